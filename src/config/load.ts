@@ -1,0 +1,61 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { parse } from 'yaml';
+import { Mistake } from '../errors.ts';
+import { decodeText } from '../text/decode.ts';
+import { parseFile } from '../text/validate.ts';
+import { detect } from './detect.ts';
+import { chooseModels } from './roles.ts';
+import { type Config, ConfigFile, type Environment, type Flags } from './schema.ts';
+
+export const CONFIG_PATH = '.harness/config.yaml';
+const PROMPTS_PATH = '.harness/prompts';
+
+/** Everything a new run is configured with, read from the user's checkout. */
+export function loadConfig(checkout: string, flags: Flags, env: Environment): Config {
+  const file = readConfigFile(checkout);
+  const found = detect(checkout);
+  const sandbox = flags.sandbox ?? file.sandbox;
+  const sameProvider = flags.sameProvider ?? file.sameProvider;
+  return {
+    ...file,
+    ...chooseModels({ ...file, sameProvider }, flags, env),
+    sameProvider,
+    sandbox,
+    setup: file.setup ?? found.setup,
+    checks: file.checks ?? found.checks,
+    detected: (['setup', 'checks'] as const).filter((key) => file[key] === undefined),
+    network: file.network ?? sandbox !== 'required',
+    limits: { ...file.limits, usd: flags.budget ?? file.limits.usd },
+    prompts: readPrompts(checkout),
+  };
+}
+
+/** A stored config, with the keys that may change between resumes read again. */
+export function refreshConfig(stored: Config, checkout: string, flags: Flags): Config {
+  const { limits, providers, prices } = readConfigFile(checkout);
+  return { ...stored, providers, prices, limits: { ...limits, usd: flags.budget ?? limits.usd } };
+}
+
+export function readConfigFile(checkout: string): ConfigFile {
+  if (existsSync(path.join(checkout, CONFIG_PATH))) {
+    const text = readText(checkout, CONFIG_PATH);
+    return parseFile(CONFIG_PATH, ConfigFile, () => parse(text, { logLevel: 'error' }) ?? {});
+  }
+  if (existsSync(path.join(checkout, '.harness/config.yml'))) {
+    throw new Mistake(`.harness/config.yml would not be read. Rename it to ${CONFIG_PATH}.`);
+  }
+  return ConfigFile.parse({});
+}
+
+function readPrompts(checkout: string): Record<string, string> {
+  const dir = path.join(checkout, PROMPTS_PATH);
+  const files = existsSync(dir) ? readdirSync(dir).filter((name) => name.endsWith('.md')) : [];
+  return Object.fromEntries(files.map((name) => [name.slice(0, -3), readText(checkout, `${PROMPTS_PATH}/${name}`)]));
+}
+
+function readText(checkout: string, name: string): string {
+  const text = decodeText(readFileSync(path.join(checkout, name)));
+  if (text === undefined) throw new Mistake(`${name} is not a text file. Save it as UTF-8.`);
+  return text;
+}

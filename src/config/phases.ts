@@ -1,0 +1,32 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { parse } from 'yaml';
+import { assetPath } from '../assets.ts';
+import { Mistake } from '../errors.ts';
+import { type Config, type Phase, PhaseSettings } from './schema.ts';
+
+const shipped = new Map<Phase, PhaseSettings>();
+
+/** A phase as `phases/NAME.yaml` defines it, under the config's overrides. */
+export function phaseSettings(phase: Phase, config: Pick<Config, 'phases' | 'models'>): Required<PhaseSettings> {
+  const defaults = shipped.get(phase) ?? PhaseSettings.parse(parse(readAsset(`phases/${phase}.yaml`)));
+  shipped.set(phase, defaults);
+  const settings = { ...defaults, ...config.phases[phase] };
+  return { ...settings, model: settings.model ?? config.models[settings.role] };
+}
+
+/** The text of `prompts/NAME.md`, or of the user's override. */
+export function promptText(name: string, config: Pick<Config, 'prompts'>): string {
+  return (config.prompts[name] ?? readAsset(`prompts/${name}.md`)).trim();
+}
+
+/** Refuses an override that overrides nothing, since its author believes that it does. */
+export function checkPrompts({ prompts }: Pick<Config, 'prompts'>): void {
+  const stray = Object.keys(prompts).find((name) => !existsSync(assetPath('prompts', `${name}.md`)));
+  if (stray) {
+    throw new Mistake(
+      `.harness/prompts/${stray}.md overrides no prompt. Name it after a file in ${assetPath('prompts')}.`,
+    );
+  }
+}
+
+const readAsset = (name: string): string => readFileSync(assetPath(name), 'utf8');

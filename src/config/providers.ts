@@ -1,0 +1,52 @@
+import { Mistake } from '../errors.ts';
+import { parseFile } from '../text/validate.ts';
+import { type ConfigFile, type Environment, Provider } from './schema.ts';
+
+type Configured = Pick<ConfigFile, 'providers'>;
+
+const BUILT_IN = new Map<string, Provider & { baseUrlEnv: string }>([
+  [
+    'anthropic',
+    {
+      api: 'messages',
+      baseUrl: 'https://api.anthropic.com',
+      baseUrlEnv: 'ANTHROPIC_BASE_URL',
+      keyEnv: 'ANTHROPIC_API_KEY',
+    },
+  ],
+  [
+    'openai',
+    { api: 'responses', baseUrl: 'https://api.openai.com/v1', baseUrlEnv: 'OPENAI_BASE_URL', keyEnv: 'OPENAI_API_KEY' },
+  ],
+]);
+
+const TOKEN_VARIABLES = ['ANTHROPIC_AUTH_TOKEN', 'OPENAI_ADMIN_KEY', 'GITHUB_TOKEN', 'GH_TOKEN'];
+
+export const providerOf = (modelId: string): string => modelId.slice(0, modelId.indexOf(':'));
+export const modelNameOf = (modelId: string): string => modelId.slice(modelId.indexOf(':') + 1);
+
+/** A provider's settings, with its key if the environment holds one. */
+export function resolveProvider(name: string, config: Configured, env: Environment): Provider & { key?: string } {
+  const { baseUrlEnv, ...builtIn } = BUILT_IN.get(name) ?? { baseUrlEnv: undefined };
+  const configured = config.providers[name];
+  if (!baseUrlEnv && !configured) {
+    const known = [...new Set([...BUILT_IN.keys(), ...Object.keys(config.providers)])].join(', ');
+    throw new Mistake(`There is no provider "${name}". Use one of ${known}, or add it under providers in the config.`);
+  }
+  const baseUrl = baseUrlEnv && env[baseUrlEnv]?.trim();
+  const source = baseUrl && !configured ? baseUrlEnv : `providers.${name}`;
+  const provider = parseFile(source, Provider, () => ({ ...builtIn, ...(baseUrl && { baseUrl }), ...configured }));
+  return { ...provider, key: (provider.keyEnv && env[provider.keyEnv]?.trim()) || undefined };
+}
+
+/** The variable that a model's key should be in, if it is not there. */
+export function missingKey(modelId: string, config: Configured, env: Environment): string | undefined {
+  const { keyEnv, key } = resolveProvider(providerOf(modelId), config, env);
+  return key ? undefined : keyEnv;
+}
+
+/** The keys and tokens that no command may see and no file may hold. */
+export function secretsIn(env: Environment, config: Configured): string[] {
+  const keyVariables = [...BUILT_IN.values(), ...Object.values(config.providers)].flatMap(({ keyEnv }) => keyEnv ?? []);
+  return [...keyVariables, ...TOKEN_VARIABLES].flatMap((name) => env[name]?.trim() || []);
+}

@@ -1,0 +1,67 @@
+import { Mistake } from '../errors.ts';
+import { phaseSettings } from './phases.ts';
+import { missingKey, providerOf } from './providers.ts';
+import { type Config, type ConfigFile, type Environment, type Flags, PHASES, type Role } from './schema.ts';
+
+const ANTHROPIC = { strong: 'anthropic:claude-opus-5-5', cheap: 'anthropic:claude-haiku-5-5' };
+const OPENAI = { strong: 'openai:gpt-6.2-sol', cheap: 'openai:gpt-6-luna' };
+
+/** Gives each role a model. Under `sameProvider`, a role whose key is missing borrows a model that has one. */
+export function chooseModels(file: ConfigFile, flags: Flags, env: Environment): Pick<Config, 'models' | 'phases'> {
+  const namedReviewer = flags.reviewer ?? file.models.reviewer;
+  const wantedBuilder = flags.builder ?? file.models.builder ?? strongBeside(namedReviewer, [ANTHROPIC, OPENAI]);
+  const wantedReviewer = namedReviewer ?? strongBeside(wantedBuilder, [OPENAI, ANTHROPIC]);
+
+  const hasKey = (model: string) => !missingKey(model, file, env);
+  const spare = file.sameProvider ? [wantedBuilder, wantedReviewer].find(hasKey) : undefined;
+  const usable = (model: string) => (spare && !hasKey(model) ? spare : model);
+
+  const builder = usable(wantedBuilder);
+  const cheap = [ANTHROPIC, OPENAI].find(({ strong }) => providerOf(strong) === providerOf(builder))?.cheap;
+  const phases = Object.entries(file.phases).map(([name, phase]) => [
+    name,
+    phase.model ? { ...phase, model: usable(phase.model) } : phase,
+  ]);
+  return {
+    models: {
+      builder,
+      reviewer: usable(wantedReviewer),
+      light: usable(file.models.light ?? cheap ?? builder),
+      fallback: file.models.fallback.filter((model) => !spare || hasKey(model)),
+    },
+    phases: Object.fromEntries(phases),
+  };
+}
+
+function strongBeside(other: string | undefined, [first, second]: [typeof OPENAI, typeof OPENAI]): string {
+  return other && providerOf(other) === providerOf(first.strong) ? second.strong : first.strong;
+}
+
+/** Building and judging are sides of the pipeline, whichever role or model a config gives their phases. */
+export const sideOf = (phase: string): Exclude<Role, 'light'> =>
+  phase === 'verify' || phase === 'review' ? 'reviewer' : 'builder';
+
+/** The models configured for one side's phases. */
+export function modelsOn(side: ReturnType<typeof sideOf>, config: Config): string[] {
+  return PHASES.filter((phase) => sideOf(phase) === side).map((phase) => phaseSettings(phase, config).model);
+}
+
+/** Refuses models that have no key, and a provider that would review its own work. */
+export function checkModels(config: Config, env: Environment): void {
+  const builders = modelsOn('builder', config);
+  const reviewers = modelsOn('reviewer', config);
+  const shared = builders.map(providerOf).find((provider) => reviewers.map(providerOf).includes(provider));
+  if (shared && !config.sameProvider) {
+    throw new Mistake(
+      `The builder and the reviewer are both on ${shared}. Choose a reviewer from another provider, or pass --same-provider.`,
+    );
+  }
+  const models = [...builders, ...reviewers, config.models.light, ...config.models.fallback];
+  for (const model of models) {
+    const variable = missingKey(model, config, env);
+    if (!variable) continue;
+    const oneWillDo = !config.sameProvider && models.some((other) => !missingKey(other, config, env));
+    const otherwise = oneWillDo ? ', or pass --same-provider to use only the key you have' : '';
+    throw new Mistake(`${variable} is not set, and ${model} needs it. Set it${otherwise}.`);
+  }
+}

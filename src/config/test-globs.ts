@@ -1,0 +1,16 @@
+const FOLDERS = 'test,tests,spec,specs,__tests__,__mocks__,__fixtures__,__snapshots__,e2e,cypress';
+const DATA_FOLDERS = 'testdata,test_data,test-data,testFixtures,integrationTest,androidTest';
+
+/** Tests, their helpers, snapshots and data, as the common languages lay them out. */
+export const DEFAULT_TEST_GLOBS = [
+  `**/{${FOLDERS},${DATA_FOLDERS}}/**`,
+  '**/*.{test,spec,test-d,cy}.*',
+  '**/{test,tests,test-*,*-test,*_test}.{js,cjs,mjs,ts}',
+  '**/{test_*,*_test,tests,conftest}.py',
+  '**/*_test.go',
+  '**/{tests,*_test,*_tests}.rs',
+  '**/*{Test,Tests,IT}.{java,kt,scala,cs,php}',
+  '**/{*_spec,*_test,test_*}.rb',
+  '**/features/**/*.feature',
+  '**/*.{snap,golden,ambr}',
+];

@@ -1,0 +1,43 @@
+import { pino } from 'pino';
+import type { CheckResult } from './evidence.ts';
+import type { RunFolder } from './folder.ts';
+import type { Step } from './progress.ts';
+import type { Status } from './run-record.ts';
+import { addCharge, type Charge, type Spend } from './spend.ts';
+
+const EVENTS_FILE = 'events.jsonl';
+
+export type RunEvent =
+  | { type: 'opened'; id: string; title: string; branch: string; resumed: boolean; spend: Spend }
+  | { type: 'step'; step: Step }
+  | { type: 'attempt'; task: string; title: string; attempt: number }
+  | { type: 'context'; phase: string; model: string; transcript: string }
+  | ({ type: 'reply' } & Charge)
+  | { type: 'tool'; model: string; name: string; detail: string }
+  | { type: 'submission'; phase: string; model: string; accepted: boolean; reason?: string }
+  | { type: 'command'; purpose: 'setup' | 'check'; command: string }
+  | { type: 'check'; command: string; verdict: CheckResult['verdict']; ms: number }
+  | { type: 'attempt-failed'; task: string; attempt: number; reason: string }
+  | { type: 'task-done'; task: string; title: string; commit?: string; proved: boolean }
+  | { type: 'problems'; problems: string[] }
+  | { type: 'retry'; model: string; cause: string; waitMs: number }
+  | { type: 'notice' | 'warning'; message: string }
+  | { type: 'alarm'; alarm: 'repeat' | 'drift'; message: string }
+  | { type: 'closed'; status: Status; reason?: string };
+
+export type LoggedEvent = RunEvent & { time: number };
+export type Emit = (event: RunEvent) => void;
+
+/** Appends each event to the run's log, and hands the listener what was written, secrets removed. */
+export function eventLog(folder: RunFolder, listener: (event: LoggedEvent) => void): Emit {
+  folder.mendLog(EVENTS_FILE);
+  const write = (line: string) => listener(JSON.parse(folder.append(EVENTS_FILE, line)));
+  const logger = pino({ base: null }, { write });
+  return (event) => logger[event.type === 'warning' || event.type === 'alarm' ? 'warn' : 'info'](event);
+}
+
+export const readEvents = (folder: RunFolder): LoggedEvent[] => folder.readLog<LoggedEvent>(EVENTS_FILE);
+
+/** Every reply is logged as it arrives, so after a crash the log knows of spend that `run.json` does not. */
+export const spendIn = (events: LoggedEvent[]): Spend =>
+  events.filter((event) => event.type === 'reply').reduce<Spend>(addCharge, []);

@@ -1,0 +1,122 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import writeFileAtomic from 'write-file-atomic';
+import { z } from 'zod';
+import { Mistake } from '../errors.ts';
+import { decodeText } from '../text/decode.ts';
+import type { Redact } from '../text/redact.ts';
+import { isRecord, parseFile } from '../text/validate.ts';
+import { Ticket } from '../ticket/ticket.ts';
+import { Baseline, CheckResult } from './evidence.ts';
+import { Investigation, Plan, Review, Spec, Verification } from './handoffs.ts';
+import { FORMAT, RunRecord } from './run-record.ts';
+
+const SCHEMAS = {
+  run: RunRecord,
+  ticket: Ticket,
+  baseline: Baseline,
+  investigation: Investigation,
+  spec: Spec,
+  plan: Plan,
+  checks: z.array(CheckResult),
+  verification: Verification,
+  review: Review,
+};
+
+/** The JSON files at the top of a run folder, by name. */
+export type Artifacts = { [Name in keyof typeof SCHEMAS]: z.infer<(typeof SCHEMAS)[Name]> };
+const schemas: { [Name in keyof Artifacts]: z.ZodType<Artifacts[Name]> } = SCHEMAS;
+
+/** One run on disk. Files are replaced atomically, logs are appended to, and secrets never reach either. */
+export class RunFolder {
+  readonly dir: string;
+  readonly #redact: Redact;
+
+  constructor(dir: string, redact: Redact = (text) => text) {
+    this.dir = dir;
+    this.#redact = redact;
+  }
+
+  path(name: string): string {
+    return path.join(this.dir, name);
+  }
+
+  has(name: string): boolean {
+    return fs.existsSync(this.path(name));
+  }
+
+  list(name: string): string[] {
+    const names = this.has(name) ? fs.readdirSync(this.path(name)) : [];
+    return names.sort((a, b) => Number.parseInt(a, 10) - Number.parseInt(b, 10) || (a < b ? -1 : 1));
+  }
+
+  /** Reads and validates an artifact, which a person may have edited since it was written. */
+  read<Name extends keyof Artifacts>(name: Name): Artifacts[Name] {
+    const file = this.path(`${name}.json`);
+    return parseFile(file, schemas[name], () => {
+      const data: unknown = JSON.parse(decodeText(fs.readFileSync(file)) ?? '');
+      if (name === 'run') refuseNewerFormat(data);
+      return data;
+    });
+  }
+
+  find<Name extends keyof Artifacts>(name: Name): Artifacts[Name] | undefined {
+    return this.has(`${name}.json`) ? this.read(name) : undefined;
+  }
+
+  write<Name extends keyof Artifacts>(name: Name, value: Artifacts[Name]): void {
+    this.writeJson(`${name}.json`, value);
+  }
+
+  writeJson(name: string, value: unknown): void {
+    this.writeText(name, `${JSON.stringify(value, null, 2)}\n`);
+  }
+
+  writeText(name: string, text: string): void {
+    writeFileAtomic.sync(this.#place(name), this.#redact(text));
+  }
+
+  /** Moves an artifact that no longer holds out of the way, and keeps it as evidence. */
+  retire(name: keyof Artifacts): void {
+    if (!this.has(`${name}.json`)) return;
+    fs.renameSync(this.path(`${name}.json`), this.#place(`earlier/${this.list('earlier').length + 1}-${name}.json`));
+  }
+
+  /** Returns the line as it was written. */
+  append(name: string, line: string): string {
+    const written = this.#redact(line);
+    fs.appendFileSync(this.#place(name), written);
+    return written;
+  }
+
+  /** The entries of a JSONL file, less any line that a crash tore. */
+  readLog<Entry>(name: string): Entry[] {
+    const lines = this.has(name) ? fs.readFileSync(this.path(name), 'utf8').split('\n') : [];
+    return lines.flatMap((line): Entry[] => {
+      try {
+        return [JSON.parse(line)];
+      } catch {
+        return [];
+      }
+    });
+  }
+
+  /** Drops a torn last line, which would otherwise spoil the next one too. */
+  mendLog(name: string): void {
+    if (this.has(name)) fs.truncateSync(this.path(name), fs.readFileSync(this.path(name)).lastIndexOf('\n') + 1);
+  }
+
+  #place(name: string): string {
+    const file = this.path(name);
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    return file;
+  }
+}
+
+function refuseNewerFormat(data: unknown): void {
+  if (isRecord(data) && typeof data.format === 'number' && data.format > FORMAT) {
+    throw new Mistake(
+      `it has format ${data.format}, and this harness knows format ${FORMAT}. Upgrade harness to open it.`,
+    );
+  }
+}

@@ -1,0 +1,54 @@
+import { z } from 'zod';
+import { FailedTest } from './evidence.ts';
+import { Exception } from './handoffs.ts';
+
+export const Step = z.enum([
+  'prepare',
+  'investigate',
+  'spec',
+  'plan',
+  'implement',
+  'reviewTask',
+  'verify',
+  'review',
+  'done',
+  'failed',
+]);
+export type Step = z.infer<typeof Step>;
+
+export const FinishedTask = z.object({
+  id: z.string(),
+  title: z.string(),
+  summary: z.string(),
+  /** Absent when a fix task was answered without a change. */
+  commit: z.string().optional(),
+  /** For a fix task, what it was asked to fix. */
+  problems: z.array(z.string()).optional(),
+  exceptions: z.array(Exception),
+  proof: z.object({ command: z.string(), tests: z.array(FailedTest), file: z.string() }).optional(),
+});
+export type FinishedTask = z.infer<typeof FinishedTask>;
+
+/** All that the machine remembers between steps. */
+export const Progress = z.object({
+  finished: z.array(FinishedTask),
+  /** Failed attempts at the current task, and why the last one failed. */
+  attempts: z.int(),
+  lastFailure: z.string().optional(),
+  /** Fix tasks made for the work now being judged. */
+  fixRounds: z.int(),
+  /** The problems that the next task has to fix, and the step that found them. */
+  fix: z.object({ problems: z.array(z.string()), from: z.enum(['reviewTask', 'verify', 'review']) }).optional(),
+  /** Why the run failed. */
+  failure: z.string().optional(),
+});
+export type Progress = z.infer<typeof Progress>;
+
+/** The machine's state and context. It holds nothing of xstate's own, so it outlives changes to the machine. */
+export const Snapshot = z.object({ step: Step, progress: Progress });
+export type Snapshot = z.infer<typeof Snapshot>;
+
+export const START: Snapshot = { step: 'prepare', progress: { finished: [], attempts: 0, fixRounds: 0 } };
+
+export const commitsOf = ({ finished }: Pick<Progress, 'finished'>): string[] =>
+  finished.flatMap(({ commit }) => commit ?? []);

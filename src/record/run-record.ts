@@ -1,0 +1,41 @@
+import { z } from 'zod';
+import { Config, Flags } from '../config/schema.ts';
+import { commitsOf, Snapshot } from './progress.ts';
+import { Spend } from './spend.ts';
+
+export const FORMAT = 1;
+
+export const Status = z.enum(['running', 'done', 'failed', 'waiting', 'stopped']);
+export type Status = z.infer<typeof Status>;
+
+/** `run.json` */
+export const RunRecord = z.object({
+  format: z.literal(FORMAT),
+  id: z.string(),
+  title: z.string(),
+  status: Status,
+  reason: z.string().optional(),
+  createdAt: z.string(),
+  updatedAt: z.string(),
+  branch: z.string(),
+  base: z.string(),
+  /** The branch that the base commit was named by, if any. */
+  baseBranch: z.string().optional(),
+  /** Where the harness last put the branch. It trails the machine's commits only while the branch is being moved. */
+  tip: z.string().optional(),
+  flags: Flags,
+  config: Config,
+  /** The run folder whose replies this run feeds back. */
+  replay: z.string().optional(),
+  /** The question that the run is waiting on. */
+  question: z.string().optional(),
+  answers: z.array(z.object({ question: z.string(), answer: z.string() })),
+  spend: Spend,
+  machine: Snapshot,
+});
+export type RunRecord = z.infer<typeof RunRecord>;
+
+/** The commit that the run's finished tasks add up to. */
+export const headOf = (record: RunRecord): string => commitsOf(record.machine.progress).at(-1) ?? record.base;
+
+export const isFinished = ({ status }: Pick<RunRecord, 'status'>): boolean => status === 'done' || status === 'failed';

@@ -1,0 +1,87 @@
+import { randomBytes } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import writeFileAtomic from 'write-file-atomic';
+import { Mistake } from '../errors.ts';
+import { slug } from '../text/slug.ts';
+import { RunFolder } from './folder.ts';
+import { holderOf } from './lock.ts';
+import type { RunRecord } from './run-record.ts';
+
+export const runsDir = (checkout: string): string => path.join(checkout, '.harness', 'runs');
+
+/** Makes the folder of runs, which ignores itself so that `git status` stays clean. */
+export function ensureRunsDir(checkout: string): string {
+  const dir = runsDir(checkout);
+  const ignore = path.join(dir, '.gitignore');
+  fs.mkdirSync(dir, { recursive: true });
+  if (!fs.existsSync(ignore)) writeFileAtomic.sync(ignore, '*\n');
+  return dir;
+}
+
+/** An id that sorts by time, and a branch name that shares its last part. */
+export function nameRun(title: string, now = new Date()): { id: string; branch: string } {
+  const stamp = now.toISOString().replace(/[-:]/g, '').replace('T', '-').slice(0, 15);
+  const name = `${slug(title, 32) || 'ticket'}-${randomBytes(3).toString('hex')}`;
+  return { id: `${stamp}-${name}`, branch: `harness/${name}` };
+}
+
+/** The folders of a repository's runs, newest first. */
+export function runFolders(checkout: string): RunFolder[] {
+  const dir = runsDir(checkout);
+  const names = fs.existsSync(dir) ? fs.readdirSync(dir) : [];
+  const folders = names
+    .sort()
+    .reverse()
+    .map((name) => new RunFolder(path.join(dir, name)));
+  return folders.filter((folder) => folder.has('run.json'));
+}
+
+export type ListedRun = { folder: RunFolder } & ({ record: RunRecord } | { problem: string });
+
+/** Every run, newest first. One that cannot be opened is listed with its problem. */
+export function listRuns(checkout: string): ListedRun[] {
+  const runs = runFolders(checkout).map(peek);
+  const createdAt = (run: ListedRun) => ('record' in run ? run.record.createdAt : stampOf(run.folder));
+  return runs.sort((a, b) => createdAt(b).localeCompare(createdAt(a)));
+}
+
+const stampOf = ({ dir }: RunFolder): string =>
+  path.basename(dir).replace(/^(\d{4})(\d\d)(\d\d)-(\d\d)(\d\d)(\d\d).*/, '$1-$2-$3T$4:$5:$6.999Z');
+
+export function peek(folder: RunFolder): ListedRun {
+  try {
+    return { folder, record: currentRecord(folder) };
+  } catch (error) {
+    if (error instanceof Mistake) return { folder, problem: error.message };
+    throw error;
+  }
+}
+
+/** A run's record, which says `stopped` if its process died without saying so. */
+export function currentRecord(folder: RunFolder): RunRecord {
+  const record = folder.read('run');
+  if (record.status !== 'running' || holderOf(folder.dir)) return record;
+  return { ...record, status: 'stopped', reason: 'Its process ended unexpectedly.' };
+}
+
+/** The run that a person named by its id, a unique part of it, its branch or its folder; by default, the latest. */
+export function findRun(checkout: string, name?: string): RunFolder {
+  const wanted = name && path.basename(name);
+  const folders = wanted
+    ? runFolders(checkout)
+    : listRuns(checkout)
+        .map(({ folder }) => folder)
+        .slice(0, 1);
+  const matching = folders.filter(({ dir }) => path.basename(dir).includes(wanted ?? ''));
+  const [first, second] = matching;
+  if (!first)
+    throw new Mistake(
+      name
+        ? `No run matches "${name}". See them with: harness list`
+        : 'There are no runs here yet. Start one with: harness run TICKET',
+    );
+  if (second)
+    throw new Mistake(`${matching.length} runs match "${name}". Give more of the id; see them with: harness list`);
+  return first;
+}

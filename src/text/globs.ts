@@ -1,0 +1,21 @@
+import picomatch from 'picomatch';
+
+/**
+ * Tests repository paths against globs. Dot files match like any other, a folder's name covers all that is in it,
+ * and a glob that starts with `!` takes paths away. A path such as `app/[id]/(shop)` also matches itself literally.
+ */
+export function matcher(globs: readonly string[]): (path: string) => boolean {
+  const isNegated = (glob: string) => glob.startsWith('!') && !glob.startsWith('!(');
+  const included = anyOf(globs.filter((glob) => !isNegated(glob)));
+  const excluded = anyOf(globs.filter(isNegated).map((glob) => glob.slice(1)));
+  return (path) => included(path) && !excluded(path);
+}
+
+function anyOf(globs: string[]): (path: string) => boolean {
+  const tidy = globs.map(tidyPath).map((glob) => (glob === '' || glob === '.' ? '**' : glob));
+  const matches = picomatch([...tidy, ...tidy.map((glob) => `${glob}/**`)], { dot: true, flags: 's' });
+  return (path) => matches(path) || tidy.some((glob) => path === glob || path.startsWith(`${glob}/`));
+}
+
+/** A path or glob as git would name it: no leading `./` or `/`, no trailing `/`. */
+export const tidyPath = (path: string): string => path.replace(/^(\.?\/)+|\/+$/g, '');

@@ -1,0 +1,46 @@
+import type { z } from 'zod';
+import { Mistake, messageOf } from '../errors.ts';
+
+export type Validated<T> = { value: T } | { problems: string[] };
+
+/** Checks data from a person or a model. A null field counts as absent, and each problem names its field. */
+export function validate<T>(schema: z.ZodType<T>, data: unknown): Validated<T> {
+  const result = schema.safeParse(withoutNulls(data), {
+    error: (issue) => (issue.code === 'invalid_type' && issue.input === undefined ? 'is missing' : undefined),
+  });
+  if (result.success) return { value: result.data };
+  return {
+    problems: result.error.issues.map(({ path, message }) =>
+      path.length > 0 ? `${fieldName(path)}: ${message}` : message,
+    ),
+  };
+}
+
+/** Parses and checks the text of a file that a person may have written. */
+export function parseFile<T>(name: string, schema: z.ZodType<T>, parse: () => unknown): T {
+  let data: unknown;
+  try {
+    data = parse();
+  } catch (error) {
+    throw new Mistake(`${name} cannot be read: ${messageOf(error).trim()}`);
+  }
+  const result = validate(schema, data);
+  if ('value' in result) return result.value;
+  throw invalidFile(name, result.problems);
+}
+
+export const invalidFile = (name: string, problems: string[]): Mistake =>
+  new Mistake([`${name} is not valid. Correct this and try again:`, ...problems].join('\n  '));
+
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+function withoutNulls(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutNulls);
+  if (!isRecord(value)) return value;
+  const present = Object.entries(value).filter(([, field]) => field !== null);
+  return Object.fromEntries(present.map(([key, field]) => [key, withoutNulls(field)]));
+}
+
+const fieldName = (path: PropertyKey[]): string =>
+  path.map((key, at) => (typeof key === 'number' ? `[${key}]` : `${at > 0 ? '.' : ''}${String(key)}`)).join('');

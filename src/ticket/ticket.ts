@@ -1,0 +1,16 @@
+import { z } from 'zod';
+
+export const Ticket = z.object({
+  /** Where it came from: a path, `-`, or an issue's reference. */
+  source: z.string(),
+  id: z.string().optional(),
+  title: z.string(),
+  body: z.string(),
+  priority: z.string().optional(),
+  after: z.array(z.string()).default([]),
+  /** Added to the config's `checks`. */
+  checks: z.array(z.string()).default([]),
+  /** Added to the config's `protect`. */
+  protect: z.array(z.string()).default([]),
+});
+export type Ticket = z.infer<typeof Ticket>;
