@@ -23,12 +23,12 @@ type Output = {
 
 export const readGo: Reader = (lines) => {
   const failures: FailedTest[][] = [];
-  const unbuilt = new Set<string>();
+  const unbuilt: string[] = [];
   const reported = new Set<string>();
   let output = newOutput();
   for (const [at, line] of lines.entries()) {
     // In older versions, a package without tests that does not compile gets no FAIL line.
-    if (/^# \S+$/.test(line) && /^\S+\.go:\d+:/.test(lines[at + 1] ?? '')) unbuilt.add(line.slice(2));
+    if (/^# \S+$/.test(line) && /^\S+\.go:\d+:/.test(lines[at + 1] ?? '')) unbuilt.push(line.slice(2));
     const [, verdict, file, stage] = PACKAGE.exec(line) ?? [];
     if (!file) {
       if (line.startsWith('panic: test timed out')) return undefined;
@@ -43,7 +43,7 @@ export const readGo: Reader = (lines) => {
   }
   if (output.tests.length > 0 || output.announced) return undefined;
   if (reported.size === 0) return [];
-  const silent = [...unbuilt].filter((file) => !reported.has(file));
+  const silent = unbuilt.filter((file) => !reported.has(file));
   return [...failures.flat(), ...silent.map((file) => ({ file, name: '(build failed)' }))];
 };
 

@@ -52,8 +52,9 @@ function addToTree(run: Run, line: string): void {
   const [, symbol, text = ''] = MARKED.exec(line) ?? [];
   const { title, isTimed, isExcused } = parse(text);
   const indent = indentOf(line);
-  // Other tools and the tests' own logs use the same symbols, without a duration.
-  const isTest = isTimed || (indent > 0 && run.suites.length > 0);
+  // Other tools and the tests' own logs use the same symbols, but indented outside any suite or without a duration.
+  if (indent > 0 && run.suites.length === 0) return;
+  const isTest = isTimed || indent > 0;
   const closed = isTest || symbol === '▶' || run.suites.at(-1)?.title === title ? closeSuites(run, indent) : undefined;
   const path = within(run.suites.at(-1)?.path ?? '', title);
   run.hasTests ||= isTimed;
