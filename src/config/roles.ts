@@ -3,21 +3,21 @@ import { phaseSettings } from './phases.ts';
 import { missingKey, providerOf } from './providers.ts';
 import { type Config, type ConfigFile, type Environment, type Flags, PHASES, type Role } from './schema.ts';
 
-const ANTHROPIC = { strong: 'anthropic:claude-opus-5-5', cheap: 'anthropic:claude-haiku-5-5' };
-const OPENAI = { strong: 'openai:gpt-6.2-sol', cheap: 'openai:gpt-6-luna' };
+const DEFAULT_BUILDER = 'anthropic:claude-opus-5-5';
+const DEFAULT_REVIEWER = 'openai:gpt-6.2-sol';
+const CHEAP = ['anthropic:claude-haiku-5-5', 'openai:gpt-6-luna'];
 
 /** Gives each role a model. Under `sameProvider`, a role whose key is missing borrows a model that has one. */
 export function chooseModels(file: ConfigFile, flags: Flags, env: Environment): Pick<Config, 'models' | 'phases'> {
-  const namedReviewer = flags.reviewer ?? file.models.reviewer;
-  const wantedBuilder = flags.builder ?? file.models.builder ?? strongBeside(namedReviewer, [ANTHROPIC, OPENAI]);
-  const wantedReviewer = namedReviewer ?? strongBeside(wantedBuilder, [OPENAI, ANTHROPIC]);
+  const wantedBuilder = flags.builder ?? file.models.builder ?? DEFAULT_BUILDER;
+  const wantedReviewer = flags.reviewer ?? file.models.reviewer ?? DEFAULT_REVIEWER;
 
   const hasKey = (model: string) => !missingKey(model, file, env);
   const spare = file.sameProvider ? [wantedBuilder, wantedReviewer].find(hasKey) : undefined;
   const usable = (model: string) => (spare && !hasKey(model) ? spare : model);
 
   const builder = usable(wantedBuilder);
-  const cheap = [ANTHROPIC, OPENAI].find(({ strong }) => providerOf(strong) === providerOf(builder))?.cheap;
+  const cheap = CHEAP.find((model) => providerOf(model) === providerOf(builder));
   const phases = Object.entries(file.phases).map(([name, phase]) => [
     name,
     phase.model ? { ...phase, model: usable(phase.model) } : phase,
@@ -31,10 +31,6 @@ export function chooseModels(file: ConfigFile, flags: Flags, env: Environment): 
     },
     phases: Object.fromEntries(phases),
   };
-}
-
-function strongBeside(other: string | undefined, [first, second]: [typeof OPENAI, typeof OPENAI]): string {
-  return other && providerOf(other) === providerOf(first.strong) ? second.strong : first.strong;
 }
 
 /** Building and judging are sides of the pipeline, whichever role or model a config gives their phases. */

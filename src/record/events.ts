@@ -18,7 +18,7 @@ export type RunEvent =
   | { type: 'command'; purpose: 'setup' | 'check'; command: string }
   | { type: 'check'; command: string; verdict: CheckResult['verdict']; ms: number }
   | { type: 'attempt-failed'; task: string; attempt: number; reason: string }
-  | { type: 'task-done'; task: string; title: string; commit?: string; proved: boolean }
+  | { type: 'task-done'; task: string; title: string; model: string; commit?: string; proved: boolean }
   | { type: 'problems'; problems: string[] }
   | { type: 'retry'; model: string; cause: string; waitMs: number }
   | { type: 'notice' | 'warning'; message: string }

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import writeFileAtomic from 'write-file-atomic';
 import { z } from 'zod';
 import { Mistake } from '../errors.ts';
 import { decodeText } from '../text/decode.ts';
 import type { Redact } from '../text/redact.ts';
 import { isRecord, parseFile } from '../text/validate.ts';
 import { Ticket } from '../ticket/ticket.ts';
+import { writeAtomically } from './atomic.ts';
 import { Baseline, CheckResult } from './evidence.ts';
 import { Investigation, Plan, Review, Spec, Verification } from './handoffs.ts';
 import { FORMAT, RunRecord } from './run-record.ts';
@@ -37,6 +37,11 @@ export class RunFolder {
     this.#redact = redact;
   }
 
+  /** The same folder, with one more rewrite of all that is written. */
+  scrubbing(scrub: Redact): RunFolder {
+    return new RunFolder(this.dir, (text) => scrub(this.#redact(text)));
+  }
+
   path(name: string): string {
     return path.join(this.dir, name);
   }
@@ -64,6 +69,11 @@ export class RunFolder {
     return this.has(`${name}.json`) ? this.read(name) : undefined;
   }
 
+  /** Any other JSON file, unchecked. */
+  readJson(name: string): unknown {
+    return this.has(name) ? JSON.parse(fs.readFileSync(this.path(name), 'utf8')) : undefined;
+  }
+
   write<Name extends keyof Artifacts>(name: Name, value: Artifacts[Name]): void {
     this.writeJson(`${name}.json`, value);
   }
@@ -73,7 +83,7 @@ export class RunFolder {
   }
 
   writeText(name: string, text: string): void {
-    writeFileAtomic.sync(this.#place(name), this.#redact(text));
+    writeAtomically(this.path(name), this.#redact(text));
   }
 
   /** Moves an artifact that no longer holds out of the way, and keeps it as evidence. */

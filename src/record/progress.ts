@@ -39,6 +39,8 @@ export const Progress = z.object({
   fixRounds: z.int(),
   /** The problems that the next task has to fix, and the step that found them. */
   fix: z.object({ problems: z.array(z.string()), from: z.enum(['reviewTask', 'verify', 'review']) }).optional(),
+  /** Whether the finished tasks, as they stand, have passed verify. */
+  verified: z.boolean(),
   /** Why the run failed. */
   failure: z.string().optional(),
 });
@@ -48,7 +50,10 @@ export type Progress = z.infer<typeof Progress>;
 export const Snapshot = z.object({ step: Step, progress: Progress });
 export type Snapshot = z.infer<typeof Snapshot>;
 
-export const START: Snapshot = { step: 'prepare', progress: { finished: [], attempts: 0, fixRounds: 0 } };
+export const START: Snapshot = {
+  step: 'prepare',
+  progress: { finished: [], attempts: 0, fixRounds: 0, verified: false },
+};
 
 export const commitsOf = ({ finished }: Pick<Progress, 'finished'>): string[] =>
   finished.flatMap(({ commit }) => commit ?? []);

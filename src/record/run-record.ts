@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { Config, Flags } from '../config/schema.ts';
+import { Config, Flags, PHASES } from '../config/schema.ts';
 import { commitsOf, Snapshot } from './progress.ts';
 import { Spend } from './spend.ts';
+import { Vitals } from './vitals.ts';
 
 export const FORMAT = 1;
 
@@ -27,10 +28,14 @@ export const RunRecord = z.object({
   config: Config,
   /** The run folder whose replies this run feeds back. */
   replay: z.string().optional(),
+  /** The phase to pause after, until that has happened. */
+  until: z.enum(PHASES).optional(),
   /** The question that the run is waiting on. */
   question: z.string().optional(),
   answers: z.array(z.object({ question: z.string(), answer: z.string() })),
   spend: Spend,
+  /** How each model behaved, for later runs to compare themselves with. */
+  vitals: z.record(z.string(), Vitals).default({}),
   machine: Snapshot,
 });
 export type RunRecord = z.infer<typeof RunRecord>;

@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import writeFileAtomic from 'write-file-atomic';
 import { Mistake } from '../errors.ts';
 import { slug } from '../text/slug.ts';
+import { writeAtomically } from './atomic.ts';
 import { RunFolder } from './folder.ts';
 import { holderOf } from './lock.ts';
 import type { RunRecord } from './run-record.ts';
@@ -14,8 +14,7 @@ export const runsDir = (checkout: string): string => path.join(checkout, '.harne
 export function ensureRunsDir(checkout: string): string {
   const dir = runsDir(checkout);
   const ignore = path.join(dir, '.gitignore');
-  fs.mkdirSync(dir, { recursive: true });
-  if (!fs.existsSync(ignore)) writeFileAtomic.sync(ignore, '*\n');
+  if (!fs.existsSync(ignore)) writeAtomically(ignore, '*\n');
   return dir;
 }
 

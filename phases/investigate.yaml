@@ -1,0 +1,4 @@
+role: builder
+effort: medium
+tools: [read, search, files, shell]
+brief: [instructions, ticket, answers, baseline]

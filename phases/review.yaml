@@ -1,0 +1,18 @@
+role: reviewer
+effort: high
+tools: [read, search, files, shell, diff]
+brief:
+  [
+    instructions,
+    ticket,
+    answers,
+    spec,
+    task,
+    exceptions,
+    proofs,
+    verification,
+    earlier-findings,
+    fixes,
+    last-fix-diff,
+    diff,
+  ]

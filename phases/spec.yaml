@@ -1,0 +1,4 @@
+role: builder
+effort: high
+tools: [read, search, files]
+brief: [instructions, ticket, answers, investigation, checks]

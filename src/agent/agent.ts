@@ -1,0 +1,181 @@
+import { promptText } from '../config/phases.ts';
+import { Halt } from '../errors.ts';
+import type { Conversation, Reply } from '../models/model.ts';
+import { StartOver } from '../models/models.ts';
+import type { Message, Transcript } from '../record/transcript.ts';
+import { bullets, CHARS_PER_TOKEN, clip, estimateTokens } from '../text/clip.ts';
+import { paragraphs, section } from './brief.ts';
+import type { AgentSetting, Ending, Job } from './job.ts';
+import { Toolbox } from './toolbox.ts';
+import { fitResults, isFull, tokensIn } from './window.ts';
+
+const REMIND_EVERY_TURNS = 25;
+const NOTES_SHARE = 0.15;
+const TRAIL_CALLS = 40;
+
+interface Context {
+  conversation: Conversation & { model: string };
+  transcript: Transcript;
+}
+
+/** Has a model work on a job until it ends, in as many contexts as that takes. */
+export const runJob = <Value, Result>(job: Job<Value, Result>, setting: AgentSetting): Promise<Ending<Result>> =>
+  new Agent(job, setting).run();
+
+class Agent<Value, Result> {
+  readonly #job: Job<Value, Result>;
+  readonly #setting: AgentSetting;
+  readonly #toolbox: Toolbox<Value, Result>;
+  readonly #window: number;
+  #turns = 0;
+  /** Contexts in a row that were too large from their first turn. */
+  #stillborn = 0;
+  #notes: string | undefined;
+
+  constructor(job: Job<Value, Result>, setting: AgentSetting) {
+    this.#job = job;
+    this.#setting = setting;
+    this.#toolbox = new Toolbox(job, setting);
+    this.#window = setting.config.limits.contextTokens;
+  }
+
+  async run(): Promise<Ending<Result>> {
+    for (;;) {
+      const context = await this.#open();
+      const outcome = await this.#converse(context);
+      if (typeof outcome !== 'string') {
+        context.transcript.add({ type: 'end', outcome: 'accepted' in outcome ? 'accepted' : 'gave-up' });
+        return outcome;
+      }
+      this.#notes = clip(outcome, this.#window * NOTES_SHARE * CHARS_PER_TOKEN);
+      context.transcript.add({ type: 'notes', text: this.#notes });
+      context.transcript.add({ type: 'end', outcome: 'restarted' });
+    }
+  }
+
+  /** The tool loop. It returns an ending, or notes for a fresh context to go on from. */
+  async #converse(context: Context): Promise<Ending<Result> | string> {
+    const { limits } = this.#setting.config;
+    let message = this.#firstMessage();
+    for (let turn = 1; ; turn += 1) {
+      if (this.#turns >= limits.turns)
+        return { gaveUp: `turns: the limit of ${limits.turns} was reached without an accepted hand-off` };
+      const reply = await this.#send(context, message);
+      if (turn === 1) this.#checkFreshSize(reply);
+      if (reply instanceof StartOver) {
+        return reply.why === 'overflow' && turn > 1 ? this.#askForNotes(context, message, 0) : this.#notesFromTrail();
+      }
+      this.#turns += 1;
+      context.transcript.add({ type: 'reply', ...reply });
+
+      const { results, ending } =
+        reply.calls.length > 0
+          ? await this.#toolbox.run(reply.calls, context.conversation.model)
+          : { results: [], ending: await this.#toolbox.noCall(reply.cutOff ? 'cut off' : 'prose without a call') };
+      if (ending) {
+        context.transcript.add({ type: 'message', results });
+        return ending;
+      }
+      // A reply that was cut off never entered the history, so the message before it is still to be answered.
+      message = reply.cutOff
+        ? { ...message, text: paragraphs(message.text, this.#prompt('cut-off')) }
+        : { results, text: this.#remark(reply, turn) };
+
+      const used = reply.usage.input + reply.usage.output;
+      if (!reply.cutOff && used > 0 && isFull(used + tokensIn(message), this.#window)) {
+        return this.#askForNotes(context, message, this.#window - used);
+      }
+    }
+  }
+
+  async #open(): Promise<Context> {
+    const { phase, label, model, effort, system } = this.#job;
+    const { tools } = this.#toolbox;
+    const conversation = await this.#setting.models.open(
+      { phase, model },
+      { system, tools, effort, cacheKey: `harness-${phase}` },
+    );
+    const transcript = this.#setting.openTranscript(label);
+    const names = tools.map(({ name }) => name);
+    transcript.add({
+      type: 'opening',
+      phase,
+      model: conversation.model,
+      system,
+      tools: names,
+      continued: this.#notes !== undefined,
+    });
+    this.#setting.emit({ type: 'context', phase, model: conversation.model, transcript: transcript.name });
+    return { conversation, transcript };
+  }
+
+  #firstMessage(): Message {
+    const text = this.#setting.redact(paragraphs(this.#job.brief, section('notes', this.#notes))).toWellFormed();
+    const tokens = estimateTokens(this.#job.system + JSON.stringify(this.#toolbox.tools) + text);
+    if (tokens > this.#window)
+      throw this.#tooLarge(`about ${tokens} tokens, and limits.contextTokens is ${this.#window}`);
+    return { results: [], text };
+  }
+
+  /** Starting afresh has to make room. If it twice makes none, it never will. */
+  #checkFreshSize(first: Reply | StartOver): void {
+    const isTooLarge = first instanceof StartOver ? first.why === 'overflow' : isFull(first.usage.input, this.#window);
+    this.#stillborn = isTooLarge ? this.#stillborn + 1 : 0;
+    if (this.#stillborn < 2) return;
+    throw this.#tooLarge(
+      first instanceof StartOver
+        ? first.message
+        : `${first.usage.input} tokens, and limits.contextTokens is ${this.#window}`,
+    );
+  }
+
+  #tooLarge(detail: string): Halt {
+    return new Halt(
+      'stopped',
+      `The brief for ${this.#job.phase} fills a fresh context (${detail}). Raise the limit, or use a shorter ticket or a larger model.`,
+    );
+  }
+
+  async #send({ conversation, transcript }: Context, message: Message, toolsOff = false): Promise<Reply | StartOver> {
+    transcript.add({ type: 'message', ...message });
+    try {
+      return await conversation.send(message, { signal: this.#setting.signal, toolsOff });
+    } catch (error) {
+      if (error instanceof StartOver) return error;
+      throw error;
+    }
+  }
+
+  #remark(reply: Reply, turn: number): string | undefined {
+    const { reminder } = this.#job;
+    const isDue = reminder !== undefined && turn % REMIND_EVERY_TURNS === 0;
+    const remark = paragraphs(
+      reply.calls.length === 0 && this.#prompt('no-call'),
+      isDue && paragraphs(this.#prompt('reminder'), this.#setting.redact(reminder)),
+    );
+    return remark || undefined;
+  }
+
+  async #askForNotes(context: Context, pending: Message, roomTokens: number): Promise<string> {
+    const text = this.#prompt('notes');
+    const reply = await this.#send(
+      context,
+      { results: fitResults(pending.results, roomTokens - estimateTokens(text)), text },
+      true,
+    );
+    this.#setting.emit({
+      type: 'notice',
+      message: `The context for ${this.#job.phase} is full. A fresh one goes on from notes.`,
+    });
+    return reply instanceof StartOver || !reply.text.trim() ? this.#notesFromTrail() : reply.text;
+  }
+
+  #notesFromTrail(): string {
+    const calls = this.#toolbox.trail.splice(0).slice(-TRAIL_CALLS);
+    return paragraphs(this.#notes, section('calls-made', bullets(calls, TRAIL_CALLS)));
+  }
+
+  #prompt(name: string): string {
+    return promptText(name, this.#setting.config);
+  }
+}

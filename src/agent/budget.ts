@@ -1,0 +1,59 @@
+import type { Limits } from '../config/schema.ts';
+import { Halt } from '../errors.ts';
+import type { Meter } from '../models/models.ts';
+import type { Emit } from '../record/events.ts';
+import { addCharge, type Charge, dollarsOf, type Spend, unpricedTokensOf } from '../record/spend.ts';
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** A run's dollars and tokens, against its limits. */
+export class Budget implements Meter {
+  spend: Spend;
+  readonly #limits: Limits;
+  readonly #emit: Emit;
+
+  constructor(limits: Limits, spend: Spend, emit: Emit) {
+    this.spend = spend;
+    this.#limits = limits;
+    this.#emit = emit;
+  }
+
+  check({ priced }: { priced: boolean }): void {
+    const { usd, tokens } = this.#limits;
+    const spent = dollarsOf(this.spend);
+    if (spent >= usd)
+      throw new Halt(
+        'stopped',
+        `The budget of $${usd} is spent ($${spent.toFixed(2)}). Resume with a larger --budget.`,
+      );
+    if (!priced && unpricedTokensOf(this.spend) >= tokens) {
+      throw new Halt(
+        'stopped',
+        `Models with no known price have used their ${tokens} tokens. Raise limits.tokens, or add their prices.`,
+      );
+    }
+  }
+
+  charge(charge: Charge): void {
+    this.spend = addCharge(this.spend, charge);
+    this.#emit({ type: 'reply', ...charge });
+  }
+}
+
+/** A signal that follows `outer`, and also ends whatever is in flight when `limits.minutes` have passed. */
+export function deadline({ minutes }: Limits, outer: AbortSignal): { signal: AbortSignal; clear(): void } {
+  const controller = new AbortController();
+  const follow = () => controller.abort(outer.reason);
+  const expire = () =>
+    controller.abort(new Halt('stopped', `The time limit of ${minutes} minutes (limits.minutes) has passed.`));
+  const timer = setTimeout(expire, Math.min(minutes * 60_000, LONGEST_TIMER_MS)).unref();
+  if (outer.aborted) follow();
+  outer.addEventListener('abort', follow);
+  return {
+    signal: controller.signal,
+    clear() {
+      clearTimeout(timer);
+      outer.removeEventListener('abort', follow);
+    },
+  };
+}

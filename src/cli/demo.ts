@@ -1,0 +1,53 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import type { Command } from 'commander';
+import { assetPath } from '../assets.ts';
+import { startRun } from '../pipeline/start.ts';
+import { readTicketFile } from '../ticket/read.ts';
+import { porcelain } from '../workspace/checkout.ts';
+import { gitEnvironment } from '../workspace/environment.ts';
+import { gitAt } from '../workspace/git.ts';
+import { openRepository } from '../workspace/repository.ts';
+import { type CommonOptions, example, jsonOption } from './options.ts';
+import { stderr } from './output.ts';
+import { watch } from './watch.ts';
+
+const NOTICE = `This is a replay: the replies were written by a model and recorded, and no model is called now.
+The tools, git, the checks and the gates all run for real, in a scratch folder.`;
+
+export function define(command: Command): void {
+  command.description(NOTICE).addOption(jsonOption()).action(demo);
+  example(command, 'harness demo');
+}
+
+async function demo(options: CommonOptions): Promise<void> {
+  stderr.print(`${NOTICE}\n`);
+  const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'harness-demo-')));
+  const dir = path.join(scratch, 'repo');
+  // The user's own git settings, such as hooks or signing, have no place in a demo.
+  const env = { ...gitEnvironment(process.env), GIT_CONFIG_GLOBAL: os.devNull, GIT_CONFIG_NOSYSTEM: '1' };
+  fs.cpSync(assetPath('fixtures/demo'), scratch, { recursive: true });
+  const git = gitAt(dir, env, { 'user.name': 'harness', 'user.email': 'harness@localhost' });
+  for (const args of [
+    ['init', '--initial-branch=main'],
+    ['add', '--all'],
+    ['commit', '--message=Start the project'],
+  ])
+    await git.text(args);
+
+  const ticket = await readTicketFile(path.join(scratch, 'ticket.md'));
+  const { record } = await watch(await openRepository(dir, env), { ...options, repo: dir }, (host) =>
+    startRun(host, ticket, { flags: {}, replay: assetPath('runs/example') }),
+  );
+  const { all } = await porcelain(dir, env).log({
+    from: record.base,
+    to: record.branch,
+    '--stat': null,
+    '--reverse': null,
+  });
+  const commits = all.map(
+    ({ message, diff }) => `  ${message}\n${(diff?.files ?? []).map(({ file }) => `    ${file}\n`).join('')}`,
+  );
+  stderr.print(`\nFiles in each commit:\n${commits.join('')}\nTo run a ticket of your own: harness run ticket.md`);
+}

@@ -1,0 +1,28 @@
+import { setMaxListeners } from 'node:events';
+import { Halt } from '../errors.ts';
+
+const EXIT_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 } as const;
+
+export interface Interrupts {
+  signal: AbortSignal;
+  /** The exit code that the signal calls for, once one has come. */
+  exitCode?: number;
+}
+
+/** The first signal stops the work in good order. A second one exits at once, which a resume also recovers from. */
+export function catchInterrupts(): Interrupts {
+  const controller = new AbortController();
+  const interrupts: Interrupts = { signal: controller.signal };
+  setMaxListeners(0, controller.signal);
+  for (const [name, code] of Object.entries(EXIT_CODES)) {
+    let first: number | undefined;
+    process.on(name, () => {
+      // A wrapper such as npx passes on a Ctrl-C that the terminal has already delivered.
+      if (first !== undefined && Date.now() - first > 500) process.exit(code);
+      first ??= Date.now();
+      interrupts.exitCode ??= code;
+      controller.abort(new Halt('stopped', `Interrupted by ${name}.`));
+    });
+  }
+  return interrupts;
+}

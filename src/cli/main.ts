@@ -1,0 +1,45 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { assetPath } from '../assets.ts';
+import { Mistake, messageOf } from '../errors.ts';
+import { harmless } from '../report/screen.ts';
+
+type Load = () => Promise<{ define(command: Command): void }>;
+
+/** A command's code is loaded only when it is the one called, which keeps `--help` instant. */
+const COMMANDS: [name: string, summary: string, load: Load][] = [
+  ['run', 'take a ticket to a reviewed branch', () => import('./run.ts')],
+  ['resume', 'go on with a run that stopped or is waiting', () => import('./resume.ts')],
+  ['demo', 'watch a recorded run on a small repository; needs no key', () => import('./demo.ts')],
+  ['list', 'list the runs of this repository', () => import('./list.ts')],
+  ['show', 'show how a run stands', () => import('./show.ts')],
+  ['rollback', "take a run's later commits off its branch", () => import('./rollback.ts')],
+  ['clean', 'remove the folders of finished runs', () => import('./clean.ts')],
+];
+
+const program = new Command('harness')
+  .description('Takes a ticket to a reviewed branch, with proof.')
+  .version(JSON.parse(readFileSync(assetPath('package.json'), 'utf8')).version)
+  .addHelpText('after', '\nExample:\n  harness run ticket.md')
+  .showHelpAfterError('Add --help for usage.')
+  .exitOverride();
+
+// A reader that has gone away, such as `head`, is no reason to abandon a run.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+try {
+  const [first, second] = process.argv.slice(2);
+  for (const [name, summary, load] of COMMANDS) {
+    const command = program.command(name).summary(summary);
+    if (name === (first === 'help' ? second : first)) (await load()).define(command);
+  }
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else {
+    const detail = process.env.HARNESS_DEBUG && error instanceof Error ? error.stack : undefined;
+    process.stderr.write(`harness: ${harmless(detail ?? messageOf(error))}\n`);
+    process.exitCode = error instanceof Mistake ? 2 : 4;
+  }
+}

@@ -1,0 +1,48 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { ConfigFile, Flags, ModelId, PHASES } from '../config/schema.ts';
+import { openRepository, type Repository } from '../workspace/repository.ts';
+
+export interface CommonOptions {
+  repo?: string;
+  json?: boolean;
+}
+
+export const repoOption = () => new Option('--repo <dir>', 'the repository (default: the one you are in)');
+export const jsonOption = () => new Option('--json', 'print one JSON object on standard output');
+export const budgetOption = (description: string) =>
+  new Option('--budget <usd>', description).argParser(positiveNumber);
+export const phaseOption = (flags: string, description: string) => new Option(flags, description).choices(PHASES);
+
+/** The options that say who builds and reviews, and where commands run. */
+export const withModelOptions = (command: Command): Command =>
+  command
+    .option('--builder <provider:model>', 'the model that builds', model)
+    .option('--reviewer <provider:model>', 'the model that verifies and reviews', model)
+    .option('--same-provider', 'let one provider do both, so that one key is enough')
+    .addOption(
+      new Option('--sandbox <mode>', 'whether commands are sandboxed').choices(
+        ConfigFile.shape.sandbox.unwrap().options,
+      ),
+    );
+
+export const example = (command: Command, ...lines: string[]): Command =>
+  command.addHelpText(
+    'after',
+    `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  ${line}`).join('\n')}`,
+  );
+
+export const flagsOf = (options: unknown): Flags => Flags.parse(options);
+
+export const repositoryOf = ({ repo }: CommonOptions): Promise<Repository> =>
+  openRepository(repo ?? process.cwd(), process.env);
+
+export function positiveNumber(text: string): number {
+  const value = Number(text.replace(/^\$/, ''));
+  if (value > 0 && Number.isFinite(value)) return value;
+  throw new InvalidArgumentError('Give a number above 0.');
+}
+
+function model(text: string): string {
+  if (ModelId.safeParse(text).success) return text;
+  throw new InvalidArgumentError('Write provider:model, such as anthropic:claude-opus-5-5.');
+}

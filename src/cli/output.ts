@@ -1,0 +1,7 @@
+import { screenOn } from '../report/screen.ts';
+
+/** Progress and errors go to standard error, so that standard output holds only what was asked for. */
+export const stderr = screenOn(process.stderr, process.env);
+export const stdout = screenOn(process.stdout, process.env);
+
+export const printJson = (value: unknown): void => stdout.print(JSON.stringify(value, null, 2));

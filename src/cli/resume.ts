@@ -1,0 +1,49 @@
+import type { Command } from 'commander';
+import { Mistake } from '../errors.ts';
+import { type ResumeOptions, resumeRun } from '../pipeline/resume.ts';
+import type { RunFolder } from '../record/folder.ts';
+import { isFinished } from '../record/run-record.ts';
+import { findRun, listRuns } from '../record/runs.ts';
+import {
+  budgetOption,
+  type CommonOptions,
+  example,
+  jsonOption,
+  phaseOption,
+  repoOption,
+  repositoryOf,
+} from './options.ts';
+import { watch } from './watch.ts';
+
+export function define(command: Command): void {
+  command
+    .description('Goes on with a run. No finished phase is paid for again, and hand-offs that you edited are used.')
+    .argument('[run]', 'its id, or a unique part of it (default: the latest unfinished run)')
+    .addOption(repoOption())
+    .option('--answer <text>', 'answer the question that it is waiting on')
+    .addOption(budgetOption('the most dollars for the whole run, what is spent included'))
+    .addOption(phaseOption('--from <phase>', 'do this phase and those after it again'))
+    .addOption(phaseOption('--until <phase>', 'pause after this phase'))
+    .addOption(jsonOption())
+    .action(resume);
+  example(command, 'harness resume', 'harness resume --answer "Round half up."');
+}
+
+async function resume(name: string | undefined, options: CommonOptions & ResumeOptions): Promise<void> {
+  if (options.answer?.trim() === '') throw new Mistake('The answer is empty. Give its text after --answer.');
+  const repository = await repositoryOf(options);
+  const folder = name
+    ? findRun(repository.root, name)
+    : (latestUnfinished(repository.root) ?? latestToRedo(repository.root, options));
+  await watch(repository, options, (host) => resumeRun(host, folder, options));
+}
+
+/** A run that cannot be opened is not passed over: resuming it says what is wrong. */
+const latestUnfinished = (checkout: string): RunFolder | undefined =>
+  listRuns(checkout).find((run) => !('record' in run && isFinished(run.record)))?.folder;
+
+function latestToRedo(checkout: string, { from }: ResumeOptions): RunFolder {
+  const latest = findRun(checkout);
+  if (from) return latest;
+  throw new Mistake('There is no unfinished run here. To do part of the latest one again, add --from PHASE.');
+}

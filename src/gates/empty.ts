@@ -1,0 +1,9 @@
+import type { Gate } from './gate.ts';
+
+export const empty: Gate = {
+  name: 'empty',
+  judge: ({ task, change }) =>
+    change.files.length === 0 && task.kind !== 'fix'
+      ? 'Nothing has changed. Make the change before you submit; files that git ignores do not count.'
+      : undefined,
+};

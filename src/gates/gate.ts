@@ -1,0 +1,36 @@
+import type { Config } from '../config/schema.ts';
+import type { Proof } from '../record/evidence.ts';
+import type { Exception, Spec, Task } from '../record/handoffs.ts';
+import { tidyPath } from '../text/globs.ts';
+import type { Change } from '../workspace/change.ts';
+import type { Workspace } from '../workspace/workspace.ts';
+import type { CheckRunner } from './runner.ts';
+
+/** A change that a builder has submitted, with all that it is judged against. */
+export interface Candidate {
+  task: Task;
+  spec: Spec;
+  config: Config;
+  exceptions: Exception[];
+  /** The commit that it would follow. */
+  parent: string;
+  change: Change;
+  message: string;
+  proof?: Proof;
+  workspace: Workspace;
+  runner: CheckRunner;
+  /** Keys and tokens of the harness's own environment. */
+  secrets: string[];
+}
+
+/** A rejection says what to change. A pass may amend the candidate for the gates after it. */
+export type Verdict = string | undefined | Partial<Pick<Candidate, 'change' | 'message' | 'proof'>>;
+
+export interface Gate {
+  name: string;
+  judge(candidate: Candidate): Verdict | Promise<Verdict>;
+}
+
+/** An exception names one file. A glob would excuse changes that the reviewer was never shown a reason for. */
+export const isExcepted = ({ exceptions }: Candidate, file: string): boolean =>
+  exceptions.some(({ path }) => tidyPath(path) === file);

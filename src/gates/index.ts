@@ -1,0 +1,53 @@
+import { changeBetween } from '../workspace/change.ts';
+import { SetupFailed } from '../workspace/workspace.ts';
+import { checks } from './checks.ts';
+import { empty } from './empty.ts';
+import { failsFirst } from './fails-first.ts';
+import type { Candidate, Gate } from './gate.ts';
+import { hooks } from './hooks.ts';
+import { protectedGate } from './protected.ts';
+import { residue } from './residue.ts';
+import { CheckRunner, type RunnerSetting } from './runner.ts';
+import { scope } from './scope.ts';
+import { secrets } from './secrets.ts';
+import { testsKept } from './tests-kept.ts';
+
+/** Cheapest first. */
+const GATES: Gate[] = [empty, hooks, protectedGate, secrets, scope, residue, checks, testsKept, failsFirst];
+
+export type Submission = Omit<Candidate, 'change' | 'runner' | 'proof'>;
+
+export interface Outcome {
+  candidate: Candidate;
+  passed: string[];
+  rejection?: { gate: string; reason: string };
+}
+
+/** Takes the worktree's files through every gate. After a rejection they are as the builder and the hooks left them. */
+export async function runGates(submission: Submission, setting: RunnerSetting): Promise<Outcome> {
+  const { workspace, parent } = submission;
+  const change = await changeBetween(workspace.repository, parent, await workspace.snapshot());
+  const runner = new CheckRunner(workspace, setting, { head: parent, tree: change.tree });
+  const outcome: Outcome = { candidate: { ...submission, change, runner }, passed: [] };
+  try {
+    if (await workspace.needsSetup(change.tree)) await workspace.reset(parent, change.tree);
+    for (const gate of GATES) {
+      const verdict = await gate.judge(outcome.candidate);
+      if (typeof verdict === 'string') {
+        outcome.rejection = { gate: gate.name, reason: verdict };
+        break;
+      }
+      Object.assign(outcome.candidate, verdict);
+      outcome.passed.push(gate.name);
+    }
+    if (outcome.rejection) await runner.returnTo(outcome.candidate.change.tree);
+  } catch (error) {
+    if (!(error instanceof SetupFailed)) throw error;
+    await workspace.restore(outcome.candidate.change.tree);
+    outcome.rejection ??= {
+      gate: checks.name,
+      reason: `${error.message}\nKeep the manifests and their lock files in step.`,
+    };
+  }
+  return outcome;
+}

@@ -1,0 +1,62 @@
+import type { Config } from '../config/schema.ts';
+import type { Spec } from '../record/handoffs.ts';
+import { shapeOf } from '../symbols/shape.ts';
+import { bullets } from '../text/clip.ts';
+import { matcher, tidyPath } from '../text/globs.ts';
+import type { Candidate, Gate } from './gate.ts';
+
+/** A model that could change these could change the rules that it is judged by. */
+const ALWAYS_PROTECTED = '.harness/**';
+
+export const protectedGate: Gate = {
+  name: 'protected',
+  async judge(candidate) {
+    const { config, spec, change, runner } = candidate;
+    const reasonFor = protection(config, spec);
+    const touched = change.files.flatMap(({ path }) => (reasonFor(path) ? `${path} (${reasonFor(path)})` : []));
+    const breaches = [...touched, ...(await changedSymbols(candidate))];
+    if (breaches.length > 0)
+      return `Put these back exactly as they were. No exception allows changing them:\n${bullets(breaches)}`;
+
+    for (const { text, check } of spec.doNot) {
+      const failure = check && (await runner.firstFailure([check], change.tree));
+      if (failure) return `The change breaks a DO NOT: ${text}\nUndo the part that does. ${failure.account}`;
+    }
+    return undefined;
+  },
+};
+
+/** Says why a path may not be changed, or nothing if it may. */
+export function protection(
+  { protect }: Pick<Config, 'protect'>,
+  { doNot }: Spec,
+): (file: string) => string | undefined {
+  const rules = [
+    { covers: matcher([ALWAYS_PROTECTED]), reason: "the harness's own settings" },
+    { covers: matcher(protect), reason: 'protected by the config' },
+    ...doNot.map(({ text, paths = [] }) => ({ covers: matcher(paths), reason: `DO NOT: ${text}` })),
+  ];
+  return (file) => rules.find(({ covers }) => covers(file))?.reason;
+}
+
+export function splitSymbol(symbol: string): { file: string; name: string } {
+  const at = symbol.indexOf('#');
+  return { file: tidyPath(symbol.slice(0, at)), name: symbol.slice(at + 1) };
+}
+
+async function changedSymbols({ spec, change }: Candidate): Promise<string[]> {
+  const changed: string[] = [];
+  for (const { text, symbols = [] } of spec.doNot) {
+    for (const symbol of symbols) {
+      const { file, name } = splitSymbol(symbol);
+      const edited = change.files.find(({ path }) => path === file);
+      if (!edited) continue;
+      const [before, after] = await Promise.all(
+        [edited.before, edited.after].map((side) => shapeOf(file, side?.text ?? '', name)),
+      );
+      // Where the definition cannot be found, nothing shows that it is unchanged.
+      if (!before || before !== after) changed.push(`${symbol} (DO NOT: ${text})`);
+    }
+  }
+  return changed;
+}

@@ -1,0 +1,134 @@
+import { statfsSync } from 'node:fs';
+import { Halt } from '../errors.ts';
+import type { Emit } from '../record/events.ts';
+import type { CheckResult, FailedTest } from '../record/evidence.ts';
+import { clip } from '../text/clip.ts';
+import { ending } from '../workspace/commands.ts';
+import type { Workspace } from '../workspace/workspace.ts';
+import { excerpt } from './excerpt.ts';
+import { readFailures } from './failures/index.ts';
+import { without } from './old-failures.ts';
+
+const KEPT_OUTPUT_CHARS = 20_000;
+const LOW_DISK_BYTES = 1_000_000;
+
+export interface RunnerSetting {
+  /** The tests that were failing before the work began. */
+  old: FailedTest[];
+  knownFailing: string[];
+  emit: Emit;
+}
+
+/** A check's result, with what a gate needs to explain it. */
+export interface Checked extends CheckResult {
+  exitCode: number;
+  timedOut: boolean;
+  /** Tests that failed in every run. */
+  steadyFailures: FailedTest[];
+  /** Says how it failed and shows the assertions, for a model to act on. */
+  account: string;
+}
+
+/** Runs checks against trees. A command runs once per tree, and once more if it fails, to tell a flake from a fault. */
+export class CheckRunner {
+  readonly #workspace: Workspace;
+  readonly #setting: RunnerSetting;
+  readonly #head: string;
+  readonly #results = new Map<string, Checked>();
+  /** The tree that the worktree holds. */
+  #tree: string;
+
+  constructor(workspace: Workspace, setting: RunnerSetting, at: { head: string; tree?: string }) {
+    this.#workspace = workspace;
+    this.#setting = setting;
+    this.#head = at.head;
+    this.#tree = at.tree ?? at.head;
+  }
+
+  /** Every check that has run, in order. */
+  get results(): CheckResult[] {
+    return [...this.#results.values()].map(({ command, verdict, failures, output }) => ({
+      command,
+      verdict,
+      failures,
+      output,
+    }));
+  }
+
+  /** The worktree now holds another tree, through no doing of the runner's. */
+  adopt(tree: string): void {
+    this.#tree = tree;
+  }
+
+  /** Runs a command on a tree, resetting the worktree to it first if it holds another. */
+  async run(command: string, tree = this.#tree): Promise<Checked> {
+    const key = `${tree} ${command}`;
+    const known = this.#results.get(key);
+    if (known) return known;
+    if (tree !== this.#tree) await this.#switchTo(tree);
+    const started = Date.now();
+    const result = await this.#judge(command);
+    this.#setting.emit({ type: 'check', command, verdict: result.verdict, ms: Date.now() - started });
+    this.#results.set(key, result);
+    return result;
+  }
+
+  /** The first of some commands that fails on a tree. Those in `knownFailing` are not judged, so not run. */
+  async firstFailure(commands: string[], tree = this.#tree): Promise<Checked | undefined> {
+    for (const command of commands.filter((each) => !this.#setting.knownFailing.includes(each))) {
+      const result = await this.run(command, tree);
+      if (result.verdict === 'failed') return result;
+    }
+    return undefined;
+  }
+
+  /** Puts the worktree back to a tree, without what the checks left lying about. */
+  async returnTo(tree: string): Promise<void> {
+    if (tree !== this.#tree) await this.#switchTo(tree);
+    else if (this.#results.size > 0) await this.#workspace.restore(tree);
+  }
+
+  async #switchTo(tree: string): Promise<void> {
+    this.#tree = tree;
+    await this.#workspace.reset(this.#head, tree);
+  }
+
+  async #judge(command: string): Promise<Checked> {
+    const first = await this.#once(command);
+    if (first.verdict !== 'failed' || first.timedOut) return first;
+    if (this.#setting.knownFailing.includes(command)) return { ...first, verdict: 'unjudged' };
+    const { bavail, bsize } = statfsSync(this.#workspace.dir);
+    if (bavail * bsize < LOW_DISK_BYTES)
+      throw new Halt('stopped', `The disk is full, so \`${command}\` cannot be judged. Free some space.`);
+
+    const second = await this.#once(command);
+    const steadyFailures = without(first.failures, without(first.failures, second.failures));
+    if (second.verdict === 'failed') return { ...second, steadyFailures };
+    return { ...second, verdict: 'flaky', failures: first.failures, steadyFailures, account: first.account };
+  }
+
+  async #once(command: string): Promise<Checked> {
+    const { old, emit } = this.#setting;
+    emit({ type: 'command', purpose: 'check', command });
+    const finished = await this.#workspace.commands.run(command);
+    // A check that rewrites files, such as a formatter, must not change what the next one judges.
+    await this.#workspace.worktree.checkOut(this.#tree);
+
+    const { exitCode, timedOut, cut, output } = finished;
+    const failures = exitCode === 0 || timedOut || cut ? [] : readFailures(output);
+    const fresh = without(failures, old);
+    return {
+      command,
+      verdict: exitCode === 0 ? 'passed' : failures.length > 0 && fresh.length === 0 ? 'old' : 'failed',
+      failures,
+      steadyFailures: failures,
+      output: clip(output, KEPT_OUTPUT_CHARS),
+      exitCode,
+      timedOut,
+      account:
+        exitCode === 0
+          ? ''
+          : `\`${command}\` ${ending(finished)}.\n${excerpt(output, fresh.length > 0 ? fresh : failures)}`,
+    };
+  }
+}

@@ -1,0 +1,109 @@
+import { modelNameOf, providerOf, resolveProvider } from '../config/providers.ts';
+import { modelsOn, sideOf } from '../config/roles.ts';
+import type { Config, Environment, Provider } from '../config/schema.ts';
+import { Halt } from '../errors.ts';
+import type { Emit } from '../record/events.ts';
+import type { Spend, Usage } from '../record/spend.ts';
+import { Fault } from './fault.ts';
+import type { Protocol } from './model.ts';
+import { type Assignment, type Meter, type Models, StartOver } from './models.ts';
+import { costOf } from './prices.ts';
+import type { Traffic } from './traffic.ts';
+
+/** Each SDK takes a noticeable time to load, so it is loaded when first used. */
+const PROTOCOLS: Record<Provider['api'], () => Promise<Protocol>> = {
+  messages: async () => (await import('./messages.ts')).messages,
+  responses: async () => (await import('./responses.ts')).responses,
+  chat: async () => (await import('./chat.ts')).chat,
+};
+
+export interface LiveSetting {
+  config: Config;
+  env: Environment;
+  traffic: Traffic;
+  meter: Meter;
+  emit: Emit;
+  /** What the run has spent so far, which also tells which providers have served each side. */
+  spend(): Spend;
+}
+
+/** Models behind real providers: metered, retried, and replaced by a fallback after a long outage. */
+export function liveModels({ config, env, traffic, meter, emit, spend }: LiveSetting): Models {
+  const { limits } = config;
+  const replaced = new Map<string, string>();
+  const down = new Set<string>();
+  const connections = new Map<string, ReturnType<typeof connect>>();
+
+  async function connect(model: string) {
+    const provider = resolveProvider(providerOf(model), config, env);
+    const [protocol, cost] = await Promise.all([PROTOCOLS[provider.api](), costOf(model, config)]);
+    if (!cost) {
+      const message = `No price is known for ${model}, so limits.tokens (${limits.tokens}) binds it and the budget does not. Add it under prices in the config.`;
+      emit({ type: 'warning', message });
+    }
+    const converse = protocol({ ...provider, model: modelNameOf(model), idleMs: limits.idleSeconds * 1000 });
+    return { converse, cost, keyEnv: provider.keyEnv };
+  }
+
+  function fallbackFor({ phase, model }: Assignment): string | undefined {
+    const other = sideOf(phase) === 'builder' ? 'reviewer' : 'builder';
+    const served = spend().flatMap((line) => (sideOf(line.phase) === other ? line.model : []));
+    const taken = config.sameProvider ? [] : [...modelsOn(other, config), ...served].map(providerOf);
+    return config.models.fallback.find(
+      (each) => each !== model && !down.has(each) && !taken.includes(providerOf(each)),
+    );
+  }
+
+  return {
+    async open({ phase, model: assigned }, opening) {
+      const seat = `${sideOf(phase)} ${assigned}`;
+      const model = replaced.get(seat) ?? assigned;
+      const connection = connections.get(model) ?? connect(model);
+      connections.set(model, connection);
+      const { converse, cost, keyEnv } = await connection;
+      const conversation = converse(opening);
+      const charge = (usage: Usage) => meter.charge({ phase, model, usage, usd: cost?.(usage) });
+
+      return {
+        model,
+        async send(message, options) {
+          const fallback = fallbackFor({ phase, model });
+          try {
+            const reply = await traffic.call(providerOf(model), () => conversation.send(message, options), {
+              signal: options.signal,
+              patienceMs: (fallback ? limits.fallbackSeconds : limits.outageSeconds) * 1000,
+              before: () => meter.check({ priced: cost !== undefined }),
+              onFault(fault, waitMs) {
+                if (fault.usage) charge(fault.usage);
+                if (waitMs !== undefined) emit({ type: 'retry', model, cause: fault.message, waitMs });
+              },
+            });
+            charge(reply.usage);
+            return reply;
+          } catch (error) {
+            if (!(error instanceof Fault)) throw error;
+            if (error.kind === 'overflow') throw new StartOver('overflow', error.message);
+            if (!fallback || (error.kind !== 'transient' && error.kind !== 'rate-limit')) {
+              throw new Halt('stopped', explain(error, model, keyEnv));
+            }
+            down.add(model);
+            replaced.set(seat, fallback);
+            emit({ type: 'warning', message: `${model} is not answering (${error.message}). ${fallback} takes over.` });
+            throw new StartOver('fallback', error.message);
+          }
+        },
+      };
+    },
+  };
+}
+
+function explain({ kind, message }: Fault, model: string, keyEnv: string | undefined): string {
+  const provider = providerOf(model);
+  if (kind === 'quota')
+    return `The quota at ${provider} is exhausted (${message}). Add credit or raise the spend limit there.`;
+  if (kind === 'key')
+    return `${provider} did not accept the key (${message}). Check ${keyEnv ?? `providers.${provider}.keyEnv`}.`;
+  if (kind === 'refusal') return `${model} answered with a refusal (${message}).`;
+  if (kind === 'invalid') return `${provider} rejected the request for ${model} (${message}).`;
+  return `${model} stayed unavailable through every retry (${message}).`;
+}

@@ -1,0 +1,30 @@
+import type { Charge } from '../record/spend.ts';
+import type { Conversation, Opening } from './model.ts';
+
+/** Who is asked, and for which phase. */
+export interface Assignment {
+  phase: string;
+  model: string;
+}
+
+/** A run's source of replies: providers, or a recording. */
+export interface Models {
+  /** Starts a conversation. Its model is the one assigned unless a fallback has taken over. */
+  open(assignment: Assignment, opening: Opening): Promise<Conversation & { model: string }>;
+}
+
+/** Counts what is spent, and refuses a call once a limit is reached. */
+export interface Meter {
+  check(model: { priced: boolean }): void;
+  charge(charge: Charge): void;
+}
+
+/** The conversation cannot go on, but a new one can: it has overflowed, or a fallback has taken over. */
+export class StartOver extends Error {
+  readonly why: 'overflow' | 'fallback';
+
+  constructor(why: StartOver['why'], message: string) {
+    super(message);
+    this.why = why;
+  }
+}

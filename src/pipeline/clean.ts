@@ -1,0 +1,19 @@
+import { rmSync } from 'node:fs';
+import path from 'node:path';
+import type { RunFolder } from '../record/folder.ts';
+import { lock } from '../record/lock.ts';
+import type { Repository } from '../workspace/repository.ts';
+import { Workspace } from '../workspace/workspace.ts';
+import { freshCheckoutName } from './steps/verify.ts';
+
+/** Removes a run's folder and worktrees. Its branch stays. Refuses a run that is live. */
+export async function removeRun(repository: Repository, folder: RunFolder): Promise<void> {
+  const release = lock(folder.dir);
+  try {
+    const id = path.basename(folder.dir);
+    for (const name of [id, freshCheckoutName(id)]) await Workspace.remove(repository, name);
+    rmSync(folder.dir, { recursive: true, force: true });
+  } finally {
+    release();
+  }
+}

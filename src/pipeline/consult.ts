@@ -1,0 +1,82 @@
+import { runJob } from '../agent/agent.ts';
+import { paragraphs, section } from '../agent/brief.ts';
+import type { Ending, Job, Judgement } from '../agent/job.ts';
+import { phaseSettings, promptText } from '../config/phases.ts';
+import type { Phase } from '../config/schema.ts';
+import { Halt } from '../errors.ts';
+import { openTranscript } from '../record/transcript.ts';
+import { bullets } from '../text/clip.ts';
+import { TOOLS } from '../tools/index.ts';
+import { relativeTo } from '../workspace/commands.ts';
+import { reminderOf, SECTIONS, type Subject } from './sections.ts';
+
+export interface Consultation<Value, Result> extends Omit<Subject, 'range'> {
+  phase: Phase;
+  /** By default, the whole run. */
+  range?: Subject['range'];
+  handoff: Job<Value, Result>['handoff'];
+}
+
+/** Gives a phase's prompt, brief and tools to its model, in a fresh context. Nothing it started outlives that. */
+export async function consult<Value, Result = Value>(
+  consultation: Consultation<Value, Result>,
+): Promise<Ending<Result>> {
+  const { phase, run, workspace, task, handoff, range = { from: run.record.base, to: run.head } } = consultation;
+  const { config, signal } = run;
+  const subject = { ...consultation, range };
+  const settings = phaseSettings(phase, config);
+  const sections = await Promise.all(
+    settings.brief.map(async (name) => section(name, await SECTIONS[name]?.(subject))),
+  );
+  const isOffline = workspace.commands.offline && settings.tools.includes('shell');
+  const prompts = ['preamble', phase, ...(task?.kind === 'fix' ? ['fix'] : []), ...(isOffline ? ['offline'] : [])];
+  const shell = workspace.commands.openShell();
+
+  const job: Job<Value, Result> = {
+    phase,
+    label: task ? `${phase}-${task.id}` : phase,
+    model: settings.model,
+    effort: settings.effort,
+    system: paragraphs(...prompts.map((name) => promptText(name, config))),
+    brief: paragraphs(...sections) || section('phase', phase),
+    reminder: reminderOf(subject),
+    tools: [...new Set([...settings.tools, 'ask'])].flatMap(
+      (name) => TOOLS[name]?.({ workspace, shell, config, signal, range }) ?? [],
+    ),
+    // A server that is still up could change the files, or answer for the code, while they are judged.
+    handoff: { ...handoff, judge: (value, model) => shell.close().then(() => handoff.judge(value, model)) },
+    treeState: () => workspace.snapshot(),
+  };
+  const portable = run.folder.scrubbing((text) => relativeTo(workspace.dir, text));
+  try {
+    const { models, emit, redact } = run;
+    return await runJob(job, {
+      config,
+      models,
+      emit,
+      signal,
+      redact,
+      openTranscript: (label) => openTranscript(portable, label),
+    });
+  } finally {
+    await shell.close();
+    run.raiseDriftAlarms();
+  }
+}
+
+/** For phases that have no second attempt: a model that gives up stops the run. */
+export async function handoffFrom<Value>(consultation: Consultation<Value, Value>): Promise<Value> {
+  const ending = await consult(consultation);
+  if ('accepted' in ending) return ending.accepted;
+  throw new Halt('stopped', `${ending.gaveUp} (in ${consultation.phase})`);
+}
+
+/** Accepts a hand-off in which `find` finds nothing wrong. */
+export const unless =
+  <Value>(find: (value: Value) => string[] | Promise<string[]>) =>
+  async (value: Value): Promise<Judgement<Value>> => {
+    const problems = await find(value);
+    return problems.length === 0
+      ? { accepted: value }
+      : { rejected: `Correct these and submit again:\n${bullets(problems)}` };
+  };

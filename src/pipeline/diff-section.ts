@@ -1,0 +1,35 @@
+import { paragraphs, section } from '../agent/brief.ts';
+import { bullets } from '../text/clip.ts';
+import { diffOf, diffsByFile } from '../workspace/change.ts';
+import type { Repository } from '../workspace/repository.ts';
+
+const MOST_LISTED = 300;
+
+/** A diff if it fits. Otherwise the smallest files whole, and the others by name for the `diff` tool. */
+export async function diffWithin(
+  repository: Repository,
+  { from, to }: { from: string; to: string },
+  maxChars: number,
+): Promise<string> {
+  const whole = await diffOf(repository, from, to);
+  if (whole.length <= maxChars) return whole;
+
+  const files = await diffsByFile(repository, from, to);
+  let room = maxChars * 0.75;
+  const fits = ({ text }: { text: string }) => {
+    room -= text.length;
+    return room >= 0;
+  };
+  const shown = new Set(files.toSorted((a, b) => a.text.length - b.text.length).filter(fits));
+  const left = files
+    .filter((file) => !shown.has(file))
+    .map(({ path, text }) => `${path} (${text.split('\n').length} lines)`);
+  const range = `${from}..${to}`;
+  return paragraphs(
+    files.flatMap((file) => (shown.has(file) ? file.text : [])).join(''),
+    section(
+      'not-shown',
+      `Too large for this brief. Read these files of ${range} with the diff tool:\n${bullets(left, MOST_LISTED)}`,
+    ),
+  );
+}

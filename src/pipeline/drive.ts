@@ -1,0 +1,119 @@
+import { rmSync } from 'node:fs';
+import { createActor, toPromise } from 'xstate';
+import { codeOf, Halt, Mistake, messageOf } from '../errors.ts';
+import { type Progress, type Snapshot, Step } from '../record/progress.ts';
+import { isFinished, type RunRecord } from '../record/run-record.ts';
+import { Question } from '../tools/ask.ts';
+import { deleteBranch } from '../workspace/repository.ts';
+import { Workspace } from '../workspace/workspace.ts';
+import { advanceBranch } from './branch.ts';
+import { pipeline, type Steps } from './machine.ts';
+import type { Run } from './run.ts';
+import { implement } from './steps/implement.ts';
+import { investigate } from './steps/investigate.ts';
+import { plan } from './steps/plan.ts';
+import { prepare } from './steps/prepare.ts';
+import { review, reviewTask } from './steps/review.ts';
+import { spec } from './steps/spec.ts';
+import { freshCheckoutName, verify } from './steps/verify.ts';
+
+/** A run as it stands when this process has done what it can. */
+export interface Result {
+  record: RunRecord;
+  dir: string;
+}
+
+type Verdict = Pick<RunRecord, 'status' | 'reason' | 'question'>;
+
+/** Takes a run from its snapshot as far as it will go. A mistake found while preparing is thrown, and undoes the run. */
+export async function drive(run: Run, { resumed }: { resumed: boolean }): Promise<Result> {
+  let verdict: Verdict;
+  try {
+    const { id, title, branch, spend } = run.record;
+    run.save({ status: 'running', reason: undefined, question: undefined });
+    run.emit({ type: 'opened', id, title, branch, spend, resumed });
+    verdict = await runMachine(run);
+  } catch (error) {
+    const cause: unknown = run.signal.aborted ? run.signal.reason : error;
+    if (cause instanceof Mistake && run.record.machine.step === 'prepare') {
+      await undo(run);
+      throw new Mistake(run.redact(cause.message));
+    }
+    verdict = verdictOf(cause);
+  }
+  return close(run, { ...verdict, reason: verdict.reason && run.redact(verdict.reason) });
+}
+
+async function runMachine(run: Run): Promise<Verdict> {
+  const { limits, review: reviewing } = run.config;
+  const rules = { attempts: limits.attempts, fixRounds: limits.fixRounds, reviewEachTask: reviewing.eachTask };
+  const step =
+    <Output>(name: Step, work: (run: Run, progress: Progress) => Promise<Output>) =>
+    async (progress: Progress) => {
+      await enter(run, { step: name, progress });
+      return work(run, progress);
+    };
+  const steps: Steps = {
+    prepare: step('prepare', prepare),
+    investigate: step('investigate', investigate),
+    spec: step('spec', spec),
+    plan: step('plan', plan),
+    implement: step('implement', implement),
+    reviewTask: step('reviewTask', reviewTask),
+    verify: step('verify', verify),
+    review: step('review', review),
+  };
+
+  const actor = createActor(pipeline(steps, rules, run.record.machine));
+  await Promise.all([toPromise(actor), actor.start()]);
+  const { value, context: progress } = actor.getSnapshot();
+  run.save({ machine: { step: Step.parse(value), progress }, until: undefined });
+  return value === 'done' ? { status: 'done' } : { status: 'failed', reason: progress.failure };
+}
+
+/** The snapshot is saved before the branch moves, so a commit counts exactly once, wherever a crash falls. */
+async function enter(run: Run, snapshot: Snapshot): Promise<void> {
+  const { machine: before, until } = run.record;
+  const isLeaving = before.step === until && snapshot.step !== until && snapshot.step !== 'reviewTask';
+  run.save({ machine: snapshot, ...(isLeaving && { until: undefined }) });
+  await advanceBranch(run);
+  run.signal.throwIfAborted();
+  if (isLeaving) throw new Halt('waiting', `Paused after ${until}, as --until asked.`);
+  if (snapshot.step !== 'implement') run.emit({ type: 'step', step: snapshot.step });
+}
+
+function verdictOf(error: unknown): Verdict {
+  if (error instanceof Question) return { status: 'waiting', reason: error.message, question: error.question };
+  if (error instanceof Halt) return { status: error.status, reason: error.message };
+  const isDiskFull = codeOf(error) === 'ENOSPC' || /No space left on device/.test(messageOf(error));
+  return {
+    status: 'stopped',
+    reason: isDiskFull ? `The disk is full. Free some space. (${messageOf(error)})` : messageOf(error),
+  };
+}
+
+async function close(run: Run, verdict: Verdict): Promise<Result> {
+  try {
+    run.close();
+    await removeWorkspaces(run, { keepOwn: !isFinished(verdict) });
+    run.emit({ type: 'closed', status: verdict.status, reason: verdict.reason });
+    await run.host.publish(run.folder, { ...run.record, ...verdict });
+    run.save(verdict);
+    return { record: run.record, dir: run.folder.dir };
+  } catch (error) {
+    // What is on disk is the last snapshot, from which a resume arrives here again.
+    return { record: { ...run.record, ...verdictOf(error) }, dir: run.folder.dir };
+  }
+}
+
+async function removeWorkspaces({ host, record }: Run, { keepOwn }: { keepOwn: boolean }): Promise<void> {
+  await Workspace.remove(host.repository, freshCheckoutName(record.id));
+  if (!keepOwn) await Workspace.remove(host.repository, record.id);
+}
+
+async function undo(run: Run): Promise<void> {
+  run.close();
+  await removeWorkspaces(run, { keepOwn: false });
+  if (run.record.tip === run.record.base) await deleteBranch(run.host.repository, run.record.branch);
+  rmSync(run.folder.dir, { recursive: true, force: true });
+}

@@ -1,0 +1,12 @@
+import { tidyPath } from '../text/globs.ts';
+import { filesIn } from '../workspace/trees.ts';
+import type { Workspace } from '../workspace/workspace.ts';
+
+/** Those of a hand-off's paths that are no file or folder in any of some commits, nor an installed file. */
+export async function missingPaths(workspace: Workspace, commits: string[], paths: string[]): Promise<string[]> {
+  if (paths.length === 0) return [];
+  const files = (await Promise.all(commits.map((commit) => filesIn(workspace.repository, commit)))).flat();
+  const exists = (path: string) =>
+    path === '.' || workspace.keeps(path) || files.some((file) => file === path || file.startsWith(`${path}/`));
+  return paths.filter((path) => !exists(tidyPath(path)));
+}

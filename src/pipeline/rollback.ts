@@ -1,0 +1,35 @@
+import type { RunFolder } from '../record/folder.ts';
+import { lock } from '../record/lock.ts';
+import { headOf, type RunRecord } from '../record/run-record.ts';
+import { moveBranch } from '../workspace/repository.ts';
+import { Workspace } from '../workspace/workspace.ts';
+import { reclaimBranch } from './branch.ts';
+import type { Host } from './host.ts';
+import { saveUnfinishedWork } from './resume.ts';
+import { rewindTo, snapshotAfter } from './rewind.ts';
+
+/** Takes the commits after a task off a run's branch, and leaves the run waiting to go on from there. */
+export async function rollBack(
+  { repository, publish }: Pick<Host, 'repository' | 'publish'>,
+  folder: RunFolder,
+  task: string,
+): Promise<{ record: RunRecord; dropped?: string }> {
+  const release = lock(folder.dir);
+  try {
+    const stored = folder.read('run');
+    const snapshot = snapshotAfter(stored, task);
+    const tip = await reclaimBranch(repository, stored);
+    await saveUnfinishedWork(repository, folder, stored);
+    await Workspace.remove(repository, stored.id);
+
+    const before = { ...stored, tip, reason: `Rolled back to ${task}.` };
+    const { record: rewound, dropped } = await rewindTo(repository, folder, before, snapshot);
+    const record = { ...rewound, tip: headOf(rewound), updatedAt: new Date().toISOString() };
+    await moveBranch(repository, record.branch, record.tip, tip);
+    await publish(folder, record);
+    folder.write('run', record);
+    return { record, dropped };
+  } finally {
+    release();
+  }
+}

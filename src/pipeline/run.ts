@@ -1,0 +1,129 @@
+import { Budget, deadline } from '../agent/budget.ts';
+import { DriftWatch } from '../agent/drift.ts';
+import { secretsIn } from '../config/providers.ts';
+import type { Config } from '../config/schema.ts';
+import { oldFailures } from '../gates/old-failures.ts';
+import type { RunnerSetting } from '../gates/runner.ts';
+import { liveModels } from '../models/live.ts';
+import type { Models } from '../models/models.ts';
+import { replayModels } from '../models/replay.ts';
+import { type Emit, eventLog, readEvents, spendIn } from '../record/events.ts';
+import { RunFolder } from '../record/folder.ts';
+import { headOf, type RunRecord } from '../record/run-record.ts';
+import { peek, runFolders } from '../record/runs.ts';
+import { tokensOf } from '../record/spend.ts';
+import { type Redact, redactor } from '../text/redact.ts';
+import { commandEnvironment } from '../workspace/environment.ts';
+import type { Sandbox } from '../workspace/sandbox/sandbox.ts';
+import { Workspace } from '../workspace/workspace.ts';
+import type { Host } from './host.ts';
+
+const RUNS_TO_COMPARE = 20;
+
+/** A run that this process holds the lock of, with all that its steps work with. */
+export class Run {
+  readonly host: Host;
+  readonly folder: RunFolder;
+  readonly config: Config;
+  readonly secrets: string[];
+  readonly redact: Redact;
+  readonly emit: Emit;
+  readonly models: Models;
+  readonly signal: AbortSignal;
+  readonly sandbox: Sandbox | undefined;
+  #record: RunRecord;
+  readonly #budget: Budget;
+  readonly #drift = new DriftWatch();
+  readonly #clearDeadline: () => void;
+  #earlier?: RunRecord['vitals'][];
+  #workspace?: Workspace;
+
+  constructor(host: Host, dir: string, record: RunRecord, sandbox: Sandbox | undefined) {
+    const { config } = record;
+    this.host = host;
+    this.config = config;
+    this.sandbox = sandbox;
+    this.#record = record;
+    this.secrets = secretsIn(host.env, config);
+    this.redact = redactor(this.secrets);
+    this.folder = new RunFolder(dir, this.redact);
+    this.emit = eventLog(this.folder, (event) => {
+      if (!record.replay) this.#drift.count(event);
+      host.listen(event, record.id);
+    });
+
+    const past = readEvents(this.folder);
+    if (!record.replay) for (const event of past) this.#drift.count(event);
+    const logged = spendIn(past);
+    this.#budget = new Budget(
+      config.limits,
+      tokensOf(logged) > tokensOf(record.spend) ? logged : record.spend,
+      this.emit,
+    );
+    ({ signal: this.signal, clear: this.#clearDeadline } = deadline(config.limits, host.signal));
+    this.models = record.replay
+      ? replayModels(record.replay, this.folder)
+      : liveModels({ ...host, config, meter: this.#budget, emit: this.emit, spend: () => this.#budget.spend });
+  }
+
+  get record(): RunRecord {
+    return { ...this.#record, spend: this.#budget.spend, vitals: this.#drift.vitals };
+  }
+
+  /** The last commit of the finished tasks. */
+  get head(): string {
+    return headOf(this.#record);
+  }
+
+  /** The change holds in memory even if the disk refuses it. */
+  save(changes: Partial<RunRecord> = {}): void {
+    this.#record = { ...this.#record, ...changes, updatedAt: new Date().toISOString() };
+    this.folder.write('run', this.record);
+  }
+
+  /** The run's own workspace, holding exactly its head commit. */
+  async cleanWorkspace(): Promise<Workspace> {
+    if (this.#workspace) await this.#workspace.reset(this.head);
+    else this.#workspace = await this.createWorkspace(this.#record.id, this.#record.branch);
+    return this.#workspace;
+  }
+
+  /** A new checkout of the head commit, with `copy` and `setup` done anew. */
+  async createWorkspace(name: string, branch?: string): Promise<Workspace> {
+    const { host, config, sandbox, signal, emit } = this;
+    const env = commandEnvironment(host.env, this.secrets, config.passEnv);
+    const setting = {
+      repository: host.repository,
+      slots: host.commandSlots,
+      base: this.#record.base,
+      config,
+      sandbox,
+      env,
+      signal,
+      emit,
+    };
+    const workspace = await Workspace.create(setting, name, { commit: this.head, branch });
+    workspace.keep(this.folder.find('baseline')?.litter ?? []);
+    return workspace;
+  }
+
+  /** How checks are judged at this point of the run. */
+  checking(): RunnerSetting {
+    const old = oldFailures(this.folder.find('baseline'), this.#record.machine.progress.finished);
+    return { old, knownFailing: this.config.knownFailing, emit: this.emit };
+  }
+
+  raiseDriftAlarms(): void {
+    this.#earlier ??= runFolders(this.host.repository.root)
+      .filter(({ dir }) => dir !== this.folder.dir)
+      .slice(0, RUNS_TO_COMPARE)
+      .map(peek)
+      .flatMap((run) => ('record' in run ? [run.record.vitals] : []));
+    for (const message of this.#drift.alarms(this.#earlier)) this.emit({ type: 'alarm', alarm: 'drift', message });
+  }
+
+  close(): void {
+    this.#clearDeadline();
+    this.#workspace?.leave();
+  }
+}

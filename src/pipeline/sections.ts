@@ -1,0 +1,105 @@
+import { stringify } from 'yaml';
+import { paragraphs, section } from '../agent/brief.ts';
+import { type CheckResult, testLabel } from '../record/evidence.ts';
+import type { Task } from '../record/handoffs.ts';
+import type { Progress } from '../record/progress.ts';
+import { bullets, CHARS_PER_TOKEN } from '../text/clip.ts';
+import type { Workspace } from '../workspace/workspace.ts';
+import { diffWithin } from './diff-section.ts';
+import { instructionsFor } from './instructions.ts';
+import type { Run } from './run.ts';
+
+/** The shares of a context's window that the whole diff, and each fix's, may take. */
+const DIFF_SHARE = 0.4;
+const FIX_SHARE = 0.1;
+
+/** What a brief is about. */
+export interface Subject {
+  run: Run;
+  progress: Progress;
+  workspace: Workspace;
+  task?: Task;
+  range: { from: string; to: string };
+}
+
+type Section = (subject: Subject) => string | undefined | Promise<string | undefined>;
+
+const yaml = (value: unknown): string | undefined =>
+  value === undefined || (Array.isArray(value) && value.length === 0) ? undefined : stringify(value, { lineWidth: 0 });
+
+/** What a phase's `brief` may list. A section with nothing to say is left out. */
+export const SECTIONS: Readonly<Record<string, Section>> = {
+  instructions: instructionsFor,
+  ticket({ run }) {
+    const { title, body } = run.folder.read('ticket');
+    return paragraphs(`# ${title}`, body);
+  },
+  answers: ({ run }) => yaml(run.record.answers),
+  checks: ({ run }) => bullets(run.config.checks),
+  baseline: ({ run }) => describeChecks(run.folder.find('baseline')?.results),
+  protected: ({ run }) => [...run.config.protect, '.harness/**'].join(', '),
+  investigation: ({ run }) => yaml(run.folder.find('investigation')),
+  spec: ({ run }) => yaml(run.folder.find('spec')),
+  'finished-tasks': ({ progress }) =>
+    bullets(
+      progress.finished.map(({ id, title }) => `${id}: ${title}`),
+      100,
+    ),
+  task: ({ task }) => yaml(task),
+  'last-attempt': ({ progress }) =>
+    progress.lastFailure && yaml({ outcome: 'failed, and its changes were discarded', why: progress.lastFailure }),
+  'check-results': ({ run }) => describeChecks(run.folder.find('checks')),
+  verification: ({ run }) => yaml(run.folder.find('verification')?.criteria),
+  exceptions: ({ progress }) =>
+    yaml(progress.finished.flatMap(({ id, exceptions }) => exceptions.map((each) => ({ task: id, ...each })))),
+  proofs: ({ progress }) =>
+    bullets(
+      progress.finished.map(({ id, title, proof }) => {
+        const tests = proof?.tests.slice(0, 5).map(testLabel).join('; ');
+        return `${id} (${title}): ${proof ? `\`${proof.command}\` failed without it and passes with it${tests ? `: ${tests}` : ''}` : 'no fail-first proof'}`;
+      }),
+      100,
+    ),
+  'earlier-findings': ({ run }) => yaml(run.folder.find('review')?.findings),
+  fixes: ({ progress }) =>
+    yaml(
+      progress.finished.flatMap(({ problems, summary, commit }) =>
+        problems
+          ? { problems, "builder's answer": summary, change: commit ? `commit ${commit.slice(0, 12)}` : 'none' }
+          : [],
+      ),
+    ),
+  'last-fix-diff'({ run, progress }) {
+    const { problems, commit } = progress.finished.at(-1) ?? {};
+    return problems && commit
+      ? diffWithin(run.host.repository, { from: `${commit}^`, to: commit }, charsFor(run, FIX_SHARE))
+      : undefined;
+  },
+  diff: ({ run, range }) => diffWithin(run.host.repository, range, charsFor(run, DIFF_SHARE)),
+};
+
+const charsFor = ({ config }: Run, share: number): number => config.limits.contextTokens * share * CHARS_PER_TOKEN;
+
+/** The task, or else the ticket's title, and the DO NOTs. */
+export function reminderOf({ run, task }: Subject): string {
+  return paragraphs(
+    task ? section('task', `${task.title}\n${task.goal}`) : section('ticket', run.record.title),
+    section('do-not', yaml(run.folder.find('spec')?.doNot)),
+  );
+}
+
+const VERDICTS: Record<CheckResult['verdict'], string> = {
+  passed: 'passes',
+  flaky: 'is flaky: it failed, then passed',
+  old: 'fails only in tests that were failing before this work',
+  unjudged: 'is known to fail, and is not judged',
+  failed: 'fails',
+};
+
+function describeChecks(results: CheckResult[] = []): string {
+  const lines = results.map(({ command, verdict, failures }) => {
+    const names = failures.slice(0, 10).map(testLabel).join('; ');
+    return `\`${command}\` ${VERDICTS[verdict]}${names && ` (${names}${failures.length > 10 ? '; …' : ''})`}`;
+  });
+  return bullets(lines, 100);
+}

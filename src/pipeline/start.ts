@@ -1,0 +1,93 @@
+import { mkdirSync } from 'node:fs';
+import path from 'node:path';
+import { loadConfig } from '../config/load.ts';
+import { checkPrompts, phaseSettings } from '../config/phases.ts';
+import { checkModels } from '../config/roles.ts';
+import { type Config, type Flags, PHASES, type Phase } from '../config/schema.ts';
+import { Mistake } from '../errors.ts';
+import { checkRecording } from '../models/replay.ts';
+import { lock } from '../record/lock.ts';
+import { START } from '../record/progress.ts';
+import { FORMAT, type RunRecord } from '../record/run-record.ts';
+import { ensureRunsDir, nameRun } from '../record/runs.ts';
+import type { Ticket } from '../ticket/ticket.ts';
+import { TOOLS } from '../tools/index.ts';
+import { findBase } from '../workspace/repository.ts';
+import { drive, type Result } from './drive.ts';
+import type { Host } from './host.ts';
+import { Run } from './run.ts';
+import { SECTIONS } from './sections.ts';
+
+export interface StartOptions {
+  flags: Flags;
+  base?: string;
+  until?: Phase;
+  replay?: string;
+}
+
+/** Begins a run. Throws a `Mistake`, having called no model and left nothing behind, if it cannot begin. */
+export async function startRun(
+  host: Host,
+  ticket: Ticket,
+  { flags, base, until, replay }: StartOptions,
+): Promise<Result> {
+  const { repository, env } = host;
+  const config = withTicket(loadConfig(repository.root, flags, env), ticket);
+  checkPhases(config);
+  if (replay) checkRecording(replay);
+  const from = await findBase(repository, base);
+  if (!replay) checkModels(config, env);
+  const { sandbox, warning } = await host.sandbox(config.sandbox);
+
+  const now = new Date().toISOString();
+  const record: RunRecord = {
+    format: FORMAT,
+    ...nameRun(ticket.id ? `${ticket.id} ${ticket.title}` : ticket.title),
+    title: ticket.title,
+    status: 'running',
+    createdAt: now,
+    updatedAt: now,
+    ...from,
+    flags,
+    config,
+    until,
+    replay,
+    answers: [],
+    spend: [],
+    vitals: {},
+    machine: START,
+  };
+  const dir = path.join(ensureRunsDir(repository.root), record.id);
+  mkdirSync(dir);
+  const release = lock(dir);
+  try {
+    const run = new Run(host, dir, record, sandbox);
+    run.folder.write('ticket', ticket);
+    if (warning) run.emit({ type: 'warning', message: warning });
+    return await drive(run, { resumed: false });
+  } finally {
+    release();
+  }
+}
+
+const withTicket = (config: Config, ticket: Ticket): Config => ({
+  ...config,
+  checks: [...new Set([...config.checks, ...ticket.checks])],
+  protect: [...config.protect, ...ticket.protect],
+});
+
+/** Refuses overrides that name a prompt, a tool or a section which does not exist. */
+export function checkPhases(config: Config): void {
+  checkPrompts(config);
+  for (const phase of PHASES) {
+    const settings = phaseSettings(phase, config);
+    for (const [key, known] of [
+      ['tools', Object.keys(TOOLS)],
+      ['brief', Object.keys(SECTIONS)],
+    ] as const) {
+      const unknown = settings[key].find((name) => !known.includes(name));
+      if (unknown)
+        throw new Mistake(`phases.${phase}.${key} in the config lists "${unknown}". Choose from: ${known.join(', ')}.`);
+    }
+  }
+}

@@ -1,0 +1,55 @@
+import { protection } from '../../gates/protected.ts';
+import { planProblems } from '../../record/consistency.ts';
+import { Plan, type PlannedTask } from '../../record/handoffs.ts';
+import type { Progress } from '../../record/progress.ts';
+import { matcher, tidyPath } from '../../text/globs.ts';
+import { filesIn } from '../../workspace/trees.ts';
+import { handoffFrom, unless } from '../consult.ts';
+import type { Run } from '../run.ts';
+
+const WIDE_SCOPE_FILES = 30;
+
+export async function plan(run: Run, progress: Progress): Promise<void> {
+  const workspace = await run.cleanWorkspace();
+  const spec = run.folder.read('spec');
+  const files = await filesIn(run.host.repository, run.head);
+  const protects = protection(run.config, spec);
+  let askedToSplit = false;
+
+  const judge = unless<Plan>((value) => {
+    const wide = askedToSplit ? [] : value.tasks.flatMap((task) => tooWide(task, files));
+    askedToSplit ||= wide.length > 0;
+    return [
+      ...planProblems(value, spec),
+      ...value.tasks.flatMap((task) => impossible(task, protects, run.config.knownFailing)),
+      ...wide,
+    ];
+  });
+  run.folder.write(
+    'plan',
+    await handoffFrom({ phase: 'plan', run, progress, workspace, handoff: { name: 'plan', schema: Plan, judge } }),
+  );
+}
+
+function impossible(
+  { id, scope, check }: PlannedTask,
+  protects: (file: string) => string | undefined,
+  knownFailing: string[],
+): string[] {
+  // A glob lies in a protected path if a made-up file that it matches does.
+  const reasons = scope.map((glob) => protects(tidyPath(glob).replaceAll('**', '_/_').replaceAll('*', '_')));
+  return [
+    ...(reasons.every(Boolean)
+      ? [`${id}: its whole scope may not be changed (${reasons[0]}). Plan another way, or ask.`]
+      : []),
+    ...(knownFailing.includes(check) ? [`${id}: \`${check}\` is known to fail, so it cannot decide a task.`] : []),
+  ];
+}
+
+function tooWide({ id, scope }: PlannedTask, files: string[]): string[] {
+  const count = files.filter(matcher(scope)).length;
+  if (count <= WIDE_SCOPE_FILES) return [];
+  return [
+    `${id}: its scope matches ${count} files. Narrow it or split the task; if it really is one change, submit it again as it is.`,
+  ];
+}

@@ -1,0 +1,61 @@
+import { type Finding, Review } from '../../record/handoffs.ts';
+import { commitsOf, type Progress } from '../../record/progress.ts';
+import { type Consultation, handoffFrom, unless } from '../consult.ts';
+import type { Problems } from '../machine.ts';
+import { missingPaths } from '../missing-paths.ts';
+import type { Run } from '../run.ts';
+import { reported, unmetCriteria } from './verify.ts';
+
+/** Has the whole branch reviewed. */
+export async function review(run: Run, progress: Progress): Promise<Problems> {
+  const { folder } = run;
+  // Only a person's edit of the verification can have left one unmet.
+  const unmet = unmetCriteria(folder.read('verification'), folder.read('spec'));
+  if (unmet.length > 0) return reported(run, unmet);
+
+  const result = await reviewOf(run, { progress });
+  folder.retire('review');
+  folder.write('review', result);
+  return reported(run, blockersIn(result));
+}
+
+/** Has the last task reviewed, with any fixes that its review has led to. */
+export async function reviewTask(run: Run, progress: Progress): Promise<Problems> {
+  const at = progress.finished.findLastIndex(({ problems }) => !problems);
+  const id = progress.finished[at]?.id;
+  const result = await reviewOf(run, {
+    progress: { ...progress, finished: progress.finished.slice(at) },
+    task: run.folder.read('plan').tasks.find((task) => task.id === id),
+    range: { from: commitsOf({ finished: progress.finished.slice(0, at) }).at(-1) ?? run.record.base, to: run.head },
+  });
+  run.folder.writeJson(`tasks/${id}/review-${progress.fixRounds + 1}.json`, result);
+  return reported(run, blockersIn(result));
+}
+
+async function reviewOf(
+  run: Run,
+  subject: Pick<Consultation<Review, Review>, 'progress' | 'task' | 'range'>,
+): Promise<Review> {
+  const workspace = await run.cleanWorkspace();
+  const judge = unless<Review>(async ({ findings }) => {
+    const missing = await missingPaths(
+      workspace,
+      [run.head, run.record.base],
+      findings.flatMap(({ path }) => path ?? []),
+    );
+    return missing.map((path) => `findings: ${path} is not in the repository. Correct the path, or leave it out.`);
+  });
+  return handoffFrom({
+    ...subject,
+    phase: 'review',
+    run,
+    workspace,
+    handoff: { name: 'review', schema: Review, judge },
+  });
+}
+
+const blockersIn = ({ findings }: Review): Problems =>
+  findings.filter(({ severity }) => severity === 'blocker').map(describe);
+
+const describe = ({ path, line, problem, fix }: Finding): string =>
+  `Blocker${path ? ` in ${path}${line ? `:${line}` : ''}` : ''}: ${problem}${fix ? `\nSuggested fix: ${fix}` : ''}`;

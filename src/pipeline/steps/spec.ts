@@ -1,0 +1,43 @@
+import { splitSymbol } from '../../gates/protected.ts';
+import { CheckRunner } from '../../gates/runner.ts';
+import { specProblems } from '../../record/consistency.ts';
+import { Spec } from '../../record/handoffs.ts';
+import type { Progress } from '../../record/progress.ts';
+import { shapeOf } from '../../symbols/shape.ts';
+import { textAt } from '../../workspace/trees.ts';
+import { handoffFrom, unless } from '../consult.ts';
+import type { Run } from '../run.ts';
+
+export async function spec(run: Run, progress: Progress): Promise<void> {
+  const workspace = await run.cleanWorkspace();
+  const judge = unless<Spec>(async (value) => [
+    ...specProblems(value),
+    ...(await unknownSymbols(run, value)),
+    ...(await brokenAtBase(run, value)),
+  ]);
+  run.folder.write(
+    'spec',
+    await handoffFrom({ phase: 'spec', run, progress, workspace, handoff: { name: 'spec', schema: Spec, judge } }),
+  );
+}
+
+async function unknownSymbols(run: Run, { doNot }: Spec): Promise<string[]> {
+  const problems: string[] = [];
+  for (const symbol of doNot.flatMap(({ symbols = [] }) => symbols)) {
+    const { file, name } = splitSymbol(symbol);
+    const shape = await shapeOf(file, (await textAt(run.host.repository, run.head, file)) ?? '', name);
+    if (shape === undefined) problems.push(`doNot: definitions in ${file} cannot be parsed. Use paths or a check.`);
+    else if (shape === '')
+      problems.push(`doNot: ${file} has no definition of ${name}. Name one that exists, or drop it.`);
+  }
+  return problems;
+}
+
+/** A DO NOT that fails before any change would reject every task. */
+async function brokenAtBase(run: Run, { doNot }: Spec): Promise<string[]> {
+  const commands = doNot.flatMap(({ check }) => check ?? []);
+  if (commands.length === 0) return [];
+  const runner = new CheckRunner(await run.cleanWorkspace(), run.checking(), { head: run.head });
+  const failure = await runner.firstFailure(commands);
+  return failure ? [`doNot: a check must pass before any change, but ${failure.account}`] : [];
+}

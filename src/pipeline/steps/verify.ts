@@ -1,0 +1,64 @@
+import { CheckRunner } from '../../gates/runner.ts';
+import { verificationProblems } from '../../record/consistency.ts';
+import { type Spec, Verification } from '../../record/handoffs.ts';
+import type { Progress } from '../../record/progress.ts';
+import { SetupFailed, type Workspace } from '../../workspace/workspace.ts';
+import { handoffFrom, unless } from '../consult.ts';
+import type { Problems } from '../machine.ts';
+import type { Run } from '../run.ts';
+
+export const freshCheckoutName = (runId: string): string => `${runId}.verify`;
+
+/** Judges the branch in a fresh checkout, where nothing that the builder left untracked can hold it up. */
+export async function verify(run: Run, progress: Progress): Promise<Problems> {
+  const { folder } = run;
+  const spec = folder.read('spec');
+  folder.retire('checks');
+  folder.retire('verification');
+
+  const workspace = await run.createWorkspace(freshCheckoutName(run.record.id)).catch((error: unknown) => {
+    if (error instanceof SetupFailed) return error;
+    throw error;
+  });
+  if (workspace instanceof SetupFailed)
+    return reported(run, [`In a fresh checkout of the branch: ${workspace.message}`]);
+  const failures = await failingChecks(run, workspace, spec);
+  if (failures.length > 0) return reported(run, failures);
+
+  const judge = unless<Verification>((value) => verificationProblems(value, spec));
+  const handoff = { name: 'verification', schema: Verification, judge };
+  const verification = await handoffFrom({ phase: 'verify', run, progress, workspace, handoff });
+  folder.write('verification', verification);
+  return reported(run, unmetCriteria(verification, spec));
+}
+
+async function failingChecks(run: Run, workspace: Workspace, spec: Spec): Promise<Problems> {
+  const purposes = [
+    ...run.config.checks.map((check) => ({ check, purpose: "One of the repository's checks" })),
+    ...run.folder.read('plan').tasks.map(({ id, check }) => ({ check, purpose: `The check of task ${id}` })),
+    ...spec.do.map(({ id, check }) => ({ check, purpose: `The check of criterion ${id}` })),
+    ...spec.doNot.map(({ text, check }) => ({ check, purpose: `The check of a DO NOT (${text})` })),
+  ];
+  const runner = new CheckRunner(workspace, run.checking(), { head: run.head });
+  const problems = new Map<string, string>();
+  for (const { check, purpose } of purposes) {
+    const failure = check && (await runner.firstFailure([check]));
+    if (failure && !problems.has(check))
+      problems.set(check, `${purpose} fails in a fresh checkout of the branch. ${failure.account}`);
+  }
+  run.folder.write('checks', runner.results);
+  return [...problems.values()];
+}
+
+export const unmetCriteria = ({ criteria }: Verification, spec: Spec): Problems =>
+  criteria
+    .filter(({ met }) => !met)
+    .map(
+      ({ id, evidence }) =>
+        `Criterion ${id} is not met: ${spec.do.find((each) => each.id === id)?.text}\nEvidence: ${evidence}`,
+    );
+
+export function reported(run: Run, problems: Problems): Problems {
+  if (problems.length > 0) run.emit({ type: 'problems', problems });
+  return problems;
+}

@@ -1,0 +1,56 @@
+// Markdown in which text from tickets, models and repositories stays text, also to GitHub.
+import { oneLine } from '../text/clip.ts';
+
+const GAP = '\u200b';
+
+/** Breaks mentions, issue references and so closing keywords, with a space that has no width. */
+const inert = (text: string): string =>
+  text
+    .replace(/@(?=\w)|#(?=\d)|\bGH-(?=\d)|<(?=[a-z/!?])/gi, `$&${GAP}`)
+    .replace(/\/(issues|pull)\/(?=\d)/gi, `$&${GAP}`)
+    .replace(/[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu, '');
+
+/** Prose on one line, fit for a paragraph, a list item or a table cell. */
+export const text = (raw: string): string =>
+  inert(
+    oneLine(raw, Number.POSITIVE_INFINITY)
+      .replace(/&/g, '&amp;')
+      .replace(/</g, '&lt;')
+      .replace(/[\\`*[\]|~$]|(?<![a-z0-9])_|_(?![a-z0-9])/gi, '\\$&')
+      .replace(/^[#>+=-]/, '\\$&')
+      .replace(/^(\d+)([.)])/, '$1\\$2'),
+  );
+
+/** Prose whose `code spans` are kept as such. */
+export const prose = (raw: string, inCell = false): string =>
+  oneLine(raw, Number.POSITIVE_INFINITY)
+    .split(/((?<!`)`[^`]+`(?!`))/)
+    .map((part, at) => (at % 2 === 1 ? code(part.slice(1, -1), inCell) : part.replace(/\S(.*\S)?/, text)))
+    .join('');
+
+export function code(raw: string, inCell = false): string {
+  const body = inert(oneLine(raw, 300));
+  const ticks = '`'.repeat(longestTicks(body) + 1);
+  const padded = body.includes('`') ? ` ${body} ` : body;
+  // In a table a bar ends the cell even inside code, and a backslash before it would cancel its escape.
+  return `${ticks}${inCell ? padded.replace(/(\\?)\|/g, (_, slash) => `${slash && `\\${GAP}`}\\|`) : padded}${ticks}`;
+}
+
+export function block(raw: string): string {
+  const fence = '`'.repeat(Math.max(3, longestTicks(raw) + 1));
+  return `${fence}text\n${inert(raw.trim())}\n${fence}`;
+}
+
+const longestTicks = (raw: string): number =>
+  (raw.match(/`+/g) ?? []).reduce((most, ticks) => Math.max(most, ticks.length), 0);
+
+export const list = (items: string[]): string => items.map((item) => `- ${item}`).join('\n');
+
+export const table = (head: string[], rows: string[][]): string =>
+  rows.length === 0 ? '' : [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+
+/** A heading with its parts, or nothing if they are all empty. */
+export function part(heading: string, ...parts: (string | false | undefined)[]): string {
+  const body = parts.filter(Boolean).join('\n\n');
+  return body && `## ${heading}\n\n${body}`;
+}

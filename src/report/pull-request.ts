@@ -1,0 +1,160 @@
+import { paragraphs } from '../agent/brief.ts';
+import { providerOf } from '../config/providers.ts';
+import { sideOf } from '../config/roles.ts';
+import { excerpt } from '../gates/excerpt.ts';
+import { testLabel } from '../record/evidence.ts';
+import type { FinishedTask } from '../record/progress.ts';
+import { sumOf } from '../record/spend.ts';
+import { clip, plural } from '../text/clip.ts';
+import { cost, short, tokens } from './figures.ts';
+import { block, code, list, part, prose, table, text } from './markdown.ts';
+import { alarmsOf, type Criterion, flakyChecks, proofOf, type Story } from './story.ts';
+
+const MOST_TESTS = 20;
+const PROOF_CHARS = 700;
+
+/** `pr.md`: a run, for a reviewer with two minutes. */
+export function pullRequest(story: Story): string {
+  const { record, spec } = story;
+  return `${paragraphs(
+    `# ${text(spec?.title ?? record.title)}`,
+    verdict(story),
+    exceptions(story),
+    whatStoppedIt(story),
+    whatChanged(story),
+    part('Criteria', table(['Criterion', 'Commit', 'Fail-first proof', 'Verifier'], story.criteria.map(criterionRow))),
+    unjudged(story),
+    findings(story),
+    part('Failing output before each change', ...story.tasks.map((task) => failingOutput(story, task))),
+    models(story),
+  )}\n`;
+}
+
+function verdict({ record, criteria, tasks }: Story): string {
+  const met = criteria.filter((criterion) => criterion.verdict?.met).length;
+  const commits = plural(tasks.filter(({ commit }) => commit).length, 'commit');
+  if (record.status === 'done')
+    return `**Done.** ${met} of ${criteria.length} criteria verified in a fresh checkout, and no blocker in review. ${commits}.`;
+  return `**Not done: the run ${record.status === 'failed' ? 'failed' : `is ${record.status}`}.** ${commits} finished.`;
+}
+
+const exceptions = ({ tasks }: Story): string =>
+  part(
+    'Exceptions',
+    list(
+      tasks.flatMap(({ id, exceptions }) =>
+        exceptions.map(({ path, why }) => `${code(path)} (${text(id)}): ${prose(why)}`),
+      ),
+    ),
+  );
+
+function whatStoppedIt({ record, plan, tasks }: Story): string {
+  if (record.status === 'done') return '';
+  const left = (plan?.tasks ?? []).filter((task) => !tasks.some(({ id }) => id === task.id));
+  return part(
+    'What stopped it',
+    record.reason && block(clip(record.reason, 3000)),
+    left.length > 0 && `Not finished:\n\n${list(left.map(({ id, title }) => `${text(id)}: ${prose(title)}`))}`,
+    `The evidence is in ${code(`.harness/runs/${record.id}`)}: rejected patches and check output under \`tasks/\`, and every context under \`transcripts/\`.`,
+  );
+}
+
+function whatChanged({ review, investigation, tasks, record }: Story): string {
+  const line = ({ commit, title, summary }: FinishedTask) =>
+    `${commit ? `${short(commit)} **${prose(title)}**` : '**No change**, in answer to a finding'}: ${prose(summary)}`;
+  return part(
+    'What changed and why',
+    record.status === 'done' && review && prose(review.summary),
+    investigation?.cause && `Cause: ${prose(investigation.cause)}`,
+    list(tasks.map(line)),
+  );
+}
+
+function criterionRow({ id, text: wording, tasks, verdict, check }: Criterion): string[] {
+  const proofs = tasks
+    .flatMap(({ proof }) => proof ?? [])
+    .map(({ command, tests }) => {
+      const named = tests.length > 0 ? ` (${plural(tests.length, 'test')} from red to green)` : '';
+      return `${code(command, true)} fails without the change and passes with it${named}`;
+    });
+  const ownCheck = check
+    ? ` Its own check ${check.verdict === 'failed' ? 'fails' : check.verdict === 'old' ? 'fails only in old tests' : 'passes'}.`
+    : '';
+  return [
+    `**${text(id)}** ${prose(wording, true)}`,
+    tasks.flatMap(({ commit }) => (commit ? short(commit) : [])).join(', ') || 'none',
+    proofs.join('; ') || 'No fail-first proof',
+    (verdict ? `**${verdict.met ? 'Met' : 'Not met'}.** ${prose(verdict.evidence, true)}` : 'Not verified.') + ownCheck,
+  ];
+}
+
+function unjudged(story: Story): string {
+  const results = story.baseline?.results ?? [];
+  const old = [
+    ...new Set(results.flatMap(({ verdict, failures }) => (verdict === 'old' ? failures.map(testLabel) : []))),
+  ];
+  const more = old.length > MOST_TESTS ? [`and ${old.length - MOST_TESTS} more`] : [];
+  return paragraphs(
+    part('Tests that already failed', list([...old.slice(0, MOST_TESTS).map((name) => code(name)), ...more])),
+    part(
+      'Caveats',
+      list([
+        ...story.record.config.knownFailing.map(
+          (command) => `${code(command)} is listed in \`knownFailing\`, and was not judged.`,
+        ),
+        ...flakyChecks(story).map(
+          (command) => `${code(command)} is flaky: it failed and then passed on the same code.`,
+        ),
+        ...(story.record.config.checks.length === 0
+          ? ['The repository has no checks, so only those of the tasks ran.']
+          : []),
+        ...(sharesProvider(story) ? ['The builder and the reviewer were on the same provider.'] : []),
+        ...(story.record.replay ? ['This run is a replay of recorded replies.'] : []),
+        ...alarmsOf(story).map((message) => `Alarm: ${text(message)}`),
+      ]),
+    ),
+  );
+}
+
+function sharesProvider({ record: { spend } }: Story): boolean {
+  const on = (side: string) =>
+    spend.filter(({ phase }) => sideOf(phase) === side).map(({ model }) => providerOf(model));
+  return on('builder').some((provider) => on('reviewer').includes(provider));
+}
+
+function findings({ review }: Story): string {
+  const lines = (review?.findings ?? []).map(({ severity, path, line, problem, fix }) => {
+    const place = path ? `${code(line ? `${path}:${line}` : path)}: ` : '';
+    return `${severity === 'blocker' ? '**Blocker.** ' : ''}${place}${prose(problem)}${fix ? ` Suggested: ${prose(fix)}` : ''}`;
+  });
+  return part('Review notes', list(lines));
+}
+
+function failingOutput(story: Story, task: FinishedTask): string {
+  const proof = proofOf(story, task);
+  if (!proof) return '';
+  return `${text(task.id)}, ${code(proof.command)}:\n\n${block(excerpt(proof.before, proof.tests, PROOF_CHARS))}`;
+}
+
+function models({ record: { spend } }: Story): string {
+  const row = (label: string, lines: typeof spend) => [
+    label,
+    [...new Set(lines.map(({ phase }) => phase))].join(', '),
+    tokens(sumOf(lines, (line) => line.input)),
+    tokens(sumOf(lines, (line) => line.cacheRead)),
+    tokens(sumOf(lines, (line) => line.output)),
+    cost(lines),
+  ];
+  const names = [...new Set(spend.map(({ model }) => model))];
+  const rows = names.map((name) =>
+    row(
+      code(name, true),
+      spend.filter(({ model }) => model === name),
+    ),
+  );
+  const total = names.length > 1 ? [row('Total', spend).with(1, '')] : [];
+  return part(
+    'Models and cost',
+    table(['Model', 'Phases', 'Tokens in', 'Of those cached', 'Tokens out', 'Cost'], [...rows, ...total]),
+  );
+}

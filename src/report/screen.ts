@@ -1,0 +1,40 @@
+import { styleText } from 'node:util';
+
+export type Style = 'bold' | 'dim' | 'green' | 'red' | 'yellow' | 'cyan';
+
+/** Where people read. */
+export interface Screen {
+  stream: NodeJS.WriteStream;
+  /** Whether lines can be redrawn. */
+  isLive: boolean;
+  paint(style: Style, text: string): string;
+  print(text: string): void;
+}
+
+export function screenOn(stream: NodeJS.WriteStream, env: Readonly<Record<string, string | undefined>>): Screen {
+  const isLive = stream.isTTY === true && env.TERM !== 'dumb';
+  return {
+    stream,
+    isLive,
+    paint: (style, text) => (isLive && !env.NO_COLOR ? styleText(style, text, { validateStream: false }) : text),
+    print: (text) => void stream.write(`${text}\n`),
+  };
+}
+
+/** Text from a ticket, a model or a command, unable to move the cursor or to pass for a workflow command. */
+export const harmless = (text: string): string =>
+  text
+    .replace(/[^\P{Cc}\n\t]/gu, '')
+    .replace(/^(\s*):(?=:)/gm, '$1: ')
+    .replace(/##(?=\[)/g, '# #');
+
+/** Rows with their columns lined up. */
+export function columns(rows: string[][]): string[] {
+  const widths = rows[0]?.map((_, at) => Math.max(...rows.map((row) => row[at]?.length ?? 0))) ?? [];
+  return rows.map((row) =>
+    row
+      .map((cell, at) => cell.padEnd(widths[at] ?? 0))
+      .join('  ')
+      .trimEnd(),
+  );
+}

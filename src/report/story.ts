@@ -1,0 +1,64 @@
+import { Mistake } from '../errors.ts';
+import { type LoggedEvent, readEvents } from '../record/events.ts';
+import { type CheckResult, Proof } from '../record/evidence.ts';
+import type { Artifacts, RunFolder } from '../record/folder.ts';
+import type { FinishedTask } from '../record/progress.ts';
+import type { RunRecord } from '../record/run-record.ts';
+
+/** All that a run left, gathered once for the views. Whatever it has not reached is absent. */
+export interface Story extends Partial<Omit<Artifacts, 'run'>> {
+  record: RunRecord;
+  folder: RunFolder;
+  events: LoggedEvent[];
+  tasks: FinishedTask[];
+  criteria: Criterion[];
+}
+
+export interface Criterion {
+  id: string;
+  text: string;
+  /** The finished tasks that cover it. */
+  tasks: FinishedTask[];
+  verdict?: { met: boolean; evidence: string };
+  check?: CheckResult;
+}
+
+export function storyOf(folder: RunFolder, record: RunRecord): Story {
+  // A hand-off that a person is half-way through editing is no reason to show nothing.
+  const find = <Name extends keyof Artifacts>(name: Name) => {
+    try {
+      return folder.find(name);
+    } catch (error) {
+      if (error instanceof Mistake) return undefined;
+      throw error;
+    }
+  };
+  const [spec, plan, checks, verification] = [find('spec'), find('plan'), find('checks'), find('verification')];
+  const tasks = record.machine.progress.finished;
+  const criteria = (spec?.do ?? []).map(({ id, text, check }) => ({
+    id,
+    text,
+    tasks: tasks.filter((task) => plan?.tasks.some((planned) => planned.id === task.id && planned.covers.includes(id))),
+    verdict: verification?.criteria.find((each) => each.id === id),
+    check: checks?.find(({ command }) => command === check),
+  }));
+  const others = {
+    ticket: find('ticket'),
+    baseline: find('baseline'),
+    investigation: find('investigation'),
+    review: find('review'),
+  };
+  return { record, folder, events: readEvents(folder), tasks, criteria, spec, plan, checks, verification, ...others };
+}
+
+export function proofOf({ folder }: Story, { proof }: FinishedTask): Proof | undefined {
+  return proof && Proof.safeParse(folder.readJson(proof.file)).data;
+}
+
+/** The commands that failed and then passed on one tree, at any point of the run. */
+export const flakyChecks = ({ events }: Story): string[] => [
+  ...new Set(events.flatMap((event) => (event.type === 'check' && event.verdict === 'flaky' ? event.command : []))),
+];
+
+export const alarmsOf = ({ events }: Story): string[] =>
+  events.flatMap((event) => (event.type === 'alarm' ? event.message : []));

@@ -1,0 +1,61 @@
+import { commitsOf } from '../record/progress.ts';
+import type { RunRecord, Status } from '../record/run-record.ts';
+import { dollarsOf, tokensOf } from '../record/spend.ts';
+import { clip } from '../text/clip.ts';
+import { cost, short, tokens } from './figures.ts';
+import { harmless, type Screen, type Style } from './screen.ts';
+
+const STYLES: Record<Status, Style> = {
+  done: 'green',
+  failed: 'red',
+  waiting: 'yellow',
+  stopped: 'yellow',
+  running: 'cyan',
+};
+
+/** The object that `--json` prints. */
+export function summaryOf(record: RunRecord, dir: string) {
+  const { id, status, reason, branch, base } = record;
+  return {
+    id,
+    status,
+    reason,
+    branch,
+    base,
+    commits: commitsOf(record.machine.progress),
+    dir,
+    usd: dollarsOf(record.spend),
+  };
+}
+
+/** How a run stands: its verdict, branch and commits, and the next command to type. */
+export function verdictText(record: RunRecord, dir: string, { paint }: Screen, repoFlag = ''): string {
+  const commits = record.machine.progress.finished.flatMap(({ id, commit, title, proof }) =>
+    commit ? `${short(commit)} ${id}: ${harmless(title)}${proof ? paint('dim', ' (fail-first proof)') : ''}` : [],
+  );
+  const field = (name: string, lines: string[]) =>
+    lines.map((line, at) => `  ${(at === 0 ? name : '').padEnd(9)}${line}`);
+  return [
+    `${paint('bold', paint(STYLES[record.status], record.status))}: ${harmless(record.title)}`,
+    ...field('why', record.reason ? harmless(clip(record.reason, 2000)).split('\n') : []),
+    ...field('branch', [record.branch]),
+    ...field('commits', commits.length > 0 ? commits : ['none']),
+    ...field('spent', [
+      record.replay
+        ? 'nothing: the replies were replayed'
+        : `${tokens(tokensOf(record.spend))} tokens, ${cost(record.spend)}`,
+    ]),
+    ...field('report', [`${dir}/pr.md`]),
+    ...field('next', nextCommands(record, repoFlag)),
+  ].join('\n');
+}
+
+function nextCommands({ id, status, question, base, branch }: RunRecord, repoFlag: string): string[] {
+  const where = repoFlag && ` ${quoted(repoFlag)}`;
+  const resume = `harness resume ${id}${where && ` --repo${where}`}`;
+  if (status === 'done') return [`git${where && ` -C${where}`} log --patch ${short(base)}..${branch}`];
+  if (status === 'failed') return [`${resume} --from implement`];
+  return status === 'running' ? [] : [question ? `${resume} --answer "…"` : resume];
+}
+
+const quoted = (word: string): string => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);

@@ -1,0 +1,24 @@
+import { z } from 'zod';
+import { Halt } from '../errors.ts';
+import { defineTool, type ToolFactory } from './tool.ts';
+
+/** The run waits until a person has answered. */
+export class Question extends Halt {
+  readonly question: string;
+
+  constructor(question: string) {
+    super('waiting', `A question needs an answer: ${question}`);
+    this.question = question;
+  }
+}
+
+const args = z.object({ question: z.string().trim().min(1).max(2000) });
+
+export const ask: ToolFactory = () =>
+  defineTool({
+    name: 'ask',
+    description:
+      'Stops the run until a person answers, perhaps for hours; this phase then starts again. Only for what the repository cannot tell you.',
+    args,
+    run: ({ question }) => Promise.reject(new Question(question)),
+  });

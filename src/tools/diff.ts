@@ -1,0 +1,20 @@
+import { z } from 'zod';
+import { tidyPath } from '../text/globs.ts';
+import { changedPaths, diffOf } from '../workspace/change.ts';
+import { page } from './page.ts';
+import { defineTool, ToolError, type ToolFactory } from './tool.ts';
+
+const args = z.object({ path: z.string(), offset: z.int().optional() });
+
+export const diff: ToolFactory = ({ workspace: { repository }, range: { from, to } }) =>
+  defineTool({
+    name: 'diff',
+    description: "Shows one file's part of the diff, from line `offset`. For files that the brief had no room for.",
+    args,
+    async run({ path, offset }) {
+      const file = tidyPath(path);
+      if (!(await changedPaths(repository, from, to)).includes(file))
+        throw new ToolError(`${path} is not one of the changed files.`);
+      return page(await diffOf(repository, from, to, file), { offset, limit: 1000 });
+    },
+  });

@@ -1,0 +1,46 @@
+import { lstatSync } from 'node:fs';
+import path from 'node:path';
+import { z } from 'zod';
+import { matcher } from '../text/globs.ts';
+import { defineTool, type ToolFactory } from './tool.ts';
+
+const MAX_ENTRIES = 200;
+
+const args = z.object({ glob: z.string().optional() });
+
+export const files: ToolFactory = ({ workspace }) =>
+  defineTool({
+    name: 'files',
+    description: 'Lists files that git does not ignore, all or those matching a glob or under a folder.',
+    args,
+    async run({ glob }) {
+      const matches = matcher(glob ? [glob, ...(glob.includes('/') ? [] : [`**/${glob}`])] : ['**']);
+      const found = (await workspace.worktree.files()).filter(matches).sort();
+      if (found.length > MAX_ENTRIES)
+        return `${byFolder(found)}\n[${found.length} files. Narrow the glob to see their names.]`;
+      return found.filter((file) => exists(path.join(workspace.dir, file))).join('\n') || 'No file matches.';
+    },
+  });
+
+function exists(file: string): boolean {
+  try {
+    return Boolean(lstatSync(file));
+  } catch {
+    return false;
+  }
+}
+
+/** Folds paths into their folders, as deep as there is room for. */
+function byFolder(paths: string[]): string {
+  const foldedAt = (depth: number) => {
+    const counts = new Map<string, number>();
+    for (const parts of paths.map((file) => file.split('/'))) {
+      const name = parts.length > depth ? `${parts.slice(0, depth).join('/')}/` : parts.join('/');
+      counts.set(name, (counts.get(name) ?? 0) + 1);
+    }
+    return [...counts].map(([name, count]) => (name.endsWith('/') ? `${name} (${count})` : name));
+  };
+  let depth = 1;
+  while (foldedAt(depth + 1).length <= MAX_ENTRIES) depth += 1;
+  return foldedAt(depth).slice(0, MAX_ENTRIES).join('\n');
+}

@@ -1,0 +1,12 @@
+import { ask } from './ask.ts';
+import { diff } from './diff.ts';
+import { edit } from './edit.ts';
+import { files } from './files.ts';
+import { read } from './read.ts';
+import { search } from './search.ts';
+import { shell } from './shell.ts';
+import type { ToolFactory } from './tool.ts';
+import { write } from './write.ts';
+
+/** The tools that a phase may list, by name. */
+export const TOOLS: Readonly<Record<string, ToolFactory>> = { read, search, files, diff, shell, edit, write, ask };

@@ -1,0 +1,91 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { execa } from 'execa';
+import { z } from 'zod';
+import { oneLine } from '../text/clip.ts';
+import { confine } from './confine.ts';
+import { type Bench, defineTool, ToolError, type ToolFactory } from './tool.ts';
+
+const MAX_LINES = 80;
+const MIN_LINES_PER_FILE = 5;
+const MAX_READ_BYTES = 2_000_000;
+const TIMEOUT_MS = 30_000;
+const FLAGS = [
+  '--no-config',
+  '--hidden',
+  '--null',
+  '--line-number',
+  '--with-filename',
+  '--no-heading',
+  '--no-messages',
+];
+const WIDTH = ['--max-columns=240', '--max-columns-preview'];
+
+const args = z.object({ pattern: z.string().min(1), path: z.string().optional(), glob: z.string().optional() });
+
+export const search: ToolFactory = (bench) =>
+  defineTool({
+    name: 'search',
+    description:
+      'Finds lines that match a regular expression (ripgrep), optionally under `path` or in files matching `glob`.',
+    args,
+    async run(query) {
+      const { hits, complete } = await ripgrep(bench, query);
+      return hits.size > 0 ? grouped(hits, complete) : complete ? 'No match.' : 'The search timed out. Narrow it.';
+    },
+  });
+
+async function ripgrep(
+  { workspace: { dir }, signal }: Bench,
+  { pattern, path: under = '.', glob }: z.infer<typeof args>,
+) {
+  const target = confine(dir, under);
+  if (!existsSync(target)) throw new ToolError(`There is no ${under}. Find its path with files.`);
+  const { rgPath } = await import('@vscode/ripgrep');
+  const globs = [...(glob ? [glob] : []), '!.git'].map((each) => `--glob=${each}`);
+  if (`${pattern}${glob}`.includes('\0')) throw new ToolError('Write a zero byte as \\x00.');
+  const result = await execa(
+    rgPath,
+    [...FLAGS, ...WIDTH, ...globs, `--regexp=${pattern}`, '--', `./${path.relative(dir, target)}`],
+    {
+      cwd: dir,
+      env: {},
+      extendEnv: false,
+      stdin: 'ignore',
+      maxBuffer: MAX_READ_BYTES,
+      timeout: TIMEOUT_MS,
+      cancelSignal: signal,
+      reject: false,
+    },
+  );
+  signal.throwIfAborted();
+  if (result.exitCode === 2 && result.stderr && !result.stdout && !/No files were searched/.test(result.stderr)) {
+    throw new ToolError(`${oneLine(result.stderr, 400)}\nEscape ( [ { . * + ? to match them as text.`);
+  }
+  const hits = new Map<string, string[]>();
+  for (const [, file = '', line, text = ''] of result.stdout.matchAll(/^\.\/(.*?)\0(\d+):(.*)$/gm)) {
+    const lines = hits.get(file) ?? [];
+    lines.push(`  ${line}: ${text.trim()}`);
+    hits.set(file, lines);
+  }
+  return { hits, complete: !result.isMaxBuffer && !result.timedOut };
+}
+
+/** Shares the lines out between files, so that one noisy file cannot crowd out the rest. */
+function grouped(hits: Map<string, string[]>, complete: boolean): string {
+  const total = [...hits.values()].reduce((sum, lines) => sum + lines.length, 0);
+  const share = total <= MAX_LINES ? total : Math.max(MIN_LINES_PER_FILE, Math.floor(MAX_LINES / hits.size));
+  const groups: string[] = [];
+  let shown = 0;
+  for (const [file, lines] of [...hits].sort(([a], [b]) => (a < b ? -1 : 1))) {
+    if (shown >= MAX_LINES) break;
+    const kept = lines.slice(0, share);
+    groups.push([file, ...kept, ...(lines.length > share ? [`  … ${lines.length - share} more`] : [])].join('\n'));
+    shown += kept.length;
+  }
+  const count = `${complete ? '' : 'at least '}${total} matches in ${hits.size} files`;
+  return (
+    groups.join('\n') +
+    (shown < total || !complete ? `\n[${shown} of ${count}. Narrow the pattern, path or glob.]` : '')
+  );
+}

@@ -1,0 +1,26 @@
+import { z } from 'zod';
+import { defineTool, ToolError, type ToolFactory } from './tool.ts';
+
+const MAX_OUTPUT_BYTES = 16_000;
+
+const args = z.object({ command: z.string().min(1), timeoutSeconds: z.number().positive().optional() });
+
+export const shell: ToolFactory = (bench) =>
+  defineTool({
+    name: 'shell',
+    description:
+      "Runs a bash command at the repository's root, with no input. `cd` and variables do not carry over; a server started with & stays up for your later commands.",
+    args,
+    async run({ command, timeoutSeconds = Number.POSITIVE_INFINITY }) {
+      if (command.includes('\0') || Buffer.byteLength(command) > 100_000) {
+        throw new ToolError('A command cannot hold a zero byte or be over 100 KB. Put the data in a file.');
+      }
+      const seconds = Math.min(timeoutSeconds, bench.config.limits.commandSeconds);
+      const { output, exitCode, timedOut } = await bench.shell.run(command, {
+        timeoutMs: seconds * 1000,
+        maxBytes: MAX_OUTPUT_BYTES,
+      });
+      const status = timedOut ? `[Timed out after ${seconds} s, and was ended.]` : `[exit ${exitCode}]`;
+      return [output.trimEnd(), status].filter(Boolean).join('\n');
+    },
+  });

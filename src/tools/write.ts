@@ -1,0 +1,19 @@
+import { z } from 'zod';
+import { readConfined, writeConfined } from './confine.ts';
+import { rewriteText } from './replace.ts';
+import { defineTool, type ToolFactory } from './tool.ts';
+
+const args = z.object({ path: z.string(), content: z.string() });
+
+export const write: ToolFactory = ({ workspace }) =>
+  defineTool({
+    name: 'write',
+    description: 'Makes a file, and its folders, or replaces all of one.',
+    args,
+    async run({ path, content }) {
+      const before = readConfined(workspace.dir, path);
+      const bytes = before ? rewriteText(before, content) : Buffer.from(content);
+      workspace.release(writeConfined(workspace.dir, path, bytes));
+      return { text: `Wrote ${path}.`, wrote: !before?.equals(bytes) };
+    },
+  });

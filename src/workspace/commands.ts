@@ -1,0 +1,86 @@
+import type { LimitFunction } from 'p-limit';
+import type { Config, Environment } from '../config/schema.ts';
+import type { Places } from './places.ts';
+import type { Finished } from './process.ts';
+import { identityOf, type Repository } from './repository.ts';
+import { policyFor } from './sandbox/policy.ts';
+import type { Sandbox } from './sandbox/sandbox.ts';
+import { directShell, type Shell } from './shell.ts';
+
+/** Enough for a test runner's whole report, from which failures are read. */
+const MAX_OUTPUT_BYTES = 8_000_000;
+const NETWORK_ERROR =
+  /ENOTFOUND|EAI_AGAIN|ENETUNREACH|getaddrinfo|could ?n[o']t resolve (host|proxy)|failure (in name resolution|resolving)|network is unreachable|UnknownHostException|dial (tcp|udp).*(lookup|connect)/i;
+const NO_NETWORK = '\n[This looks like missing network, which is off in this sandbox. Only loopback is reachable.]';
+
+export interface CommandSetting {
+  repository: Repository;
+  config: Pick<Config, 'network' | 'expose' | 'limits'>;
+  sandbox?: Sandbox;
+  /** Without secrets; see `commandEnvironment`. */
+  env: Environment;
+  signal: AbortSignal;
+  /** Bounds how many commands run at once, across all runs of this process. */
+  slots: LimitFunction;
+}
+
+/** More than a command is allowed by default. */
+interface Allowance {
+  env?: Environment;
+  network?: boolean;
+  readable?: string[];
+}
+
+/** The one way that repository or model code runs in a worktree. */
+export interface Commands {
+  /** Whether commands other than setup are cut off from the network. */
+  offline: boolean;
+  /** Runs one command, and ends all that it started. Paths in its output are relative to the worktree. */
+  run(command: string, allowance?: Allowance): Promise<Finished>;
+  openShell(): Shell;
+}
+
+export function commandsIn(places: Places, setting: CommandSetting): Commands {
+  const { repository, config, sandbox, signal, slots } = setting;
+  const confined = sandbox && { sandbox, ...policyFor(repository, places, config, setting.env) };
+  const offline = sandbox !== undefined && !config.network;
+
+  function open(lasting: boolean, { env, network = !offline, readable = [] }: Allowance = {}): Shell {
+    const place = {
+      cwd: places.tree,
+      signal,
+      env: { ...setting.env, ...identityOf(repository), ...confined?.variables, ...env },
+    };
+    const shell = confined
+      ? confined.sandbox.open(
+          { ...confined.policy, network, readable: [...confined.policy.readable, ...readable] },
+          place,
+          lasting,
+        )
+      : directShell(place);
+    return {
+      close: shell.close,
+      async run(command, bounds) {
+        const result = await slots(() => shell.run(command, bounds));
+        const needsHint = !network && result.exitCode !== 0 && NETWORK_ERROR.test(result.output);
+        return needsHint ? { ...result, output: result.output + NO_NETWORK } : result;
+      },
+    };
+  }
+
+  return {
+    offline,
+    openShell: () => open(true),
+    async run(command, allowance) {
+      const shell = open(false, allowance);
+      const bounds = { timeoutMs: config.limits.commandSeconds * 1000, maxBytes: MAX_OUTPUT_BYTES };
+      const result = await shell.run(command, bounds).finally(shell.close);
+      return { ...result, output: relativeTo(places.tree, result.output) };
+    },
+  };
+}
+
+export const relativeTo = (dir: string, text: string): string => text.replaceAll(`${dir}/`, '').replaceAll(dir, '.');
+
+/** How a command ended, for a sentence that begins with the command. */
+export const ending = ({ timedOut, exitCode }: Finished): string => (timedOut ? 'timed out' : `exited ${exitCode}`);

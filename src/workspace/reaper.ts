@@ -1,0 +1,47 @@
+import { spawn } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import type { Writable } from 'node:stream';
+import { killGroup } from './process.ts';
+
+/** Keeps the latest list of groups, and kills them when its input closes, which even `kill -9` of the harness does. */
+const REAPER = 'while read -r line; do groups=$line; done; for group in $groups; do kill -9 "-$group"; done';
+
+const watched = new Set<number>();
+let reaper: Writable | undefined;
+
+/** Makes a process group die with the harness. The result kills it now. */
+export function tieToHarness(group: number): () => void {
+  watched.add(group);
+  report();
+  return () => {
+    if (!watched.delete(group)) return;
+    killGroup(group);
+    report();
+  };
+}
+
+function report(): void {
+  if (!reaper) {
+    const child = spawn('/bin/sh', ['-c', REAPER], {
+      cwd: '/',
+      env: {},
+      detached: true,
+      stdio: ['pipe', 'ignore', 'ignore'],
+    });
+    child.unref();
+    reaper = child.stdin.on('error', () => {});
+  }
+  reaper.write(`${[...watched].join(' ')}\n`);
+}
+
+/** Kills the daemons that left their group, known by a variable that they inherited. Only Linux can tell. */
+export function killMarked(mark: string): void {
+  if (process.platform !== 'linux') return;
+  for (const pid of readdirSync('/proc').filter((name) => Number(name) > 0)) {
+    try {
+      if (readFileSync(`/proc/${pid}/environ`).includes(mark)) process.kill(Number(pid), 'SIGKILL');
+    } catch {
+      // It has ended, or is another user's.
+    }
+  }
+}

@@ -1,0 +1,54 @@
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import type { Config, Environment } from '../../config/schema.ts';
+import { cacheRoot, type Places, toolCacheOf } from '../places.ts';
+import type { Repository } from '../repository.ts';
+import type { Policy } from './sandbox.ts';
+import { cacheVariables, toolchainPaths } from './toolchains.ts';
+
+/** What a workspace's sandboxed commands may reach, and the variables that go with it. */
+export function policyFor(
+  repository: Repository,
+  places: Places,
+  config: Pick<Config, 'network' | 'expose'>,
+  env: Environment,
+): { policy: Policy; variables: Environment } {
+  const { root, commonDir } = repository;
+  const homes = [...new Set([env.HOME, accountHome()].flatMap((home) => home || []))];
+  const mainCheckout = path.basename(commonDir) === '.git' ? [path.dirname(commonDir)] : [];
+  const hidden = [
+    ...['/home', '/root', '/Users', '/tmp', '/run', ...homes],
+    ...[env.XDG_CONFIG_HOME, env.RUNNER_TEMP].flatMap((dir) => dir || []),
+    ...[root, commonDir, ...mainCheckout, cacheRoot(repository)],
+  ];
+  const exposed = config.expose.map((name) => path.resolve(root, name.replace(/^~(?=\/|$)/, env.HOME ?? '~')));
+  const cache = toolCacheOf(repository);
+  mkdirSync(cache, { recursive: true });
+  return {
+    policy: {
+      hidden,
+      readable: [...toolchainPaths(env, homes, hidden), ...objectStores(path.join(commonDir, 'objects')), ...exposed],
+      writable: [places.tree, places.privateGit, cache],
+      network: config.network,
+      scratch: places.scratch,
+    },
+    variables: cacheVariables(cache, env),
+  };
+}
+
+/** An object folder, and those that it borrows from in turn. */
+function objectStores(objects: string, depth = 0): string[] {
+  const list = path.join(objects, 'info/alternates');
+  const borrowed = depth < 5 && existsSync(list) ? readFileSync(list, 'utf8').split('\n').filter(Boolean) : [];
+  return [objects, ...borrowed.flatMap((dir) => objectStores(path.resolve(objects, dir), depth + 1))];
+}
+
+/** A container's user may have no account. */
+function accountHome(): string | undefined {
+  try {
+    return os.userInfo().homedir;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,17 @@
+import type { Shell, ShellPlace } from '../shell.ts';
+
+/** What sandboxed code may reach. The deepest path that covers a file decides; all else is read-only. */
+export interface Policy {
+  hidden: string[];
+  readable: string[];
+  writable: string[];
+  network: boolean;
+  /** A private folder, for a sandbox that cannot mount a temp folder and a home of its own. */
+  scratch: string;
+}
+
+export interface Sandbox {
+  name: string;
+  /** Opens a shell. One that is not `lasting` is for a single command, and may be cheaper to start. */
+  open(policy: Policy, place: ShellPlace, lasting: boolean): Shell;
+}

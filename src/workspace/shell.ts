@@ -1,0 +1,52 @@
+import { randomUUID } from 'node:crypto';
+import type { Environment } from '../config/schema.ts';
+import { type Bounds, type Finished, killGroup, startProcess } from './process.ts';
+import { killMarked, tieToHarness } from './reaper.ts';
+
+/** A place to run commands. What one leaves in the background, the next can reach, until `close` ends it all. */
+export interface Shell {
+  run(command: string, bounds: Bounds): Promise<Finished>;
+  /** A closed shell opens again on its next command. */
+  close(): Promise<void>;
+}
+
+export interface ShellPlace {
+  cwd: string;
+  env: Environment;
+  signal: AbortSignal;
+}
+
+/** Turns a command into the arguments of the program that runs it. */
+export type Launcher = (command: string) => string[] | Promise<string[]>;
+
+export const bash = (command: string): string[] => ['bash', '-c', command];
+
+/** Starts each command as a child of the harness. */
+export function directShell({ cwd, env, signal }: ShellPlace, launch: Launcher = bash): Shell {
+  const mark = randomUUID();
+  const lingering = new Set<() => void>();
+  let used = false;
+  return {
+    async run(command, bounds) {
+      const argv = await launch(command);
+      signal.throwIfAborted();
+      used = true;
+      const { group, finished } = startProcess(argv, { ...bounds, cwd, env: { ...env, HARNESS_SHELL: mark } });
+      if (group === undefined) return finished;
+      const end = tieToHarness(group);
+      lingering.add(end);
+      signal.addEventListener('abort', end);
+      const result = await finished.finally(() => signal.removeEventListener('abort', end));
+      // An empty group's number may be given to a stranger, so it must not be killed later.
+      if (!killGroup(group, 0) && lingering.delete(end)) end();
+      signal.throwIfAborted();
+      return result;
+    },
+    async close() {
+      for (const end of lingering) end();
+      lingering.clear();
+      if (used) killMarked(mark);
+      used = false;
+    },
+  };
+}

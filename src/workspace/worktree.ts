@@ -1,0 +1,152 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import pLimit from 'p-limit';
+import { type Git, gitAt } from './git.ts';
+import type { Places } from './places.ts';
+import type { Repository } from './repository.ts';
+
+/** Never picked up by a commit unless already tracked, even where no `.gitignore` says so. */
+const NEVER_ADDED = ['node_modules/', '__pycache__/', '.venv/'].map((pattern) => `--exclude=${pattern}`);
+/** Filters that are programs of their own. Any other may run a script from the worktree. */
+const TRUSTED_FILTER = /^filter\.(lfs|git-crypt[^.]*)\./;
+
+/** Git reads every worktree's entry while adding one, and fails on an entry that is half written. */
+const oneAtATime = pLimit(1);
+
+/**
+ * A git worktree, as the harness's own git calls see it. They name the git directory themselves and use only
+ * plumbing, so nothing that is written in the tree, a `.git` or a nested repository's config, can steer them.
+ */
+export class Worktree {
+  readonly dir: string;
+  readonly gitDir: string;
+  readonly git: Git;
+
+  private constructor(repository: Repository, dir: string, gitDir: string, sandboxed: boolean) {
+    const filters = [...repository.settings.keys()].filter(
+      (key) => key.startsWith('filter.') && !TRUSTED_FILTER.test(key),
+    );
+    const unset = sandboxed ? filters.map((key) => [key, key.endsWith('.required') ? 'false' : '']) : [];
+    const plainIndex = ['splitIndex', 'untrackedCache', 'sparseCheckout', 'ignoreStat'].map((key) => [
+      `core.${key}`,
+      'false',
+    ]);
+    this.dir = dir;
+    this.gitDir = gitDir;
+    this.git = gitAt(
+      dir,
+      { ...repository.env, GIT_DIR: gitDir, GIT_WORK_TREE: dir },
+      Object.fromEntries([...unset, ...plainIndex]),
+    );
+  }
+
+  /** Adds an empty worktree, on a branch or else detached at a commit. */
+  static async add(
+    repository: Repository,
+    places: Places,
+    at: { commit: string; branch?: string },
+    sandboxed: boolean,
+  ) {
+    fs.mkdirSync(places.home, { recursive: true });
+    const target = at.branch ? [places.tree, at.branch] : ['--detach', places.tree, at.commit];
+    await oneAtATime(() => repository.git.text(['worktree', 'add', '--quiet', '--no-checkout', ...target]));
+    const worktree = Worktree.find(repository, places, sandboxed);
+    if (!worktree) throw new Error(`git did not record the worktree ${places.tree}.`);
+    return worktree;
+  }
+
+  static find(repository: Repository, places: Places, sandboxed: boolean): Worktree | undefined {
+    const [gitDir] = entriesFor(repository, places);
+    return gitDir && fs.existsSync(places.tree) ? new Worktree(repository, places.tree, gitDir, sandboxed) : undefined;
+  }
+
+  /** Removes whatever is left of a worktree. Unlike `git worktree prune`, it leaves the user's own entries alone. */
+  static async remove(repository: Repository, places: Places): Promise<void> {
+    await removeAll(places.home);
+    await oneAtATime(() => Promise.all(entriesFor(repository, places).map(removeAll)));
+  }
+
+  /** Makes the tracked files and the index match a tree. */
+  async checkOut(treeish: string): Promise<void> {
+    await this.git.text(['read-tree', '--reset', '-u', treeish]);
+  }
+
+  /** Files that are not in the index. A nested repository is listed as `folder/`. */
+  untracked({ ignored }: { ignored: boolean }): Promise<string[]> {
+    return this.git.fields(['ls-files', '-z', '--others', ...(ignored ? [] : ['--exclude-standard', ...NEVER_ADDED])]);
+  }
+
+  /** Every file that is tracked or could be. */
+  files(): Promise<string[]> {
+    return this.git.fields(['ls-files', '-z', '--cached', '--others', '--exclude-standard', ...NEVER_ADDED]);
+  }
+
+  /** Tracked files that may differ from the index, by whether they are still there. */
+  async touched(): Promise<{ changed: string[]; deleted: string[] }> {
+    const fields = await this.git.fields(['diff-files', '-z', '--name-status', '--ignore-submodules=dirty']);
+    const paths = (wanted: boolean) => fields.filter((_, at) => at % 2 === 1 && (fields[at - 1] === 'D') === wanted);
+    return { changed: paths(false), deleted: paths(true) };
+  }
+
+  /** Writes the files as a tree, less the untracked ones that `skip` names. */
+  async snapshot(skip: (file: string) => boolean): Promise<string> {
+    const [{ changed, deleted }, untracked] = await Promise.all([this.touched(), this.untracked({ ignored: false })]);
+    const added = untracked.filter((file) => !skip(file));
+    const nested = added.filter((file) => file.endsWith('/'));
+    if (nested.length > 0) {
+      // Git would commit a pointer to a repository that nobody else has. Its files are what was meant.
+      await Promise.all(nested.map((dir) => removeAll(path.join(this.dir, dir, '.git'))));
+      return this.snapshot(skip);
+    }
+    await this.#updateIndex(['--force-remove'], deleted);
+    await this.#updateIndex(['--add', '--remove', '--replace'], [...changed, ...added]);
+    return this.git.text(['write-tree']);
+  }
+
+  /** Removes untracked files, and the folders that this empties. */
+  async discard(files: string[]): Promise<void> {
+    for (const file of files) await removeAll(path.join(this.dir, file));
+    for (const start of new Set(files.map(path.dirname))) {
+      try {
+        for (let dir = start; dir !== '.'; dir = path.dirname(dir)) fs.rmdirSync(path.join(this.dir, dir));
+      } catch {
+        // The first folder that still holds something ends the climb.
+      }
+    }
+  }
+
+  async #updateIndex(flags: string[], files: string[]): Promise<void> {
+    if (files.length > 0)
+      await this.git.text(['update-index', ...flags, '-z', '--stdin'], { input: `${files.join('\0')}\0` });
+  }
+}
+
+/** The repository's records of a worktree. */
+function entriesFor({ commonDir }: Repository, { home }: Places): string[] {
+  const dir = path.join(commonDir, 'worktrees');
+  const entries = fs.existsSync(dir) ? fs.readdirSync(dir).map((name) => path.join(dir, name)) : [];
+  return entries.filter((entry) => {
+    try {
+      return fs.readFileSync(path.join(entry, 'gitdir'), 'utf8').includes(`/work/${path.basename(home)}/`);
+    } catch {
+      return false;
+    }
+  });
+}
+
+/** Removes a file or a folder, also one that a tool made read-only. */
+export async function removeAll(target: string): Promise<void> {
+  const remove = () => fs.promises.rm(target, { recursive: true, force: true, maxRetries: 2 });
+  await remove().catch(() => {
+    makeWritable(path.dirname(target), false);
+    makeWritable(target, true);
+    return remove();
+  });
+}
+
+function makeWritable(dir: string, deep: boolean): void {
+  const stats = fs.lstatSync(dir, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return;
+  fs.chmodSync(dir, stats.mode | 0o700);
+  for (const name of deep ? fs.readdirSync(dir) : []) makeWritable(path.join(dir, name), true);
+}
