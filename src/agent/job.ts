@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Config, Effort } from '../config/schema.ts';
 import type { Models } from '../models/models.ts';
 import type { Emit } from '../record/events.ts';

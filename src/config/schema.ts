@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { DEFAULT_TEST_GLOBS } from './test-globs.ts';
 
 export const PHASES = ['investigate', 'spec', 'plan', 'implement', 'verify', 'review'] as const;

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** A test as its runner names it. `file` is relative, and empty where the runner gives none. */
 export const FailedTest = z.object({ file: z.string(), name: z.string() });

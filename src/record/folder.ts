@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { Mistake } from '../errors.ts';
 import { decodeText } from '../text/decode.ts';
 import type { Redact } from '../text/redact.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { FailedTest } from './evidence.ts';
 import { Exception } from './handoffs.ts';
 

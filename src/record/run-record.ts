@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Config, Flags, PHASES } from '../config/schema.ts';
 import { commitsOf, Snapshot } from './progress.ts';
 import { Spend } from './spend.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** Tokens of one reply. `input` includes both cache counts, and `output` includes `reasoning`. */
 export const Usage = z.object({

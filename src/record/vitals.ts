@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** Counts of what one model did in one run. */
 export const Vitals = z.object({

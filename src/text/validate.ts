@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { Mistake, messageOf } from '../errors.ts';
 
 export type Validated<T> = { value: T } | { problems: string[] };

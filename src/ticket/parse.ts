@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { listOf } from '../config/schema.ts';
 import { Mistake, messageOf } from '../errors.ts';
 import { oneLine } from '../text/clip.ts';

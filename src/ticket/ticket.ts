@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const Ticket = z.object({
   /** Where it came from: a path, `-`, or an issue's reference. */

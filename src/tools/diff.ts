@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { tidyPath } from '../text/globs.ts';
 import { changedPaths, diffOf } from '../workspace/change.ts';
 import { page } from './page.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { readExisting, writeConfined } from './confine.ts';
 import { replaceText } from './replace.ts';
 import { defineTool, ToolError, type ToolFactory } from './tool.ts';
@@ -19,6 +19,7 @@ export const edit: ToolFactory = ({ workspace }) =>
       const before = readExisting(workspace.dir, path);
       const { bytes, lines } = replaceText(before, old, replacement, all);
       if (bytes.equals(before)) throw new ToolError('`new` is the same as `old`, so nothing changed.');
+      workspace.touch();
       writeConfined(workspace.dir, path, bytes);
       return {
         text: `Edited ${path} ${lines.length > 1 ? `in ${lines.length} places` : `at line ${lines[0]}`}.`,

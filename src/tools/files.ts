@@ -1,6 +1,6 @@
 import { lstatSync } from 'node:fs';
 import path from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { matcher } from '../text/globs.ts';
 import { defineTool, type ToolFactory } from './tool.ts';
 

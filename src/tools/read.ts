@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { decodeText } from '../text/decode.ts';
 import { readExisting } from './confine.ts';
 import { page } from './page.ts';

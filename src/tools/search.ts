@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { execa } from 'execa';
-import { z } from 'zod';
+import * as z from 'zod';
 import { oneLine } from '../text/clip.ts';
 import { confine } from './confine.ts';
 import { type Bench, defineTool, ToolError, type ToolFactory } from './tool.ts';
@@ -56,6 +56,7 @@ async function ripgrep(
       timeout: TIMEOUT_MS,
       cancelSignal: signal,
       reject: false,
+      cleanup: false,
     },
   );
   signal.throwIfAborted();

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { defineTool, ToolError, type ToolFactory } from './tool.ts';
 
 const MAX_OUTPUT_BYTES = 16_000;

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Config } from '../config/schema.ts';
 import { codeOf, messageOf } from '../errors.ts';
 import { type ToolDefinition, wellFormedArguments } from '../models/model.ts';

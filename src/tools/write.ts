@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { readConfined, writeConfined } from './confine.ts';
 import { rewriteText } from './replace.ts';
 import { defineTool, type ToolFactory } from './tool.ts';
@@ -13,6 +13,7 @@ export const write: ToolFactory = ({ workspace }) =>
     async run({ path, content }) {
       const before = readConfined(workspace.dir, path);
       const bytes = before ? rewriteText(before, content) : Buffer.from(content);
+      workspace.touch();
       workspace.release(writeConfined(workspace.dir, path, bytes));
       return { text: `Wrote ${path}.`, wrote: !before?.equals(bytes) };
     },

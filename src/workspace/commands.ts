@@ -40,7 +40,7 @@ export interface Commands {
   openShell(): Shell;
 }
 
-export function commandsIn(places: Places, setting: CommandSetting): Commands {
+export function commandsIn(places: Places, setting: CommandSetting, onRun: () => void): Commands {
   const { repository, config, sandbox, signal, slots } = setting;
   const confined = sandbox && { sandbox, ...policyFor(repository, places, config, setting.env) };
   const offline = sandbox !== undefined && !config.network;
@@ -61,6 +61,7 @@ export function commandsIn(places: Places, setting: CommandSetting): Commands {
     return {
       close: shell.close,
       async run(command, bounds) {
+        onRun();
         const result = await slots(() => shell.run(command, bounds));
         const needsHint = !network && result.exitCode !== 0 && NETWORK_ERROR.test(result.output);
         return needsHint ? { ...result, output: result.output + NO_NETWORK } : result;

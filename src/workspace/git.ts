@@ -40,6 +40,8 @@ export function gitAt(cwd: string, env: Environment, settings: Record<string, st
       stripFinalNewline: false,
       maxBuffer: MAX_OUTPUT_BYTES,
       reject: false,
+      // A git call is short, and safer finished than killed.
+      cleanup: false,
     });
     const asBuffer = (data: Uint8Array) => Buffer.from(data.buffer, data.byteOffset, data.length);
     if (!result.failed) return asBuffer(result.stdout);

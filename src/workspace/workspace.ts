@@ -41,11 +41,13 @@ export class Workspace {
   readonly #kept = new Set<string>();
   /** The tree that `setup` last succeeded on. */
   #installed?: string;
+  /** The commit that the files are exactly, until a command runs or a file is written. */
+  #pristine?: string;
 
   private constructor(setting: WorkspaceSetting, places: Places, worktree: Worktree, refs: string, branch?: string) {
     this.repository = setting.repository;
     this.worktree = worktree;
-    this.commands = commandsIn(places, setting);
+    this.commands = commandsIn(places, setting, () => this.touch());
     this.#setting = setting;
     this.#places = places;
     this.#branch = branch;
@@ -90,12 +92,19 @@ export class Workspace {
    * too, and `setup` runs if the manifests differ from those installed.
    */
   async reset(head: string, tree = head): Promise<void> {
+    if (tree === head && this.#pristine === head) return;
     await this.restore(tree, { ignored: true });
     await this.#settle(head, tree);
   }
 
+  /** Says that the files may have changed, so that the next reset is not skipped. */
+  touch(): void {
+    this.#pristine = undefined;
+  }
+
   /** Undoes what commands did to the files of a tree. */
   async restore(tree: string, { ignored = false } = {}): Promise<void> {
+    this.touch();
     await this.worktree.checkOut(tree);
     await this.worktree.discard((await this.worktree.untracked({ ignored })).filter((file) => !this.#kept.has(file)));
   }
@@ -137,15 +146,19 @@ export class Workspace {
   }
 
   async #settle(head: string, tree: string): Promise<void> {
-    const { config, base, emit } = this.#setting;
+    const { base } = this.#setting;
     this.renewGit(head);
     if (fs.existsSync(path.join(this.dir, '.gitmodules'))) {
       const isUsers = !(await changedPaths(this.repository, base, tree)).includes('.gitmodules');
       const result = await updateSubmodules(this.repository, this.commands, isUsers);
       if (result.exitCode !== 0) throw new SetupFailed('Updating the submodules', result);
     }
-    if (!(await this.needsSetup(tree))) return;
+    if (await this.needsSetup(tree)) await this.#install(head, tree);
+    if (tree === head) this.#pristine = head;
+  }
 
+  async #install(head: string, tree: string): Promise<void> {
+    const { config, base, emit } = this.#setting;
     emit({ type: 'command', purpose: 'setup', command: config.setup });
     const distrusted = this.commands.offline && (await this.#manifestsDiffer(base, tree));
     this.#installed = undefined;

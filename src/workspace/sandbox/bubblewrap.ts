@@ -23,7 +23,12 @@ export async function startBubblewrap({ PATH = '' }: Environment): Promise<Sandb
     .map((dir) => path.join(dir, 'bwrap'));
   const bwrap = candidates.find((file) => existsSync(file));
   if (!bwrap) throw new Error('Install bubblewrap, for instance with: apt-get install bubblewrap');
-  const probe = await execa(bwrap, [...ISOLATION, '/bin/sh', '-c', ''], { reject: false, env: {}, extendEnv: false });
+  const probe = await execa(bwrap, [...ISOLATION, '/bin/sh', '-c', ''], {
+    reject: false,
+    cleanup: false,
+    env: {},
+    extendEnv: false,
+  });
   if (probe.failed) {
     throw new Error(
       `bubblewrap needs user namespaces (see docs/security.md), and said: ${probe.stderr || probe.shortMessage}`,

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Finished } from '../process.ts';
 import { bash, type Shell, type ShellPlace } from '../shell.ts';
 import type { KeeperRequest } from './keeper.ts';
