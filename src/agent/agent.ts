@@ -12,10 +12,12 @@ import { fitResults, isFull, tokensIn } from './window.ts';
 const REMIND_EVERY_TURNS = 25;
 const NOTES_SHARE = 0.15;
 const TRAIL_CALLS = 40;
+const MOST_CRAMPED_CONTEXTS = 3;
 
 interface Context {
   conversation: Conversation & { model: string };
   transcript: Transcript;
+  turns: number;
 }
 
 /** Has a model work on a job until it ends, in as many contexts as that takes. */
@@ -28,8 +30,8 @@ class Agent<Value, Result> {
   readonly #toolbox: Toolbox<Value, Result>;
   readonly #window: number;
   #turns = 0;
-  /** Contexts in a row that were too large from their first turn. */
-  #stillborn = 0;
+  /** Contexts in a row that had no room for a second turn. */
+  #cramped = 0;
   #notes: string | undefined;
 
   constructor(job: Job<Value, Result>, setting: AgentSetting) {
@@ -55,84 +57,88 @@ class Agent<Value, Result> {
 
   /** The tool loop. It returns an ending, or notes for a fresh context to go on from. */
   async #converse(context: Context): Promise<Ending<Result> | string> {
-    const { limits } = this.#setting.config;
     let message = this.#firstMessage();
-    for (let turn = 1; ; turn += 1) {
-      if (this.#turns >= limits.turns)
-        return { gaveUp: `turns: the limit of ${limits.turns} was reached without an accepted hand-off` };
+    // A reply that was cut off never entered the history, so the message before it is still to be answered.
+    let unanswered = message;
+    for (;;) {
       const reply = await this.#send(context, message);
-      if (turn === 1) this.#checkFreshSize(reply);
       if (reply instanceof StartOver) {
-        return reply.why === 'overflow' && turn > 1 ? this.#askForNotes(context, message, 0) : this.#notesFromTrail();
+        if (reply.why === 'fallback') return this.#notesFromTrail();
+        this.#countCramped(context.turns <= 1, reply.message);
+        return context.turns > 0 ? this.#askForNotes(context, message, 0) : this.#notesFromTrail();
       }
       this.#turns += 1;
       context.transcript.add({ type: 'reply', ...reply });
 
-      const { results, ending } =
-        reply.calls.length > 0
-          ? await this.#toolbox.run(reply.calls, context.conversation.model)
-          : { results: [], ending: await this.#toolbox.noCall(reply.cutOff ? 'cut off' : 'prose without a call') };
+      const { results, ending = this.#turnLimit() } = await this.#toolbox.answer(reply, context.conversation.model);
       if (ending) {
         context.transcript.add({ type: 'message', results });
         return ending;
       }
-      // A reply that was cut off never entered the history, so the message before it is still to be answered.
-      message = reply.cutOff
-        ? { ...message, text: paragraphs(message.text, this.#prompt('cut-off')) }
-        : { results, text: this.#remark(reply, turn) };
+      if (reply.cutOff) {
+        message = { ...unanswered, text: paragraphs(unanswered.text, this.#prompt('cut-off')) };
+        continue;
+      }
+      context.turns += 1;
+      message = { results, text: this.#remark(reply, context.turns) };
+      unanswered = message;
 
-      const used = reply.usage.input + reply.usage.output;
-      if (!reply.cutOff && used > 0 && isFull(used + tokensIn(message), this.#window)) {
-        return this.#askForNotes(context, message, this.#window - used);
+      const { input, output } = reply.usage;
+      if (input > 0 && isFull(input + output + tokensIn(message), this.#window)) {
+        this.#countCramped(context.turns === 1 && input > this.#window / 2, this.#sizeOf(input));
+        return this.#askForNotes(context, message, this.#window - input - output);
       }
     }
   }
 
+  #turnLimit(): Ending<Result> | undefined {
+    const { turns } = this.#setting.config.limits;
+    if (this.#turns < turns) return undefined;
+    return { gaveUp: `turns: the limit of ${turns} was reached without an accepted hand-off` };
+  }
+
   async #open(): Promise<Context> {
-    const { phase, label, model, effort, system } = this.#job;
+    const { phase, label, place, model, effort, system } = this.#job;
     const { tools } = this.#toolbox;
     const conversation = await this.#setting.models.open(
-      { phase, model },
+      { phase, model, place },
       { system, tools, effort, cacheKey: `harness-${phase}` },
     );
     const transcript = this.#setting.openTranscript(label);
     const names = tools.map(({ name }) => name);
     transcript.add({
       type: 'opening',
-      phase,
+      ...{ phase, place },
       model: conversation.model,
       system,
       tools: names,
       continued: this.#notes !== undefined,
     });
     this.#setting.emit({ type: 'context', phase, model: conversation.model, transcript: transcript.name });
-    return { conversation, transcript };
+    return { conversation, transcript, turns: 0 };
   }
 
   #firstMessage(): Message {
     const text = this.#setting.redact(paragraphs(this.#job.brief, section('notes', this.#notes))).toWellFormed();
     const tokens = estimateTokens(this.#job.system + JSON.stringify(this.#toolbox.tools) + text);
-    if (tokens > this.#window)
-      throw this.#tooLarge(`about ${tokens} tokens, and limits.contextTokens is ${this.#window}`);
+    if (tokens > this.#window) throw this.#tooLarge(this.#sizeOf(tokens));
     return { results: [], text };
   }
 
-  /** Starting afresh has to make room. If it twice makes none, it never will. */
-  #checkFreshSize(first: Reply | StartOver): void {
-    const isTooLarge = first instanceof StartOver ? first.why === 'overflow' : isFull(first.usage.input, this.#window);
-    this.#stillborn = isTooLarge ? this.#stillborn + 1 : 0;
-    if (this.#stillborn < 2) return;
-    throw this.#tooLarge(
-      first instanceof StartOver
-        ? first.message
-        : `${first.usage.input} tokens, and limits.contextTokens is ${this.#window}`,
-    );
+  /** Starting afresh has to make room. If time after time it makes none, it never will. */
+  #countCramped(isCramped: boolean, detail: string): void {
+    this.#cramped = isCramped ? this.#cramped + 1 : 0;
+    if (this.#cramped >= MOST_CRAMPED_CONTEXTS) throw this.#tooLarge(detail);
+  }
+
+  #sizeOf(tokens: number): string {
+    return `about ${tokens} tokens, and limits.contextTokens is ${this.#window}`;
   }
 
   #tooLarge(detail: string): Halt {
     return new Halt(
       'stopped',
-      `The brief for ${this.#job.phase} fills a fresh context (${detail}). Raise the limit, or use a shorter ticket or a larger model.`,
+      `The brief for ${this.#job.phase} fills a fresh context (${detail}). Shorten the ticket, or set limits.contextTokens to what the model can hold.`,
     );
   }
 

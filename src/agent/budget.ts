@@ -43,17 +43,8 @@ export class Budget implements Meter {
 /** A signal that follows `outer`, and also ends whatever is in flight when `limits.minutes` have passed. */
 export function deadline({ minutes }: Limits, outer: AbortSignal): { signal: AbortSignal; clear(): void } {
   const controller = new AbortController();
-  const follow = () => controller.abort(outer.reason);
   const expire = () =>
     controller.abort(new Halt('stopped', `The time limit of ${minutes} minutes (limits.minutes) has passed.`));
   const timer = setTimeout(expire, Math.min(minutes * 60_000, LONGEST_TIMER_MS)).unref();
-  if (outer.aborted) follow();
-  outer.addEventListener('abort', follow);
-  return {
-    signal: controller.signal,
-    clear() {
-      clearTimeout(timer);
-      outer.removeEventListener('abort', follow);
-    },
-  };
+  return { signal: AbortSignal.any([outer, controller.signal]), clear: () => clearTimeout(timer) };
 }

@@ -17,6 +17,8 @@ export interface Job<Value, Result = Value> {
   phase: string;
   /** Names its transcripts. */
   label: string;
+  /** Tells it from every other job of its run, except one that it redoes. A replay finds its replies by this. */
+  place?: string;
   model: string;
   effort: Effort;
   system: string;

@@ -1,5 +1,5 @@
 import { promptText } from '../config/phases.ts';
-import { wellFormedArguments } from '../models/model.ts';
+import { type Reply, wellFormedArguments } from '../models/model.ts';
 import type { ToolCall, ToolResult } from '../record/transcript.ts';
 import { CHARS_PER_TOKEN, clip, oneLine } from '../text/clip.ts';
 import { defineTool, type Tool, type ToolOutput } from '../tools/tool.ts';
@@ -10,11 +10,11 @@ import { END_AT, Repeats, WARN_AT } from './repeats.ts';
 /** No one result may take more of the window than this. */
 const RESULT_SHARE = 0.3;
 /** Timings differ between two runs of a command that are otherwise the same. */
-const TIMING = /\d+(\.\d+)? ?(ms|s|sec|seconds)\b|duration_ms:? [\d.]+|\d\d:\d\d:\d\d/g;
+const TIMING = /(?<!\d)\d+(\.\d+)? ?(ms|s|sec|seconds)\b|duration_ms:? [\d.]+|\d\d:\d\d:\d\d/g;
 
 type Output<Result> = ToolOutput & { ending?: Ending<Result> };
 
-export interface Answer<Result> {
+interface Answer<Result> {
   results: ToolResult[];
   ending?: Ending<Result>;
 }
@@ -35,21 +35,25 @@ export class Toolbox<Value, Result> {
     this.tools = [...job.tools, this.#submitTool(job)];
   }
 
-  /** Runs calls in order, up to one that ends the job. */
-  async run(calls: ToolCall[], model: string): Promise<Answer<Result>> {
+  /** Runs a reply's calls in order, up to one that ends the job. */
+  async answer({ calls, cutOff }: Reply, model: string): Promise<Answer<Result>> {
+    if (calls.length === 0)
+      return { results: [], ending: await this.#noCall(cutOff ? 'cut off' : 'prose without a call') };
     this.#model = model;
     const results: ToolResult[] = [];
     for (const call of calls) {
       const { text, isError = false, ending } = await this.#watched(call, await this.#call(call));
       const room = this.#setting.config.limits.contextTokens * RESULT_SHARE * CHARS_PER_TOKEN;
-      results.push({ id: call.id, text: clip(this.#setting.redact(text), room).toWellFormed(), isError });
+      // Providers refuse an empty result.
+      const shown = clip(this.#setting.redact(text), room).toWellFormed();
+      results.push({ id: call.id, text: shown.trim() ? shown : '(no output)', isError });
       if (ending) return { results, ending };
     }
     return { results };
   }
 
   /** Counts a reply that called nothing, and ends the job after too many. */
-  async noCall(kind: string): Promise<Ending<Result> | undefined> {
+  async #noCall(kind: string): Promise<Ending<Result> | undefined> {
     return (await this.#repeats.count(kind)) >= END_AT
       ? this.#giveUp(`gave ${END_AT} replies that were ${kind}`)
       : undefined;
@@ -72,7 +76,7 @@ export class Toolbox<Value, Result> {
   async #watched(call: ToolCall, output: Output<Result>): Promise<Output<Result>> {
     if (output.wrote) this.#repeats.forget();
     if (output.ending) return output;
-    const count = await this.#repeats.count(call.name, call.arguments, output.text.replace(TIMING, ''));
+    const count = await this.#repeats.count(call.name, meaningOf(call), output.text.replace(TIMING, ''));
     if (count < WARN_AT) return output;
     const what = `repeated the same ${call.name} call ${count} times with the same result`;
     if (count >= END_AT) return { ...output, ending: this.#giveUp(what) };
@@ -108,6 +112,12 @@ export class Toolbox<Value, Result> {
       },
     };
   }
+}
+
+/** The same for two calls that differ only in spacing, in the order of their arguments, or in a null. */
+function meaningOf(call: ToolCall): string {
+  const given = Object.entries(wellFormedArguments(call.arguments) ?? {}).filter(([, value]) => value !== null);
+  return JSON.stringify(given.sort(([a], [b]) => a.localeCompare(b)));
 }
 
 /** The argument that says most about a call. */

@@ -17,6 +17,7 @@ export function chooseModels(file: ConfigFile, flags: Flags, env: Environment): 
   const usable = (model: string) => (spare && !hasKey(model) ? spare : model);
 
   const builder = usable(wantedBuilder);
+  const { light } = file.models;
   const cheap = CHEAP.find((model) => providerOf(model) === providerOf(builder));
   const phases = Object.entries(file.phases).map(([name, phase]) => [
     name,
@@ -26,7 +27,7 @@ export function chooseModels(file: ConfigFile, flags: Flags, env: Environment): 
     models: {
       builder,
       reviewer: usable(wantedReviewer),
-      light: usable(file.models.light ?? cheap ?? builder),
+      light: light && (!spare || hasKey(light)) ? light : (cheap ?? builder),
       fallback: file.models.fallback.filter((model) => !spare || hasKey(model)),
     },
     phases: Object.fromEntries(phases),
@@ -52,11 +53,11 @@ export function checkModels(config: Config, env: Environment): void {
       `The builder and the reviewer are both on ${shared}. Choose a reviewer from another provider, or pass --same-provider.`,
     );
   }
-  const models = [...builders, ...reviewers, config.models.light, ...config.models.fallback];
-  for (const model of models) {
+  const { builder, reviewer, light, fallback } = config.models;
+  for (const model of [...builders, ...reviewers, light, ...fallback]) {
     const variable = missingKey(model, config, env);
     if (!variable) continue;
-    const oneWillDo = !config.sameProvider && models.some((other) => !missingKey(other, config, env));
+    const oneWillDo = !config.sameProvider && [builder, reviewer].some((other) => !missingKey(other, config, env));
     const otherwise = oneWillDo ? ', or pass --same-provider to use only the key you have' : '';
     throw new Mistake(`${variable} is not set, and ${model} needs it. Set it${otherwise}.`);
   }

@@ -4,7 +4,7 @@ import type { Config, Environment, Provider } from '../config/schema.ts';
 import { Halt } from '../errors.ts';
 import type { Emit } from '../record/events.ts';
 import type { Spend, Usage } from '../record/spend.ts';
-import { Fault } from './fault.ts';
+import { Fault, isPassing } from './fault.ts';
 import type { Protocol } from './model.ts';
 import { type Assignment, type Meter, type Models, StartOver } from './models.ts';
 import { costOf } from './prices.ts';
@@ -69,7 +69,8 @@ export function liveModels({ config, env, traffic, meter, emit, spend }: LiveSet
         async send(message, options) {
           const fallback = fallbackFor({ phase, model });
           try {
-            const reply = await traffic.call(providerOf(model), () => conversation.send(message, options), {
+            const attempt = (signal: AbortSignal) => conversation.send(message, { ...options, signal });
+            const reply = await traffic.call(providerOf(model), attempt, {
               signal: options.signal,
               patienceMs: (fallback ? limits.fallbackSeconds : limits.outageSeconds) * 1000,
               before: () => meter.check({ priced: cost !== undefined }),
@@ -83,9 +84,7 @@ export function liveModels({ config, env, traffic, meter, emit, spend }: LiveSet
           } catch (error) {
             if (!(error instanceof Fault)) throw error;
             if (error.kind === 'overflow') throw new StartOver('overflow', error.message);
-            if (!fallback || (error.kind !== 'transient' && error.kind !== 'rate-limit')) {
-              throw new Halt('stopped', explain(error, model, keyEnv));
-            }
+            if (!fallback || !isPassing(error)) throw new Halt('stopped', explain(error, model, keyEnv));
             down.add(model);
             replaced.set(seat, fallback);
             emit({ type: 'warning', message: `${model} is not answering (${error.message}). ${fallback} takes over.` });
@@ -97,7 +96,7 @@ export function liveModels({ config, env, traffic, meter, emit, spend }: LiveSet
   };
 }
 
-function explain({ kind, message }: Fault, model: string, keyEnv: string | undefined): string {
+function explain({ kind, message, retryAfterMs }: Fault, model: string, keyEnv: string | undefined): string {
   const provider = providerOf(model);
   if (kind === 'quota')
     return `The quota at ${provider} is exhausted (${message}). Add credit or raise the spend limit there.`;
@@ -105,5 +104,6 @@ function explain({ kind, message }: Fault, model: string, keyEnv: string | undef
     return `${provider} did not accept the key (${message}). Check ${keyEnv ?? `providers.${provider}.keyEnv`}.`;
   if (kind === 'refusal') return `${model} answered with a refusal (${message}).`;
   if (kind === 'invalid') return `${provider} rejected the request for ${model} (${message}).`;
-  return `${model} stayed unavailable through every retry (${message}).`;
+  const asked = retryAfterMs ? ` It asks for a wait of ${Math.ceil(retryAfterMs / 1000)} s.` : '';
+  return `${model} is unavailable for longer than limits.outageSeconds allows (${message}).${asked}`;
 }

@@ -2,7 +2,7 @@ import Anthropic from '@anthropic-ai/sdk';
 import type { Usage } from '../record/spend.ts';
 import type { Message } from '../record/transcript.ts';
 import { cutShort, Fault, faultOf } from './fault.ts';
-import { type Protocol, type Reply, wellFormedArguments } from './model.ts';
+import { counted, NOTHING_SAID, type Protocol, type Reply, wellFormedArguments } from './model.ts';
 import { clientOptions } from './transport.ts';
 
 const MAX_OUTPUT_TOKENS = 64_000;
@@ -41,7 +41,7 @@ export const messages: Protocol = (endpoint) => {
           await client.messages.create({ ...request, stream: true }, { signal }),
         );
         if (!reply.cutOff) history.push(turn, { role: 'assistant', content });
-        return reply;
+        return counted(reply, request, content);
       },
     };
   };
@@ -77,8 +77,8 @@ export async function assembleMessage(
   let stop: Anthropic.RawMessageDeltaEvent['delta'] | undefined;
   let ended = false;
   // Counts are cumulative, and a null one means unchanged.
-  const count = (usage: Counts = {}) =>
-    Object.assign(counts, Object.fromEntries(Object.entries(usage).filter(([, n]) => n !== null)));
+  const count = (usage: Counts | null | undefined) =>
+    Object.assign(counts, Object.fromEntries(Object.entries(usage ?? {}).filter(([, n]) => n !== null)));
   try {
     for await (const event of events) {
       if (event.type === 'message_start') count(event.message.usage);
@@ -113,11 +113,9 @@ export async function assembleMessage(
     return (json ? { ...block, input: wellFormedArguments(json) ?? {} } : block) as Anthropic.ContentBlockParam;
   });
   const text = content.flatMap((block) => (block.type === 'text' ? block.text : [])).join('\n');
-  return {
-    reply: { text, calls: cutOff ? [] : calls, usage, cutOff },
-    // The service refuses an empty turn.
-    content: content.length > 0 ? content : [{ type: 'text', text: '…' }],
-  };
+  // The service refuses a turn that is empty, or that ends in thinking.
+  if (content.at(-1)?.type.endsWith('thinking') ?? true) content.push({ type: 'text', text: NOTHING_SAID });
+  return { reply: { text, calls: cutOff ? [] : calls, usage, cutOff }, content };
 }
 
 function extend(

@@ -1,6 +1,8 @@
 import type { Effort, Provider } from '../config/schema.ts';
 import type { Usage } from '../record/spend.ts';
 import type { Message, ToolCall } from '../record/transcript.ts';
+import { estimateTokens } from '../text/clip.ts';
+import { isRecord, jsonIn } from '../text/validate.ts';
 
 export interface ToolDefinition {
   name: string;
@@ -48,14 +50,18 @@ export interface Endpoint extends Provider {
 /** A protocol: starts conversations with one model. */
 export type Protocol = (endpoint: Endpoint) => (opening: Opening) => Conversation;
 
-/** Some servers refuse a history that holds their own model's broken arguments. */
+/** Stands in for a reply that holds nothing to replay, since services refuse an empty turn. */
+export const NOTHING_SAID = '…';
+
+/** A call's arguments, if they are a whole object. Some servers refuse a history that holds broken ones. */
 export function wellFormedArguments(json: string): Record<string, unknown> | undefined {
-  try {
-    const value: unknown = JSON.parse(json || '{}', (_, field) =>
-      typeof field === 'string' ? field.toWellFormed() : field,
-    );
-    return typeof value === 'object' && value !== null && !Array.isArray(value) ? { ...value } : undefined;
-  } catch {
-    return undefined;
-  }
+  const value = jsonIn(json || '{}', (_, field) => (typeof field === 'string' ? field.toWellFormed() : field));
+  return isRecord(value) ? value : undefined;
+}
+
+/** A server that counts nothing must not slip past the budget and the context limit, so its tokens are estimated. */
+export function counted(reply: Reply, request: object, answer: object): Reply {
+  const estimate = (value: object) => estimateTokens(JSON.stringify(value));
+  const { input, output } = reply.usage;
+  return { ...reply, usage: { ...reply.usage, input: input || estimate(request), output: output || estimate(answer) } };
 }

@@ -5,6 +5,8 @@ import type { Conversation, Opening } from './model.ts';
 export interface Assignment {
   phase: string;
   model: string;
+  /** Where in its run the job stands, by which a replay finds what was answered there. */
+  place?: string;
 }
 
 /** A run's source of replies: providers, or a recording. */

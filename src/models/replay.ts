@@ -3,27 +3,26 @@ import { RunFolder } from '../record/folder.ts';
 import { NO_USAGE } from '../record/spend.ts';
 import { readTranscripts } from '../record/transcript.ts';
 import type { Reply } from './model.ts';
-import type { Models } from './models.ts';
+import type { Assignment, Models } from './models.ts';
 
-/** One phase or attempt that ran to its end, across any restarts from notes. */
-interface Recording {
-  phase: string;
-  model: string;
+/** One job that ran to its end, across any restarts from notes. */
+interface Recording extends Assignment {
   replies: Reply[];
 }
 
 /** Feeds a run's recorded replies back, at no cost. `replayed` is the run doing so, which may be resuming. */
 export function replayModels(dir: string, replayed: RunFolder): Models {
   const recordings = readRecordings(new RunFolder(dir));
-  const take = (phase: string) => {
-    const at = recordings.findIndex((recording) => recording.phase === phase);
+  const take = ({ phase, place }: Assignment) => {
+    const at = recordings.findIndex((each) => each.phase === phase && (each.place ?? place) === place);
     return at === -1 ? undefined : recordings.splice(at, 1)[0];
   };
-  for (const { phase } of readRecordings(replayed)) take(phase);
+  for (const done of readRecordings(replayed)) if (!done.place) take(done);
 
   return {
-    async open({ phase, model }) {
-      const recording = take(phase);
+    async open(assignment) {
+      const { phase, model } = assignment;
+      const recording = take(assignment);
       return {
         model: recording?.model ?? model,
         async send() {
@@ -50,9 +49,12 @@ function readRecordings(folder: RunFolder): Recording[] {
   let current: Recording | undefined;
   for (const entry of readTranscripts(folder).flatMap(({ entries }) => entries)) {
     // An opening that continues nothing drops a context that was interrupted, whose work was discarded too.
-    if (entry.type === 'opening' && !entry.continued) current = { phase: entry.phase, model: entry.model, replies: [] };
+    if (entry.type === 'opening' && !entry.continued) current = { ...entry, replies: [] };
     else if (entry.type === 'reply') current?.replies.push({ ...entry, usage: NO_USAGE });
     else if (entry.type === 'end' && entry.outcome !== 'restarted' && current) recordings.push(current);
   }
-  return recordings;
+  // Of a job that was redone, after a crash or at a person's wish, only the last time counts.
+  return recordings.filter(
+    ({ place }, at) => !place || recordings.findLastIndex((each) => each.place === place) === at,
+  );
 }

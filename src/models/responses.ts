@@ -9,7 +9,7 @@ import type {
 import type { Usage } from '../record/spend.ts';
 import type { Message } from '../record/transcript.ts';
 import { cutShort, Fault, faultOf } from './fault.ts';
-import type { Protocol, Reply } from './model.ts';
+import { counted, type Protocol, type Reply } from './model.ts';
 import { clientOptions } from './transport.ts';
 
 const MAX_OUTPUT_TOKENS = 64_000;
@@ -45,7 +45,7 @@ export const responses: Protocol = (endpoint) => {
           await client.responses.create({ ...request, stream: true }, { signal }),
         );
         if (!reply.cutOff) history.push(...turn, ...items);
-        return reply;
+        return counted(reply, request, items);
       },
     };
   };

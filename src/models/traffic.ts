@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
-import { Fault, faultOf } from './fault.ts';
+import { Fault, faultOf, isPassing } from './fault.ts';
 
 const FIRST_WAIT_MS = 500;
 const LONGEST_WAIT_MS = 30_000;
@@ -28,18 +28,17 @@ export class Traffic {
   /** Throws the last `Fault` when retrying cannot help, or has not helped in time. */
   async call<T>(
     provider: string,
-    attempt: () => Promise<T>,
+    attempt: (signal: AbortSignal) => Promise<T>,
     { signal, patienceMs, before, onFault }: Retrying,
   ): Promise<T> {
     let deadline: number | undefined;
     for (let failures = 0; ; failures += 1) {
-      await this.#waitOutPause(provider, signal);
-      const outcome = await this.#slots(() => {
-        signal.throwIfAborted();
+      const outcome = await this.#inTurn(provider, signal, () => {
         before();
         const exhausted = this.#exhausted.get(provider);
         if (exhausted) throw exhausted;
-        return attempt().then((value) => ({ value }), faultOf);
+        // The OpenAI SDK never removes its listener, so a run's signal would hold on to every request.
+        return attempt(AbortSignal.any([signal])).then((value) => ({ value }), faultOf);
       });
       if (!(outcome instanceof Fault)) return outcome.value;
 
@@ -55,15 +54,24 @@ export class Traffic {
     }
   }
 
-  async #waitOutPause(provider: string, signal: AbortSignal): Promise<void> {
+  /** Waits out the provider's pause without holding a slot, and again if one began during the wait for a slot. */
+  async #inTurn<T extends object>(provider: string, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
     const left = () => (this.#pausedUntil.get(provider) ?? 0) - Date.now();
-    // The extra moment keeps the waiting calls from all returning at once.
-    while (left() > 0) await pause(left() + Math.random() * FIRST_WAIT_MS * 0.5, signal);
+    for (;;) {
+      // The extra moment keeps the waiting calls from all returning at once.
+      if (left() > 0) await pause(left() + Math.random() * FIRST_WAIT_MS * 0.5, signal);
+      const outcome = await this.#slots(() => {
+        signal.throwIfAborted();
+        return left() > 0 ? undefined : work();
+      });
+      if (outcome) return outcome;
+    }
   }
 }
 
-function waitAfter({ kind, retryAfterMs = 0 }: Fault, failures: number, leftMs: number): number | undefined {
-  if ((kind !== 'transient' && kind !== 'rate-limit') || leftMs <= retryAfterMs) return undefined;
+function waitAfter(fault: Fault, failures: number, leftMs: number): number | undefined {
+  const { retryAfterMs = 0 } = fault;
+  if (!isPassing(fault) || leftMs <= retryAfterMs) return undefined;
   const backoff = Math.min(LONGEST_WAIT_MS, FIRST_WAIT_MS * 2 ** failures) * (0.5 + Math.random() / 2);
   return Math.ceil(Math.max(retryAfterMs, Math.min(backoff, leftMs)));
 }

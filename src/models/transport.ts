@@ -2,10 +2,11 @@ import http from 'node:http';
 import https from 'node:https';
 import { Readable } from 'node:stream';
 import { text as readText } from 'node:stream/consumers';
+import { isRecord, jsonIn } from '../text/validate.ts';
 import type { Endpoint } from './model.ts';
 
 /** The SDKs add headers from their own environment variables, whichever server they are pointed at. */
-const SENT_HEADERS = ['accept', 'content-type', 'user-agent', 'anthropic-version', 'anthropic-beta'];
+const SENT_HEADERS = ['accept', 'content-type', 'user-agent', 'anthropic-version'];
 
 /** What both SDKs are constructed with. Retries and timeouts belong to the harness. */
 export const clientOptions = (endpoint: Endpoint) => ({
@@ -39,11 +40,22 @@ function transport({ key, idleMs }: Endpoint): typeof fetch {
     });
 }
 
+/** Servers shape their errors in ways that the SDKs lose or take for an empty stream, so each is put in the usual one. */
 async function responseOf(message: http.IncomingMessage): Promise<Response> {
   const status = message.statusCode ?? 502;
   const headers = Object.entries(message.headers).map(([name, value]): [string, string] => [name, String(value)]);
-  if (status === 200) return new Response(Readable.toWeb(message), { status, headers });
-  // Gemini wraps its error in an array, which the SDK cannot read.
-  const body = (await readText(message)).replace(/^\s*\[\s*(\{.*\})\s*\]\s*$/s, '$1');
-  return new Response(body || null, { status, headers });
+  if (status === 200 && !/json|html/.test(message.headers['content-type'] ?? '')) {
+    return new Response(Readable.toWeb(message), { headers });
+  }
+  const body = await readText(message);
+  if (status === 200 && /^data:/m.test(body)) return new Response(body, { headers });
+
+  const [said] = [jsonIn(body)].flat();
+  if (status >= 400) {
+    const error = isRecord(said) ? said : { message: body || message.statusMessage };
+    return Response.json({ error }, { status, headers });
+  }
+  const noStream = `an answer of ${status} that is no event stream, so check the base URL: ${body}`;
+  const error = isRecord(said) && said.error ? said : { type: 'invalid_request_error', message: noStream };
+  return new Response(`event: error\ndata: ${JSON.stringify({ error })}\n\n`);
 }
