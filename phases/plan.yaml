@@ -1,4 +1,4 @@
 role: builder
 effort: medium
 tools: [read, search, files]
-brief: [instructions, answers, spec, investigation, baseline, protected]
+brief: [instructions, answers, spec, investigation, baseline, never-change]

@@ -1,4 +1,4 @@
 role: builder
 effort: high
 tools: [read, search, files]
-brief: [instructions, ticket, answers, investigation, checks]
+brief: [instructions, ticket, answers, investigation, baseline, never-change]

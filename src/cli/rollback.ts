@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { rollBack } from '../pipeline/rollback.ts';
 import { findRun } from '../record/runs.ts';
 import { publish } from '../report/publish.ts';
+import { storyOf } from '../report/story.ts';
 import { summaryOf, verdictText } from '../report/verdict.ts';
 import { type CommonOptions, example, jsonOption, repoOption, repositoryOf } from './options.ts';
 import { printJson, stderr } from './output.ts';
@@ -24,6 +25,6 @@ async function rollback(name: string, options: CommonOptions & { to: string }): 
   const folder = findRun(repository.root, name);
   const { record, dropped } = await rollBack({ repository, publish }, folder, options.to);
   stderr.print(dropped ? `The dropped commits are kept at ${dropped}.` : 'No commit came after that task.');
-  stderr.print(verdictText(record, folder.dir, stderr, options.repo));
+  stderr.print(verdictText(storyOf(folder, record), stderr, options.repo));
   if (options.json) printJson({ ...summaryOf(record, folder.dir), dropped });
 }

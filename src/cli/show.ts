@@ -22,7 +22,8 @@ async function show(name: string | undefined, options: CommonOptions): Promise<v
   const record = currentRecord(folder);
   if (options.json) return printJson(summaryOf(record, folder.dir));
 
-  const { plan, tasks, criteria } = storyOf(folder, record);
+  const story = storyOf(folder, record);
+  const { plan, tasks, criteria } = story;
   const line = (mark: string, id: string, text: string) => `  ${mark.padEnd(9)}${id}: ${harmless(oneLine(text, 100))}`;
   const taskLines = (plan?.tasks ?? []).map(({ id, title }) =>
     line(tasks.some((task) => task.id === id) ? 'finished' : 'to do', id, title),
@@ -30,7 +31,7 @@ async function show(name: string | undefined, options: CommonOptions): Promise<v
   const criterionLines = criteria.map(({ id, text, verdict }) =>
     line(verdict ? (verdict.met ? 'met' : 'not met') : 'open', id, text),
   );
-  stdout.print(`Run ${record.id}, at ${record.machine.step}\n${verdictText(record, folder.dir, stdout, options.repo)}`);
+  stdout.print(`Run ${record.id}, at ${record.machine.step}\n${verdictText(story, stdout, options.repo)}`);
   if (taskLines.length > 0) stdout.print(['Tasks', ...taskLines].join('\n'));
   if (criterionLines.length > 0) stdout.print(['Criteria', ...criterionLines].join('\n'));
 }

@@ -1,8 +1,10 @@
 import type { Result } from '../pipeline/drive.ts';
 import { createHost, type Host } from '../pipeline/host.ts';
+import { RunFolder } from '../record/folder.ts';
 import type { Status } from '../record/run-record.ts';
 import { progressView } from '../report/progress.ts';
 import { publish } from '../report/publish.ts';
+import { storyOf } from '../report/story.ts';
 import { summaryOf, verdictText } from '../report/verdict.ts';
 import type { Repository } from '../workspace/repository.ts';
 import { catchInterrupts } from './interrupts.ts';
@@ -22,7 +24,7 @@ export async function watch(
   const host = createHost({ repository, env: process.env, signal: interrupts.signal, listen: view.listen, publish });
   const { record, dir } = await work(host).finally(view.close);
 
-  stderr.print(`\n${verdictText(record, dir, stderr, options.repo)}`);
+  stderr.print(`\n${verdictText(storyOf(new RunFolder(dir), record), stderr, options.repo)}`);
   if (options.json) printJson(summaryOf(record, dir));
   process.exitCode = (record.status === 'stopped' && interrupts.exitCode) || EXIT_CODES[record.status];
   return { record, dir };

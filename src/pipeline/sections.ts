@@ -35,9 +35,8 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
     return paragraphs(`# ${title}`, body);
   },
   answers: ({ run }) => yaml(run.record.answers),
-  checks: ({ run }) => bullets(run.config.checks),
   baseline: ({ run }) => describeChecks(run.folder.find('baseline')?.results),
-  protected: ({ run }) => [...run.config.protect, '.harness/**'].join(', '),
+  'never-change': ({ run }) => [...run.config.protect, '.harness/**'].join(', '),
   investigation: ({ run }) => yaml(run.folder.find('investigation')),
   spec: ({ run }) => yaml(run.folder.find('spec')),
   'finished-tasks': ({ progress }) =>
@@ -49,13 +48,16 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   'last-attempt': ({ progress }) =>
     progress.lastFailure && yaml({ outcome: 'failed, and its changes were discarded', why: progress.lastFailure }),
   'check-results': ({ run }) => describeChecks(run.folder.find('checks')),
-  verification: ({ run }) => yaml(run.folder.find('verification')?.criteria),
+  verification: ({ run }) => yaml(run.folder.find('verification')),
   exceptions: ({ progress }) =>
     yaml(progress.finished.flatMap(({ id, exceptions }) => exceptions.map((each) => ({ task: id, ...each })))),
   proofs: ({ progress }) =>
     bullets(
       progress.finished.map(({ id, title, proof }) => {
-        const tests = proof?.tests.slice(0, 5).map(testLabel).join('; ');
+        const tests = proof?.tests
+          .slice(0, 5)
+          .map(({ name }) => name)
+          .join('; ');
         return `${id} (${title}): ${proof ? `\`${proof.command}\` failed without it and passes with it${tests ? `: ${tests}` : ''}` : 'no fail-first proof'}`;
       }),
       100,

@@ -34,6 +34,7 @@ export const Spec = handoff({
     }),
   ),
   glossary: z.array(z.strictObject({ term: text(80), meaning: text(400) })),
+  assumptions: z.array(text(400)).optional(),
 });
 export type Spec = z.infer<typeof Spec>;
 
@@ -66,6 +67,7 @@ export type TaskHandoff = z.infer<typeof TaskHandoff>;
 
 export const Verification = handoff({
   criteria: z.array(z.strictObject({ id: z.string(), met: z.boolean(), evidence: text(1000) })),
+  notes: z.array(text(600)).optional(),
 });
 export type Verification = z.infer<typeof Verification>;
 

@@ -21,7 +21,7 @@ export function ensureRunsDir(checkout: string): string {
 /** An id that sorts by time, and a branch name that shares its last part. */
 export function nameRun(title: string, now = new Date()): { id: string; branch: string } {
   const stamp = now.toISOString().replace(/[-:]/g, '').replace('T', '-').slice(0, 15);
-  const name = `${slug(title, 32) || 'ticket'}-${randomBytes(3).toString('hex')}`;
+  const name = `${slug(title, 32).replace(/(-(a|an|and|for|in|of|on|or|the|to|with))+$/, '') || 'ticket'}-${randomBytes(3).toString('hex')}`;
   return { id: `${stamp}-${name}`, branch: `harness/${name}` };
 }
 

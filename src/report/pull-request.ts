@@ -8,7 +8,7 @@ import { sumOf } from '../record/spend.ts';
 import { clip, plural } from '../text/clip.ts';
 import { cost, short, tokens } from './figures.ts';
 import { block, code, list, part, prose, table, text } from './markdown.ts';
-import { alarmsOf, type Criterion, flakyChecks, proofOf, type Story } from './story.ts';
+import { alarmsOf, type Criterion, flakyChecks, proofClaim, proofOf, type Story } from './story.ts';
 
 const MOST_TESTS = 20;
 const PROOF_CHARS = 700;
@@ -23,6 +23,7 @@ export function pullRequest(story: Story): string {
     whatStoppedIt(story),
     whatChanged(story),
     part('Criteria', table(['Criterion', 'Commit', 'Fail-first proof', 'Verifier'], story.criteria.map(criterionRow))),
+    part('Assumptions', list((spec?.assumptions ?? []).map((each) => prose(each)))),
     unjudged(story),
     findings(story),
     part('Failing output before each change', ...story.tasks.map((task) => failingOutput(story, task))),
@@ -71,12 +72,7 @@ function whatChanged({ review, investigation, tasks, record }: Story): string {
 }
 
 function criterionRow({ id, text: wording, tasks, verdict, check }: Criterion): string[] {
-  const proofs = tasks
-    .flatMap(({ proof }) => proof ?? [])
-    .map(({ command, tests }) => {
-      const named = tests.length > 0 ? ` (${plural(tests.length, 'test')} from red to green)` : '';
-      return `${code(command, true)} fails without the change and passes with it${named}`;
-    });
+  const proofs = tasks.flatMap(({ proof }) => (proof ? `${code(proof.command, true)} ${proofClaim(proof)}` : []));
   const ownCheck = check
     ? ` Its own check ${check.verdict === 'failed' ? 'fails' : check.verdict === 'old' ? 'fails only in old tests' : 'passes'}.`
     : '';
@@ -122,12 +118,15 @@ function sharesProvider({ record: { spend } }: Story): boolean {
   return on('builder').some((provider) => on('reviewer').includes(provider));
 }
 
-function findings({ review }: Story): string {
+function findings({ review, verification }: Story): string {
   const lines = (review?.findings ?? []).map(({ severity, path, line, problem, fix }) => {
     const place = path ? `${code(line ? `${path}:${line}` : path)}: ` : '';
     return `${severity === 'blocker' ? '**Blocker.** ' : ''}${place}${prose(problem)}${fix ? ` Suggested: ${prose(fix)}` : ''}`;
   });
-  return part('Review notes', list(lines));
+  return part(
+    'Review notes',
+    list([...lines, ...(verification?.notes ?? []).map((note) => `From the verifier: ${prose(note)}`)]),
+  );
 }
 
 function failingOutput(story: Story, task: FinishedTask): string {

@@ -4,6 +4,7 @@ import { type CheckResult, Proof } from '../record/evidence.ts';
 import type { Artifacts, RunFolder } from '../record/folder.ts';
 import type { FinishedTask } from '../record/progress.ts';
 import type { RunRecord } from '../record/run-record.ts';
+import { plural } from '../text/clip.ts';
 
 /** All that a run left, gathered once for the views. Whatever it has not reached is absent. */
 export interface Story extends Partial<Omit<Artifacts, 'run'>> {
@@ -62,3 +63,15 @@ export const flakyChecks = ({ events }: Story): string[] => [
 
 export const alarmsOf = ({ events }: Story): string[] =>
   events.flatMap((event) => (event.type === 'alarm' ? event.message : []));
+
+/** What a proof shows, as the end of a sentence about its command. Runners' readers put what is no test in brackets. */
+export function proofClaim({ tests }: Pick<Proof, 'tests'>): string {
+  const named = tests.filter(({ name }) => !/^\(.*\)$/.test(name));
+  const detail =
+    named.length > 0
+      ? ` (${plural(named.length, 'test')} from red to green)`
+      : tests.length > 0
+        ? ' (its tests did not load before, so no assertion was seen to fail)'
+        : '';
+  return `fails without the change and passes with it${detail}`;
+}

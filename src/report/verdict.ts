@@ -1,9 +1,10 @@
 import { commitsOf } from '../record/progress.ts';
 import type { RunRecord, Status } from '../record/run-record.ts';
 import { dollarsOf, tokensOf } from '../record/spend.ts';
-import { clip } from '../text/clip.ts';
+import { clip, oneLine } from '../text/clip.ts';
 import { cost, short, tokens } from './figures.ts';
 import { harmless, type Screen, type Style } from './screen.ts';
+import type { Story } from './story.ts';
 
 const STYLES: Record<Status, Style> = {
   done: 'green',
@@ -29,7 +30,13 @@ export function summaryOf(record: RunRecord, dir: string) {
 }
 
 /** How a run stands: its verdict, branch and commits, and the next command to type. */
-export function verdictText(record: RunRecord, dir: string, { paint }: Screen, repoFlag = ''): string {
+export function verdictText(
+  { record, folder: { dir }, criteria, review }: Story,
+  { paint }: Screen,
+  repoFlag = '',
+): string {
+  const met = criteria.filter(({ verdict }) => verdict?.met).length;
+  const notes = (review?.findings ?? []).filter(({ severity }) => severity === 'note');
   const commits = record.machine.progress.finished.flatMap(({ id, commit, title, proof }) =>
     commit ? `${short(commit)} ${id}: ${harmless(title)}${proof ? paint('dim', ' (fail-first proof)') : ''}` : [],
   );
@@ -40,6 +47,11 @@ export function verdictText(record: RunRecord, dir: string, { paint }: Screen, r
     ...field('why', record.reason ? harmless(clip(record.reason, 2000)).split('\n') : []),
     ...field('branch', [record.branch]),
     ...field('commits', commits.length > 0 ? commits : ['none']),
+    ...field('criteria', criteria.some(({ verdict }) => verdict) ? [`${met} of ${criteria.length} met`] : []),
+    ...field(
+      'notes',
+      notes.map(({ problem }) => `- ${harmless(oneLine(problem, 160))}`),
+    ),
     ...field('spent', [
       record.replay
         ? 'nothing: the replies were replayed'

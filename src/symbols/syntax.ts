@@ -69,13 +69,14 @@ function syntaxOf(root: Node, query: Query): Syntax {
   return { definitions: nested([...byName.values()]), calls, root };
 }
 
-/** The type that a definition belongs to without lying inside it: a Go receiver, a C++ scope or a prototype. */
+/** The type that a definition belongs to without lying inside it: a Go receiver, a C++ scope or an assignment's object. */
 function ownerOf(node: Node, name: Node): string[] {
   const before = node.type === 'method_declaration' ? node.childForFieldName('receiver')?.text : undefined;
   if (before) return /(\w+)(\[.*\])?\s*\)$/.exec(before)?.slice(1, 2) ?? [];
   if (node.type !== 'assignment_expression' && node.type !== 'function_definition') return [];
-  const owner = /(\w+)(\.prototype\.|\.|::)$/.exec(node.text.slice(0, name.startIndex - node.startIndex))?.[1];
-  return owner && !['exports', 'module', 'this'].includes(owner) ? [owner] : [];
+  const head = node.text.slice(0, name.startIndex - node.startIndex);
+  const owners = /(\w+(\.|::))+$/.exec(head)?.[0].match(/\w+/g) ?? [];
+  return owners.filter((owner) => !['module', 'exports', 'this', 'prototype'].includes(owner));
 }
 
 function nested(definitions: DefinitionNode[]): DefinitionNode[] {
