@@ -5,7 +5,8 @@ import { isInside } from '../workspace/within.ts';
 import { ToolError } from './tool.ts';
 
 const MAX_FILE_BYTES = 50_000_000;
-const { O_RDONLY, O_WRONLY, O_CREAT, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
+const MAX_LINK_HOPS = 40;
+const { O_RDONLY, O_WRONLY, O_CREAT, O_TRUNC, O_DIRECTORY, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
 
 /** Where a model's path really leads, links followed. Throws unless that is in the worktree and outside `.git`. */
 export function confine(root: string, given: string): string {
@@ -25,28 +26,30 @@ function admit(root: string, file: string, given: string): void {
 }
 
 /** Like `realpath`, for a path whose end may not exist yet, or may be a link to something that does not. */
-function realPath(file: string): string {
+function realPath(file: string, hops = 0): string {
   try {
     return fs.realpathSync.native(file);
   } catch (error) {
     if (codeOf(error) !== 'ENOENT') throw error;
-    const placed = path.join(realPath(path.dirname(file)), path.basename(file));
-    const isLink = fs.lstatSync(placed, { throwIfNoEntry: false })?.isSymbolicLink();
-    const target = isLink ? path.resolve(path.dirname(placed), fs.readlinkSync(placed)) : placed;
-    if (isLink && target === placed) throw new ToolError(`${path.basename(file)} is a link that leads to itself.`);
-    return isLink ? realPath(target) : placed;
+    if (hops > MAX_LINK_HOPS) throw new ToolError(`${path.basename(file)} is a link that leads back to itself.`);
+    const placed = path.join(realPath(path.dirname(file), hops), path.basename(file));
+    if (!fs.lstatSync(placed, { throwIfNoEntry: false })?.isSymbolicLink()) return placed;
+    return realPath(path.resolve(path.dirname(placed), fs.readlinkSync(placed)), hops + 1);
   }
 }
 
 /** The bytes of a file in the worktree, or undefined if there is none. */
 export function readConfined(root: string, given: string): Buffer | undefined {
   const file = confine(root, given);
-  if (!fs.existsSync(file)) return undefined;
-  return withFile(root, given, file, O_RDONLY, (descriptor, { size }) => {
-    if (size > MAX_FILE_BYTES)
-      throw new ToolError(`${given} has ${size} bytes, too many to open. Use search, or head in the shell.`);
-    return fs.readFileSync(descriptor);
-  });
+  const stats = fs.statSync(file, { throwIfNoEntry: false });
+  if (!stats) return undefined;
+  if (stats.isDirectory()) throw new ToolError(`${given} is a folder. List it with files.`);
+  if (!stats.isFile()) throw new ToolError(`${given} is not an ordinary file.`);
+  if (stats.size > MAX_FILE_BYTES)
+    throw new ToolError(`${given} has ${stats.size} bytes, too many to open. Use search, or head in the shell.`);
+  return reach(root, file, { making: false }, (pinned) =>
+    using(fs.openSync(pinned, O_RDONLY | O_NOFOLLOW | O_NONBLOCK), (descriptor) => fs.readFileSync(descriptor)),
+  );
 }
 
 export function readExisting(root: string, given: string): Buffer {
@@ -55,32 +58,41 @@ export function readExisting(root: string, given: string): Buffer {
   return bytes;
 }
 
-/** Writes in place, so that a file keeps its mode and a new one follows the umask. Returns its relative path. */
+/** A file keeps its mode, and a new one follows the umask. Returns its relative path. */
 export function writeConfined(root: string, given: string, bytes: Buffer): string {
   const file = confine(root, given);
-  fs.mkdirSync(path.dirname(file), { recursive: true });
-  withFile(root, given, file, O_WRONLY | O_CREAT, (descriptor) => {
-    fs.writeFileSync(descriptor, bytes);
-    fs.ftruncateSync(descriptor, bytes.length);
+  reach(root, file, { making: true }, (pinned) => {
+    const before = fs.lstatSync(pinned, { throwIfNoEntry: false });
+    // pnpm and uv install hard links into a store that the user's other projects share.
+    const isShared = before !== undefined && before.nlink > 1;
+    if (isShared) fs.unlinkSync(pinned);
+    using(fs.openSync(pinned, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_NONBLOCK), (descriptor) => {
+      if (isShared) fs.fchmodSync(descriptor, before.mode);
+      fs.writeFileSync(descriptor, bytes);
+    });
   });
   return path.relative(root, file);
 }
 
-function withFile<T>(
-  root: string,
-  given: string,
-  file: string,
-  mode: number,
-  use: (descriptor: number, stats: fs.Stats) => T,
-): T {
-  const descriptor = fs.openSync(file, mode | O_NOFOLLOW | O_NONBLOCK);
+/**
+ * Walks down to a confined file one folder at a time, following no link, since a background command could have
+ * swapped a folder for one after the check. On Linux, each step starts from the very folder that the last one opened.
+ */
+function reach<T>(root: string, file: string, { making }: { making: boolean }, use: (pinned: string) => T): T {
+  const step = (dir: string, [name = '', ...rest]: string[]): T => {
+    const next = path.join(dir, name);
+    if (rest.length === 0) return use(next);
+    if (making && !fs.existsSync(next)) fs.mkdirSync(next);
+    return using(fs.openSync(next, O_RDONLY | O_DIRECTORY | O_NOFOLLOW), (descriptor) =>
+      step(process.platform === 'linux' ? `/proc/self/fd/${descriptor}` : next, rest),
+    );
+  };
+  return step(root, path.relative(root, file).split('/'));
+}
+
+function using<T>(descriptor: number, use: (descriptor: number) => T): T {
   try {
-    // A background command could have swapped a folder for a link since the path was checked.
-    if (process.platform === 'linux') admit(root, fs.readlinkSync(`/proc/self/fd/${descriptor}`), given);
-    const stats = fs.fstatSync(descriptor);
-    if (stats.isDirectory()) throw new ToolError(`${given} is a folder. List it with files.`);
-    if (!stats.isFile()) throw new ToolError(`${given} is not an ordinary file.`);
-    return use(descriptor, stats);
+    return use(descriptor);
   } finally {
     fs.closeSync(descriptor);
   }

@@ -22,6 +22,7 @@ export const files: ToolFactory = ({ workspace }) =>
     },
   });
 
+/** The index still lists a file that a command has deleted. */
 function exists(file: string): boolean {
   try {
     return Boolean(lstatSync(file));

@@ -35,11 +35,12 @@ export function replaceText(
 
   const spelled = units.spell(replacement);
   const advance = walker(units.text);
+  const lineEndAt = lineEnds(units.text);
   let result = '';
   let copied = 0;
   for (const start of starts) {
     const from = advance(start);
-    result += units.text.slice(copied, from) + spelled.replace(LINE_END, lineEndNear(units.text, from));
+    result += units.text.slice(copied, from) + spelled.replace(LINE_END, lineEndAt(from));
     copied = advance(start + wanted.length);
   }
   return { bytes: units.bytes(result + units.text.slice(copied)), lines };
@@ -113,20 +114,33 @@ function walker(text: string): (flatPosition: number) => number {
   };
 }
 
-/** The end of the line that a position is on, which in a file of mixed ends is the one to follow. */
-const lineEndNear = (text: string, at: number): string =>
-  (/\r\n?|\n/.exec(text.slice(at)) ?? /\r\n?|\n/.exec(text))?.[0] ?? '\n';
+/** Gives the end of the line that each rising position is on, which in a file of mixed ends is the one to follow. */
+function lineEnds(text: string): (position: number) => string {
+  const last = text.lastIndexOf('\n');
+  if (last === -1) {
+    const only = text.includes('\r') ? '\r' : '\n';
+    return () => only;
+  }
+  let feed = -1;
+  return (position) => {
+    if (feed < position) feed = text.indexOf('\n', Math.min(position, last));
+    return text[feed - 1] === '\r' ? '\r\n' : '\n';
+  };
+}
 
 function miss(text: string, old: string): string {
   const lines = text.split('\n');
-  const wanted = old
-    .split(LINE_END)
-    .map((line) => new Set(line.match(/\w+|\S/g)))
-    .slice(0, NEAREST_LINES);
-  const tokens = lines.map((line) => new Set(line.slice(0, 500).match(/\w+|\S/g)));
-  const likeness = (a: Set<string>, b = new Set<string>()) =>
-    [...a].filter((token) => b.has(token)).length / (a.size + b.size || 1);
-  const scores = lines.map((_, at) => wanted.reduce((sum, each, step) => sum + likeness(each, tokens[at + step]), 0));
+  const tokensOf = (line: string) => new Set(line.slice(0, 500).match(/\w+|\S/g));
+  const wanted = old.split(LINE_END).slice(0, NEAREST_LINES).map(tokensOf);
+  // How well `old` would fit if it began at each line.
+  const scores = new Float64Array(lines.length);
+  for (const [at, line] of lines.entries()) {
+    const tokens = tokensOf(line);
+    for (const [step, each] of wanted.slice(0, at + 1).entries()) {
+      const shared = [...each].filter((token) => tokens.has(token)).length;
+      scores[at - step] = (scores[at - step] ?? 0) + shared / (each.size + tokens.size || 1);
+    }
+  }
   const best = scores.reduce((top, score, at) => (score > (scores[top] ?? 0) ? at : top), 0);
   if (!scores[best]) return '`old` is not in the file, nor is anything like it. Read the file again.';
   const from = Math.max(0, best - 1);

@@ -1,8 +1,10 @@
-import { existsSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import path from 'node:path';
 import { execa } from 'execa';
 import * as z from 'zod';
 import { oneLine } from '../text/clip.ts';
+import { tidyPath } from '../text/globs.ts';
+import { DEPENDENCY_FOLDERS } from '../workspace/worktree.ts';
 import { confine } from './confine.ts';
 import { type Bench, defineTool, ToolError, type ToolFactory } from './tool.ts';
 
@@ -11,15 +13,11 @@ const MIN_LINES_PER_FILE = 5;
 const MAX_READ_BYTES = 2_000_000;
 const TIMEOUT_MS = 30_000;
 const FLAGS = [
-  '--no-config',
-  '--hidden',
-  '--null',
-  '--line-number',
-  '--with-filename',
-  '--no-heading',
-  '--no-messages',
+  ...['--no-config', '--no-messages', '--hidden', '--crlf'],
+  ...['--null', '--line-number', '--with-filename', '--no-heading', '--max-columns=240', '--max-columns-preview'],
 ];
-const WIDTH = ['--max-columns=240', '--max-columns-preview'];
+/** Passed over even where no `.gitignore` says so, unless `path` leads into them. */
+const SKIPPED = ['.git', ...DEPENDENCY_FOLDERS];
 
 const args = z.object({ pattern: z.string().min(1), path: z.string().optional(), glob: z.string().optional() });
 
@@ -40,31 +38,32 @@ async function ripgrep(
   { pattern, path: under = '.', glob }: z.infer<typeof args>,
 ) {
   const target = confine(dir, under);
-  if (!existsSync(target)) throw new ToolError(`There is no ${under}. Find its path with files.`);
-  const { rgPath } = await import('@vscode/ripgrep');
-  const globs = [...(glob ? [glob] : []), '!.git'].map((each) => `--glob=${each}`);
+  const stats = statSync(target, { throwIfNoEntry: false });
+  if (!stats?.isFile() && !stats?.isDirectory())
+    throw new ToolError(`There is no file or folder ${under}. Find its path with files.`);
   if (`${pattern}${glob}`.includes('\0')) throw new ToolError('Write a zero byte as \\x00.');
-  const result = await execa(
-    rgPath,
-    [...FLAGS, ...WIDTH, ...globs, `--regexp=${pattern}`, '--', `./${path.relative(dir, target)}`],
-    {
-      cwd: dir,
-      env: {},
-      extendEnv: false,
-      stdin: 'ignore',
-      maxBuffer: MAX_READ_BYTES,
-      timeout: TIMEOUT_MS,
-      cancelSignal: signal,
-      reject: false,
-      cleanup: false,
-    },
-  );
+  const { rgPath } = await import('@vscode/ripgrep');
+  const globs = [...(glob ? [tidyPath(glob)] : []), ...SKIPPED.map((name) => `!${name}`)];
+  const query = [...globs.map((each) => `--glob=${each}`), `--regexp=${pattern}`];
+  const result = await execa(rgPath, [...FLAGS, ...query, '--', `./${path.relative(dir, target)}`], {
+    cwd: dir,
+    env: {},
+    extendEnv: false,
+    stdin: 'ignore',
+    maxBuffer: MAX_READ_BYTES,
+    timeout: TIMEOUT_MS,
+    cancelSignal: signal,
+    reject: false,
+    cleanup: false,
+  });
+  // A search that never started must not read as one that found nothing.
+  if (result.code && !result.isCanceled) throw new ToolError(`The search could not start: ${result.code}.`);
   signal.throwIfAborted();
   if (result.exitCode === 2 && result.stderr && !result.stdout && !/No files were searched/.test(result.stderr)) {
     throw new ToolError(`${oneLine(result.stderr, 400)}\nEscape ( [ { . * + ? to match them as text.`);
   }
   const hits = new Map<string, string[]>();
-  for (const [, file = '', line, text = ''] of result.stdout.matchAll(/^\.\/(.*?)\0(\d+):(.*)$/gm)) {
+  for (const [, file = '', line, text = ''] of result.stdout.matchAll(/^\.\/([^\0\n]*)\0(\d+):([^\n]*)/gm)) {
     const lines = hits.get(file) ?? [];
     lines.push(`  ${line}: ${text.trim()}`);
     hits.set(file, lines);

@@ -35,7 +35,7 @@ export type ToolFactory = (bench: Bench) => Tool;
 
 /** File system errors that a path from the model can cause. Any other, such as a full disk, stops the run. */
 const PATH_ERRORS =
-  /^(ENOENT|ENOTDIR|EISDIR|EEXIST|EACCES|EPERM|ELOOP|ENXIO|ENAMETOOLONG|E2BIG|ERR_INVALID_ARG_VALUE)$/;
+  /^(ENOENT|ENOTDIR|EISDIR|EEXIST|EACCES|EPERM|ELOOP|ENXIO|ETXTBSY|ENAMETOOLONG|E2BIG|ERR_INVALID_ARG_VALUE)$/;
 
 /** One schema gives a tool its argument type, its validation and its definition. */
 export function defineTool<Args, Output extends ToolOutput = ToolOutput>(tool: {
@@ -75,7 +75,7 @@ const schemas = new WeakMap<z.ZodType, ToolDefinition['schema']>();
 function jsonSchemaOf(schema: z.ZodType): ToolDefinition['schema'] {
   const known = schemas.get(schema);
   if (known) return known;
-  const noise = ['$schema', 'additionalProperties', 'minLength', 'maximum', 'exclusiveMinimum', 'pattern'];
+  const noise = ['$schema', 'additionalProperties', 'minLength', 'minimum', 'maximum', 'exclusiveMinimum', 'pattern'];
   const json = JSON.stringify(z.toJSONSchema(schema, { io: 'input' }), (key, value) =>
     noise.includes(key) && !isRecord(value) ? undefined : value,
   );

@@ -6,7 +6,8 @@ import type { Places } from './places.ts';
 import type { Repository } from './repository.ts';
 
 /** Never picked up by a commit unless already tracked, even where no `.gitignore` says so. */
-const NEVER_ADDED = ['node_modules/', '__pycache__/', '.venv/'].map((pattern) => `--exclude=${pattern}`);
+export const DEPENDENCY_FOLDERS = ['node_modules', '__pycache__', '.venv'];
+const NEVER_ADDED = DEPENDENCY_FOLDERS.map((name) => `--exclude=${name}`);
 /** Filters that are programs of their own. Any other may run a script from the worktree. */
 const TRUSTED_FILTER = /^filter\.(lfs|git-crypt[^.]*)\./;
 

@@ -1,0 +1,77 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import pLimit from 'p-limit';
+import { onTestFinished } from 'vitest';
+import { loadConfig } from '../../src/config/load.ts';
+import type { Config } from '../../src/config/schema.ts';
+import { TOOLS } from '../../src/tools/index.ts';
+import { commandEnvironment } from '../../src/workspace/environment.ts';
+import { openRepository } from '../../src/workspace/repository.ts';
+import type { Sandbox } from '../../src/workspace/sandbox/sandbox.ts';
+import { Workspace } from '../../src/workspace/workspace.ts';
+import { type Files, makeScratch, type Scratch, writeFiles } from './scratch.ts';
+
+export const KEY = 'pretend-provider-key';
+
+export interface Options {
+  config?: Partial<Config>;
+  env?: Scratch['env'];
+  sandbox?: Sandbox;
+}
+
+/** A repository that lasts for one test. */
+export function repositoryOf(files: Files = {}): Scratch {
+  const scratch = makeScratch({ 'a.txt': 'a\n', ...files });
+  onTestFinished(scratch.remove);
+  return scratch;
+}
+
+/** A workspace at the repository's head, with one context's shell and tools. */
+export async function workspaceIn(scratch: Scratch, { sandbox, ...options }: Options = {}) {
+  const userEnv = { ...scratch.env, ...options.env };
+  const repository = await openRepository(scratch.repo, userEnv);
+  const config = { ...loadConfig(scratch.repo, {}, userEnv), setup: '', ...options.config };
+  const base = scratch.git('rev-parse', 'HEAD');
+  const controller = new AbortController();
+  const { signal } = controller;
+  const setups: string[] = [];
+  const env = commandEnvironment(userEnv, [KEY], config.passEnv);
+  const emit = () => setups.push(config.setup);
+  const setting = { repository, config, sandbox, env, signal, slots: pLimit(2), base, emit };
+  const workspace = await Workspace.create(setting, 'run', { commit: base });
+  const shell = workspace.commands.openShell();
+  onTestFinished(shell.close);
+
+  const bench = { workspace, shell, config, signal, range: { from: base, to: base } };
+  const call = async (name: string, args: object | string = {}) => {
+    const tool = TOOLS[name]?.(bench);
+    if (!tool) throw new Error(`There is no tool ${name}.`);
+    return tool.call(typeof args === 'string' ? args : JSON.stringify(args));
+  };
+  const at = (file: string) => path.join(workspace.dir, file);
+  return {
+    ...scratch,
+    ...bench,
+    bench,
+    base,
+    repository,
+    controller,
+    /** One entry for each time that `setup` ran. */
+    setups,
+    call,
+    at,
+    text: async (name: string, args?: object | string) => (await call(name, args)).text,
+    sh: async (command: string, timeoutSeconds?: number) => (await call('shell', { command, timeoutSeconds })).text,
+    put: (files: Files) => writeFiles(workspace.dir, files),
+    has: (file: string) => fs.existsSync(at(file)),
+    read: (file: string) => fs.readFileSync(at(file), 'utf8'),
+    /** The paths that a commit would change. */
+    changed: async () =>
+      scratch
+        .git('diff-tree', '-r', '-z', '--name-only', base, await workspace.snapshot())
+        .split('\0')
+        .filter(Boolean),
+  };
+}
+
+export const workspaceOf = (files?: Files, options?: Options) => workspaceIn(repositoryOf(files), options);

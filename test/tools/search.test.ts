@@ -1,0 +1,46 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { workspaceOf } from '../support/workspace.ts';
+
+test('matches are grouped by file, whatever its name or line ends', async () => {
+  const { text } = await workspaceOf({
+    'src/naïve 日本.js': 'one\n  needle\n',
+    '.config/dos.txt': 'needle\r\n--needle too\u2028and on\r\n',
+  });
+  expect(await text('search', { pattern: 'needle$' })).toBe(
+    '.config/dos.txt\n  1: needle\nsrc/naïve 日本.js\n  2: needle',
+  );
+  expect(await text('search', { pattern: '--needle' })).toBe('.config/dos.txt\n  2: --needle too\u2028and on');
+  for (const narrowed of [{ path: 'src' }, { glob: '*.js' }, { glob: './src/*.js' }, { path: 'src', glob: null }])
+    expect(await text('search', { pattern: 'needle', ...narrowed })).toBe('src/naïve 日本.js\n  2: needle');
+  expect(await text('search', { pattern: 'needle', glob: '*.py' })).toBe('No match.');
+});
+
+test('ignored files, dependencies and links out are passed over, though a path may lead into a dependency', async () => {
+  const { text, put, at, root } = await workspaceOf({ '.gitignore': 'build/\n' });
+  put({ 'build/out.js': 'needle\n', 'node_modules/dep/index.js': 'needle\n' });
+  fs.writeFileSync(`${root}/home/outside.txt`, 'needle\n');
+  fs.symlinkSync(`${root}/home`, at('link'));
+  expect(await text('search', { pattern: 'needle|gitdir' })).toBe('No match.');
+  expect(await text('search', { pattern: 'needle', path: 'node_modules/dep' })).toContain('dep/index.js');
+});
+
+test('one noisy file cannot crowd out the rest, nor a long line fill the context', async () => {
+  const { text } = await workspaceOf({ 'noisy.txt': 'hit\n'.repeat(500), 'wide.txt': `hit${'x'.repeat(1e6)}\n` });
+  const found = await text('search', { pattern: 'hit' });
+  expect(found).toMatch(/… 460 more\nwide.txt\n {2}1: hitx+.*\n\[41 of 501 matches in 2 files\./);
+  expect(found.length).toBeLessThan(1000);
+});
+
+test('a search that cannot run says why', async () => {
+  const { call, sh } = await workspaceOf();
+  await sh('mkfifo pipe');
+  for (const [args, advice] of [
+    [{ pattern: 'call(' }, /unclosed group.*\nEscape/],
+    [{ pattern: 'a', path: 'missing' }, /no file or folder missing/],
+    [{ pattern: 'a', path: 'pipe' }, /no file or folder pipe/],
+    [{ pattern: 'a\0' }, /zero byte/],
+    [{ pattern: 'a'.repeat(3e6) }, /could not start/],
+  ] as const)
+    expect(await call('search', args)).toEqual({ isError: true, text: expect.stringMatching(advice) });
+});
