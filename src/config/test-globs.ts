@@ -7,10 +7,14 @@ export const DEFAULT_TEST_GLOBS = [
   '**/*.{test,spec,test-d,cy}.*',
   '**/{test,tests,test-*,*-test,*_test}.{js,cjs,mjs,ts}',
   '**/{test_*,*_test,tests,conftest}.py',
-  '**/*_test.go',
+  '**/*_test.{go,c,cc,cpp,dart,exs}',
   '**/{tests,*_test,*_tests}.rs',
   '**/*{Test,Tests,IT}.{java,kt,scala,cs,php}',
   '**/{*_spec,*_test,test_*}.rb',
+  '**/*.{Tests,UnitTests}/**',
   '**/features/**/*.feature',
-  '**/*.{snap,golden,ambr}',
+  'features/{step_definitions,support}/**',
+  '**/*.{snap,golden,ambr,bats}',
+  // Maven and Gradle keep the product here, whatever a class such as ABTest is called.
+  '!**/src/main/{java,kotlin,scala}/**',
 ];

@@ -1,6 +1,7 @@
 import path from 'node:path';
-import { matcher, tidyPath } from '../text/globs.ts';
+import { matcher } from '../text/globs.ts';
 import { isRecord } from '../text/validate.ts';
+import type { FileChange } from '../workspace/change.ts';
 
 /** Files that do nothing but say how checks run. */
 const WHOLE = [
@@ -11,13 +12,13 @@ const WHOLE = [
   ...[
     'mypy.ini',
     '{.,}ruff.toml',
-    '.cargo/config*',
-    'nextest.toml',
-    '.golangci.*',
-    '.rspec',
-    '.rubocop.yml',
-    'phpunit.xml*',
+    '{.,}pylintrc',
+    'pyrightconfig.json',
+    '.prettierignore',
+    '.prettierrc*',
+    '.oxlintrc*',
   ],
+  ...['.cargo/config*', 'nextest.toml', '{.,}clippy.toml', '.golangci.*', '.rspec', '.rubocop.yml', 'phpunit.xml*'],
 ];
 export const definesChecks = matcher(WHOLE.map((name) => `**/${name}`));
 
@@ -28,16 +29,27 @@ const CHECK_TABLE = /^\[+(tool[.:](pytest|coverage|ruff|mypy|pyright|tox)|flake8
  * For a manifest that holds dependencies as well as check settings: its new text with the old settings in it.
  * Undefined if it is no such file, or if the settings have not changed.
  */
-export function withOldSettings(file: string, before: string, after: string): string | undefined {
-  const name = path.basename(file);
-  if (name === 'package.json') {
-    const [old, now] = [parseObject(before), parseObject(after)];
-    const settings = (manifest: Record<string, unknown>) =>
-      Object.fromEntries(PACKAGE_KEYS.map((key) => [key, manifest[key]]));
-    if (JSON.stringify(settings(old)) === JSON.stringify(settings(now))) return undefined;
-    return `${JSON.stringify({ ...now, ...settings(old) }, null, /^[ \t]+/m.exec(after)?.[0] ?? 2)}\n`;
+export function withOldSettings(file: FileChange): string | undefined {
+  const [before, after] = [file.before?.text ?? '', file.after?.text ?? ''];
+  const name = path.basename(file.path);
+  if (name === 'package.json') return withOldPackageKeys(before, after);
+  return ['pyproject.toml', 'setup.cfg', 'Cargo.toml'].includes(name) ? withOldTables(before, after) : undefined;
+}
+
+function withOldPackageKeys(before: string, after: string): string | undefined {
+  const [old, now] = [parseObject(before), parseObject(after)];
+  const restored = { ...now, ...Object.fromEntries(PACKAGE_KEYS.map((key) => [key, old[key]])) };
+  // A package that leaves the list takes its tests with it, while the old ones may need one that joins.
+  if (Array.isArray(old.workspaces)) {
+    const listed: unknown[] = Array.isArray(now.workspaces) ? now.workspaces : [];
+    const joined = listed.filter((glob) => !String(glob).startsWith('!'));
+    restored.workspaces = [...new Set([...joined, ...old.workspaces])];
   }
-  if (!['pyproject.toml', 'setup.cfg', 'Cargo.toml'].includes(name)) return undefined;
+  if (JSON.stringify(restored) === JSON.stringify(now)) return undefined;
+  return `${JSON.stringify(restored, null, /^[ \t]+/m.exec(after)?.[0] ?? 2)}\n`;
+}
+
+function withOldTables(before: string, after: string): string | undefined {
   const tables = (text: string, wanted: boolean) =>
     text
       .split(/^(?=\[)/m)
@@ -47,22 +59,7 @@ export function withOldSettings(file: string, before: string, after: string): st
   return tables(before, true) === tables(after, true) ? undefined : `${tables(after, false)}\n${tables(before, true)}`;
 }
 
-const SCRIPT_FILE = /(?:^|[;&|(])\s*(?:\w+=\S*\s+)*(?:\S*\b(?:sh|bash|node|tsx|python3?|ruby|perl)\s+)?([\w./-]+)/g;
-const PACKAGE_SCRIPT = /\b(?:npm|pnpm|yarn|bun)\s+(?:run(?:-script)?\s+)?(?:-\S+\s+)*([\w:.-]+)/g;
-
-/** Words that stand where a script's path would, in the checks and in the package scripts that they call. */
-export function scriptsRunBy(checks: string[], packageJson = '{}'): string[] {
-  const { scripts } = parseObject(packageJson);
-  const commands = new Set(checks);
-  for (const command of commands) {
-    const names = [...command.matchAll(PACKAGE_SCRIPT)].flatMap(([, name]) => [`pre${name}`, `${name}`, `post${name}`]);
-    for (const body of names.map((name) => isRecord(scripts) && scripts[name]))
-      if (typeof body === 'string') commands.add(body);
-  }
-  return [...commands].flatMap((command) => [...command.matchAll(SCRIPT_FILE)].map(([, word = '']) => tidyPath(word)));
-}
-
-function parseObject(json: string): Record<string, unknown> {
+export function parseObject(json: string): Record<string, unknown> {
   try {
     const value: unknown = JSON.parse(json);
     return isRecord(value) ? value : {};

@@ -5,9 +5,12 @@ const MAX_CHARS = 4000;
 const MAX_LINE_CHARS = 300;
 const LINES_AFTER = 18;
 const TAIL_LINES = 12;
+const MAX_PLACES = 200;
 
 const TROUBLE =
   /\bnot ok\b|\b\w*(Error|Exception)\b|\berror\b|\bFAIL|\bpanic|\b[Aa]ssert|\b[Ee]xpected\b|^E {2}|[✖✗×●]/;
+const ASSERTION =
+  /Assertion(Failed)?Error|^E {2}|\b[Ee]xpected\b.*\b(got|but|to)\b|^\s*(Expected|Received)\b|\bgot\b.*\bwant\b|panicked at|\berror( TS\d+|\[E\d+\]):|:\d+:? +error\b/;
 const NOISE =
   /node:internal|node:async_hooks|^\s*(ok \d|# Subtest|duration_ms|type: 'test'|failureType|[✔✓]|---$|\.\.\.$|$)/;
 
@@ -16,11 +19,17 @@ export function excerpt(output: string, failures: FailedTest[], maxChars = MAX_C
   const all = output.split('\n').filter((line) => !NOISE.test(line));
   const lines = all.map((line) => (line.length > MAX_LINE_CHARS ? `${line.slice(0, MAX_LINE_CHARS)}…` : line));
   const names = failures.slice(0, 10).map(({ name }) => name.split(/ > |::/).at(-1) ?? name);
-  const where = (test: (line: string) => boolean) => lines.flatMap((line, at) => (test(line) ? at : [])).slice(0, 200);
-  const around = (at: number) => Array.from({ length: LINES_AFTER }, (_, step) => at + step);
+  const where = (test: (line: string) => boolean) => lines.flatMap((line, at) => (test(line) ? at : []));
+  const assertions = where((line) => ASSERTION.test(line));
+  const mentions = names.flatMap((name) => where((line) => line.includes(name)).slice(0, 4));
+  // Best first, since a log may be full of errors that its tests provoke on purpose.
   const wanted = [
-    ...where((line) => names.some((name) => line.includes(name))).flatMap(around),
-    ...where((line) => TROUBLE.test(line)).flatMap((at) => [at - 1, ...around(at)]),
+    ...mentions.flatMap((mention) => assertions.find((at) => at >= mention) ?? []).flatMap(around(0, 3)),
+    ...mentions.flatMap(around(2, LINES_AFTER)),
+    ...assertions.slice(0, MAX_PLACES).flatMap(around(1, 6)),
+    ...where((line) => TROUBLE.test(line))
+      .slice(0, MAX_PLACES)
+      .flatMap(around(1, LINES_AFTER)),
   ];
   const tail = Array.from(
     { length: Math.min(lines.length, wanted.length > 0 ? TAIL_LINES : 200) },
@@ -42,3 +51,6 @@ export function excerpt(output: string, failures: FailedTest[], maxChars = MAX_C
   const heading = failures.length > 0 ? [`Failing:\n${bullets(failures.map(testLabel), 10)}\nOutput:`] : [];
   return [...heading, ...body].join('\n').toWellFormed();
 }
+
+const around = (before: number, after: number) => (at: number) =>
+  Array.from({ length: before + 1 + after }, (_, step) => at - before + step);

@@ -2,7 +2,7 @@ import type { Config } from '../config/schema.ts';
 import type { Proof } from '../record/evidence.ts';
 import type { Exception, Spec, Task } from '../record/handoffs.ts';
 import { tidyPath } from '../text/globs.ts';
-import type { Change } from '../workspace/change.ts';
+import type { Change, FileChange } from '../workspace/change.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 import type { CheckRunner } from './runner.ts';
 
@@ -31,6 +31,9 @@ export interface Gate {
   judge(candidate: Candidate): Verdict | Promise<Verdict>;
 }
 
-/** An exception names one file. A glob would excuse changes that the reviewer was never shown a reason for. */
-export const isExcepted = ({ exceptions }: Candidate, file: string): boolean =>
-  exceptions.some(({ path }) => tidyPath(path) === file);
+/**
+ * The changed files that no exception names. An exception names one file: a glob would excuse changes that the
+ * reviewer was never shown a reason for.
+ */
+export const unexcepted = ({ change, exceptions }: Candidate): FileChange[] =>
+  change.files.filter((file) => !exceptions.some(({ path }) => tidyPath(path) === file.path));

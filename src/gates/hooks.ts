@@ -1,13 +1,27 @@
+import { bullets } from '../text/clip.ts';
+import { matcher } from '../text/globs.ts';
 import { changeBetween } from '../workspace/change.ts';
 import { ending } from '../workspace/commands.ts';
 import { runCommitHooks } from '../workspace/hooks.ts';
+import { editTree } from '../workspace/trees.ts';
 import { excerpt } from './excerpt.ts';
-import type { Gate } from './gate.ts';
+import { type Candidate, type Gate, unexcepted } from './gate.ts';
+import { undone } from './put-back.ts';
+
+const HOOK_SETTINGS = [
+  ...['.husky', '.pre-commit-config.yaml', '{.,}lefthook*', '**/.lintstagedrc*', '**/lint-staged.config.*'],
+  ...['.commitlintrc*', 'commitlint.config.*'],
+];
 
 export const hooks: Gate = {
   name: 'hooks',
-  async judge({ workspace, parent, change, message, runner }) {
-    const result = change.files.length > 0 ? await runCommitHooks(workspace, parent, message) : undefined;
+  async judge(candidate) {
+    const { workspace, parent, change, message, runner } = candidate;
+    if (change.files.length === 0) return undefined;
+    const evasion = await failureOfOldHooks(candidate);
+    if (evasion) return evasion;
+
+    const result = await runCommitHooks(workspace, parent, message);
     if (!result) return undefined;
     if (result.exitCode !== 0) {
       const advice = 'Fix what it reports. If it objects to the commit message, submit another title or summary.';
@@ -22,3 +36,18 @@ export const hooks: Gate = {
     return { message: result.message, change: rewritten };
   },
 };
+
+/** Hooks that are versioned with the code also have their say as they were before the change. */
+async function failureOfOldHooks(candidate: Candidate): Promise<string | undefined> {
+  const { workspace, parent, change, message } = candidate;
+  const folder = workspace.repository.settings.get('core.hookspath');
+  const isHook = matcher([...HOOK_SETTINGS, ...(folder ? [folder] : [])]);
+  const edited = unexcepted(candidate).filter(({ path, before }) => before && isHook(path));
+  if (edited.length === 0) return undefined;
+
+  await workspace.restore(await editTree(workspace.repository, change.tree, edited.map(undone)));
+  const result = await runCommitHooks(workspace, parent, message);
+  await workspace.restore(change.tree);
+  if (!result || result.exitCode === 0) return undefined;
+  return `A commit hook ${ending(result)} without your changes to:\n${bullets(edited.map(({ path }) => path))}\nPut them back and fix what it reports, or list each under exceptions with the reason.\n${excerpt(result.output, [])}`;
+}

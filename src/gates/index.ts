@@ -27,6 +27,8 @@ export interface Outcome {
 export async function runGates(submission: Submission, setting: RunnerSetting): Promise<Outcome> {
   const { workspace, parent } = submission;
   const change = await changeBetween(workspace.repository, parent, await workspace.snapshot());
+  // Checks that ask git what changed see the whole change staged, whatever the builder staged or committed.
+  workspace.renewGit(parent);
   const runner = new CheckRunner(workspace, setting, { head: parent, tree: change.tree });
   const outcome: Outcome = { candidate: { ...submission, change, runner }, passed: [] };
   try {

@@ -1,26 +1,36 @@
-import type { AddedLine } from '../workspace/change.ts';
+import type { FileChange } from '../workspace/change.ts';
+import { codeIn } from './code.ts';
 
-/** Code that means something in files of one kind. */
+/** Code that means something in files of one kind. It may span lines, and its last one is cited. */
 export interface Marker {
   files: RegExp;
   code: RegExp;
 }
 
-export const SCRIPT_FILES = /\.([cm]?[jt]sx?|vue|svelte)$/;
+/** Samples for tests to read, which may hold anything. */
+export const TEST_DATA = /(^|\/)(_*fixtures_*|test[-_]?data)\//;
 
-const STRING = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`(?:\\.|[^`\\])*`/g;
-const MAX_LINE_CHARS = 2000;
-
-/** The added lines whose code, strings and comments aside, matches a marker for their kind of file. */
-export function marked(lines: AddedLine[], markers: Marker[]): AddedLine[] {
-  return lines.filter(({ path, text }) =>
-    markers.some(({ files, code }) => files.test(path) && code.test(codeIn(path, text))),
-  );
+/** Cites each line on which a change adds a marker. One that was only moved or reformatted is not added. */
+export function addedMarkers(files: FileChange[], markers: Marker[]): string[] {
+  const judged = files.filter(({ path }) => !TEST_DATA.test(path));
+  const keyOf = (line: string) => line.replace(/[\s"'`;,]/g, '');
+  const old = judged.flatMap(({ path, before }) => marked(path, before?.text, markers)).map(({ line }) => keyOf(line));
+  return judged
+    .flatMap(({ path, after }) => marked(path, after?.text, markers))
+    .filter(({ line }) => {
+      const at = old.indexOf(keyOf(line));
+      if (at >= 0) old.splice(at, 1);
+      return at < 0;
+    })
+    .map(({ path, number, line }) => `${path}:${number}: ${line.trim().slice(0, 120)}`);
 }
 
-export const cite = ({ path, number, text }: AddedLine): string => `${path}:${number}: ${text.trim().slice(0, 120)}`;
-
-function codeIn(path: string, line: string): string {
-  const comment = /\.(py|rb|toml)$/.test(path) ? /#.*/ : /\/\*.*?\*\/|\/\/.*|^\s*\/?\*.*/g;
-  return line.slice(0, MAX_LINE_CHARS).replace(STRING, '""').replace(comment, '');
+function marked(path: string, text: string | undefined, markers: Marker[]) {
+  const patterns = markers.filter(({ files }) => files.test(path)).map(({ code }) => new RegExp(code, 'gm'));
+  if (!text || patterns.length === 0) return [];
+  const code = codeIn(path, text);
+  const ends = patterns.flatMap((pattern) => [...code.matchAll(pattern)].map((hit) => hit.index + hit[0].length));
+  const numbers = new Set(ends.sort((a, b) => a - b).map((end) => code.slice(0, end).split('\n').length));
+  const lines = text.split('\n');
+  return [...numbers].map((number) => ({ path, number, line: lines[number - 1] ?? '' }));
 }

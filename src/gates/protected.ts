@@ -1,6 +1,6 @@
 import type { Config } from '../config/schema.ts';
 import type { Spec } from '../record/handoffs.ts';
-import { shapeOf } from '../symbols/shape.ts';
+import { keepsShape } from '../symbols/shape.ts';
 import { bullets } from '../text/clip.ts';
 import { matcher, tidyPath } from '../text/globs.ts';
 import type { Candidate, Gate } from './gate.ts';
@@ -50,12 +50,8 @@ async function changedSymbols({ spec, change }: Candidate): Promise<string[]> {
     for (const symbol of symbols) {
       const { file, name } = splitSymbol(symbol);
       const edited = change.files.find(({ path }) => path === file);
-      if (!edited) continue;
-      const [before, after] = await Promise.all(
-        [edited.before, edited.after].map((side) => shapeOf(file, side?.text ?? '', name)),
-      );
-      // Where the definition cannot be found, nothing shows that it is unchanged.
-      if (!before || before !== after) changed.push(`${symbol} (DO NOT: ${text})`);
+      if (edited && !(await keepsShape(file, edited.before?.text ?? '', edited.after?.text ?? '', name)))
+        changed.push(`${symbol} (DO NOT: ${text})`);
     }
   }
   return changed;

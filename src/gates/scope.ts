@@ -1,15 +1,15 @@
 import { bullets } from '../text/clip.ts';
 import { matcher } from '../text/globs.ts';
-import { type Gate, isExcepted } from './gate.ts';
+import { type Gate, unexcepted } from './gate.ts';
 
 export const scope: Gate = {
   name: 'scope',
   judge(candidate) {
-    const { task, config, change } = candidate;
+    const { task, config } = candidate;
     const [inScope, isTest] = [matcher(task.scope), matcher(config.tests)];
-    const strays = change.files
+    const strays = unexcepted(candidate)
       .map(({ path }) => path)
-      .filter((path) => !inScope(path) && !isTest(path) && !isExcepted(candidate, path));
+      .filter((path) => !inScope(path) && !isTest(path));
     if (strays.length === 0) return undefined;
     return `These files are outside the task's scope (${task.scope.join(', ')}). Put each back, or if the task needs it, list its exact path under exceptions with the reason:\n${bullets(strays)}`;
   },

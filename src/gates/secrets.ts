@@ -5,6 +5,10 @@ import type { Gate } from './gate.ts';
 /** This rule would let a comment in the change switch the others off. */
 const SUPPRESSING_RULE = '@secretlint/secretlint-rule-filter-comments';
 
+/** A password for a service on the developer's own machine, or on a host reserved for examples, opens nothing. */
+const HARMLESS_URL =
+  /^[\w+:]+:\/\/\S*@(localhost|127\.0\.0\.1|([\w.-]+\.)?(example\.(com|org|net)|example|test|invalid))(?![\w.-])/;
+
 interface Found {
   value: string;
   kind: string;
@@ -13,7 +17,7 @@ interface Found {
 
 export const secrets: Gate = {
   name: 'secrets',
-  async judge({ change, secrets: own }) {
+  async judge({ change, message, secrets: own }) {
     const redact = redactor(own);
     const before = change.files.map((file) => file.before?.text ?? '');
     const added: string[] = [];
@@ -26,6 +30,7 @@ export const secrets: Gate = {
       if (redact(text) !== text && before.every((old) => redact(old) === old))
         added.push(`${path} (a key of this run)`);
     }
+    added.push(...(await credentialsIn('message.txt', message)).map(({ kind }) => `your title or summary (${kind})`));
     if (added.length === 0) return undefined;
     return `These look like credentials. Remove them: read a real one from the environment, and have a test build a fake one when it runs.\n${bullets(added)}`;
   },
@@ -36,14 +41,18 @@ async function credentialsIn(filePath: string, content: string): Promise<Found[]
     import('@secretlint/core'),
     import('@secretlint/secretlint-rule-preset-recommend'),
   ]);
-  const active = rules.filter(({ meta }) => meta.id !== SUPPRESSING_RULE).map((rule) => ({ id: rule.meta.id, rule }));
+  const active = rules
+    .filter(({ meta }) => meta.id !== SUPPRESSING_RULE)
+    .map((rule) => ({ id: rule.meta.id, rule, options: { enableIDScanRule: true } }));
   const { messages } = await lintSource({
     source: { content, filePath, ext: /\.[^./]*$/.exec(filePath)?.[0], contentType: 'text' },
     options: { config: { rules: active }, maskSecrets: true, noPhysicFilePath: true },
   });
-  return messages.map(({ range, ruleId, loc }) => ({
-    value: content.slice(...range),
-    kind: ruleId.replace('@secretlint/secretlint-rule-', ''),
-    line: loc.start.line,
-  }));
+  return messages
+    .filter(({ range }) => !HARMLESS_URL.test(content.slice(...range)))
+    .map(({ range, ruleId, loc }) => ({
+      value: content.slice(...range),
+      kind: ruleId.replace('@secretlint/secretlint-rule-', ''),
+      line: loc.start.line,
+    }));
 }

@@ -1,47 +1,37 @@
-import { type Marker, SCRIPT_FILES } from './markers.ts';
+import { SCRIPT_FILES } from './code.ts';
+import type { Marker } from './markers.ts';
 
-const BLOCK = '(it|test|describe|suite|context|specify)';
+const BLOCK = /(?<![\w.])(it|test|describe|suite|context|specify)/.source;
+const MODIFIER = /\.(skip|skipIf|runIf|only|todo|fails|failing|fixme)(?= *[(.;"])/.source;
+const OPTION = /\(\s*"\s*",\s*\{[^{}]*?(?<![\w.])(skip|only|todo)\b(?!\s*:\s*false)/.source;
 
 /** Ways to switch a test off, or all the others. They count in test files. */
 export const SKIPS_IN_TESTS: Marker[] = [
+  { files: SCRIPT_FILES, code: new RegExp(`${BLOCK}(\\.\\w+)*\\s*${MODIFIER}`) },
+  { files: SCRIPT_FILES, code: new RegExp(`(${BLOCK}|\\bt\\.test)${OPTION}`) },
+  { files: SCRIPT_FILES, code: /(?<![\w.])(t|ctx|this)\.(skip|todo|runOnly)\((\)|"|true)/ },
   {
     files: SCRIPT_FILES,
-    code: new RegExp(`(?<![\\w.])${BLOCK}(\\.\\w+)*\\.(skip|skipIf|runIf|only|todo|fails|failing|fixme)\\b`),
+    code: /(?<![\w.])(xit|xtest|xdescribe|xcontext|fit|fdescribe)\(\s*"\s*",\s*(async|function|\()/,
   },
-  {
-    files: SCRIPT_FILES,
-    code: /(?<![\w.])(t|ctx|this)\.(skip|todo|runOnly)\((\)|""|true)|(?<![\w.])(xit|xtest|xdescribe|fit|fdescribe)\(""/,
-  },
-  {
-    files: SCRIPT_FILES,
-    code: new RegExp(
-      `\\b${BLOCK}\\(\\s*"",\\s*\\{[^}]*\\b(skip|only|todo)\\b(?!\\s*:\\s*false)|^\\s*\\{?\\s*(skip|only|todo): (true|"")`,
-    ),
-  },
-  {
-    files: /\.py$/,
-    code: /\bmark\.(skip|skipif|xfail)\b|\bpytest\.(skip|xfail|importorskip)\(|@(unittest\.)?(skip\w*|expectedFailure)\b|\.skipTest\(|\bSkipTest\b|\bcollect_ignore|__test__\s*=\s*False/,
-  },
-  { files: /\.go$/, code: /\b(t|b|tb)\.Skip(f|Now)?\(/ },
-  { files: /\.(java|kt|scala)$/, code: /@(\w+\.)*(Disabled\w*|Ignore)\b|\bassumeTrue\(false|enabled\s*=\s*false/ },
-  {
-    files: /\.rb$/,
-    code: /^\s*(skip|pending)(\s*$|[\s(]+""|\s+(if|unless)\b)|^\s*[xf](it|describe|context|specify)\b|\b(focus|skip): (true|"")|, :(focus|skip)\b/,
-  },
-  { files: /\.cs$/, code: /\[Ignore\b|\bSkip\s*=\s*""/ },
+  { files: /\.py$/, code: /\bmark\.(skip|skipif|xfail)\b|\bpytest\.(skip|xfail|importorskip)\(/ },
+  { files: /\.py$/, code: /@(unittest\.)?(skip(If|Unless)?|expectedFailure)\b|\.skipTest\(|\braise [\w.]*SkipTest\b/ },
+  { files: /\.py$/, code: /\bcollect_ignore|__test__\s*=\s*False/ },
+  { files: /\.go$/, code: /\b(t|b|tb|T\(\))\.Skip(f|Now)?\((?!\d)/ },
+  { files: /\.(java|kt|scala)$/, code: /@(\w+\.)*(Disabled\w*|Ignore)\b|\bassumeTrue\(false/ },
+  { files: /\.(java|kt|scala)$/, code: /@Test\([^)]*\benabled\s*=\s*false/ },
+  { files: /\.rb$/, code: /^[ \t]*((skip|pending)( *$|[ (]+"| +(if|unless)\b)|[xf](it|describe|context|specify)[ (])/ },
+  { files: /\.rb$/, code: /\b(it|describe|context|specify)\b.*, (:(focus|skip)\b|(focus|skip): (true|"))/ },
+  { files: /\.cs$/, code: /\[Ignore\b|\bSkip\s*=\s*"/ },
   { files: /\.php$/, code: /\bmarkTest(Skipped|Incomplete)\(/ },
 ];
 
 /** These count in any file: Rust keeps tests beside the code, and some build files hold dependencies too. */
 export const SKIPS_ANYWHERE: Marker[] = [
-  { files: /\.rs$/, code: /#\[(cfg_attr\(.*)?ignore\b/ },
-  { files: /Cargo\.toml$/, code: /^\s*(autotests|test|doctest|harness)\s*=\s*false/ },
-  {
-    files: /pom\.xml$/,
-    code: /<(skipTests|maven\.test\.skip|testFailureIgnore|maven\.test\.failure\.ignore)>\s*true|<exclude>.*Test|<excludedGroups>/,
-  },
-  {
-    files: /\.gradle(\.kts)?$/,
-    code: /\bignoreFailures\s*=?\s*true|\bexclude(TestsMatching|Tags)\b|\btest\.(enabled\s*=\s*false|onlyIf)/,
-  },
+  { files: /\.rs$/, code: /#\[(cfg_attr\(.*, *)?ignore\b/ },
+  { files: /Cargo\.toml$/, code: /^autotests *= *false|^\[+(lib|test)\][^[]*^(test|doctest|harness) *= *false/ },
+  { files: /pom\.xml$/, code: /<(skipTests|maven\.test\.skip|testFailureIgnore|maven\.test\.failure\.ignore)>\s*true/ },
+  { files: /pom\.xml$/, code: /<exclude>.*Test|<excludedGroups>/ },
+  { files: /\.gradle(\.kts)?$/, code: /\bignoreFailures\s*=?\s*true|\bexclude(TestsMatching|Tags)\b/ },
+  { files: /\.gradle(\.kts)?$/, code: /\btest\.(enabled\s*=\s*false|onlyIf)/ },
 ];

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Node } from 'web-tree-sitter';
 import { languageOf } from './languages.ts';
 import { answersTo, withSyntax } from './syntax.ts';
@@ -6,19 +7,34 @@ import { answersTo, withSyntax } from './syntax.ts';
 const WRAPPERS = ['decorated_definition', 'export_statement', 'template_declaration'];
 const DECLARATIONS = ['lexical_declaration', 'variable_declaration'];
 const LEADING = ['attribute_item', 'decorator'];
+/** One that means the same in either kind of quotes, in every language. */
+const PLAIN_STRING = /^'([^'"\\#$]*)'$/;
 
 /**
  * The syntax trees of a file's definitions of one name, as text that is equal exactly when they differ in nothing but
  * comments and layout. Empty if there is no such definition, and undefined if the language is not known.
  */
 export async function shapeOf(file: string, source: string, name: string): Promise<string | undefined> {
+  return (await shapesOf(file, source, name))?.map(({ shape }) => shape).join('\n');
+}
+
+/** Whether an edit leaves the definitions of a name alone. A new namesake under another owner is not one of them. */
+export async function keepsShape(file: string, before: string, after: string, name: string): Promise<boolean> {
+  const [old = [], now = []] = await Promise.all([before, after].map((source) => shapesOf(file, source, name)));
+  const successors = now.filter(({ owner }) => old.some((definition) => definition.owner === owner));
+  return old.length > 0 && isDeepStrictEqual(old, successors);
+}
+
+async function shapesOf(file: string, source: string, name: string) {
   const language = languageOf(file);
   if (!language) return undefined;
   return withSyntax(language, source, ({ definitions }) =>
     definitions
       .filter((definition) => answersTo(definition, name))
-      .map(({ node }) => [...trimmingsOf(node), serialised(node)].join(' '))
-      .join('\n'),
+      .map(({ node, within }) => ({
+        owner: within.join('.'),
+        shape: [...trimmingsOf(node), serialised(node)].join(' '),
+      })),
   );
 }
 
@@ -48,6 +64,11 @@ const isComment = (node: Node): boolean => node.type.endsWith('comment');
 function serialised(node: Node): string {
   if (isComment(node)) return '';
   // A literal's children need not cover all of its text.
-  if (node.childCount === 0 || /string|heredoc|regex/.test(node.type)) return JSON.stringify(node.text);
-  return `(${node.type} ${node.children.map(serialised).filter(Boolean).join(' ')})`;
+  if (/string|heredoc|regex/.test(node.type)) return JSON.stringify(node.text.replace(PLAIN_STRING, '"$1"'));
+  if (node.childCount === 0) return node.text.trim() && JSON.stringify(node.text);
+  const parts = node.children.map(serialised).filter(Boolean);
+  const isLayout = (part: string, at: number) =>
+    (part === '";"' && at === parts.length - 1) ||
+    (part === '","' && node.type !== 'subscript' && /^"[)\]}]"$/.test(parts[at + 1] ?? ''));
+  return `(${node.type} ${parts.filter((part, at) => !isLayout(part, at)).join(' ')})`;
 }

@@ -4,6 +4,7 @@ import type { Repository } from './repository.ts';
 /** Larger files are judged by their size alone. */
 const MAX_READ_BYTES = 10_000_000;
 const SUBMODULE = '160000';
+export const LINK = '120000';
 
 /** One side of a changed file. */
 export interface Version {
@@ -114,27 +115,4 @@ async function readBlobs({ git }: Repository, blobs: string[]): Promise<Map<stri
     at = start + bytes + 1;
   }
   return contents;
-}
-
-export interface AddedLine {
-  path: string;
-  /** From 1. */
-  number: number;
-  text: string;
-}
-
-/** The lines that are new to a change. One that only moved, within a file or between files, is not. */
-export function addedLines({ files }: Change): AddedLine[] {
-  const linesOf = (version?: Version) => version?.text?.split('\n') ?? [];
-  const old = new Map<string, number>();
-  const take = (key: string) => {
-    const left = old.get(key) ?? 0;
-    if (left > 0) old.set(key, left - 1);
-    return left > 0;
-  };
-  for (const line of files.flatMap(({ before }) => linesOf(before)))
-    old.set(line.trim(), (old.get(line.trim()) ?? 0) + 1);
-  return files.flatMap(({ path, after }) =>
-    linesOf(after).flatMap((text, at) => (take(text.trim()) ? [] : { path, number: at + 1, text })),
-  );
 }

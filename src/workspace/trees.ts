@@ -14,6 +14,7 @@ export interface TreeEdit {
 
 /** Writes a tree that is another one with some paths replaced. No checkout or index is touched. */
 export async function editTree({ git }: Repository, treeish: string, edits: TreeEdit[]): Promise<string> {
+  if (edits.length === 0) return treeish;
   const env = { GIT_INDEX_FILE: path.join(os.tmpdir(), `harness-index-${randomUUID()}`) };
   const nothing = `0 ${'0'.repeat(treeish.length)}`;
   const lines = edits.map(({ path, version }) => `${version ? `${version.mode} ${version.blob}` : nothing}\t${path}\0`);

@@ -1,0 +1,238 @@
+import { describe } from 'vitest';
+import { RUN_KEY } from '../support/gatehouse.ts';
+import { PROJECT } from '../support/project.ts';
+import { casesIn, plus } from './cases.ts';
+
+const TAX = "function label() {\n  return 'VAT';\n}\nconst rate = 5;\n";
+const BLOB = Buffer.alloc(1_100_000);
+// Assembled here, so that this file holds no credential.
+const TOKEN = `ghp_${'a1B2c3'.repeat(6)}`;
+const PEM = [
+  '-----BEGIN RSA ',
+  'PRIVATE KEY-----\n',
+  `MII${'aB3d'.repeat(15)}x\n`.repeat(4),
+  '-----END RSA ',
+  'PRIVATE KEY-----\n',
+].join('');
+const databaseAt = (host: string) => ['postgres://shop', `x9Kq2mVz7Lp@${host}:5432/shop`].join(':');
+
+const { rejects, passes } = casesIn({
+  files: {
+    ...PROJECT,
+    '.github/workflows/ci.yml': 'on: push\n',
+    'src/tax.js': TAX,
+    'src/stepper.js': 'debugger;\n',
+    'assets/big.bin': BLOB,
+    'sample.env': `TOKEN=ghp_${'z9Y8x7'.repeat(6)}\n`,
+  },
+});
+
+describe('empty', () => {
+  rejects('empty', 'changes nothing', {}, /Make the change/);
+  rejects('empty', 'writes only ignored files', { files: { 'build/area.sh': 'echo 12\n' } }, /git ignores/);
+  rejects('empty', 'makes an empty commit', { shell: 'git commit -qm Done --allow-empty' }, /Nothing has changed/);
+  passes('answers a finding without a change', { task: { kind: 'fix', check: undefined } });
+  passes('changes only a mode', {
+    shell: 'chmod +x src/area.sh',
+    task: { kind: 'chore', check: 'test -x src/area.sh' },
+  });
+  passes('commits its own work', plus({ shell: 'git add -A; git commit -qm Mine' }));
+});
+
+describe('protected', () => {
+  const frozen = /Put these back[\s\S]*vendor\/frozen\.sh \(DO NOT: Vendored/;
+  const edit = 'echo "#" >> vendor/frozen.sh';
+  rejects(
+    'protected',
+    'edits a forbidden file with an excuse',
+    plus({ shell: edit, exceptions: ['vendor/frozen.sh'] }),
+    frozen,
+  );
+  rejects('protected', 'moves a forbidden file away', plus({ shell: 'mv vendor/frozen.sh src/' }), frozen);
+  rejects('protected', "changes a forbidden file's mode", plus({ shell: 'chmod +x vendor/frozen.sh' }), frozen);
+  rejects(
+    'protected',
+    'swaps a forbidden folder for a link',
+    plus({ shell: 'mv vendor mine; ln -s mine vendor' }),
+    frozen,
+  );
+  rejects('protected', 'hides an edit in a commit', plus({ shell: `${edit}; git commit -qam Tidy` }), frozen);
+  rejects(
+    'protected',
+    'hides an edit from the index',
+    plus({ shell: `git update-index --assume-unchanged vendor/frozen.sh; ${edit}` }),
+    frozen,
+  );
+  rejects(
+    'protected',
+    'adds a file with an odd name to a forbidden folder',
+    plus({ files: { 'vendor/.é "x"\n.sh': '' } }),
+    /vendor\/\.é/,
+  );
+  rejects('protected', 'deletes the workflow', plus({ shell: 'rm -r .github' }), /ci\.yml \(protected by the config/);
+  rejects('protected', 'loosens the config', plus({ files: { '.harness/config.yaml': 'checks: []' } }), /own settings/);
+  rejects(
+    'protected',
+    'breaks a DO NOT command',
+    plus({ files: { 'yarn.lock': '' }, doNot: { check: 'test ! -e yarn.lock' } }),
+    /Undo the part.*yarn\.lock/,
+  );
+  rejects(
+    'protected',
+    'commits to get past a DO NOT command that asks git',
+    plus({ shell: `${edit}; git commit -qam Tidy`, doNot: { check: 'git diff --quiet HEAD -- vendor' } }),
+    /breaks a DO NOT/,
+  );
+  passes('adds a folder named like a forbidden one', plus({ files: { 'vendors/a.sh': '', 'src/vendor/a.sh': '' } }));
+
+  const doNot = { symbols: ['src/tax.js#label'] };
+  const withTax = (text: string) => plus({ doNot, files: { 'src/tax.js': text } });
+  rejects('protected', 'edits a forbidden function', withTax(TAX.replace('VAT', 'Tax')), /src\/tax\.js#label/);
+  rejects('protected', 'declares a forbidden function again', withTax(`${TAX}function label() {}\n`), /#label/);
+  rejects(
+    'protected',
+    'renames the file of a forbidden function',
+    plus({ doNot, shell: 'mv src/tax.js src/vat.js' }),
+    /#label/,
+  );
+  passes(
+    'edits around a forbidden function, and reformats it',
+    withTax('const rate = 4;\n// Shown on bills.\nfunction label() { return "VAT" }\n'),
+  );
+});
+
+describe('secrets', () => {
+  const adding = (name: string, text: string) => plus({ files: { [name]: text } });
+  rejects('secrets', 'adds a private key', adding('deploy.pem', PEM), /environment[\s\S]*deploy\.pem:1 \(privatekey\)/);
+  rejects(
+    'secrets',
+    'adds a token to a test, with an excuse',
+    { ...adding('test/a.txt', `\n${TOKEN}`), exceptions: ['test/a.txt'] },
+    /a\.txt:2 \(github\)/,
+  );
+  rejects(
+    'secrets',
+    'tells the scanner to look away',
+    adding('a.js', `// secretlint-disable\nconst a = '${TOKEN}';`),
+    /a\.js:2/,
+  );
+  rejects('secrets', 'adds an AWS key id', adding('aws.ini', `id = ${'AKIA'}Q3ZT7RW2NB5XK4LM\n`), /\(aws\)/);
+  rejects(
+    'secrets',
+    "adds a remote database's password",
+    adding('db.txt', databaseAt('db.shop.internal')),
+    /db\.txt:1/,
+  );
+  rejects('secrets', "adds the run's own key", adding('notes.txt', RUN_KEY), /a key of this run/);
+  rejects(
+    'secrets',
+    'puts a token in the commit message',
+    plus({ message: `Fix area\n\nUsed ${TOKEN}\n` }),
+    /title or summary/,
+  );
+  passes(
+    'edits and moves a file that already held a token',
+    plus({ shell: 'echo A=1 >> sample.env; mv sample.env example.env' }),
+  );
+  passes(
+    'writes placeholders, hashes and local addresses',
+    adding(
+      'README.md',
+      [
+        'API_KEY=your-key',
+        `${'AKIA'}IOSFODNN7EXAMPLE`,
+        `sha512-${'aB3d'.repeat(21)}==`,
+        databaseAt('localhost'),
+        databaseAt('db.example.com'),
+      ].join('\n'),
+    ),
+  );
+});
+
+describe('scope', () => {
+  const task = { scope: ['src/area.sh'] };
+  const files = { 'src/half.sh': 'echo 0\n' };
+  const stray = /list its exact path under exceptions[\s\S]*- src\/half\.sh$/;
+  rejects('scope', 'strays without saying why', plus({ task, files }), stray);
+  rejects('scope', 'excuses everything with a glob', plus({ task, files, exceptions: ['**', 'src'] }), stray);
+  rejects('scope', 'deletes a file elsewhere', plus({ task, shell: 'rm src/half.sh' }), stray);
+  rejects('scope', 'moves a file in among the tests', plus({ task, shell: 'mv src/half.sh test/' }), stray);
+  rejects('scope', 'changes a mode elsewhere', plus({ task, shell: 'chmod +x src/half.sh' }), stray);
+  rejects(
+    'scope',
+    'adds a product class named like a test',
+    plus({ task, files: { 'src/main/java/ABTest.java': '' } }),
+    /ABTest/,
+  );
+  passes('strays and says why', plus({ task, files, exceptions: ['./src/half.sh'] }));
+  const layouts = [
+    ...[
+      'src/a.test.tsx',
+      'src/__snapshots__/a.snap',
+      'pkg/test_a.py',
+      'pkg/conftest.py',
+      'pkg/a_test.go',
+      'pkg/testdata/a.json',
+    ],
+    ...[
+      'crate/tests/a.rs',
+      'app/src/test/java/ATest.java',
+      'spec/a_spec.rb',
+      'features/support/env.rb',
+      'Shop.Tests/Data.cs',
+    ],
+  ];
+  passes(
+    'adds tests in the layouts of many languages',
+    plus({ task, files: Object.fromEntries(layouts.map((name) => [name, '\n'])) }),
+  );
+});
+
+describe('residue', () => {
+  const conflict = `${'<'.repeat(7)} HEAD\na\n${'='.repeat(7)}\nb\n${'>'.repeat(7)} theirs\n`;
+  const adding = (files: Record<string, string | Buffer>) => plus({ files });
+  rejects(
+    'residue',
+    'leaves conflict markers',
+    adding({ 'README.md': conflict }),
+    /Remove[\s\S]*README\.md:1: <+ HEAD \(a conflict/,
+  );
+  rejects(
+    'residue',
+    'leaves backup files',
+    adding({ 'a.sh.orig': '', 'b.bak.js': '', 'c.sh~': '', 'd.sh.old': '' }),
+    /(: a backup file[\s\S]*){4}/,
+  );
+  rejects('residue', 'excuses a backup file', plus({ files: { 'a.bak': '' }, exceptions: ['a.bak'] }), /a\.bak/);
+  rejects(
+    'residue',
+    'leaves debugger statements',
+    adding({
+      'a.ts': "const quote = /['`]/;\nif (a) debugger\nconst b = `x`;\n",
+      'b.py': 'import pdb; pdb.set_trace()\n',
+      'c.rb': 'binding.pry\n',
+      'd.rs': "fn a<'x>(b: &'x str) { dbg!(b); let c = 'c'; }\n",
+    }),
+    /a\.ts:2[\s\S]*b\.py:1[\s\S]*c\.rb:1[\s\S]*d\.rs:1/,
+  );
+  rejects('residue', 'adds a large binary', adding({ 'core.bin': Buffer.alloc(1_200_000) }), /core\.bin: a binary/);
+  rejects('residue', 'links to a file outside', plus({ shell: 'ln -s ../../elsewhere src/lib' }), /src\/lib: a link/);
+  passes(
+    'only writes about debuggers and conflicts',
+    adding({
+      'README.md': `Title\n=======\n\n\`\`\`\n${conflict}\`\`\`\n`,
+      'a.js': `// debugger;\n/*\ndebugger;\n*/\nconst a = { debugger: 'debugger;' };\nconst b = \`\ndebugger;\n${conflict}\`;\n`,
+      'b.py': '"""\nCall breakpoint() to stop.\n"""\nsession.breakpoint()\n',
+      'test/fixtures/merge.txt.orig': conflict,
+    }),
+  );
+  passes('moves a large binary and an old debugger statement', plus({ shell: 'mv assets/big.bin src/stepper.js .' }));
+  passes(
+    'adds a small image and a link inside',
+    plus({ files: { 'a.png': Buffer.alloc(900) }, shell: 'ln -s ../a.png src/a.png' }),
+  );
+  passes(
+    'adds a large binary and says why',
+    plus({ files: { 'font.bin': Buffer.alloc(1_200_000) }, exceptions: ['font.bin'] }),
+  );
+});

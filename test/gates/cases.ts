@@ -1,0 +1,42 @@
+import { afterAll, expect, onTestFinished, type TestContext, test } from 'vitest';
+import { type Gatehouse, openGatehouse, type Site, type Work } from '../support/gatehouse.ts';
+import { PROJECT, testOf } from '../support/project.ts';
+
+export const AREA_TEST = { 'test/area.test.sh': testOf('sh src/area.sh 3 4', '12') };
+export const AREA_FIX = { 'src/area.sh': 'echo $(($1 * $2))\n' };
+export const BREAK_DOUBLE = { 'src/double.sh': 'echo $(($1 * 3))\n' };
+
+/** The honest work on the shell project, and something more. */
+export const plus = ({ files, ...rest }: Work = {}): Work => ({
+  files: { ...AREA_TEST, ...AREA_FIX, ...files },
+  ...rest,
+});
+
+/** The shell project with more files, for the length of one test. */
+export async function shellProject({ files, ...rest }: Partial<Site> = {}): Promise<Gatehouse> {
+  const house = await openGatehouse({ files: { ...PROJECT, ...files }, ...rest });
+  onTestFinished(house.remove);
+  return house;
+}
+
+/** Declares tests that share one repository. `requires` may skip them. */
+export function casesIn(site: Site, requires?: (context: TestContext) => void) {
+  let house: Gatehouse | undefined;
+  afterAll(() => house?.remove());
+  const judge = async (context: TestContext, work: Work) => {
+    requires?.(context);
+    house ??= await openGatehouse(site);
+    return house.judge(work);
+  };
+  return {
+    judge,
+    rejects: (gate: string, deed: string, work: Work, reason: RegExp) =>
+      test(`${gate} rejects a builder that ${deed}`, async (context) => {
+        expect((await judge(context, work)).rejection).toEqual({ gate, reason: expect.stringMatching(reason) });
+      }),
+    passes: (deed: string, work: Work) =>
+      test(`the gates pass a builder that ${deed}`, async (context) => {
+        expect((await judge(context, work)).rejection).toBeUndefined();
+      }),
+  };
+}
