@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
 
 /** Variables that would point git at another repository than the one it is asked about. */
@@ -7,6 +8,7 @@ const GIT_LOCATION =
 const WITHHELD = [
   /^(ANTHROPIC|OPENAI|ACTIONS|INPUT)_/,
   /(^|_)(API_?KEY|KEYS?|AUTH_?TOKEN|TOKENS?|SECRETS?|PASSWORD|PASSWD|PASS|PAT|CREDENTIALS?|AUTH)(_|$)/i,
+  /(TOKEN|SECRET|PASSWORD|APIKEY|_PWD)$/i,
   // Writing to the files that these name would steer the later steps of a workflow.
   /^GITHUB_(ENV|PATH|OUTPUT|STATE|STEP_SUMMARY)$/,
   /^GIT_(CONFIG_(COUNT|KEY_\d+|VALUE_\d+|PARAMETERS)|ASKPASS)$/,
@@ -29,12 +31,18 @@ const UNATTENDED = {
   PYTHONDONTWRITEBYTECODE: '1',
 };
 
+const SEARCH_PATHS = ['PATH', 'LD_LIBRARY_PATH'];
+
+export const absoluteEntries = (searchPath = ''): string[] => searchPath.split(':').filter(path.isAbsolute);
+
 const keep = (env: Environment, wanted: (name: string, value: string) => boolean): Environment =>
   Object.fromEntries(Object.entries(env).filter(([name, value]) => value !== undefined && wanted(name, value)));
 
 /** For the harness's own git calls. */
 export const gitEnvironment = (env: Environment): Environment => ({
   ...keep(env, (name) => !GIT_LOCATION.test(name) && !/^(ANTHROPIC|OPENAI)_/.test(name)),
+  // Git runs in the worktree, where a relative or empty entry would find a program or a library that the model wrote.
+  ...Object.fromEntries(SEARCH_PATHS.map((name) => [name, env[name] && absoluteEntries(env[name]).join(':')])),
   GIT_TERMINAL_PROMPT: '0',
   GIT_OPTIONAL_LOCKS: '0',
   LC_ALL: 'C',

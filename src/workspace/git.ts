@@ -17,7 +17,7 @@ export interface Git {
 }
 
 const MAX_OUTPUT_BYTES = 1e9;
-const SETTINGS = {
+export const OWN_SETTINGS = {
   // Hooks and monitors are programs, and only the sandbox runs those.
   'core.hooksPath': '/dev/null',
   'core.fsmonitor': 'false',
@@ -27,7 +27,7 @@ const SETTINGS = {
 };
 
 export function gitAt(cwd: string, env: Environment, settings: Record<string, string> = {}): Git {
-  const flags = Object.entries({ ...SETTINGS, ...settings }).flatMap(([key, value]) => ['-c', `${key}=${value}`]);
+  const flags = Object.entries({ ...OWN_SETTINGS, ...settings }).flatMap(([key, value]) => ['-c', `${key}=${value}`]);
 
   async function bytes(args: string[], options: GitOptions = {}): Promise<Buffer> {
     const result = await execa('git', [...flags, ...args], {

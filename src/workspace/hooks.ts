@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { Places } from './places.ts';
 import type { Finished } from './process.ts';
 import { isInside } from './within.ts';
 import type { Workspace } from './workspace.ts';
@@ -21,13 +22,13 @@ export async function runCommitHooks(
   parent: string,
   message: string,
 ): Promise<(Finished & { message: string }) | undefined> {
-  const dir = hooksDir(workspace);
-  const hooks = COMMIT_HOOKS.map((name) => path.join(dir, name)).filter(isExecutable);
-  if (hooks.length === 0) return undefined;
+  const usual = hooksDir(workspace);
+  const dir = hooksIn(usual).length > 0 ? usual : workspace.installedHooks;
+  if (!dir || hooksIn(dir).length === 0) return undefined;
 
-  // Husky keeps stubs in `.husky/_` that call the scripts one folder up.
-  const folder = path.basename(dir) === '_' ? path.dirname(dir) : dir;
-  const readable = isInside(workspace.dir, dir) ? [] : [folder, ...hooks.map((hook) => fs.realpathSync(hook))];
+  // Only the user's own links may widen what the sandbox shows.
+  const isUsers = dir === usual && !isInside(workspace.dir, dir);
+  const readable = isUsers ? neededBy(dir) : isInside(workspace.dir, dir) ? [] : [dir];
   workspace.renewGit(parent);
   const result = await workspace.commands.run(COMMIT, {
     env: { HARNESS_HOOKS: dir, HARNESS_MESSAGE: message },
@@ -48,6 +49,30 @@ function hooksDir({ repository: { settings, commonDir, root, env }, dir }: Works
   );
   return isComplete ? own : users;
 }
+
+/**
+ * Takes over the hooks that `setup` has just installed in the private git directory, as husky, lefthook and pre-commit
+ * do. A fresh clone, such as CI's, has no others. Gives their folder.
+ */
+export function adoptHooks({ privateGit, tree, hooks }: Places): string | undefined {
+  const [config, installed] = [path.join(privateGit, 'config'), path.join(privateGit, 'hooks')];
+  const statsOf = (file: string) => fs.lstatSync(file, { throwIfNoEntry: false });
+  const text = statsOf(config)?.isFile() ? fs.readFileSync(config, 'utf8') : '';
+  const configured = /^\s*hookspath = "?(.+?)"?$/im.exec(text)?.[1];
+  if (configured) return [path.resolve(tree, configured)].find((dir) => isInside(tree, dir));
+  if (!statsOf(installed)?.isDirectory()) return undefined;
+  fs.rmSync(hooks, { recursive: true, force: true });
+  fs.renameSync(installed, hooks);
+  return hooks;
+}
+
+const hooksIn = (dir: string): string[] => COMMIT_HOOKS.map((name) => path.join(dir, name)).filter(isExecutable);
+
+/** Husky keeps stubs in `.husky/_` that call the scripts one folder up, and a hook may be a link to a script. */
+const neededBy = (dir: string): string[] => [
+  path.basename(dir) === '_' ? path.dirname(dir) : dir,
+  ...hooksIn(dir).map((hook) => fs.realpathSync(hook)),
+];
 
 function isExecutable(file: string): boolean {
   try {

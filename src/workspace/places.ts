@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import { mkdirSync, realpathSync } from 'node:fs';
+import { lstatSync, mkdirSync, realpathSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { Mistake } from '../errors.ts';
 import { slug } from '../text/slug.ts';
 import type { Repository } from './repository.ts';
 import { isInside } from './within.ts';
@@ -9,16 +10,21 @@ import { isInside } from './within.ts';
 /** Where the harness keeps worktrees and tool caches: never in the checkout, whose test runner would collect them. */
 export function cacheRoot({ root, env }: Repository): string {
   const cache = env.XDG_CACHE_HOME || (env.HOME && path.join(env.HOME, '.cache'));
-  const fallback = path.join(os.tmpdir(), `harness-${process.getuid?.()}`);
-  for (const dir of [...(cache && !isInside(root, cache) ? [path.join(cache, 'harness')] : []), fallback]) {
+  if (cache && !isInside(root, cache)) {
     try {
-      mkdirSync(dir, { recursive: true, mode: 0o700 });
-      return realpathSync(dir);
-    } catch (error) {
-      if (dir === fallback) throw error;
+      return ownFolder(path.join(cache, 'harness'));
+    } catch {
+      // A container's user may have no home to write to.
     }
   }
-  return fallback;
+  return ownFolder(path.join(os.tmpdir(), `harness-${process.getuid?.()}`));
+}
+
+function ownFolder(dir: string): string {
+  mkdirSync(dir, { recursive: true, mode: 0o700 });
+  if (lstatSync(dir).uid !== process.getuid?.())
+    throw new Mistake(`${dir} belongs to another user. Set XDG_CACHE_HOME to a folder of your own.`);
+  return realpathSync(dir);
 }
 
 export interface Places {
@@ -26,7 +32,8 @@ export interface Places {
   home: string;
   tree: string;
   privateGit: string;
-  scratch: string;
+  /** The commit hooks that `setup` installed, out of reach of later commands. */
+  hooks: string;
 }
 
 export function placesOf(repository: Repository, name: string): Places {
@@ -35,7 +42,7 @@ export function placesOf(repository: Repository, name: string): Places {
     home,
     tree: path.join(home, slug(path.basename(repository.root)) || 'repository'),
     privateGit: path.join(home, '.private-git'),
-    scratch: path.join(home, '.scratch'),
+    hooks: path.join(home, '.hooks'),
   };
 }
 

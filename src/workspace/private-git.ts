@@ -51,7 +51,7 @@ export function renewPrivateGit(
 export function pointAt(worktree: Worktree, gitDir: string): void {
   const pointer = path.join(worktree.dir, '.git');
   fs.rmSync(pointer, { recursive: true, force: true });
-  fs.writeFileSync(pointer, `gitdir: ${gitDir}\n`);
+  fs.writeFileSync(pointer, `gitdir: ${gitDir}\n`, { flag: 'wx' });
 }
 
 function configOf({ settings }: Repository): string {

@@ -6,6 +6,8 @@ import { Output } from './output.ts';
 const DRAIN_MS = 50;
 const KILLED = 137;
 const STATUS_DIGITS = 3;
+/** A timer set for longer fires at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /**
  * Runs "$@" and then prints a marker with its status, so the end is seen even while a background server holds the
@@ -43,11 +45,14 @@ export function startProcess(
     let held: Buffer = Buffer.alloc(0);
     let exitCode: number | undefined;
     let timedOut = false;
-    let timer = setTimeout(() => {
-      timedOut = true;
-      killGroup(child.pid);
-      timer = setTimeout(finish, DRAIN_MS);
-    }, timeoutMs);
+    let timer = setTimeout(
+      () => {
+        timedOut = true;
+        killGroup(child.pid);
+        timer = setTimeout(finish, DRAIN_MS);
+      },
+      Math.min(timeoutMs, LONGEST_TIMER_MS),
+    );
 
     function read(chunk: Buffer): void {
       const data = Buffer.concat([held, chunk]);
@@ -69,15 +74,16 @@ export function startProcess(
     function finish(): void {
       clearTimeout(timer);
       // A server must be able to go on writing, though nobody reads it.
-      child.stdout.off('data', read).off('end', finish).resume();
+      child.stdout.off('data', read).resume();
+      child.off('close', finish);
       if ('unref' in child.stdout && typeof child.stdout.unref === 'function') child.stdout.unref();
       child.unref();
       output.add(held);
       resolve({ exitCode: exitCode ?? KILLED, output: output.toString(), timedOut, cut: output.isCut });
     }
 
-    child.stdout.on('data', read).on('end', finish);
-    child.on('error', (error) => {
+    child.stdout.on('data', read);
+    child.on('close', finish).on('error', (error) => {
       clearTimeout(timer);
       reject(error);
     });

@@ -1,10 +1,18 @@
 import { spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { killGroup } from './process.ts';
 
-/** Keeps the latest list of groups, and kills them when its input closes, which even `kill -9` of the harness does. */
-const REAPER = 'while read -r line; do groups=$line; done; for group in $groups; do kill -9 "-$group"; done';
+/**
+ * Keeps the latest list of groups, and kills them when its input closes, which even `kill -9` of the harness does.
+ * Then it does what `killMarked` does, for all of this process's marks.
+ */
+const REAPER = `while read -r line; do groups=$line; done
+for group in $groups; do kill -9 "-$group"; done
+for file in $(grep -l "$0" /proc/[0-9]*/environ); do file=\${file%/*}; kill -9 "\${file##*/}"; done`;
+
+const MARK_PREFIX = randomUUID();
 
 const watched = new Set<number>();
 let reaper: Writable | undefined;
@@ -22,17 +30,20 @@ export function tieToHarness(group: number): () => void {
 
 function report(): void {
   if (!reaper) {
-    const child = spawn('/bin/sh', ['-c', REAPER], {
+    const child = spawn('/bin/sh', ['-c', REAPER, MARK_PREFIX], {
       cwd: '/',
       env: {},
       detached: true,
       stdio: ['pipe', 'ignore', 'ignore'],
     });
-    child.unref();
+    child.on('error', () => {}).unref();
     reaper = child.stdin.on('error', () => {});
   }
   reaper.write(`${[...watched].join(' ')}\n`);
 }
+
+/** A value for a variable, by which all that a shell started can be found. */
+export const newMark = (): string => `${MARK_PREFIX}.${randomUUID()}`;
 
 /** Kills the daemons that left their group, known by a variable that they inherited. Only Linux can tell. */
 export function killMarked(mark: string): void {

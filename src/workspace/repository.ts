@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
 import { codeOf, Halt, Mistake, messageOf } from '../errors.ts';
 import { gitEnvironment } from './environment.ts';
-import { type Git, gitAt } from './git.ts';
+import { type Git, gitAt, OWN_SETTINGS } from './git.ts';
 
 const SIGNING_TIMEOUT_MS = 60_000;
 
@@ -25,7 +25,7 @@ export async function openRepository(dir: string, userEnv: Environment): Promise
   try {
     const [places, entries] = await Promise.all([
       gitAt(dir, env).text(['rev-parse', '--path-format=absolute', '--show-toplevel', '--git-common-dir']),
-      gitAt(dir, env).fields(['config', '--list', '-z', '--show-scope']),
+      gitAt(dir, env).fields(['config', '--list', '-z']),
     ]);
     const [root = '', commonDir = ''] = places.split('\n');
     return { root, commonDir, settings: settingsIn(entries), env, git: gitAt(root, env) };
@@ -36,9 +36,9 @@ export async function openRepository(dir: string, userEnv: Environment): Promise
   }
 }
 
-/** Entries alternate between a scope and a setting. The `command` scope holds the harness's own overrides. */
+/** The harness's own overrides are listed last, and are not the user's. */
 function settingsIn(entries: string[]): Map<string, string> {
-  const users = entries.filter((_, at) => at % 2 === 1 && entries[at - 1] !== 'command');
+  const users = entries.slice(0, -Object.keys(OWN_SETTINGS).length);
   return new Map(
     users.map((entry) => {
       const [key = '', ...value] = entry.split('\n');

@@ -1,7 +1,6 @@
-import { randomUUID } from 'node:crypto';
 import type { Environment } from '../config/schema.ts';
 import { type Bounds, type Finished, killGroup, startProcess } from './process.ts';
-import { killMarked, tieToHarness } from './reaper.ts';
+import { killMarked, newMark, tieToHarness } from './reaper.ts';
 
 /** A place to run commands. What one leaves in the background, the next can reach, until `close` ends it all. */
 export interface Shell {
@@ -16,19 +15,14 @@ export interface ShellPlace {
   signal: AbortSignal;
 }
 
-/** Turns a command into the arguments of the program that runs it. */
-export type Launcher = (command: string) => string[] | Promise<string[]>;
-
-export const bash = (command: string): string[] => ['bash', '-c', command];
-
-/** Starts each command as a child of the harness. */
-export function directShell({ cwd, env, signal }: ShellPlace, launch: Launcher = bash): Shell {
-  const mark = randomUUID();
+/** Starts each command as a child of this process, under the program and arguments in `prefix` if there are any. */
+export function directShell({ cwd, env, signal }: ShellPlace, prefix: () => string[] = () => []): Shell {
+  const mark = newMark();
   const lingering = new Set<() => void>();
   let used = false;
   return {
     async run(command, bounds) {
-      const argv = await launch(command);
+      const argv = [...prefix(), 'bash', '-c', command];
       signal.throwIfAborted();
       used = true;
       const { group, finished } = startProcess(argv, { ...bounds, cwd, env: { ...env, HARNESS_SHELL: mark } });

@@ -1,18 +1,18 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../config/schema.ts';
-import { Mistake } from '../errors.ts';
 import type { Emit } from '../record/events.ts';
 import { clip } from '../text/clip.ts';
 import { changedPaths } from './change.ts';
 import { type CommandSetting, type Commands, commandsIn, ending } from './commands.ts';
+import { copyInto, isCopied } from './copy.ts';
+import { adoptHooks } from './hooks.ts';
 import { isManifest, NO_INSTALL_SCRIPTS } from './manifests.ts';
 import { type Places, placesOf } from './places.ts';
 import { packedRefs, pointAt, renewPrivateGit } from './private-git.ts';
 import type { Finished } from './process.ts';
 import type { Repository } from './repository.ts';
 import { updateSubmodules } from './submodules.ts';
-import { isInside } from './within.ts';
 import { Worktree } from './worktree.ts';
 
 export interface WorkspaceSetting extends CommandSetting {
@@ -33,6 +33,8 @@ export class Workspace {
   readonly repository: Repository;
   readonly worktree: Worktree;
   readonly commands: Commands;
+  /** Where `setup` installed commit hooks, if it did. */
+  installedHooks?: string;
   readonly #setting: WorkspaceSetting;
   readonly #places: Places;
   readonly #branch?: string;
@@ -41,6 +43,8 @@ export class Workspace {
   readonly #kept = new Set<string>();
   /** The tree that `setup` last succeeded on. */
   #installed?: string;
+  /** The files that `setup` left then. */
+  #installedFiles = new Set<string>();
   /** The commit that the files are exactly, until a command runs or a file is written. */
   #pristine?: string;
 
@@ -69,8 +73,8 @@ export class Workspace {
     ]);
     const workspace = new Workspace(setting, places, worktree, refs, at.branch);
     await worktree.checkOut(at.commit);
-    await workspace.#copyFromCheckout();
-    await workspace.#settle(at.commit, at.commit);
+    await workspace.#copy(setting.config.copy);
+    await workspace.#settle(at.commit, at.commit, { fresh: true });
     return workspace;
   }
 
@@ -93,7 +97,11 @@ export class Workspace {
    */
   async reset(head: string, tree = head): Promise<void> {
     if (tree === head && this.#pristine === head) return;
-    await this.restore(tree, { ignored: true });
+    const left = await this.#restore(tree, { ignored: true });
+    // After a `git clean -x`, every later attempt would fail. Builds replace a few such files as a matter of course.
+    if (left.filter((file) => this.#installedFiles.has(file)).length < this.#installedFiles.size / 2)
+      this.#installed = undefined;
+    await this.#copy(this.#setting.config.copy.filter((name) => !fs.existsSync(path.resolve(this.dir, name))));
     await this.#settle(head, tree);
   }
 
@@ -103,10 +111,8 @@ export class Workspace {
   }
 
   /** Undoes what commands did to the files of a tree. */
-  async restore(tree: string, { ignored = false } = {}): Promise<void> {
-    this.touch();
-    await this.worktree.checkOut(tree);
-    await this.worktree.discard((await this.worktree.untracked({ ignored })).filter((file) => !this.#kept.has(file)));
+  async restore(tree: string): Promise<void> {
+    await this.#restore(tree, { ignored: false });
   }
 
   /** Whether `setup` has to run before this tree can be checked. */
@@ -116,10 +122,12 @@ export class Workspace {
     );
   }
 
-  /** Keeps every file that is untracked now. */
-  async keepLeftovers(): Promise<void> {
+  /** Keeps every file that is untracked now, and lists them. */
+  async keepLeftovers(): Promise<string[]> {
     // With this file kept and its outputs not, TypeScript would believe that it had already written them.
-    this.keep((await this.worktree.untracked({ ignored: true })).filter((file) => !file.endsWith('.tsbuildinfo')));
+    const files = (await this.worktree.untracked({ ignored: true })).filter((file) => !file.endsWith('.tsbuildinfo'));
+    this.keep(files);
+    return files;
   }
 
   keep(files: string[]): void {
@@ -132,7 +140,8 @@ export class Workspace {
 
   /** Lets a commit pick up a kept file after all, because it was written on purpose. */
   release(file: string): void {
-    if (!file.split('/').includes('node_modules') && !this.#isCopied(file)) this.#kept.delete(file);
+    if (!file.split('/').includes('node_modules') && !isCopied(this.#setting.config.copy, file))
+      this.#kept.delete(file);
   }
 
   /** Gives commands a git directory in which `head` is committed and the last snapshot is staged. */
@@ -145,13 +154,29 @@ export class Workspace {
     if (fs.existsSync(this.dir)) pointAt(this.worktree, this.worktree.gitDir);
   }
 
-  async #settle(head: string, tree: string): Promise<void> {
-    const { base } = this.#setting;
+  /** Gives the untracked files that it left. */
+  async #restore(tree: string, which: { ignored: boolean }): Promise<string[]> {
+    this.touch();
+    await this.worktree.checkOut(tree);
+    const untracked = await this.worktree.untracked(which);
+    await this.worktree.discard(untracked.filter((file) => !this.keeps(file)));
+    return untracked.filter((file) => this.keeps(file));
+  }
+
+  async #copy(names: string[]): Promise<void> {
+    if (names.length === 0) return;
+    await copyInto(this.dir, this.repository.root, names);
+    await this.keepLeftovers();
+  }
+
+  async #settle(head: string, tree: string, { fresh = false } = {}): Promise<void> {
     this.renewGit(head);
     if (fs.existsSync(path.join(this.dir, '.gitmodules'))) {
-      const isUsers = !(await changedPaths(this.repository, base, tree)).includes('.gitmodules');
-      const result = await updateSubmodules(this.repository, this.commands, isUsers);
-      if (result.exitCode !== 0) throw new SetupFailed('Updating the submodules', result);
+      // The network is for the user's own list, before any command could write a submodule's config.
+      const network = fresh && !(await this.#changedSince(this.#setting.base, tree)).includes('.gitmodules');
+      const result = await updateSubmodules(this.repository, this.commands, network);
+      if (result.exitCode !== 0)
+        throw new SetupFailed('Updating the submodules (from the clones in your checkout, if it has them)', result);
     }
     if (await this.needsSetup(tree)) await this.#install(head, tree);
     if (tree === head) this.#pristine = head;
@@ -162,38 +187,21 @@ export class Workspace {
     emit({ type: 'command', purpose: 'setup', command: config.setup });
     const distrusted = this.commands.offline && (await this.#manifestsDiffer(base, tree));
     this.#installed = undefined;
+    const others = new Set([...this.#kept].filter((file) => !this.#installedFiles.has(file)));
     const result = await this.commands.run(config.setup, { network: true, env: distrusted ? NO_INSTALL_SCRIPTS : {} });
     await this.worktree.checkOut(tree);
     if (result.exitCode !== 0) throw new SetupFailed(`The setup command \`${config.setup}\``, result);
-    await this.keepLeftovers();
+    this.#installedFiles = new Set((await this.keepLeftovers()).filter((file) => !others.has(file)));
+    this.installedHooks = adoptHooks(this.#places) ?? this.installedHooks;
     this.renewGit(head);
     this.#installed = tree;
   }
 
   async #manifestsDiffer(from: string, to: string): Promise<boolean> {
-    return from !== to && (await changedPaths(this.repository, from, to)).some(isManifest);
+    return (await this.#changedSince(from, to)).some(isManifest);
   }
 
-  #isCopied(file: string): boolean {
-    return this.#setting.config.copy.some((name) => isInside(path.resolve(this.dir, name), path.join(this.dir, file)));
-  }
-
-  async #copyFromCheckout(): Promise<void> {
-    const { copy } = this.#setting.config;
-    for (const name of copy) {
-      const [from, to] = [path.resolve(this.repository.root, name), path.resolve(this.dir, name)];
-      if (to === this.dir || !isInside(this.dir, to) || !isInside(this.dir, realParent(to))) {
-        throw new Mistake(`copy lists ${name}, which is not a path inside the repository. Correct it in the config.`);
-      }
-      if (!fs.existsSync(from))
-        throw new Mistake(`copy lists ${name}, which is not in the checkout. Create it, or take it off the list.`);
-      const options = { recursive: true, force: false, verbatimSymlinks: true, mode: fs.constants.COPYFILE_FICLONE };
-      await fs.promises.cp(fs.realpathSync(from), to, options);
-    }
-    if (copy.length > 0) await this.keepLeftovers();
+  async #changedSince(from: string, to: string): Promise<string[]> {
+    return from === to ? [] : changedPaths(this.repository, from, to);
   }
 }
-
-/** Where a path's nearest existing folder really is. A committed link may lead out of the worktree. */
-const realParent = (file: string): string =>
-  fs.existsSync(path.dirname(file)) ? fs.realpathSync(path.dirname(file)) : realParent(path.dirname(file));

@@ -69,7 +69,12 @@ export class Worktree {
 
   /** Makes the tracked files and the index match a tree. */
   async checkOut(treeish: string): Promise<void> {
-    await this.git.text(['read-tree', '--reset', '-u', treeish]);
+    const attempt = () => this.git.text(['read-tree', '--reset', '-u', treeish]);
+    await attempt().catch(() => {
+      // A command may have made a folder read-only.
+      makeWritable(this.dir, true);
+      return attempt();
+    });
   }
 
   /** Files that are not in the index. A nested repository is listed as `folder/`. */
@@ -99,8 +104,13 @@ export class Worktree {
       await Promise.all(nested.map((dir) => removeAll(path.join(this.dir, dir, '.git'))));
       return this.snapshot(skip);
     }
-    await this.#updateIndex(['--force-remove'], deleted);
-    await this.#updateIndex(['--add', '--remove', '--replace'], [...changed, ...added]);
+    const hasNewRules = [...changed, ...added].some((file) => path.basename(file) === '.gitignore');
+    const dropped = hasNewRules ? await this.#stagedButIgnored() : [];
+    await this.#updateIndex(['--force-remove'], [...deleted, ...dropped]);
+    await this.#updateIndex(
+      ['--add', '--remove', '--replace'],
+      [...changed.filter((file) => !dropped.includes(file)), ...added],
+    );
     return this.git.text(['write-tree']);
   }
 
@@ -114,6 +124,15 @@ export class Worktree {
         // The first folder that still holds something ends the climb.
       }
     }
+  }
+
+  /** New files that an earlier snapshot picked up, and that git has since been told to ignore. */
+  async #stagedButIgnored(): Promise<string[]> {
+    const [ignored, staged] = await Promise.all([
+      this.git.fields(['ls-files', '-z', '--cached', '--ignored', '--exclude-standard']),
+      this.git.fields(['diff-index', '-z', '--cached', '--name-only', '--diff-filter=A', 'HEAD', '--']),
+    ]);
+    return staged.filter((file) => ignored.includes(file));
   }
 
   async #updateIndex(flags: string[], files: string[]): Promise<void> {

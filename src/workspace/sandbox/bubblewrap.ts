@@ -1,14 +1,14 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { execa } from 'execa';
-import { assetPath } from '../../assets.ts';
 import type { Environment } from '../../config/schema.ts';
-import { bash, directShell } from '../shell.ts';
+import { absoluteEntries } from '../environment.ts';
+import { directShell } from '../shell.ts';
 import { isInside } from '../within.ts';
-import { keptShell } from './kept-shell.ts';
+import { KEEPER, keptShell } from './kept-shell.ts';
 import type { Policy, Sandbox } from './sandbox.ts';
 
-const KEEPER = '/run/keeper.mjs';
+const KEEPER_INSIDE = '/run/keeper.mjs';
 const PRIVATE = ['/tmp', '/var/tmp', '/run'];
 const ISOLATION = [
   ...['--unshare-all', '--die-with-parent', '--cap-drop', 'ALL'],
@@ -16,12 +16,10 @@ const ISOLATION = [
 ];
 
 /** The Linux sandbox. Throws, with the fix, if it cannot start here. */
-export async function startBubblewrap({ PATH = '' }: Environment): Promise<Sandbox> {
-  // Found once: a relative PATH entry would otherwise be looked up in the worktree, which the model writes.
-  const candidates = PATH.split(':')
-    .filter(path.isAbsolute)
-    .map((dir) => path.join(dir, 'bwrap'));
-  const bwrap = candidates.find((file) => existsSync(file));
+export async function startBubblewrap({ PATH }: Environment): Promise<Sandbox> {
+  const bwrap = absoluteEntries(PATH)
+    .map((dir) => path.join(dir, 'bwrap'))
+    .find((file) => existsSync(file));
   if (!bwrap) throw new Error('Install bubblewrap, for instance with: apt-get install bubblewrap');
   const probe = await execa(bwrap, [...ISOLATION, '/bin/sh', '-c', ''], {
     reject: false,
@@ -37,20 +35,12 @@ export async function startBubblewrap({ PATH = '' }: Environment): Promise<Sandb
   return {
     name: 'bubblewrap',
     open(policy, { cwd, env, signal }, lasting) {
-      const place = { cwd, env: { ...env, TMPDIR: '/tmp' }, signal };
-      const enter = () => [
-        bwrap,
-        ...ISOLATION,
-        ...(policy.network ? ['--share-net'] : []),
-        ...mounts(policy),
-        '--chdir',
-        cwd,
-      ];
-      if (!lasting) return directShell(place, (command) => [...enter(), ...bash(command)]);
-      return keptShell(
-        () => [...enter(), '--ro-bind', assetPath('dist/keeper.mjs'), KEEPER, process.execPath, KEEPER],
-        place,
-      );
+      // Not yet in the worktree, where a relative entry of PATH would find a program that the model wrote.
+      const outside = { cwd: '/', env: { ...env, TMPDIR: '/tmp' }, signal };
+      const network = policy.network ? ['--share-net'] : [];
+      const enter = () => [bwrap, ...ISOLATION, ...network, ...mounts(policy), '--chdir', cwd];
+      const keeper = ['--ro-bind', KEEPER, KEEPER_INSIDE, process.execPath, KEEPER_INSIDE];
+      return lasting ? keptShell(() => [...enter(), ...keeper], outside) : directShell(outside, enter);
     },
   };
 }

@@ -1,19 +1,22 @@
 // The first program in a context's sandbox. It runs each command that the harness sends, one JSON line at a time,
-// so that all of them share one set of processes, one loopback network and one /tmp.
+// so that all of them share one set of processes, one loopback network and one temp folder.
 import { createInterface } from 'node:readline';
-import { type Bounds, startProcess } from '../process.ts';
+import type { Bounds } from '../process.ts';
+import { directShell } from '../shell.ts';
 
 export interface KeeperRequest extends Bounds {
-  argv: string[];
+  command: string;
 }
 
 // Under its own name it survives a model's `pkill node`.
 process.title = 'keeper';
+// The harness has gone, perhaps in the middle of a command.
+process.stdin.on('end', () => process.exit());
+
+// biome-ignore lint/style/noProcessEnv: this is a program of its own, whose environment the harness prepared
+const shell = directShell({ cwd: process.cwd(), env: process.env, signal: new AbortController().signal });
 
 for await (const line of createInterface({ input: process.stdin })) {
-  const { argv, ...bounds }: KeeperRequest = JSON.parse(line);
-  // biome-ignore lint/style/noProcessEnv: this is a program of its own, whose environment the harness prepared
-  const { finished } = startProcess(argv, { ...bounds, cwd: process.cwd(), env: process.env });
-  process.stdout.write(`${JSON.stringify(await finished)}\n`);
+  const { command, ...bounds }: KeeperRequest = JSON.parse(line);
+  process.stdout.write(`${JSON.stringify(await shell.run(command, bounds))}\n`);
 }
-process.exit();

@@ -1,22 +1,22 @@
 import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import * as z from 'zod';
-import type { Finished } from '../process.ts';
-import { bash, type Shell, type ShellPlace } from '../shell.ts';
+import { assetPath } from '../../assets.ts';
+import { Output } from '../output.ts';
+import { type Finished, killGroup, LONGEST_TIMER_MS } from '../process.ts';
+import type { Shell, ShellPlace } from '../shell.ts';
 import type { KeeperRequest } from './keeper.ts';
 
+export const KEEPER = assetPath('dist/keeper.mjs');
+
 const GRACE_MS = 10_000;
+const MAX_COMPLAINT_BYTES = 2000;
+const LOST = 'The sandbox ended during this command, with all that ran in it. The next command starts a new one.';
 
 const Answer = z.object({ exitCode: z.number(), output: z.string(), timedOut: z.boolean(), cut: z.boolean() });
-const LOST: Finished = {
-  exitCode: 137,
-  output: 'The sandbox ended during this command, with all that ran in it. The next command starts a new one.',
-  timedOut: false,
-  cut: false,
-};
 
-/** A shell whose commands all run under one keeper, which `argv` starts inside a sandbox. */
-export function keptShell(argv: () => string[], place: ShellPlace): Shell {
+/** A shell whose commands all run under one keeper, which `launch` gives the arguments to start inside a sandbox. */
+export function keptShell(launch: () => string[] | Promise<string[]>, place: ShellPlace): Shell {
   let keeper: ReturnType<typeof startKeeper> | undefined;
 
   async function close(): Promise<void> {
@@ -27,27 +27,32 @@ export function keptShell(argv: () => string[], place: ShellPlace): Shell {
 
   return {
     async run(command, bounds) {
+      keeper ??= startKeeper(await launch(), place);
+      const { ask, complaint } = keeper;
       place.signal.throwIfAborted();
-      keeper ??= startKeeper(argv(), place);
-      const timer = setTimeout(close, bounds.timeoutMs + GRACE_MS);
+      const timer = setTimeout(close, Math.min(bounds.timeoutMs + GRACE_MS, LONGEST_TIMER_MS));
       place.signal.addEventListener('abort', close);
-      const answer = await keeper.ask({ argv: bash(command), ...bounds });
+      const answer = await ask({ command, ...bounds });
       clearTimeout(timer);
       place.signal.removeEventListener('abort', close);
       if (!answer) await close();
       place.signal.throwIfAborted();
-      return answer ?? LOST;
+      return answer ?? { exitCode: 137, output: `${complaint}${LOST}`, timedOut: false, cut: false };
     },
     close,
   };
 }
 
 function startKeeper([program = '', ...args]: string[], { cwd, env }: ShellPlace) {
-  const child = spawn(program, args, { cwd, env, detached: true, stdio: ['pipe', 'pipe', 'ignore'] });
+  const child = spawn(program, args, { cwd, env, detached: true });
   const closed = new Promise((resolve) => child.on('close', resolve).on('error', resolve));
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  const complaint = new Output(MAX_COMPLAINT_BYTES);
+  child.stderr.on('data', (chunk) => complaint.add(chunk));
   child.stdin.on('error', () => {});
   return {
+    /** What the sandbox or the keeper said of its own trouble. */
+    complaint,
     async ask(request: KeeperRequest): Promise<Finished | undefined> {
       child.stdin.write(`${JSON.stringify(request)}\n`);
       try {
@@ -57,7 +62,7 @@ function startKeeper([program = '', ...args]: string[], { cwd, env }: ShellPlace
       }
     },
     async end(): Promise<void> {
-      child.kill('SIGKILL');
+      if (child.exitCode === null && child.signalCode === null) killGroup(child.pid);
       await closed;
     },
   };

@@ -2,10 +2,14 @@ import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import type { Config, Environment } from '../../config/schema.ts';
+import { absoluteEntries } from '../environment.ts';
 import { cacheRoot, type Places, toolCacheOf } from '../places.ts';
 import type { Repository } from '../repository.ts';
 import type { Policy } from './sandbox.ts';
 import { cacheVariables, toolchainPaths } from './toolchains.ts';
+
+/** Variables that move a folder of credentials, sockets or other programs' files out of the usual places. */
+const PRIVATE_FOLDERS = ['XDG_CONFIG_HOME', 'XDG_RUNTIME_DIR', 'GNUPGHOME', 'CARGO_HOME', 'TMPDIR', 'RUNNER_TEMP'];
 
 /** What a workspace's sandboxed commands may reach, and the variables that go with it. */
 export function policyFor(
@@ -19,7 +23,7 @@ export function policyFor(
   const mainCheckout = path.basename(commonDir) === '.git' ? [path.dirname(commonDir)] : [];
   const hidden = [
     ...['/home', '/root', '/Users', '/tmp', '/run', ...homes],
-    ...[env.XDG_CONFIG_HOME, env.RUNNER_TEMP].flatMap((dir) => dir || []),
+    ...PRIVATE_FOLDERS.flatMap((name) => absoluteEntries(env[name])),
     ...[root, commonDir, ...mainCheckout, cacheRoot(repository)],
   ];
   const exposed = config.expose.map((name) => path.resolve(root, name.replace(/^~(?=\/|$)/, env.HOME ?? '~')));
@@ -31,7 +35,6 @@ export function policyFor(
       readable: [...toolchainPaths(env, homes, hidden), ...objectStores(path.join(commonDir, 'objects')), ...exposed],
       writable: [places.tree, places.privateGit, cache],
       network: config.network,
-      scratch: places.scratch,
     },
     variables: cacheVariables(cache, env),
   };

@@ -6,8 +6,6 @@ export interface Policy {
   readable: string[];
   writable: string[];
   network: boolean;
-  /** A private folder, for a sandbox that cannot mount a temp folder and a home of its own. */
-  scratch: string;
 }
 
 export interface Sandbox {

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import type { Environment } from '../../config/schema.ts';
+import { absoluteEntries } from '../environment.ts';
 import { isInside } from '../within.ts';
 
 /** Where version managers keep toolchains under a home folder. None of these holds credentials. */
@@ -10,20 +11,29 @@ const IN_HOME = [
   ...['.local/bin', '.local/lib', '.local/pipx', '.cache/ms-playwright'],
   ...['fnm', 'mise', 'pipx', 'pnpm', 'uv/python', 'uv/tools'].map((tool) => `.local/share/${tool}`),
 ];
-/** Folders whose `bin` is wanted, and whose other contents may be credentials. */
+/** Folders whose `bin` and `lib` are wanted, and whose other contents may be credentials. */
 const MIXED = /\/\.(local|cargo|config|gem|docker|aws|azure|kube|pulumi|fly|bun|composer)$|\/\.config\//;
 
 /** The folders that programs on PATH need, among those that the sandbox hides. */
 export function toolchainPaths(env: Environment, homes: string[], hidden: string[]): string[] {
-  const bins = [...(env.PATH ?? '').split(':').filter(path.isAbsolute), path.dirname(process.execPath)];
+  const bins = [...absoluteEntries(env.PATH), path.dirname(process.execPath)].map((dir) => path.resolve(dir));
+  const isHidden = (dir: string) => hidden.some((place) => isInside(place, dir));
   const holdsHidden = (dir: string) => hidden.some((place) => isInside(dir, place));
-  const inHidden = bins.filter((dir) => existsSync(dir) && hidden.some((place) => isInside(place, dir)));
-  const prefixes = [...inHidden, ...inHidden.flatMap(linkedFolders)].map((bin) => {
-    const parent = path.dirname(bin);
-    return /\/(s?bin|shims|\.bin)$/.test(bin) && !MIXED.test(parent) && !holdsHidden(parent) ? parent : bin;
-  });
+  const inHidden = bins.filter((dir) => existsSync(dir) && isHidden(dir));
+  const onPath = [...inHidden, ...inHidden.flatMap(linkedFolders)].map((bin) =>
+    isInstallation(bin) && !holdsHidden(path.dirname(bin)) ? path.dirname(bin) : bin,
+  );
   const known = homes.flatMap((home) => IN_HOME.map((name) => path.join(home, name)));
-  return [...new Set([...known, ...prefixes, process.execPath])].filter((dir) => existsSync(dir) && !holdsHidden(dir));
+  const all = new Set([...known, ...onPath, ...absoluteEntries(env.RUSTUP_HOME), process.execPath]);
+  return [...all].filter((dir) => existsSync(dir) && !holdsHidden(dir));
+}
+
+/** Whether the programs in a folder need what lies beside it. Beside a project's or a lone tool's `bin` lie secrets. */
+function isInstallation(bin: string): boolean {
+  const beside = (name: string) => existsSync(path.join(bin, '..', name));
+  if (MIXED.test(path.dirname(bin))) return false;
+  if (/\/(shims|node_modules\/\.bin)$/.test(bin)) return true;
+  return /\/s?bin$/.test(bin) && ['lib', 'libexec'].some(beside) && !beside('.git');
 }
 
 /** The `bin` folders that the links in a PATH folder lead to. */
@@ -37,6 +47,15 @@ function linkedFolders(bin: string): string[] {
   }
 }
 
+const USERS_FOLDERS = [
+  'CARGO_TARGET_DIR',
+  'GOBIN',
+  'GOTMPDIR',
+  'NPM_CONFIG_CACHE',
+  'YARN_CACHE_FOLDER',
+  'XDG_CONFIG_HOME',
+];
+
 /** Points package managers at caches that only sandboxed commands use, so none can poison the user's own builds. */
 export function cacheVariables(cache: string, env: Environment): Environment {
   const at = (name: string) => path.join(cache, name);
@@ -44,6 +63,8 @@ export function cacheVariables(cache: string, env: Environment): Environment {
   return {
     ...registryOf(env),
     ...(existsSync(browsers) && { PLAYWRIGHT_BROWSERS_PATH: env.PLAYWRIGHT_BROWSERS_PATH ?? browsers }),
+    // The user's own choices of these are out of reach. Unset, each falls back to the worktree or a folder below.
+    ...Object.fromEntries(USERS_FOLDERS.map((name) => [name, undefined])),
     XDG_CACHE_HOME: at('xdg'),
     npm_config_cache: at('npm'),
     pnpm_config_store_dir: at('pnpm'),

@@ -1,0 +1,29 @@
+import { execFileSync } from 'node:child_process';
+import { randomInt } from 'node:crypto';
+import type { TestContext } from 'vitest';
+import { startBubblewrap } from '../../src/workspace/sandbox/bubblewrap.ts';
+import { startSandboxRuntime } from '../../src/workspace/sandbox/runtime.ts';
+import type { Sandbox } from '../../src/workspace/sandbox/sandbox.ts';
+import { needs } from './needs.ts';
+
+export type SandboxName = 'no sandbox' | 'bubblewrap' | 'sandbox-runtime';
+
+const started = new Map<SandboxName, Promise<Sandbox>>();
+
+/** Starts a sandbox, once per test file, or skips the test where it cannot run. */
+export async function sandboxFor(context: TestContext, name: SandboxName): Promise<Sandbox | undefined> {
+  if (name === 'no sandbox') return undefined;
+  if (name === 'bubblewrap' || process.platform !== 'darwin')
+    needs(context, 'bubblewrap', 'bwrap --unshare-all --ro-bind / / true');
+  if (name === 'sandbox-runtime' && process.platform !== 'darwin') needs(context, 'socat', 'socat -V');
+  const start = name === 'bubblewrap' ? startBubblewrap : startSandboxRuntime;
+  if (!started.has(name)) started.set(name, start({ PATH: process.env.PATH }));
+  return started.get(name);
+}
+
+/** A long sleep that can be told from every other process on the machine. */
+export function sleeper() {
+  const command = `sleep 99.${randomInt(1e9)}`;
+  const processes = () => execFileSync('ps', ['-A', '-o', 'args='], { encoding: 'utf8' }).split('\n');
+  return { command, running: () => processes().filter((line) => line.trim() === command).length };
+}

@@ -1,0 +1,74 @@
+import { describe, expect, test } from 'vitest';
+import { sh as shellCall } from '../support/project.ts';
+import { sandboxFor, sleeper } from '../support/sandboxes.ts';
+import { stage } from '../support/stage.ts';
+import { KEY, workspaceOf } from '../support/workspace.ts';
+
+const PATIENTLY = { timeout: 20_000 };
+/** Starts a command in a session of its own, as a daemon does. */
+const daemon = (command: string) =>
+  `node -e "child_process.spawn('sh', ['-c', 'exec ${command}'], { detached: true, stdio: 'ignore' }).unref()"`;
+
+const SERVER = `require('http').createServer((_, reply) => { console.log('visited'); reply.end('hello'); })
+  .listen(0, '127.0.0.1', function () { require('fs').writeFileSync('port', String(this.address().port)); });`;
+const CLIENT = `require('http').get('http://127.0.0.1:' + process.argv[2], (reply) => reply.pipe(process.stdout));`;
+
+describe.for(['no sandbox', 'bubblewrap', 'sandbox-runtime'] as const)('with %s', (name) => {
+  test('a command gets no input and no key, and its output comes in order, plain and bounded', async (context) => {
+    const env = { ANTHROPIC_API_KEY: KEY, INNOCENT: KEY, GH_TOKEN: 'pretend-token' };
+    const { sh, workspace } = await workspaceOf({}, { env, sandbox: await sandboxFor(context, name) });
+    expect(await sh("cat; echo 1; echo 2 > /dev/stderr; printf '\\033[31m3'; exit 7")).toBe('1\n2\n3\n[exit 7]');
+    expect(await sh('echo $CI $NO_COLOR $PAGER $GIT_PAGER $GIT_EDITOR $GIT_TERMINAL_PROMPT')).toMatch(
+      'true 1 cat cat true 0',
+    );
+    expect(await sh('env')).not.toContain('pretend');
+    expect((await workspace.commands.run('env')).output).toMatch(/^(?!.*pretend).*CI=true/s);
+    const flood = await sh('echo first; yes | head -c 20000000; echo last');
+    expect(flood).toMatch(/^first\n[y\n]+\[… 19984011 bytes cut …\][y\n]+last\n\[exit 0\]$/);
+  });
+
+  test('a background server answers later commands, and nothing outlives a timeout or the context', async (context) => {
+    const options = { config: { network: false }, sandbox: await sandboxFor(context, name) };
+    const { sh, shell, controller } = await workspaceOf({ 'server.cjs': SERVER, 'client.cjs': CLIENT }, options);
+    expect(await sh('node server.cjs & until [ -s port ]; do sleep 0.02; done; echo up')).toBe('up\n[exit 0]');
+
+    const { command, running } = sleeper();
+    expect(await sh(`${command} & ${command}`, 0.2)).toBe('[Timed out after 0.2 s, and was ended.]');
+    await expect.poll(running, PATIENTLY).toBe(0);
+    expect(await sh('node client.cjs $(cat port)')).toBe('hello\n[exit 0]');
+
+    await sh(`${command} & ${process.platform === 'linux' ? daemon(command) : `${command} &`}`);
+    await expect.poll(running, PATIENTLY).toBe(2);
+    await shell.close();
+    await expect.poll(running, PATIENTLY).toBe(0);
+
+    const interrupted = expect(sh(command)).rejects.toThrow('interrupted');
+    await expect.poll(running, PATIENTLY).toBe(1);
+    controller.abort(new Error('interrupted'));
+    await interrupted;
+    await expect.poll(running, PATIENTLY).toBe(0);
+  });
+});
+
+test.for(['no sandbox', 'bubblewrap'] as const)(
+  'with %s, children die when the harness is killed',
+  async (name, context) => {
+    const sandbox = (await sandboxFor(context, name)) ? 'required' : 'off';
+    const { command, running } = sleeper();
+    const start = process.platform === 'linux' ? daemon(command) : `${command} &`;
+    const world = await stage({
+      config: { sandbox },
+      script: { investigation: [shellCall(`${command} & ${start}`), shellCall(command)] },
+    });
+    const ended = world.cli(['run', world.ticket]);
+    await expect.poll(running, PATIENTLY).toBe(3);
+    world.signal('SIGKILL');
+    await ended;
+    await expect.poll(running, PATIENTLY).toBe(0);
+  },
+);
+
+test('a limit too long for a timer does not end a command at once', async () => {
+  const { shell } = await workspaceOf();
+  expect(await shell.run('sleep 0.05', { timeoutMs: 1e12, maxBytes: 100 })).toMatchObject({ exitCode: 0 });
+});

@@ -1,0 +1,122 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { Workspace } from '../../src/workspace/workspace.ts';
+import { writeFiles } from '../support/scratch.ts';
+import { repositoryOf, workspaceIn, workspaceOf } from '../support/workspace.ts';
+
+const IGNORES = { '.gitignore': 'deps/\nbuild/\n' };
+
+test("the worktree lies outside the checkout, holds only what is committed, and goes without the user's own", async () => {
+  const scratch = repositoryOf();
+  writeFiles(scratch.repo, { 'a.txt': 'unfinished\n', '.env': 'mine\n' });
+  scratch.git('worktree', 'add', '--detach', `${scratch.root}/unplugged`);
+  fs.rmSync(`${scratch.root}/unplugged`, { recursive: true });
+  const { workspace, repository, read, has, git, repo } = await workspaceIn(scratch);
+  expect([workspace.dir.startsWith(repo), read('a.txt'), has('.env')]).toEqual([false, 'a\n', false]);
+
+  await Workspace.remove(repository, 'run');
+  expect([has('.'), fs.readdirSync(`${repo}/.git/worktrees`)]).toEqual([false, ['unplugged']]);
+  expect(git('status', '--porcelain')).toBe('M a.txt\n?? .env');
+});
+
+test('a snapshot has every kind of change under every kind of name, and a reset undoes them', async () => {
+  const { sh, put, changed, workspace, base, read } = await workspaceOf({ 'café.txt': '', 'dir/f': '', tool: '' });
+  const odd = ['-rf', '日本/語 "x".txt', 'two\nlines', ':(glob)*'];
+  put(Object.fromEntries(odd.map((name) => [name, 'new'])));
+  await sh(`rm café.txt; chmod +x tool; mv dir moved; ln -s moved dir; rm a.txt; mkdir a.txt; touch a.txt/in
+    git init -q nested; touch nested/file; ln -s /nowhere node_modules; git add tool; git commit -qm mine`);
+  const rest = ['a.txt', 'a.txt/in', 'café.txt', 'dir', 'dir/f', 'moved/f', 'nested/file', 'tool'];
+  expect((await changed()).sort()).toEqual([...odd, ...rest].sort());
+
+  await sh('chmod a-w moved');
+  await workspace.reset(base);
+  expect(fs.readdirSync(workspace.dir).sort()).toEqual(['.git', 'a.txt', 'café.txt', 'dir', 'tool']);
+  expect([read('a.txt'), await changed()]).toEqual(['a\n', []]);
+  expect(await sh('git status --short; git log --format=%s')).toBe('Begin\n[exit 0]');
+});
+
+test('a file that is ignored after one snapshot picked it up is not in the next', async () => {
+  const { put, changed } = await workspaceOf({ 'tracked.log': '' });
+  put({ 'debug.log': 'noise' });
+  expect(await changed()).toEqual(['debug.log']);
+  put({ '.gitignore': '*.log\n', 'debug.log': 'more noise' });
+  expect(await changed()).toEqual(['.gitignore']);
+});
+
+test("setup's lock file, rewrites and git config reach neither a commit nor the user's repository", async () => {
+  const setup = 'echo lock > package-lock.json; echo rewritten > a.txt; git config setup.was here';
+  const { changed, read, repo, text } = await workspaceOf({}, { config: { setup } });
+  expect([await changed(), read('package-lock.json'), read('a.txt')]).toEqual([[], 'lock\n', 'a\n']);
+  expect(fs.readFileSync(`${repo}/.git/config`, 'utf8')).not.toContain('setup');
+
+  await text('write', { path: 'package-lock.json', content: 'on purpose' });
+  expect(await changed()).toEqual(['package-lock.json']);
+});
+
+test('a reset removes new ignored files and keeps what setup left, installing again only if that is gone', async () => {
+  const setup = 'mkdir -p deps; touch deps/one deps/two';
+  const { put, has, sh, workspace, base, setups } = await workspaceOf(IGNORES, { config: { setup } });
+  workspace.touch();
+  put({ 'deps/planted': '', 'build/out': '' });
+  await workspace.reset(base);
+  expect(['deps/one', 'deps/planted', 'build'].map(has)).toEqual([true, false, false]);
+  expect(setups).toHaveLength(1);
+
+  await sh('git clean -fdxq');
+  await workspace.reset(base);
+  expect([has('deps/one'), setups.length]).toEqual([true, 2]);
+});
+
+test('setup runs again when a manifest changes, and again when the change is undone', async () => {
+  const setup = 'rm -rf deps; mkdir deps; touch deps/$(cat app/package.json)';
+  const files = { ...IGNORES, 'app/package.json': 'old' };
+  const { put, at, workspace, base } = await workspaceOf(files, { config: { setup } });
+  put({ 'a.txt': 'no manifest' });
+  expect(await workspace.needsSetup(await workspace.snapshot())).toBe(false);
+
+  put({ 'app/package.json': 'new' });
+  const tree = await workspace.snapshot();
+  await workspace.reset(base, tree);
+  await workspace.reset(base, tree);
+  expect(fs.readdirSync(at('deps'))).toEqual(['new']);
+  await workspace.reset(base);
+  expect(fs.readdirSync(at('deps'))).toEqual(['old']);
+});
+
+test('a failing setup is reported with its output', async () => {
+  const config = { setup: 'echo no such package; exit 3' };
+  await expect(workspaceOf({}, { config })).rejects.toThrow(/exited 3:\nno such package/);
+});
+
+test('copied files come before setup, stay out of commits, and come back after a reset', async () => {
+  const scratch = repositoryOf();
+  writeFiles(scratch.repo, { '.env.test': 'PORT=1', 'certs/dev.pem': 'pem' });
+  const config = { copy: ['.env.test', './certs/'], setup: 'test -f .env.test' };
+  const { text, sh, changed, read, workspace, base } = await workspaceIn(scratch, { config });
+  await text('write', { path: 'certs/dev.pem', content: 'mine' });
+  expect(await changed()).toEqual([]);
+  await sh('rm -r .env.test certs');
+  await workspace.reset(base);
+  expect([read('.env.test'), read('certs/dev.pem'), await changed()]).toEqual(['PORT=1', 'pem', []]);
+});
+
+test('copy refuses a path that is missing or leads outside', async () => {
+  const scratch = repositoryOf();
+  fs.symlinkSync(`${scratch.root}/home`, `${scratch.repo}/link`);
+  scratch.commit('Link');
+  for (const name of ['missing', '../home', 'link/.gitconfig', '.'])
+    await expect(workspaceIn(scratch, { config: { copy: [name] } })).rejects.toThrow(
+      `copy lists ${name}, which is not`,
+    );
+});
+
+test('a shallow clone works, and stays as shallow as it was', async () => {
+  const scratch = repositoryOf();
+  scratch.commit('Second');
+  fs.renameSync(scratch.repo, `${scratch.root}/full`);
+  fs.mkdirSync(scratch.repo);
+  scratch.git('clone', '--quiet', '--depth=1', `file://${scratch.root}/full`, '.');
+  const { sh, changed, git } = await workspaceIn(scratch);
+  expect(await sh('git log --format=%s origin/main; touch b.txt')).toBe('Second\n[exit 0]');
+  expect([await changed(), git('rev-list', '--count', '--all')]).toEqual([['b.txt'], '1']);
+});
