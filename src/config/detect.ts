@@ -1,6 +1,7 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
+import { decodeText } from '../text/decode.ts';
 import { parseFile } from '../text/validate.ts';
 
 export interface Detected {
@@ -10,20 +11,40 @@ export interface Detected {
 
 interface Project {
   has(...names: string[]): boolean;
+  /** Empty when there is no such file or folder. */
   read(name: string): string;
+  list(folder: string): string[];
+  /** How to run a tool: by the project's wrapper script if it has one. */
+  launcher(tool: string, wrapper: string): string;
 }
 
-type Detector = (project: Project) => Detected | undefined;
+/** `doubtful` findings count only in a repository where nothing else is found. */
+type Detector = (project: Project) => (Detected & { doubtful?: boolean }) | undefined;
 
 /** Works out how to install and check a repository from the files at its root. */
 export function detect(root: string): Detected {
-  const has = (...names: string[]) => names.some((name) => existsSync(path.join(root, name)));
-  const read = (name: string) => (has(name) ? readFileSync(path.join(root, name), 'utf8').replace(/^\uFEFF/, '') : '');
-  const found = [node, python, cargo, go, maven, gradle].flatMap((detector) => detector({ has, read }) ?? []);
+  const project = projectAt(root);
+  const all = [node, python, cargo, go, maven, gradle].flatMap((detector) => detector(project) ?? []);
+  const found = all.filter((each) => !each.doubtful || all.length === 1);
   const checks = found.flatMap((each) => each.checks);
   return {
     setup: found.flatMap(({ setup }) => setup || []).join(' && '),
-    checks: checks.length > 0 ? checks : makeTargets(read('GNUmakefile') || read('Makefile') || read('makefile')),
+    checks: checks.some((check) => check.includes('test')) ? checks : [...checks, ...makeTargets(project)],
+  };
+}
+
+function projectAt(root: string): Project {
+  const stat = (name: string) => statSync(path.join(root, name), { throwIfNoEntry: false });
+  return {
+    has: (...names) => names.some((name) => existsSync(path.join(root, name))),
+    read: (name) => (stat(name)?.isFile() && decodeText(readFileSync(path.join(root, name)))) || '',
+    list: (folder) => (stat(folder)?.isDirectory() ? readdirSync(path.join(root, folder)) : []),
+    launcher(tool, wrapper) {
+      const mode = stat(wrapper)?.mode;
+      if (mode === undefined) return tool;
+      // A wrapper that was committed from Windows has lost its executable bit.
+      return mode & 0o100 ? `./${wrapper}` : `sh ${wrapper}`;
+    },
   };
 }
 
@@ -42,7 +63,7 @@ const node: Detector = ({ has, read }) => {
     {
       name: 'yarn',
       locked: has('yarn.lock'),
-      install: `yarn install ${has('.yarnrc.yml') ? '--immutable' : '--frozen-lockfile'}`,
+      install: `yarn install ${has('.yarnrc.yml') || /^yarn@(?!1\.)/.test(manifest.packageManager) ? '--immutable' : '--frozen-lockfile'}`,
     },
     { name: 'bun', locked: has('bun.lock', 'bun.lockb'), install: 'bun install --frozen-lockfile' },
     { name: 'npm', locked: has('package-lock.json', 'npm-shrinkwrap.json'), install: 'npm ci' },
@@ -65,44 +86,66 @@ const node: Detector = ({ has, read }) => {
 
 const REQUIREMENTS = ['requirements.txt', 'requirements-dev.txt', 'requirements-test.txt', 'dev-requirements.txt'];
 
-const python: Detector = ({ has, read }) => {
-  if (has('uv.lock')) return { setup: 'uv sync --frozen --all-extras', checks: ['uv run --no-sync pytest'] };
-  if (!has('pyproject.toml', 'setup.py', 'pytest.ini', ...REQUIREMENTS)) return undefined;
+const PYTHON_FILES = ['uv.lock', 'pyproject.toml', 'setup.py', 'setup.cfg', 'pytest.ini', ...REQUIREMENTS];
+
+const python: Detector = (project) => {
+  const { has, read, list } = project;
+  if (!has(...PYTHON_FILES)) return undefined;
+  // Projects in other languages keep such files for their docs and scripts.
+  const doubtful =
+    !PYTHON_FILES.some((name) => read(name).includes('pytest')) &&
+    !['.', 'test', 'tests'].flatMap(list).some((name) => /^(test_.*|.*_test|conftest)\.py$/.test(name));
+  if (!has('uv.lock')) return { setup: pipSetup(project), checks: ['.venv/bin/python -m pytest'], doubtful };
+  const runner = read('uv.lock').includes('name = "pytest"') ? '' : ' && uv pip install pytest';
+  return {
+    setup: `uv sync --frozen --all-extras --all-groups${runner}`,
+    checks: ['uv run --no-sync pytest'],
+    doubtful,
+  };
+};
+
+function pipSetup({ has, read }: Project): string {
   const pyproject = read('pyproject.toml');
-  const optional =
-    pyproject.split(/^(?=\[)/m).find((table) => table.startsWith('[project.optional-dependencies]')) ?? '';
-  const extras = ['test', 'tests', 'dev'].filter((extra) => new RegExp(`^${extra}\\s*=`, 'm').test(optional));
+  const forTests = (heading: string) => {
+    const table = pyproject.split(/^(?=\[)/m).find((each) => each.startsWith(`[${heading}]`)) ?? '';
+    return ['test', 'tests', 'testing', 'dev'].filter((name) => new RegExp(`^\\s*"?${name}"?\\s*=`, 'm').test(table));
+  };
+  const [extras, groups] = [forTests('project.optional-dependencies'), forTests('dependency-groups')];
   const isPackage = has('setup.py') || /^\[(project|build-system)\]/m.test(pyproject);
   const packages = [
     ...REQUIREMENTS.filter((name) => has(name)).map((name) => `-r ${name}`),
     ...(isPackage ? [extras.length > 0 ? `-e '.[${extras.join(',')}]'` : '-e .'] : []),
+    ...groups.map((group) => `--group ${group}`),
     'pytest',
   ];
-  return {
-    setup: `python3 -m venv .venv && .venv/bin/pip install ${packages.join(' ')}`,
-    checks: ['.venv/bin/python -m pytest'],
-  };
-};
+  const installs = [...(groups.length > 0 ? ["'pip>=25.1'"] : []), packages.join(' ')];
+  return ['python3 -m venv .venv', ...installs.map((each) => `.venv/bin/pip install ${each}`)].join(' && ');
+}
 
-const cargo: Detector = ({ has }) =>
+const cargo: Detector = ({ has, read }) => {
+  if (!has('Cargo.toml')) return undefined;
+  const members = /^\[workspace\]/m.test(read('Cargo.toml')) ? ' --workspace' : '';
   // Without the flag, cargo stops at the first failing target, and an old failure would hide new ones.
-  has('Cargo.toml') ? { setup: 'cargo fetch', checks: ['cargo test --no-fail-fast'] } : undefined;
+  return { setup: 'cargo fetch', checks: [`cargo test${members} --no-fail-fast`] };
+};
 
 const go: Detector = ({ has }) =>
   has('go.mod') ? { setup: 'go mod download', checks: ['go vet ./...', 'go test ./...'] } : undefined;
 
-const maven: Detector = ({ has }) => {
-  const mvn = has('mvnw') ? './mvnw' : 'mvn';
+const maven: Detector = ({ has, launcher }) => {
+  const mvn = launcher('mvn', 'mvnw');
   return has('pom.xml') ? { setup: `${mvn} -B -q dependency:go-offline`, checks: [`${mvn} -B test`] } : undefined;
 };
 
-const gradle: Detector = ({ has }) => {
+const gradle: Detector = ({ has, launcher }) => {
   if (!has('build.gradle', 'build.gradle.kts', 'settings.gradle', 'settings.gradle.kts')) return undefined;
-  const command = `${has('gradlew') ? './gradlew' : 'gradle'} --no-daemon`;
+  const command = `${launcher('gradle', 'gradlew')} --no-daemon`;
   return { setup: `${command} testClasses`, checks: [`${command} test`] };
 };
 
-function makeTargets(makefile: string): string[] {
-  const has = (target: string) => new RegExp(`^${target}\\s*:(?!=)`, 'm').test(makefile);
+function makeTargets({ read }: Project): string[] {
+  const makefile = read('GNUmakefile') || read('makefile') || read('Makefile');
+  const targets = makefile.match(/^\w[\w ./-]*(?=:(?!:*=))/gm)?.flatMap((names) => names.split(' ')) ?? [];
+  const has = (target: string) => targets.includes(target);
   return ['lint', has('test') ? 'test' : 'check'].filter(has).map((target) => `make ${target}`);
 }

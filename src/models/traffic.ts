@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
-import { Fault, faultOf, isPassing } from './fault.ts';
+import { type Fault, faultOf, isPassing } from './fault.ts';
 
 const FIRST_WAIT_MS = 500;
 const LONGEST_WAIT_MS = 30_000;
@@ -33,24 +33,35 @@ export class Traffic {
   ): Promise<T> {
     let deadline: number | undefined;
     for (let failures = 0; ; failures += 1) {
-      const outcome = await this.#inTurn(provider, signal, () => {
+      const outcome = await this.#inTurn(provider, signal, async () => {
         before();
         const exhausted = this.#exhausted.get(provider);
         if (exhausted) throw exhausted;
-        // The OpenAI SDK never removes its listener, so a run's signal would hold on to every request.
-        return attempt(AbortSignal.any([signal])).then((value) => ({ value }), faultOf);
+        try {
+          // The OpenAI SDK never removes its listener, so a run's signal would hold on to every request.
+          return { value: await attempt(AbortSignal.any([signal])) };
+        } catch (error) {
+          const fault = faultOf(error);
+          deadline ??= Date.now() + patienceMs;
+          const waitMs = signal.aborted ? undefined : waitAfter(fault, failures, deadline - Date.now());
+          this.#learn(provider, fault, waitMs);
+          return { fault, waitMs };
+        }
       });
-      if (!(outcome instanceof Fault)) return outcome.value;
+      if (!outcome.fault) return outcome.value;
 
-      deadline ??= Date.now() + patienceMs;
-      const waitMs = waitAfter(outcome, failures, deadline - Date.now());
-      onFault(outcome, signal.aborted ? undefined : waitMs);
+      onFault(outcome.fault, outcome.waitMs);
       signal.throwIfAborted();
-      if (outcome.kind === 'quota' || outcome.kind === 'key') this.#exhausted.set(provider, outcome);
-      if (waitMs === undefined) throw outcome;
-      if (outcome.kind === 'rate-limit' || outcome.retryAfterMs !== undefined) {
-        this.#pausedUntil.set(provider, Math.max(this.#pausedUntil.get(provider) ?? 0, Date.now() + waitMs));
-      } else await pause(waitMs, signal);
+      if (outcome.waitMs === undefined) throw outcome.fault;
+      await pause(outcome.waitMs, signal);
+    }
+  }
+
+  /** Runs before the call's slot is free, so that the next one in line already knows. */
+  #learn(provider: string, fault: Fault, waitMs = 0): void {
+    if (fault.kind === 'quota' || fault.kind === 'key') this.#exhausted.set(provider, fault);
+    if (fault.kind === 'rate-limit' || fault.retryAfterMs !== undefined) {
+      this.#pausedUntil.set(provider, Math.max(this.#pausedUntil.get(provider) ?? 0, Date.now() + waitMs));
     }
   }
 

@@ -45,6 +45,6 @@ export function decodeText(bytes: Buffer): string | undefined {
   const body = bytes.toString('hex', 0, 3) === 'efbbbf' ? bytes.subarray(3) : bytes;
   return iconv
     .decode(body, encoding)
-    .replace(/\r+\n|\r/g, '\n')
+    .replace(/\r\r?\n|\r/g, '\n')
     .toWellFormed();
 }

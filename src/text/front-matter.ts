@@ -2,7 +2,11 @@ import { parse } from 'yaml';
 import { isRecord } from './validate.ts';
 
 const BLOCK = /^\s*---[ \t]*\n((?:.*\n)*?)(?:---|\.\.\.)[ \t]*(?:\n|$)/;
-const STARTS_WITH_KEY = /^(?:\s*#.*\n)*\s*["']?[\w -]+["']?:(\s|$)/;
+const STARTS_WITH_KEY = /^(?:\s*#.*\n)*\s*["']?[\p{L}\w][\p{L}\w -]*["']?:(\s|$)/u;
+/** A key whose value ends on the same line. */
+const ONE_LINER = /^([\p{L}\w][\p{L}\w -]*): +(\S.*)\n(?!\n* +[^\s#])/gmu;
+/** A value that is quoted or in brackets as a whole, opens a block, or is only a comment. */
+const MEANT_AS_YAML = /^(?:(?:".*"|'.*'|\[.*\]|\{.*\}|[|>][-+]?)\s*(?: #.*)?|#(?: .*)?)$/;
 
 /**
  * Splits YAML front matter from a text. Keys come back in lower case, and every scalar as it was typed.
@@ -11,8 +15,17 @@ const STARTS_WITH_KEY = /^(?:\s*#.*\n)*\s*["']?[\w -]+["']?:(\s|$)/;
 export function splitFrontMatter(text: string): { fields: Record<string, unknown>; body: string } {
   const [block, yaml = ''] = BLOCK.exec(text) ?? [];
   if (block === undefined || (yaml.trim() !== '' && !STARTS_WITH_KEY.test(yaml))) return { fields: {}, body: text };
-  const data: unknown = parse(yaml, { schema: 'failsafe', logLevel: 'error' });
+  const data: unknown = parse(withValuesQuoted(yaml.replaceAll('\u00a0', ' ')), {
+    schema: 'failsafe',
+    logLevel: 'error',
+  });
   const entries = Object.entries(isRecord(data) ? data : {}).filter(([, value]) => value !== '');
   const fields = Object.fromEntries(entries.map(([key, value]) => [key.toLowerCase(), value]));
   return { fields, body: text.slice(block.length) };
 }
+
+/** People write `title: Fix: crash in #12` and `after: #7`, which YAML would refuse or silently cut short. */
+const withValuesQuoted = (yaml: string): string =>
+  yaml.replace(ONE_LINER, (line, key: string, value: string) =>
+    MEANT_AS_YAML.test(value) ? line : `${key}: ${JSON.stringify(value.replace(/ # .*/, '').trim())}\n`,
+  );

@@ -1,0 +1,62 @@
+// One protocol against a server that sends exactly the bytes it is given, for what a tidy provider never would.
+import { once } from 'node:events';
+import { createServer, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { json as readJson } from 'node:stream/consumers';
+import { onTestFinished } from 'vitest';
+import { chat } from '../../src/models/chat.ts';
+import { faultOf } from '../../src/models/fault.ts';
+import { messages } from '../../src/models/messages.ts';
+import { responses } from '../../src/models/responses.ts';
+import { OPENING } from './models.ts';
+import type { Api, Json } from './protocols.ts';
+
+export type Sender = (response: ServerResponse) => unknown;
+
+export const framed = (events: Json[]): string =>
+  events.map((event) => `${event.type ? `event: ${event.type}\n` : ''}data: ${JSON.stringify(event)}\n\n`).join('');
+
+export const sending =
+  (status: number, body: Json, headers: Record<string, string> = {}): Sender =>
+  (response) =>
+    response
+      .writeHead(status, { 'content-type': 'application/json', ...headers })
+      .end(typeof body === 'string' ? body : JSON.stringify(body));
+
+export const streaming = (...events: Json[]): Sender =>
+  sending(200, framed(events), { 'content-type': 'text/event-stream' });
+
+export async function wire(api: Api, { model = 'some-model', idleMs = 60_000, key = 'pretend-key' } = {}) {
+  const bodies: Json[] = [];
+  let sender: Sender;
+  const server = createServer(async (request, response) => {
+    bodies.push(await readJson(request));
+    sender(response);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const close = () => server.close().closeAllConnections();
+  onTestFinished(close);
+  const baseUrl = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  const converse = { messages, responses, chat }[api]({ api, baseUrl, model, idleMs, key });
+  let conversation = converse(OPENING);
+
+  function send(next: Sender) {
+    sender = next;
+    return conversation.send({ results: [], text: 'Go.' }, { signal: new AbortController().signal });
+  }
+  return {
+    bodies,
+    close,
+    send,
+    /** The fault that an answer amounts to. */
+    fault: (next: Sender) =>
+      send(next).then((reply) => Promise.reject(new Error(`No fault in ${JSON.stringify(reply)}`)), faultOf),
+    /** What the next request would replay of the exchanges so far, after which the conversation starts anew. */
+    async replayed(): Promise<Json[]> {
+      await send(sending(500, '')).catch(faultOf);
+      conversation = converse(OPENING);
+      const { messages: turns, input } = bodies.at(-1);
+      return (turns ?? input).filter(({ role }: Json) => role !== 'user' && role !== 'system');
+    },
+  };
+}
