@@ -3,7 +3,7 @@ import { expect, onTestFinished } from 'vitest';
 import * as z from 'zod';
 import { runJob } from '../../src/agent/agent.ts';
 import { Budget } from '../../src/agent/budget.ts';
-import type { Job } from '../../src/agent/job.ts';
+import type { AgentSetting, Job } from '../../src/agent/job.ts';
 import { chooseModels } from '../../src/config/roles.ts';
 import { Config, ConfigFile, type Environment } from '../../src/config/schema.ts';
 import { liveModels } from '../../src/models/live.ts';
@@ -92,7 +92,7 @@ export async function rig(script: Script, settings: object = {}) {
       return { model: conversation.model, send };
     },
     /** Runs a job whose one tool is `echo`, and which accepts any answer. */
-    run: (job: Partial<Job<{ answer: string }, string>> = {}) =>
+    run: (job: Partial<Job<{ answer: string }, string>> = {}, instead: Partial<AgentSetting> = {}) =>
       runJob(
         {
           phase: 'plan',
@@ -109,7 +109,7 @@ export async function rig(script: Script, settings: object = {}) {
           },
           ...job,
         },
-        setting,
+        { ...setting, ...instead },
       ),
   };
 }
