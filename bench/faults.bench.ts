@@ -28,7 +28,7 @@ async function run(number: number, share: number) {
   const random = seeded(`${seed} ${number}`);
   const faults: string[] = [];
   const world = await makeWorld({
-    config: { limits: { idleSeconds: 3 }, models: { builder: BUILDERS[number % BUILDERS.length] } },
+    config: { limits: { idleSeconds: 3 } },
     first() {
       const fault = random() < share ? FAULTS[Math.floor(random() * FAULTS.length)] : undefined;
       if (fault) faults.push(fault[0]);
@@ -36,7 +36,10 @@ async function run(number: number, share: number) {
     },
   });
   try {
-    world.configure({ providers: { local: { api: 'chat', baseUrl: `${world.provider.url}/v1` } } });
+    world.configure({
+      models: { builder: BUILDERS[number % BUILDERS.length] },
+      providers: { local: { api: 'chat', baseUrl: `${world.provider.url}/v1` } },
+    });
     const { code, stdout, stderr } = await world.cli(['run', world.ticket, '--json']);
     const { requests, complaints } = world.provider;
     const isDone = code === 0 && complaints.length === 0;
