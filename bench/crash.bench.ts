@@ -29,7 +29,9 @@ function endOf(world: World) {
 /** Starts a run, and resolves once it has a record to resume from. */
 async function start(world: World) {
   const exited = world.cli(['run', world.ticket]);
-  while (!latest(world)) await sleep(10);
+  for (let ended: unknown; !latest(world); ended = await Promise.race([exited, sleep(10)])) {
+    if (ended) throw new Error(`The run left no record: ${JSON.stringify(ended)}`);
+  }
   return { exited };
 }
 

@@ -10,6 +10,6 @@ if (!existsSync(`bench/${name}.bench.ts`)) {
   console.error(`usage: npm run bench -- NAME, where NAME is one of: ${names.join(', ')}`);
   process.exit(2);
 }
-const outfile = `node_modules/.cache/bench/${name}.mjs`;
+const outfile = `bench/.built/${name}.mjs`;
 await build({ ...BUNDLE, entryPoints: [`bench/${name}.bench.ts`], outfile });
 process.exitCode = spawnSync(process.execPath, [outfile, ...args], { stdio: 'inherit' }).status ?? 1;

@@ -2,8 +2,8 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { parse } from 'yaml';
 import { Mistake } from '../errors.ts';
-import { decodeText } from '../text/decode.ts';
 import { parseFile } from '../text/validate.ts';
+import { writtenText } from '../text/written.ts';
 import { detect } from './detect.ts';
 import { chooseModels } from './roles.ts';
 import { type Config, ConfigFile, type Environment, type Flags } from './schema.ts';
@@ -14,7 +14,8 @@ const PROMPTS_PATH = '.harness/prompts';
 /** Everything a new run is configured with, read from the user's checkout. */
 export function loadConfig(checkout: string, flags: Flags, env: Environment): Config {
   const file = readConfigFile(checkout);
-  const found = detect(checkout);
+  const { setup, checks } = file;
+  const found = setup !== undefined && checks ? { setup, checks } : detect(checkout);
   const sandbox = flags.sandbox ?? file.sandbox;
   const sameProvider = flags.sameProvider ?? file.sameProvider;
   return {
@@ -22,8 +23,8 @@ export function loadConfig(checkout: string, flags: Flags, env: Environment): Co
     ...chooseModels({ ...file, sameProvider }, flags, env),
     sameProvider,
     sandbox,
-    setup: file.setup ?? found.setup,
-    checks: file.checks ?? found.checks,
+    setup: setup ?? found.setup,
+    checks: checks ?? found.checks,
     detected: (['setup', 'checks'] as const).filter((key) => file[key] === undefined),
     network: file.network ?? sandbox !== 'required',
     limits: { ...file.limits, usd: flags.budget ?? file.limits.usd },
@@ -54,8 +55,6 @@ function readPrompts(checkout: string): Record<string, string> {
   return Object.fromEntries(files.map((name) => [name.slice(0, -3), readText(checkout, `${PROMPTS_PATH}/${name}`)]));
 }
 
-function readText(checkout: string, name: string): string {
-  const text = decodeText(readFileSync(path.join(checkout, name)));
-  if (text === undefined) throw new Mistake(`${name} is not a text file. Save it as UTF-8.`);
-  return text;
-}
+/** A no-break space, pasted from a web page, would break YAML's indentation unseen. */
+const readText = (checkout: string, name: string): string =>
+  writtenText(readFileSync(path.join(checkout, name)), name).replaceAll('\u00a0', ' ');

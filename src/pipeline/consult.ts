@@ -32,8 +32,10 @@ export async function consult<Value, Result = Value>(
   const prompts = ['preamble', phase, ...(task?.kind === 'fix' ? ['fix'] : []), ...(isOffline ? ['offline'] : [])];
   const shell = workspace.commands.openShell();
 
+  const { step, progress } = run.record.machine;
   const job: Job<Value, Result> = {
     phase,
+    place: `${step}/${progress.finished.length}/${progress.attempts + 1}`,
     label: task ? `${phase}-${task.id}` : phase,
     model: settings.model,
     effort: settings.effort,

@@ -23,7 +23,15 @@ export interface Message {
 }
 
 export type TranscriptEntry =
-  | { type: 'opening'; phase: string; model: string; system: string; tools: string[]; continued: boolean }
+  | {
+      type: 'opening';
+      phase: string;
+      place?: string;
+      model: string;
+      system: string;
+      tools: string[];
+      continued: boolean;
+    }
   | ({ type: 'message' } & Message)
   | { type: 'reply'; text: string; calls: ToolCall[]; usage: Usage; cutOff: boolean }
   | { type: 'notes'; text: string }

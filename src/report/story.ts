@@ -64,9 +64,9 @@ export const flakyChecks = ({ events }: Story): string[] => [
 export const alarmsOf = ({ events }: Story): string[] =>
   events.flatMap((event) => (event.type === 'alarm' ? event.message : []));
 
-/** What a proof shows, as the end of a sentence about its command. Runners' readers put what is no test in brackets. */
+/** What a proof shows, as the end of a sentence about its command. A failure that is no test is named after its file, or in brackets. */
 export function proofClaim({ tests }: Pick<Proof, 'tests'>): string {
-  const named = tests.filter(({ name }) => !/^\(.*\)$/.test(name));
+  const named = tests.filter(({ file, name }) => name !== file && !/^\(.*\)$/.test(name));
   const detail =
     named.length > 0
       ? ` (${plural(named.length, 'test')} from red to green)`

@@ -46,6 +46,7 @@ async function failingChecks(run: Run, workspace: Workspace, spec: Spec): Promis
     if (failure && !problems.has(check))
       problems.set(check, `${purpose} fails in a fresh checkout of the branch. ${failure.account}`);
   }
+  await workspace.worktree.checkOut(run.head);
   run.folder.write('checks', runner.results);
   return [...problems.values()];
 }
