@@ -62,6 +62,18 @@ export const PhaseSettings = z.strictObject({
 });
 export type PhaseSettings = z.infer<typeof PhaseSettings>;
 
+const reach = { phases: z.array(z.enum(PHASES)).default(['investigate', 'spec']), tools: z.array(line).optional() };
+
+/** A server to start, or one to reach over HTTP. `env` and `tokenEnv` name variables, so the config holds no secret. */
+export const McpServer = z.union(
+  [
+    z.strictObject({ command: line, env: listOf(line).default([]), ...reach }),
+    z.strictObject({ url: z.url({ protocol: /^https?$/ }), tokenEnv: line.optional(), ...reach }),
+  ],
+  { error: 'give either a command (with env) or a url (with tokenEnv), and optionally phases and tools' },
+);
+export type McpServer = z.infer<typeof McpServer>;
+
 /** `.harness/config.yaml` */
 export const ConfigFile = z.strictObject({
   models: z
@@ -86,7 +98,12 @@ export const ConfigFile = z.strictObject({
   expose: listOf(line).default([]),
   passEnv: listOf(line).default([]),
   review: z.strictObject({ eachTask: z.boolean().default(false) }).prefault({}),
-  github: z.strictObject({ label: line.default('harness') }).prefault({}),
+  github: z.strictObject({ label: line.default('harness'), bots: listOf(line).default([]) }).prefault({}),
+  ignore: listOf(line).default([]),
+  knowledge: listOf(line).default([]),
+  lessons: z.boolean().default(true),
+  mcp: z.record(z.string().regex(/^[a-z][\w-]{0,19}$/i), McpServer).default({}),
+  languageServers: z.record(z.string(), line).default({}),
   limits: Limits.prefault({}),
   phases: z.partialRecord(z.enum(PHASES), PhaseSettings.partial()).default({}),
 });
