@@ -108,7 +108,8 @@ class Agent<Value, Result> {
     const names = tools.map(({ name }) => name);
     transcript.add({
       type: 'opening',
-      ...{ phase, place },
+      phase,
+      place,
       model: conversation.model,
       system,
       tools: names,

@@ -55,6 +55,7 @@ test.each<[string | Buffer, RegExp]>([
   ['limits: { usd: -1 }', /limits\.usd/],
   ['models: { builder: opus }', /models\.builder: write provider:model/],
   ['limits:\n\tusd: 5', /config\.yaml cannot be read: .*line 2/],
+  [iconv.encode('setup: echo сумма', 'windows1251'), /line 1\. Save it as UTF-8/],
   ['- make', /config\.yaml is not valid/],
   [Buffer.of(0, 1, 2), /config\.yaml is .*not.* text/],
 ])('%j is refused, naming the place', (text, cause) => {
@@ -75,4 +76,12 @@ test('a resume reads only limits, providers and prices again, and an earlier fla
     limits: { ...stored.limits, usd: 3, turns: 7 },
     prices: { 'a:b': { input: 1, output: 2 } },
   });
+});
+
+test('no-break spaces from a web page count as spaces', () => {
+  expect(load('checks:\u00a0npm\u00a0test').checks).toEqual(['npm test']);
+});
+
+test('a broken manifest does not matter when nothing has to be detected', () => {
+  expect(load('setup: ""\nchecks: make', {}, { 'package.json': '{' }).checks).toEqual(['make']);
 });

@@ -72,3 +72,10 @@ test('a run with a failed attempt and a resume replays without keys to the same 
   expect(world.events.filter(({ type }) => type === 'attempt-failed')).toHaveLength(2);
   expect(world.provider.requests).toEqual([]);
 });
+
+test('a run that went back to a phase replays as it ended', async () => {
+  const world = await stage({ script: { spec: (_, nth) => [submit.spec({ title: `Take ${nth}` })] } });
+  await world.run({ until: 'spec' });
+  const { dir } = await world.resume({ from: 'spec', until: 'spec' });
+  expect((await world.run({ replay: dir, until: 'spec' })).file('spec.json')).toContain('Take 2');
+});
