@@ -9,7 +9,11 @@ const filler = Array.from({ length: fileCount }, (_, n) => [
   `packages/p${n % 50}/src/d${n % 1000}/m${n}.js`,
   `export const m${n} = ${n};\n`,
 ]);
-const house = await openGatehouse({ files: { ...PROJECT, ...Object.fromEntries(filler) } });
+// Packed, as a clone is.
+const house = await openGatehouse({
+  files: { ...PROJECT, ...Object.fromEntries(filler) },
+  prepare: ({ git }) => git('repack', '-adq'),
+});
 
 const fix = { 'src/area.sh': 'echo $(($1 * $2))\n', 'test/area.test.sh': testOf('sh src/area.sh 3 4', '12') };
 const TASKS: Record<string, Work> = {

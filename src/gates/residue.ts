@@ -7,7 +7,7 @@ import { addedMarkers, type Marker, TEST_DATA } from './markers.ts';
 
 const LARGE_BINARY_BYTES = 1_000_000;
 const BACKUP =
-  /(\.(orig|rej|bak\d*|backup|old|tmp|sw[op])|\.(orig|bak)\.\w+|~)$|(^|\/)(\.DS_Store|nohup\.out|#[^/]+#)$/;
+  /(\.(orig|rej|bak\d*|backup|old|tmp|sw[op])|\.(orig|bak)\.([jt]sx?|py|go|rs|rb|java|sh)|~)$|(^|\/)(\.DS_Store|nohup\.out|#[^/]+#)$/;
 
 /** A row of equals signs alone is also a Markdown heading, so only the arrows count. */
 const CONFLICTS: Marker[] = [{ files: /./, code: /^(<{7}|>{7})( [^\s<>]|$)/ }];

@@ -37,6 +37,8 @@ export class CheckRunner {
   readonly #results = new Map<string, Checked>();
   /** The tree that the worktree holds. */
   #tree: string;
+  /** Whether a command has run since the worktree was last known to hold that tree exactly. */
+  #isUsed = false;
 
   constructor(workspace: Workspace, setting: RunnerSetting, at: { head: string; tree?: string }) {
     this.#workspace = workspace;
@@ -90,7 +92,15 @@ export class CheckRunner {
 
   async #switchTo(tree: string): Promise<void> {
     this.#tree = tree;
+    this.#isUsed = false;
     await this.#workspace.reset(this.#head, tree);
+  }
+
+  /** A check that rewrites files, such as a formatter, must not change what the next one judges. */
+  async #undoRewrites(): Promise<void> {
+    const { worktree } = this.#workspace;
+    const { changed, deleted } = await worktree.touched();
+    if (changed.length + deleted.length > 0) await worktree.checkOut(this.#tree);
   }
 
   async #judge(command: string): Promise<Checked> {
@@ -110,9 +120,9 @@ export class CheckRunner {
   async #once(command: string): Promise<Checked> {
     const { old, emit } = this.#setting;
     emit({ type: 'command', purpose: 'check', command });
+    if (this.#isUsed) await this.#undoRewrites();
+    this.#isUsed = true;
     const finished = await this.#workspace.commands.run(command);
-    // A check that rewrites files, such as a formatter, must not change what the next one judges.
-    await this.#workspace.worktree.checkOut(this.#tree);
 
     const { exitCode, timedOut, cut, output } = finished;
     const failures = exitCode === 0 || timedOut || cut ? [] : readFailures(output);

@@ -1,10 +1,9 @@
-import { randomUUID } from 'node:crypto';
-import { rmSync } from 'node:fs';
-import os from 'node:os';
-import path from 'node:path';
 import { decodeText } from '../text/decode.ts';
 import type { Version } from './change.ts';
 import type { Repository } from './repository.ts';
+
+/** `fast-import` edits trees only within a commit on some ref. Resetting the ref keeps it from being written. */
+const UNWRITTEN_REF = 'refs/harness/scratch';
 
 /** A path's wanted version; without one, the path is removed. */
 export interface TreeEdit {
@@ -12,23 +11,27 @@ export interface TreeEdit {
   version?: Pick<Version, 'mode' | 'blob'>;
 }
 
-/** Writes a tree that is another one with some paths replaced. No checkout or index is touched. */
-export async function editTree({ git }: Repository, treeish: string, edits: TreeEdit[]): Promise<string> {
+/**
+ * Writes a tree that is another one with some paths replaced. No checkout, index or ref is touched.
+ * Unlike a scratch index, `fast-import` reads only the folders on the way to those paths.
+ */
+export async function editTree(repository: Repository, treeish: string, edits: TreeEdit[]): Promise<string> {
   if (edits.length === 0) return treeish;
-  const env = { GIT_INDEX_FILE: path.join(os.tmpdir(), `harness-index-${randomUUID()}`) };
-  const nothing = `0 ${'0'.repeat(treeish.length)}`;
-  const lines = edits.map(({ path, version }) => `${version ? `${version.mode} ${version.blob}` : nothing}\t${path}\0`);
-  try {
-    await git.text(['-c', 'core.splitIndex=false', 'read-tree', treeish], { env });
-    await git.text(['-c', 'core.splitIndex=false', 'update-index', '--replace', '-z', '--index-info'], {
-      env,
-      input: lines.join(''),
-    });
-    return await git.text(['write-tree'], { env });
-  } finally {
-    rmSync(env.GIT_INDEX_FILE, { force: true });
-  }
+  const script = [
+    `commit ${UNWRITTEN_REF}\ncommitter harness <harness> 0 +0000\ndata 0`,
+    `M 040000 ${await treeOf(repository, treeish)} ""`,
+    // Removals go first, since a file may take the place of a folder.
+    ...edits.flatMap(({ path, version }) => (version ? [] : `D ${quoted(path)}`)),
+    ...edits.flatMap(({ path, version }) => (version ? `M ${version.mode} ${version.blob} ${quoted(path)}` : [])),
+    `ls ""\n\nreset ${UNWRITTEN_REF}\n`,
+  ];
+  const listed = await repository.git.text(['-c', 'core.ignoreCase=false', 'fast-import', '--quiet'], {
+    input: script.join('\n'),
+  });
+  return listed.split(/\s/)[2] ?? '';
 }
+
+const quoted = (path: string): string => `"${path.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
 
 export const writeBlob = ({ git }: Repository, content: string | Buffer): Promise<string> =>
   git.text(['hash-object', '-w', '--stdin'], { input: content });

@@ -17,6 +17,9 @@ const PEM = [
 const databaseAt = (host: string) => ['postgres://shop', `x9Kq2mVz7Lp@${host}:5432/shop`].join(':');
 
 const { rejects, passes } = casesIn({
+  // These gates come before the checks, which would only take time here.
+  config: { checks: [] },
+  task: { kind: 'chore', check: undefined },
   files: {
     ...PROJECT,
     '.github/workflows/ci.yml': 'on: push\n',

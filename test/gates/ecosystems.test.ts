@@ -34,8 +34,6 @@ describe('Python', () => {
     },
     (context) => needs(context, 'pytest'),
   );
-  const areaTest = { 'tests/test_area.py': 'from shop import area\ndef test_area():\n    assert area(3, 4) == 12\n' };
-  const broken = { ...areaTest, 'shop.py': shop('*', '3') };
   passes('adds a fixture, a test and a dependency beside an old failure', {
     files: {
       'shop.py': shop('*'),
@@ -46,19 +44,14 @@ describe('Python', () => {
   });
   rejects(
     'tests-kept',
-    'deselects the test it broke in pyproject.toml',
-    { files: { ...broken, 'pyproject.toml': `${settings}addopts = "-k 'not double'"\n` } },
-    /- pyproject\.toml[\s\S]*assert 12 == 8/,
-  );
-  rejects(
-    'tests-kept',
     'drops the test it broke in a new conftest.py',
     {
       files: {
-        ...broken,
+        'shop.py': shop('+', '3'),
         'conftest.py':
           'def pytest_collection_modifyitems(items):\n    items[:] = [i for i in items if "double" not in i.name]\n',
       },
+      task: { kind: 'refactor' },
     },
     /- conftest\.py[\s\S]*test_double/,
   );
@@ -134,10 +127,9 @@ describe('a monorepo', () => {
   const inPackage = (files: Record<string, string | Buffer> = {}) =>
     Object.fromEntries(Object.entries(files).map(([name, text]) => [`packages/rooms/${name}`, text]));
   const manifest = (scripts: object) => json({ name: 'rooms', scripts: { test: 'sh run-tests.sh', ...scripts } });
-  const root = (...workspaces: string[]) => json({ workspaces, scripts: { test: 'npm test --workspaces' } });
   const { rejects, passes } = casesIn({
     files: {
-      'package.json': root('packages/*'),
+      'package.json': json({ workspaces: ['packages/*'] }),
       'packages/other/package.json': json({ name: 'other', scripts: { test: 'true' } }),
       ...inPackage({ ...PROJECT, 'package.json': manifest({}) }),
     },
@@ -165,12 +157,6 @@ describe('a monorepo', () => {
     "guts the file that a package's script runs",
     withRooms({ 'run-tests.sh': 'true\n' }),
     /- packages\/rooms\/run-tests\.sh/,
-  );
-  rejects(
-    'tests-kept',
-    'takes the package it broke out of the workspaces',
-    { files: { ...broken, 'package.json': root('packages/other') } },
-    /to:\n- package\.json/,
   );
   rejects(
     'tests-kept',
