@@ -24,7 +24,7 @@ export interface Candidate {
 }
 
 /** A rejection says what to change. A pass may amend the candidate for the gates after it. */
-export type Verdict = string | undefined | Partial<Pick<Candidate, 'change' | 'message' | 'proof'>>;
+type Verdict = string | undefined | Partial<Pick<Candidate, 'change' | 'message' | 'proof'>>;
 
 export interface Gate {
   name: string;
