@@ -54,10 +54,10 @@ export const findCommit = (repository: Repository, ref: string): Promise<string 
 
 /** The commit that a run starts from, and the branch that names it. */
 export async function findBase(repository: Repository, ref = 'HEAD'): Promise<{ base: string; baseBranch?: string }> {
-  const [base, name] = await Promise.all([
-    findCommit(repository, ref),
-    repository.git.text(['rev-parse', '--verify', '--symbolic-full-name', '--end-of-options', ref]).catch(() => ''),
-  ]);
+  const query = ['rev-parse', `${ref}^{commit}`, '--symbolic-full-name', ref, '--'];
+  // A leading dash would be read as an option, and a range gives more lines than these.
+  const answer = ref.startsWith('-') ? '' : await repository.git.text(query).catch(() => '');
+  const [, base, name = ''] = /^([0-9a-f]+)\n(?:([^^\n]+)\n)?--$/.exec(answer) ?? [];
   if (base) return { base, baseBranch: /^refs\/(?:heads|remotes\/[^/]+)\/(.+)/.exec(name)?.[1] };
   if (ref === 'HEAD') throw new Mistake(`${repository.root} has no commit yet. Commit the project first.`);
   throw new Mistake(`--base ${ref} names no commit in ${repository.root}. Check the name, or fetch it first.`);

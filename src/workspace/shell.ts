@@ -15,14 +15,14 @@ export interface ShellPlace {
   signal: AbortSignal;
 }
 
-/** Starts each command as a child of this process, under the program and arguments in `prefix` if there are any. */
-export function directShell({ cwd, env, signal }: ShellPlace, prefix: () => string[] = () => []): Shell {
+/** Starts each command as a child of this process, in the sandbox whose arguments `enter` gives, if any. */
+export function directShell({ cwd, env, signal }: ShellPlace, enter?: () => string[]): Shell {
   const mark = newMark();
   const lingering = new Set<() => void>();
   let used = false;
   return {
     async run(command, bounds) {
-      const argv = [...prefix(), 'bash', '-c', command];
+      const argv = [...(enter?.() ?? []), 'bash', '-c', command];
       signal.throwIfAborted();
       used = true;
       const { group, finished } = startProcess(argv, { ...bounds, cwd, env: { ...env, HARNESS_SHELL: mark } });
@@ -39,7 +39,8 @@ export function directShell({ cwd, env, signal }: ShellPlace, prefix: () => stri
     async close() {
       for (const end of lingering) end();
       lingering.clear();
-      if (used) killMarked(mark);
+      // A sandbox takes its daemons with it, which spares a look at every process.
+      if (used && !enter) killMarked(mark);
       used = false;
     },
   };

@@ -108,6 +108,7 @@ export class Workspace {
   /** Says that the files may have changed, so that the next reset is not skipped. */
   touch(): void {
     this.#pristine = undefined;
+    this.worktree.touch();
   }
 
   /** Undoes what commands did to the files of a tree. */
@@ -156,7 +157,7 @@ export class Workspace {
 
   /** Gives the untracked files that it left. */
   async #restore(tree: string, which: { ignored: boolean }): Promise<string[]> {
-    this.touch();
+    this.#pristine = undefined;
     await this.worktree.checkOut(tree);
     const untracked = await this.worktree.untracked(which);
     await this.worktree.discard(untracked.filter((file) => !this.keeps(file)));

@@ -22,6 +22,8 @@ export class Worktree {
   readonly dir: string;
   readonly gitDir: string;
   readonly git: Git;
+  /** What was last checked out, until anything could have changed it. */
+  #holds?: string;
 
   private constructor(repository: Repository, dir: string, gitDir: string, sandboxed: boolean) {
     const filters = [...repository.settings.keys()].filter(
@@ -69,12 +71,20 @@ export class Worktree {
 
   /** Makes the tracked files and the index match a tree. */
   async checkOut(treeish: string): Promise<void> {
+    if (this.#holds === treeish) return;
+    this.touch();
     const attempt = () => this.git.text(['read-tree', '--reset', '-u', treeish]);
     await attempt().catch(() => {
       // A command may have made a folder read-only.
       makeWritable(this.dir, true);
       return attempt();
     });
+    this.#holds = treeish;
+  }
+
+  /** Says that the files or the index may have changed, so that the next checkout is not skipped. */
+  touch(): void {
+    this.#holds = undefined;
   }
 
   /** Files that are not in the index. A nested repository is listed as `folder/`. */
@@ -96,6 +106,7 @@ export class Worktree {
 
   /** Writes the files as a tree, less the untracked ones that `skip` names. */
   async snapshot(skip: (file: string) => boolean): Promise<string> {
+    this.touch();
     const [{ changed, deleted }, untracked] = await Promise.all([this.touched(), this.untracked({ ignored: false })]);
     const added = untracked.filter((file) => !skip(file));
     const nested = added.filter((file) => file.endsWith('/'));
@@ -105,11 +116,11 @@ export class Worktree {
       return this.snapshot(skip);
     }
     const hasNewRules = [...changed, ...added].some((file) => path.basename(file) === '.gitignore');
-    const dropped = hasNewRules ? await this.#stagedButIgnored() : [];
+    const dropped = hasNewRules ? await this.#stagedButIgnored() : new Set<string>();
     await this.#updateIndex(['--force-remove'], [...deleted, ...dropped]);
     await this.#updateIndex(
       ['--add', '--remove', '--replace'],
-      [...changed.filter((file) => !dropped.includes(file)), ...added],
+      [...changed.filter((file) => !dropped.has(file)), ...added],
     );
     return this.git.text(['write-tree']);
   }
@@ -127,12 +138,13 @@ export class Worktree {
   }
 
   /** New files that an earlier snapshot picked up, and that git has since been told to ignore. */
-  async #stagedButIgnored(): Promise<string[]> {
+  async #stagedButIgnored(): Promise<Set<string>> {
     const [ignored, staged] = await Promise.all([
       this.git.fields(['ls-files', '-z', '--cached', '--ignored', '--exclude-standard']),
       this.git.fields(['diff-index', '-z', '--cached', '--name-only', '--diff-filter=A', 'HEAD', '--']),
     ]);
-    return staged.filter((file) => ignored.includes(file));
+    const isNew = new Set(staged);
+    return new Set(ignored.filter((file) => isNew.has(file)));
   }
 
   async #updateIndex(flags: string[], files: string[]): Promise<void> {

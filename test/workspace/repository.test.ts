@@ -48,7 +48,9 @@ test('a folder, base or branch that is not what was expected is refused', async 
   const repository = await openRepository(repo, { ...env, GIT_DIR: root });
   const { base, baseBranch } = await findBase(repository);
   expect([base, baseBranch]).toEqual([git('rev-parse', 'HEAD'), 'main']);
-  await expect(findBase(repository, '--all')).rejects.toThrow(/names no commit/);
+  expect(await findBase(repository, base.slice(0, 8))).toEqual({ base });
+  for (const ref of ['--all', 'a.txt', 'main..main', '^main', 'main^{tree}'])
+    await expect(findBase(repository, ref)).rejects.toThrow(/names no commit/);
   commit('Moved');
   await expect(moveBranch(repository, 'main', base, base)).rejects.toThrow(/but expected/);
 });
