@@ -9,7 +9,7 @@ const args = z.object({ path: z.string(), offset: z.int().optional(), limit: z.i
 export const read: ToolFactory = ({ workspace }) =>
   defineTool({
     name: 'read',
-    description: 'Shows a file with line numbers: `limit` lines (400 by default) from line `offset`.',
+    description: 'Shows a file with line numbers: `limit` lines (400 by default) from line `offset`, up to 24 KB.',
     args,
     async run({ path, offset, limit }) {
       const bytes = readExisting(workspace.dir, path);

@@ -65,7 +65,7 @@ async function ripgrep(
   const hits = new Map<string, string[]>();
   for (const [, file = '', line, text = ''] of result.stdout.matchAll(/^\.\/([^\0\n]*)\0(\d+):([^\n]*)/gm)) {
     const lines = hits.get(file) ?? [];
-    lines.push(`  ${line}: ${text.trim()}`);
+    lines.push(`${line}\t${text.trimEnd()}`);
     hits.set(file, lines);
   }
   return { hits, complete: !result.isMaxBuffer && !result.timedOut };
@@ -80,7 +80,7 @@ function grouped(hits: Map<string, string[]>, complete: boolean): string {
   for (const [file, lines] of [...hits].sort(([a], [b]) => (a < b ? -1 : 1))) {
     if (shown >= MAX_LINES) break;
     const kept = lines.slice(0, share);
-    groups.push([file, ...kept, ...(lines.length > share ? [`  … ${lines.length - share} more`] : [])].join('\n'));
+    groups.push([file, ...kept, ...(lines.length > share ? [`… ${lines.length - share} more`] : [])].join('\n'));
     shown += kept.length;
   }
   const count = `${complete ? '' : 'at least '}${total} matches in ${hits.size} files`;

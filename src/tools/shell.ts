@@ -21,6 +21,6 @@ export const shell: ToolFactory = (bench) =>
         maxBytes: MAX_OUTPUT_BYTES,
       });
       const status = timedOut ? `[Timed out after ${seconds} s, and was ended.]` : `[exit ${exitCode}]`;
-      return [output.trimEnd(), status].filter(Boolean).join('\n');
+      return [output.replaceAll(`${bench.workspace.dir}/`, '').trimEnd(), status].filter(Boolean).join('\n');
     },
   });

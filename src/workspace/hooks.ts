@@ -34,6 +34,7 @@ export async function runCommitHooks(
     env: { HARNESS_HOOKS: dir, HARNESS_MESSAGE: message },
     readable,
   });
+  await workspace.discardUnstaged();
   workspace.renewGit(parent);
   const [output = '', rewritten = message] = result.output.split(`${MESSAGE_FOLLOWS}\n`);
   return { ...result, output, message: rewritten };

@@ -116,6 +116,14 @@ export class Workspace {
     await this.#restore(tree, { ignored: false });
   }
 
+  /** Removes the files that commands made since the last snapshot and did not stage, such as a hook's cache. */
+  async discardUnstaged(): Promise<void> {
+    const made = (await this.worktree.untracked({ ignored: false })).filter((file) => !this.keeps(file));
+    if (made.length === 0) return;
+    const staged = await this.worktree.stagedIn(path.join(this.#places.privateGit, 'index'));
+    await this.worktree.discard(made.filter((file) => !staged.has(file)));
+  }
+
   /** Whether `setup` has to run before this tree can be checked. */
   async needsSetup(tree: string): Promise<boolean> {
     return (

@@ -97,6 +97,12 @@ export class Worktree {
     return this.git.fields(['ls-files', '-z', '--cached', '--others', '--exclude-standard', ...NEVER_ADDED]);
   }
 
+  /** The files in an index that commands wrote. It is only read as a list, and a broken one lists nothing. */
+  async stagedIn(index: string): Promise<Set<string>> {
+    if (!fs.lstatSync(index, { throwIfNoEntry: false })?.isFile()) return new Set();
+    return new Set(await this.git.fields(['ls-files', '-z'], { env: { GIT_INDEX_FILE: index } }).catch(() => []));
+  }
+
   /** Tracked files that may differ from the index, by whether they are still there. */
   async touched(): Promise<{ changed: string[]; deleted: string[] }> {
     const fields = await this.git.fields(['diff-files', '-z', '--name-status', '--ignore-submodules=dirty']);

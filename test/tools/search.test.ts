@@ -2,17 +2,17 @@ import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { workspaceOf } from '../support/workspace.ts';
 
-test('matches are grouped by file, whatever its name or line ends', async () => {
+test('matches are grouped by file and keep their indentation, whatever its name or line ends', async () => {
   const { text } = await workspaceOf({
     'src/naïve 日本.js': 'one\n  needle\n',
     '.config/dos.txt': 'needle\r\n--needle too\u2028and on\r\n',
   });
   expect(await text('search', { pattern: 'needle$' })).toBe(
-    '.config/dos.txt\n  1: needle\nsrc/naïve 日本.js\n  2: needle',
+    '.config/dos.txt\n1\tneedle\nsrc/naïve 日本.js\n2\t  needle',
   );
-  expect(await text('search', { pattern: '--needle' })).toBe('.config/dos.txt\n  2: --needle too\u2028and on');
+  expect(await text('search', { pattern: '--needle' })).toBe('.config/dos.txt\n2\t--needle too\u2028and on');
   for (const narrowed of [{ path: 'src' }, { glob: '*.js' }, { glob: './src/*.js' }, { path: 'src', glob: null }])
-    expect(await text('search', { pattern: 'needle', ...narrowed })).toBe('src/naïve 日本.js\n  2: needle');
+    expect(await text('search', { pattern: 'needle', ...narrowed })).toBe('src/naïve 日本.js\n2\t  needle');
   expect(await text('search', { pattern: 'needle', glob: '*.py' })).toBe('No match.');
 });
 
@@ -28,7 +28,7 @@ test('ignored files, dependencies and links out are passed over, though a path m
 test('one noisy file cannot crowd out the rest, nor a long line fill the context', async () => {
   const { text } = await workspaceOf({ 'noisy.txt': 'hit\n'.repeat(500), 'wide.txt': `hit${'x'.repeat(1e6)}\n` });
   const found = await text('search', { pattern: 'hit' });
-  expect(found).toMatch(/… 460 more\nwide.txt\n {2}1: hitx+.*\n\[41 of 501 matches in 2 files\./);
+  expect(found).toMatch(/… 460 more\nwide.txt\n1\thitx+.*\n\[41 of 501 matches in 2 files\./);
   expect(found.length).toBeLessThan(1000);
 });
 

@@ -10,15 +10,16 @@ const HUSKY = { '.gitignore': '.husky/_\n', '.husky/pre-commit': 'echo lint fail
 const INSTALL = 'install -m 755';
 
 describe.for(['no sandbox', 'bubblewrap'] as const)('with %s', (name) => {
-  test("the user's hooks see the staged change, and may rewrite it and the message", async (context) => {
+  test("the user's hooks see the staged change, may rewrite it and the message, and add only what they stage", async (context) => {
     const scratch = repositoryOf();
     writeFiles(scratch.repo, {
-      'format.sh': '#!/bin/sh\nfor f in $(git diff --cached --name-only); do echo tidy >> $f; git add $f; done\n',
+      'format.sh':
+        '#!/bin/sh\nfor f in $(git diff --cached --name-only); do echo tidy >> $f; git add $f; done\ntouch .cache made; git add made\n',
       '.git/hooks/commit-msg': '#!/bin/sh\necho "Refs: 7" >> "$1"\n',
     });
     fs.symlinkSync('../../format.sh', `${scratch.repo}/.git/hooks/pre-commit`);
     for (const hook of ['pre-commit', 'commit-msg']) fs.chmodSync(`${scratch.repo}/.git/hooks/${hook}`, 0o755);
-    const { workspace, base, put, read, git } = await workspaceIn(scratch, {
+    const { workspace, base, put, read, git, changed } = await workspaceIn(scratch, {
       sandbox: await sandboxFor(context, name),
     });
     put({ 'b.txt': 'b\n' });
@@ -26,6 +27,7 @@ describe.for(['no sandbox', 'bubblewrap'] as const)('with %s', (name) => {
     const result = await runCommitHooks(workspace, base, '#1 "$(exit 1)"');
     expect([result?.exitCode, result?.message.trim()]).toEqual([0, '#1 "$(exit 1)"\nRefs: 7']);
     expect([read('b.txt'), read('a.txt'), git('rev-list', '--all')]).toEqual(['b\ntidy\n', 'a\n', base]);
+    expect(await changed()).toEqual(['b.txt', 'made']);
   });
 
   test("husky's hooks run where only the user's checkout has their stubs", async (context) => {

@@ -68,6 +68,11 @@ test.for(['no sandbox', 'bubblewrap'] as const)(
   },
 );
 
+test('paths in output are relative to the worktree, whose own path can still be asked for', async () => {
+  const { sh, workspace } = await workspaceOf();
+  expect(await sh('echo "at $PWD/src/a.js:1"; pwd')).toBe(`at src/a.js:1\n${workspace.dir}\n[exit 0]`);
+});
+
 test('a limit too long for a timer does not end a command at once', async () => {
   const { shell } = await workspaceOf();
   expect(await shell.run('sleep 0.05', { timeoutMs: 1e12, maxBytes: 100 })).toMatchObject({ exitCode: 0 });
