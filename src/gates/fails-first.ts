@@ -15,7 +15,7 @@ export const failsFirst: Gate = {
     if (task.kind !== 'behaviour' || !task.check) return undefined;
     const command = task.check;
     const applied = testsOf(candidate, command);
-    const before = await runner.run(command, await editTree(workspace.repository, parent, applied));
+    const before = await runner.run(command, await editTree(workspace.repository, parent, applied), 'the old code');
     if (before.verdict === 'passed') {
       const files = bullets(applied.map(({ path }) => path)) || 'none';
       return `\`${command}\` also passes on the old code with only your test files added, so it proves nothing. ${ADVICE} Taken as test files:\n${files}`;
@@ -23,7 +23,11 @@ export const failsFirst: Gate = {
 
     // An old failure that a changed script no longer runs has not turned green.
     const definitions = before.verdict === 'old' ? await oldDefinitions(candidate) : [];
-    const after = await runner.run(command, await editTree(workspace.repository, change.tree, definitions));
+    const after = await runner.run(
+      command,
+      await editTree(workspace.repository, change.tree, definitions),
+      'the old settings',
+    );
     const tests = after.verdict === 'failed' ? [] : without(before.steadyFailures, after.failures);
     const isSteadyRed = before.verdict !== 'flaky';
     // Where the check does not simply pass, only a named test can show that something turned green.

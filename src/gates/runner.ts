@@ -62,23 +62,23 @@ export class CheckRunner {
     this.#tree = tree;
   }
 
-  /** Runs a command on a tree, resetting the worktree to it first if it holds another. */
-  async run(command: string, tree = this.#tree): Promise<Checked> {
+  /** Runs a command on a tree, resetting the worktree to it first if it holds another. `on` names it for the log. */
+  async run(command: string, tree = this.#tree, on?: string): Promise<Checked> {
     const key = `${tree} ${command}`;
     const known = this.#results.get(key);
     if (known) return known;
     if (tree !== this.#tree) await this.#switchTo(tree);
     const started = Date.now();
-    const result = await this.#judge(command);
-    this.#setting.emit({ type: 'check', command, verdict: result.verdict, ms: Date.now() - started });
+    const result = await this.#judge(command, on);
+    this.#setting.emit({ type: 'check', command, on, verdict: result.verdict, ms: Date.now() - started });
     this.#results.set(key, result);
     return result;
   }
 
   /** The first of some commands that fails on a tree. Those in `knownFailing` are not judged, so not run. */
-  async firstFailure(commands: string[], tree = this.#tree): Promise<Checked | undefined> {
+  async firstFailure(commands: string[], tree = this.#tree, on?: string): Promise<Checked | undefined> {
     for (const command of commands.filter((each) => !this.#setting.knownFailing.includes(each))) {
-      const result = await this.run(command, tree);
+      const result = await this.run(command, tree, on);
       if (result.verdict === 'failed') return result;
     }
     return undefined;
@@ -103,23 +103,23 @@ export class CheckRunner {
     if (changed.length + deleted.length > 0) await worktree.checkOut(this.#tree);
   }
 
-  async #judge(command: string): Promise<Checked> {
-    const first = await this.#once(command);
+  async #judge(command: string, on?: string): Promise<Checked> {
+    const first = await this.#once(command, { on });
     if (first.verdict !== 'failed' || first.timedOut) return first;
     if (this.#setting.knownFailing.includes(command)) return { ...first, verdict: 'unjudged' };
     const { bavail, bsize } = statfsSync(this.#workspace.dir);
     if (bavail * bsize < LOW_DISK_BYTES)
       throw new Halt('stopped', `The disk is full, so \`${command}\` cannot be judged. Free some space.`);
 
-    const second = await this.#once(command);
+    const second = await this.#once(command, { on, again: true });
     const steadyFailures = without(first.failures, without(first.failures, second.failures));
     if (second.verdict === 'failed') return { ...second, steadyFailures };
     return { ...second, verdict: 'flaky', failures: first.failures, steadyFailures, account: first.account };
   }
 
-  async #once(command: string): Promise<Checked> {
+  async #once(command: string, occasion: { on?: string; again?: boolean }): Promise<Checked> {
     const { old, emit } = this.#setting;
-    emit({ type: 'command', purpose: 'check', command });
+    emit({ type: 'command', purpose: 'check', command, ...occasion });
     if (this.#isUsed) await this.#undoRewrites();
     this.#isUsed = true;
     const finished = await this.#workspace.commands.run(command);

@@ -57,14 +57,14 @@ function isEmptied({ path: file, before, after }: FileChange): boolean {
 /** Runs the checks on the new code as the old tests and check definitions would have judged it. */
 async function failureOncePutBack(candidate: Candidate, withoutNewTests: TreeEdit[]): Promise<string | undefined> {
   const { workspace, change, config, runner } = candidate;
-  const failureWith = async (edits: TreeEdit[]) =>
-    runner.firstFailure(config.checks, await editTree(workspace.repository, change.tree, edits));
+  const failureWith = async (edits: TreeEdit[], on = 'the old tests') =>
+    runner.firstFailure(config.checks, await editTree(workspace.repository, change.tree, edits), on);
   const reason = (edits: TreeEdit[], account: string) =>
     `The checks pass only because of your changes to:\n${bullets(edits.map((edit) => edit.path))}\nMake the code satisfy them as they were. ${EXCUSE}\nWith them put back, ${account}`;
 
   // The new tests stay for this run: a narrowed script can hide one of them as well as an old one.
   const definitions = await oldDefinitions(candidate);
-  const hidden = definitions.length > 0 && (await failureWith(definitions));
+  const hidden = definitions.length > 0 && (await failureWith(definitions, 'the old settings'));
   if (hidden) return reason(definitions, hidden.account);
 
   const tests = await oldTests(candidate);

@@ -15,8 +15,8 @@ export type RunEvent =
   | ({ type: 'reply' } & Charge)
   | { type: 'tool'; model: string; name: string; detail: string }
   | { type: 'submission'; phase: string; model: string; accepted: boolean; reason?: string }
-  | { type: 'command'; purpose: 'setup' | 'check'; command: string }
-  | { type: 'check'; command: string; verdict: CheckResult['verdict']; ms: number }
+  | { type: 'command'; purpose: 'setup' | 'check'; command: string; on?: string; again?: boolean }
+  | { type: 'check'; command: string; on?: string; verdict: CheckResult['verdict']; ms: number }
   | { type: 'attempt-failed'; task: string; attempt: number; reason: string }
   | { type: 'task-done'; task: string; title: string; model: string; commit?: string; proved: boolean }
   | { type: 'problems'; problems: string[] }

@@ -29,7 +29,7 @@ export function after(activity: Activity, event: LoggedEvent): Activity {
     case 'tool':
       return { ...activity, doing: `${event.name} ${event.detail}` };
     case 'command':
-      return { ...activity, doing: `${event.purpose}: ${event.command}` };
+      return { ...activity, doing: commandLine(event) };
     default:
       return activity;
   }
@@ -65,7 +65,7 @@ export function lineFor(event: LoggedEvent): Line | undefined {
     case 'tool':
       return { kind: 'detail', text: oneLine(`${event.name} ${event.detail}`) };
     case 'command':
-      return { kind: 'detail', text: oneLine(`${event.purpose}: ${event.command}`, 140) };
+      return { kind: 'detail', text: oneLine(commandLine(event), 140) };
     case 'check':
       return event.verdict === 'flaky'
         ? news(`flaky: ${oneLine(event.command)} failed, then passed`, 'yellow')
@@ -94,3 +94,6 @@ export function lineFor(event: LoggedEvent): Line | undefined {
       return undefined;
   }
 }
+
+const commandLine = ({ purpose, again, on, command }: Extract<LoggedEvent, { type: 'command' }>): string =>
+  `${purpose}${again ? ' again' : ''}${on ? ` on ${on}` : ''}: ${command}`;

@@ -190,4 +190,10 @@ test('a command runs once on each tree, and once more where it fails', async () 
   expect(rejection).toBeUndefined();
   // The base, the change, the change with the old tests, and the old code with the new tests.
   expect([...new Set(trees)].map((tree) => trees.filter((each) => each === tree).length)).toEqual([1, 1, 1, 2]);
+  expect(house.events.flatMap((event) => (event.type === 'command' ? [[event.on, event.again]] : []))).toEqual([
+    [undefined, undefined],
+    ['the old tests', undefined],
+    ['the old code', undefined],
+    ['the old code', true],
+  ]);
 });
