@@ -11,7 +11,7 @@ import { gitAt } from '../workspace/git.ts';
 import { openRepository } from '../workspace/repository.ts';
 import { type CommonOptions, example, jsonOption } from './options.ts';
 import { stderr } from './output.ts';
-import { watch } from './watch.ts';
+import { conclude, watch } from './watch.ts';
 
 const NOTICE = `This is a replay: the replies were written by a model and recorded, and no model is called now.
 The tools, git, the checks and the gates all run for real, in a scratch folder.`;
@@ -37,9 +37,10 @@ async function demo(options: CommonOptions): Promise<void> {
     await git.text(args);
 
   const ticket = await readTicketFile(path.join(scratch, 'ticket.md'));
-  const { record } = await watch(await openRepository(dir, env), { ...options, repo: dir }, (host) =>
-    startRun(host, ticket, { flags: {}, replay: assetPath('runs/example') }),
-  );
+  const start = { flags: {}, replay: assetPath('runs/example') };
+  const { value, interrupts } = await watch(await openRepository(dir, env), (host) => startRun(host, ticket, start));
+  conclude(value, { ...options, repo: dir }, interrupts);
+  const { record } = value;
   const { all } = await porcelain(dir, env).log({
     from: record.base,
     to: record.branch,

@@ -11,6 +11,8 @@ type Load = () => Promise<{ define(command: Command): void }>;
 const COMMANDS: [name: string, summary: string, load: Load][] = [
   ['run', 'take a ticket to a reviewed branch', () => import('./run.ts')],
   ['resume', 'go on with a run that stopped or is waiting', () => import('./resume.ts')],
+  ['batch', 'work through a backlog of tickets', () => import('./batch.ts')],
+  ['github', 'handle the event of a GitHub Actions job', () => import('./github.ts')],
   ['demo', 'watch a recorded run on a small repository; needs no key', () => import('./demo.ts')],
   ['list', 'list the runs of this repository', () => import('./list.ts')],
   ['show', 'show how a run stands', () => import('./show.ts')],

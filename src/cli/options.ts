@@ -9,6 +9,7 @@ export interface CommonOptions {
 
 export const repoOption = () => new Option('--repo <dir>', 'the repository (default: the one you are in)');
 export const jsonOption = () => new Option('--json', 'print one JSON object on standard output');
+export const prOption = () => new Option('--pr', 'push to origin and open a pull request; needs GITHUB_TOKEN');
 export const budgetOption = (description: string) =>
   new Option('--budget <usd>', description).argParser(positiveNumber);
 export const phaseOption = (flags: string, description: string) => new Option(flags, description).choices(PHASES);
@@ -40,6 +41,11 @@ export function positiveNumber(text: string): number {
   const value = Number(text.replace(/^\$/, ''));
   if (value > 0 && Number.isFinite(value)) return value;
   throw new InvalidArgumentError('Give a number above 0.');
+}
+
+export function wholeNumber(text: string): number {
+  if (/^[1-9]\d*$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number above 0.');
 }
 
 function model(text: string): string {

@@ -4,16 +4,18 @@ import { type ResumeOptions, resumeRun } from '../pipeline/resume.ts';
 import type { RunFolder } from '../record/folder.ts';
 import { isFinished } from '../record/run-record.ts';
 import { findRun, listRuns } from '../record/runs.ts';
+import { courierFor } from './courier.ts';
 import {
   budgetOption,
   type CommonOptions,
   example,
   jsonOption,
   phaseOption,
+  prOption,
   repoOption,
   repositoryOf,
 } from './options.ts';
-import { watch } from './watch.ts';
+import { conclude, watch } from './watch.ts';
 
 export function define(command: Command): void {
   command
@@ -24,18 +26,25 @@ export function define(command: Command): void {
     .addOption(budgetOption('the most dollars for the whole run, what is spent included'))
     .addOption(phaseOption('--from <phase>', 'do this phase and those after it again'))
     .addOption(phaseOption('--until <phase>', 'pause after this phase'))
+    .addOption(prOption())
     .addOption(jsonOption())
     .action(resume);
   example(command, 'harness resume', 'harness resume --answer "Round half up."');
 }
 
-async function resume(name: string | undefined, options: CommonOptions & ResumeOptions): Promise<void> {
+async function resume(
+  name: string | undefined,
+  options: CommonOptions & ResumeOptions & { pr?: boolean },
+): Promise<void> {
   if (options.answer?.trim() === '') throw new Mistake('The answer is empty. Give its text after --answer.');
   const repository = await repositoryOf(options);
   const folder = name
     ? findRun(repository.root, name)
     : (latestUnfinished(repository.root) ?? latestToRedo(repository.root, options));
-  await watch(repository, options, (host) => resumeRun(host, folder, options));
+  const { flags } = folder.read('run');
+  const courier = await courierFor(repository, folder.read('ticket'), options.pr ?? flags.pr);
+  const { value, interrupts } = await watch(repository, (host) => resumeRun(host, folder, options).then(courier));
+  conclude(value, options, interrupts);
 }
 
 /** A run that cannot be opened is not passed over: resuming it says what is wrong. */

@@ -1,8 +1,12 @@
+import { existsSync } from 'node:fs';
 import path from 'node:path';
 import type { Command } from 'commander';
 import type { Phase } from '../config/schema.ts';
+import type { Assignment } from '../github/issues.ts';
 import { startRun } from '../pipeline/start.ts';
+import { issueNamedBy } from '../ticket/identity.ts';
 import { readTicket, readTicketFile } from '../ticket/read.ts';
+import { courierFor } from './courier.ts';
 import {
   budgetOption,
   type CommonOptions,
@@ -10,42 +14,54 @@ import {
   flagsOf,
   jsonOption,
   phaseOption,
+  prOption,
   repoOption,
   repositoryOf,
   withModelOptions,
 } from './options.ts';
-import { watch } from './watch.ts';
+import { conclude, watch } from './watch.ts';
 
 interface Options extends CommonOptions {
   base?: string;
   until?: Phase;
   replay?: string;
+  pr?: boolean;
 }
 
 export function define(command: Command): void {
   command
     .description('Takes a ticket to a reviewed branch. Your checkout is not touched.')
-    .argument('<ticket>', 'a Markdown or text file, or - for standard input')
+    .argument('<ticket>', 'a Markdown or text file, - for standard input, an issue URL or owner/repo#12')
     .addOption(repoOption())
     .option('--base <ref>', 'the commit to start from (default: HEAD)');
   withModelOptions(command)
     .addOption(budgetOption('the most dollars to spend'))
     .addOption(phaseOption('--until <phase>', 'pause after this phase'))
     .option('--replay <run-dir>', "feed a run's recorded replies back; needs no key")
+    .addOption(prOption())
     .addOption(jsonOption())
     .action(run);
   example(
     command,
     'harness run ticket.md --budget 5',
+    'harness run acme/shop#12 --pr',
     'echo "Dates print in the wrong zone" | harness run - --until plan',
   );
 }
 
 async function run(source: string, options: Options): Promise<void> {
-  const ticket = await (source === '-' ? readTicket(process.stdin, source) : readTicketFile(source));
-  const { base, until } = options;
+  const { ticket, answers } = await assignmentAt(source);
+  const repository = await repositoryOf(options);
+  const { base, until, pr } = options;
+  const courier = await courierFor(repository, ticket, pr);
   const replay = options.replay && path.resolve(options.replay);
-  await watch(await repositoryOf(options), options, (host) =>
-    startRun(host, ticket, { flags: flagsOf(options), base, until, replay }),
-  );
+  const start = { flags: flagsOf(options), base, until, replay, answers };
+  const { value, interrupts } = await watch(repository, (host) => startRun(host, ticket, start).then(courier));
+  conclude(value, options, interrupts);
+}
+
+async function assignmentAt(source: string): Promise<Assignment> {
+  const issue = existsSync(source) ? undefined : issueNamedBy(source);
+  if (issue) return (await import('../github/issues.ts')).fetchIssue(issue, process.env);
+  return { ticket: await (source === '-' ? readTicket(process.stdin, source) : readTicketFile(source)), answers: [] };
 }

@@ -128,6 +128,7 @@ export const Flags = z.object({
   reviewer: ModelId.optional(),
   sameProvider: z.boolean().optional(),
   budget: amount.optional(),
+  pr: z.boolean().optional(),
   sandbox: ConfigFile.shape.sandbox.unwrap().optional(),
 });
 export type Flags = z.infer<typeof Flags>;

@@ -22,13 +22,15 @@ export interface LiveSetting {
   env: Environment;
   traffic: Traffic;
   meter: Meter;
+  /** A limit beyond the meter's, which throws to prevent a call. */
+  beforeCall?(): void;
   emit: Emit;
   /** What the run has spent so far, which also tells which providers have served each side. */
   spend(): Spend;
 }
 
 /** Models behind real providers: metered, retried, and replaced by a fallback after a long outage. */
-export function liveModels({ config, env, traffic, meter, emit, spend }: LiveSetting): Models {
+export function liveModels({ config, env, traffic, meter, beforeCall, emit, spend }: LiveSetting): Models {
   const { limits } = config;
   const replaced = new Map<string, string>();
   const down = new Set<string>();
@@ -73,7 +75,10 @@ export function liveModels({ config, env, traffic, meter, emit, spend }: LiveSet
             const reply = await traffic.call(providerOf(model), attempt, {
               signal: options.signal,
               patienceMs: (fallback ? limits.fallbackSeconds : limits.outageSeconds) * 1000,
-              before: () => meter.check({ priced: cost !== undefined }),
+              before() {
+                meter.check({ priced: cost !== undefined });
+                beforeCall?.();
+              },
               onFault(fault, waitMs) {
                 if (fault.usage) charge(fault.usage);
                 if (waitMs !== undefined) emit({ type: 'retry', model, cause: fault.message, waitMs });

@@ -57,6 +57,15 @@ export class Traffic {
     }
   }
 
+  /** Says which provider will answer no more calls, if one has said so. */
+  exhaustion(): string | undefined {
+    const [[provider, fault] = []] = this.#exhausted;
+    return (
+      fault &&
+      (fault.kind === 'quota' ? `the quota at ${provider} is exhausted` : `${provider} does not accept the key`)
+    );
+  }
+
   /** Runs before the call's slot is free, so that the next one in line already knows. */
   #learn(provider: string, fault: Fault, waitMs = 0): void {
     if (fault.kind === 'quota' || fault.kind === 'key') this.#exhausted.set(provider, fault);

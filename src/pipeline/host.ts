@@ -3,8 +3,10 @@ import pLimit, { type LimitFunction } from 'p-limit';
 import type { Config, Environment } from '../config/schema.ts';
 import { Traffic } from '../models/traffic.ts';
 import type { LoggedEvent } from '../record/events.ts';
+import type { Baseline } from '../record/evidence.ts';
 import type { RunFolder } from '../record/folder.ts';
 import type { RunRecord } from '../record/run-record.ts';
+import { peek, runFolders } from '../record/runs.ts';
 import type { Repository } from '../workspace/repository.ts';
 import { chooseSandbox, type SandboxChoice } from '../workspace/sandbox/choose.ts';
 
@@ -18,18 +20,38 @@ export interface Host {
   commandSlots: LimitFunction;
   /** Only the first run to ask is given the warning. */
   sandbox(mode: Config['sandbox']): Promise<SandboxChoice>;
+  /** By commit and checks, so that a batch runs each baseline once. */
+  baselines: Map<string, Promise<Baseline>>;
+  /** How models behaved in the latest runs before this process began. */
+  earlierVitals(): RunRecord['vitals'][];
+  /** Throws a `Halt` to prevent a model call. */
+  beforeCall?(): void;
   listen(event: LoggedEvent, runId: string): void;
   /** Writes a run's reports. They come before its last status is saved, so no run ends without them. */
   publish(folder: RunFolder, record: RunRecord): void | Promise<void>;
 }
 
-export function createHost(
-  given: Pick<Host, 'repository' | 'env' | 'signal' | 'listen' | 'publish'> & Partial<Host>,
-): Host {
+const RUNS_TO_COMPARE = 20;
+
+type Given = Pick<Host, 'repository' | 'env' | 'signal' | 'listen' | 'publish'> & {
+  traffic?: Traffic;
+  commands?: number;
+};
+
+export function createHost({ traffic = new Traffic(), commands = os.availableParallelism(), ...given }: Given): Host {
   const sandboxes = new Map<Config['sandbox'], Promise<SandboxChoice>>();
+  let earlier: RunRecord['vitals'][] | undefined;
   return {
-    traffic: new Traffic(),
-    commandSlots: pLimit(os.availableParallelism()),
+    traffic,
+    commandSlots: pLimit(commands),
+    baselines: new Map(),
+    earlierVitals() {
+      earlier ??= runFolders(given.repository.root)
+        .slice(0, RUNS_TO_COMPARE)
+        .map(peek)
+        .flatMap((run) => ('record' in run && run.record.status !== 'running' ? [run.record.vitals] : []));
+      return earlier;
+    },
     async sandbox(mode) {
       const known = sandboxes.get(mode);
       if (known) return { sandbox: (await known).sandbox };

@@ -10,15 +10,12 @@ import { replayModels } from '../models/replay.ts';
 import { type Emit, eventLog, readEvents, spendIn } from '../record/events.ts';
 import { RunFolder } from '../record/folder.ts';
 import { headOf, type RunRecord } from '../record/run-record.ts';
-import { peek, runFolders } from '../record/runs.ts';
 import { tokensOf } from '../record/spend.ts';
 import { type Redact, redactor } from '../text/redact.ts';
 import { commandEnvironment } from '../workspace/environment.ts';
 import type { Sandbox } from '../workspace/sandbox/sandbox.ts';
 import { Workspace } from '../workspace/workspace.ts';
 import type { Host } from './host.ts';
-
-const RUNS_TO_COMPARE = 20;
 
 /** A run that this process holds the lock of, with all that its steps work with. */
 export class Run {
@@ -35,7 +32,6 @@ export class Run {
   readonly #budget: Budget;
   readonly #drift = new DriftWatch();
   readonly #clearDeadline: () => void;
-  #earlier?: RunRecord['vitals'][];
   #workspace?: Workspace;
 
   constructor(host: Host, dir: string, record: RunRecord, sandbox: Sandbox | undefined) {
@@ -114,12 +110,8 @@ export class Run {
   }
 
   raiseDriftAlarms(): void {
-    this.#earlier ??= runFolders(this.host.repository.root)
-      .filter(({ dir }) => dir !== this.folder.dir)
-      .slice(0, RUNS_TO_COMPARE)
-      .map(peek)
-      .flatMap((run) => ('record' in run ? [run.record.vitals] : []));
-    for (const message of this.#drift.alarms(this.#earlier)) this.emit({ type: 'alarm', alarm: 'drift', message });
+    for (const message of this.#drift.alarms(this.host.earlierVitals()))
+      this.emit({ type: 'alarm', alarm: 'drift', message });
   }
 
   close(): void {

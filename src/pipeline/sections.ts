@@ -31,8 +31,8 @@ const yaml = (value: unknown): string | undefined =>
 export const SECTIONS: Readonly<Record<string, Section>> = {
   instructions: instructionsFor,
   ticket({ run }) {
-    const { title, body } = run.folder.read('ticket');
-    return paragraphs(`# ${title}`, body);
+    const { title, body, discussion } = run.folder.read('ticket');
+    return paragraphs(`# ${title}`, body, section('discussion', discussion));
   },
   answers: ({ run }) => yaml(run.record.answers),
   baseline: ({ run }) => describeChecks(run.folder.find('baseline')?.results),

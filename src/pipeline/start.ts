@@ -10,6 +10,7 @@ import { lock } from '../record/lock.ts';
 import { START } from '../record/progress.ts';
 import { FORMAT, type RunRecord } from '../record/run-record.ts';
 import { ensureRunsDir, nameRun } from '../record/runs.ts';
+import { fingerprintOf, keyOf } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { TOOLS } from '../tools/index.ts';
 import { findBase } from '../workspace/repository.ts';
@@ -21,21 +22,21 @@ import { SECTIONS } from './sections.ts';
 export interface StartOptions {
   flags: Flags;
   base?: string;
+  /** In place of `base`, one that is resolved already. */
+  from?: Pick<RunRecord, 'base' | 'baseBranch'>;
+  answers?: RunRecord['answers'];
   until?: Phase;
   replay?: string;
 }
 
 /** Begins a run. Throws a `Mistake`, having called no model and left nothing behind, if it cannot begin. */
-export async function startRun(
-  host: Host,
-  ticket: Ticket,
-  { flags, base, until, replay }: StartOptions,
-): Promise<Result> {
+export async function startRun(host: Host, ticket: Ticket, options: StartOptions): Promise<Result> {
+  const { flags, until, replay, answers = [] } = options;
   const { repository, env } = host;
   const config = withTicket(loadConfig(repository.root, flags, env), ticket);
   checkPhases(config);
   if (replay) checkRecording(replay);
-  const from = await findBase(repository, base);
+  const from = options.from ?? (await findBase(repository, options.base));
   if (!replay) checkModels(config, env);
   const { sandbox, warning } = await host.sandbox(config.sandbox);
 
@@ -44,6 +45,7 @@ export async function startRun(
     format: FORMAT,
     ...nameRun(ticket.id ? `${ticket.id} ${ticket.title}` : ticket.title),
     title: ticket.title,
+    ticket: { key: keyOf(ticket, repository.root), fingerprint: fingerprintOf(ticket) },
     status: 'running',
     createdAt: now,
     updatedAt: now,
@@ -52,7 +54,7 @@ export async function startRun(
     config,
     until,
     replay,
-    answers: [],
+    answers,
     spend: [],
     vitals: {},
     machine: START,

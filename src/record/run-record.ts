@@ -14,6 +14,8 @@ export const RunRecord = z.object({
   format: z.literal(FORMAT),
   id: z.string(),
   title: z.string(),
+  /** What later batches know its ticket by, and whether that has changed. */
+  ticket: z.object({ key: z.string(), fingerprint: z.string() }).optional(),
   status: Status,
   reason: z.string().optional(),
   createdAt: z.string(),

@@ -54,3 +54,6 @@ export function part(heading: string, ...parts: (string | false | undefined)[]):
   const body = parts.filter(Boolean).join('\n\n');
   return body && `## ${heading}\n\n${body}`;
 }
+
+/** For a pull request's title, which is not Markdown but is searched for mentions and closing keywords. */
+export const plainTitle = (raw: string): string => inert(oneLine(raw, 200));

@@ -1,17 +1,17 @@
 import { Mistake } from '../../errors.ts';
 import { takeBaseline } from '../../gates/baseline.ts';
-import { testLabel } from '../../record/evidence.ts';
+import { type Baseline, testLabel } from '../../record/evidence.ts';
 import { plural } from '../../text/clip.ts';
 import { uncommittedFiles } from '../../workspace/checkout.ts';
 import { signsCommits, writeCommit } from '../../workspace/repository.ts';
-import { SetupFailed } from '../../workspace/workspace.ts';
+import { SetupFailed, type Workspace } from '../../workspace/workspace.ts';
 import type { Run } from '../run.ts';
 
 /** Makes the workspace and takes the baseline. It costs no tokens, so every mistake that can be found here is. */
 export async function prepare(run: Run): Promise<void> {
   const { config, record, host } = run;
   announce(run);
-  const uncommitted = uncommittedFiles(host.repository);
+  const uncommitted = host.baselines.size === 0 ? uncommittedFiles(host.repository) : 0;
   if (signsCommits(host.repository))
     await writeCommit(host.repository, `${record.base}^{tree}`, record.base, 'Try signing');
 
@@ -20,7 +20,16 @@ export async function prepare(run: Run): Promise<void> {
       throw new Mistake(`${error.message}\nCorrect setup in .harness/config.yaml; "" means none.`);
     throw error;
   });
-  const baseline = await takeBaseline(workspace, record.base, config, run.emit);
+  // A ticket's own checks are taken apart, so that the rest are the same for every ticket of a batch.
+  const own = run.folder.read('ticket').checks;
+  const common = await sharedBaseline(
+    run,
+    workspace,
+    config.checks.filter((check) => !own.includes(check)),
+  );
+  const added = await sharedBaseline(run, workspace, own);
+  const baseline = { results: [...common.results, ...added.results], litter: [...common.litter, ...added.litter] };
+  workspace.keep(baseline.litter);
   run.folder.write('baseline', baseline);
 
   const count = await uncommitted;
@@ -33,6 +42,19 @@ export async function prepare(run: Run): Promise<void> {
       message: `\`${command}\` already fails in ${plural(failures.length, 'test')} (${names}). Only new failures count.`,
     });
   }
+}
+
+async function sharedBaseline(run: Run, workspace: Workspace, checks: string[]): Promise<Baseline> {
+  if (checks.length === 0) return { results: [], litter: [] };
+  const { config, record, host } = run;
+  const key = JSON.stringify([record.base, config.setup, checks, config.knownFailing]);
+  const take = () => takeBaseline(workspace, record.base, { ...config, checks }, run.emit);
+  // A mistake holds for every run. Anything else befell only the run that was taking it.
+  const baseline =
+    host.baselines.get(key)?.catch((error: unknown) => (error instanceof Mistake ? Promise.reject(error) : take())) ??
+    take();
+  host.baselines.set(key, baseline);
+  return baseline;
 }
 
 function announce({ config: { detected, setup, checks }, emit }: Run): void {

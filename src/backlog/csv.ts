@@ -1,0 +1,123 @@
+import { parse } from 'csv-parse/sync';
+import { Mistake, messageOf } from '../errors.ts';
+import { oneLine } from '../text/clip.ts';
+import type { Ticket } from '../ticket/ticket.ts';
+import type { Passed } from './entry.ts';
+
+const DELIMITERS = [',', ';', '\t'];
+const HEADER_WITHIN_ROWS = 20;
+const FINISHED = /^(done|closed|resolved|completed?|cancell?ed|duplicate|won'?t (do|fix))$/i;
+
+/** The names that a column may have, the best first, less case, spaces and punctuation. */
+const COLUMNS = {
+  id: ['issuekey', 'key', 'identifier', 'id', 'ticketid', 'ticket', 'issueid', 'workitemkey', 'number'],
+  title: ['summary', 'title', 'subject', 'name', 'task'],
+  body: ['description', 'body', 'details', 'notes'],
+  criteria: ['acceptancecriteria', 'customfieldacceptancecriteria'],
+  priority: ['priority'],
+  after: ['after', 'blockedby', 'dependson', 'inwardissuelinkblocks'],
+  status: ['status', 'state'],
+};
+type Column = keyof typeof COLUMNS;
+
+export type Row = { line: number; id?: string } & ({ ticket: Ticket } | Passed);
+
+interface Parsed {
+  record: string[];
+  /** The line that it starts on. */
+  line: number;
+}
+
+/** The tickets in a tracker's or a spreadsheet's export. */
+export function readCsv(text: string, source: string): Row[] {
+  const declared = /^"?sep=(.)"?[,;\t]*\n/i.exec(text)?.[1];
+  const guesses = (declared ? [declared] : DELIMITERS).map((delimiter) => ({
+    delimiter,
+    ...headerIn(text, delimiter),
+  }));
+  const { delimiter, at, score } = guesses.reduce((best, guess) => (guess.score > best.score ? guess : best));
+  if (score === 0) {
+    throw new Mistake(`${source} has no header row with a column for the title. Name one of them Summary or Title.`);
+  }
+  let rows: Parsed[];
+  try {
+    rows = rowsOf(text, delimiter);
+  } catch (error) {
+    throw new Mistake(`${source} cannot be read as CSV: ${oneLine(messageOf(error))}. Export it again.`);
+  }
+  const header = rows[at]?.record.map(normalised) ?? [];
+  const isData = ({ record }: Parsed) =>
+    record.some((cell) => cell.trim()) && record.map(normalised).join() !== header.join();
+  return rows
+    .slice(at + 1)
+    .filter(isData)
+    .map((row) => rowOf(row, header, source));
+}
+
+function rowsOf(text: string, delimiter: string, options = {}): Parsed[] {
+  const rows: Parsed[] = [];
+  let line = 1;
+  const collect = (record: string[], { lines }: { lines: number }) => {
+    rows.push({ record, line });
+    line = lines + 1;
+    return null;
+  };
+  parse(text, {
+    delimiter,
+    record_delimiter: '\n',
+    relax_column_count: true,
+    relax_quotes: true,
+    ltrim: delimiter !== '\t',
+    on_record: collect,
+    ...options,
+  });
+  return rows;
+}
+
+/** The header is the early row that names the most known columns, a title among them. */
+function headerIn(text: string, delimiter: string): { at: number; score: number } {
+  const rows = rowsOf(text, delimiter, { skip_records_with_error: true }).slice(0, HEADER_WITHIN_ROWS);
+  const scores = rows.map(({ record }) => {
+    const names = record.map(normalised);
+    const has = (known: string[]) => known.some((name) => names.includes(name));
+    return has(COLUMNS.title) ? Object.values(COLUMNS).filter(has).length + names.length / 1000 : 0;
+  });
+  const score = Math.max(0, ...scores);
+  return { at: scores.indexOf(score), score };
+}
+
+const normalised = (name: string): string => name.toLowerCase().replace(/[^\p{L}\d]/gu, '');
+
+function rowOf({ record, line }: Parsed, header: string[], file: string): Row {
+  // Jira repeats a column for each of a field's values.
+  const cells = (column: Column) => {
+    const name = COLUMNS[column].find((each) => header.includes(each));
+    return record.flatMap((cell, at) => (name && header[at] === name && cell.trim() ? cell.trim() : []));
+  };
+  const [[id], [title], [status = ''], [priority]] = [cells('id'), cells('title'), cells('status'), cells('priority')];
+  const invalid = (why: string): Row => ({ line, id, status: 'invalid', reason: `Line ${line} of ${file} ${why}` });
+  if (record.slice(header.length).some((cell) => cell.trim()))
+    return invalid('has more cells than the header. Quote the cells that hold the delimiter.');
+  if (!title) return invalid('has no title.');
+  if (FINISHED.test(status)) return { line, id, status: 'skipped', reason: `Its status in the export is ${status}.` };
+  const body = [...cells('body'), ...cells('criteria').map((criteria) => `Acceptance criteria:\n${criteria}`)].join(
+    '\n\n',
+  );
+  const after = cells('after')
+    .flatMap((cell) => cell.split(/[,;\n]/))
+    .flatMap((name) => name.trim() || []);
+  return {
+    line,
+    id,
+    ticket: {
+      source: `${file}:${line}`,
+      id,
+      title: oneLine(title, 256),
+      body,
+      priority,
+      after,
+      checks: [],
+      protect: [],
+    },
+  };
+}

@@ -1,0 +1,69 @@
+import { type GitHub, orRefuse } from '../github/client.ts';
+import { isSameRepo, listPulls, type Pull } from '../github/pulls.ts';
+import type { Result } from '../pipeline/drive.ts';
+import { listRuns } from '../record/runs.ts';
+import { fingerprintOf, keyOf } from '../ticket/identity.ts';
+import type { Ticket } from '../ticket/ticket.ts';
+import { nameKey } from './order.ts';
+
+const CLOSES = /\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):? +#(\d+)/gi;
+
+/** What earlier nights did: the runs on this machine, and the pull requests, which are all that a runner has. */
+export class Past {
+  readonly #checkout: string;
+  readonly #github?: GitHub;
+  readonly #runs = new Map<string, Result>();
+  readonly #pulls = new Map<string, Pull>();
+
+  private constructor(checkout: string, github: GitHub | undefined, pulls: Pull[]) {
+    this.#checkout = checkout;
+    this.#github = github;
+    // Oldest first, so that the newest has the last word, unless an older one is done.
+    for (const run of listRuns(checkout).reverse()) {
+      if (!('record' in run) || !run.record.ticket || run.record.replay) continue;
+      const { key, fingerprint } = run.record.ticket;
+      for (const name of [`${key} ${fingerprint}`, ...namesOf(key)]) {
+        if (this.#runs.get(name)?.record.status !== 'done' || run.record.status === 'done')
+          this.#runs.set(name, { record: run.record, dir: run.folder.dir });
+      }
+    }
+    for (const pull of pulls.filter(({ state }) => state !== 'closed').reverse()) {
+      const { key, fingerprint } = pull.stamp;
+      const closed = pull.isDraft ? [] : [...pull.body.matchAll(CLOSES)].map(([, number]) => `#${number}`);
+      for (const name of key ? [`${key} ${fingerprint}`, ...namesOf(key)] : closed) this.#pulls.set(name, pull);
+    }
+  }
+
+  static async read(checkout: string, github?: GitHub): Promise<Past> {
+    return new Past(
+      checkout,
+      github,
+      github ? await orRefuse(listPulls(github), 'list pull requests', 'pull-requests: read') : [],
+    );
+  }
+
+  /** The run and the pull request of a ticket as it reads now. A person's pull request that closes it counts too. */
+  of(ticket: Ticket): { run?: Result; pull?: Pull } {
+    const name = `${keyOf(ticket, this.#checkout)} ${fingerprintOf(ticket)}`;
+    const { issue } = ticket;
+    const isHere = issue && this.#github && isSameRepo(`${issue.owner}/${issue.repo}`, this.#github.name);
+    return {
+      run: this.#runs.get(name),
+      pull: this.#pulls.get(name) ?? (isHere ? this.#pulls.get(`#${issue.number}`) : undefined),
+    };
+  }
+
+  /** The same, for a name in `after` that no ticket of this batch has. */
+  named(name: string): { run?: Result; pull?: Pull } {
+    return { run: this.#runs.get(nameKey(name)), pull: this.#pulls.get(nameKey(name)) };
+  }
+}
+
+const namesOf = (key: string): string[] => {
+  const last = nameKey(key).replace(/^.*[/#]/, '');
+  return [nameKey(key), last, last.replace(/\.\w+$/, '')];
+};
+
+/** A draft that a person has marked ready, or merged, is as good as done. */
+export const isDelivered = ({ state, isDraft, stamp, title }: Pull): boolean =>
+  state === 'merged' || (!isDraft && (stamp.status === 'done' || !title.startsWith('Not done:')));

@@ -1,0 +1,29 @@
+import { type GitHub, orRefuse, statusOf } from './client.ts';
+
+export interface Account {
+  login: string;
+  type?: string;
+}
+
+/** Whether an account may steer the harness. A bot may only if the config names it. */
+export type Trust = (account: Account | null | undefined) => Promise<boolean>;
+
+export const isBot = ({ login, type }: Account): boolean => type === 'Bot' || login.endsWith('[bot]');
+
+/** Asks the API, once per account: an event's own `author_association` says nothing about write access. */
+export function trustIn({ api, name }: GitHub, bots: string[]): Trust {
+  const answers = new Map<string, Promise<boolean>>();
+  const mayWrite = (username: string) =>
+    api.repos.getCollaboratorPermissionLevel({ ...name, username }).then(
+      ({ data }) => ['admin', 'maintain', 'write'].includes(data.permission),
+      (error: unknown) => (statusOf(error) === 404 ? false : Promise.reject(error)),
+    );
+  return async (account) => {
+    if (!account) return false;
+    const { login } = account;
+    if (isBot(account)) return bots.includes(login) || bots.includes(login.replace('[bot]', ''));
+    const answer = answers.get(login) ?? orRefuse(mayWrite(login), `ask whether ${login} may write`, 'contents: write');
+    answers.set(login, answer);
+    return answer;
+  };
+}

@@ -1,0 +1,107 @@
+import type { Environment } from '../config/schema.ts';
+import { Mistake } from '../errors.ts';
+import type { RunRecord } from '../record/run-record.ts';
+import { oneLine } from '../text/clip.ts';
+import type { Ticket } from '../ticket/ticket.ts';
+import { type Account, type Trust, trustIn } from './access.ts';
+import { connect, type GitHub, orRefuse } from './client.ts';
+import { stampIn } from './stamp.ts';
+import { type Comment, Thread } from './thread.ts';
+import { visibleText, visibleTitle } from './visible.ts';
+
+export interface Issue {
+  number: number;
+  title: string;
+  body?: string | null;
+  user?: Account | null;
+  updated_at?: string;
+}
+
+/** A ticket, with the answers that a person gave to a question about it. */
+export interface Assignment {
+  ticket: Ticket;
+  answers: RunRecord['answers'];
+  /** Why it must not be started as it stands. Work already done on it still counts. */
+  unvouched?: string;
+}
+
+export const referenceTo = ({ name }: GitHub, number: number): string => `${name.owner}/${name.repo}#${number}`;
+
+/**
+ * An issue as a ticket. It has no front matter, so its text can set no check or other config. Of the comments, those
+ * count that its author or someone who may write had finished by `asOf`.
+ */
+export async function assignmentFrom(
+  github: GitHub,
+  trust: Trust,
+  issue: Issue,
+  thread: Thread,
+  asOf?: string,
+): Promise<Assignment> {
+  const heard: Comment[] = [];
+  for (const comment of thread.comments) {
+    const isLate =
+      asOf !== undefined &&
+      [comment.created_at, comment.updated_at].some((time) => Date.parse(time) > Date.parse(asOf));
+    if (isLate || stampIn(comment.body)) continue;
+    if ((comment.user && comment.user.login === issue.user?.login) || (await trust(comment.user))) heard.push(comment);
+  }
+  const { question } = thread.stamp;
+  const isAnswer = ({ id }: Comment) => question !== undefined && thread.status !== undefined && id > thread.status.id;
+  const quoted = (comments: Comment[]) =>
+    comments.map(({ user, body = '' }) => `${user?.login} wrote:\n${visibleText(body)}`).join('\n\n');
+  const answer = quoted(heard.filter(isAnswer));
+  return {
+    ticket: {
+      source: referenceTo(github, issue.number),
+      id: String(issue.number),
+      issue: { ...github.name, number: issue.number },
+      title: oneLine(visibleTitle(issue.title), 256),
+      body: visibleText(issue.body ?? ''),
+      discussion: quoted(heard.filter((comment) => !isAnswer(comment))) || undefined,
+      after: [],
+      checks: [],
+      protect: [],
+    },
+    answers: question && answer ? [{ question, answer }] : [],
+  };
+}
+
+/** The issue that a person named on the command line. */
+export async function fetchIssue(
+  reference: NonNullable<Ticket['issue']> & { host?: string },
+  env: Environment,
+): Promise<Assignment> {
+  const { host, number, ...name } = reference;
+  if (host && !/^(www\.)?github\.com$/.test(host) && !env.GITHUB_API_URL) {
+    throw new Mistake(`${host} is not github.com. For GitHub Enterprise, set GITHUB_API_URL.`);
+  }
+  const github = connect(name, env);
+  // Only a token with write access may ask who else has it. Without one, the author's comments alone count.
+  const trust: Trust = (account) => trustIn(github, [])(account).catch(() => false);
+  const read = async () => {
+    const { data: issue } = await github.api.issues.get({ ...name, issue_number: number });
+    if (issue.pull_request) throw new Mistake(`${referenceTo(github, number)} is a pull request. Name an issue.`);
+    return assignmentFrom(github, trust, issue, await Thread.read(github, trust, number));
+  };
+  return orRefuse(read(), `read ${referenceTo(github, number)}`, 'issues: read');
+}
+
+export const listLabelled = async ({ api, name }: GitHub, label: string): Promise<Issue[]> => {
+  const query = { ...name, labels: label, state: 'open', direction: 'asc', per_page: 100 } as const;
+  const all = await orRefuse(api.paginate(api.issues.listForRepo, query), 'list issues', 'issues: read');
+  return all.filter((issue) => !issue.pull_request);
+};
+
+/** When an issue last got a label, and from whom, if its events say. */
+export async function labelling(
+  { api, name }: GitHub,
+  number: number,
+  label: string,
+): Promise<{ at: string; by: Account } | undefined> {
+  const events = await api.paginate(api.issues.listEvents, { ...name, issue_number: number, per_page: 100 });
+  const last = events.findLast(
+    (event) => event.event === 'labeled' && 'label' in event && event.label.name.toLowerCase() === label.toLowerCase(),
+  );
+  return last && { at: last.created_at, by: last.actor };
+}

@@ -1,0 +1,78 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Account, isBot, type Trust } from './access.ts';
+import { explain, type GitHub, statusOf } from './client.ts';
+import { type Stamp, stamped, stampIn } from './stamp.ts';
+
+const POST_TRIES = 3;
+
+export interface Comment {
+  id: number;
+  body?: string;
+  user: Account | null;
+  created_at: string;
+  updated_at: string;
+}
+
+/** The comments on an issue or a pull request, one of which is the harness's status. */
+export class Thread {
+  readonly #github: GitHub;
+  readonly #trust: Trust;
+  readonly #number: number;
+  comments: Comment[] = [];
+  status?: Comment;
+  stamp: Stamp = {};
+
+  private constructor(github: GitHub, trust: Trust, number: number) {
+    this.#github = github;
+    this.#trust = trust;
+    this.#number = number;
+  }
+
+  static async read(github: GitHub, trust: Trust, number: number): Promise<Thread> {
+    const thread = new Thread(github, trust, number);
+    await thread.#load();
+    thread.stamp = stampIn(thread.status?.body) ?? {};
+    return thread;
+  }
+
+  /** Puts a text in the status comment. Returns why it could not, if so: that is never a reason to give up the work. */
+  async say(text: string, stamp: Stamp = {}): Promise<string | undefined> {
+    this.stamp = { ...this.stamp, ...stamp };
+    try {
+      await this.#write(stamped(text, this.stamp));
+      return undefined;
+    } catch (error) {
+      return explain(error, 'write its status comment', 'issues: write');
+    }
+  }
+
+  async #load(): Promise<void> {
+    const { api, name } = this.#github;
+    this.comments = await api.paginate(api.issues.listComments, { ...name, issue_number: this.#number, per_page: 100 });
+    // Anyone can paste a stamp. The harness writes as a bot, or with the token of someone who may write.
+    for (const comment of this.comments.filter(({ body }) => stampIn(body))) {
+      if (!this.status && comment.user && (isBot(comment.user) || (await this.#trust(comment.user))))
+        this.status = comment;
+    }
+  }
+
+  async #write(body: string, tries = POST_TRIES): Promise<void> {
+    const { api, name } = this.#github;
+    try {
+      if (this.status) await api.issues.updateComment({ ...name, comment_id: this.status.id, body });
+      // A POST that fails may still have made the comment, so it is not sent again without a look.
+      else
+        this.status = (
+          await api.issues.createComment({ ...name, issue_number: this.#number, body, request: { retries: 0 } })
+        ).data;
+    } catch (error) {
+      const status = statusOf(error) ?? 500;
+      const wasDeleted = this.status && status === 404;
+      if (tries === 1 || !(wasDeleted || (!this.status && status >= 500))) throw error;
+      this.status = undefined;
+      await sleep(1000);
+      await this.#load();
+      await this.#write(body, tries - 1);
+    }
+  }
+}
