@@ -1,4 +1,4 @@
 role: builder
 effort: medium
-tools: [read, search, files, shell]
+tools: [read, search, files, symbols, shell]
 brief: [instructions, ticket, answers, baseline]

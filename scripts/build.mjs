@@ -8,6 +8,7 @@ const shared = { ...BUNDLE, outdir: 'dist', minifyWhitespace: true, minifySyntax
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   build({ ...shared, entryPoints: { harness: 'src/cli/main.ts' }, splitting: true }),
+  build({ ...shared, entryPoints: { indexer: 'src/symbols/indexer.ts' } }),
   // The keeper runs inside the sandbox, where only this one file is mounted.
   build({ ...shared, entryPoints: { keeper: 'src/workspace/sandbox/keeper.ts' }, outExtension: { '.js': '.mjs' } }),
 ]);

@@ -18,6 +18,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ['show', 'show how a run stands', () => import('./show.ts')],
   ['rollback', "take a run's later commits off its branch", () => import('./rollback.ts')],
   ['clean', 'remove the folders of finished runs', () => import('./clean.ts')],
+  ['index', 'find definitions, references and callers in your checkout', () => import('./index.ts')],
 ];
 
 const program = new Command('harness')

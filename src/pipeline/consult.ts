@@ -43,7 +43,7 @@ export async function consult<Value, Result = Value>(
     brief: paragraphs(...sections) || section('phase', phase),
     reminder: reminderOf(subject),
     tools: [...new Set([...settings.tools, 'ask'])].flatMap(
-      (name) => TOOLS[name]?.({ workspace, shell, config, signal, range }) ?? [],
+      (name) => TOOLS[name]?.({ workspace, shell, config, signal, range, phase }) ?? [],
     ),
     // A server that is still up could change the files, or answer for the code, while they are judged.
     handoff: { ...handoff, judge: (value, model) => shell.close().then(() => handoff.judge(value, model)) },

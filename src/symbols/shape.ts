@@ -30,7 +30,7 @@ async function shapesOf(file: string, source: string, name: string) {
   if (!language) return undefined;
   return withSyntax(language, source, ({ definitions }) =>
     definitions
-      .filter((definition) => answersTo(definition, name))
+      .filter((definition) => definition.kind !== 'assigned' && answersTo(definition, name))
       .map(({ node, within }) => ({
         owner: within.join('.'),
         shape: [...trimmingsOf(node), serialised(node)].join(' '),

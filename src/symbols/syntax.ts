@@ -1,12 +1,15 @@
 import { createRequire } from 'node:module';
 import v8 from 'node:v8';
-import type { Node, Parser, Query } from 'web-tree-sitter';
+import type { Node, Parser, Query, QueryMatch } from 'web-tree-sitter';
 import type { Language } from './languages.ts';
 
 export interface DefinitionNode {
   name: string;
   kind: string;
   node: Node;
+  nameNode: Node;
+  /** The definition that it lies directly within. */
+  parent?: DefinitionNode;
   /** The definitions that it lies within, outermost first. */
   within: string[];
 }
@@ -15,8 +18,15 @@ export interface Syntax {
   definitions: DefinitionNode[];
   /** The name in each call. */
   calls: Node[];
-  root: Node;
+  comments: Node[];
+  /** The text in strings and markup. */
+  texts: Node[];
 }
+
+/** Error recovery can take minutes over a file that is not what its name says. */
+const PATIENCE_MS = 20_000;
+/** Where two patterns match one name, as for a variable that holds a function, the kind listed later here gives way. */
+const VAGUE_KINDS = ['assigned', 'prototype', 'variable'];
 
 let runtime: Promise<typeof import('web-tree-sitter')> | undefined;
 const grammars = new Map<Language, Promise<{ parser: Parser; query: Query }>>();
@@ -26,10 +36,16 @@ export async function withSyntax<T>(language: Language, source: string, read: (s
   const grammar = grammars.get(language) ?? load(language);
   grammars.set(language, grammar);
   const { parser, query } = await grammar;
-  const tree = parser.parse(source);
+  const deadline = performance.now() + PATIENCE_MS;
+  const isOverdue = () => performance.now() > deadline;
+  // A parser that gave up would otherwise go on where it left off.
+  parser.reset();
+  const tree = parser.parse(source, null, { progressCallback: isOverdue });
   if (!tree) throw new Error('The parser gave up.');
   try {
-    return read(syntaxOf(tree.rootNode, query));
+    const matches = query.matches(tree.rootNode, { progressCallback: isOverdue });
+    if (isOverdue()) throw new Error('The parser gave up.');
+    return read(syntaxOf(matches));
   } finally {
     tree.delete();
   }
@@ -48,25 +64,33 @@ async function load({ grammar, query }: Language): Promise<{ parser: Parser; que
   return { parser: new Parser().setLanguage(loaded), query: new Query(loaded, query) };
 }
 
-function syntaxOf(root: Node, query: Query): Syntax {
-  const calls: Node[] = [];
+function syntaxOf(matches: QueryMatch[]): Syntax {
+  const nameless: Record<string, Node[]> & Record<'call' | 'comment' | 'text', Node[]> = {
+    call: [],
+    comment: [],
+    text: [],
+  };
   const byName = new Map<number, DefinitionNode>();
-  for (const { captures } of query.matches(root)) {
-    const name = captures.find((capture) => capture.name === 'name')?.node;
+  for (const { captures } of matches) {
+    const nameNode = captures.find((capture) => capture.name === 'name')?.node;
     const whole = captures.find((capture) => capture.name !== 'name' && !capture.name.startsWith('_'));
     if (!whole) continue;
-    if (!name) calls.push(whole.node);
-    // A variable that holds a function matches twice, and is a function.
-    else if (whole.name !== 'variable' || !byName.has(name.startIndex)) {
-      byName.set(name.startIndex, {
-        name: name.text,
-        kind: whole.name,
-        node: whole.node,
-        within: ownerOf(whole.node, name),
-      });
+    const { name: kind, node } = whole;
+    if (!nameNode) {
+      nameless[kind]?.push(node);
+      continue;
     }
+    const rival = byName.get(nameNode.startIndex);
+    if (rival && VAGUE_KINDS.indexOf(rival.kind) < VAGUE_KINDS.indexOf(kind)) continue;
+    const name = nameNode.text.replace(/^:|^['"]|['"]$/g, '');
+    byName.set(nameNode.startIndex, { name, kind, node, nameNode, within: ownerOf(node, nameNode) });
   }
-  return { definitions: nested([...byName.values()]), calls, root };
+  return {
+    definitions: nested([...byName.values()]),
+    calls: nameless.call,
+    comments: nameless.comment,
+    texts: nameless.text,
+  };
 }
 
 /** The type that a definition belongs to without lying inside it: a Go receiver, a C++ scope or an assignment's object. */
@@ -80,23 +104,30 @@ function ownerOf(node: Node, name: Node): string[] {
 }
 
 function nested(definitions: DefinitionNode[]): DefinitionNode[] {
-  const open: { end: number; path: string[] }[] = [];
+  const open: { start: number; end: number; definition: DefinitionNode }[] = [];
   return definitions
     .map((definition) => ({ definition, start: definition.node.startIndex, end: definition.node.endIndex }))
     .sort((a, b) => a.start - b.start || b.end - a.end)
-    .map(({ definition, end }) => {
-      while ((open.at(-1)?.end ?? end) < end) open.pop();
-      const within = [...(open.at(-1)?.path ?? []), ...definition.within];
-      open.push({ end, path: [...within, definition.name] });
-      return { ...definition, within };
+    .map(({ definition, start, end }) => {
+      // Names that one statement declares together share its node, and are neighbours.
+      while ((open.at(-1)?.end ?? end) < end || (open.at(-1)?.start === start && open.at(-1)?.end === end)) open.pop();
+      const parent = open.at(-1)?.definition;
+      const within = [...(parent ? [...parent.within, parent.name] : []), ...definition.within];
+      const placed = { ...definition, parent, within };
+      open.push({ start, end, definition: placed });
+      return placed;
     });
 }
 
 /** Whether a definition is the one that `name` or `Owner.name` asks for. */
 export function answersTo(definition: Pick<DefinitionNode, 'name' | 'within'>, query: string): boolean {
-  const wanted = query
+  return `.${[...definition.within, definition.name].join('.')}`.endsWith(`.${dotted(query)}`);
+}
+
+/** A name as any of the languages would qualify it, written as `Owner.name`. */
+export function dotted(query: string): string {
+  return query
     .replace(/^(module\.)?exports\.(?=.)|\(\)$/g, '')
     .replace('.prototype.', '.')
-    .replace(/::|(?<=\w)#/g, '.');
-  return `.${[...definition.within, definition.name].join('.')}`.endsWith(`.${wanted}`);
+    .replace(/(::|->)\$?|(?<=\w)[#\\]/g, '.');
 }

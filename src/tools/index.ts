@@ -5,8 +5,19 @@ import { files } from './files.ts';
 import { read } from './read.ts';
 import { search } from './search.ts';
 import { shell } from './shell.ts';
+import { symbols } from './symbols.ts';
 import type { ToolFactory } from './tool.ts';
 import { write } from './write.ts';
 
 /** The tools that a phase may list, by name. */
-export const TOOLS: Readonly<Record<string, ToolFactory>> = { read, search, files, diff, shell, edit, write, ask };
+export const TOOLS: Readonly<Record<string, ToolFactory>> = {
+  read,
+  search,
+  files,
+  symbols,
+  diff,
+  shell,
+  edit,
+  write,
+  ask,
+};

@@ -2,14 +2,18 @@ import { statSync } from 'node:fs';
 import path from 'node:path';
 import { execa } from 'execa';
 import * as z from 'zod';
+import { phaseSettings } from '../config/phases.ts';
+import { languageOf } from '../symbols/languages.ts';
 import { oneLine } from '../text/clip.ts';
-import { tidyPath } from '../text/globs.ts';
+import { matcher, tidyPath } from '../text/globs.ts';
 import { DEPENDENCY_FOLDERS } from '../workspace/worktree.ts';
 import { confine } from './confine.ts';
 import { type Bench, defineTool, ToolError, type ToolFactory } from './tool.ts';
 
 const MAX_LINES = 80;
 const MIN_LINES_PER_FILE = 5;
+const MANY_LINES = 15;
+const BARE_NAME = /^(\\b)?[\p{L}_][\p{L}\p{N}_]*(\\b)?$/u;
 const MAX_READ_BYTES = 2_000_000;
 const TIMEOUT_MS = 30_000;
 const FLAGS = [
@@ -18,6 +22,7 @@ const FLAGS = [
 ];
 /** Passed over even where no `.gitignore` says so, unless `path` leads into them. */
 const SKIPPED = ['.git', ...DEPENDENCY_FOLDERS];
+const POINTER = '\n[For just the definition or the callers of this name, use symbols.]';
 
 const args = z.object({ pattern: z.string().min(1), path: z.string().optional(), glob: z.string().optional() });
 
@@ -29,21 +34,34 @@ export const search: ToolFactory = (bench) =>
     args,
     async run(query) {
       const { hits, complete } = await ripgrep(bench, query);
-      return hits.size > 0 ? grouped(hits, complete) : complete ? 'No match.' : 'The search timed out. Narrow it.';
+      if (hits.size === 0) return complete ? 'No match.' : 'The search timed out. Narrow it.';
+      return grouped(hits, complete) + (suitsSymbols(bench, query.pattern, hits) ? POINTER : '');
     },
   });
 
+function suitsSymbols({ phase, config }: Bench, pattern: string, hits: Map<string, string[]>): boolean {
+  const isOffered = phase !== undefined && phaseSettings(phase, config).tools.includes('symbols');
+  const inCode = [...hits].flatMap(([file, lines]) => (languageOf(file) ? lines : []));
+  return isOffered && BARE_NAME.test(pattern) && inCode.length >= MANY_LINES;
+}
+
 async function ripgrep(
-  { workspace: { dir }, signal }: Bench,
+  { workspace: { dir }, config, signal }: Bench,
   { pattern, path: under = '.', glob }: z.infer<typeof args>,
 ) {
   const target = confine(dir, under);
   const stats = statSync(target, { throwIfNoEntry: false });
   if (!stats?.isFile() && !stats?.isDirectory())
     throw new ToolError(`There is no file or folder ${under}. Find its path with files.`);
+  const isIgnored = matcher(config.ignore);
+  if (stats.isFile() && isIgnored(path.relative(dir, target)))
+    throw new ToolError(`The config hides ${under} from search. Use read if you need it.`);
   if (`${pattern}${glob}`.includes('\0')) throw new ToolError('Write a zero byte as \\x00.');
   const { rgPath } = await import('@vscode/ripgrep');
-  const globs = [...(glob ? [tidyPath(glob)] : []), ...SKIPPED.map((name) => `!${name}`)];
+  const globs = [
+    ...(glob ? [tidyPath(glob)] : []),
+    ...[...SKIPPED, ...prunable(config.ignore)].map((name) => `!${name}`),
+  ];
   const query = [...globs.map((each) => `--glob=${each}`), `--regexp=${pattern}`];
   const result = await execa(rgPath, [...FLAGS, ...query, '--', `./${path.relative(dir, target)}`], {
     cwd: dir,
@@ -64,11 +82,18 @@ async function ripgrep(
   }
   const hits = new Map<string, string[]>();
   for (const [, file = '', line, text = ''] of result.stdout.matchAll(/^\.\/([^\0\n]*)\0(\d+):([^\n]*)/gm)) {
+    if (isIgnored(file)) continue;
     const lines = hits.get(file) ?? [];
     lines.push(`${line}\t${text.trimEnd()}`);
     hits.set(file, lines);
   }
   return { hits, complete: !result.isMaxBuffer && !result.timedOut };
+}
+
+/** The `ignore` globs that ripgrep reads as the config does. Its not entering them keeps their hits from filling the buffer. */
+function prunable(globs: string[]): string[] {
+  if (globs.some((glob) => glob.startsWith('!'))) return [];
+  return globs.map((glob) => `/${tidyPath(glob)}`).filter((glob) => /^[\w ./*-]{2,}$/.test(glob));
 }
 
 /** Shares the lines out between files, so that one noisy file cannot crowd out the rest. */

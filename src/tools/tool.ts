@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Config } from '../config/schema.ts';
+import type { Config, Phase } from '../config/schema.ts';
 import { codeOf, messageOf } from '../errors.ts';
 import { type ToolDefinition, wellFormedArguments } from '../models/model.ts';
 import { bullets } from '../text/clip.ts';
@@ -13,6 +13,7 @@ export interface Bench {
   shell: Shell;
   config: Config;
   signal: AbortSignal;
+  phase?: Phase;
   /** The commits whose difference is being judged. */
   range: { from: string; to: string };
 }

@@ -44,3 +44,29 @@ test('a search that cannot run says why', async () => {
   ] as const)
     expect(await call('search', args)).toEqual({ isError: true, text: expect.stringMatching(advice) });
 });
+
+test('many hits for a bare name in code point to symbols, in a phase that has it', async () => {
+  const { text, bench } = await workspaceOf({
+    'a.js': `${'rate();\n'.repeat(20)}once();\n`,
+    'a.md': 'prose\n'.repeat(20),
+  });
+  const points = async (phase: string, pattern: string) => {
+    Object.assign(bench, { phase });
+    return (await text('search', { pattern })).includes('use symbols');
+  };
+  expect(await points('implement', 'rate')).toBe(true);
+  expect(await points('plan', 'rate')).toBe(false);
+  for (const pattern of ['rate\\(', 'once', 'prose']) expect(await points('implement', pattern)).toBe(false);
+});
+
+test.for([[['old', '**/*.snap', '*.js']], [['{old,gone}/**', '**/*.snap', '*.js', '!none']]])(
+  'the ignore globs %j hide paths from search and files',
+  async ([ignore]) => {
+    const files = ['old/a.js', 'src/a.snap', 'top.js', 'src/old/a.js'].map((file) => [file, 'needle\n']);
+    const { text } = await workspaceOf(Object.fromEntries(files), { config: { ignore } });
+    expect(await text('search', { pattern: 'needle' })).toBe('src/old/a.js\n1\tneedle');
+    expect(await text('search', { pattern: 'needle', path: 'old' })).toBe('No match.');
+    expect(await text('search', { pattern: 'needle', path: 'top.js' })).toMatch(/config hides top.js/);
+    expect(await text('files')).toBe('a.txt\nsrc/old/a.js');
+  },
+);

@@ -1,0 +1,140 @@
+import { lstatSync } from 'node:fs';
+import pLimit from 'p-limit';
+import type { Config } from '../config/schema.ts';
+import { decodeText } from '../text/decode.ts';
+import { matcher } from '../text/globs.ts';
+import type { Git } from '../workspace/git.ts';
+import { DEPENDENCY_FOLDERS } from '../workspace/worktree.ts';
+import { FactCache, keyOf } from './cache.ts';
+import { type Facts, NO_FACTS } from './facts.ts';
+import { hasForeignPath, UNMARKED } from './foreign.ts';
+import { languageOf } from './languages.ts';
+import { type Parser, parsersFor } from './parsers.ts';
+
+const MAX_FILE_BYTES = 4_000_000;
+/** The coarsest clock of a common file system. A second edit within one tick can leave a file's stamp as it was. */
+const TICK_MS = 2000;
+const LIST = [
+  ...['ls-files', '-z', '--cached', '--others', '--exclude-standard'],
+  ...[...DEPENDENCY_FOLDERS.map((name) => `--exclude=${name}`), '--', '.', ...UNMARKED],
+];
+
+/** A worktree or a checkout. */
+export interface Tree {
+  dir: string;
+  git: Git;
+  /** Throws for a path that leads out of the tree. */
+  read(file: string): Buffer | undefined;
+}
+
+export interface IndexedFile extends Facts {
+  path: string;
+  /** The hash of its content. */
+  key: string;
+  isTest: boolean;
+}
+
+interface Sighting {
+  path: string;
+  size: number;
+  /** Changes when the file does. Absent while it is too young for that to be sure. */
+  stamp?: string;
+}
+
+/** What is known of a tree's source files. Nothing is read until it is asked for. */
+export class CodeIndex {
+  readonly tree: Tree;
+  readonly isIgnored: (file: string) => boolean;
+  readonly isTest: (file: string) => boolean;
+  readonly #cache: FactCache;
+  readonly #isWanted: (file: string) => boolean;
+  readonly #oneAtATime = pLimit(1);
+  readonly #known = new Map<string, { stamp?: string; file: IndexedFile }>();
+
+  constructor(tree: Tree, cacheDir: string, config: Pick<Config, 'ignore' | 'tests'>) {
+    this.tree = tree;
+    this.isIgnored = matcher(config.ignore);
+    this.isTest = matcher(config.tests);
+    this.#cache = new FactCache(cacheDir);
+    this.#isWanted = (file) =>
+      this.#known.has(file) || (!!languageOf(file) && !hasForeignPath(file) && !this.isIgnored(file));
+  }
+
+  /** The files as they are at this moment, source before tests. `only` spares reading the others. */
+  files(signal?: AbortSignal, only: (file: string) => boolean = () => true): Promise<IndexedFile[]> {
+    return this.#oneAtATime(async () => {
+      const paths = [...new Set(await this.tree.git.fields(LIST))].filter(this.#isWanted).filter(only).sort();
+      const seen = paths.flatMap((file) => this.#look(file) ?? []);
+      const unknown = seen.filter((sighting) => !this.#recall(sighting));
+      await this.#parseAll(unknown, signal);
+      const files = seen.flatMap(({ path }) => this.#known.get(path)?.file ?? []).filter((file) => !file.isGenerated);
+      return files.sort((a, b) => Number(a.isTest) - Number(b.isTest));
+    });
+  }
+
+  /** A file's text as it is now, or undefined if it has none that may be read. */
+  text(file: string): string | undefined {
+    const bytes = this.#read(file);
+    return bytes && decodeText(bytes);
+  }
+
+  #look(path: string): Sighting | undefined {
+    try {
+      const stats = lstatSync(`${this.tree.dir}/${path}`);
+      if (!stats.isFile() || stats.size > MAX_FILE_BYTES) return undefined;
+      // Unlike the modification time, the change time cannot be set back.
+      const isSettled = Date.now() - stats.ctimeMs > TICK_MS;
+      const stamp = isSettled ? `${stats.ino} ${stats.size} ${stats.ctimeMs} ${stats.mtimeMs}` : undefined;
+      return { path, size: stats.size, stamp };
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** Brings a file up to date from memory or the cache. False if it has to be parsed. */
+  #recall(sighting: Sighting): boolean {
+    const { path, stamp } = sighting;
+    const known = this.#known.get(path);
+    if (stamp && known?.stamp === stamp) return true;
+    this.#known.delete(path);
+    const bytes = this.#read(path);
+    if (!bytes) return true;
+    const key = keyOf(path, bytes);
+    const facts = known?.file.key === key ? known.file : this.#cache.get(key);
+    if (facts) this.#keep(sighting, key, facts);
+    return facts !== undefined;
+  }
+
+  async #parseAll(queue: Sighting[], signal?: AbortSignal): Promise<void> {
+    // The largest are taken first, so that the parsers finish together.
+    queue.sort((a, b) => a.size - b.size);
+    const work = async (parser: Parser) => {
+      for (let next = queue.pop(); next && !signal?.aborted; next = queue.pop()) await this.#parse(next, parser);
+    };
+    const parsers = parsersFor(queue.reduce((sum, { size }) => sum + size, 0));
+    await Promise.all(parsers.map((parser) => work(parser).finally(parser.close)));
+    signal?.throwIfAborted();
+  }
+
+  /** Reads the file again, so that a large tree is never in memory all at once. */
+  async #parse(sighting: Sighting, parser: Parser): Promise<void> {
+    const bytes = this.#read(sighting.path);
+    if (!bytes) return;
+    const key = keyOf(sighting.path, bytes);
+    const json = await parser.parse(sighting.path, decodeText(bytes) ?? '');
+    if (json) this.#cache.set(key, json);
+    this.#keep(sighting, key, json ? JSON.parse(json) : NO_FACTS);
+  }
+
+  #keep({ path, stamp }: Sighting, key: string, facts: Facts): void {
+    this.#known.set(path, { stamp, file: { ...facts, path, key, isTest: this.isTest(path) } });
+  }
+
+  #read(file: string): Buffer | undefined {
+    try {
+      return this.tree.read(file);
+    } catch {
+      return undefined;
+    }
+  }
+}

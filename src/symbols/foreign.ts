@@ -1,0 +1,23 @@
+// Code that nobody here wrote, which would bury the code that somebody did.
+
+const FOLDERS =
+  /(^|\/)(node_modules|bower_components|_?vendor(ed)?|third[_-]?party|site-packages|\.venv|\.yarn|dist|(__)?generated(__)?)\//i;
+const FILES =
+  /[.-](min|bundle)\.[cm]?js$|\.pb(\.gw)?\.(go|cc|h)$|_pb2?(_grpc)?\.(pyi?|rb|js|d\.ts)$|[._](generated|gen)\.\w+$|\.(g|designer)\.cs$/i;
+
+const HEADER_CHARS = 1000;
+const NOTICE =
+  /^[ \t]*(\/\/|#|\/?\*|"""|<\?php).*(@generated|<auto-?generated|generated\b.*\bdo not (edit|modify)|do not (edit|modify)\b.*generated|this (file|code) (is|was|has been) (auto-?|automatically )generated)/im;
+const MINIFIED_LINE_CHARS = 300;
+const MINIFIED_CHARS = 2000;
+
+/** Pathspecs that leave out what `.gitattributes` marks, in either way of writing it. */
+export const UNMARKED = ['generated', 'generated=true', 'vendored', 'vendored=true'].map(
+  (attribute) => `:(exclude,attr:linguist-${attribute})`,
+);
+
+export const hasForeignPath = (file: string): boolean => FOLDERS.test(file) || FILES.test(file);
+
+export const isGenerated = (source: string): boolean =>
+  NOTICE.test(source.slice(0, HEADER_CHARS)) ||
+  (source.length > MINIFIED_CHARS && source.length / source.split('\n').length > MINIFIED_LINE_CHARS);

@@ -1,0 +1,76 @@
+import { tidyPath } from '../text/globs.ts';
+import type { IndexedFile } from './code-index.ts';
+import type { Definition } from './facts.ts';
+import { languageOf, STAND_INS } from './languages.ts';
+import { answersTo, dotted } from './syntax.ts';
+import { usesOf } from './uses.ts';
+
+/** What `name`, `Owner.name` or `path#name` asks for. */
+export interface Wanted {
+  name: string;
+  /** The name with its owners, if any were given. */
+  qualified: string;
+  owner?: string;
+  path?: string;
+}
+
+export interface Found {
+  file: IndexedFile;
+  definition: Definition;
+}
+
+export interface Place {
+  path: string;
+  line: number;
+}
+
+export function wantedBy(query: string): Wanted {
+  const [, file = '', rest = ''] = /^([^#]+?)[#:](?!:)(.+)$/.exec(query) ?? [];
+  const hasPath = languageOf(file) !== undefined;
+  const qualified = dotted(hasPath ? rest : query);
+  const [name = '', owner] = qualified.split('.').reverse();
+  return { name, qualified, owner, path: hasPath ? tidyPath(file) : undefined };
+}
+
+/** The definitions that answer to a name, the likeliest first. */
+export function definitionsOf(files: IndexedFile[], wanted: Wanted): Found[] {
+  const named = files
+    .filter((file) => !wanted.path || `/${file.path}`.endsWith(`/${wanted.path}`))
+    .flatMap((file) =>
+      file.definitions.filter(({ name }) => name === wanted.name).map((definition) => ({ file, definition })),
+    );
+  const owned = named.filter(({ definition }) => answersTo(definition, wanted.qualified));
+  // In `tax.rate`, the owner may be a module or a package, which only the path names.
+  const inModule = ({ file }: Found) =>
+    file.path
+      .toLowerCase()
+      .split(/[/.]/)
+      .includes(wanted.owner?.toLowerCase() ?? '');
+  return ranked(owned.length > 0 ? owned : named.filter(inModule), files, wanted.name);
+}
+
+/** Among equals, the one whose owner or module is named most often in the files that use the name comes first. */
+function ranked(found: Found[], files: IndexedFile[], name: string): Found[] {
+  if (found.length < 2) return found;
+  const users = files.filter((file) => usesOf(file.uses, name).length > 0).slice(0, 100);
+  const counts = new Map<string, number>();
+  const fameOf = ({ file, definition }: Found) => {
+    const owner = definition.within.at(-1) ?? /([^/.]*)[^/]*$/.exec(file.path)?.[1] ?? '';
+    if (!counts.has(owner)) counts.set(owner, users.filter(({ uses }) => uses.includes(`\n${owner} `)).length);
+    return counts.get(owner) ?? 0;
+  };
+  return found
+    .map((each) => ({ each, tier: tierOf(each), fame: fameOf(each) }))
+    .sort((a, b) => a.tier - b.tier || b.fame - a.fame)
+    .map(({ each }) => each);
+}
+
+function tierOf({ file, definition: { kind, isLocal, within } }: Found): number {
+  const isStandIn = kind !== 'assigned' && STAND_INS.includes(kind);
+  const flaws = [file.isTest, isLocal, isStandIn, within.length > 0];
+  return flaws.reduce((tier, flaw) => tier * 2 + Number(flaw), 0);
+}
+
+export const fullName = ({ within, name }: Definition): string => [...within, name].join('.');
+
+export const spanOf = ({ line, lastLine }: Definition): string => (lastLine > line ? `${line}-${lastLine}` : `${line}`);

@@ -1,0 +1,48 @@
+import path from 'node:path';
+import * as z from 'zod';
+import type { Config } from '../config/schema.ts';
+import type { CodeIndex, Tree } from '../symbols/code-index.ts';
+import { KINDS } from '../symbols/kinds.ts';
+import { cacheRoot } from '../workspace/places.ts';
+import type { Repository } from '../workspace/repository.ts';
+import type { Workspace } from '../workspace/workspace.ts';
+import { readConfined } from './confine.ts';
+import { defineTool, type ToolFactory } from './tool.ts';
+
+const DESCRIPTION =
+  'Finds where a name (or Owner.name, path#name) is defined, used or called, or outlines the file at a path.';
+const WITH_MAP = {
+  description: `${DESCRIPTION} A map shows the most used definitions for ".", a folder or some words.`,
+  args: z.object({ query: z.string().max(500), kind: z.enum(KINDS).optional() }),
+};
+/** Later phases know where to look, and a map would only distract them. */
+const WITHOUT_MAP = {
+  description: DESCRIPTION,
+  args: WITH_MAP.args.extend({ kind: z.enum(KINDS).exclude(['map']).optional() }),
+};
+
+/** An index lasts as long as its workspace, so only the first context pays for loading it. */
+const indexes = new WeakMap<Workspace, Promise<CodeIndex>>();
+
+export const symbols: ToolFactory = ({ workspace, config, signal, phase }) =>
+  defineTool<z.infer<typeof WITH_MAP.args>>({
+    name: 'symbols',
+    ...(phase === 'investigate' ? WITH_MAP : WITHOUT_MAP),
+    async run({ query, kind = 'definition' }) {
+      const index = indexes.get(workspace) ?? openIndex(workspace.repository, workspace.worktree, config);
+      indexes.set(workspace, index);
+      const { answer } = await import('../symbols/answer.ts');
+      return (await answer(await index, { kind, query, signal })).text;
+    },
+  });
+
+/** The index of a worktree or of the checkout. It reads files as the other tools do, and so never from outside. */
+export async function openIndex(
+  repository: Repository,
+  { dir, git }: Omit<Tree, 'read'>,
+  config: Pick<Config, 'ignore' | 'tests'>,
+): Promise<CodeIndex> {
+  const { CodeIndex } = await import('../symbols/code-index.ts');
+  const tree = { dir, git, read: (file: string) => readConfined(dir, file) };
+  return new CodeIndex(tree, path.join(cacheRoot(repository), 'symbols'), config);
+}

@@ -1,0 +1,74 @@
+import { expect, test } from 'vitest';
+import { factsOf } from '../../src/symbols/facts.ts';
+import { fullName } from '../../src/symbols/lookup.ts';
+import { outlineOf } from '../../src/symbols/outline.ts';
+import { usesOf } from '../../src/symbols/uses.ts';
+import { SAMPLES } from './samples.ts';
+
+test.for(Object.entries(SAMPLES))('%s has one use of rate, a call from total', async ([file, source]) => {
+  const { definitions, uses } = await factsOf(file, source);
+  expect(usesOf(uses, 'rate').map(({ caller = -1 }) => definitions[caller]?.name)).toEqual(['total']);
+});
+
+test('an outline gives each signature, and no body or comment', async () => {
+  let outlines = '';
+  for (const [file, source] of Object.entries(SAMPLES))
+    outlines += `# ${file}\n${outlineOf((await factsOf(file, source)).definitions)}\n`;
+  expect(outlines).not.toMatch(/return|flat|per item/);
+  await expect(outlines).toMatchFileSnapshot('outlines.txt');
+});
+
+test.for([
+  ['a.js', 'module.exports = class Till { total() {} };', ['Till', 'Till.total']],
+  ['a.js', 'const Till = class { total() {} };', ['Till', 'Till.total']],
+  [
+    'a.js',
+    'function Till() { this.sum = 0; }\nTill.prototype.add = function add() { this.sum = 1; };',
+    ['Till', 'Till.sum', 'Till.add'],
+  ],
+  ['a.js', '(function () { function hidden() {} })();\nexport const { a, b } = c;', ['hidden', 'a', 'b']],
+  ['a.py', 'class A:\n  def f(self):\n    def inner(): pass\n    self.x = 1\n    self.x = 2\n', ['A', 'A.f', 'A.x']],
+  [
+    'a.c',
+    'int a, *b = 0, c[2]; char **d(void); typedef int (*e)(int); typedef T *f; static T **g() {}',
+    ['a', 'b', 'c', 'd', 'e', 'f', 'g'],
+  ],
+  [
+    'a.cpp',
+    'T &A::get() {} A::~A() {} bool A::operator==(A b) {} struct B { T *next; B(); };',
+    ['A.get', 'A.~A', 'A.operator==', 'B', 'B.next', 'B.B'],
+  ],
+  ['a.ts', 'type A = B & { c: 1 }; export * as D from "d"; declare const e: 1;', ['A', 'A.c', 'D', 'e']],
+  ['a.py', 'def whole(): pass\ndef broken(:\n', ['whole', 'broken']],
+])('in %s, %j defines %j for other files', async ([file, source, names]) => {
+  const { definitions } = await factsOf(String(file), String(source));
+  expect(definitions.filter(({ isLocal }) => !isLocal).map(fullName)).toEqual(names);
+});
+
+test.for([
+  ['a.ts', 'one(); a?.two(); new three<T>(); new a.four(); five<T>(); @six() class A {}'],
+  ['a.go', 'package a\nfunc f() { one(); a.two(); go three(); defer a.b.four(); five[int](1, 2); six(1) }'],
+  ['a.rs', 'fn f() { one(); a.two(); A::three(); a.four::<T>(); five!(six(1)); }'],
+  ['A.java', 'class A { void f() { one(); a.two(); new three(); new four<T>(); g(A::five); A.<T>six(); } }'],
+  ['A.cs', 'class A { void f() { one(); a.two(); new three(); new four<T>(); a?.five(); a.six<T>(); } }'],
+  ['a.cpp', 'void f() { one(); a->two(); new three(); four<int>(); a::five(); a::b::six(); }'],
+  ['a.rb', 'def f\n  one\n  a.two\n  a&.three 1\n  four { five(1) }\n  A::B.six\nend'],
+  ['a.php', '<?php one(); $a->two(); new three(); A::four(); $a?->five(); new \\A\\six();'],
+] as const)('each way of calling in %s is a call', async ([file, source]) => {
+  const { uses } = await factsOf(file, source);
+  const names = ['one', 'two', 'three', 'four', 'five', 'six'];
+  expect(names.filter((name) => usesOf(uses, name)[0]?.caller === undefined)).toEqual([]);
+});
+
+test('private, predicate and non-Latin names are found, after text of any width', async () => {
+  const { uses } = await factsOf('a.js', '// 😀😀\nclass A { #pay() {} b() { "😀"; this.#pay(); größe(); $(); } }');
+  for (const name of ['#pay', 'größe', '$']) expect(usesOf(uses, name)).toEqual([{ line: 2, caller: 2 }]);
+  expect(usesOf((await factsOf('a.rb', 'till.empty?')).uses, 'empty?')).toEqual([{ line: 1, caller: -1 }]);
+});
+
+test('a long outline is shortened, and says so', async () => {
+  const source = Array.from({ length: 3000 }, (_, n) => `function step${n}(first, second) {}`).join('\n');
+  const outline = outlineOf((await factsOf('a.js', source)).definitions);
+  expect(outline).toMatch(/^1 step0\n.*\n\[Shortened from 3000 definitions/s);
+  expect(outline.length).toBeLessThan(12_100);
+});
