@@ -1,4 +1,4 @@
 role: builder
 effort: medium
-tools: [read, search, files]
+tools: [read, search, files, recall]
 brief: [instructions, answers, spec, investigation, baseline, never-change]

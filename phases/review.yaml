@@ -1,6 +1,6 @@
 role: reviewer
 effort: high
-tools: [read, search, files, symbols, shell, diff]
+tools: [read, search, files, recall, symbols, shell, diff]
 brief:
   [
     instructions,

@@ -1,4 +1,4 @@
 role: builder
 effort: high
-tools: [read, search, files]
+tools: [read, search, files, recall]
 brief: [instructions, ticket, answers, investigation, baseline, never-change]

@@ -14,6 +14,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ['batch', 'work through a backlog of tickets', () => import('./batch.ts')],
   ['github', 'handle the event of a GitHub Actions job', () => import('./github.ts')],
   ['demo', 'watch a recorded run on a small repository; needs no key', () => import('./demo.ts')],
+  ['learn', 'turn recurring lessons into notes, on a branch', () => import('./learn.ts')],
   ['list', 'list the runs of this repository', () => import('./list.ts')],
   ['show', 'show how a run stands', () => import('./show.ts')],
   ['rollback', "take a run's later commits off its branch", () => import('./rollback.ts')],

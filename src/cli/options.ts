@@ -10,15 +10,17 @@ export interface CommonOptions {
 export const repoOption = () => new Option('--repo <dir>', 'the repository (default: the one you are in)');
 export const jsonOption = () => new Option('--json', 'print one JSON object on standard output');
 export const prOption = () => new Option('--pr', 'push to origin and open a pull request; needs GITHUB_TOKEN');
+export const builderOption = () => new Option('--builder <provider:model>', 'the model that builds').argParser(model);
 export const budgetOption = (description: string) =>
   new Option('--budget <usd>', description).argParser(positiveNumber);
 export const phaseOption = (flags: string, description: string) => new Option(flags, description).choices(PHASES);
 
-/** The options that say who builds and reviews, and where commands run. */
+/** The options that say how a new run goes about its work. */
 export const withModelOptions = (command: Command): Command =>
   command
-    .option('--builder <provider:model>', 'the model that builds', model)
+    .addOption(builderOption())
     .option('--reviewer <provider:model>', 'the model that verifies and reviews', model)
+    .option('--fresh', "investigate anew, and do not reuse a failed run's investigation")
     .option('--same-provider', 'let one provider do both, so that one key is enough')
     .addOption(
       new Option('--sandbox <mode>', 'whether commands are sandboxed').choices(

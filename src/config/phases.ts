@@ -4,10 +4,13 @@ import { assetPath } from '../assets.ts';
 import { Mistake } from '../errors.ts';
 import { type Config, type Phase, PhaseSettings } from './schema.ts';
 
-const shipped = new Map<Phase, PhaseSettings>();
+const shipped = new Map<string, PhaseSettings>();
 
 /** A phase as `phases/NAME.yaml` defines it, under the config's overrides. */
-export function phaseSettings(phase: Phase, config: Pick<Config, 'phases' | 'models'>): Required<PhaseSettings> {
+export function phaseSettings(
+  phase: Phase | 'lessons',
+  config: Pick<Config, 'phases' | 'models'>,
+): Required<PhaseSettings> {
   const defaults = shipped.get(phase) ?? PhaseSettings.parse(parse(readAsset(`phases/${phase}.yaml`)));
   shipped.set(phase, defaults);
   const settings = { ...defaults, ...config.phases[phase] };

@@ -46,7 +46,12 @@ export function missingKey(modelId: string, config: Configured, env: Environment
 }
 
 /** The keys and tokens that no command may see and no file may hold. */
-export function secretsIn(env: Environment, config: Configured): string[] {
+export function secretsIn(env: Environment, config: Configured & Partial<Pick<ConfigFile, 'mcp'>>): string[] {
+  const forServers = Object.values(config.mcp ?? {}).flatMap((server) =>
+    'url' in server
+      ? (server.tokenEnv ?? [])
+      : server.env.filter((name) => /KEY|TOKEN|SECRET|PASS|CREDENTIAL|AUTH/i.test(name)),
+  );
   const keyVariables = [...BUILT_IN.values(), ...Object.values(config.providers)].flatMap(({ keyEnv }) => keyEnv ?? []);
-  return [...keyVariables, ...TOKEN_VARIABLES].flatMap((name) => env[name]?.trim() || []);
+  return [...keyVariables, ...forServers, ...TOKEN_VARIABLES].flatMap((name) => env[name]?.trim() || []);
 }

@@ -35,11 +35,11 @@ export function chooseModels(file: ConfigFile, flags: Flags, env: Environment): 
 }
 
 /** Building and judging are sides of the pipeline, whichever role or model a config gives their phases. */
-export const sideOf = (phase: string): Exclude<Role, 'light'> =>
-  phase === 'verify' || phase === 'review' ? 'reviewer' : 'builder';
+export const sideOf = (phase: string): Role =>
+  phase === 'lessons' ? 'light' : phase === 'verify' || phase === 'review' ? 'reviewer' : 'builder';
 
 /** The models configured for one side's phases. */
-export function modelsOn(side: ReturnType<typeof sideOf>, config: Config): string[] {
+export function modelsOn(side: Role, config: Config): string[] {
   return PHASES.filter((phase) => sideOf(phase) === side).map((phase) => phaseSettings(phase, config).model);
 }
 
@@ -53,8 +53,9 @@ export function checkModels(config: Config, env: Environment): void {
       `The builder and the reviewer are both on ${shared}. Choose a reviewer from another provider, or pass --same-provider.`,
     );
   }
-  const { builder, reviewer, light, fallback } = config.models;
-  for (const model of [...builders, ...reviewers, light, ...fallback]) {
+  const { builder, reviewer, fallback } = config.models;
+  const light = config.lessons ? [phaseSettings('lessons', config).model] : [];
+  for (const model of [...builders, ...reviewers, ...light, ...fallback]) {
     const variable = missingKey(model, config, env);
     if (!variable) continue;
     const oneWillDo = !config.sameProvider && [builder, reviewer].some((other) => !missingKey(other, config, env));

@@ -105,7 +105,7 @@ export const ConfigFile = z.strictObject({
   mcp: z.record(z.string().regex(/^[a-z][\w-]{0,19}$/i), McpServer).default({}),
   languageServers: z.record(z.string(), line).default({}),
   limits: Limits.prefault({}),
-  phases: z.partialRecord(z.enum(PHASES), PhaseSettings.partial()).default({}),
+  phases: z.partialRecord(z.enum([...PHASES, 'lessons']), PhaseSettings.partial()).default({}),
 });
 export type ConfigFile = z.infer<typeof ConfigFile>;
 
@@ -129,6 +129,7 @@ export const Flags = z.object({
   sameProvider: z.boolean().optional(),
   budget: amount.optional(),
   pr: z.boolean().optional(),
+  fresh: z.boolean().optional(),
   sandbox: ConfigFile.shape.sandbox.unwrap().optional(),
 });
 export type Flags = z.infer<typeof Flags>;

@@ -17,6 +17,9 @@ const PROTOCOLS: Record<Provider['api'], () => Promise<Protocol>> = {
   chat: async () => (await import('./chat.ts')).chat,
 };
 
+/** A finished run does not wait out an outage for the sake of its lessons. */
+const OPTIONAL_PATIENCE_MS = 3000;
+
 export interface LiveSetting {
   config: Config;
   env: Environment;
@@ -69,12 +72,15 @@ export function liveModels({ config, env, traffic, meter, beforeCall, emit, spen
       return {
         model,
         async send(message, options) {
-          const fallback = fallbackFor({ phase, model });
+          const isOptional = sideOf(phase) === 'light';
+          const fallback = isOptional ? undefined : fallbackFor({ phase, model });
           try {
             const attempt = (signal: AbortSignal) => conversation.send(message, { ...options, signal });
             const reply = await traffic.call(providerOf(model), attempt, {
               signal: options.signal,
-              patienceMs: (fallback ? limits.fallbackSeconds : limits.outageSeconds) * 1000,
+              patienceMs: isOptional
+                ? OPTIONAL_PATIENCE_MS
+                : (fallback ? limits.fallbackSeconds : limits.outageSeconds) * 1000,
               before() {
                 meter.check({ priced: cost !== undefined });
                 beforeCall?.();

@@ -8,10 +8,12 @@ import { openTranscript } from '../record/transcript.ts';
 import { bullets } from '../text/clip.ts';
 import { TOOLS } from '../tools/index.ts';
 import { relativeTo } from '../workspace/commands.ts';
-import { reminderOf, SECTIONS, type Subject } from './sections.ts';
+import type { Workspace } from '../workspace/workspace.ts';
+import { reminderOf, SECTIONS, type Subject } from './brief/sections.ts';
 
 export interface Consultation<Value, Result> extends Omit<Subject, 'range'> {
   phase: Phase;
+  workspace: Workspace;
   /** By default, the whole run. */
   range?: Subject['range'];
   handoff: Job<Value, Result>['handoff'];
@@ -42,9 +44,9 @@ export async function consult<Value, Result = Value>(
     system: paragraphs(...prompts.map((name) => promptText(name, config))),
     brief: paragraphs(...sections) || section('phase', phase),
     reminder: reminderOf(subject),
-    tools: [...new Set([...settings.tools, 'ask'])].flatMap(
-      (name) => TOOLS[name]?.({ workspace, shell, config, signal, range, phase }) ?? [],
-    ),
+    tools: [...new Set([...settings.tools, 'ask'])]
+      .flatMap((name) => TOOLS[name]?.({ workspace, shell, config, signal, range, phase }) ?? [])
+      .concat(run.servers.toolsFor(phase)),
     // A server that is still up could change the files, or answer for the code, while they are judged.
     handoff: { ...handoff, judge: (value, model) => shell.close().then(() => handoff.judge(value, model)) },
     treeState: () => workspace.snapshot(),

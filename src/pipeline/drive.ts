@@ -7,10 +7,13 @@ import { Question } from '../tools/ask.ts';
 import { deleteBranch } from '../workspace/repository.ts';
 import { Workspace } from '../workspace/workspace.ts';
 import { advanceBranch } from './branch.ts';
+import { settleCache } from './investigation-cache.ts';
 import { pipeline, type Steps } from './machine.ts';
 import type { Run } from './run.ts';
+import { startServers } from './servers.ts';
 import { implement } from './steps/implement.ts';
 import { investigate } from './steps/investigate.ts';
+import { takeLessons } from './steps/lessons.ts';
 import { plan } from './steps/plan.ts';
 import { prepare } from './steps/prepare.ts';
 import { review, reviewTask } from './steps/review.ts';
@@ -32,6 +35,11 @@ export async function drive(run: Run, { resumed }: { resumed: boolean }): Promis
     const { id, title, branch, spend } = run.record;
     run.save({ status: 'running', reason: undefined, question: undefined });
     run.emit({ type: 'opened', id, title, branch, spend, resumed });
+    run.servers = await startServers(run.config, {
+      cwd: run.host.repository.root,
+      env: run.host.env,
+      signal: run.signal,
+    });
     verdict = await runMachine(run);
   } catch (error) {
     const cause: unknown = run.signal.aborted ? run.signal.reason : error;
@@ -68,7 +76,10 @@ async function runMachine(run: Run): Promise<Verdict> {
   await Promise.all([toPromise(actor), actor.start()]);
   const { value, context: progress } = actor.getSnapshot();
   run.save({ machine: { step: Step.parse(value), progress }, until: undefined });
-  return value === 'done' ? { status: 'done' } : { status: 'failed', reason: progress.failure };
+  const status = value === 'done' ? 'done' : 'failed';
+  if (!run.record.replay) settleCache(run, status);
+  await takeLessons(run);
+  return { status, reason: progress.failure };
 }
 
 /** The snapshot is saved before the branch moves, so a commit counts exactly once, wherever a crash falls. */
@@ -94,7 +105,7 @@ function verdictOf(error: unknown): Verdict {
 
 async function close(run: Run, verdict: Verdict): Promise<Result> {
   try {
-    run.close();
+    await run.close();
     await removeWorkspaces(run, { keepOwn: !isFinished(verdict) });
     run.emit({ type: 'closed', status: verdict.status, reason: verdict.reason });
     await run.host.publish(run.folder, { ...run.record, ...verdict });
@@ -112,7 +123,7 @@ async function removeWorkspaces({ host, record }: Run, { keepOwn }: { keepOwn: b
 }
 
 async function undo(run: Run): Promise<void> {
-  run.close();
+  await run.close();
   await removeWorkspaces(run, { keepOwn: false });
   if (run.record.tip === run.record.base) await deleteBranch(run.host.repository, run.record.branch);
   rmSync(run.folder.dir, { recursive: true, force: true });

@@ -59,9 +59,9 @@ export async function resumeRun(host: Host, folder: RunFolder, options: ResumeOp
 function withOptions(
   { repository, env }: Host,
   stored: RunRecord,
-  { answer, budget, until }: ResumeOptions,
+  { answer, budget, from, until }: ResumeOptions,
 ): RunRecord {
-  const flags = { ...stored.flags, budget: budget ?? stored.flags.budget };
+  const flags = { ...stored.flags, budget: budget ?? stored.flags.budget, ...(from && { fresh: true }) };
   const config = refreshConfig(stored.config, repository.root, flags);
   if (!stored.replay) checkModels(config, env);
   const answered = stored.question && answer !== undefined ? [{ question: stored.question, answer }] : [];

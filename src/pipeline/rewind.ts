@@ -14,6 +14,7 @@ const WRITTEN_BY: [keyof Artifacts, Step][] = [
   ['checks', 'verify'],
   ['verification', 'verify'],
   ['review', 'review'],
+  ['lessons', 'done'],
 ];
 
 const rank = (step: Step): number => Step.options.indexOf(step);

@@ -14,8 +14,10 @@ import { tokensOf } from '../record/spend.ts';
 import { type Redact, redactor } from '../text/redact.ts';
 import { commandEnvironment } from '../workspace/environment.ts';
 import type { Sandbox } from '../workspace/sandbox/sandbox.ts';
+import { filesIn } from '../workspace/trees.ts';
 import { Workspace } from '../workspace/workspace.ts';
 import type { Host } from './host.ts';
+import { NO_SERVERS, type Servers } from './servers.ts';
 
 /** A run that this process holds the lock of, with all that its steps work with. */
 export class Run {
@@ -28,7 +30,9 @@ export class Run {
   readonly models: Models;
   readonly signal: AbortSignal;
   readonly sandbox: Sandbox | undefined;
+  servers: Servers = NO_SERVERS;
   #record: RunRecord;
+  #baseFiles?: Promise<string[]>;
   readonly #budget: Budget;
   readonly #drift = new DriftWatch();
   readonly #clearDeadline: () => void;
@@ -69,6 +73,11 @@ export class Run {
   /** The last commit of the finished tasks. */
   get head(): string {
     return headOf(this.#record);
+  }
+
+  baseFiles(): Promise<string[]> {
+    this.#baseFiles ??= filesIn(this.host.repository, this.#record.base);
+    return this.#baseFiles;
   }
 
   /** The change holds in memory even if the disk refuses it. */
@@ -114,8 +123,9 @@ export class Run {
       this.emit({ type: 'alarm', alarm: 'drift', message });
   }
 
-  close(): void {
+  async close(): Promise<void> {
     this.#clearDeadline();
+    await this.servers.close();
     this.#workspace?.leave();
   }
 }

@@ -14,10 +14,10 @@ import { fingerprintOf, keyOf } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { TOOLS } from '../tools/index.ts';
 import { findBase } from '../workspace/repository.ts';
+import { SECTIONS } from './brief/sections.ts';
 import { drive, type Result } from './drive.ts';
 import type { Host } from './host.ts';
 import { Run } from './run.ts';
-import { SECTIONS } from './sections.ts';
 
 export interface StartOptions {
   flags: Flags;
@@ -81,7 +81,7 @@ const withTicket = (config: Config, ticket: Ticket): Config => ({
 /** Refuses overrides that name a prompt, a tool or a section which does not exist. */
 export function checkPhases(config: Config): void {
   checkPrompts(config);
-  for (const phase of PHASES) {
+  for (const phase of [...PHASES, 'lessons'] as const) {
     const settings = phaseSettings(phase, config);
     for (const [key, known] of [
       ['tools', Object.keys(TOOLS)],

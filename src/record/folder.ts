@@ -8,7 +8,7 @@ import { isRecord, parseFile } from '../text/validate.ts';
 import { Ticket } from '../ticket/ticket.ts';
 import { writeAtomically } from './atomic.ts';
 import { Baseline, CheckResult } from './evidence.ts';
-import { Investigation, Plan, Review, Spec, Verification } from './handoffs.ts';
+import { Investigation, Lessons, Plan, Review, Spec, Verification } from './handoffs.ts';
 import { FORMAT, RunRecord } from './run-record.ts';
 
 const SCHEMAS = {
@@ -21,6 +21,7 @@ const SCHEMAS = {
   checks: z.array(CheckResult),
   verification: Verification,
   review: Review,
+  lessons: Lessons,
 };
 
 /** The JSON files at the top of a run folder, by name. */

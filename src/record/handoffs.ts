@@ -82,3 +82,9 @@ export type Finding = z.infer<typeof Finding>;
 
 export const Review = handoff({ summary: text(1500), findings: z.array(Finding) });
 export type Review = z.infer<typeof Review>;
+
+export const Lesson = z.strictObject({ title: text(160), text: text(1500), tags: z.array(text(40)).optional() });
+export type Lesson = z.infer<typeof Lesson>;
+
+export const Lessons = handoff({ lessons: z.array(Lesson) });
+export type Lessons = z.infer<typeof Lessons>;

@@ -30,6 +30,8 @@ export const RunRecord = z.object({
   config: Config,
   /** The run folder whose replies this run feeds back. */
   replay: z.string().optional(),
+  /** Whether the investigation is a failed run's, so that no transcript holds it. */
+  reusedInvestigation: z.boolean().optional(),
   /** The phase to pause after, until that has happened. */
   until: z.enum(PHASES).optional(),
   /** The question that the run is waiting on. */

@@ -3,6 +3,7 @@ import { diff } from './diff.ts';
 import { edit } from './edit.ts';
 import { files } from './files.ts';
 import { read } from './read.ts';
+import { recall } from './recall.ts';
 import { search } from './search.ts';
 import { shell } from './shell.ts';
 import { symbols } from './symbols.ts';
@@ -14,6 +15,7 @@ export const TOOLS: Readonly<Record<string, ToolFactory>> = {
   read,
   search,
   files,
+  recall,
   symbols,
   diff,
   shell,

@@ -92,6 +92,7 @@ export const HONEST: Record<string, Reply[]> = {
   task: BUILD_AREA,
   verification: [submit.verification()],
   review: [submit.review()],
+  lessons: [call('submit_lessons', { lessons: [] })],
 };
 
 /** A script for a plan of both tasks. */

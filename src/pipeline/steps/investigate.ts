@@ -1,10 +1,22 @@
+import { RunFolder } from '../../record/folder.ts';
 import { Investigation } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
 import { handoffFrom, unless } from '../consult.ts';
+import { cachedInvestigation } from '../investigation-cache.ts';
 import { missingPaths } from '../missing-paths.ts';
 import type { Run } from '../run.ts';
 
 export async function investigate(run: Run, progress: Progress): Promise<void> {
+  const reused = reusable(run);
+  if (Boolean(reused) !== Boolean(run.record.reusedInvestigation)) run.save({ reusedInvestigation: Boolean(reused) });
+  if (reused) {
+    run.emit({
+      type: 'notice',
+      message: 'The investigation of the failed run is used again. Pass --fresh for a new one.',
+    });
+    return run.folder.write('investigation', reused);
+  }
+
   const workspace = await run.cleanWorkspace();
   const judge = unless<Investigation>(async ({ files }) => {
     const missing = await missingPaths(
@@ -18,4 +30,11 @@ export async function investigate(run: Run, progress: Progress): Promise<void> {
   });
   const handoff = { name: 'investigation', schema: Investigation, judge };
   run.folder.write('investigation', await handoffFrom({ phase: 'investigate', run, progress, workspace, handoff }));
+}
+
+function reusable(run: Run): Investigation | undefined {
+  const { replay, flags } = run.record;
+  if (!replay) return flags.fresh ? undefined : cachedInvestigation(run);
+  const recorded = new RunFolder(replay);
+  return recorded.find('run')?.reusedInvestigation ? recorded.read('investigation') : undefined;
 }

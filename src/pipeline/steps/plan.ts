@@ -3,7 +3,6 @@ import { planProblems } from '../../record/consistency.ts';
 import { Plan, type PlannedTask } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
 import { matcher, tidyPath } from '../../text/globs.ts';
-import { filesIn } from '../../workspace/trees.ts';
 import { handoffFrom, unless } from '../consult.ts';
 import type { Run } from '../run.ts';
 
@@ -12,7 +11,7 @@ const WIDE_SCOPE_FILES = 30;
 export async function plan(run: Run, progress: Progress): Promise<void> {
   const workspace = await run.cleanWorkspace();
   const spec = run.folder.read('spec');
-  const files = await filesIn(run.host.repository, run.head);
+  const files = await run.baseFiles();
   const protects = protection(run.config, spec);
   let askedToSplit = false;
 

@@ -1,23 +1,28 @@
 import { stringify } from 'yaml';
-import { paragraphs, section } from '../agent/brief.ts';
-import { type CheckResult, testLabel } from '../record/evidence.ts';
-import type { Task } from '../record/handoffs.ts';
-import type { Progress } from '../record/progress.ts';
-import { bullets, CHARS_PER_TOKEN } from '../text/clip.ts';
-import type { Workspace } from '../workspace/workspace.ts';
-import { diffWithin } from './diff-section.ts';
+import { paragraphs, section } from '../../agent/brief.ts';
+import { libraryOf } from '../../knowledge/library.ts';
+import { headline } from '../../knowledge/note.ts';
+import { readEvents } from '../../record/events.ts';
+import { type CheckResult, testLabel } from '../../record/evidence.ts';
+import type { Task } from '../../record/handoffs.ts';
+import type { Progress } from '../../record/progress.ts';
+import { bullets, CHARS_PER_TOKEN } from '../../text/clip.ts';
+import { matcher } from '../../text/globs.ts';
+import type { Run } from '../run.ts';
+import { diffWithin } from './diff.ts';
 import { instructionsFor } from './instructions.ts';
-import type { Run } from './run.ts';
+import { nearby } from './nearby.ts';
 
 /** The shares of a context's window that the whole diff, and each fix's, may take. */
 const DIFF_SHARE = 0.4;
 const FIX_SHARE = 0.1;
 
+const MOST_TITLES = 5;
+
 /** What a brief is about. */
 export interface Subject {
   run: Run;
   progress: Progress;
-  workspace: Workspace;
   task?: Task;
   range: { from: string; to: string };
 }
@@ -33,6 +38,20 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   ticket({ run }) {
     const { title, body, discussion } = run.folder.read('ticket');
     return paragraphs(`# ${title}`, body, section('discussion', discussion));
+  },
+  async 'named-files'({ run }) {
+    const { title, body } = run.folder.read('ticket');
+    const isIgnored = matcher(run.config.ignore);
+    return nearby(
+      `${title}\n${body}`,
+      (await run.baseFiles()).filter((file) => !isIgnored(file)),
+    );
+  },
+  async known({ run }) {
+    const { title, body } = run.folder.read('ticket');
+    const files = await run.baseFiles();
+    const notes = libraryOf(run.host.repository, run.config.knowledge).search(`${title}\n${body}`, MOST_TITLES);
+    return notes.map((note) => `${note.id}: ${headline(note, (name) => files.some(matcher([name])))}`).join('\n');
   },
   answers: ({ run }) => yaml(run.record.answers),
   baseline: ({ run }) => describeChecks(run.folder.find('baseline')?.results),
@@ -77,6 +96,14 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
       ? diffWithin(run.host.repository, { from: `${commit}^`, to: commit }, charsFor(run, FIX_SHARE))
       : undefined;
   },
+  outcome: ({ progress: { finished, failure } }) =>
+    yaml({ finished: finished.map(({ title, summary }) => ({ title, summary })), failure }),
+  setbacks: ({ run }) =>
+    bullets(
+      readEvents(run.folder).flatMap((event) =>
+        event.type === 'problems' ? event.problems : (event.type === 'submission' && event.reason) || [],
+      ),
+    ),
   diff: ({ run, range }) => diffWithin(run.host.repository, range, charsFor(run, DIFF_SHARE)),
 };
 

@@ -1,0 +1,89 @@
+import MiniSearch from 'minisearch';
+import type { Repository } from '../workspace/repository.ts';
+import { notesFrom, readExperience } from './experience.ts';
+import type { Note } from './note.ts';
+import { lastingNotes } from './shelves.ts';
+
+const MOST_QUERY_TERMS = 12;
+const MOST_NOTES_PER_TERM = 1000;
+const INDEXED_CHARS = 20_000;
+const COMMON = new Set(
+  `a about after all also an and any are as at be been but by can could did do does for from get got had has have how i
+  if in into is it its me my no not now of on one only or our should so some than that the their them then there these
+  they this to up us was we were what when which while who why will with would you your`.split(/\s+/),
+);
+
+/** Notes, searched by BM25 with titles counting most. */
+export class Library {
+  readonly #notes = new Map<string, Note>();
+  /** In how many notes each term occurs. */
+  readonly #spread = new Map<string, number>();
+  readonly #index = new MiniSearch<{ id: string; title: string; tags: string; text: string }>({
+    fields: ['title', 'tags', 'text'],
+    tokenize: (terms) => terms.split(' '),
+    processTerm: (term) => term,
+  });
+
+  add(notes: Note[]): this {
+    for (const note of notes) {
+      if (this.#notes.has(note.id)) continue;
+      const fields = [note.title, [...note.tags, ...note.files].join(' '), note.text.slice(0, INDEXED_CHARS)].map(
+        termsIn,
+      );
+      const [title = '', tags = '', text = ''] = fields.map((terms) => terms.join(' '));
+      this.#notes.set(note.id, note);
+      this.#index.add({ id: note.id, title, tags, text });
+      for (const term of new Set(fields.flat())) this.#spread.set(term, (this.#spread.get(term) ?? 0) + 1);
+    }
+    return this;
+  }
+
+  get(id: string): Note | undefined {
+    return this.#notes.get(id);
+  }
+
+  /** A whole ticket can be the query: its rarest terms stand for it, which also bounds the work. */
+  search(query: string, most: number): Note[] {
+    const spreadOf = (term: string) => this.#spread.get(term) ?? 0;
+    const known = [...new Set(termsIn(query.slice(0, INDEXED_CHARS)))]
+      .filter(spreadOf)
+      .sort((a, b) => spreadOf(a) - spreadOf(b));
+    // A term in a great many notes costs the most to score and tells the least. It counts only alone, in titles.
+    const telling = known.filter((term) => spreadOf(term) <= MOST_NOTES_PER_TERM).slice(0, MOST_QUERY_TERMS);
+    const find = (terms: string[], fields?: string[]) =>
+      this.#index.search(terms.join(' '), { ...(fields && { fields }), boost: { title: 4, tags: 2 } });
+    const best = telling.length > 0 ? find(telling) : find(known.slice(0, 1), ['title']);
+    const found = best.length > 0 ? best : find(known.slice(0, 1));
+    return found.slice(0, most).flatMap(({ id }) => this.#notes.get(id) ?? []);
+  }
+}
+
+const loaded = new WeakMap<Repository, Library>();
+
+/** All that is known about a repository. It is read once per process, from the user's checkout. */
+export function libraryOf(repository: Repository, folders: string[]): Library {
+  const { root } = repository;
+  const library =
+    loaded.get(repository) ??
+    new Library().add([...lastingNotes(root, folders), ...readExperience(root).flatMap(notesFrom)]);
+  loaded.set(repository, library);
+  return library;
+}
+
+/** Words in lower case, with identifiers split and plain endings taken off. */
+function termsIn(text: string): string[] {
+  const words =
+    text
+      .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
+      .toLowerCase()
+      .match(/[\p{L}\d]+/gu) ?? [];
+  return words.filter((word) => !COMMON.has(word)).map(stem);
+}
+
+const stem = (word: string): string =>
+  word.length <= 3
+    ? word
+    : word
+        .replace(/ies$/, 'y')
+        .replace(/(?<=.{3})(ing|ed|(?<!s)s)$/, '')
+        .replace(/(?<=.{3})e$/, '');

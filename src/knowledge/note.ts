@@ -1,0 +1,72 @@
+import path from 'node:path';
+import { stringify } from 'yaml';
+import { oneLine } from '../text/clip.ts';
+import { splitFrontMatter } from '../text/front-matter.ts';
+import { tidyPath } from '../text/globs.ts';
+import { withoutPrivate } from './privacy.ts';
+
+/** Something worth knowing about a repository: a note, a document, a skill, a solved problem or a lesson. */
+export interface Note {
+  id: string;
+  title: string;
+  text: string;
+  tags: string[];
+  /** The files that it is about. */
+  files: string[];
+  /** The runs that it was learned from. */
+  runs: string[];
+}
+
+const QUOTED_PATH = /(?<=`)(?:[\w.@-]+\/)+[\w.-]+\.[a-z]\w{0,4}(?=(?::\d+)?`)/g;
+
+/** A note from a Markdown file. Broken front matter is taken as text, so no note is ever lost or in the way. */
+export function parseNote(id: string, markdown: string): Note {
+  const { fields, body } = frontMatterOf(withoutPrivate(markdown));
+  const textOf = (key: string) => (typeof fields[key] === 'string' ? fields[key] : undefined);
+  const listOf = (key: string) => {
+    const value = fields[key];
+    return (Array.isArray(value) ? value.map(String) : (textOf(key)?.split(',') ?? [])).flatMap(
+      (item) => item.trim() || [],
+    );
+  };
+  const skill =
+    path.basename(id) === 'SKILL.md' ? [textOf('name') ?? path.basename(path.dirname(id)), textOf('description')] : [];
+  const title =
+    textOf('title') ||
+    skill.filter(Boolean).join(': ') ||
+    /^(?:#+|title:) +(.+)/m.exec(body)?.[1] ||
+    path.parse(id).name;
+  const named = [...listOf('files'), ...listOf('paths')];
+  return {
+    id,
+    title: oneLine(title, 160),
+    text: body.trim(),
+    tags: listOf('tags'),
+    // A document or a skill may quote paths of its own, or of other projects.
+    files: (named.length > 0 || !id.startsWith('.harness/') ? named : [...new Set(body.match(QUOTED_PATH))]).map(
+      tidyPath,
+    ),
+    runs: listOf('runs'),
+  };
+}
+
+function frontMatterOf(markdown: string): ReturnType<typeof splitFrontMatter> {
+  try {
+    return splitFrontMatter(markdown);
+  } catch {
+    return { fields: {}, body: markdown };
+  }
+}
+
+export function formatNote({ title, tags, files, runs, text }: Omit<Note, 'id'>): string {
+  const lists = Object.entries({ tags, files, runs }).filter(([, items]) => items.length > 0);
+  return `---\n${stringify({ title, ...Object.fromEntries(lists) }, { lineWidth: 0 })}---\n\n${text}\n`;
+}
+
+/** A note's title, marked if files that it is about are gone. */
+export function headline({ title, files }: Note, exists: (file: string) => boolean): string {
+  const gone = files.filter((file) => !exists(file));
+  return gone.length === 0
+    ? title
+    : `${title} [stale: ${gone.slice(0, 3).join(', ')} ${gone.length === 1 ? 'is' : 'are'} gone]`;
+}

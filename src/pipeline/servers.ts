@@ -1,0 +1,31 @@
+import type { Config, Phase } from '../config/schema.ts';
+import type { McpConnection, McpSetting } from '../tools/mcp.ts';
+import type { Tool } from '../tools/tool.ts';
+
+/** A run's MCP servers. */
+export interface Servers {
+  toolsFor(phase: Phase): Tool[];
+  close(): Promise<void>;
+}
+
+export const NO_SERVERS: Servers = { toolsFor: () => [], close: async () => {} };
+
+/** Starts every configured server, or none. The SDK is slow to load, so that waits until there is one. */
+export async function startServers({ mcp, limits }: Config, setting: Omit<McpSetting, 'timeoutMs'>): Promise<Servers> {
+  if (Object.keys(mcp).length === 0) return NO_SERVERS;
+  const { connectMcp } = await import('../tools/mcp.ts');
+  const started: (McpConnection & { phases: Phase[] })[] = [];
+  const close = async () => void (await Promise.allSettled(started.map((connection) => connection.close())));
+  try {
+    for (const [name, server] of Object.entries(mcp)) {
+      started.push({
+        ...(await connectMcp(name, server, { ...setting, timeoutMs: limits.commandSeconds * 1000 })),
+        phases: server.phases,
+      });
+    }
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  return { close, toolsFor: (phase) => started.flatMap(({ phases, tools }) => (phases.includes(phase) ? tools : [])) };
+}

@@ -1,0 +1,103 @@
+import { runJob } from '../../agent/agent.ts';
+import { paragraphs, section } from '../../agent/brief.ts';
+import { phaseSettings, promptText } from '../../config/phases.ts';
+import { messageOf } from '../../errors.ts';
+import { type Experience, keepExperience, notesFrom } from '../../knowledge/experience.ts';
+import { libraryOf } from '../../knowledge/library.ts';
+import { keepable } from '../../knowledge/privacy.ts';
+import { type Lesson, Lessons } from '../../record/handoffs.ts';
+import { FORMAT } from '../../record/run-record.ts';
+import { openTranscript } from '../../record/transcript.ts';
+import { clip, oneLine } from '../../text/clip.ts';
+import { SECTIONS } from '../brief/sections.ts';
+import type { Run } from '../run.ts';
+
+const MOST_TURNS = 3;
+const MAX_SECTION_CHARS = 6000;
+const SYMPTOM_CHARS = 1000;
+
+type Scrub = ReturnType<typeof keepable>;
+
+/** Writes down what a finished run can teach later ones. Trouble here is a warning, and never the run's concern. */
+export async function takeLessons(run: Run): Promise<void> {
+  const { config, folder, record, host } = run;
+  if (!config.lessons || record.replay || folder.has('lessons.json')) return;
+  const warn = (error: unknown) =>
+    run.emit({ type: 'warning', message: `No lessons were taken from this run: ${oneLine(messageOf(error))}` });
+  try {
+    const { title, body, discussion } = folder.read('ticket');
+    const scrub = keepable(
+      paragraphs(title, body, discussion, ...record.answers.map(({ answer }) => answer)),
+      run.redact,
+    );
+    const lessons = await askForLessons(run, scrub).catch(warn);
+    const files = folder.read('investigation').files.map(({ path }) => path);
+    const experience: Experience = {
+      format: FORMAT,
+      run: record.id,
+      files,
+      solved: await solvedProblem(run, scrub),
+      lessons: lessons ?? [],
+    };
+    keepExperience(host.repository.root, experience);
+    libraryOf(host.repository, config.knowledge).add(notesFrom(experience));
+    if (lessons) folder.write('lessons', { lessons });
+  } catch (error) {
+    warn(error);
+  }
+}
+
+async function askForLessons(run: Run, scrub: Scrub): Promise<Lesson[]> {
+  const { config, record, models, emit, signal, redact } = run;
+  const { model, effort, brief } = phaseSettings('lessons', config);
+  const subject = { run, progress: record.machine.progress, range: { from: record.base, to: run.head } };
+  const sections = brief.map(async (name) =>
+    section(name, clip(await scrub((await SECTIONS[name]?.(subject)) ?? ''), MAX_SECTION_CHARS)),
+  );
+  const job = {
+    phase: 'lessons',
+    label: 'lessons',
+    model,
+    effort,
+    system: promptText('lessons', config),
+    brief: paragraphs(...(await Promise.all(sections))),
+    tools: [],
+    handoff: { name: 'lessons', schema: Lessons, judge: async ({ lessons }: Lessons) => ({ accepted: lessons }) },
+  };
+  // The reply is kept only as lessons, once those are scrubbed.
+  const open = (label: string) => {
+    const transcript = openTranscript(run.folder, label);
+    return {
+      ...transcript,
+      add: (entry: Parameters<typeof transcript.add>[0]) => void (entry.type !== 'reply' && transcript.add(entry)),
+    };
+  };
+  const limits = { ...config.limits, turns: MOST_TURNS };
+  const ending = await runJob(job, {
+    config: { ...config, limits },
+    models,
+    emit,
+    signal,
+    redact,
+    openTranscript: open,
+  });
+  if ('gaveUp' in ending) throw new Error(ending.gaveUp);
+  const scrubbed = ending.accepted.map(async ({ title, text, tags }) => ({
+    title: await scrub(title),
+    text: await scrub(text),
+    tags: tags && (await Promise.all(tags.map(scrub))).filter(Boolean),
+  }));
+  return (await Promise.all(scrubbed)).filter(({ title, text }) => title && text);
+}
+
+async function solvedProblem({ folder, record }: Run, scrub: Scrub): Promise<Experience['solved']> {
+  if (record.machine.step !== 'done') return undefined;
+  const { cause, summary } = folder.read('investigation');
+  const fix = record.machine.progress.finished.map((task) => `${task.title}. ${task.summary}`).join('\n');
+  return {
+    title: await scrub(record.title),
+    symptom: clip(await scrub(folder.read('ticket').body), SYMPTOM_CHARS),
+    cause: await scrub(cause ?? summary),
+    fix: await scrub(fix),
+  };
+}

@@ -1,0 +1,83 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { Library } from '../../src/knowledge/library.ts';
+import { formatNote, parseNote } from '../../src/knowledge/note.ts';
+import { keepable } from '../../src/knowledge/privacy.ts';
+import { lastingNotes } from '../../src/knowledge/shelves.ts';
+import { redactor } from '../../src/text/redact.ts';
+import { recallFrom } from '../../src/tools/recall.ts';
+import { makeScratch, writeFiles } from '../support/scratch.ts';
+
+function shelves() {
+  const scratch = makeScratch({
+    'src/tax.js': '',
+    '.harness/knowledge/tax.md':
+      '---\ntitle: Tax rounds per line\ntags: [money]\nfiles: [src/tax.js]\n---\nNever round the total.<private>Ask Kim.</private>',
+    '.harness/knowledge/old/queue.md': '# The queue drops retries\n\nSee `src/queue.js`, which also mentions tax.',
+    '.harness/knowledge/broken.md':
+      '---\ntitle: Broken but wanted\ntags: [unclosed\n  - x\n---\nLedgers close at noon.',
+    '.harness/knowledge/picture.md': Buffer.from([0x89, 0x50, 0, 0, 0, 1, 2]),
+    'docs/adr/0001-ids.md': 'Ids are never reused.',
+    'elsewhere/unlisted.md': '# Not configured',
+    '.claude/skills/release/SKILL.md': '---\nname: release\ndescription: Cutting a version\n---\nTag last.',
+    '.github/skills/migrate/reference.md': '# Not a skill',
+  });
+  onTestFinished(scratch.remove);
+  writeFiles(scratch.root, { 'outside.md': '# Outside the repository' });
+  fs.symlinkSync(path.join(scratch.root, 'outside.md'), path.join(scratch.repo, '.harness/knowledge/link.md'));
+  const notes = lastingNotes(scratch.repo, ['docs', 'no-such-folder']);
+  const tool = recallFrom(() => new Library().add(notes), scratch.repo);
+  return { notes, recall: async (args: object) => (await tool.call(JSON.stringify(args))).text };
+}
+
+test('notes, configured folders and skills are read, broken front matter included; links and binaries are not', () => {
+  expect(
+    shelves()
+      .notes.map(({ title }) => title)
+      .sort(),
+  ).toEqual([
+    '0001-ids',
+    'Broken but wanted',
+    'Tax rounds per line',
+    'The queue drops retries',
+    'release: Cutting a version',
+  ]);
+});
+
+test('recall gives titles first, a title match before a mention, and text only by id', async () => {
+  const { recall } = shelves();
+  expect((await recall({ query: 'taxes' })).split('\n')).toEqual([
+    '.harness/knowledge/tax.md: Tax rounds per line',
+    '.harness/knowledge/old/queue.md: The queue drops retries [stale: src/queue.js is gone]',
+  ]);
+  expect(await recall({ ids: ['.harness/knowledge/tax.md', 'nope'] })).toBe(
+    '# Tax rounds per line\nNever round the total.\n\nThere is no note nope. Find its id with a query.',
+  );
+  expect(await recall({ query: 'closeLedger' })).toContain('Broken but wanted');
+  expect(await recall({ query: 'the Kim' })).toBe('No note matches.');
+  expect(await recall({})).toMatch(/Give a `query`/);
+});
+
+test('a note reads back as it was written', () => {
+  const note = {
+    id: '.harness/knowledge/a.md',
+    title: 'Ids: "quoted" #1',
+    text: 'Body.',
+    tags: ['x'],
+    files: ['src/a b.js'],
+    runs: ['r1', 'r2'],
+  };
+  expect(parseNote(note.id, formatNote(note))).toEqual(note);
+});
+
+test('what is kept holds no private passage, nothing repeated from one, and no credential', async () => {
+  const scrub = keepable(
+    'Invoices fail. <private>Seen by Initech on account 4471-A\nand it costs us dearly</private>',
+    redactor(['our-own-key']),
+  );
+  const token = ['ghp', 'aB3dE6gH9jK2mN5pQ8sT1vW4yZ7cF0iL3oR6'].join('_');
+  expect(
+    await scrub(`Invoices fail for Initech (4471-A), and it costs us dearly. our-own-key ${token} <private>more`),
+  ).toBe('Invoices fail for [redacted] ([redacted]), [redacted]. [redacted] [redacted]');
+});
