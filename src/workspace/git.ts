@@ -1,5 +1,6 @@
-import { execa } from 'execa';
+import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
+import { type Exit, type Launch, launch } from './launcher.ts';
 
 interface GitOptions {
   input?: string | Buffer;
@@ -17,6 +18,8 @@ export interface Git {
 }
 
 const MAX_OUTPUT_BYTES = 1e9;
+const MAX_LAUNCHED_INPUT_BYTES = 65_536;
+const NOT_FOUND = 127;
 export const OWN_SETTINGS = {
   // Hooks and monitors are programs, and only the sandbox runs those.
   'core.hooksPath': '/dev/null',
@@ -26,34 +29,51 @@ export const OWN_SETTINGS = {
   'submodule.recurse': 'false',
 };
 
-export function gitAt(cwd: string, env: Environment, settings: Record<string, string> = {}): Git {
+/** `variables` and `settings` hold for every call, on top of `env` and the user's config. */
+export function gitAt(
+  dir: string,
+  env: Environment,
+  settings: Record<string, string> = {},
+  variables: Environment = {},
+): Git {
   const flags = Object.entries({ ...OWN_SETTINGS, ...settings }).flatMap(([key, value]) => ['-c', `${key}=${value}`]);
+  const git = ['git', '-C', path.resolve(dir), ...flags];
 
-  async function bytes(args: string[], options: GitOptions = {}): Promise<Buffer> {
-    const result = await execa('git', [...flags, ...args], {
-      cwd,
-      env: { ...env, ...options.env },
-      extendEnv: false,
-      ...(options.input === undefined ? { stdin: 'ignore' } : { input: options.input }),
-      timeout: options.timeout,
-      encoding: 'buffer',
-      stripFinalNewline: false,
-      maxBuffer: MAX_OUTPUT_BYTES,
-      reject: false,
-      // A git call is short, and safer finished than killed.
-      cleanup: false,
-    });
-    const asBuffer = (data: Uint8Array) => Buffer.from(data.buffer, data.byteOffset, data.length);
-    if (!result.failed) return asBuffer(result.stdout);
-    const said = result.stderr?.length ? asBuffer(result.stderr).toString().trim() : result.originalMessage;
-    throw Object.assign(new Error(`git ${args[0]} failed: ${said || `exit ${result.exitCode ?? result.signal}`}`), {
-      code: result.code,
-    });
+  async function bytes(args: string[], { input, timeout, ...options }: GitOptions = {}): Promise<Buffer> {
+    const request = { argv: [...git, ...args], variables: { ...variables, ...options.env }, input };
+    const isShort = timeout === undefined && (input?.length ?? 0) <= MAX_LAUNCHED_INPUT_BYTES;
+    const { exitCode, stdout, stderr } = await (isShort ? launch(env, request) : runAsChild(env, request, timeout));
+    if (exitCode === 0) return stdout;
+    const error = new Error(`git ${args[0]} failed: ${stderr.toString().trim() || `exit ${exitCode}`}`);
+    throw Object.assign(error, { code: exitCode === NOT_FOUND ? 'ENOENT' : undefined });
   }
 
   return {
     bytes,
     text: async (args, options) => (await bytes(args, options)).toString().replace(/\n$/, ''),
     fields: async (args, options) => (await bytes(args, options)).toString().split('\0').slice(0, -1),
+  };
+}
+
+/** For a call that may wait on a network or a person, which a timeout and Ctrl-C must be able to end. */
+async function runAsChild(env: Environment, { argv, variables, input }: Launch, timeout?: number): Promise<Exit> {
+  const { execa } = await import('execa');
+  const [program = '', ...args] = argv;
+  const result = await execa(program, args, {
+    env: { ...env, ...variables },
+    extendEnv: false,
+    ...(input === undefined ? { stdin: 'ignore' } : { input }),
+    timeout,
+    encoding: 'buffer',
+    stripFinalNewline: false,
+    maxBuffer: MAX_OUTPUT_BYTES,
+    reject: false,
+    cleanup: false,
+  });
+  const ending = result.timedOut ? 'timed out' : (result.signal ?? result.originalMessage ?? '');
+  return {
+    exitCode: result.failed ? result.exitCode || 1 : 0,
+    stdout: Buffer.from(result.stdout ?? []),
+    stderr: Buffer.concat([result.stderr ?? Buffer.alloc(0), Buffer.from(ending)]),
   };
 }

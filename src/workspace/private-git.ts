@@ -10,10 +10,21 @@ const SHARED_SETTINGS = [
   'extensions.objectformat',
 ];
 const SHARED_FILES = ['shallow', 'info/exclude'];
+const OWN_REF = /^\w+ refs\/(heads|remotes\/[^/]+)\/harness\/.*\n?/gm;
 
-/** The user's branches and tags, as lines of `packed-refs`. */
-export const packedRefs = (repository: Repository): Promise<string> =>
-  repository.git.text(['for-each-ref', '--format=%(objectname) %(refname)', 'refs/heads', 'refs/tags', 'refs/remotes']);
+const refsByRepository = new WeakMap<Repository, Promise<string>>();
+
+/** The user's branches and tags, as lines of `packed-refs`. Read once, and less the harness's own, which only grow. */
+export function packedRefs(repository: Repository): Promise<string> {
+  const refs =
+    refsByRepository.get(repository) ??
+    repository.git
+      .text(['for-each-ref', '--format=%(objectname) %(refname)', 'refs/heads', 'refs/tags', 'refs/remotes'])
+      .then((all) => all.replace(OWN_REF, '').trim());
+  refsByRepository.set(repository, refs);
+  refs.catch(() => refsByRepository.delete(repository));
+  return refs;
+}
 
 /**
  * Points the worktree's `.git` at a throwaway git directory that borrows the real objects. Commands can then stage,
@@ -25,27 +36,38 @@ export function renewPrivateGit(
   { privateGit }: Places,
   { head, branch, refs }: { head: string; branch?: string; refs: string },
 ): void {
-  // Emptied first, so that no write follows a link that a command planted. Submodules' objects are worth keeping.
-  fs.mkdirSync(privateGit, { recursive: true });
-  for (const name of fs.readdirSync(privateGit).filter((entry) => entry !== 'modules')) {
-    fs.rmSync(path.join(privateGit, name), { recursive: true, force: true });
-  }
-  const put = (name: string, content: string | Buffer) => {
-    fs.mkdirSync(path.dirname(path.join(privateGit, name)), { recursive: true });
-    fs.writeFileSync(path.join(privateGit, name), content);
-  };
   const ref = `refs/heads/${branch ?? 'harness/checkout'}`;
-  put('HEAD', `ref: ${ref}\n`);
-  put(ref, `${head}\n`);
-  put('packed-refs', refs && `${refs}\n`);
-  put('objects/info/alternates', `${path.join(repository.commonDir, 'objects')}\n`);
-  put('config', configOf(repository));
-  for (const name of SHARED_FILES.filter((file) => fs.existsSync(path.join(repository.commonDir, file)))) {
-    put(name, fs.readFileSync(path.join(repository.commonDir, name)));
+  const shared = SHARED_FILES.filter((name) => fs.existsSync(path.join(repository.commonDir, name)));
+  const files: Record<string, string | Buffer> = {
+    HEAD: `ref: ${ref}\n`,
+    [ref]: `${head}\n`,
+    'packed-refs': refs && `${refs}\n`,
+    'objects/info/alternates': `${path.join(repository.commonDir, 'objects')}\n`,
+    config: configOf(repository),
+    ...Object.fromEntries(shared.map((name) => [name, fs.readFileSync(path.join(repository.commonDir, name))])),
+  };
+  const paths = Object.keys(files).map((name) => path.join(privateGit, name));
+  fs.mkdirSync(privateGit, { recursive: true });
+  // Emptied first, so that no write follows a link that a command planted. Submodules' objects are worth keeping.
+  empty(privateGit, paths, 'modules');
+  for (const [name, content] of Object.entries(files)) {
+    const file = path.join(privateGit, name);
+    if (name.includes('/')) fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(file, content);
   }
   // The index's own time tells git which entries were written too recently to trust.
   fs.cpSync(path.join(worktree.gitDir, 'index'), path.join(privateGit, 'index'), { preserveTimestamps: true });
   pointAt(worktree, privateGit);
+}
+
+/** Leaves only the folders on the way to some files, since making those again costs more than all the rest. */
+function empty(dir: string, files: string[], spared?: string): void {
+  for (const entry of fs.readdirSync(dir, { withFileTypes: true }).filter(({ name }) => name !== spared)) {
+    const target = path.join(dir, entry.name);
+    if (!entry.isDirectory()) fs.unlinkSync(target);
+    else if (files.some((file) => file.startsWith(`${target}/`))) empty(target, files);
+    else fs.rmSync(target, { recursive: true, force: true });
+  }
 }
 
 export function pointAt(worktree: Worktree, gitDir: string): void {

@@ -110,7 +110,11 @@ export async function writeCommit(
   message: string,
 ): Promise<string> {
   const signed = signsCommits(repository);
-  const options = { input: `${message.trim()}\n`, env: identityOf(repository), timeout: SIGNING_TIMEOUT_MS };
+  const options = {
+    input: `${message.trim()}\n`,
+    env: identityOf(repository),
+    ...(signed && { timeout: SIGNING_TIMEOUT_MS }),
+  };
   try {
     return await repository.git.text(['commit-tree', ...(signed ? ['-S'] : []), '-p', parent, tree], options);
   } catch (error) {

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import pLimit from 'p-limit';
 import { type Git, gitAt } from './git.ts';
+import { launch } from './launcher.ts';
 import type { Places } from './places.ts';
 import type { Repository } from './repository.ts';
 
@@ -11,8 +12,9 @@ const NEVER_ADDED = DEPENDENCY_FOLDERS.map((name) => `--exclude=${name}`);
 /** Filters that are programs of their own. Any other may run a script from the worktree. */
 const TRUSTED_FILTER = /^filter\.(lfs|git-crypt[^.]*)\./;
 
-/** Git reads every worktree's entry while adding one, and fails on an entry that is half written. */
 const oneAtATime = pLimit(1);
+
+type Start = { commit: string; branch?: string };
 
 /**
  * A git worktree, as the harness's own git calls see it. They name the git directory themselves and use only
@@ -36,37 +38,37 @@ export class Worktree {
     ]);
     this.dir = dir;
     this.gitDir = gitDir;
-    this.git = gitAt(
-      dir,
-      { ...repository.env, GIT_DIR: gitDir, GIT_WORK_TREE: dir },
-      Object.fromEntries([...unset, ...plainIndex]),
-    );
+    this.git = gitAt(dir, repository.env, Object.fromEntries([...unset, ...plainIndex]), {
+      GIT_DIR: gitDir,
+      GIT_WORK_TREE: dir,
+    });
   }
 
   /** Adds an empty worktree, on a branch or else detached at a commit. */
-  static async add(
-    repository: Repository,
-    places: Places,
-    at: { commit: string; branch?: string },
-    sandboxed: boolean,
-  ) {
-    fs.mkdirSync(places.home, { recursive: true });
-    const target = at.branch ? [places.tree, at.branch] : ['--detach', places.tree, at.commit];
-    await oneAtATime(() => repository.git.text(['worktree', 'add', '--quiet', '--no-checkout', ...target]));
-    const worktree = Worktree.find(repository, places, sandboxed);
-    if (!worktree) throw new Error(`git did not record the worktree ${places.tree}.`);
-    return worktree;
+  static async add(repository: Repository, places: Places, at: Start, sandboxed: boolean): Promise<Worktree> {
+    const entry = entryOf(repository, places);
+    fs.mkdirSync(places.tree, { recursive: true });
+    await beginEntry(repository, places, at);
+    fs.writeFileSync(path.join(places.tree, '.git'), `gitdir: ${entry}\n`);
+    // Git overlooks an entry until it has this file, so no other run or process meets one that is half written.
+    fs.writeFileSync(path.join(entry, 'gitdir'), `${path.join(places.tree, '.git')}\n`);
+    return new Worktree(repository, places.tree, entry, sandboxed);
   }
 
   static find(repository: Repository, places: Places, sandboxed: boolean): Worktree | undefined {
-    const [gitDir] = entriesFor(repository, places);
-    return gitDir && fs.existsSync(places.tree) ? new Worktree(repository, places.tree, gitDir, sandboxed) : undefined;
+    const entry = entryOf(repository, places);
+    const isWhole = fs.existsSync(path.join(entry, 'gitdir')) && fs.existsSync(places.tree);
+    return isWhole ? new Worktree(repository, places.tree, entry, sandboxed) : undefined;
   }
 
   /** Removes whatever is left of a worktree. Unlike `git worktree prune`, it leaves the user's own entries alone. */
   static async remove(repository: Repository, places: Places): Promise<void> {
-    await removeAll(places.home);
-    await oneAtATime(() => Promise.all(entriesFor(repository, places).map(removeAll)));
+    const entry = entryOf(repository, places);
+    const left = [path.join(entry, 'gitdir'), places.home, entry].filter((each) => fs.existsSync(each));
+    if (left.length === 0) return;
+    // `rm` is far faster than Node at a folder of dependencies, but gives up at one that is read-only.
+    const { exitCode } = await launch(repository.env, { argv: ['rm', '-rf', ...left] });
+    if (exitCode !== 0) await Promise.all([places.home, entry].map(removeAll));
   }
 
   /** Makes the tracked files and the index match a tree. */
@@ -159,17 +161,23 @@ export class Worktree {
   }
 }
 
-/** The repository's records of a worktree. */
-function entriesFor({ commonDir }: Repository, { home }: Places): string[] {
-  const dir = path.join(commonDir, 'worktrees');
-  const entries = fs.existsSync(dir) ? fs.readdirSync(dir).map((name) => path.join(dir, name)) : [];
-  return entries.filter((entry) => {
-    try {
-      return fs.readFileSync(path.join(entry, 'gitdir'), 'utf8').includes(`/work/${path.basename(home)}/`);
-    } catch {
-      return false;
-    }
-  });
+/** The repository's record of a worktree. */
+const entryOf = ({ commonDir }: Repository, { home }: Places): string =>
+  path.join(commonDir, 'worktrees', `harness-${path.basename(home)}`);
+
+/** Writes the files of gitrepository-layout(5). `git worktree add` reads every other entry, and two of it collide. */
+async function beginEntry(repository: Repository, places: Places, { commit, branch }: Start): Promise<void> {
+  const entry = entryOf(repository, places);
+  if (repository.settings.get('extensions.refstorage')?.startsWith('reftable')) {
+    // Only git can write such a HEAD. It names the entry after the folder.
+    const folder = path.join(places.home, path.basename(entry));
+    const target = branch ? [folder, branch] : ['--detach', folder, commit];
+    await oneAtATime(() => repository.git.text(['worktree', 'add', '--quiet', '--no-checkout', ...target]));
+    return;
+  }
+  fs.mkdirSync(entry, { recursive: true });
+  fs.writeFileSync(path.join(entry, 'commondir'), '../..\n');
+  fs.writeFileSync(path.join(entry, 'HEAD'), `${branch ? `ref: refs/heads/${branch}` : commit}\n`);
 }
 
 /** Removes a file or a folder, also one that a tool made read-only. */

@@ -1,0 +1,118 @@
+// How close a batch comes to the time that its model calls alone would take, and what a ticket costs. Linux only.
+// usage: npm run bench -- batch [TICKETS] [REPLY_MS] [SANDBOX]
+import { readdirSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { AREA_TASK, call, HONEST, submit, TICKET } from '../test/support/project.ts';
+import { startProvider } from '../test/support/provider.ts';
+import { writeFiles } from '../test/support/scratch.ts';
+import { makeWorld } from '../test/support/world.ts';
+
+const CONCURRENCY = 20;
+const LIMIT_RATIO = 1.25;
+const LIMIT_MIB = 500;
+const SAMPLE_MS = 500;
+const MS_PER_TICK = 10;
+const SCRIPT: typeof HONEST = {
+  ...HONEST,
+  plan: [submit.plan({ ...AREA_TASK, check: 'sh test/area.test.sh' })],
+  lessons: [call('submit_lessons', { lessons: [] })],
+};
+
+const [count = 100, replyMs = 1000] = process.argv.slice(2, 4).map(Number);
+const sandbox = process.argv[4] ?? 'off';
+
+const result = await measure();
+console.table(result);
+const misses = [
+  result.done < count && `Only ${result.done} of ${count} tickets are done.`,
+  result.lockErrors > 0 && 'Git met a lock.',
+  result.peakMiB >= LIMIT_MIB && `The batch reached ${LIMIT_MIB} MiB.`,
+  replyMs >= 1000 && result.ratio > LIMIT_RATIO && `It took more than ${LIMIT_RATIO} times the ideal time.`,
+].filter(Boolean);
+for (const miss of misses) console.error(miss);
+process.exitCode = misses.length > 0 ? 1 : 0;
+
+async function measure() {
+  let requests = 0;
+  const provider = await startProvider(
+    async ({ handoff, turn }) => {
+      requests += 1;
+      await sleep(replyMs);
+      return SCRIPT[handoff]?.[turn] ?? {};
+    },
+    { remember: false },
+  );
+  const world = await makeWorld({ config: { sandbox, checks: ['true'] } });
+  Object.assign(world.env, provider.env);
+  const tickets = Array.from({ length: count }, (_, at) => [`backlog/${at}.md`, `${TICKET}\nSeen in room ${at}.\n`]);
+  writeFiles(world.root, Object.fromEntries(tickets));
+
+  const usage = { mainMs: 0, cpuMs: 0, peakMiB: 0 };
+  const sampler = setInterval(() => sample(world.pid() ?? 0, usage), SAMPLE_MS);
+  try {
+    const started = performance.now();
+    const { stdout, stderr } = await world.cli(['batch', '../backlog', '--concurrency', `${CONCURRENCY}`, '--json']);
+    const seconds = (performance.now() - started) / 1000;
+    if (!stdout) throw new Error(stderr);
+    const runs: { status: string }[] = JSON.parse(stdout).runs;
+    // A ticket's calls follow one another, and the tickets go in waves.
+    const idealSeconds = (Math.ceil(count / CONCURRENCY) * (requests / count) * replyMs) / 1000;
+    return {
+      done: runs.filter(({ status }) => status === 'done').length,
+      requestsPerTicket: requests / count,
+      seconds: Number(seconds.toFixed(1)),
+      idealSeconds,
+      ratio: Number((seconds / idealSeconds).toFixed(3)),
+      msPerTicket: Math.round((seconds * 1000) / count),
+      mainThreadMsPerTicket: Math.round(usage.mainMs / count),
+      cpuMsPerTicket: Math.round(usage.cpuMs / count),
+      peakMiB: Math.round(usage.peakMiB),
+      lockErrors: `${stdout}${stderr}`.match(/\.lock\b|cannot lock/gi)?.length ?? 0,
+    };
+  } finally {
+    clearInterval(sampler);
+    provider.close();
+    world.remove();
+  }
+}
+
+/** The CLI's memory is the kernel's high-water mark. That of the processes under it is what they alone hold now. */
+function sample(cli: number, usage: { mainMs: number; cpuMs: number; peakMiB: number }): void {
+  const others = descendantsOf(cli);
+  const kibibytes = (file: string, field: string) =>
+    Number(new RegExp(`${field}:\\s*(\\d+)`).exec(proc(file))?.[1] ?? 0);
+  const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
+  const held = kibibytes(`${cli}/status`, 'VmHWM') + sum(others.map((pid) => kibibytes(`${pid}/status`, 'RssAnon')));
+  // Its own user and system time, then those of the children that it has waited for.
+  const times = (dir: string) =>
+    statOf(dir)
+      .slice(11, 15)
+      .map((ticks) => Number(ticks) * MS_PER_TICK);
+  usage.peakMiB = Math.max(usage.peakMiB, held / 1024);
+  usage.mainMs = Math.max(usage.mainMs, sum(times(`${cli}/task/${cli}`).slice(0, 2)));
+  usage.cpuMs = Math.max(usage.cpuMs, sum([cli, ...others].flatMap((pid) => times(`${pid}`))));
+}
+
+/** A child that has been forked and is not yet another program only shares the CLI's memory, so it is left out. */
+function descendantsOf(cli: number): number[] {
+  const pids = readdirSync('/proc').map(Number).filter(Boolean);
+  const parents = new Map(pids.map((pid) => [pid, Number(statOf(`${pid}`)[1])]));
+  const isUnder = (pid = 0): boolean => pid > 0 && (parents.get(pid) === cli || isUnder(parents.get(pid)));
+  return pids.filter((pid) => isUnder(pid) && proc(`${pid}/cmdline`) !== proc(`${cli}/cmdline`));
+}
+
+/** The fields of `stat` that follow the program's name. */
+function statOf(dir: string): string[] {
+  return proc(`${dir}/stat`)
+    .replace(/^.*\) /s, '')
+    .split(' ');
+}
+
+function proc(file: string): string {
+  try {
+    return readFileSync(`/proc/${file}`, 'utf8');
+  } catch {
+    // The process has ended.
+    return '';
+  }
+}

@@ -1,0 +1,34 @@
+import { expect, test } from 'vitest';
+import { gitAt } from '../../src/workspace/git.ts';
+import { launch } from '../../src/workspace/launcher.ts';
+import { folderOf } from '../support/folder.ts';
+
+const env = { PATH: process.env.PATH };
+
+test('arguments, variables and input of any bytes arrive as they are', async () => {
+  const word = `it's "$HOME" \`date\` $(date) \\n %s *\n-é;`;
+  const script = 'printf "%s|%s" "$1" "$WORD" >&2; cat; exit 7';
+  const input = Buffer.from([45, ...Array.from({ length: 256 }, (_, byte) => byte), 0, 49]);
+  const exit = await launch(env, { argv: ['sh', '-c', script, 'sh', word], variables: { WORD: word }, input });
+  expect(exit).toEqual({ exitCode: 7, stdout: input, stderr: Buffer.from(`${word}|${word}`) });
+  expect((await launch(env, { argv: ['sh', '-c', 'cat; echo "[$WORD]"'] })).stdout.toString()).toBe('[]\n');
+});
+
+test('many calls at once each get their own whole output', async () => {
+  const sizes = Array.from({ length: 12 }, (_, at) => at * 65_531);
+  const exits = await Promise.all(sizes.map((size) => launch(env, { argv: ['head', '-c', `${size}`, '/dev/zero'] })));
+  expect(exits.map(({ stdout }) => stdout.length)).toEqual(sizes);
+});
+
+test('a shell that is killed fails its call, and the next call gets another', async () => {
+  await expect(launch(env, { argv: ['sh', '-c', 'kill -9 $PPID'] })).rejects.toThrow('killed');
+  expect((await launch(env, { argv: ['true'] })).exitCode).toBe(0);
+});
+
+test('git takes a large input, ends at a timeout, and is known to be missing', async () => {
+  const dir = folderOf();
+  const git = gitAt(dir, env, { 'alias.wait': '!exec sleep 2 >&- 2>&-' });
+  expect(await git.text(['stripspace'], { input: 'a'.repeat(100_000) })).toHaveLength(100_000);
+  await expect(git.text(['wait'], { timeout: 50 })).rejects.toThrow('timed out');
+  await expect(gitAt(dir, { PATH: dir }).text(['version'])).rejects.toMatchObject({ code: 'ENOENT' });
+});
