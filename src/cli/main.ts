@@ -9,6 +9,8 @@ type Load = () => Promise<{ define(command: Command): void }>;
 
 /** A command's code is loaded only when it is the one called, which keeps `--help` instant. */
 const COMMANDS: [name: string, summary: string, load: Load][] = [
+  ['init', 'write a config for this repository', () => import('./init.ts')],
+  ['doctor', 'check that a run has all it needs', () => import('./doctor.ts')],
   ['run', 'take a ticket to a reviewed branch', () => import('./run.ts')],
   ['resume', 'go on with a run that stopped or is waiting', () => import('./resume.ts')],
   ['batch', 'work through a backlog of tickets', () => import('./batch.ts')],
@@ -17,6 +19,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   ['learn', 'turn recurring lessons into notes, on a branch', () => import('./learn.ts')],
   ['list', 'list the runs of this repository', () => import('./list.ts')],
   ['show', 'show how a run stands', () => import('./show.ts')],
+  ['report', "write a run's HTML report", () => import('./report.ts')],
   ['rollback', "take a run's later commits off its branch", () => import('./rollback.ts')],
   ['clean', 'remove the folders of finished runs', () => import('./clean.ts')],
   ['index', 'find definitions, references and callers in your checkout', () => import('./index.ts')],

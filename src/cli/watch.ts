@@ -28,6 +28,10 @@ export async function watch<Value>(
   return { value: await work(host).finally(view.close), interrupts };
 }
 
+/** A host for work that has no progress to show. */
+export const quietHost = (repository: Repository): Host =>
+  createHost({ repository, env: process.env, signal: catchInterrupts().signal, listen() {}, publish });
+
 /** Shows a run's verdict, and sets the exit code. */
 export function conclude(ended: Ended, options: CommonOptions, interrupts: Interrupts): void {
   const { record, dir, delivery: { pull, problem, compareUrl } = {} } = ended;

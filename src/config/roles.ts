@@ -3,8 +3,8 @@ import { phaseSettings } from './phases.ts';
 import { missingKey, providerOf } from './providers.ts';
 import { type Config, type ConfigFile, type Environment, type Flags, PHASES, type Role } from './schema.ts';
 
-const DEFAULT_BUILDER = 'anthropic:claude-opus-5-5';
-const DEFAULT_REVIEWER = 'openai:gpt-6.2-sol';
+export const DEFAULT_BUILDER = 'anthropic:claude-opus-5-5';
+export const DEFAULT_REVIEWER = 'openai:gpt-6.2-sol';
 const CHEAP = ['anthropic:claude-haiku-5-5', 'openai:gpt-6-luna'];
 
 /** Gives each role a model. Under `sameProvider`, a role whose key is missing borrows a model that has one. */

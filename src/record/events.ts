@@ -9,7 +9,7 @@ const EVENTS_FILE = 'events.jsonl';
 
 export type RunEvent =
   | { type: 'opened'; id: string; title: string; branch: string; resumed: boolean; spend: Spend }
-  | { type: 'step'; step: Step }
+  | { type: 'step'; step: Step | 'lessons' }
   | { type: 'attempt'; task: string; title: string; attempt: number }
   | { type: 'context'; phase: string; model: string; transcript: string }
   | ({ type: 'reply' } & Charge)

@@ -70,9 +70,13 @@ export class RunFolder {
     return this.has(`${name}.json`) ? this.read(name) : undefined;
   }
 
+  readText(name: string): string | undefined {
+    return this.has(name) ? fs.readFileSync(this.path(name), 'utf8') : undefined;
+  }
+
   /** Any other JSON file, unchecked. */
   readJson(name: string): unknown {
-    return this.has(name) ? JSON.parse(fs.readFileSync(this.path(name), 'utf8')) : undefined;
+    return JSON.parse(this.readText(name) ?? 'null');
   }
 
   write<Name extends keyof Artifacts>(name: Name, value: Artifacts[Name]): void {
@@ -102,7 +106,7 @@ export class RunFolder {
 
   /** The entries of a JSONL file, less any line that a crash tore. */
   readLog<Entry>(name: string): Entry[] {
-    const lines = this.has(name) ? fs.readFileSync(this.path(name), 'utf8').split('\n') : [];
+    const lines = this.readText(name)?.split('\n') ?? [];
     return lines.flatMap((line): Entry[] => {
       try {
         return [JSON.parse(line)];

@@ -22,6 +22,8 @@ export const FinishedTask = z.object({
   summary: z.string(),
   /** Absent when a fix task was answered without a change. */
   commit: z.string().optional(),
+  /** The file that holds the commit's diff, which outlives the branch. */
+  diff: z.string().optional(),
   /** For a fix task, what it was asked to fix. */
   problems: z.array(z.string()).optional(),
   exceptions: z.array(Exception),

@@ -1,6 +1,4 @@
 import { paragraphs } from '../agent/brief.ts';
-import { providerOf } from '../config/providers.ts';
-import { sideOf } from '../config/roles.ts';
 import { excerpt } from '../gates/excerpt.ts';
 import { testLabel } from '../record/evidence.ts';
 import type { FinishedTask } from '../record/progress.ts';
@@ -8,7 +6,7 @@ import { sumOf } from '../record/spend.ts';
 import { clip, plural } from '../text/clip.ts';
 import { cost, short, tokens } from './figures.ts';
 import { block, code, list, part, prose, table, text } from './markdown.ts';
-import { alarmsOf, type Criterion, flakyChecks, proofClaim, proofOf, type Story } from './story.ts';
+import { alarmsOf, type Criterion, caveatsOf, proofClaim, proofOf, type Story } from './story.ts';
 
 const MOST_TESTS = 20;
 const PROOF_CHARS = 700;
@@ -95,27 +93,11 @@ function unjudged(story: Story): string {
     part(
       'Caveats',
       list([
-        ...story.record.config.knownFailing.map(
-          (command) => `${code(command)} is listed in \`knownFailing\`, and was not judged.`,
-        ),
-        ...flakyChecks(story).map(
-          (command) => `${code(command)} is flaky: it failed and then passed on the same code.`,
-        ),
-        ...(story.record.config.checks.length === 0
-          ? ['The repository has no checks, so only those of the tasks ran.']
-          : []),
-        ...(sharesProvider(story) ? ['The builder and the reviewer were on the same provider.'] : []),
-        ...(story.record.replay ? ['This run is a replay of recorded replies.'] : []),
+        ...caveatsOf(story).map((each) => prose(each)),
         ...alarmsOf(story).map((message) => `Alarm: ${text(message)}`),
       ]),
     ),
   );
-}
-
-function sharesProvider({ record: { spend } }: Story): boolean {
-  const on = (side: string) =>
-    spend.filter(({ phase }) => sideOf(phase) === side).map(({ model }) => providerOf(model));
-  return on('builder').some((provider) => on('reviewer').includes(provider));
 }
 
 function findings({ review, verification }: Story): string {

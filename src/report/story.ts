@@ -1,3 +1,5 @@
+import { providerOf } from '../config/providers.ts';
+import { sideOf } from '../config/roles.ts';
 import { Mistake } from '../errors.ts';
 import { type LoggedEvent, readEvents } from '../record/events.ts';
 import { type CheckResult, Proof } from '../record/evidence.ts';
@@ -56,10 +58,23 @@ export function proofOf({ folder }: Story, { proof }: FinishedTask): Proof | und
   return proof && Proof.safeParse(folder.readJson(proof.file)).data;
 }
 
-/** The commands that failed and then passed on one tree, at any point of the run. */
-export const flakyChecks = ({ events }: Story): string[] => [
-  ...new Set(events.flatMap((event) => (event.type === 'check' && event.verdict === 'flaky' ? event.command : []))),
-];
+/** What makes a run's evidence weaker than it might be, as sentences with code spans. */
+export function caveatsOf({ record: { config, spend, replay }, events }: Story): string[] {
+  const flaky = new Set(
+    events.flatMap((event) => (event.type === 'check' && event.verdict === 'flaky' ? event.command : [])),
+  );
+  const on = (side: string) =>
+    spend.filter(({ phase }) => sideOf(phase) === side).map(({ model }) => providerOf(model));
+  return [
+    ...config.knownFailing.map((command) => `\`${command}\` is listed in \`knownFailing\`, and was not judged.`),
+    ...[...flaky].map((command) => `\`${command}\` is flaky: it failed and then passed on the same code.`),
+    ...(config.checks.length === 0 ? ['The repository has no checks, so only those of the tasks ran.'] : []),
+    ...(on('builder').some((provider) => on('reviewer').includes(provider))
+      ? ['The builder and the reviewer were on the same provider.']
+      : []),
+    ...(replay ? ['This run is a replay of recorded replies.'] : []),
+  ];
+}
 
 export const alarmsOf = ({ events }: Story): string[] =>
   events.flatMap((event) => (event.type === 'alarm' ? event.message : []));

@@ -57,7 +57,7 @@ export function verdictText(
         ? 'nothing: the replies were replayed'
         : `${tokens(tokensOf(record.spend))} tokens, ${cost(record.spend)}`,
     ]),
-    ...field('report', [`${dir}/pr.md`]),
+    ...field('report', [`${dir}/report.html`, `${dir}/pr.md`]),
     ...field('next', nextCommands(record, repoFlag)),
   ].join('\n');
 }

@@ -5,7 +5,7 @@ import { type Task, TaskHandoff } from '../../record/handoffs.ts';
 import type { FinishedTask, Progress } from '../../record/progress.ts';
 import { oneLine } from '../../text/clip.ts';
 import { tidyPath } from '../../text/globs.ts';
-import { patchOf } from '../../workspace/change.ts';
+import { diffOf, patchOf } from '../../workspace/change.ts';
 import { writeCommit } from '../../workspace/repository.ts';
 import { commitMessage } from '../commit-message.ts';
 import { consult } from '../consult.ts';
@@ -105,12 +105,15 @@ async function commit(
   const file = `${dir}/proof.json`;
   run.folder.writeJson(`${dir}/task.json`, handoff);
   if (proof) run.folder.writeJson(file, proof);
+  const diff = sha && `${dir}/commit.diff`;
+  if (diff) run.folder.writeText(diff, await diffOf(run.host.repository, parent, change.tree));
   run.emit({ type: 'task-done', task: task.id, title, model, commit: sha, proved: proof !== undefined });
   return {
     id: task.id,
     title,
     summary: handoff.summary,
     commit: sha,
+    diff,
     exceptions: exceptions.filter(({ path }) => change.files.some((changed) => changed.path === tidyPath(path))),
     proof: proof && { command: proof.command, tests: proof.tests, file },
   };

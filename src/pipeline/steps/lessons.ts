@@ -25,6 +25,7 @@ export async function takeLessons(run: Run): Promise<void> {
   const warn = (error: unknown) =>
     run.emit({ type: 'warning', message: `No lessons were taken from this run: ${oneLine(messageOf(error))}` });
   try {
+    run.emit({ type: 'step', step: 'lessons' });
     const { title, body, discussion } = folder.read('ticket');
     const scrub = keepable(
       paragraphs(title, body, discussion, ...record.answers.map(({ answer }) => answer)),

@@ -1,0 +1,198 @@
+import { loadConfig } from '../config/load.ts';
+import { missingKey, modelNameOf, providerOf, resolveProvider, secretsIn } from '../config/providers.ts';
+import { checkModels, modelsOn } from '../config/roles.ts';
+import type { Config, Flags } from '../config/schema.ts';
+import { Mistake, messageOf } from '../errors.ts';
+import { takeBaseline } from '../gates/baseline.ts';
+import { lookUp } from '../models/catalogue.ts';
+import { Fault } from '../models/fault.ts';
+import { costOf } from '../models/prices.ts';
+import { nameRun } from '../record/runs.ts';
+import { plural } from '../text/clip.ts';
+import { redactor } from '../text/redact.ts';
+import { commandEnvironment } from '../workspace/environment.ts';
+import { findBase, signsCommits, writeCommit } from '../workspace/repository.ts';
+import type { Sandbox } from '../workspace/sandbox/sandbox.ts';
+import { SetupFailed, Workspace } from '../workspace/workspace.ts';
+import type { Host } from './host.ts';
+import { startServers } from './servers.ts';
+import { checkPhases } from './start.ts';
+
+const LOOK_UP_MS = 15_000;
+
+/** One thing that a run depends on. The text of a warning or a fault holds its fix. */
+export interface Diagnosis {
+  subject: string;
+  state: 'ok' | 'warning' | 'fault';
+  text: string;
+}
+
+type Seen = string | { warning: string };
+
+/** Tries all that a run would need, and calls no model. A fault skips only what depends on it. */
+export async function diagnose(host: Host, flags: Flags, report: (diagnosis: Diagnosis) => void): Promise<void> {
+  const { repository, env, signal } = host;
+  let redact = redactor([]);
+  async function examine<Value>(
+    subject: string,
+    attempt: () => Value | Promise<Value>,
+    describe: (value: Value) => Seen | Promise<Seen>,
+  ) {
+    try {
+      const value = await attempt();
+      const seen = await describe(value);
+      report(
+        typeof seen === 'string'
+          ? { subject, state: 'ok', text: redact(seen) }
+          : { subject, state: 'warning', text: redact(seen.warning) },
+      );
+      return value;
+    } catch (error) {
+      signal.throwIfAborted();
+      const fix = error instanceof SetupFailed ? '\nCorrect setup in .harness/config.yaml; "" means none.' : '';
+      report({ subject, state: 'fault', text: redact(messageOf(error) + fix) });
+      return undefined;
+    }
+  }
+
+  const start = await examine(
+    'git',
+    () => findBase(repository),
+    ({ base }) => gitState(host, base),
+  );
+  const config = await examine('config', () => loadConfig(repository.root, flags, env), configState);
+  if (!config) return;
+  redact = redactor(secretsIn(env, config));
+  await examine(
+    'keys',
+    () => checkModels(config, env),
+    () => 'every model has its key',
+  );
+  const { light, fallback } = config.models;
+  for (const model of new Set([
+    ...modelsOn('builder', config),
+    ...modelsOn('reviewer', config),
+    ...(config.lessons ? [light] : []),
+    ...fallback,
+  ])) {
+    await examine(
+      'model',
+      () => model,
+      () => modelState(model, config, host),
+    );
+  }
+  if (Object.keys(config.mcp).length > 0) {
+    const connect = () => startServers(config, { cwd: repository.root, env, signal });
+    await examine('mcp', connect, (servers) =>
+      servers.close().then(() => `${Object.keys(config.mcp).join(', ')} started`),
+    );
+  }
+  const choice = await examine(
+    'sandbox',
+    () => host.sandbox(config.sandbox),
+    ({ sandbox, warning }) =>
+      sandbox
+        ? `${sandbox.name}, with the network ${config.network ? 'on' : 'off'}`
+        : { warning: warning ?? 'It is off, so commands have all your rights. Set sandbox: auto.' },
+  );
+  if (!start || !choice) return;
+
+  const name = nameRun('doctor').id;
+  try {
+    const workspace = await examine(
+      'setup',
+      () => scratchWorkspace(host, config, name, start.base, choice.sandbox),
+      () => config.setup || 'none needed',
+    );
+    if (!workspace) return;
+    if (config.checks.length === 0)
+      report({
+        subject: 'checks',
+        state: 'warning',
+        text: 'There are none. List them under checks in .harness/config.yaml.',
+      });
+    for (const check of config.checks) {
+      await examine(
+        'check',
+        () => check,
+        () => checkState(check, workspace, start.base, config),
+      );
+    }
+  } finally {
+    await Workspace.remove(repository, name);
+  }
+}
+
+async function gitState({ repository }: Host, base: string): Promise<Seen> {
+  const version = await repository.git.text(['--version']);
+  const [major = 0, minor = 0] = (version.match(/\d+/g) ?? []).map(Number);
+  if (signsCommits(repository)) await writeCommit(repository, `${base}^{tree}`, base, 'Try signing');
+  if (major === 2 && minor < 39)
+    return { warning: `${version} cannot show which of a batch's branches conflict. Upgrade to 2.39 or later.` };
+  if (repository.settings.has('user.email') || repository.env.GIT_AUTHOR_EMAIL) return version;
+  return { warning: 'No identity is set, so commits would be by harness@localhost. Set user.name and user.email.' };
+}
+
+function configState(config: Config): Seen {
+  checkPhases(config);
+  return config.detected.length > 0 ? `valid, with ${config.detected.join(' and ')} detected` : 'valid';
+}
+
+async function modelState(model: string, config: Config, { env }: Host): Promise<Seen> {
+  const provider = providerOf(model);
+  const variable = missingKey(model, config, env);
+  if (variable) throw new Mistake(`${model} needs ${variable}. Set it.`);
+  const endpoint = { ...resolveProvider(provider, config, env), model: modelNameOf(model), idleMs: LOOK_UP_MS };
+  const { found, others } = await lookUp(endpoint).catch((error: unknown) => {
+    const fix =
+      error instanceof Fault && error.kind === 'key'
+        ? `Check ${endpoint.keyEnv ?? `providers.${provider}.keyEnv`}.`
+        : `Check that ${endpoint.baseUrl} is right and can be reached.`;
+    throw new Mistake(`${model} could not be looked up (${messageOf(error)}). ${fix}`);
+  });
+  if (found === 'no')
+    throw new Mistake(
+      `${provider} has no model ${endpoint.model}. Choose one that it has, such as ${others.slice(0, 5).join(', ')}.`,
+    );
+  if (found === 'unlisted')
+    return { warning: `${provider} does not list its models. Check the name ${endpoint.model} yourself.` };
+  return (await costOf(model, config))
+    ? `${model} exists`
+    : { warning: `${model} exists, but has no known price. Add it under prices in the config.` };
+}
+
+function scratchWorkspace(
+  host: Host,
+  config: Config,
+  name: string,
+  base: string,
+  sandbox: Sandbox | undefined,
+): Promise<Workspace> {
+  const env = commandEnvironment(host.env, secretsIn(host.env, config), config.passEnv);
+  const setting = {
+    repository: host.repository,
+    slots: host.commandSlots,
+    signal: host.signal,
+    base,
+    config,
+    sandbox,
+    env,
+    emit() {},
+  };
+  return Workspace.create(setting, name, { commit: base });
+}
+
+async function checkState(check: string, workspace: Workspace, base: string, config: Config): Promise<Seen> {
+  const [result] = (await takeBaseline(workspace, base, { ...config, checks: [check] }, () => {})).results;
+  if (result?.verdict === 'passed') return `${check} passes`;
+  if (result?.verdict === 'old')
+    return {
+      warning: `${check} already fails in ${plural(result.failures.length, 'test')}. Only new failures will count, until you fix those.`,
+    };
+  return {
+    warning:
+      result?.verdict === 'flaky'
+        ? `${check} failed and then passed. Make it deterministic.`
+        : `${check} is in knownFailing, and is not judged. Fix it, and take it off that list.`,
+  };
+}

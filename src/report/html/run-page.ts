@@ -1,0 +1,99 @@
+import { testLabel } from '../../record/evidence.ts';
+import type { FinishedTask } from '../../record/progress.ts';
+import { tokensOf } from '../../record/spend.ts';
+import { clip } from '../../text/clip.ts';
+import { cost, duration, short, tokens } from '../figures.ts';
+import { alarmsOf, type Criterion, caveatsOf, proofClaim, proofOf, type Story } from '../story.ts';
+import { contextChart, costChart } from './charts.ts';
+import { commits, finding } from './commits.ts';
+import { badge, bulleted, type Content, fold, html, output, prose } from './markup.ts';
+import { facts, page } from './page.ts';
+import { spansOf, timeline } from './timeline.ts';
+import { transcripts } from './transcripts.ts';
+
+const MAX_TICKET_CHARS = 50_000;
+
+/** `report.html`: the verdict and its evidence first, then how the run got there. */
+export function runPage(story: Story): string {
+  const { record, spec, ticket, tasks, review, verification, baseline } = story;
+  const old = (baseline?.results ?? []).flatMap(({ verdict, failures }) =>
+    verdict === 'old' ? failures.map(testLabel) : [],
+  );
+  return page(`${record.status}: ${record.title}`, header(story), [
+    [
+      'Exceptions',
+      bulleted(
+        tasks.flatMap(({ id, exceptions }) =>
+          exceptions.map(({ path, why }) => html`<code>${path}</code> (${id}): ${prose(why)}`),
+        ),
+      ),
+    ],
+    ['Criteria', story.criteria.map((each) => criterion(story, each))],
+    [
+      'Review',
+      [
+        review?.findings.map(finding),
+        bulleted((verification?.notes ?? []).map((note) => ['From the verifier: ', prose(note)])),
+      ],
+    ],
+    [
+      'Caveats',
+      bulleted([
+        ...caveatsOf(story).map(prose),
+        ...(spec?.assumptions ?? []).map((text) => ['Assumed: ', prose(text)]),
+        ...[...new Set(old)].map((name) => html`Already failing: <code>${name}</code>`),
+      ]),
+    ],
+    ['Timeline', timeline(story)],
+    ['Commits', commits(story)],
+    ['Context and cost', [contextChart(story), costChart(story)]],
+    ['Alarms', bulleted(alarmsOf(story))],
+    [
+      'Transcripts',
+      [
+        ticket && fold('The ticket', output(clip(`${ticket.title}\n\n${ticket.body}`, MAX_TICKET_CHARS))),
+        transcripts(story),
+      ],
+    ],
+  ]);
+}
+
+function header(story: Story): Content {
+  const { record, spec, criteria, tasks, review } = story;
+  const met = criteria.filter(({ verdict }) => verdict?.met).length;
+  const made = tasks.filter(({ commit }) => commit);
+  return html`<p>${badge(record.status)} <code>${record.branch}</code></p>
+<h1>${spec?.title ?? record.title}</h1>
+${record.reason ? output(record.reason) : review && html`<p class="lead">${prose(review.summary)}</p>`}
+${facts([
+  ['Criteria met', `${met} of ${criteria.length}`],
+  ['Commits with proof', `${made.filter(({ proof }) => proof).length} of ${made.length}`],
+  ['Time', duration(spansOf(story).reduce((sum, { ms }) => sum + ms, 0))],
+  ['Tokens', tokens(tokensOf(record.spend))],
+  ['Cost', cost(record.spend)],
+])}`;
+}
+
+function criterion(story: Story, { id, text, verdict, tasks, check }: Criterion): Content {
+  const state = verdict
+    ? verdict.met
+      ? badge('met', 'done')
+      : badge('not met', 'failed')
+    : badge('not verified', 'waiting');
+  return html`<article class="card">
+<h3>${state} <span class="id">${id}</span> ${prose(text)}</h3>
+${verdict && html`<p><span class="label">Verifier</span> ${prose(verdict.evidence)}</p>`}
+${tasks.map((task) => proof(story, task))}
+${check && fold(html`<span class="label">Own check</span> ${check.verdict}`, output(`$ ${check.command}\n${check.output}`))}
+</article>`;
+}
+
+function proof(story: Story, task: FinishedTask): Content {
+  const commit = task.commit && html`<a href="#commit-${task.id}">${short(task.commit)}</a>`;
+  const kept = proofOf(story, task);
+  if (!kept) return html`<p><span class="label">Proof</span> None: ${commit} turned no test from red to green.</p>`;
+  return fold(
+    html`<span class="label">Proof</span> <code>${kept.command}</code> ${proofClaim(kept)}`,
+    html`<div class="pair"><div><h4>Without the change</h4>${output(kept.before)}</div><div><h4>With ${commit}</h4>${output(kept.after)}</div></div>`,
+  );
+}

@@ -1,0 +1,67 @@
+import { oneLine } from '../../text/clip.ts';
+import { lineFor } from '../activity.ts';
+import { duration } from '../figures.ts';
+import type { Story } from '../story.ts';
+import { bulleted, type Content, html } from './markup.ts';
+
+const NOTEWORTHY = ['submission', 'attempt-failed', 'task-done', 'problems', 'retry', 'check', 'alarm'];
+
+/** A phase or an attempt. */
+export interface Span {
+  phase: string;
+  label: string;
+  ms: number;
+  happenings: string[];
+}
+
+/** The time between a stop and a resume belongs to no span. */
+export function spansOf({ events }: Story): Span[] {
+  const spans: Span[] = [];
+  let open: { span: Span; since: number } | undefined;
+  for (const event of events) {
+    if (event.type === 'opened') open = undefined;
+    if (open) open.span.ms = event.time - open.since;
+    const text = lineFor(event)?.text;
+    if (event.type === 'step' || event.type === 'attempt') {
+      const phase = event.type === 'step' ? event.step.replace('reviewTask', 'review') : 'implement';
+      open = { span: { phase, label: text ?? phase, ms: 0, happenings: [] }, since: event.time };
+      spans.push(open.span);
+    } else if (text && NOTEWORTHY.includes(event.type)) open?.span.happenings.push(text);
+    else if (event.type === 'closed' && event.reason)
+      open?.span.happenings.push(`${event.status}: ${oneLine(event.reason)}`);
+  }
+  return spans;
+}
+
+export function timeline(story: Story): Content {
+  const spans = spansOf(story);
+  const total = spans.reduce((sum, { ms }) => sum + ms, 0) || 1;
+  let elapsed = 0;
+  return spans.map(({ phase, label, ms, happenings }) => {
+    const from = elapsed / total;
+    elapsed += ms;
+    return meter({
+      label: [label, bulleted(happenings)],
+      phase,
+      from,
+      share: ms / total,
+      value: ms < 9950 ? `${(ms / 1000).toFixed(1)} s` : duration(ms),
+    });
+  });
+}
+
+/** A labelled bar. `from` and `share` are fractions of the row's width. */
+export const meter = ({
+  label,
+  phase,
+  from = 0,
+  share,
+  value,
+}: {
+  label: Content;
+  phase: string;
+  from?: number;
+  share: number;
+  value: string;
+}): Content =>
+  html`<div class="meter"><div>${label}</div><div class="track" aria-hidden="true"><i class="${phase}" style="left:${(from * 100).toFixed(2)}%;width:${(share * 100).toFixed(2)}%"></i></div><div>${value}</div></div>`;
