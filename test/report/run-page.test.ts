@@ -59,7 +59,6 @@ test('in a browser it loads nothing, fits a phone, follows the colour scheme and
     'Timeline',
     'Commits',
     'Context and cost',
-    'Alarms',
     'Transcripts',
   ]);
   expect(await page.locator('#criteria').textContent()).toContain(MARKUP);
