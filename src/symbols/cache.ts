@@ -5,7 +5,7 @@ import type { Facts } from './facts.ts';
 import { languageOf } from './languages.ts';
 
 /** Raise this when the same query over the same file gives other facts. */
-const FORMAT = 1;
+const FORMAT = 2;
 const KEPT_MS = 30 * 24 * 3600 * 1000;
 
 const digest = (...parts: (string | Buffer)[]): string =>

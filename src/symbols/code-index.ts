@@ -47,28 +47,30 @@ export class CodeIndex {
   readonly isIgnored: (file: string) => boolean;
   readonly isTest: (file: string) => boolean;
   readonly #cache: FactCache;
-  readonly #isWanted: (file: string) => boolean;
   readonly #oneAtATime = pLimit(1);
   readonly #known = new Map<string, { stamp?: string; file: IndexedFile }>();
+  #last: IndexedFile[] = [];
 
   constructor(tree: Tree, cacheDir: string, config: Pick<Config, 'ignore' | 'tests'>) {
     this.tree = tree;
     this.isIgnored = matcher(config.ignore);
     this.isTest = matcher(config.tests);
     this.#cache = new FactCache(cacheDir);
-    this.#isWanted = (file) =>
-      this.#known.has(file) || (!!languageOf(file) && !hasForeignPath(file) && !this.isIgnored(file));
   }
 
-  /** The files as they are at this moment, source before tests. `only` spares reading the others. */
+  /**
+   * The files as they are at this moment, source before tests. `only` spares reading the others.
+   * While nothing changes, each call gives the same array.
+   */
   files(signal?: AbortSignal, only: (file: string) => boolean = () => true): Promise<IndexedFile[]> {
     return this.#oneAtATime(async () => {
-      const paths = [...new Set(await this.tree.git.fields(LIST))].filter(this.#isWanted).filter(only).sort();
-      const seen = paths.flatMap((file) => this.#look(file) ?? []);
+      const seen = await this.#survey(only);
       const unknown = seen.filter((sighting) => !this.#recall(sighting));
       await this.#parseAll(unknown, signal);
       const files = seen.flatMap(({ path }) => this.#known.get(path)?.file ?? []).filter((file) => !file.isGenerated);
-      return files.sort((a, b) => Number(a.isTest) - Number(b.isTest));
+      files.sort((a, b) => Number(a.isTest) - Number(b.isTest));
+      if (files.length !== this.#last.length || files.some((file, at) => file !== this.#last[at])) this.#last = files;
+      return this.#last;
     });
   }
 
@@ -76,6 +78,18 @@ export class CodeIndex {
   text(file: string): string | undefined {
     const bytes = this.#read(file);
     return bytes && decodeText(bytes);
+  }
+
+  async #survey(only: (file: string) => boolean): Promise<Sighting[]> {
+    const listing = this.tree.git.fields(LIST);
+    // The files that are known already are looked at while git lists them.
+    const early = new Map([...this.#known.keys()].filter(only).map((file) => [file, this.#look(file)]));
+    const paths = [...new Set(await listing)].filter(only).sort();
+    return paths.flatMap((file) => early.get(file) ?? (this.#isWanted(file) ? this.#look(file) : undefined) ?? []);
+  }
+
+  #isWanted(file: string): boolean {
+    return languageOf(file) !== undefined && !hasForeignPath(file) && !this.isIgnored(file);
   }
 
   #look(path: string): Sighting | undefined {
@@ -100,7 +114,11 @@ export class CodeIndex {
     const bytes = this.#read(path);
     if (!bytes) return true;
     const key = keyOf(path, bytes);
-    const facts = known?.file.key === key ? known.file : this.#cache.get(key);
+    if (known?.file.key === key) {
+      this.#known.set(path, { stamp, file: known.file });
+      return true;
+    }
+    const facts = this.#cache.get(key);
     if (facts) this.#keep(sighting, key, facts);
     return facts !== undefined;
   }

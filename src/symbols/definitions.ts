@@ -3,7 +3,7 @@ import type { IndexedFile } from './code-index.ts';
 import { type Found, fullName, spanOf, type Wanted } from './lookup.ts';
 
 const MAX_DESCRIBED = 5;
-const MAX_LISTED = 20;
+const MAX_LISTED = 50;
 const MAX_OVERLOADS = 3;
 const MAX_SUGGESTIONS = 8;
 

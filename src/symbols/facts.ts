@@ -1,6 +1,8 @@
 import type { Node } from 'web-tree-sitter';
 import { isGenerated } from './foreign.ts';
+import { importsIn } from './imports.ts';
 import { languageOf, STAND_INS } from './languages.ts';
+import { mended } from './mended.ts';
 import { signatureOf } from './signature.ts';
 import { type DefinitionNode, type Syntax, withSyntax } from './syntax.ts';
 import { packUses, type Uses } from './uses.ts';
@@ -24,23 +26,25 @@ export interface Facts {
   /** In the order of the file. */
   definitions: Definition[];
   uses: Uses;
+  imports: string;
   isGenerated?: boolean;
 }
 
-export const NO_FACTS: Facts = { definitions: [], uses: '' };
+export const NO_FACTS: Facts = { definitions: [], uses: '', imports: '' };
 
+const REQUIRED = /^\s*=\s*require\(/;
 const CALLABLES = ['function', 'method'];
 
 export async function factsOf(file: string, source: string): Promise<Facts> {
   const language = languageOf(file);
   if (!language) return NO_FACTS;
   if (isGenerated(source)) return { ...NO_FACTS, isGenerated: true };
-  return withSyntax(language, source, (syntax) => factsIn(source, syntax));
+  return withSyntax(language, mended(language, source), (syntax) => factsIn(source, syntax));
 }
 
 function factsIn(source: string, syntax: Syntax): Facts {
   const uncommented = blanked(source, syntax.comments);
-  const nodes = withoutRepeats(syntax.definitions.flatMap(asMember));
+  const nodes = withoutRepeats(syntax.definitions.filter((each) => !isIncidental(each, source)).flatMap(asMember));
   const definitions = nodes.map((definition) => {
     const { name, kind, within, node, nameNode } = definition;
     const { row, column } = nameNode.startPosition;
@@ -52,7 +56,19 @@ function factsIn(source: string, syntax: Syntax): Facts {
   const defining = new Set(
     nodes.filter(({ kind }) => !STAND_INS.includes(kind)).map(({ nameNode }) => nameNode.startIndex),
   );
-  return { definitions, uses: packUses(blanked(uncommented, syntax.texts), defining, callersOf(syntax.calls, nodes)) };
+  const uses = packUses(blanked(uncommented, syntax.texts), defining, callersOf(syntax.calls, nodes));
+  return { definitions, uses, imports: importsIn(uncommented) };
+}
+
+/** A variable that only holds an import, and a key of an object that a function builds, define nothing. */
+function isIncidental(definition: DefinitionNode, source: string): boolean {
+  const { kind, node, nameNode, parent } = definition;
+  if (kind === 'key') return parent ? isLocal(definition) : isInFunction(node);
+  return (
+    kind === 'variable' &&
+    node.type === 'variable_declarator' &&
+    REQUIRED.test(source.slice(nameNode.endIndex, nameNode.endIndex + 20))
+  );
 }
 
 /** `this.x = …` declares a member of the class whose method it is in, or of the old-style constructor that it is in. */
@@ -71,8 +87,22 @@ function withoutRepeats(definitions: DefinitionNode[]): DefinitionNode[] {
   return definitions.filter((each) => each.kind !== 'assigned' || (!seen.has(keyOf(each)) && seen.add(keyOf(each))));
 }
 
-const isLocal = ({ parent }: DefinitionNode): boolean =>
-  parent !== undefined && (CALLABLES.includes(parent.kind) || isLocal(parent));
+function isLocal({ node, parent }: DefinitionNode): boolean {
+  if (!parent) return false;
+  return (
+    CALLABLES.includes(parent.kind) ||
+    isLocal(parent) ||
+    (parent.kind === 'variable' && isInFunction(node, parent.node))
+  );
+}
+
+/** Sees the nameless functions that are no definition themselves, as in `const total = cached(() => …)`. */
+function isInFunction(node: Node, outer = node.tree.rootNode): boolean {
+  for (let at = outer.childWithDescendant(node); at && !at.equals(node); at = at.childWithDescendant(node)) {
+    if (/^(arrow_function|function_expression|generator_function)$/.test(at.type)) return true;
+  }
+  return false;
+}
 
 /** For where each call starts, the number of the innermost definition around it, or -1. */
 function callersOf(calls: Node[], definitions: DefinitionNode[]): Map<number, number> {

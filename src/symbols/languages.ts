@@ -24,6 +24,7 @@ const prose = (comments: string, texts: string): string =>
 const FUNCTION_VALUE = '[(arrow_function) (function_expression) (generator_function)]';
 const BOUND =
   '[(identifier) @name (object_pattern (shorthand_property_identifier_pattern) @name) (array_pattern (identifier) @name)]';
+const KEYS = '(object (pair key: (property_identifier) @name) @key)';
 const DECLARATOR = '(variable_declarator name: (identifier) @name) @variable';
 const TOP_VARIABLE = `[(lexical_declaration ${DECLARATOR}) (variable_declaration ${DECLARATOR})]`;
 const ECMASCRIPT = `${prose('comment', 'string_fragment escape_sequence regex')}
@@ -36,6 +37,8 @@ ${named('method', 'method_definition')}
 (assignment_expression left: (member_expression object: (_) @_owner property: (_) @name) (#any-of? @_owner "exports" "module.exports")) @variable
 (program ${TOP_VARIABLE})
 (export_statement (_ (variable_declarator name: ${BOUND}) @variable))
+(variable_declarator value: ${KEYS}) (assignment_expression right: ${KEYS}) (export_statement value: ${KEYS})
+(call_expression function: (member_expression property: (_) @_callee) arguments: (arguments . ${KEYS}) (#eq? @_callee "freeze"))
 (export_specifier alias: (identifier) @name) @alias
 (export_statement (namespace_export (identifier) @name)) @alias
 (assignment_expression left: (member_expression object: (this) property: (_) @name)) @assigned
@@ -52,6 +55,7 @@ ${named('function', 'function_signature')}
 ${named('class', 'abstract_class_declaration')}
 ${named('method', 'method_signature', 'abstract_method_signature')}
 ${named('field', 'public_field_definition', 'enum_assignment')}
+(as_expression . ${KEYS}) (satisfies_expression . ${KEYS})
 (enum_body name: (_) @name @field)
 (interface_body (property_signature name: (_) @name) @field)
 (type_alias_declaration value: [${MEMBERS} (_ ${MEMBERS})])

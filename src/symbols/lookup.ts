@@ -1,9 +1,12 @@
 import { tidyPath } from '../text/globs.ts';
 import type { IndexedFile } from './code-index.ts';
 import type { Definition } from './facts.ts';
+import { seenFrom } from './imports.ts';
 import { languageOf, STAND_INS } from './languages.ts';
 import { answersTo, dotted } from './syntax.ts';
-import { usesOf } from './uses.ts';
+import { isUsed } from './uses.ts';
+
+const MAX_VOTERS = 200;
 
 /** What `name`, `Owner.name` or `path#name` asks for. */
 export interface Wanted {
@@ -49,19 +52,13 @@ export function definitionsOf(files: IndexedFile[], wanted: Wanted): Found[] {
   return ranked(owned.length > 0 ? owned : named.filter(inModule), files, wanted.name);
 }
 
-/** Among equals, the one whose owner or module is named most often in the files that use the name comes first. */
+/** Among equals, the one that most users of the name import comes first. */
 function ranked(found: Found[], files: IndexedFile[], name: string): Found[] {
   if (found.length < 2) return found;
-  const users = files.filter((file) => usesOf(file.uses, name).length > 0).slice(0, 100);
-  const counts = new Map<string, number>();
-  const fameOf = ({ file, definition }: Found) => {
-    const owner = definition.within.at(-1) ?? /([^/.]*)[^/]*$/.exec(file.path)?.[1] ?? '';
-    if (!counts.has(owner)) counts.set(owner, users.filter(({ uses }) => uses.includes(`\n${owner} `)).length);
-    return counts.get(owner) ?? 0;
-  };
+  const users = files.filter((file) => isUsed(file.uses, name)).slice(0, MAX_VOTERS);
   return found
-    .map((each) => ({ each, tier: tierOf(each), fame: fameOf(each) }))
-    .sort((a, b) => a.tier - b.tier || b.fame - a.fame)
+    .map((each) => ({ each, tier: tierOf(each), votes: users.filter(seenFrom(each.file.path, name)).length }))
+    .sort((a, b) => a.tier - b.tier || b.votes - a.votes)
     .map(({ each }) => each);
 }
 

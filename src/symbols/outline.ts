@@ -6,7 +6,7 @@ const MAX_CHARS = 12_000;
 /** A file's definitions without their bodies. A long one loses its inner levels, then its signatures, then its end. */
 export function outlineOf(definitions: Definition[]): string {
   const entries = indented(
-    definitions.filter(({ isLocal, kind }) => !isLocal || kind === 'function' || kind === 'class'),
+    definitions.filter(({ isLocal, kind }) => (isLocal ? kind === 'function' || kind === 'class' : kind !== 'key')),
   );
   const render = (depth: number, field: 'signature' | 'name') =>
     entries

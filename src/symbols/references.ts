@@ -1,5 +1,6 @@
 import { oneLine } from '../text/clip.ts';
 import type { CodeIndex, IndexedFile } from './code-index.ts';
+import { seenFrom } from './imports.ts';
 import { definitionsOf, fullName, type Place, type Wanted } from './lookup.ts';
 import { usesOf } from './uses.ts';
 
@@ -15,11 +16,12 @@ export interface Reference extends Place {
 /** Where code uses a name. Types are not known, so a given owner or path only decides which files come first. */
 export function referencesTo(files: IndexedFile[], wanted: Wanted): Reference[] {
   const homes = wanted.owner || wanted.path ? definitionsOf(files, wanted).map(({ file }) => file) : [];
-  const isNear = (file: IndexedFile) => homes.includes(file) || usesOf(file.uses, wanted.owner ?? '').length > 0;
+  const sights = homes.map((home) => seenFrom(home.path, wanted.name));
+  const isNear = (file: IndexedFile) => homes.includes(file) || sights.some((sees) => sees(file));
   return files
     .map((file) => ({ file, uses: usesOf(file.uses, wanted.name) }))
     .filter(({ uses }) => uses.length > 0)
-    .map((each) => ({ ...each, isNear: homes.length > 0 && isNear(each.file) }))
+    .map((each) => ({ ...each, isNear: isNear(each.file) }))
     .sort((a, b) => Number(b.isNear) - Number(a.isNear))
     .flatMap(({ file, uses }) =>
       uses.map(({ line, caller }) => ({

@@ -5,6 +5,8 @@ import { answersTo, withSyntax } from './syntax.ts';
 
 /** Nodes that put decorators or modifiers around a definition. */
 const WRAPPERS = ['decorated_definition', 'export_statement', 'template_declaration'];
+/** Kinds that give a name a value without declaring it. */
+const UNDECLARED = ['assigned', 'key'];
 const DECLARATIONS = ['lexical_declaration', 'variable_declaration'];
 const LEADING = ['attribute_item', 'decorator'];
 /** One that means the same in either kind of quotes, in every language. */
@@ -30,7 +32,7 @@ async function shapesOf(file: string, source: string, name: string) {
   if (!language) return undefined;
   return withSyntax(language, source, ({ definitions }) =>
     definitions
-      .filter((definition) => definition.kind !== 'assigned' && answersTo(definition, name))
+      .filter((definition) => !UNDECLARED.includes(definition.kind) && answersTo(definition, name))
       .map(({ node, within }) => ({
         owner: within.join('.'),
         shape: [...trimmingsOf(node), serialised(node)].join(' '),

@@ -26,7 +26,7 @@ export interface Syntax {
 /** Error recovery can take minutes over a file that is not what its name says. */
 const PATIENCE_MS = 20_000;
 /** Where two patterns match one name, as for a variable that holds a function, the kind listed later here gives way. */
-const VAGUE_KINDS = ['assigned', 'prototype', 'variable'];
+const VAGUE_KINDS = ['assigned', 'prototype', 'variable', 'key'];
 
 let runtime: Promise<typeof import('web-tree-sitter')> | undefined;
 const grammars = new Map<Language, Promise<{ parser: Parser; query: Query }>>();

@@ -30,17 +30,26 @@ export function packUses(code: string, defining: Set<number>, callers: Map<numbe
 
 const isNumber = (word: string): boolean => word[0] !== '$' && word < ':';
 
+export const isUsed = (uses: Uses, name: string): boolean => placesStart(uses, name) !== undefined;
+
 export function usesOf(uses: Uses, name: string): Use[] {
-  // A private name's `#`, and the `?`, `!` or `=` that ends one in Ruby, are not part of the word.
-  const heading = `\n${name.replace(/^#|[?!=]$/g, '')} `;
-  const start = uses.indexOf(heading);
-  if (start === -1) return [];
-  const end = uses.indexOf('\n', start + 1);
-  const places = uses.slice(start + heading.length, end === -1 ? undefined : end).split(' ');
+  const start = placesStart(uses, name);
+  if (start === undefined) return [];
+  const end = uses.indexOf('\n', start);
+  const places = uses.slice(start, end === -1 ? undefined : end).split(' ');
   return [...new Set(places)].map((place) => {
     const [line = 0, caller] = place.split('@').map(Number);
     return { line, caller };
   });
+}
+
+function placesStart(uses: Uses, name: string): number | undefined {
+  // A private name's `#`, and the `?`, `!` or `=` that ends one in Ruby, are not part of the word.
+  const heading = `${name.replace(/^#|[?!=]$/g, '')} `;
+  // A scan that began with the line end would stop at every name.
+  let at = uses.indexOf(heading);
+  while (at !== -1 && uses[at - 1] !== '\n') at = uses.indexOf(heading, at + 1);
+  return at === -1 ? undefined : at + heading.length;
 }
 
 /** Calls `visit` with each name, and its places as they are packed. */

@@ -55,10 +55,10 @@ describe('a question', () => {
   });
 
   test('about a common name gets a bounded answer', async () => {
-    const files = Array.from({ length: 40 }, (_, n) => [`m${n}.js`, `function run() {}\n${'run();\n'.repeat(9)}`]);
+    const files = Array.from({ length: 60 }, (_, n) => [`m${n}.js`, `function run() {}\n${'run();\n'.repeat(9)}`]);
     const { ask } = await shop(Object.fromEntries(files));
-    expect(await ask('run')).toMatch(/^(m\d+\.js:1 function run\(\)\n){5}(m\d+\.js:1\n){15}\[20 of 40\./);
-    expect(await ask('run', 'callers')).toMatch(/… 6 more\n\[60 of 360 lines in 40 files/);
+    expect(await ask('run')).toMatch(/^(m\d+\.js:1 function run\(\)\n){5}(m\d+\.js:1\n){45}\[50 of 60\./);
+    expect(await ask('run', 'callers')).toMatch(/… 6 more\n\[60 of 540 lines in 60 files/);
     expect(await ask('m7.js#run', 'callers')).toMatch(/^m7\.js/);
   });
 });

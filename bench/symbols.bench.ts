@@ -1,0 +1,165 @@
+// The code index on real source from npm: time, memory, and the size and truth of its answers. Needs the registry.
+// Arguments: `tenfold` also measures ten copies of the source; `seed=WORD` draws other symbols.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { ConfigFile } from '../src/config/schema.ts';
+import { answer } from '../src/symbols/answer.ts';
+import { KINDS } from '../src/symbols/kinds.ts';
+import { search } from '../src/tools/search.ts';
+import { openIndex } from '../src/tools/symbols.ts';
+import type { Bench } from '../src/tools/tool.ts';
+import { openRepository } from '../src/workspace/repository.ts';
+import { makeScratch, type Scratch } from '../test/support/scratch.ts';
+import { drawSymbols } from './compiler-draw.ts';
+
+/** Each package, and the folder that holds its source as it was written. */
+const SOURCES = {
+  'effect@3.10.0': 'src',
+  'rxjs@7.8.1': 'src',
+  'three@0.170.0': 'src',
+  'webpack@5.96.1': 'lib',
+  'eslint@9.14.0': 'lib',
+};
+const JUDGE = 'typescript@5.6.3';
+const LIMITS = { lines: 500_000, coldMs: 10_000, mebibytes: 400, warmMs: 100, tenfold: 12, saved: 0.8, right: 0.95 };
+const SYMBOLS = 50;
+const ROUNDS = 9;
+const QUERIES = { definition: 'map', references: 'map', callers: 'pipe', outline: 'effect/Effect.ts', map: '.' };
+
+const config = ConfigFile.parse({});
+const args = process.argv.slice(2);
+if (args[0] === 'measure') console.log(JSON.stringify(await measure(args[1] ?? '')));
+else await main();
+
+async function main(): Promise<void> {
+  const scratch = makeScratch({});
+  try {
+    for (const [spec, folder] of Object.entries(SOURCES))
+      fs.renameSync(path.join(download(scratch, spec), folder), path.join(scratch.repo, spec.replace(/@.*/, '')));
+    const judge = download(scratch, JUDGE);
+    scratch.commit('Add the source');
+
+    const cold = measured(scratch);
+    report(`${cold.lines} lines indexed, in ${cold.files} files`, cold.lines >= LIMITS.lines);
+    report(`cold: ${cold.ms} ms (${cold.cpuMs} ms of CPU)`, cold.ms < LIMITS.coldMs);
+    report(`peak memory: ${cold.mebibytes} MiB`, cold.mebibytes < LIMITS.mebibytes);
+    for (const [kind, { ms, cpuMs }] of Object.entries(cold.warm))
+      report(`warm ${kind}: median ${ms} ms (${cpuMs} ms of CPU, git aside)`, ms < LIMITS.warmMs);
+    console.log(`     a new process on the cache: ${measured(scratch).ms} ms`);
+    await judgeAnswers(scratch, judge);
+
+    if (!args.includes('tenfold')) return;
+    multiply(scratch, 10);
+    const large = measured(scratch);
+    const growth = (name: string, from: number, to: number) =>
+      report(`tenfold ${name}: ${to}, ${(to / from).toFixed(1)} times as much`, to / from <= LIMITS.tenfold);
+    growth('lines', cold.lines, large.lines);
+    growth('cold ms', cold.ms, large.ms);
+    growth('cold CPU ms', cold.cpuMs, large.cpuMs);
+    growth('MiB', cold.mebibytes, large.mebibytes);
+    for (const kind of KINDS) growth(`warm ${kind} ms`, cold.warm[kind]?.ms ?? 0, large.warm[kind]?.ms ?? 0);
+  } finally {
+    scratch.remove();
+  }
+}
+
+function report(line: string, isMet: boolean): void {
+  console.log(`${isMet ? 'ok  ' : 'MISS'} ${line}`);
+  if (!isMet) process.exitCode = 1;
+}
+
+function download({ root }: Scratch, spec: string): string {
+  const dir = fs.mkdtempSync(path.join(root, 'package-'));
+  const archive = execFileSync('npm', ['pack', '--silent', spec], { cwd: dir, encoding: 'utf8' }).trim();
+  execFileSync('tar', ['-xzf', archive], { cwd: dir });
+  return path.join(dir, 'package');
+}
+
+/** Each copy's files differ, and the cache is emptied, so that nothing is parsed once for all. */
+function multiply(scratch: Scratch, times: number): void {
+  for (const file of scratch.git('ls-files', '-z').split('\0').filter(Boolean)) {
+    for (let copy = 1; copy < times; copy += 1) {
+      const target = path.join(scratch.repo, `copy${copy}`, file);
+      fs.cpSync(path.join(scratch.repo, file), target);
+      fs.appendFileSync(target, `// ${copy}\n`);
+    }
+  }
+  scratch.commit('Copy the source');
+  fs.rmSync(path.join(scratch.root, 'home/.cache'), { recursive: true });
+}
+
+async function indexOf(dir: string, env: Scratch['env']) {
+  const repository = await openRepository(dir, env);
+  return openIndex(repository, { dir, git: repository.git }, config);
+}
+
+/** In a process of its own, so that the memory is the index's. */
+function measured({ repo, env }: Scratch): Awaited<ReturnType<typeof measure>> {
+  return JSON.parse(
+    execFileSync(process.execPath, [process.argv[1] ?? '', 'measure', repo], { env, encoding: 'utf8' }),
+  );
+}
+
+async function measure(dir: string) {
+  const index = await indexOf(dir, process.env);
+  const cold = await timed(() => index.files());
+  const warm: Record<string, typeof cold> = {};
+  for (const kind of KINDS) {
+    const times = [];
+    while (times.length < ROUNDS) times.push(await timed(() => answer(index, { kind, query: QUERIES[kind] })));
+    warm[kind] = times.sort((a, b) => a.ms - b.ms)[Math.floor(ROUNDS / 2)] ?? cold;
+  }
+  const mebibytes = Math.round(process.resourceUsage().maxRSS / 1024);
+  const files = await index.files();
+  const lines = files.reduce((sum, file) => sum + (index.text(file.path)?.match(/\n/g)?.length ?? 0), 0);
+  return { ...cold, warm, mebibytes, files: files.length, lines };
+}
+
+async function timed(work: () => Promise<unknown>): Promise<{ ms: number; cpuMs: number }> {
+  const [started, before] = [performance.now(), process.cpuUsage()];
+  await work();
+  const { user, system } = process.cpuUsage(before);
+  return { ms: Math.round(performance.now() - started), cpuMs: Math.round((user + system) / 1000) };
+}
+
+/** Asks for each symbol by the bare name that its use has. An answer is right if it lists what the compiler names. */
+async function judgeAnswers({ repo, env }: Scratch, judge: string): Promise<void> {
+  const index = await indexOf(repo, env);
+  const seed = args.find((arg) => arg.startsWith('seed='))?.slice(5) ?? 'symbols';
+  const files = (await index.files()).map((file) => file.path);
+  const searcher = search({ workspace: { dir: repo }, config, signal: new AbortController().signal } as Bench);
+  const tally = { right: 0, first: 0, bytes: 0, searchBytes: 0 };
+  const savings: number[] = [];
+  for (const { name, declarations } of drawSymbols(judge, repo, files, seed, SYMBOLS)) {
+    const { text } = await answer(index, { kind: 'definition', query: name });
+    const searched = (await searcher.call(JSON.stringify({ pattern: name.replaceAll('$', '\\$') }))).text;
+    const rank = placesIn(text).findIndex((place) => declarations.includes(place));
+    if (rank === -1) console.log(`     wrong: ${name}, which is at ${declarations[0]}`);
+    tally.right += Number(rank >= 0);
+    tally.first += Number(rank === 0);
+    tally.bytes += Buffer.byteLength(text);
+    tally.searchBytes += Buffer.byteLength(searched);
+    savings.push(1 - Buffer.byteLength(text) / Buffer.byteLength(searched));
+  }
+  const saved = 1 - tally.bytes / tally.searchBytes;
+  const percent = (share = 0) => `${(100 * share).toFixed(1)}%`;
+  const median = savings.sort((a, b) => a - b)[SYMBOLS / 2];
+  report(
+    `${tally.bytes} bytes against ${tally.searchBytes} for search: ${percent(saved)} fewer (median ${percent(median)})`,
+    saved >= LIMITS.saved,
+  );
+  report(
+    `right for ${tally.right} of ${SYMBOLS} symbols, and listed first for ${tally.first}`,
+    tally.right / SYMBOLS >= LIMITS.right,
+  );
+}
+
+/** Each `path:line` of an answer. An overload's line leaves the path out. */
+function placesIn(text: string): string[] {
+  let file = '';
+  return [...text.matchAll(/^(\S*) *:(\d+)/gm)].map(([, named, line]) => {
+    file = named || file;
+    return `${file}:${line}`;
+  });
+}
