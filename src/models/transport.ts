@@ -33,7 +33,7 @@ function transport({ key, idleMs }: Endpoint): typeof fetch {
       let incoming: http.IncomingMessage | undefined;
       const request = (target.protocol === 'https:' ? https : http).request(target, options, (message) => {
         incoming = message;
-        responseOf(message).then(resolve, reject);
+        responseOf(message, init.method === 'POST').then(resolve, reject);
       });
       request.on('timeout', () => (incoming ?? request).destroy(new Error(`nothing arrived for ${idleMs / 1000} s`)));
       request.on('error', reject).end(init.body);
@@ -41,10 +41,10 @@ function transport({ key, idleMs }: Endpoint): typeof fetch {
 }
 
 /** Servers shape their errors in ways that the SDKs lose or take for an empty stream, so each is put in the usual one. */
-async function responseOf(message: http.IncomingMessage): Promise<Response> {
+async function responseOf(message: http.IncomingMessage, wantsStream: boolean): Promise<Response> {
   const status = message.statusCode ?? 502;
   const headers = Object.entries(message.headers).map(([name, value]): [string, string] => [name, String(value)]);
-  if (status === 200 && !/json|html/.test(message.headers['content-type'] ?? '')) {
+  if (status === 200 && !(wantsStream && /json|html/.test(message.headers['content-type'] ?? ''))) {
     return new Response(Readable.toWeb(message), { headers });
   }
   const body = await readText(message);

@@ -29,7 +29,7 @@ async function listModels(world: Stage, ids: string[]) {
   const server = createServer(({ url, headers }, response) => {
     const status = !headers.authorization?.includes('pretend') ? 401 : url === '/v1/models' ? 200 : 404;
     response
-      .writeHead(status)
+      .writeHead(status, { 'content-type': 'application/json' })
       .end(JSON.stringify(status === 200 ? { data: ids.map((id) => ({ id })) } : { error: { message: 'No.' } }));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
