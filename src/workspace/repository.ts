@@ -106,7 +106,7 @@ export function identityOf({ settings, env }: Repository): Environment {
 export async function writeCommit(
   repository: Repository,
   tree: string,
-  parent: string,
+  parent: string | undefined,
   message: string,
 ): Promise<string> {
   const signed = signsCommits(repository);
@@ -116,7 +116,10 @@ export async function writeCommit(
     ...(signed && { timeout: SIGNING_TIMEOUT_MS }),
   };
   try {
-    return await repository.git.text(['commit-tree', ...(signed ? ['-S'] : []), '-p', parent, tree], options);
+    return await repository.git.text(
+      ['commit-tree', ...(signed ? ['-S'] : []), ...(parent ? ['-p', parent] : []), tree],
+      options,
+    );
   } catch (error) {
     if (!signed) throw error;
     throw new Halt(
