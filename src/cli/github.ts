@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
 import { readConfigFile } from '../config/load.ts';
+import { messageOf } from '../errors.ts';
 import { trustIn } from '../github/access.ts';
 import { connectToOrigin } from '../github/client.ts';
 import { readEvent } from '../github/event.ts';
-import { onFollowUp } from '../github/follow-up.ts';
-import { onLabelled } from '../github/labelled.ts';
+import { handle } from '../github/handle.ts';
 import { reportToWorkflow } from '../github/workflow.ts';
-import { prose } from '../report/markdown.ts';
+import { block, prose } from '../report/markdown.ts';
 import { harmless } from '../report/screen.ts';
 import {
   budgetOption,
@@ -28,7 +28,10 @@ export function define(command: Command): void {
       'Handles the event of a GitHub Actions job: a labelled issue, or a request on one of its pull requests.',
     )
     .addOption(repoOption());
-  withModelOptions(command).addOption(budgetOption('the most dollars to spend')).addOption(jsonOption()).action(github);
+  withModelOptions(command)
+    .addOption(budgetOption('the most dollars to spend'))
+    .addOption(jsonOption())
+    .action((options: CommonOptions) => github(options).catch(reportFailure));
   example(command, 'harness github --sandbox required');
 }
 
@@ -39,15 +42,9 @@ async function github(options: CommonOptions): Promise<void> {
   const trigger = readEvent(env, label);
   if ('ignored' in trigger) return ignore(trigger.ignored, options);
   const remote = connectToOrigin(repository, env, trigger.name);
-  const trust = trustIn(remote, bots);
-  if (!(await trust(trigger.sender)))
-    return ignore(`${trigger.sender?.login} is a bot, or may not write to this repository`, options);
-
   const warn = (message: string) => stderr.print(`warning: ${harmless(message)}`);
-  const { value: handled, interrupts } = await watch(repository, (host) => {
-    const job = { host, github: remote, trust, flags: flagsOf(options), label, warn };
-    return trigger.kind === 'labelled' ? onLabelled(job, trigger) : onFollowUp(job, trigger);
-  });
+  const job = { github: remote, trust: trustIn(remote, bots), flags: flagsOf(options), label, warn };
+  const { value: handled, interrupts } = await watch(repository, (host) => handle({ ...job, host }, trigger));
   if ('ignored' in handled) return ignore(handled.ignored, options);
 
   conclude(handled, options, interrupts);
@@ -61,4 +58,10 @@ function ignore(reason: string, { json }: CommonOptions): void {
   stderr.print(`Nothing to do: ${harmless(reason)}.`);
   reportToWorkflow(process.env, `Nothing to do: ${prose(reason)}.`, { status: 'ignored' });
   if (json) printJson({ status: 'ignored', reason });
+}
+
+/** The job's page says what to change, so that nobody has to search the log. */
+function reportFailure(error: unknown): never {
+  reportToWorkflow(process.env, `**The run could not start.**\n\n${block(messageOf(error))}`, { status: 'invalid' });
+  throw error;
 }

@@ -8,7 +8,11 @@ export interface Account {
 /** Whether an account may steer the harness. A bot may only if the config names it. */
 export type Trust = (account: Account | null | undefined) => Promise<boolean>;
 
-export const isBot = ({ login, type }: Account): boolean => type === 'Bot' || login.endsWith('[bot]');
+const isBot = ({ login, type }: Account): boolean => type === 'Bot' || login.endsWith('[bot]');
+
+/** Anyone can paste a stamp. The harness writes as a bot, or with the token of someone who may write. */
+export const mayStamp = async (trust: Trust, author: Account | null | undefined): Promise<boolean> =>
+  author ? isBot(author) || trust(author) : false;
 
 /** Asks the API, once per account: an event's own `author_association` says nothing about write access. */
 export function trustIn({ api, name }: GitHub, bots: string[]): Trust {

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { retry } from '@octokit/plugin-retry';
 import { throttling } from '@octokit/plugin-throttling';
 import { Octokit } from '@octokit/rest';
@@ -10,6 +11,8 @@ import type { Repository } from '../workspace/repository.ts';
 const RATE_LIMIT_RETRIES = 3;
 const LONGEST_WAIT_SECONDS = 900;
 const REQUEST_TIMEOUT_MS = 60_000;
+/** A URL, or `git@host:path`. */
+const REMOTE = /^(?:\w+:\/\/)?(?:[^/@]+@)?(?<host>[^/:]+)(?::\d+\/|[:/])(?<path>.+?)(?:\.git)?\/?$/;
 
 export interface RepoName {
   owner: string;
@@ -36,28 +39,42 @@ export function connect(name: RepoName, env: Environment): GitHub {
     baseUrl,
     log: { debug: quiet, info: quiet, warn: quiet, error: quiet },
     throttle: { id: randomUUID(), onRateLimit: waitOut, onSecondaryRateLimit: waitOut },
-    request: {
-      fetch: (url: string, init: RequestInit) =>
-        fetch(url, { ...init, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) }),
-    },
+    request: { fetch: send },
   });
   const server = env.GITHUB_SERVER_URL || baseUrl.replace('//api.', '//').replace(/\/api\/v3$/, '');
   return { api, name, token, url: `${server}/${name.owner}/${name.repo}` };
 }
 
+/** The throttling plugin knows a rate limit by its wording. This heeds any other that says how long to wait. */
+async function send(url: string, init: RequestInit): Promise<Response> {
+  const attempt = () => fetch(url, { ...init, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) });
+  const response = await attempt();
+  const seconds = Number(response.headers.get('retry-after') ?? Number.NaN);
+  if (![403, 429].includes(response.status) || !(seconds <= LONGEST_WAIT_SECONDS)) return response;
+  await response.body?.cancel();
+  await sleep(seconds * 1000);
+  return attempt();
+}
+
 /** The repository that `origin` is. Opening a pull request needs a token, so this insists on one. */
 export function connectToOrigin({ settings }: Repository, env: Environment, fallback?: RepoName): GitHub {
   const origin = settings.get('remote.origin.url');
-  const named =
-    env.GITHUB_REPOSITORY || /^(?:\w+:\/\/[^/]+\/|[^/:]+:(?!\/))(.+?)(?:\.git)?\/?$/.exec(origin ?? '')?.[1];
-  const [, owner, repo] = /^([\w.-]+)\/([\w.-]+)$/.exec(named ?? '') ?? [];
+  const { host, path } = REMOTE.exec(origin ?? '')?.groups ?? {};
+  const [, owner, repo] = /^([\w.-]+)\/([\w.-]+)$/.exec(env.GITHUB_REPOSITORY || path || '') ?? [];
   const name = owner && repo ? { owner, repo } : fallback;
   if (!origin) throw new Mistake('This repository has no remote called origin. Add the GitHub repository as origin.');
   if (!name) throw new Mistake('origin does not name a GitHub repository. Set GITHUB_REPOSITORY to owner/repo.');
+  checkHost(host, env);
   const github = connect(name, env);
   if (!github.token)
     throw new Mistake('GITHUB_TOKEN is not set. Set it to a token that may write contents, issues and pull requests.');
   return github;
+}
+
+/** Keeps another server's token from going to github.com. A name without a dot is an SSH alias, and says nothing. */
+export function checkHost(host: string | undefined, env: Environment): void {
+  if (host?.includes('.') && !/(^|\.)github\.com(-|$)/i.test(host) && !env.GITHUB_API_URL)
+    throw new Mistake(`${host} is not github.com. For GitHub Enterprise, set GITHUB_API_URL.`);
 }
 
 export const statusOf = (error: unknown): number | undefined =>
@@ -65,8 +82,10 @@ export const statusOf = (error: unknown): number | undefined =>
 
 /** Says why a call failed and what to change. `permission` is the one that the call needs, as a workflow spells it. */
 export function explain(error: unknown, doing: string, permission: string): string {
+  const status = statusOf(error);
   const said = oneLine(messageOf(error).replace(/ - https:\S+$/, ''), 300);
-  return `GitHub did not let the harness ${doing} (${[statusOf(error), said].filter(Boolean).join(' ')}). ${remedy(statusOf(error), said, permission)}`.trim();
+  const reply = status ? `${status} ${said}` : said;
+  return `GitHub did not let the harness ${doing} (${reply}). ${remedy(status, said, permission)}`.trim();
 }
 
 function remedy(status: number | undefined, said: string, permission: string): string {
@@ -75,9 +94,10 @@ function remedy(status: number | undefined, said: string, permission: string): s
   if (/not permitted to create/i.test(said)) {
     return 'Under Settings > Actions > General, turn on "Allow GitHub Actions to create and approve pull requests".';
   }
-  if (status === 403) return `Give the token the permission "${permission}".`;
+  if (/\bbase\b.*invalid/.test(said)) return 'Push the branch that the run started from, which is its base.';
+  if (status === 403 || /not accessible/.test(said)) return `Give the token the permission "${permission}".`;
   if (status === 404) return `Check the name, and that GITHUB_TOKEN has the permission "${permission}".`;
-  return status === 422 ? '' : 'It went on failing through the retries: try again later.';
+  return status !== undefined && status < 500 ? '' : 'It went on failing through the retries: try again later.';
 }
 
 /** For calls made before any work: a failure is then a mistake in the set-up. */

@@ -1,21 +1,20 @@
 import { paragraphs } from '../agent/brief.ts';
-import { messageOf } from '../errors.ts';
+import { Mistake, messageOf } from '../errors.ts';
 import type { Result } from '../pipeline/drive.ts';
 import { RunFolder } from '../record/folder.ts';
 import { headOf, type RunRecord } from '../record/run-record.ts';
-import { listRuns } from '../record/runs.ts';
 import { plainTitle } from '../report/markdown.ts';
 import { pullRequest } from '../report/pull-request.ts';
 import { storyOf } from '../report/story.ts';
 import { digest } from '../text/digest.ts';
 import type { Ticket } from '../ticket/ticket.ts';
-import { isAncestor } from '../workspace/history.ts';
 import type { Repository } from '../workspace/repository.ts';
 import { explain, type GitHub } from './client.ts';
+import { type Destination, survey } from './destination.ts';
 import type { Assignment } from './issues.ts';
-import { BranchMoved, Origin } from './origin.ts';
-import { isSameRepo, listPulls, type Pull, propose, remoteBranchOf } from './pulls.ts';
-import { type Stamp, stamped } from './stamp.ts';
+import { Origin } from './origin.ts';
+import { isReady, isSameRepo, type Pull, propose } from './pulls.ts';
+import { stamped } from './stamp.ts';
 
 /** Where a run's commits went. */
 export interface Delivery {
@@ -28,40 +27,17 @@ export interface Delivery {
   compareUrl?: string;
 }
 
-/** A ticket's branch on GitHub as it stands. */
-export interface Destination {
-  tip?: string;
-  open?: Pull;
-  /** Whether replacing its commits would lose nobody's work. */
-  isOurs: boolean;
-}
-
 export const discussionDigest = ({ ticket, answers }: Assignment): string => digest(ticket.discussion, answers);
 
-/** `known` are further tips that the harness pushed itself. */
-export async function survey(
-  repository: Repository,
-  github: GitHub,
-  { branch, key }: { branch: string; key: string },
-  known: (string | undefined)[] = [],
-): Promise<Destination> {
-  const [tip, pulls] = await Promise.all([new Origin(repository, github).tip(branch), listPulls(github, branch)]);
-  const isOurs =
-    tip === undefined ||
-    [...known, ...pulls.map(({ stamp }) => stamp.head)].includes(tip) ||
-    (await isAncestor(repository, tip, 'HEAD')) ||
-    listRuns(repository.root).some(
-      (run) => 'record' in run && run.record.ticket?.key === key && headOf(run.record) === tip,
-    );
-  return { tip, isOurs, open: pulls.find(({ state }) => state === 'open') };
-}
-
-/** Pushes a run's commits and opens their pull request: a draft unless the run is done. It never throws. */
+/**
+ * Pushes a run's commits and opens their pull request: a draft unless the run is done. What goes wrong is a `problem`,
+ * not an exception. `pushed` is a tip that an earlier run is known to have left.
+ */
 export async function deliver(
   repository: Repository,
   github: GitHub,
   result: Result,
-  known: (string | undefined)[] = [],
+  pushed?: string,
 ): Promise<Delivery> {
   const { record, dir } = result;
   const head = headOf(record);
@@ -69,50 +45,32 @@ export async function deliver(
   const story = storyOf(new RunFolder(dir), record);
   const ticket = story.folder.read('ticket');
   const key = record.ticket?.key ?? record.id;
-  const branch = remoteBranchOf(ticket, key, github);
-  const isDone = record.status === 'done';
+  const isDraft = record.status !== 'done';
 
   let destination: Destination;
   try {
-    destination = await survey(repository, github, { branch, key }, known);
-    const { tip, open, isOurs } = destination;
-    if (!isOurs)
-      return await setAside(repository, github, result, `${branch} holds commits that the harness did not make.`);
-    if (!isDone && open?.stamp.status === 'done')
-      return await setAside(
-        repository,
-        github,
-        result,
-        `${branch} holds finished work, which this run's should not replace.`,
-      );
+    destination = await survey(repository, github, { ticket, key, pushed });
+    const { branch, tip, open, isReplaceable } = destination;
+    if (!isReplaceable) throw new Mistake(`${branch} holds commits that are not from a run on this ticket.`);
+    if (isDraft && open && isReady(open)) throw new Mistake(`${branch} holds finished work, and this run's is not.`);
     await new Origin(repository, github).push(head, branch, tip);
   } catch (error) {
-    return setAside(repository, github, result, pushProblem(error, branch));
+    return setAside(repository, github, result, messageOf(error));
   }
 
-  const stamp: Stamp = {
-    ...record.ticket,
-    discussion: discussionDigest({ ticket, answers: record.answers }),
-    status: record.status,
-    head,
-  };
-  const body = stamped(paragraphs(closingLine(ticket, github), pullRequest(story).replace(/^# .*\n+/, '')), stamp);
+  const { branch, open } = destination;
+  const discussion = discussionDigest({ ticket, answers: record.answers });
+  const report = paragraphs(closingLine(ticket, github), pullRequest(story).replace(/^# .*\n+/, ''));
+  const body = stamped(report, { ...record.ticket, discussion, status: record.status, head });
   const title = plainTitle(story.spec?.title ?? record.title);
   try {
     const base = record.baseBranch ?? (await github.api.repos.get({ ...github.name })).data.default_branch;
-    return { branch, pull: await propose(github, { branch, base, title, body, isDraft: !isDone }, destination.open) };
+    return { branch, pull: await propose(github, { branch, base, title, body, isDraft }, open) };
   } catch (error) {
-    const compareUrl = `${github.url}/compare/${record.baseBranch ? `${encodeURI(record.baseBranch)}...` : ''}${branch}?expand=1`;
-    return { branch, compareUrl, problem: explain(error, 'open or update the pull request', 'pull-requests: write') };
+    const problem = explain(error, `${open ? 'update' : 'open'} the pull request`, 'pull-requests: write');
+    return open ? { branch, pull: open, problem } : { branch, problem, compareUrl: compareUrl(github, record, branch) };
   }
 }
-
-export const pushProblem = (error: unknown, branch: string): string =>
-  error instanceof BranchMoved
-    ? `Someone pushed to ${branch} while the harness worked.`
-    : error instanceof Error && 'status' in error
-      ? explain(error, 'list pull requests', 'pull-requests: write')
-      : `Git could not reach or update ${branch}: ${messageOf(error)}`;
 
 /** Commits that cannot go where they belong go to a branch of their own, or failing that into the run's folder. */
 export async function setAside(
@@ -121,17 +79,23 @@ export async function setAside(
   { record, dir }: Result,
   why: string,
 ): Promise<Delivery> {
+  const { branch } = record;
   try {
-    await new Origin(repository, github).push(headOf(record), record.branch);
+    await new Origin(repository, github).push(headOf(record), branch);
     return {
-      branch: record.branch,
-      compareUrl: `${github.url}/compare/${record.branch}?expand=1`,
-      problem: `${why} This run's commits are on ${record.branch}.`,
+      branch,
+      problem: `${why} This run's commits are on ${branch}.`,
+      compareUrl: compareUrl(github, record, branch),
     };
   } catch {
     return { problem: `${why} ${await bundle(repository, record, dir)}` };
   }
 }
+
+const compareUrl = ({ url }: GitHub, { baseBranch }: RunRecord, branch: string): string => {
+  const range = baseBranch ? `${baseBranch}...${branch}` : branch;
+  return `${url}/compare/${range.split('/').map(encodeURIComponent).join('/')}?expand=1`;
+};
 
 async function bundle({ git }: Repository, { base, branch }: RunRecord, dir: string): Promise<string> {
   const kept = await git.text(['bundle', 'create', `${dir}/commits.bundle`, `${base}..refs/heads/${branch}`]).then(

@@ -29,7 +29,12 @@ const Payload = z.object({
   pull_request: z.object({ number: z.int() }).optional(),
   comment: z.object({ body: z.string().default('') }).optional(),
   review: z
-    .object({ id: z.int(), state: z.string(), body: z.string().default(''), submitted_at: z.string().optional() })
+    .object({
+      id: z.int().optional(),
+      state: z.string(),
+      body: z.string().default(''),
+      submitted_at: z.string().optional(),
+    })
     .optional(),
 });
 
@@ -42,7 +47,7 @@ export interface FollowUp {
   kind: 'follow-up';
   pull: number;
   request: string;
-  review?: { id: number; submittedAt?: string };
+  review?: { id?: number; submittedAt?: string };
 }
 
 export type Trigger = (Labelled | FollowUp) & { sender?: Account; name?: RepoName };

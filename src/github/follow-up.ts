@@ -1,25 +1,31 @@
 import { paragraphs } from '../agent/brief.ts';
-import { Mistake } from '../errors.ts';
+import { messageOf } from '../errors.ts';
 import type { Result } from '../pipeline/drive.ts';
 import { RunFolder } from '../record/folder.ts';
-import { headOf } from '../record/run-record.ts';
+import { headOf, type RunRecord } from '../record/run-record.ts';
 import { pullRequest } from '../report/pull-request.ts';
 import { storyOf } from '../report/story.ts';
 import { clip, oneLine } from '../text/clip.ts';
 import type { Ticket } from '../ticket/ticket.ts';
-import { explain, orRefuse } from './client.ts';
-import { type Delivery, pushProblem, setAside } from './deliver.ts';
+import { explain, type GitHub, orRefuse } from './client.ts';
+import { type Delivery, setAside } from './deliver.ts';
 import type { FollowUp } from './event.ts';
 import { referenceTo } from './issues.ts';
-import { type Handled, type Job, runFor, tell } from './job.ts';
+import { type Handled, type Job, orTell, runFor, tell } from './job.ts';
 import { Origin } from './origin.ts';
 import { getPull, type Pull } from './pulls.ts';
-import { stamped, unstamped } from './stamp.ts';
+import { type Stamp, stamped } from './stamp.ts';
 import { statusText } from './status.ts';
 import { Thread } from './thread.ts';
 import { visibleText, visibleTitle } from './visible.ts';
 
 const BACKGROUND_CHARS = 4000;
+/** Submitting a review updates its comments, a moment after its own time. */
+const SUBMITTING_MS = 5000;
+const PROMPTS = {
+  toAnswer: 'Comment with `/harness` and the answer.',
+  toRetry: 'To try again, comment with `/harness` and the whole request.',
+};
 
 /** Turns a request on one of the harness's pull requests into further commits on top of whatever its branch holds. */
 export async function onFollowUp(job: Job, trigger: FollowUp): Promise<Handled> {
@@ -28,41 +34,45 @@ export async function onFollowUp(job: Job, trigger: FollowUp): Promise<Handled> 
   if (pull.state !== 'open' || !pull.isLocal || !pull.branch.startsWith('harness/'))
     return { ignored: "this is not one of the harness's open pull requests" };
   const thread = await orRefuse(Thread.read(github, trust, pull.number), 'read the comments', 'pull-requests: write');
-  const request = paragraphs(visibleText(trigger.request), ...(await lineComments(job, trigger)));
-  if (!request) {
+  const said = paragraphs(visibleText(trigger.request), ...(await lineComments(job, trigger)));
+  if (!said) {
     await tell(job, thread, '**Not started.** Say what to change, after `/harness` or in the review.');
     return { ignored: 'the request is empty' };
   }
+  const base = await orTell(job, thread, new Origin(host.repository, github).fetch(pull.branch));
+  if (!base) return { ignored: `the branch ${pull.branch} is gone` };
 
-  const tip = await new Origin(host.repository, github).fetch(pull.branch).catch((error: unknown) => {
-    throw new Mistake(pushProblem(error, pull.branch));
-  });
-  if (!tip) return { ignored: `the branch ${pull.branch} is gone` };
-  const { question } = thread.stamp;
-  const result = await runFor(job, thread, ticketFor(job, pull, request), {
-    base: tip,
-    answers: question ? [{ question, answer: request }] : [],
-  });
+  const { waiting } = thread.stamp;
+  const request = waiting?.request ?? said;
+  const answers = waiting ? [...waiting.answers, { question: waiting.question, answer: said }] : [];
+  const from = { base, baseBranch: pull.branch };
+  const result = await runFor(job, thread, ticketFor(job, pull, request), { from, answers });
   const delivery = await extend(job, pull, result);
   const { record } = result;
-  await tell(job, thread, statusText(record, delivery, 'comment with `/harness` and the whole request'), {
-    question: record.question,
-  });
+  await tell(job, thread, statusText(record, delivery, PROMPTS), { waiting: waitingOn(record, request) });
   return { ...result, delivery };
 }
 
+/** What the next runner needs to take a request up again, cut to fit in a stamp. */
+function waitingOn({ question, answers }: RunRecord, request: string): Stamp['waiting'] {
+  if (!question) return undefined;
+  const brief = (text: string) => clip(text, 1000);
+  return {
+    request: clip(request, 8000),
+    question: brief(question),
+    answers: answers.slice(-3).map((each) => ({ question: brief(each.question), answer: brief(each.answer) })),
+  };
+}
+
+/** What a review says about single lines, unless it was edited afterwards. */
 async function lineComments({ github: { api, name } }: Job, { pull, review }: FollowUp): Promise<string[]> {
   if (!review) return [];
-  const query = { ...name, pull_number: pull, per_page: 100 };
-  const all = await orRefuse(
-    api.paginate(api.pulls.listCommentsForReview, { ...query, review_id: review.id }),
-    "read the review's comments",
-    'pull-requests: write',
-  );
-  // Submitting a review updates its comments, a moment after its own time.
-  const cutOff = review.submittedAt ? Date.parse(review.submittedAt) + 5000 : Number.POSITIVE_INFINITY;
+  // The review's own list of comments has no line numbers.
+  const listing = api.paginate(api.pulls.listReviewComments, { ...name, pull_number: pull, per_page: 100 });
+  const all = await orRefuse(listing, "read the review's comments", 'pull-requests: write');
+  const cutOff = Date.parse(review.submittedAt ?? '') + SUBMITTING_MS;
   return all
-    .filter(({ updated_at }) => !(Date.parse(updated_at) > cutOff))
+    .filter((comment) => comment.pull_request_review_id === review.id && !(Date.parse(comment.updated_at) > cutOff))
     .map(({ path, line, original_line, diff_hunk = '', body }) => {
       const number = line ?? original_line;
       const at = diff_hunk.split('\n').at(-1)?.slice(1).trim();
@@ -82,8 +92,8 @@ const ticketFor = ({ github }: Job, pull: Pull, request: string): Ticket => ({
 });
 
 /** Only verified commits join the pull request, and only if its branch is still where the run began. */
-async function extend({ github, host: { repository } }: Job, pull: Pull, result: Result): Promise<Delivery> {
-  const { record, dir } = result;
+async function extend({ github, host: { repository }, warn }: Job, pull: Pull, result: Result): Promise<Delivery> {
+  const { record } = result;
   const head = headOf(record);
   if (head === record.base) return {};
   if (record.status !== 'done')
@@ -91,22 +101,21 @@ async function extend({ github, host: { repository } }: Job, pull: Pull, result:
   try {
     await new Origin(repository, github).push(head, pull.branch, record.base);
   } catch (error) {
-    return setAside(repository, github, result, pushProblem(error, pull.branch));
+    return setAside(repository, github, result, messageOf(error));
   }
-  try {
-    const { body, stamp } = await getPull(github, pull.number);
-    const report = pullRequest(storyOf(new RunFolder(dir), record)).replace(/^# /, '# Follow-up: ');
-    const extended = stamped(paragraphs(unstamped(body).trimEnd(), report), {
-      ...stamp,
-      head: stamp.head === record.base ? head : stamp.head,
-    });
-    await github.api.pulls.update({ ...github.name, pull_number: pull.number, body: extended });
-    return { branch: pull.branch, pull };
-  } catch (error) {
-    return {
-      branch: pull.branch,
-      pull,
-      problem: explain(error, "add the report to the pull request's description", 'pull-requests: write'),
-    };
-  }
+  await addReport(github, pull.number, result).catch((error: unknown) =>
+    warn(explain(error, "add the report to the pull request's description", 'pull-requests: write')),
+  );
+  return { branch: pull.branch, pull };
+}
+
+/** The stamp keeps its old tip, so that no new run on the ticket replaces what was asked for here. */
+async function addReport(github: GitHub, number: number, { record, dir }: Result): Promise<void> {
+  const { body, stamp } = await getPull(github, number);
+  const report = pullRequest(storyOf(new RunFolder(dir), record)).replace(/^# /, '# Follow-up: ');
+  await github.api.pulls.update({
+    ...github.name,
+    pull_number: number,
+    body: stamped(paragraphs(body, report), stamp),
+  });
 }

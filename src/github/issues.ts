@@ -4,7 +4,7 @@ import type { RunRecord } from '../record/run-record.ts';
 import { oneLine } from '../text/clip.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { type Account, type Trust, trustIn } from './access.ts';
-import { connect, type GitHub, orRefuse } from './client.ts';
+import { checkHost, connect, type GitHub, orRefuse } from './client.ts';
 import { stampIn } from './stamp.ts';
 import { type Comment, Thread } from './thread.ts';
 import { visibleText, visibleTitle } from './visible.ts';
@@ -40,17 +40,16 @@ export async function assignmentFrom(
 ): Promise<Assignment> {
   const heard: Comment[] = [];
   for (const comment of thread.comments) {
-    const isLate =
-      asOf !== undefined &&
-      [comment.created_at, comment.updated_at].some((time) => Date.parse(time) > Date.parse(asOf));
-    if (isLate || stampIn(comment.body)) continue;
+    if (isAfter(comment, asOf) || comment.minimized || stampIn(comment.body)) continue;
     if ((comment.user && comment.user.login === issue.user?.login) || (await trust(comment.user))) heard.push(comment);
   }
-  const { question } = thread.stamp;
-  const isAnswer = ({ id }: Comment) => question !== undefined && thread.status !== undefined && id > thread.status.id;
-  const quoted = (comments: Comment[]) =>
-    comments.map(({ user, body = '' }) => `${user?.login} wrote:\n${visibleText(body)}`).join('\n\n');
-  const answer = quoted(heard.filter(isAnswer));
+  const { questions = [] } = thread.stamp;
+  /** The comments that follow a question and precede the next. Those at -1 precede them all. */
+  const saidAt = (index: number) =>
+    heard
+      .filter(({ id }) => questions.findLastIndex(({ after }) => id > after) === index)
+      .map(({ user, body }) => `${user?.login} wrote:\n${visibleText(body ?? '')}`)
+      .join('\n\n');
   return {
     ticket: {
       source: referenceTo(github, issue.number),
@@ -58,14 +57,19 @@ export async function assignmentFrom(
       issue: { ...github.name, number: issue.number },
       title: oneLine(visibleTitle(issue.title), 256),
       body: visibleText(issue.body ?? ''),
-      discussion: quoted(heard.filter((comment) => !isAnswer(comment))) || undefined,
+      discussion: saidAt(-1) || undefined,
       after: [],
       checks: [],
       protect: [],
     },
-    answers: question && answer ? [{ question, answer }] : [],
+    answers: questions
+      .map(({ question }, index) => ({ question, answer: saidAt(index) }))
+      .filter(({ answer }) => answer),
   };
 }
+
+const isAfter = ({ created_at, updated_at }: Comment, time = ''): boolean =>
+  [created_at, updated_at].some((written) => Date.parse(written) > Date.parse(time));
 
 /** The issue that a person named on the command line. */
 export async function fetchIssue(
@@ -73,12 +77,11 @@ export async function fetchIssue(
   env: Environment,
 ): Promise<Assignment> {
   const { host, number, ...name } = reference;
-  if (host && !/^(www\.)?github\.com$/.test(host) && !env.GITHUB_API_URL) {
-    throw new Mistake(`${host} is not github.com. For GitHub Enterprise, set GITHUB_API_URL.`);
-  }
+  checkHost(host, env);
   const github = connect(name, env);
   // Only a token with write access may ask who else has it. Without one, the author's comments alone count.
-  const trust: Trust = (account) => trustIn(github, [])(account).catch(() => false);
+  const mayWrite = trustIn(github, []);
+  const trust: Trust = (account) => mayWrite(account).catch(() => false);
   const read = async () => {
     const { data: issue } = await github.api.issues.get({ ...name, issue_number: number });
     if (issue.pull_request) throw new Mistake(`${referenceTo(github, number)} is a pull request. Name an issue.`);
@@ -103,5 +106,5 @@ export async function labelling(
   const last = events.findLast(
     (event) => event.event === 'labeled' && 'label' in event && event.label.name.toLowerCase() === label.toLowerCase(),
   );
-  return last && { at: last.created_at, by: last.actor };
+  return last && { at: last.created_at, by: last.actor ?? { login: 'ghost' } };
 }

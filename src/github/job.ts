@@ -1,16 +1,16 @@
 import { paragraphs } from '../agent/brief.ts';
 import type { Flags } from '../config/schema.ts';
-import { Mistake } from '../errors.ts';
+import { messageOf } from '../errors.ts';
 import type { Result } from '../pipeline/drive.ts';
 import type { Host } from '../pipeline/host.ts';
 import { type StartOptions, startRun } from '../pipeline/start.ts';
 import { block } from '../report/markdown.ts';
+import { clip } from '../text/clip.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import type { Trust } from './access.ts';
 import type { GitHub } from './client.ts';
 import type { Delivery } from './deliver.ts';
 import type { Stamp } from './stamp.ts';
-import { jobLink } from './status.ts';
 import type { Thread } from './thread.ts';
 
 /** What handling one event works with. */
@@ -26,7 +26,9 @@ export interface Job {
 export type Handled = (Result & { delivery: Delivery }) | { ignored: string };
 
 export async function tell({ github, host, warn }: Job, thread: Thread, text: string, stamp?: Stamp): Promise<void> {
-  const problem = await thread.say(paragraphs(text, jobLink(github, host.env)), stamp);
+  const { GITHUB_RUN_ID } = host.env;
+  const link = GITHUB_RUN_ID && `[Log and evidence](${github.url}/actions/runs/${GITHUB_RUN_ID})`;
+  const problem = await thread.say(paragraphs(text, link), stamp);
   if (problem) warn(problem);
 }
 
@@ -38,11 +40,12 @@ export async function runFor(
   options: Omit<StartOptions, 'flags'>,
 ): Promise<Result> {
   await tell(job, thread, '**Working on it.**');
-  try {
-    return await startRun(job.host, ticket, { ...options, flags: job.flags });
-  } catch (error) {
-    if (error instanceof Mistake)
-      await tell(job, thread, paragraphs('**The run could not start.**', block(error.message)));
-    throw error;
-  }
+  return orTell(job, thread, startRun(job.host, ticket, { ...options, flags: job.flags }));
 }
+
+/** For what comes before a run's first step: whoever waits on the thread learns why it failed. */
+export const orTell = <T>(job: Job, thread: Thread, work: Promise<T>): Promise<T> =>
+  work.catch(async (error: unknown) => {
+    await tell(job, thread, paragraphs('**The run could not start.**', block(clip(messageOf(error), 3000))));
+    throw error;
+  });

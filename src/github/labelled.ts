@@ -1,64 +1,58 @@
-import { Mistake } from '../errors.ts';
 import { headOf } from '../record/run-record.ts';
 import { code, prose } from '../report/markdown.ts';
 import { fingerprintOf, keyOf } from '../ticket/identity.ts';
 import { orRefuse } from './client.ts';
-import { deliver, discussionDigest, pushProblem, survey } from './deliver.ts';
+import { deliver, discussionDigest } from './deliver.ts';
+import { type Destination, survey } from './destination.ts';
 import type { Labelled } from './event.ts';
-import { assignmentFrom, labelling } from './issues.ts';
-import { type Handled, type Job, runFor, tell } from './job.ts';
-import { remoteBranchOf } from './pulls.ts';
+import { type Assignment, assignmentFrom, labelling } from './issues.ts';
+import { type Handled, type Job, orTell, runFor, tell } from './job.ts';
 import { statusText } from './status.ts';
 import { Thread } from './thread.ts';
 
 /** Takes a labelled issue to one pull request. The issue is the event's copy, as the person who labelled it saw it. */
 export async function onLabelled(job: Job, { issue }: Labelled): Promise<Handled> {
-  const { github, trust, host, label } = job;
+  const { github, trust, label } = job;
+  const { repository } = job.host;
   const thread = await orRefuse(Thread.read(github, trust, issue.number), 'read the comments', 'issues: write');
   // Labelling updates an issue, so the event's copy carries the time of it.
   const asOf = issue.updated_at ?? (await labelling(github, issue.number, label).catch(() => undefined))?.at;
   const assignment = await assignmentFrom(github, trust, issue, thread, asOf);
   const { ticket, answers } = assignment;
-  const known = [thread.stamp.head];
-  const refuse = async (why: string) => {
-    await tell(job, thread, `**The run could not start.** ${prose(why)}`);
-    return new Mistake(why);
-  };
 
-  const key = keyOf(ticket, host.repository.root);
-  const branch = remoteBranchOf(ticket, key, github);
-  const { open, isOurs } = await survey(host.repository, github, { branch, key }, known).catch(
-    async (error: unknown) => {
-      throw await refuse(pushProblem(error, branch));
-    },
-  );
-  const { status, fingerprint, discussion } = open?.stamp ?? {};
-  if (
-    open &&
-    status === 'done' &&
-    fingerprint === fingerprintOf(ticket) &&
-    discussion === discussionDigest(assignment)
-  ) {
-    await tell(
-      job,
-      thread,
-      `**Done,** and the issue has not changed since: ${open.url}\n\nFor further changes, comment there with \`/harness\` and what you want.`,
-    );
-    return { ignored: `the issue is unchanged since ${open.url}` };
-  }
-  if (!isOurs) {
-    const why =
-      'holds commits that the harness did not make, and a new run would replace them. Comment with /harness on its pull request, or delete the branch';
-    await tell(job, thread, `**Not started.** ${code(branch)} ${why}.`);
-    return { ignored: `${branch} ${why}` };
+  const pushed = thread.stamp.head;
+  const key = keyOf(ticket, repository.root);
+  const destination = await orTell(job, thread, survey(repository, github, { ticket, key, pushed }));
+  const ignored = reasonNotToRun(assignment, destination);
+  if (ignored) {
+    const instead = destination.open
+      ? `For further changes, comment with \`/harness\` and what you want on ${destination.open.url}`
+      : 'To start over, delete the branch and label the issue again.';
+    await tell(job, thread, `**No new run:** ${prose(ignored)}.\n\n${instead}`);
+    return { ignored };
   }
 
   const result = await runFor(job, thread, ticket, { answers });
   const { record } = result;
-  const delivery = await deliver(host.repository, github, result, known);
-  await tell(job, thread, statusText(record, delivery, `take the ${code(label)} label off and put it on again`), {
-    question: record.question ?? thread.stamp.question,
-    ...(delivery.branch === branch && { head: headOf(record) }),
+  const delivery = await deliver(repository, github, result, pushed);
+  const again = `take the ${code(label)} label off and put it on again`;
+  const prompts = { toAnswer: `Answer in a comment, then ${again}.`, toRetry: `To try again, ${again}.` };
+  await tell(job, thread, statusText(record, delivery, prompts), {
+    ...(record.question && thread.asking(record.question)),
+    ...(delivery.branch === destination.branch && { head: headOf(record) }),
   });
   return { ...result, delivery };
+}
+
+function reasonNotToRun(assignment: Assignment, { branch, open, isReplaceable }: Destination): string | undefined {
+  const { status, fingerprint, discussion } = open?.stamp ?? {};
+  if (
+    status === 'done' &&
+    fingerprint === fingerprintOf(assignment.ticket) &&
+    discussion === discussionDigest(assignment)
+  )
+    return 'the work is done, and the issue has not changed since';
+  return isReplaceable
+    ? undefined
+    : `${branch} holds commits that are not from a run on this issue, which it would replace`;
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Environment } from '../config/schema.ts';
-import { messageOf } from '../errors.ts';
+import { Mistake, messageOf } from '../errors.ts';
 import { oneLine } from '../text/clip.ts';
 import type { Repository } from '../workspace/repository.ts';
 import type { GitHub } from './client.ts';
@@ -9,7 +9,7 @@ const TRIES = 4;
 const TIMEOUT_MS = 300_000;
 const PASSING =
   /returned error: (5\d\d|429)|HTTP 5\d\d|Could not resolve host|timed out|Connection reset|Failed to connect|hung up|early EOF|Internal Server Error/i;
-const MOVED = /stale info|non-fast-forward|fetch first/;
+const MOVED = /stale info|non-fast-forward|fetch first|but expected|reference already exists/;
 
 const REMEDIES: [RegExp, string][] = [
   [
@@ -24,13 +24,14 @@ const REMEDIES: [RegExp, string][] = [
     /Authentication failed|could not read Username|error: 401|Invalid username/i,
     'The token has expired or is not valid: renew GITHUB_TOKEN.',
   ],
+  [
+    /publickey|Host key verification/,
+    "origin is reached over SSH: check that machine's key, or use its HTTPS address.",
+  ],
   [/error: 403|denied|not granted|not found/i, 'Give the token the permission "contents: write".'],
 ];
 
-/** The branch is no longer where the push expected it. */
-export class BranchMoved extends Error {}
-
-/** The remote called `origin`. The token goes to these calls alone, in their environment. */
+/** The remote called `origin`. The token goes to these calls alone. One that fails throws a `Mistake` with the remedy. */
 export class Origin {
   readonly #repository: Repository;
   readonly #env: Environment;
@@ -49,50 +50,37 @@ export class Origin {
   }
 
   async tip(branch: string): Promise<string | undefined> {
-    const lines = (await this.#git(['ls-remote', 'origin', `refs/heads/${branch}`])).split('\n');
-    return lines.map((line) => line.split('\t')).find(([, ref]) => ref === `refs/heads/${branch}`)?.[0];
+    const ref = `refs/heads/${branch}`;
+    const lines = (await this.#git(branch, ['ls-remote', 'origin', ref])).split('\n');
+    return lines.find((line) => line.endsWith(`\t${ref}`))?.split('\t')[0];
   }
 
   /** Fetches a branch's commits, touching no ref, and returns its tip. */
   async fetch(branch: string): Promise<string | undefined> {
     const tip = await this.tip(branch);
-    if (tip)
-      await this.#git([
-        'fetch',
-        '--quiet',
-        '--no-tags',
-        '--no-write-fetch-head',
-        '--no-auto-gc',
-        '--refmap=',
-        'origin',
-        `refs/heads/${branch}`,
-      ]);
+    const flags = ['--quiet', '--no-tags', '--no-write-fetch-head', '--no-auto-gc', '--refmap='];
+    if (tip) await this.#git(branch, ['fetch', ...flags, 'origin', `refs/heads/${branch}`]);
     return tip;
   }
 
-  /** Moves a branch only if it is still at `expected`; without that, only if it does not exist. */
-  async push(commit: string, branch: string, expected = ''): Promise<void> {
+  /** Moves a branch only if it is still at `expected`; without that, only if no commit would leave it. */
+  async push(commit: string, branch: string, expected?: string): Promise<void> {
     const ref = `refs/heads/${branch}`;
-    await this.#git([
-      'push',
-      '--no-follow-tags',
-      `--force-with-lease=${ref}:${expected}`,
-      'origin',
-      `${commit}:${ref}`,
-    ]);
+    const lease = expected ? [`--force-with-lease=${ref}:${expected}`] : [];
+    await this.#git(branch, ['push', '--no-follow-tags', ...lease, 'origin', `${commit}:${ref}`]);
   }
 
-  async #git(args: string[], tried = 1): Promise<string> {
+  async #git(branch: string, args: string[], tried = 1): Promise<string> {
     try {
       return await this.#repository.git.text(args, { env: this.#env, timeout: TIMEOUT_MS });
     } catch (error) {
       const said = messageOf(error).replace(/\/\/[^/@\s]+@/g, '//');
-      if (MOVED.test(said)) throw new BranchMoved(said);
+      if (MOVED.test(said)) throw new Mistake(`Someone pushed to ${branch} while the harness worked.`);
       const remedy = REMEDIES.find(([pattern]) => pattern.test(said))?.[1];
       if (remedy || !PASSING.test(said) || tried === TRIES)
-        throw new Error(`${oneLine(said, 500)} ${remedy ?? ''}`.trim());
+        throw new Mistake(`Git could not reach or update ${branch} (${oneLine(said, 500)}). ${remedy ?? ''}`.trim());
       await sleep(500 * 2 ** tried);
-      return this.#git(args, tried + 1);
+      return this.#git(branch, args, tried + 1);
     }
   }
 }

@@ -1,10 +1,10 @@
 import { messageOf } from '../errors.ts';
-import { digest } from '../text/digest.ts';
-import { slug } from '../text/slug.ts';
-import type { Ticket } from '../ticket/ticket.ts';
+import { type Account, mayStamp, type Trust, trustIn } from './access.ts';
 import { type GitHub, statusOf } from './client.ts';
 import { type Stamp, stampIn } from './stamp.ts';
 
+/** Stands in for a draft, where the repository has none or the pull request is not one. */
+const NOT_DONE = 'Not done: ';
 const MARK_READY =
   'mutation ($id: ID!) { markPullRequestReadyForReview(input: { pullRequestId: $id }) { clientMutationId } }';
 
@@ -15,10 +15,12 @@ export interface Pull {
   title: string;
   body: string;
   branch: string;
+  base?: string;
   state: 'open' | 'merged' | 'closed';
   isDraft: boolean;
-  /** Whether its branch is in this repository. The body of any other is a stranger's word. */
+  /** Whether its branch is in this repository. */
   isLocal: boolean;
+  /** Empty unless the harness may have opened it: anyone may open one from a branch of this repository. */
   stamp: Stamp;
 }
 
@@ -31,44 +33,45 @@ interface Listed {
   state: string;
   draft?: boolean;
   merged_at: string | null;
+  user: Account | null;
   head: { ref: string; repo: { full_name: string } | null };
+  base?: { ref: string };
 }
-
-/** The one branch on GitHub that a ticket's work goes to, however often it is run. */
-export const remoteBranchOf = ({ issue }: Ticket, key: string, { name }: GitHub): string =>
-  issue && isSameRepo(`${issue.owner}/${issue.repo}`, name)
-    ? `harness/issue-${issue.number}`
-    : `harness/${slug(key.replace(/^.*\/|\.(md|txt)$/g, '')) || 'ticket'}-${digest(key).slice(0, 6)}`;
 
 export const isSameRepo = (fullName: string | undefined, { owner, repo }: GitHub['name']): boolean =>
   fullName?.toLowerCase() === `${owner}/${repo}`.toLowerCase();
 
-function pullOf(
-  { name }: GitHub,
-  { number, node_id, html_url, title, body, state, draft, merged_at, head }: Listed,
-): Pull {
-  const isLocal = isSameRepo(head.repo?.full_name, name);
+async function pullOf(github: GitHub, listed: Listed, trust: Trust = trustIn(github, [])): Promise<Pull> {
+  const { number, title, body, state, head } = listed;
+  const isLocal = isSameRepo(head.repo?.full_name, github.name);
+  const stamp = isLocal && stampIn(body);
   return {
     number,
-    nodeId: node_id,
-    url: html_url,
+    nodeId: listed.node_id,
+    url: listed.html_url,
     title,
     body: body ?? '',
     branch: head.ref,
-    state: state === 'open' ? 'open' : merged_at ? 'merged' : 'closed',
-    isDraft: draft === true,
+    base: listed.base?.ref,
+    state: state === 'open' ? 'open' : listed.merged_at ? 'merged' : 'closed',
+    isDraft: listed.draft === true,
     isLocal,
-    stamp: (isLocal && stampIn(body)) || {},
+    stamp: stamp && (await mayStamp(trust, listed.user)) ? stamp : {},
   };
 }
+
+/** Whether a run finished it, or a person has taken it as finished. */
+export const isReady = ({ isDraft, title, stamp }: Pull): boolean =>
+  stamp.status === 'done' || !(isDraft || title.startsWith(NOT_DONE));
 
 /** Pull requests from this repository's own branches, or from one of them; the open ones first, then the newest. */
 export async function listPulls(github: GitHub, branch?: string): Promise<Pull[]> {
   const { api, name } = github;
-  const head = branch && { head: `${name.owner}:${branch}` };
-  const all = await api.paginate(api.pulls.list, { ...name, ...head, state: 'all', per_page: 100 }, ({ data }) =>
-    data.map((each) => pullOf(github, each)),
-  );
+  const trust = trustIn(github, []);
+  const query = { ...name, ...(branch && { head: `${name.owner}:${branch}` }), state: 'all', per_page: 100 } as const;
+  const all: Pull[] = [];
+  for await (const { data } of api.paginate.iterator(api.pulls.list, query))
+    for (const each of data) all.push(await pullOf(github, each, trust));
   return all
     .filter((pull) => pull.isLocal && (!branch || pull.branch === branch))
     .sort((a, b) => Number(b.state === 'open') - Number(a.state === 'open') || b.number - a.number);
@@ -90,16 +93,24 @@ export async function propose(github: GitHub, proposal: Proposal, open: Pull | u
   const { api, name } = github;
   const { branch, base, title, body, isDraft } = proposal;
   if (open) {
-    await api.pulls.update({ ...name, pull_number: open.number, title, body });
+    const marked = isDraft && !open.isDraft ? NOT_DONE + title : title;
+    await api.pulls.update({
+      ...name,
+      pull_number: open.number,
+      title: marked,
+      body,
+      ...(base !== open.base && { base }),
+    });
     if (open.isDraft && !isDraft) await api.graphql(MARK_READY, { id: open.nodeId });
     return open;
   }
   try {
-    return pullOf(github, (await api.pulls.create({ ...name, head: branch, base, title, body, draft: isDraft })).data);
+    const { data } = await api.pulls.create({ ...name, head: branch, base, title, body, draft: isDraft });
+    return await pullOf(github, data, async () => true);
   } catch (error) {
     if (statusOf(error) !== 422) throw error;
     if (isDraft && /draft/i.test(messageOf(error)))
-      return propose(github, { ...proposal, title: `Not done: ${title}`, isDraft: false }, undefined);
+      return propose(github, { ...proposal, title: NOT_DONE + title, isDraft: false }, undefined);
     // A retry after a server error finds that the first try went through.
     const made = (await listPulls(github, branch)).find(({ state }) => state === 'open');
     if (!made) throw error;

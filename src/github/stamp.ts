@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { RunRecord } from '../record/run-record.ts';
 
 /** What the harness remembers in its own pull requests and comments, since a runner remembers nothing. */
 const Stamp = z.object({
@@ -7,27 +8,30 @@ const Stamp = z.object({
   fingerprint: z.string().optional(),
   discussion: z.string().optional(),
   status: z.string().optional(),
-  /** The last tip at which the branch held the harness's commits and nobody else's. */
+  /** The tip that a run on the ticket pushed. While the branch is there, another run may replace it. */
   head: z.string().optional(),
-  question: z.string().optional(),
+  /** What runs have asked, oldest first. The answer to each is in the comments with an id above `after`. */
+  questions: z.array(z.object({ question: z.string(), after: z.number() })).optional(),
+  /** A follow-up that waits for an answer. */
+  waiting: z.object({ request: z.string(), question: z.string(), answers: RunRecord.shape.answers }).optional(),
 });
 export type Stamp = z.infer<typeof Stamp>;
 
 const STAMP = /^<!-- harness:([\w-]+) -->/m;
-const MAX_BODY_CHARS = 60_000;
+const MAX_BODY_CHARS = 65_000;
+const CUT_NOTE = "\n\nThe rest did not fit here. It is in `pr.md`, in the run's folder.";
 
 /** A body within GitHub's size limit, with a stamp at its end. */
 export function stamped(body: string, stamp: Stamp): string {
-  const text = body.replace(STAMP, '').trimEnd();
-  const kept = text.slice(0, text.lastIndexOf('\n## ', MAX_BODY_CHARS)).slice(0, MAX_BODY_CHARS).toWellFormed();
-  const fitted =
-    text.length <= MAX_BODY_CHARS
-      ? text
-      : `${kept}\n\nThe rest did not fit here. It is in \`pr.md\`, in the run's folder.`;
-  return `${fitted}\n\n<!-- harness:${Buffer.from(JSON.stringify(stamp)).toString('base64url')} -->`;
+  const mark = `\n\n<!-- harness:${Buffer.from(JSON.stringify(stamp)).toString('base64url')} -->`;
+  const text = unstamped(body).trimEnd();
+  const room = MAX_BODY_CHARS - mark.length;
+  if (text.length <= room) return text + mark;
+  const heading = text.lastIndexOf('\n## ', room);
+  return text.slice(0, heading > room / 2 ? heading : room).toWellFormed() + CUT_NOTE + mark;
 }
 
-export const unstamped = (body: string | null | undefined): string => (body ?? '').replace(STAMP, '');
+const unstamped = (body: string): string => body.replace(new RegExp(STAMP, 'gm'), '');
 
 export function stampIn(body: string | null | undefined): Stamp | undefined {
   const encoded = STAMP.exec(body ?? '')?.[1];

@@ -1,9 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Account, isBot, type Trust } from './access.ts';
+import { clip } from '../text/clip.ts';
+import { type Account, mayStamp, type Trust } from './access.ts';
 import { explain, type GitHub, statusOf } from './client.ts';
 import { type Stamp, stamped, stampIn } from './stamp.ts';
 
 const POST_TRIES = 3;
+const QUESTIONS_KEPT = 5;
+const QUESTION_CHARS = 2000;
 
 export interface Comment {
   id: number;
@@ -11,6 +14,8 @@ export interface Comment {
   user: Account | null;
   created_at: string;
   updated_at: string;
+  /** Set when a moderator has hidden it. */
+  minimized?: object | null;
 }
 
 /** The comments on an issue or a pull request, one of which is the harness's status. */
@@ -46,31 +51,34 @@ export class Thread {
     }
   }
 
+  /** What to stamp so that the comments from now on count as the answer to a question. */
+  asking(question: string): Stamp {
+    const after = Math.max(this.status?.id ?? 0, this.comments.at(-1)?.id ?? 0);
+    const answered = (this.stamp.questions ?? []).filter((earlier) => earlier.after < after);
+    return { questions: [...answered, { question: clip(question, QUESTION_CHARS), after }].slice(-QUESTIONS_KEPT) };
+  }
+
   async #load(): Promise<void> {
     const { api, name } = this.#github;
     this.comments = await api.paginate(api.issues.listComments, { ...name, issue_number: this.#number, per_page: 100 });
-    // Anyone can paste a stamp. The harness writes as a bot, or with the token of someone who may write.
     for (const comment of this.comments.filter(({ body }) => stampIn(body))) {
-      if (!this.status && comment.user && (isBot(comment.user) || (await this.#trust(comment.user))))
-        this.status = comment;
+      if (!this.status && (await mayStamp(this.#trust, comment.user))) this.status = comment;
     }
   }
 
   async #write(body: string, tries = POST_TRIES): Promise<void> {
     const { api, name } = this.#github;
+    // A POST that fails may still have made the comment, so it is not sent again without a look.
+    const post = () => api.issues.createComment({ ...name, issue_number: this.#number, body, request: { retries: 0 } });
     try {
       if (this.status) await api.issues.updateComment({ ...name, comment_id: this.status.id, body });
-      // A POST that fails may still have made the comment, so it is not sent again without a look.
-      else
-        this.status = (
-          await api.issues.createComment({ ...name, issue_number: this.#number, body, request: { retries: 0 } })
-        ).data;
+      else this.status = (await post()).data;
     } catch (error) {
       const status = statusOf(error) ?? 500;
       const wasDeleted = this.status && status === 404;
-      if (tries === 1 || !(wasDeleted || (!this.status && status >= 500))) throw error;
+      if (tries === 1 || !(wasDeleted || (!this.status && (status >= 500 || status === 429)))) throw error;
       this.status = undefined;
-      await sleep(1000);
+      if (!wasDeleted) await sleep(1000);
       await this.#load();
       await this.#write(body, tries - 1);
     }

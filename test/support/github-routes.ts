@@ -9,10 +9,10 @@ export class Refusal extends Error {
   readonly status: number;
   readonly errors?: object[];
 
-  constructor(status: number, message: string, detail?: string) {
+  constructor(status: number, message: string, detail?: string | object) {
     super(message);
     this.status = status;
-    this.errors = detail ? [{ code: 'custom', message: detail }] : undefined;
+    this.errors = detail ? [typeof detail === 'string' ? { code: 'custom', message: detail } : detail] : undefined;
   }
 }
 
@@ -67,7 +67,7 @@ export const routesOf = (state: GitHubState, hasBranch: (name: string) => boolea
         .reverse(),
     post: ({ body: { head, base, title, body = '', draft = false } }) => {
       if (!hasBranch(head) || !hasBranch(base))
-        throw new Refusal(422, 'Validation Failed', `${hasBranch(head) ? 'base' : 'head'} is invalid`);
+        throw new Refusal(422, 'Validation Failed', { field: hasBranch(head) ? 'base' : 'head', code: 'invalid' });
       if (draft && !state.hasDrafts)
         throw new Refusal(422, 'Validation Failed', 'Draft pull requests are not supported in this repository.');
       if (state.pulls.some((pull) => pull.state === 'open' && pull.head.ref === head))
@@ -82,9 +82,7 @@ export const routesOf = (state: GitHubState, hasBranch: (name: string) => boolea
       return Object.assign(pull, title && { title }, body && { body: fitting(body) }, base && { base: { ref: base } });
     },
   },
-  '/repos/{owner}/{repo}/pulls/{pull_number}/reviews/{review_id}/comments': {
-    get: ({ path }) => state.reviewComments.filter((each) => each.pull_request_review_id === Number(path.review_id)),
-  },
+  '/repos/{owner}/{repo}/pulls/{pull_number}/comments': { get: () => state.reviewComments },
 });
 
 const numbered = <T extends { number: number }>(list: T[], wanted: string): T =>

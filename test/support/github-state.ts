@@ -21,7 +21,7 @@ export class GitHubState {
   readonly pulls: Pull[] = [];
   readonly comments: Comment[] = [];
   readonly events: (Schema<'labeled-issue-event'> & { number: number })[] = [];
-  readonly reviewComments: Schema<'review-comment'>[] = [];
+  readonly reviewComments: Schema<'pull-request-review-comment'>[] = [];
   /** Private repositories on the free plan have no drafts. */
   hasDrafts = true;
   /** Whose token the harness holds. */

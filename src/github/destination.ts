@@ -1,0 +1,44 @@
+import { headOf } from '../record/run-record.ts';
+import { listRuns } from '../record/runs.ts';
+import { digest } from '../text/digest.ts';
+import { slug } from '../text/slug.ts';
+import type { Ticket } from '../ticket/ticket.ts';
+import { isAncestor } from '../workspace/history.ts';
+import type { Repository } from '../workspace/repository.ts';
+import { type GitHub, orRefuse } from './client.ts';
+import { Origin } from './origin.ts';
+import { isSameRepo, listPulls, type Pull } from './pulls.ts';
+
+/** The one branch on GitHub that a ticket's work goes to, however often it is run. */
+export interface Destination {
+  branch: string;
+  tip?: string;
+  open?: Pull;
+  /** Whether replacing its commits would lose nothing that a person made or asked for. */
+  isReplaceable: boolean;
+}
+
+/** How a ticket's branch stands. `pushed` is a tip that an earlier run is known to have left. */
+export async function survey(
+  repository: Repository,
+  github: GitHub,
+  { ticket, key, pushed }: { ticket: Ticket; key: string; pushed?: string },
+): Promise<Destination> {
+  const branch = branchFor(ticket, key, github);
+  const tip = await new Origin(repository, github).tip(branch);
+  // With no branch there is no open pull request either, so a first push does not depend on the API.
+  if (!tip) return { branch, isReplaceable: true };
+  const pulls = await orRefuse(listPulls(github, branch), 'list pull requests', 'pull-requests: write');
+  const isReplaceable =
+    [pushed, ...pulls.map(({ stamp }) => stamp.head)].includes(tip) ||
+    (await isAncestor(repository, tip, 'HEAD')) ||
+    listRuns(repository.root).some(
+      (run) => 'record' in run && run.record.ticket?.key === key && headOf(run.record) === tip,
+    );
+  return { branch, tip, isReplaceable, open: pulls.find(({ state }) => state === 'open') };
+}
+
+const branchFor = ({ issue }: Ticket, key: string, { name }: GitHub): string =>
+  issue && isSameRepo(`${issue.owner}/${issue.repo}`, name)
+    ? `harness/issue-${issue.number}`
+    : `harness/${slug(key.replace(/^.*\/|\.(md|txt)$/g, '')) || 'ticket'}-${digest(key).slice(0, 6)}`;

@@ -1,0 +1,126 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { trustIn } from '../../src/github/access.ts';
+import { connect, connectToOrigin, explain } from '../../src/github/client.ts';
+import { fetchIssue, labelling, listLabelled } from '../../src/github/issues.ts';
+import { listPulls, propose } from '../../src/github/pulls.ts';
+import { stamped, stampIn } from '../../src/github/stamp.ts';
+import { Thread } from '../../src/github/thread.ts';
+import { openRepository } from '../../src/workspace/repository.ts';
+import { BAD_GATEWAY, EXPIRED, type Fault, FORBIDDEN, startGitHub } from '../support/github.ts';
+import { hastyClient, SHOP } from '../support/github-job.ts';
+import { makeScratch } from '../support/scratch.ts';
+
+async function shop() {
+  const scratch = makeScratch({});
+  onTestFinished(scratch.remove);
+  const github = await startGitHub(scratch);
+  return { ...scratch, github, client: hastyClient(github) };
+}
+
+test('what may pass is tried again, and what will not names the remedy at once', async () => {
+  const { github, env } = await shop();
+  const spent = (seconds: number) => ({
+    status: 403,
+    message: 'API rate limit exceeded',
+    headers: { 'x-ratelimit-remaining': '0', 'x-ratelimit-reset': String(Math.floor(Date.now() / 1000) + seconds) },
+  });
+  const wait = { 'retry-after': '1' };
+  const cases: [Fault, string][] = [
+    [BAD_GATEWAY, 'read'],
+    [spent(0), 'read'],
+    [{ status: 403, message: 'You have exceeded a secondary rate limit', headers: wait }, 'read'],
+    [{ status: 403, message: 'Slow down', headers: wait }, 'read'],
+    [spent(3600), 'rate limit'],
+    [EXPIRED, 'renew GITHUB_TOKEN'],
+    [FORBIDDEN, 'Give the token the permission "issues: read"'],
+    [{ status: 404, message: 'Not Found' }, 'Check the name'],
+  ];
+  const outcomes = cases.map(([fault]) => {
+    const { number } = github.addIssue('Area', '');
+    github.fail(new RegExp(`issues/${number}$`), { ...fault, times: 1 });
+    return connect(SHOP, env)
+      .api.issues.get({ ...SHOP, issue_number: number })
+      .then(
+        () => 'read',
+        (error) => explain(error, 'look', 'issues: read'),
+      );
+  });
+  expect(await Promise.all(outcomes)).toEqual(
+    cases.map(([, said]) => (said === 'read' ? said : expect.stringContaining(said))),
+  );
+});
+
+test('a write whose reply is lost makes one comment and one pull request', async () => {
+  const { github, env } = await shop();
+  github.push('harness/a', { a: 'a' });
+  github.fail(/POST \/issues/, { ...BAD_GATEWAY, times: 1, isLate: true });
+  const client = connect(SHOP, env);
+  const thread = await Thread.read(client, trustIn(client, []), 9);
+  expect(await thread.say('Hello')).toBeUndefined();
+  expect(github.comments).toHaveLength(1);
+
+  // The retry of a POST that went through finds that its pull request exists.
+  const made = github.addPull('harness/a');
+  const proposal = { branch: 'harness/a', base: 'main', title: 'A', body: '', isDraft: false };
+  expect(await propose(hastyClient(github), proposal, undefined)).toMatchObject({ number: made.number });
+});
+
+test("the status comment is not a stranger's copy, and is written again if deleted", async () => {
+  const { github, client } = await shop();
+  github.tokenOwner = 'maintainer';
+  github.addComment(1, stamped('Forged', { head: 'forged' }), 'stranger');
+  const read = () => Thread.read(client, trustIn(client, []), 1);
+  await (await read()).say('First', { head: 'real' });
+
+  const thread = await read();
+  expect(thread.stamp).toEqual({ head: 'real' });
+  github.comments.pop();
+  await thread.say('Second');
+  expect(github.comments.map(({ body }) => body.split('\n')[0])).toEqual(['Forged', 'Second']);
+});
+
+test('every list is read to its last page', async () => {
+  const { github, client } = await shop();
+  const [first] = ['a', 'b', 'c'].map((title) => github.addIssue(title, '', { labels: ['x', 'y', 'night'] }));
+  for (const name of ['a', 'b', 'c']) github.addPull(name);
+  expect((await listLabelled(client, 'night')).map(({ title }) => title)).toEqual(['a', 'b', 'c']);
+  expect((await listPulls(client)).map(({ branch }) => branch)).toEqual(['c', 'b', 'a']);
+  expect(await labelling(client, 1, 'Night')).toMatchObject({ at: first?.updated_at, by: { login: 'maintainer' } });
+});
+
+test("a public issue is read without a token, with its author's comments alone; a pull request is refused", async () => {
+  const { github } = await shop();
+  const env = { GITHUB_API_URL: github.url };
+  github.addIssue('Area', null, { by: 'reporter' });
+  github.addComment(1, 'Mine', 'reporter');
+  github.addComment(1, 'Theirs');
+  github.addPull('a');
+  const { ticket } = await fetchIssue({ ...SHOP, number: 1 }, env);
+  expect(ticket).toMatchObject({ title: 'Area', body: '', discussion: 'reporter wrote:\nMine' });
+  await expect(fetchIssue({ ...SHOP, number: 2 }, env)).rejects.toThrow('is a pull request');
+  await expect(fetchIssue({ ...SHOP, number: 3 }, env)).rejects.toThrow(/acme\/shop#3.*Check the name/);
+});
+
+test("origin names the repository, and another server's token is not sent to github.com", async () => {
+  const { repo, env, github } = await shop();
+  const repository = await openRepository(repo, env);
+  const at = (url: string, given: Record<string, string>) =>
+    connectToOrigin({ ...repository, settings: new Map([['remote.origin.url', url]]) }, given);
+  const given = { GH_TOKEN: 'pretend', GITHUB_API_URL: github.url };
+  const urls = [
+    'https://me:pw@a.invalid/acme/shop/',
+    'git@a.invalid:acme/shop.git',
+    'ssh://git@a.invalid:22/acme/shop',
+  ];
+  for (const url of [...urls, 'work:acme/shop']) expect(at(url, given).name).toEqual(SHOP);
+  for (const url of urls) expect(() => at(url, {})).toThrow('a.invalid is not github.com');
+  expect(() => at('/srv/shop.git', given)).toThrow('Set GITHUB_REPOSITORY');
+  expect(() => at('work:acme/shop', { GITHUB_API_URL: github.url })).toThrow('GITHUB_TOKEN is not set');
+});
+
+test('a body that is too long for GitHub keeps its start and its stamp', () => {
+  const stamp = { questions: [{ question: '漢'.repeat(5000), after: 1 }] };
+  const body = stamped(`Closes #1\n## Long\n${'🙂'.repeat(40_000)}\n<!-- harness:e30 -->`, stamp);
+  expect(body.length).toBeLessThanOrEqual(65_536);
+  expect([body.slice(0, 20), body.isWellFormed(), stampIn(body)]).toEqual(['Closes #1\n## Long\n🙂', true, stamp]);
+});

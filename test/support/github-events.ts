@@ -1,0 +1,38 @@
+// GitHub's own example payloads, pointed at the loopback repository.
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { account, type Issue, type Pull, REPOSITORY } from './github-state.ts';
+import { type Scratch, writeFiles } from './scratch.ts';
+
+type Payload = Record<string, object | string | undefined>;
+export type Event = { name: string; payload: Payload };
+
+const DEFINITIONS: { name: string; examples: Payload[] }[] = createRequire(import.meta.url)(
+  '@octokit/webhooks-examples',
+);
+
+export const EXAMPLES: Event[] = DEFINITIONS.flatMap(({ name, examples }) =>
+  examples.map((payload) => ({ name, payload })),
+);
+
+export const labelled = (issue: Issue, { by = 'maintainer', label = 'harness' } = {}): Event =>
+  example('issues', 'labeled', by, { issue: structuredClone(issue), label: { name: label } });
+
+export const commented = ({ number, html_url }: Pull, body: string, by = 'maintainer'): Event =>
+  example('issue_comment', 'created', by, { issue: { number, pull_request: { html_url } }, comment: { body } });
+
+export const reviewed = ({ number }: Pull, review: object, by = 'maintainer'): Event =>
+  example('pull_request_review', 'submitted', by, { pull_request: { number }, review });
+
+/** Makes an event the one that the environment's job was started by. */
+export function raise({ root, env }: Pick<Scratch, 'root' | 'env'>, { name, payload }: Event): void {
+  writeFiles(root, { 'event.json': JSON.stringify(payload) });
+  Object.assign(env, { GITHUB_EVENT_NAME: name, GITHUB_EVENT_PATH: path.join(root, 'event.json') });
+}
+
+function example(name: string, action: string, by: string, changes: Record<string, object>): Event {
+  const payload = { ...EXAMPLES.find((each) => each.name === name && each.payload.action === action)?.payload };
+  for (const [key, fields] of Object.entries({ ...changes, repository: REPOSITORY, sender: account(by) }))
+    payload[key] = Object.assign({}, payload[key], fields);
+  return { name, payload };
+}

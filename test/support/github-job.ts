@@ -1,0 +1,58 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { Octokit } from '@octokit/rest';
+import { trustIn } from '../../src/github/access.ts';
+import { connect } from '../../src/github/client.ts';
+import { readEvent } from '../../src/github/event.ts';
+import { handle } from '../../src/github/handle.ts';
+import { type FakeGitHub, startGitHub, TOKEN } from './github.ts';
+import { type Event, raise } from './github-events.ts';
+import { stage } from './stage.ts';
+import type { Setting } from './world.ts';
+
+export const SHOP = { owner: 'acme', repo: 'shop' };
+
+/** A client that neither spaces its writes nor retries, and so takes no seconds. */
+export function hastyClient({ url }: FakeGitHub) {
+  const quiet = () => {};
+  const log = { debug: quiet, info: quiet, warn: quiet, error: quiet };
+  const api = new Octokit({ auth: TOKEN, baseUrl: url, log });
+  return { ...connect(SHOP, { GITHUB_API_URL: url, GITHUB_TOKEN: TOKEN }), api };
+}
+
+/** A project on the loopback GitHub with one issue, whose events are handled in this process. */
+export async function stageOnGitHub(setting?: Setting, serving?: Parameters<typeof startGitHub>[1]) {
+  const world = await stage(setting);
+  const github = await startGitHub(world, serving);
+  const client = hastyClient(github);
+  const warnings: string[] = [];
+  const issue = github.addIssue('Area adds its sides', 'A 3 by 4 room comes out as 7.', { by: 'reporter' });
+
+  return {
+    ...world,
+    github,
+    client,
+    issue,
+    warnings,
+    /** The harness's comments on an issue or a pull request. */
+    statuses: (number = issue.number) =>
+      github.commentsOn(number).flatMap(({ user, body }) => (user.login === github.tokenOwner ? body : [])),
+    /** Moves main on, and replaces the checkout by one of that commit alone, as the checkout step makes it. */
+    checkOutShallow() {
+      github.push('main', { 'later.txt': 'later\n' });
+      const fresh = path.join(world.root, 'fresh');
+      world.git('clone', '--quiet', '--depth=1', `file://${github.origin}`, fresh);
+      fs.rmSync(world.repo, { recursive: true });
+      fs.renameSync(fresh, world.repo);
+    },
+    /** Handles an event as a new runner would, knowing of no earlier run. */
+    async on(event: Event, bots: string[] = []) {
+      fs.rmSync(path.join(world.repo, '.harness/runs'), { recursive: true, force: true });
+      raise(world, event);
+      const trigger = readEvent(world.env, 'harness');
+      if ('ignored' in trigger) return trigger;
+      const job = { github: client, trust: trustIn(client, bots), flags: {}, label: 'harness' };
+      return handle({ ...job, host: await world.host(), warn: (message) => warnings.push(message) }, trigger);
+    },
+  };
+}
