@@ -7,6 +7,7 @@ import type { Baseline } from '../record/evidence.ts';
 import type { RunFolder } from '../record/folder.ts';
 import type { RunRecord } from '../record/run-record.ts';
 import { peek, runFolders } from '../record/runs.ts';
+import { uncommittedFiles } from '../workspace/checkout.ts';
 import type { Repository } from '../workspace/repository.ts';
 import { chooseSandbox, type SandboxChoice } from '../workspace/sandbox/choose.ts';
 
@@ -22,6 +23,8 @@ export interface Host {
   sandbox(mode: Config['sandbox']): Promise<SandboxChoice>;
   /** By commit and checks, so that a batch runs each baseline once. */
   baselines: Map<string, Promise<Baseline>>;
+  /** How many files of the checkout were uncommitted when the first run asked. */
+  uncommittedFiles(): Promise<number>;
   /** How models behaved in the latest runs before this process began. */
   earlierVitals(): RunRecord['vitals'][];
   /** Throws a `Halt` to prevent a model call. */
@@ -41,10 +44,15 @@ type Given = Pick<Host, 'repository' | 'env' | 'signal' | 'listen' | 'publish'> 
 export function createHost({ traffic = new Traffic(), commands = os.availableParallelism(), ...given }: Given): Host {
   const sandboxes = new Map<Config['sandbox'], Promise<SandboxChoice>>();
   let earlier: RunRecord['vitals'][] | undefined;
+  let uncommitted: Promise<number> | undefined;
   return {
     traffic,
     commandSlots: pLimit(commands),
     baselines: new Map(),
+    uncommittedFiles() {
+      uncommitted ??= uncommittedFiles(given.repository);
+      return uncommitted;
+    },
     earlierVitals() {
       earlier ??= runFolders(given.repository.root)
         .slice(0, RUNS_TO_COMPARE)

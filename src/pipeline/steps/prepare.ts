@@ -2,7 +2,6 @@ import { Mistake } from '../../errors.ts';
 import { takeBaseline } from '../../gates/baseline.ts';
 import { type Baseline, testLabel } from '../../record/evidence.ts';
 import { plural } from '../../text/clip.ts';
-import { uncommittedFiles } from '../../workspace/checkout.ts';
 import { signsCommits, writeCommit } from '../../workspace/repository.ts';
 import { SetupFailed, type Workspace } from '../../workspace/workspace.ts';
 import type { Run } from '../run.ts';
@@ -11,7 +10,7 @@ import type { Run } from '../run.ts';
 export async function prepare(run: Run): Promise<void> {
   const { config, record, host } = run;
   announce(run);
-  const uncommitted = host.baselines.size === 0 ? uncommittedFiles(host.repository) : 0;
+  const uncommitted = host.uncommittedFiles();
   if (signsCommits(host.repository))
     await writeCommit(host.repository, `${record.base}^{tree}`, record.base, 'Try signing');
 
