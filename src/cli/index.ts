@@ -7,8 +7,11 @@ import { answer } from '../symbols/answer.ts';
 import type { CodeIndex } from '../symbols/code-index.ts';
 import { KINDS, type Kind } from '../symbols/kinds.ts';
 import { MAP_TOKENS } from '../symbols/map.ts';
+import { LanguageServers } from '../symbols/servers/language-servers.ts';
 import { plural } from '../text/clip.ts';
 import { openIndex } from '../tools/symbols.ts';
+import { commandEnvironment } from '../workspace/environment.ts';
+import { directShell } from '../workspace/shell.ts';
 import { isInside } from '../workspace/within.ts';
 import { type CommonOptions, example, jsonOption, positiveNumber, repoOption, repositoryOf } from './options.ts';
 import { printJson, stderr, stdout } from './output.ts';
@@ -16,6 +19,7 @@ import { printJson, stderr, stdout } from './output.ts';
 interface Options extends CommonOptions {
   kind?: Kind;
   tokens: number;
+  languageServers?: boolean;
 }
 
 export function define(command: Command): void {
@@ -24,6 +28,7 @@ export function define(command: Command): void {
     .argument('[query]', 'a name, Owner.name or path#name; a file to outline; a folder or words for a map')
     .addOption(new Option('--kind <kind>', 'what to find (default: definition)').choices(KINDS))
     .option('--tokens <count>', 'the size of a map', positiveNumber, MAP_TOKENS)
+    .option('--language-servers', "also ask the config's language servers, which then run unsandboxed in your checkout")
     .addOption(repoOption())
     .addOption(jsonOption())
     .action(ask);
@@ -39,17 +44,18 @@ async function ask(query: string | undefined, options: Options): Promise<void> {
   const { kind = 'definition', tokens, json } = options;
   const repository = await repositoryOf(options);
   const { root, git } = repository;
-  const index = await openIndex(repository, { dir: root, git }, readConfigFile(root));
+  const config = readConfigFile(root);
+  const index = await openIndex(repository, { dir: root, git }, config);
   if (query === undefined && !options.kind) return build(index, options);
   if (query === undefined && kind !== 'map')
     throw new Mistake(`--kind ${kind} needs a query. Add --help for examples.`);
 
   const isFromHere = kind === 'outline' && isInside(root, process.cwd());
-  const { text, found } = await answer(index, {
-    kind,
-    tokens,
-    query: isFromHere ? path.resolve(query ?? '') : (query ?? '.'),
-  });
+  const question = { kind, tokens, query: isFromHere ? path.resolve(query ?? '') : (query ?? '.') };
+  const env = commandEnvironment(process.env, [], config.passEnv);
+  const shell = directShell({ cwd: root, env, signal: new AbortController().signal });
+  const servers = options.languageServers ? new LanguageServers(index, shell, config) : undefined;
+  const { text, found } = await answer(index, { ...question, servers }).finally(shell.close);
   if (json) printJson({ found, text });
   else (found ? stdout : stderr).print(harmless(text));
   if (!found) process.exitCode = 1;

@@ -1,19 +1,23 @@
 import path from 'node:path';
+import { messageOf } from '../errors.ts';
 import { tidyPath } from '../text/globs.ts';
-import type { CodeIndex } from './code-index.ts';
+import type { CodeIndex, IndexedFile } from './code-index.ts';
 import { describeDefinitions, describeMiss } from './definitions.ts';
 import type { Kind } from './kinds.ts';
 import { languageOf } from './languages.ts';
-import { definitionsOf, wantedBy } from './lookup.ts';
+import { definitionsOf, type Found, type Wanted, wantedBy } from './lookup.ts';
 import { mapOf } from './map.ts';
 import { outlineOf } from './outline.ts';
-import { describeReferences, referencesTo } from './references.ts';
+import { describeReferences, type Reference, referencesTo } from './references.ts';
+import type { LanguageServers } from './servers/language-servers.ts';
+import { resolvedDefinitions, resolvedReferences } from './servers/resolve.ts';
 
 export interface Question {
   kind: Kind;
   query: string;
   /** The size of a map. */
   tokens?: number;
+  servers?: LanguageServers;
   signal?: AbortSignal;
 }
 
@@ -24,30 +28,48 @@ export interface Answer {
 
 /** Answers from the files as they are at this moment. */
 export async function answer(index: CodeIndex, question: Question): Promise<Answer> {
-  const { kind, tokens, signal } = question;
+  const { kind, tokens, servers, signal } = question;
   const query = question.query.trim();
   if (kind === 'outline') return outline(index, query, signal);
   const files = await index.files(signal);
   if (kind === 'map') return hit(mapOf(files, query, tokens));
+  if (kind === 'definition' && files.some((file) => file.path === tidyPath(query)))
+    return outline(index, query, signal);
 
   const wanted = wantedBy(query);
   if (!/^\S+$/.test(wanted.name)) return miss('Give one name, such as total, Basket.total or src/basket.js#total.');
-  if (kind === 'definition') {
-    const found = definitionsOf(files, wanted);
-    if (found.length > 0) return hit(describeDefinitions(found));
-    return files.some((file) => file.path === tidyPath(query))
-      ? outline(index, query, signal)
-      : miss(describeMiss(files, wanted));
+  const found = kind === 'definition' || servers ? definitionsOf(files, wanted) : [];
+  const references = kind === 'definition' ? [] : referencesTo(files, wanted);
+  const byName = () =>
+    kind === 'definition' ? definitions(found, files, wanted) : uses(index, kind, references, wanted);
+  if (!servers) return byName();
+  try {
+    const enquiry = { servers, index, files, wanted, found };
+    return kind === 'definition'
+      ? definitions(await resolvedDefinitions(enquiry), files, wanted)
+      : uses(index, kind, await resolvedReferences(enquiry, references), wanted);
+  } catch (error) {
+    signal?.throwIfAborted();
+    const fallback = byName();
+    return { ...fallback, text: `${fallback.text}\n[${messageOf(error)}, so this is matched by name.]` };
   }
-  const uses = referencesTo(files, wanted);
-  const kept =
-    kind === 'callers' ? uses.filter(({ caller }) => caller) : uses.map(({ path, line }) => ({ path, line }));
-  if (kept.length > 0) return hit(describeReferences(index, kept));
-  return miss(
-    uses.length > 0
-      ? `No call of ${wanted.name}, but it has references.`
-      : `No ${kind} of ${wanted.name} in indexed code.`,
-  );
+}
+
+function definitions(found: Found[], files: IndexedFile[], wanted: Wanted): Answer {
+  return found.length > 0 ? hit(describeDefinitions(found)) : miss(describeMiss(files, wanted));
+}
+
+function uses(index: CodeIndex, kind: 'references' | 'callers', references: Reference[], { name }: Wanted): Answer {
+  if (references.length === 0) return miss(`No ${kind} of ${name} in indexed code.`);
+  if (kind === 'references')
+    return hit(
+      describeReferences(
+        index,
+        references.map(({ path, line }) => ({ path, line })),
+      ),
+    );
+  const calls = references.filter(({ caller }) => caller);
+  return calls.length > 0 ? hit(describeReferences(index, calls)) : miss(`No call of ${name}, but it has references.`);
 }
 
 async function outline(index: CodeIndex, query: string, signal?: AbortSignal): Promise<Answer> {

@@ -16,7 +16,7 @@ const MAX_FILE_BYTES = 4_000_000;
 const TICK_MS = 2000;
 const LIST = [
   ...['ls-files', '-z', '--cached', '--others', '--exclude-standard'],
-  ...[...DEPENDENCY_FOLDERS.map((name) => `--exclude=${name}`), '--', '.', ...UNMARKED],
+  ...[...DEPENDENCY_FOLDERS.map((name) => `--exclude=${name}`)],
 ];
 
 /** A worktree or a checkout. */
@@ -37,8 +37,9 @@ export interface IndexedFile extends Facts {
 interface Sighting {
   path: string;
   size: number;
-  /** Changes when the file does. Absent while it is too young for that to be sure. */
-  stamp?: string;
+  /** Changes when the file does, for sure only if it was taken once the file had settled. */
+  stamp: string;
+  isSettled: boolean;
 }
 
 /** What is known of a tree's source files. Nothing is read until it is asked for. */
@@ -48,7 +49,7 @@ export class CodeIndex {
   readonly isTest: (file: string) => boolean;
   readonly #cache: FactCache;
   readonly #oneAtATime = pLimit(1);
-  readonly #known = new Map<string, { stamp?: string; file: IndexedFile }>();
+  readonly #known = new Map<string, { sighting: Sighting; file: IndexedFile }>();
   #last: IndexedFile[] = [];
 
   constructor(tree: Tree, cacheDir: string, config: Pick<Config, 'ignore' | 'tests'>) {
@@ -74,6 +75,12 @@ export class CodeIndex {
     });
   }
 
+  /** For every file, source or not, a text that changes when it does. Source is as the last `files` saw it. */
+  async versions(): Promise<Map<string, string>> {
+    const present = (await this.tree.git.fields(LIST)).flatMap((file) => this.#look(file) ?? []);
+    return new Map(present.map(({ path, stamp }) => [path, this.#known.get(path)?.file.key ?? stamp]));
+  }
+
   /** A file's text as it is now, or undefined if it has none that may be read. */
   text(file: string): string | undefined {
     const bytes = this.#read(file);
@@ -81,7 +88,7 @@ export class CodeIndex {
   }
 
   async #survey(only: (file: string) => boolean): Promise<Sighting[]> {
-    const listing = this.tree.git.fields(LIST);
+    const listing = this.tree.git.fields([...LIST, '--', '.', ...UNMARKED]);
     // The files that are known already are looked at while git lists them.
     const early = new Map([...this.#known.keys()].filter(only).map((file) => [file, this.#look(file)]));
     const paths = [...new Set(await listing)].filter(only).sort();
@@ -98,8 +105,8 @@ export class CodeIndex {
       if (!stats.isFile() || stats.size > MAX_FILE_BYTES) return undefined;
       // Unlike the modification time, the change time cannot be set back.
       const isSettled = Date.now() - stats.ctimeMs > TICK_MS;
-      const stamp = isSettled ? `${stats.ino} ${stats.size} ${stats.ctimeMs} ${stats.mtimeMs}` : undefined;
-      return { path, size: stats.size, stamp };
+      const stamp = `${stats.ino} ${stats.size} ${stats.ctimeMs} ${stats.mtimeMs}`;
+      return { path, size: stats.size, stamp, isSettled };
     } catch {
       return undefined;
     }
@@ -109,13 +116,13 @@ export class CodeIndex {
   #recall(sighting: Sighting): boolean {
     const { path, stamp } = sighting;
     const known = this.#known.get(path);
-    if (stamp && known?.stamp === stamp) return true;
+    if (known?.sighting.isSettled && known.sighting.stamp === stamp) return true;
     this.#known.delete(path);
     const bytes = this.#read(path);
     if (!bytes) return true;
     const key = keyOf(path, bytes);
     if (known?.file.key === key) {
-      this.#known.set(path, { stamp, file: known.file });
+      this.#known.set(path, { sighting, file: known.file });
       return true;
     }
     const facts = this.#cache.get(key);
@@ -144,8 +151,9 @@ export class CodeIndex {
     this.#keep(sighting, key, json ? JSON.parse(json) : NO_FACTS);
   }
 
-  #keep({ path, stamp }: Sighting, key: string, facts: Facts): void {
-    this.#known.set(path, { stamp, file: { ...facts, path, key, isTest: this.isTest(path) } });
+  #keep(sighting: Sighting, key: string, facts: Facts): void {
+    const { path } = sighting;
+    this.#known.set(path, { sighting, file: { ...facts, path, key, isTest: this.isTest(path) } });
   }
 
   #read(file: string): Buffer | undefined {

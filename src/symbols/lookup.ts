@@ -17,8 +17,8 @@ export interface Wanted {
   path?: string;
 }
 
-export interface Found {
-  file: IndexedFile;
+export interface Found<File = Pick<IndexedFile, 'path'>> {
+  file: File;
   definition: Definition;
 }
 
@@ -35,10 +35,12 @@ export function wantedBy(query: string): Wanted {
   return { name, qualified, owner, path: hasPath ? tidyPath(file) : undefined };
 }
 
+export const isAt = (file: IndexedFile, { path }: Wanted): boolean => !path || `/${file.path}`.endsWith(`/${path}`);
+
 /** The definitions that answer to a name, the likeliest first. */
-export function definitionsOf(files: IndexedFile[], wanted: Wanted): Found[] {
+export function definitionsOf(files: IndexedFile[], wanted: Wanted): Found<IndexedFile>[] {
   const named = files
-    .filter((file) => !wanted.path || `/${file.path}`.endsWith(`/${wanted.path}`))
+    .filter((file) => isAt(file, wanted))
     .flatMap((file) =>
       file.definitions.filter(({ name }) => name === wanted.name).map((definition) => ({ file, definition })),
     );
@@ -53,7 +55,7 @@ export function definitionsOf(files: IndexedFile[], wanted: Wanted): Found[] {
 }
 
 /** Among equals, the one that most users of the name import comes first. */
-function ranked(found: Found[], files: IndexedFile[], name: string): Found[] {
+function ranked(found: Found<IndexedFile>[], files: IndexedFile[], name: string): Found<IndexedFile>[] {
   if (found.length < 2) return found;
   const users = files.filter((file) => isUsed(file.uses, name)).slice(0, MAX_VOTERS);
   return found
@@ -62,7 +64,7 @@ function ranked(found: Found[], files: IndexedFile[], name: string): Found[] {
     .map(({ each }) => each);
 }
 
-function tierOf({ file, definition: { kind, isLocal, within } }: Found): number {
+function tierOf({ file, definition: { kind, isLocal, within } }: Found<IndexedFile>): number {
   const isStandIn = kind !== 'assigned' && STAND_INS.includes(kind);
   const flaws = [file.isTest, isLocal, isStandIn, within.length > 0];
   return flaws.reduce((tier, flaw) => tier * 2 + Number(flaw), 0);

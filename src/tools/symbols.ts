@@ -3,6 +3,7 @@ import * as z from 'zod';
 import type { Config } from '../config/schema.ts';
 import type { CodeIndex, Tree } from '../symbols/code-index.ts';
 import { KINDS } from '../symbols/kinds.ts';
+import type { LanguageServers } from '../symbols/servers/language-servers.ts';
 import { cacheRoot } from '../workspace/places.ts';
 import type { Repository } from '../workspace/repository.ts';
 import type { Workspace } from '../workspace/workspace.ts';
@@ -22,19 +23,25 @@ const WITHOUT_MAP = {
 };
 
 /** An index lasts as long as its workspace, so only the first context pays for loading it. */
-const indexes = new WeakMap<Workspace, Promise<CodeIndex>>();
+const indexes = new WeakMap<Workspace, CodeIndex>();
 
-export const symbols: ToolFactory = ({ workspace, config, signal, phase }) =>
-  defineTool<z.infer<typeof WITH_MAP.args>>({
+export const symbols: ToolFactory = ({ workspace, shell, config, signal, phase }) => {
+  let servers: LanguageServers | undefined;
+  return defineTool<z.infer<typeof WITH_MAP.args>>({
     name: 'symbols',
     ...(phase === 'investigate' ? WITH_MAP : WITHOUT_MAP),
     async run({ query, kind = 'definition' }) {
-      const index = indexes.get(workspace) ?? openIndex(workspace.repository, workspace.worktree, config);
+      const index = indexes.get(workspace) ?? (await openIndex(workspace.repository, workspace.worktree, config));
       indexes.set(workspace, index);
+      if (!servers && Object.keys(config.languageServers).length > 0) {
+        const { LanguageServers } = await import('../symbols/servers/language-servers.ts');
+        servers = new LanguageServers(index, shell, config);
+      }
       const { answer } = await import('../symbols/answer.ts');
-      return (await answer(await index, { kind, query, signal })).text;
+      return (await answer(index, { kind, query, servers, signal })).text;
     },
   });
+};
 
 /** The index of a worktree or of the checkout. It reads files as the other tools do, and so never from outside. */
 export async function openIndex(

@@ -60,6 +60,10 @@ export function commandsIn(places: Places, setting: CommandSetting, onRun: () =>
       : directShell(place);
     return {
       close: shell.close,
+      start(command) {
+        onRun();
+        return shell.start(command);
+      },
       async run(command, bounds) {
         onRun();
         const result = await slots(() => shell.run(command, bounds));

@@ -1,10 +1,13 @@
 import type { Environment } from '../config/schema.ts';
+import { endAll, type Peer, startPeer } from './peer.ts';
 import { type Bounds, type Finished, killGroup, startProcess } from './process.ts';
 import { killMarked, newMark, tieToHarness } from './reaper.ts';
 
 /** A place to run commands. What one leaves in the background, the next can reach, until `close` ends it all. */
 export interface Shell {
   run(command: string, bounds: Bounds): Promise<Finished>;
+  /** Starts a command to talk to, which lasts until `close`. */
+  start(command: string): Promise<Peer>;
   /** A closed shell opens again on its next command. */
   close(): Promise<void>;
 }
@@ -19,10 +22,12 @@ export interface ShellPlace {
 export function directShell({ cwd, env, signal }: ShellPlace, enter?: () => string[]): Shell {
   const mark = newMark();
   const lingering = new Set<() => void>();
+  const peers: Peer[] = [];
+  const argvOf = (command: string) => [...(enter?.() ?? []), 'bash', '-c', command];
   let used = false;
   return {
     async run(command, bounds) {
-      const argv = [...(enter?.() ?? []), 'bash', '-c', command];
+      const argv = argvOf(command);
       signal.throwIfAborted();
       used = true;
       const { group, finished } = startProcess(argv, { ...bounds, cwd, env: { ...env, HARNESS_SHELL: mark } });
@@ -36,12 +41,19 @@ export function directShell({ cwd, env, signal }: ShellPlace, enter?: () => stri
       signal.throwIfAborted();
       return result;
     },
+    async start(command) {
+      used = true;
+      const peer = startPeer(argvOf(command), { cwd, env: { ...env, HARNESS_SHELL: mark }, signal });
+      peers.push(peer);
+      return peer;
+    },
     async close() {
       for (const end of lingering) end();
       lingering.clear();
       // A sandbox takes its daemons with it, which spares a look at every process.
       if (used && !enter) killMarked(mark);
       used = false;
+      await endAll(peers);
     },
   };
 }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { factsOf } from '../../src/symbols/facts.ts';
+import { seenFrom } from '../../src/symbols/imports.ts';
 import { fullName } from '../../src/symbols/lookup.ts';
 import { outlineOf } from '../../src/symbols/outline.ts';
 import { usesOf } from '../../src/symbols/uses.ts';
@@ -39,6 +40,16 @@ test.for([
     ['A.get', 'A.~A', 'A.operator==', 'B', 'B.next', 'B.B'],
   ],
   ['a.ts', 'type A = B & { c: 1 }; export * as D from "d"; declare const e: 1;', ['A', 'A.c', 'D', 'e']],
+  [
+    'a.js',
+    'const fs = require("fs"); const MODES = { fast: 1 }; const sum = cached(() => { const add = () => ({ to: 1 }); });',
+    ['MODES', 'MODES.fast', 'sum'],
+  ],
+  [
+    'a.ts',
+    'interface A<in out T> {\n  (a: T): B<T>\n  /** why */\n  <U>(a: U): B<U>\n  last: 1\n}\nconst after = 1',
+    ['A', 'A.last', 'after'],
+  ],
   ['a.py', 'def whole(): pass\ndef broken(:\n', ['whole', 'broken']],
 ])('in %s, %j defines %j for other files', async ([file, source, names]) => {
   const { definitions } = await factsOf(String(file), String(source));
@@ -64,6 +75,21 @@ test('private, predicate and non-Latin names are found, after text of any width'
   const { uses } = await factsOf('a.js', '// 😀😀\nclass A { #pay() {} b() { "😀"; this.#pay(); größe(); $(); } }');
   for (const name of ['#pay', 'größe', '$']) expect(usesOf(uses, name)).toEqual([{ line: 2, caller: 2 }]);
   expect(usesOf((await factsOf('a.rb', 'till.empty?')).uses, 'empty?')).toEqual([{ line: 1, caller: -1 }]);
+});
+
+test.for([
+  ['lib/sales-tax.js', 'a.js', "import {\n  rate,\n} from './lib/sales-tax.js';"],
+  ['tax/index.js', 'a.js', "const { rate } = require('../tax');"],
+  ['shop/sales_tax.py', 'a.py', 'from shop.sales_tax import rate'],
+  ['shop/tax/rate.go', 'a.go', 'package a\nimport (\n  "example.org/shop/tax"\n)'],
+  ['src/tax.rs', 'a.rs', 'use crate::tax::rate;'],
+  ['tax.c', 'a.c', '#include "tax.h"'],
+  ['shop/Tax.java', 'A.java', 'import shop.Tax;'],
+  ['lib/tax.rb', 'a.rb', "require_relative 'lib/tax'"],
+] as const)('%s is seen from %s only once that imports it', async ([home, path, source]) => {
+  const sees = seenFrom(home, 'levy');
+  expect(sees({ path, ...(await factsOf(path, source)) })).toBe(true);
+  expect(sees({ path, ...(await factsOf(path, source.replace(/tax/gi, 'fee'))) })).toBe(false);
 });
 
 test('a long outline is shortened, and says so', async () => {

@@ -34,6 +34,15 @@ describe('a question', () => {
     for (const query of ['tax.rate', './src/tax.js#rate', 'tax.js:rate']) expect(await ask(query)).toBe(free);
   });
 
+  test('about namesakes puts first the one that is imported', async () => {
+    const { ask } = await shop({
+      'a.py': 'def rate(): pass',
+      'b.py': 'def rate(): pass',
+      'c.py': 'from b import rate',
+    });
+    expect(await ask('rate')).toBe('b.py:1 def rate()\na.py:1 def rate()');
+  });
+
   test('about references or callers shows the lines, and who calls', async () => {
     const { ask } = await shop();
     expect(await ask('rate', 'references')).toBe(

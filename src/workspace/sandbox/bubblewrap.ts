@@ -40,7 +40,7 @@ export async function startBubblewrap({ PATH }: Environment): Promise<Sandbox> {
       const network = policy.network ? ['--share-net'] : [];
       const enter = () => [bwrap, ...ISOLATION, ...network, ...mounts(policy), '--chdir', cwd];
       const keeper = ['--ro-bind', KEEPER, KEEPER_INSIDE, process.execPath, KEEPER_INSIDE];
-      return lasting ? keptShell(() => [...enter(), ...keeper], outside) : directShell(outside, enter);
+      return lasting ? keptShell((program = keeper) => [...enter(), ...program], outside) : directShell(outside, enter);
     },
   };
 }

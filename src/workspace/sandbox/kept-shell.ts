@@ -3,6 +3,7 @@ import { createInterface } from 'node:readline';
 import * as z from 'zod';
 import { assetPath } from '../../assets.ts';
 import { Output } from '../output.ts';
+import { endAll, type Peer, startPeer } from '../peer.ts';
 import { type Finished, killGroup, LONGEST_TIMER_MS } from '../process.ts';
 import type { Shell, ShellPlace } from '../shell.ts';
 import type { KeeperRequest } from './keeper.ts';
@@ -15,14 +16,18 @@ const LOST = 'The sandbox ended during this command, with all that ran in it. Th
 
 const Answer = z.object({ exitCode: z.number(), output: z.string(), timedOut: z.boolean(), cut: z.boolean() });
 
-/** A shell whose commands all run under one keeper, which `launch` gives the arguments to start inside a sandbox. */
-export function keptShell(launch: () => string[] | Promise<string[]>, place: ShellPlace): Shell {
+/**
+ * A shell whose commands all run under one keeper. `launch` gives the arguments that start a program inside a sandbox,
+ * by default the keeper.
+ */
+export function keptShell(launch: (program?: string[]) => string[] | Promise<string[]>, place: ShellPlace): Shell {
   let keeper: ReturnType<typeof startKeeper> | undefined;
+  const peers: Peer[] = [];
 
   async function close(): Promise<void> {
     const ending = keeper;
     keeper = undefined;
-    await ending?.end();
+    await Promise.all([ending?.end(), endAll(peers)]);
   }
 
   return {
@@ -38,6 +43,11 @@ export function keptShell(launch: () => string[] | Promise<string[]>, place: She
       if (!answer) await close();
       place.signal.throwIfAborted();
       return answer ?? { exitCode: 137, output: `${complaint}${LOST}`, timedOut: false, cut: false };
+    },
+    async start(command) {
+      const peer = startPeer(await launch(['bash', '-c', command]), place);
+      peers.push(peer);
+      return peer;
     },
     close,
   };

@@ -23,20 +23,20 @@ export async function startSandboxRuntime({ PATH }: Environment): Promise<Sandbo
     name: 'sandbox-runtime',
     open(policy, place) {
       const scratches: string[] = [];
-      async function launch(): Promise<string[]> {
+      async function launch(program = [process.execPath, KEEPER]): Promise<string[]> {
         const scratch = makeScratch(policy, place.env.HOME);
         scratches.push(scratch);
-        const keeper = ['env', `HOME=${scratch}/home`, `TMPDIR=${scratch}`, process.execPath, KEEPER];
+        const argv = ['env', `HOME=${scratch}/home`, `TMPDIR=${scratch}`, ...program];
         const wrapped = await oneAtATime(() => {
           // Never `initialize`: that starts proxies, and sends every later command through them.
           SandboxManager.updateConfig(configFor(policy, scratch));
-          return SandboxManager.wrapWithSandbox(`cd ${quote(place.cwd)} && exec ${keeper.map(quote).join(' ')}`);
+          return SandboxManager.wrapWithSandbox(`cd ${quote(place.cwd)} && exec ${argv.map(quote).join(' ')}`);
         });
         return ['/bin/sh', '-c', `exec ${wrapped}`];
       }
       const shell = keptShell(launch, { ...place, cwd: '/' });
       return {
-        run: shell.run,
+        ...shell,
         async close() {
           await shell.close();
           for (const scratch of scratches.splice(0)) {

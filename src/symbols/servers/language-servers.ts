@@ -1,0 +1,104 @@
+import type { Config } from '../../config/schema.ts';
+import { messageOf } from '../../errors.ts';
+import { oneLine } from '../../text/clip.ts';
+import type { Peer } from '../../workspace/peer.ts';
+import type { Shell } from '../../workspace/shell.ts';
+import type { CodeIndex } from '../code-index.ts';
+import { languageOf } from '../languages.ts';
+import type { Place } from '../lookup.ts';
+import { type Change, Connection, type Position } from './connection.ts';
+
+const MAX_ANSWER_SECONDS = 60;
+/** After more changes than this, as when a branch is switched, a new server is the surer way. */
+const MAX_CHANGES = 100;
+
+interface Running {
+  peer: Peer;
+  connection: Connection;
+  /** The version of each file that it knows. */
+  versions: Map<string, string>;
+}
+
+/** The configured servers of one context. Each starts when it is first needed, and ends when the shell closes. */
+export class LanguageServers {
+  readonly #index: CodeIndex;
+  readonly #shell: Shell;
+  readonly #config: Pick<Config, 'languageServers' | 'limits'>;
+  readonly #running = new Map<string, Running>();
+  /** A server that has failed is not waited for again. */
+  readonly #failures = new Map<string, Error>();
+
+  constructor(index: CodeIndex, shell: Shell, config: Pick<Config, 'languageServers' | 'limits'>) {
+    this.#index = index;
+    this.#shell = shell;
+    this.#config = config;
+  }
+
+  serves(file: string): boolean {
+    return this.#commandFor(file) !== undefined;
+  }
+
+  /** What the servers find from each position, as the files are at this moment. Throws if one of them fails. */
+  async find(what: 'definition' | 'references', positions: Position[]): Promise<Place[]> {
+    const places: Place[] = [];
+    for (const command of new Set(positions.flatMap(({ path }) => this.#commandFor(path) ?? []))) {
+      const failure = this.#failures.get(command);
+      if (failure) throw failure;
+      try {
+        const connection = await this.#upToDate(command);
+        for (const position of positions.filter(({ path }) => this.#commandFor(path) === command)) {
+          if (!connection.isOpen(position.path)) await connection.show(position.path, this.#index.text(position.path));
+          places.push(...(await connection.find(what, position)));
+        }
+      } catch (error) {
+        throw await this.#giveUp(command, error);
+      }
+    }
+    return places;
+  }
+
+  #commandFor(file: string): string | undefined {
+    const { languageServers } = this.#config;
+    const name = languageOf(file)?.name ?? '';
+    return languageServers[name] ?? (file.endsWith('.h') ? languageServers.cpp : undefined);
+  }
+
+  async #upToDate(command: string): Promise<Connection> {
+    const versions = await this.#index.versions();
+    const running = this.#running.get(command);
+    const changes = running ? changesBetween(running.versions, versions) : [];
+    if (!running?.peer.isAlive() || changes.length > MAX_CHANGES) return this.#start(command, versions);
+    const { connection } = running;
+    running.versions = versions;
+    if (changes.length > 0) await connection.tell(changes);
+    // A server may take its time over news of a change, but never over text that it is handed.
+    for (const { path } of changes.filter(({ path }) => this.#commandFor(path) === command))
+      await connection.show(path, this.#index.text(path));
+    return connection;
+  }
+
+  async #start(command: string, versions: Running['versions']): Promise<Connection> {
+    await this.#running.get(command)?.peer.end();
+    const peer = await this.#shell.start(command);
+    const seconds = Math.min(MAX_ANSWER_SECONDS, this.#config.limits.commandSeconds);
+    const connection = new Connection(peer, this.#index.tree.dir, seconds * 1000);
+    this.#running.set(command, { peer, connection, versions });
+    await connection.initialize();
+    return connection;
+  }
+
+  async #giveUp(command: string, error: unknown): Promise<Error> {
+    const peer = this.#running.get(command)?.peer;
+    await peer?.end();
+    const reason = oneLine(peer?.complaint() || messageOf(error));
+    const failure = new Error(`The language server \`${oneLine(command, 60)}\` failed (${reason})`);
+    this.#failures.set(command, failure);
+    return failure;
+  }
+}
+
+function changesBetween(before: Map<string, string>, after: Map<string, string>): Change[] {
+  return [...new Set([...before.keys(), ...after.keys()])]
+    .filter((path) => before.get(path) !== after.get(path))
+    .map((path) => ({ path, type: !before.has(path) ? 'created' : after.has(path) ? 'changed' : 'deleted' }));
+}

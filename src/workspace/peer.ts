@@ -1,0 +1,65 @@
+import { spawn } from 'node:child_process';
+import type { Readable, Writable } from 'node:stream';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Environment } from '../config/schema.ts';
+import { Output } from './output.ts';
+import { tieToHarness } from './reaper.ts';
+
+const MAX_COMPLAINT_BYTES = 2000;
+const DRAIN_MS = 50;
+
+/** A program that the harness talks to over its standard input and output. */
+export interface Peer {
+  input: Writable;
+  output: Readable;
+  /** What it wrote to standard error. */
+  complaint(): string;
+  isAlive(): boolean;
+  /** Says how it ended. */
+  ended: Promise<string>;
+  /** Ends it, and all that it started. */
+  end(): Promise<void>;
+}
+
+export function startPeer(
+  [program = '', ...args]: string[],
+  { cwd, env, signal }: { cwd: string; env: Environment; signal: AbortSignal },
+): Peer {
+  signal.throwIfAborted();
+  const child = spawn(program, args, { cwd, env, detached: true });
+  const kill = child.pid === undefined ? () => {} : tieToHarness(child.pid);
+  const complaint = new Output(MAX_COMPLAINT_BYTES);
+  child.stderr.on('data', (chunk) => complaint.add(chunk));
+  // A write to a program that has gone is lost, and `ended` says why.
+  child.stdin.on('error', () => {});
+  signal.addEventListener('abort', kill);
+
+  const exit = new Promise<string>((resolve) => {
+    child
+      .on('exit', (code, killer) => resolve(`exited ${code ?? killer}`))
+      .on('error', ({ message }) => resolve(message));
+  });
+  const ended = exit.then(async (how) => {
+    kill();
+    signal.removeEventListener('abort', kill);
+    await delay(DRAIN_MS);
+    for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
+    return how;
+  });
+  return {
+    input: child.stdin,
+    output: child.stdout,
+    complaint: () => complaint.toString(),
+    isAlive: () => child.exitCode === null && child.signalCode === null,
+    ended,
+    async end() {
+      kill();
+      await ended;
+    },
+  };
+}
+
+/** Ends the peers, and empties the list. */
+export async function endAll(peers: Peer[]): Promise<void> {
+  await Promise.all(peers.splice(0).map((peer) => peer.end()));
+}
