@@ -89,7 +89,7 @@ ${named('variable', 'preproc_def')} ${named('function', 'preproc_function_def')}
   (qualified_identifier name: [(identifier) @call (qualified_identifier name: (identifier) @call)])])
 (new_expression type: (type_identifier) @call)`;
 
-export const LANGUAGES: readonly Language[] = [
+const LANGUAGES: readonly Language[] = [
   {
     name: 'javascript',
     grammar: 'javascript',
