@@ -17,7 +17,7 @@ let failed: Result;
 
 // One finished run, which each test delivers to a GitHub of its own.
 beforeAll(async () => {
-  world = await makeWorld();
+  world = await makeWorld({ config: { lessons: false } });
   await world.cli(['run', world.ticket]);
   const folder = findRun(world.repo);
   folder.write('ticket', { ...folder.read('ticket'), issue: { owner: 'Acme', repo: 'Shop', number: 7 } });

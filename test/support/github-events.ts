@@ -7,9 +7,8 @@ import { type Scratch, writeFiles } from './scratch.ts';
 type Payload = Record<string, object | string | undefined>;
 export type Event = { name: string; payload: Payload };
 
-const DEFINITIONS: { name: string; examples: Payload[] }[] = createRequire(import.meta.url)(
-  '@octokit/webhooks-examples',
-);
+const require = createRequire(import.meta.url);
+const DEFINITIONS: { name: string; examples: Payload[] }[] = require('@octokit/webhooks-examples');
 
 export const EXAMPLES: Event[] = DEFINITIONS.flatMap(({ name, examples }) =>
   examples.map((payload) => ({ name, payload })),

@@ -22,7 +22,7 @@ export function hastyClient({ url }: FakeGitHub) {
 
 /** A project on the loopback GitHub with one issue, whose events are handled in this process. */
 export async function stageOnGitHub(setting?: Setting, serving?: Parameters<typeof startGitHub>[1]) {
-  const world = await stage(setting);
+  const world = await stage({ ...setting, config: { lessons: false, ...setting?.config } });
   const github = await startGitHub(world, serving);
   const client = hastyClient(github);
   const warnings: string[] = [];

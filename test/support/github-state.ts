@@ -6,7 +6,7 @@ export type Some<T> = T extends (infer Item)[] ? Some<Item>[] : T extends object
 type Schema<Name extends keyof components['schemas']> = Some<components['schemas'][Name]>;
 
 export const REPOSITORY = { name: 'shop', full_name: 'acme/shop', owner: { login: 'acme' }, default_branch: 'main' };
-export const BOT = 'github-actions[bot]';
+const BOT = 'github-actions[bot]';
 
 export const account = (login: string) => ({ login, type: login.endsWith('[bot]') ? 'Bot' : 'User' });
 
