@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { assetPath } from '../assets.ts';
@@ -35,14 +34,18 @@ const program = new Command('harness')
 // A reader that has gone away, such as `head`, is no reason to abandon a run.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
-try {
+main().catch(complain);
+
+async function main(): Promise<void> {
   const [first, second] = process.argv.slice(2);
   for (const [name, summary, load] of COMMANDS) {
     const command = program.command(name).summary(summary);
     if (name === (first === 'help' ? second : first)) (await load()).define(command);
   }
   await program.parseAsync();
-} catch (error) {
+}
+
+function complain(error: unknown): void {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else {
     const detail = process.env.HARNESS_DEBUG && error instanceof Error ? error.stack : undefined;

@@ -1,4 +1,6 @@
-import Anthropic from '@anthropic-ai/sdk';
+import type Anthropic from '@anthropic-ai/sdk';
+import { BaseAnthropic } from '@anthropic-ai/sdk/client';
+import { Messages } from '@anthropic-ai/sdk/resources/messages/messages';
 import type { Usage } from '../record/spend.ts';
 import type { Message } from '../record/transcript.ts';
 import { cutShort, Fault, faultOf } from './fault.ts';
@@ -12,12 +14,14 @@ const THINKS_ADAPTIVELY = /claude-[a-z]+-(4-[6-9]|[5-9])(?!\d)/;
 
 /** Anthropic Messages. */
 export const messages: Protocol = (endpoint) => {
-  const client = new Anthropic({
+  // The whole client would load every other API of the SDK, which is most of its code.
+  const client = new BaseAnthropic({
     ...clientOptions(endpoint),
     authToken: null,
     streamIdleTimeout: null,
     openTelemetry: false,
   });
+  const api = new Messages(client);
   return ({ system, tools, effort }) => {
     const history: Anthropic.MessageParam[] = [];
     const fixed = {
@@ -37,9 +41,7 @@ export const messages: Protocol = (endpoint) => {
         // The mark before this one is kept too, since a mark finds the cache only within 20 blocks of itself.
         const marked = all.map((each, at) => (at >= all.length - 3 ? withCacheMark(each) : each));
         const request = { ...fixed, messages: marked, ...(toolsOff && { tool_choice: { type: 'none' as const } }) };
-        const { reply, content } = await assembleMessage(
-          await client.messages.create({ ...request, stream: true }, { signal }),
-        );
+        const { reply, content } = await assembleMessage(await api.create({ ...request, stream: true }, { signal }));
         if (!reply.cutOff) history.push(turn, { role: 'assistant', content });
         return counted(reply, request, content);
       },

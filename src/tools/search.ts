@@ -1,6 +1,5 @@
 import { statSync } from 'node:fs';
 import path from 'node:path';
-import { execa } from 'execa';
 import * as z from 'zod';
 import { phaseSettings } from '../config/phases.ts';
 import { languageOf } from '../symbols/languages.ts';
@@ -57,7 +56,7 @@ async function ripgrep(
   if (stats.isFile() && isIgnored(path.relative(dir, target)))
     throw new ToolError(`The config hides ${under} from search. Use read if you need it.`);
   if (`${pattern}${glob}`.includes('\0')) throw new ToolError('Write a zero byte as \\x00.');
-  const { rgPath } = await import('@vscode/ripgrep');
+  const [{ execa }, { rgPath }] = await Promise.all([import('execa'), import('@vscode/ripgrep')]);
   const globs = [
     ...(glob ? [tidyPath(glob)] : []),
     ...[...SKIPPED, ...prunable(config.ignore)].map((name) => `!${name}`),

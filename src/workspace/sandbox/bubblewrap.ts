@@ -1,6 +1,5 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { execa } from 'execa';
 import type { Environment } from '../../config/schema.ts';
 import { absoluteEntries } from '../environment.ts';
 import { directShell } from '../shell.ts';
@@ -21,6 +20,7 @@ export async function startBubblewrap({ PATH }: Environment): Promise<Sandbox> {
     .map((dir) => path.join(dir, 'bwrap'))
     .find((file) => existsSync(file));
   if (!bwrap) throw new Error('Install bubblewrap, for instance with: apt-get install bubblewrap');
+  const { execa } = await import('execa');
   const probe = await execa(bwrap, [...ISOLATION, '/bin/sh', '-c', ''], {
     reject: false,
     cleanup: false,
