@@ -1,0 +1,59 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import type { Environment } from '../config/schema.ts';
+import { Mistake, messageOf } from '../errors.ts';
+import { gitEnvironment } from '../workspace/environment.ts';
+import { gitAt } from '../workspace/git.ts';
+import { openRepository, type Repository } from '../workspace/repository.ts';
+import { removeAll } from '../workspace/worktree.ts';
+import type { Instance } from './instances.ts';
+
+/** The user's clone of `owner/name`, bare or not, under any of the usual names. */
+export function findClone(repos: string, repo: string): string {
+  const names = [...new Set([repo, repo.replace('/', '__'), path.basename(repo)])];
+  const clone = names
+    .flatMap((name) => [name, `${name}.git`])
+    .map((name) => path.join(repos, name))
+    .find((dir) => ['.git', 'HEAD'].some((name) => fs.existsSync(path.join(dir, name))));
+  if (clone) return clone;
+  throw new Mistake(`There is no clone of ${repo} in ${repos}. Clone it there as ${names.join(' or ')}.`);
+}
+
+/**
+ * Makes a repository that holds the base commit, its ancestors and their tags, and no other object. A worktree or a
+ * local clone would share the user's objects, the fix among them.
+ */
+export async function isolate(clone: string, { base }: Instance, dir: string, env: Environment): Promise<Repository> {
+  await removeAll(dir);
+  fs.mkdirSync(dir, { recursive: true });
+  const git = gitAt(dir, neutral(env));
+  const format = base.length === 64 ? 'sha256' : 'sha1';
+  await git.text(['init', '--quiet', '--template=', '--initial-branch=main', `--object-format=${format}`]);
+  // The user's settings may trust a clone that another account owns. A partial clone must not fill itself.
+  const fetching = gitAt(dir, { ...gitEnvironment(env), GIT_NO_LAZY_FETCH: '1' }, { 'protocol.version': '2' });
+  const quietly = ['--quiet', '--no-write-fetch-head', '--no-auto-gc', '--no-recurse-submodules'];
+  try {
+    await fetching.text([
+      'fetch',
+      ...quietly,
+      '--update-shallow',
+      '--update-head-ok',
+      clone,
+      `${base}:refs/heads/main`,
+    ]);
+  } catch (error) {
+    throw new Mistake(`${base} cannot be read from ${clone}. Fetch it there first. (${messageOf(error)})`);
+  }
+  await git.text(['read-tree', '--reset', '-u', base]);
+  return openIsolated(dir, env);
+}
+
+export const openIsolated = (dir: string, env: Environment): Promise<Repository> => openRepository(dir, neutral(env));
+
+/** The user's own hooks, signing and line endings have no place in a measurement. */
+const neutral = (env: Environment): Environment => ({
+  ...gitEnvironment(env),
+  GIT_CONFIG_GLOBAL: os.devNull,
+  GIT_CONFIG_NOSYSTEM: '1',
+});

@@ -1,0 +1,38 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { parse } from 'yaml';
+import { CONFIG_PATH, loadConfig } from '../config/load.ts';
+import { phaseSettings } from '../config/phases.ts';
+import { missingKey } from '../config/providers.ts';
+import { checkModels } from '../config/roles.ts';
+import { type Config, ConfigFile, type Environment, type Flags } from '../config/schema.ts';
+import { Mistake } from '../errors.ts';
+import { checkPhases } from '../pipeline/start.ts';
+import { writeAtomically } from '../record/atomic.ts';
+import { parseFile } from '../text/validate.ts';
+import { writtenText } from '../text/written.ts';
+
+export interface Method {
+  flags: Flags;
+  env: Environment;
+  singleContext: boolean;
+}
+
+export const readSharedConfig = (file: string): ConfigFile =>
+  parseFile(file, ConfigFile, () => parse(writtenText(fs.readFileSync(file), file), { logLevel: 'error' }) ?? {});
+
+/**
+ * Makes `file` the config of a folder, and refuses it if no model could be called. Lessons are off, so that each
+ * instance stands alone, and so by default is the network, where the fix is published.
+ */
+export function configure(dir: string, file: ConfigFile, { flags, env, singleContext }: Method): Config {
+  const settled = { ...file, lessons: false, network: file.network ?? false };
+  writeAtomically(path.join(dir, CONFIG_PATH), JSON.stringify(settled, null, 2));
+  const config = loadConfig(dir, flags, env);
+  checkPhases(config);
+  if (!singleContext) checkModels(config, env);
+  const { model } = phaseSettings('implement', config);
+  const variable = missingKey(model, config, env);
+  if (variable) throw new Mistake(`Set ${variable} for ${model}, or choose another model with --builder.`);
+  return config;
+}

@@ -1,0 +1,74 @@
+import path from 'node:path';
+import * as z from 'zod';
+import { promptText } from '../config/phases.ts';
+import { type Config, PHASES } from '../config/schema.ts';
+import { messageOf } from '../errors.ts';
+import { consult } from '../pipeline/consult.ts';
+import { Run } from '../pipeline/run.ts';
+import { startServers } from '../pipeline/servers.ts';
+import { TaskHandoff } from '../record/handoffs.ts';
+import { START } from '../record/progress.ts';
+import { FORMAT, type RunRecord } from '../record/run-record.ts';
+import { ensureRunsDir, nameRun } from '../record/runs.ts';
+import { Question } from '../tools/ask.ts';
+import { Workspace } from '../workspace/workspace.ts';
+import type { Answer, Problem, Solver } from './solver.ts';
+
+const Summary = z.object({ summary: TaskHandoff.shape.summary });
+
+/** The implement phase's model, effort and tools, given the whole ticket. It is `done` when it says so. */
+export const singleContext: Solver = async (host, problem) => {
+  const { sandbox, warning } = await host.sandbox(problem.config.sandbox);
+  // The folder is the same each time, so that its log carries the spend over.
+  const dir = path.join(ensureRunsDir(host.repository.root), 'single-context');
+  const run = new Run(host, dir, recordFor(problem), sandbox);
+  const { id, title, branch, spend } = run.record;
+  run.folder.write('ticket', problem.ticket);
+  run.emit({ type: 'opened', id, title, branch, spend, resumed: false });
+  if (warning) run.emit({ type: 'warning', message: warning });
+  try {
+    run.servers = await startServers(run.config, { cwd: host.repository.root, env: host.env, signal: run.signal });
+    const workspace = await run.createWorkspace(id);
+    const verdict = await loop(run, workspace);
+    run.emit({ type: 'closed', ...verdict });
+    return { ...run.record, ...verdict, treeish: await workspace.snapshot(), dir };
+  } finally {
+    await run.close();
+    await Workspace.remove(host.repository, id);
+  }
+};
+
+async function loop(run: Run, workspace: Workspace): Promise<Pick<Answer, 'status' | 'reason'>> {
+  run.emit({ type: 'step', step: 'implement' });
+  const handoff = { name: 'task', schema: Summary, judge: async () => ({ accepted: true }) };
+  try {
+    const ending = await consult({ phase: 'implement', run, workspace, progress: START.progress, handoff });
+    return 'accepted' in ending ? { status: 'done' } : { status: 'failed', reason: ending.gaveUp };
+  } catch (error) {
+    const reason = run.redact(messageOf(run.signal.reason ?? error));
+    return { status: error instanceof Question ? 'waiting' : 'stopped', reason };
+  }
+}
+
+function recordFor({ ticket: { title }, base, config, flags }: Problem): RunRecord {
+  const now = new Date().toISOString();
+  const blank = { answers: [], spend: [], vitals: {}, machine: START, createdAt: now, updatedAt: now };
+  return {
+    format: FORMAT,
+    ...nameRun(title),
+    title,
+    status: 'running',
+    base,
+    flags,
+    config: asOneLoop(config),
+    ...blank,
+  };
+}
+
+/** The one phase gets a prompt and a brief for the whole job, and the turns of all the phases together. */
+const asOneLoop = (config: Config): Config => ({
+  ...config,
+  prompts: { ...config.prompts, preamble: '', implement: promptText('single-context', config) },
+  phases: { implement: { ...config.phases.implement, brief: ['instructions', 'ticket'] } },
+  limits: { ...config.limits, turns: config.limits.turns * PHASES.length },
+});

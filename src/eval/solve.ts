@@ -1,0 +1,75 @@
+import { isUtf8 } from 'node:buffer';
+import fs from 'node:fs';
+import path from 'node:path';
+import { readConfigFile } from '../config/load.ts';
+import type { ConfigFile, Limits } from '../config/schema.ts';
+import type { Host } from '../pipeline/host.ts';
+import { writeAtomically } from '../record/atomic.ts';
+import { dollarsOf, unpricedTokensOf } from '../record/spend.ts';
+import { copyInto } from '../workspace/copy.ts';
+import type { Repository } from '../workspace/repository.ts';
+import { Workspace } from '../workspace/workspace.ts';
+import { removeAll } from '../workspace/worktree.ts';
+import { isolate, openIsolated } from './clones.ts';
+import type { Instance } from './instances.ts';
+import { isFinal, type Ledger, type Result } from './ledger.ts';
+import { phased } from './phased.ts';
+import { configure, type Method } from './settings.ts';
+import { singleContext } from './single-context.ts';
+import type { Answer } from './solver.ts';
+
+export interface SolveSetting extends Method {
+  ledger: Ledger;
+  /** In place of each clone's own. */
+  sharedConfig?: ConfigFile;
+  hostFor(repository: Repository): Host;
+}
+
+/** Works on an instance in a repository of its own, which is kept for as long as there is something to go on with. */
+export async function solve(instance: Instance, clone: string, setting: SolveSetting): Promise<Result> {
+  const { id, ticket, base } = instance;
+  const { ledger, env, flags } = setting;
+  const file = setting.sharedConfig ?? readConfigFile(clone);
+  // A missing key is found before the history is copied.
+  configure(ledger.pathOf(id), file, setting);
+  const dir = ledger.pathOf(id, 'repository', path.basename(instance.repo));
+  const hasBegun = fs.existsSync(path.join(dir, '.harness/runs'));
+  const repository = await (hasBegun ? openIsolated(dir, env) : isolate(clone, instance, dir, env));
+  await copyInto(dir, clone, file.copy);
+  const config = configure(dir, file, setting);
+
+  const began = Date.now();
+  const solver = setting.singleContext ? singleContext : phased;
+  const answer = await solver(setting.hostFor(repository), { ticket, base, config, flags });
+  const result = ledger.save({
+    id,
+    status: statusOf(answer, config.limits, Date.now() - began),
+    reason: answer.reason,
+    patch: await patchBetween(repository, base, answer.treeish),
+    spend: answer.spend,
+  });
+  if (!isFinal(result)) return result;
+  await Workspace.remove(repository, answer.id);
+  await removeAll(ledger.pathOf(id, 'run'));
+  fs.renameSync(answer.dir, ledger.pathOf(id, 'run'));
+  await removeAll(path.dirname(dir));
+  return result;
+}
+
+/** Nobody answers a question, and the limits are part of what is measured, so neither earns another go. */
+function statusOf({ status, spend }: Answer, limits: Limits, ms: number): Result['status'] {
+  if (status === 'done') return 'done';
+  const hasRunOut =
+    dollarsOf(spend) >= limits.usd || unpricedTokensOf(spend) >= limits.tokens || ms >= limits.minutes * 60_000;
+  return status === 'stopped' && !hasRunOut ? 'stopped' : 'failed';
+}
+
+/** JSON cannot carry bytes that are not UTF-8, so a patch that holds any is written in git's binary form. */
+async function patchBetween({ git, commonDir }: Repository, from: string, to: string): Promise<string> {
+  const diff = ['-c', 'core.quotePath=true', 'diff-tree', '-r', '--patch', '--binary', from, to];
+  const patch = await git.bytes(diff);
+  if (isUtf8(patch)) return patch.toString();
+  const attributes = path.join(commonDir, 'info/attributes');
+  writeAtomically(attributes, '* -diff\n');
+  return (await git.bytes(diff).finally(() => fs.rmSync(attributes))).toString();
+}

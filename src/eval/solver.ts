@@ -1,0 +1,22 @@
+import type { Config, Flags } from '../config/schema.ts';
+import type { Host } from '../pipeline/host.ts';
+import type { RunRecord } from '../record/run-record.ts';
+import type { Ticket } from '../ticket/ticket.ts';
+
+/** An instance, as far as a model may know it. */
+export interface Problem {
+  ticket: Ticket;
+  base: string;
+  config: Config;
+  flags: Flags;
+}
+
+export interface Answer extends Pick<RunRecord, 'id' | 'status' | 'reason' | 'spend'> {
+  /** The commit or tree that holds the work. */
+  treeish: string;
+  /** The folder with its events and transcripts. */
+  dir: string;
+}
+
+/** A way of working on a problem. Called again in the same repository, it goes on with the same budget. */
+export type Solver = (host: Host, problem: Problem) => Promise<Answer>;

@@ -1,0 +1,48 @@
+import { dollarsOf, tokensOf, unpricedTokensOf } from '../record/spend.ts';
+import { cost, tokens } from '../report/figures.ts';
+import { columns } from '../report/screen.ts';
+import { oneLine } from '../text/clip.ts';
+import { isFinal, isSolved, type Result } from './ledger.ts';
+
+/** The counts of `total` instances. Only verdicts of this `judge` command count. */
+export function tally(total: number, results: Result[], judge?: string) {
+  const count = (isOne: (result: Result) => boolean) => results.filter(isOne).length;
+  const spend = results.flatMap((result) => result.spend);
+  return {
+    instances: total,
+    done: count(({ status }) => status === 'done'),
+    failed: count(({ status }) => status === 'failed'),
+    unfinished: total - count(isFinal),
+    ...(judge && {
+      solved: count((result) => isSolved(result, judge) === true),
+      wronglyDone: count((result) => result.status === 'done' && isSolved(result, judge) === false),
+      unjudged: count((result) => isFinal(result) && isSolved(result, judge) === undefined),
+    }),
+    tokens: tokensOf(spend),
+    unpricedTokens: unpricedTokensOf(spend),
+    usd: dollarsOf(spend),
+  };
+}
+
+export function tallyText(total: number, results: Result[], judge?: string): string {
+  const counts = tally(total, results, judge);
+  const rows = Object.entries({
+    Instances: counts.instances,
+    Done: counts.done,
+    Failed: counts.failed,
+    Unfinished: counts.unfinished || undefined,
+    Solved: counts.solved,
+    'Wrongly done': counts.wronglyDone,
+    'Not judged': counts.unjudged || undefined,
+    Tokens: tokens(counts.tokens),
+    Cost: cost(results.flatMap(({ spend }) => spend)),
+  });
+  return columns(rows.flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]))).join('\n');
+}
+
+export function resultLine(result: Result, judge?: string): string {
+  const solved = isSolved(result, judge);
+  const verdict = solved === undefined ? '' : solved ? ', solved' : ', not solved';
+  const detail = (judge && result.judgement?.problem) || result.reason;
+  return `${result.status}${verdict}: ${result.id}${detail ? `: ${oneLine(detail, 300)}` : ''}`;
+}

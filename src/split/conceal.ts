@@ -1,0 +1,54 @@
+import path from 'node:path';
+import { credentialsIn } from '../text/credentials.ts';
+import { matcher } from '../text/globs.ts';
+import { redactor } from '../text/redact.ts';
+import { changeBetween } from '../workspace/change.ts';
+import type { Hunk } from './hunks.ts';
+import { readable, type Snapshot } from './snapshot.ts';
+
+/** Files that hold secrets of no known shape. */
+const SECRET_FILE =
+  /^(\.env(rc|\..*)?|.*\.(env|pem|key|tfvars|tfstate)|id_(rsa|dsa|ecdsa|ed25519)|\.(npmrc|netrc|pypirc|pgpass|htpasswd|git-credentials)|(credentials|secrets?)(\.(json|ya?ml|toml|ini))?)$/i;
+const TEMPLATE = /\.(example|sample|template)$/i;
+const PRIVATE_KEY = /-----BEGIN [A-Z ]*PRIVATE KEY/;
+/** Such as `password: "…"`. */
+const ASSIGNED =
+  /((?:passw(?:or)?d|secret|token|(?:api|access|secret)[_-]?key)["']?\s*(?::=|=>|[:=])\s*["'])[^"'\s]{6,}/gi;
+
+export interface Concealed {
+  /** A hunk's lines, fit to leave the machine. */
+  textOf(hunk: Hunk): string;
+  /** The files that seem to bring a credential into the history. */
+  suspects: string[];
+}
+
+/** Whole files are searched, since a hunk may hold too little of a credential to recognise it by. */
+export async function conceal(snapshot: Snapshot, secrets: string[], ignore: string[]): Promise<Concealed> {
+  const { files } = await changeBetween(snapshot.repository, snapshot.trees.before, snapshot.trees.after);
+  const found = new Set(secrets);
+  const keyBlobs = new Set<string>();
+  const suspects: string[] = [];
+  for (const { path: name, before, after } of files) {
+    const [old = '', text = ''] = [before?.text, after?.text];
+    const both = `${old}\n${text}`;
+    const values = [...secrets, ...(await credentialsIn(name, both)).flatMap(({ value }) => value.split('\n'))];
+    for (const value of values) found.add(value.trim());
+    for (const side of [before, after]) if (side && PRIVATE_KEY.test(both)) keyBlobs.add(side.blob);
+    const hasNewValue = redactor(values.filter((value) => !old.includes(value)))(text) !== text;
+    if (hasNewValue || (!before && (holdsSecrets(name) || PRIVATE_KEY.test(text)))) suspects.push(name);
+  }
+
+  const redact = redactor([...found]);
+  const isIgnored = matcher(ignore);
+  const isWithheld = ({ file }: Hunk) =>
+    [file.before, file.after].some(
+      (side) => side && (keyBlobs.has(side.blob) || holdsSecrets(side.path) || isIgnored(readable(side.path))),
+    );
+  return {
+    suspects,
+    textOf: (hunk) =>
+      isWithheld(hunk) ? '[Its lines are withheld.]' : redact(hunk.text).replace(ASSIGNED, '$1[redacted]'),
+  };
+}
+
+const holdsSecrets = (name: string): boolean => SECRET_FILE.test(path.basename(name)) && !TEMPLATE.test(name);

@@ -1,0 +1,69 @@
+import * as z from 'zod';
+import { paragraphs, section } from '../agent/brief.ts';
+import { promptText } from '../config/phases.ts';
+import { secretsIn } from '../config/providers.ts';
+import type { Config } from '../config/schema.ts';
+import { unless } from '../pipeline/consult.ts';
+import { runErrand } from '../pipeline/errand.ts';
+import type { Host } from '../pipeline/host.ts';
+import { oneLine } from '../text/clip.ts';
+import { page } from '../tools/page.ts';
+import { defineTool, type Tool, ToolError } from '../tools/tool.ts';
+import { conceal } from './conceal.ts';
+import { type Group, groupsOf, Split, splitProblems } from './grouping.ts';
+import type { Hunk } from './hunks.ts';
+import { headingOf, overview, type Shown } from './overview.ts';
+import type { Snapshot } from './snapshot.ts';
+
+/** The shares of the window that the brief's hunks, and one look at some of them, may take. */
+const BRIEF_SHARE = 0.45;
+const LOOK_SHARE = 0.15;
+const RECENT_COMMITS = 10;
+
+export interface Proposal {
+  groups: Group[];
+  /** The files that seem to bring a credential into the history. */
+  suspects: string[];
+}
+
+/** Has the builder's model group the hunks, until each is used exactly once. */
+export async function propose(
+  host: Host,
+  config: Config,
+  { snapshot, hunks, hint }: { snapshot: Snapshot; hunks: Hunk[]; hint?: string },
+): Promise<Proposal> {
+  const { textOf, suspects } = await conceal(snapshot, secretsIn(host.env, config), config.ignore);
+  const shown = hunks.map((hunk) => ({ ...hunk, text: textOf(hunk) }));
+  const window = config.limits.contextTokens;
+  const split = await runErrand(host, config, {
+    phase: 'split',
+    system: promptText('split', config),
+    brief: paragraphs(
+      section('hint', hint),
+      section('recent-commits', await recentSubjects(snapshot)),
+      section('hunks', overview(shown, window * BRIEF_SHARE)),
+    ),
+    tools: [reader(shown, window * LOOK_SHARE)],
+    handoff: { name: 'split', schema: Split, judge: unless((value) => splitProblems(value, hunks)) },
+  });
+  return { groups: groupsOf(split, hunks), suspects };
+}
+
+async function recentSubjects({ repository: { git }, position: { head } }: Snapshot): Promise<string | undefined> {
+  if (!head) return undefined;
+  const query = ['log', '-z', '--no-merges', '--no-show-signature', `-${RECENT_COMMITS}`, '--format=%s', head, '--'];
+  return (await git.fields(query)).map((subject) => oneLine(subject, 100)).join('\n');
+}
+
+const reader = (hunks: Shown[], maxTokens: number): Tool =>
+  defineTool({
+    name: 'hunks',
+    description: 'Shows hunk `from` whole, from line `offset`. With `to`, shows what fits of that stretch of hunks.',
+    args: z.object({ from: z.int(), to: z.int().optional(), offset: z.int().optional() }),
+    async run({ from, to = from, offset }) {
+      const first = hunks[from - 1];
+      if (!first || to < from) throw new ToolError(`Hunks run from 1 to ${hunks.length}, and \`to\` follows \`from\`.`);
+      if (to > from) return overview(hunks.slice(from - 1, to), maxTokens);
+      return `${headingOf(first)}\n${page(first.text, { offset })}`;
+    },
+  });

@@ -1,0 +1,177 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Environment } from '../config/schema.ts';
+import { writeAtomically } from '../record/atomic.ts';
+import { clip, oneLine } from '../text/clip.ts';
+import { changedPaths } from '../workspace/change.ts';
+import { ending } from '../workspace/commands.ts';
+import { type Git, gitAt } from '../workspace/git.ts';
+import { packedRefs } from '../workspace/private-git.ts';
+import { identityOf, type Repository } from '../workspace/repository.ts';
+import { directShell } from '../workspace/shell.ts';
+import { isInside } from '../workspace/within.ts';
+import { removeAll } from '../workspace/worktree.ts';
+import type { Snapshot } from './snapshot.ts';
+import type { Step } from './trees.ts';
+
+/** The hooks that have a say in a commit, in git's order and with its arguments. */
+const ARGUMENTS: Record<string, string> = {
+  'pre-commit': '',
+  'prepare-commit-msg': '.git/COMMIT_EDITMSG message',
+  'commit-msg': '.git/COMMIT_EDITMSG',
+};
+/** What filters, and walks through history, look for in a git directory. */
+const SHARED = ['lfs', 'git-crypt', 'shallow', 'info/attributes', 'info/exclude'];
+const INSTALLED = /(^|\/)(node_modules|\.?venv)\/$/;
+const MAX_OUTPUT_BYTES = 100_000;
+
+/** A hook is against a commit. */
+export class Objection extends Error {}
+
+export interface Hooks {
+  dir: string;
+  /** Those that have a say in a commit. */
+  names: string[];
+  hasPostCommit: boolean;
+}
+
+export interface HookSetting extends Hooks {
+  env: Environment;
+  signal: AbortSignal;
+  timeoutMs: number;
+}
+
+export async function hooksOf({ root, commonDir, settings, env }: Repository): Promise<Hooks> {
+  const configured = settings.get('core.hookspath')?.replace(/^~(?=\/)/, env.HOME ?? '~');
+  const dir = path.resolve(root, configured ?? path.join(commonDir, 'hooks'));
+  const isActive = (name: string) =>
+    fs.promises.access(path.join(dir, name), fs.constants.X_OK).then(
+      () => true,
+      () => false,
+    );
+  const active = await Promise.all(Object.keys(ARGUMENTS).map(isActive));
+  return {
+    dir,
+    names: Object.keys(ARGUMENTS).filter((_, at) => active[at]),
+    hasPostCommit: await isActive('post-commit'),
+  };
+}
+
+/**
+ * A throwaway checkout in which hooks see each commit staged, on a branch of the same name, with the repository's
+ * config and installed packages. What they write there does not reach the user's files.
+ */
+export class Rehearsal {
+  readonly #snapshot: Snapshot;
+  readonly #hooks: HookSetting;
+  readonly #dir: string;
+  readonly #git: Git;
+  #installed: string[] = [];
+
+  private constructor(snapshot: Snapshot, hooks: HookSetting) {
+    const { root, env } = snapshot.repository;
+    this.#snapshot = snapshot;
+    this.#hooks = hooks;
+    this.#dir = path.join(snapshot.scratch, 'checkout', path.basename(root));
+    this.#git = gitAt(this.#dir, { ...env, GIT_DIR: this.#inGit(''), GIT_WORK_TREE: this.#dir });
+  }
+
+  static async open(snapshot: Snapshot, hooks: HookSetting): Promise<Rehearsal> {
+    const rehearsal = new Rehearsal(snapshot, hooks);
+    await rehearsal.#create();
+    return rehearsal;
+  }
+
+  /** Gives the message as the hooks leave it, or throws their `Objection`. */
+  async run({ tree, message }: Step, parent: string | undefined): Promise<string> {
+    const subject = `"${oneLine(message.split('\n', 1).join(), 72)}"`;
+    await this.#stage(tree, parent);
+    writeAtomically(this.#inGit('COMMIT_EDITMSG'), `${message}\n`);
+    const dir = await this.#bringHooks();
+    for (const name of this.#hooks.names) {
+      const result = await this.#call(path.join(dir, name), ARGUMENTS[name]);
+      if (result.exitCode !== 0)
+        throw new Objection(`The ${name} hook ${ending(result)} on ${subject}:\n${clip(result.output.trim(), 4000)}`);
+    }
+    const staged = await this.#git.text(['write-tree']);
+    if (staged !== tree) {
+      const files = await changedPaths({ ...this.#snapshot.repository, git: this.#git }, tree, staged);
+      throw new Objection(
+        `A hook rewrote ${oneLine(files.join(', '))} for ${subject}, so the commits would not add up to your files. Make that change in your files first.`,
+      );
+    }
+    const rewritten = fs.readFileSync(this.#inGit('COMMIT_EDITMSG'), 'utf8');
+    if (!rewritten.trim()) throw new Objection(`A hook emptied the message of ${subject}.`);
+    return rewritten;
+  }
+
+  async #create(): Promise<void> {
+    const { repository, position } = this.#snapshot;
+    const { commonDir, settings, git } = repository;
+    const [refs, ignored] = await Promise.all([
+      packedRefs(repository),
+      git.fields(['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory']),
+    ]);
+    this.#installed = ignored.filter((name) => INSTALLED.test(name)).map((name) => name.slice(0, -1));
+    const files = {
+      HEAD: position.ref ? `ref: ${position.ref}` : position.head,
+      'packed-refs': refs,
+      'objects/info/alternates': path.join(commonDir, 'objects'),
+      config: [
+        `[include]\npath = ${JSON.stringify(path.join(commonDir, 'config'))}`,
+        '[core]\nrepositoryformatversion = 1\nbare = false\nsparseCheckout = false\nfsmonitor = false',
+        `[extensions]\nobjectformat = ${settings.get('extensions.objectformat') ?? 'sha1'}`,
+      ].join('\n'),
+    };
+    for (const [name, text] of Object.entries(files)) if (text) writeAtomically(this.#inGit(name), `${text}\n`);
+    fs.mkdirSync(this.#inGit('refs'));
+    for (const name of SHARED) link(path.join(commonDir, name), this.#inGit(name));
+  }
+
+  async #stage(tree: string, parent: string | undefined): Promise<void> {
+    if (parent) await this.#git.text(['update-ref', 'HEAD', parent]);
+    await this.#git.text(['read-tree', '--reset', '-u', tree]);
+    await this.#git.text(['clean', '-ffdxq']);
+    for (const name of this.#installed)
+      link(path.join(this.#snapshot.repository.root, name), path.join(this.#dir, name));
+  }
+
+  /** Many a hook finds the project by its own path, so it runs from a copy at the same place in this checkout. */
+  async #bringHooks(): Promise<string> {
+    const { root, commonDir } = this.#snapshot.repository;
+    const { dir } = this.#hooks;
+    const [from, to] = isInside(commonDir, dir) ? [commonDir, this.#inGit('')] : [root, this.#dir];
+    // Husky's stubs in `.husky/_` call the scripts one folder up.
+    const folder = path.basename(dir) === '_' ? path.dirname(dir) : dir;
+    if (folder === from || !isInside(from, folder)) return dir;
+    const here = (file: string) => path.join(to, path.relative(from, file));
+    await removeAll(here(folder));
+    await fs.promises.cp(folder, here(folder), {
+      recursive: true,
+      dereference: true,
+      filter: (file) => fs.existsSync(file),
+    });
+    return here(dir);
+  }
+
+  #call(hook: string, args = '') {
+    const { env, signal, timeoutMs } = this.#hooks;
+    const variables = {
+      ...identityOf(this.#snapshot.repository),
+      GIT_INDEX_FILE: this.#inGit('index'),
+      HARNESS_HOOK: hook,
+    };
+    const shell = directShell({ cwd: this.#dir, env: { ...env, ...variables }, signal });
+    return shell.run(`"$HARNESS_HOOK" ${args}`, { timeoutMs, maxBytes: MAX_OUTPUT_BYTES }).finally(shell.close);
+  }
+
+  #inGit(name: string): string {
+    return path.join(this.#dir, '.git', name);
+  }
+}
+
+function link(target: string, file: string): void {
+  if (!fs.existsSync(target) || fs.existsSync(file)) return;
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.symlinkSync(target, file);
+}
