@@ -2,25 +2,31 @@ import { parse } from 'csv-parse/sync';
 import { Mistake, messageOf } from '../errors.ts';
 import { oneLine } from '../text/clip.ts';
 import type { Ticket } from '../ticket/ticket.ts';
-import type { Passed } from './entry.ts';
+import type { Passed } from './outcome.ts';
 
 const DELIMITERS = [',', ';', '\t'];
 const HEADER_WITHIN_ROWS = 20;
+const HEADER_WITHIN_CHARS = 100_000;
+/** Trackers put an apostrophe before whatever a spreadsheet would take for a formula. */
+const FORMULA_GUARD = /^'(?=[-+=@>])/;
+/** A row that is empty, the fence around a pasted table, or a sheet's sums. */
+const FILLER = /^(|```\w*|(grand )?totals?:?( +[\d.,]+)*)$/i;
 const FINISHED = /^(done|closed|resolved|completed?|cancell?ed|duplicate|won'?t (do|fix))$/i;
 
 /** The names that a column may have, the best first, less case, spaces and punctuation. */
 const COLUMNS = {
   id: ['issuekey', 'key', 'identifier', 'id', 'ticketid', 'ticket', 'issueid', 'workitemkey', 'number'],
-  title: ['summary', 'title', 'subject', 'name', 'task'],
+  title: ['summary', 'title', 'issuetitle', 'tickettitle', 'subject', 'taskname', 'name', 'task'],
   body: ['description', 'body', 'details', 'notes'],
   criteria: ['acceptancecriteria', 'customfieldacceptancecriteria'],
   priority: ['priority'],
   after: ['after', 'blockedby', 'dependson', 'inwardissuelinkblocks'],
   status: ['status', 'state'],
+  category: ['statuscategory'],
 };
 type Column = keyof typeof COLUMNS;
 
-export type Row = { line: number; id?: string } & ({ ticket: Ticket } | Passed);
+export type Row = { line: number; id?: string; title?: string } & ({ ticket: Ticket } | Passed);
 
 interface Parsed {
   record: string[];
@@ -35,7 +41,8 @@ export function readCsv(text: string, source: string): Row[] {
     delimiter,
     ...headerIn(text, delimiter),
   }));
-  const { delimiter, at, score } = guesses.reduce((best, guess) => (guess.score > best.score ? guess : best));
+  // A lone column ties, and is then read with tabs, which its titles are least likely to hold.
+  const { delimiter, at, score } = guesses.reduce((best, guess) => (guess.score >= best.score ? guess : best));
   if (score === 0) {
     throw new Mistake(`${source} has no header row with a column for the title. Name one of them Summary or Title.`);
   }
@@ -47,12 +54,20 @@ export function readCsv(text: string, source: string): Row[] {
   }
   const header = rows[at]?.record.map(normalised) ?? [];
   const isData = ({ record }: Parsed) =>
-    record.some((cell) => cell.trim()) && record.map(normalised).join() !== header.join();
+    !FILLER.test(
+      record
+        .map((cell) => cell.trim())
+        .join(' ')
+        .trim(),
+    ) && record.map(normalised).join() !== header.join();
   return rows
     .slice(at + 1)
     .filter(isData)
     .map((row) => rowOf(row, header, source));
 }
+
+/** Whether a text starts as a table with tabs does: with a header of two known columns or more. */
+export const isTabbedTable = (text: string): boolean => headerIn(text, '\t').score >= 2;
 
 function rowsOf(text: string, delimiter: string, options = {}): Parsed[] {
   const rows: Parsed[] = [];
@@ -76,7 +91,10 @@ function rowsOf(text: string, delimiter: string, options = {}): Parsed[] {
 
 /** The header is the early row that names the most known columns, a title among them. */
 function headerIn(text: string, delimiter: string): { at: number; score: number } {
-  const rows = rowsOf(text, delimiter, { skip_records_with_error: true }).slice(0, HEADER_WITHIN_ROWS);
+  const rows = rowsOf(text.slice(0, HEADER_WITHIN_CHARS), delimiter, { skip_records_with_error: true }).slice(
+    0,
+    HEADER_WITHIN_ROWS,
+  );
   const scores = rows.map(({ record }) => {
     const names = record.map(normalised);
     const has = (known: string[]) => known.some((name) => names.includes(name));
@@ -88,36 +106,27 @@ function headerIn(text: string, delimiter: string): { at: number; score: number 
 
 const normalised = (name: string): string => name.toLowerCase().replace(/[^\p{L}\d]/gu, '');
 
+/** A program that took a column for numbers writes 12 as 12.0. */
+const asId = (cell: string): string => cell.replace(/^(\d+)\.0$/, '$1');
+
 function rowOf({ record, line }: Parsed, header: string[], file: string): Row {
   // Jira repeats a column for each of a field's values.
   const cells = (column: Column) => {
     const name = COLUMNS[column].find((each) => header.includes(each));
-    return record.flatMap((cell, at) => (name && header[at] === name && cell.trim() ? cell.trim() : []));
+    return record.flatMap((cell, at) => (name && header[at] === name && cell.trim().replace(FORMULA_GUARD, '')) || []);
   };
-  const [[id], [title], [status = ''], [priority]] = [cells('id'), cells('title'), cells('status'), cells('priority')];
+  const [[id], [summary], [priority]] = [cells('id').map(asId), cells('title'), cells('priority')];
   const invalid = (why: string): Row => ({ line, id, status: 'invalid', reason: `Line ${line} of ${file} ${why}` });
   if (record.slice(header.length).some((cell) => cell.trim()))
     return invalid('has more cells than the header. Quote the cells that hold the delimiter.');
-  if (!title) return invalid('has no title.');
-  if (FINISHED.test(status)) return { line, id, status: 'skipped', reason: `Its status in the export is ${status}.` };
-  const body = [...cells('body'), ...cells('criteria').map((criteria) => `Acceptance criteria:\n${criteria}`)].join(
-    '\n\n',
-  );
-  const after = cells('after')
-    .flatMap((cell) => cell.split(/[,;\n]/))
-    .flatMap((name) => name.trim() || []);
-  return {
-    line,
-    id,
-    ticket: {
-      source: `${file}:${line}`,
-      id,
-      title: oneLine(title, 256),
-      body,
-      priority,
-      after,
-      checks: [],
-      protect: [],
-    },
-  };
+  if (!summary) return invalid('has no title.');
+
+  const title = oneLine(summary, 256);
+  const finished = [...cells('status'), ...cells('category')].find((status) => FINISHED.test(status));
+  if (finished) return { line, id, title, status: 'skipped', reason: `The export marks it ${finished}.` };
+  const criteria = cells('criteria').map((each) => `Acceptance criteria:\n${each}`);
+  const body = [...cells('body'), ...criteria].join('\n\n');
+  const after = cells('after').flatMap((cell) => cell.split(/[,;\n]/).flatMap((name) => asId(name.trim()) || []));
+  const ticket = { source: `${file}:${line}`, id, title, body, priority, after, checks: [], protect: [] };
+  return { line, id, title, ticket };
 }

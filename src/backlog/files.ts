@@ -1,71 +1,92 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Mistake, messageOf } from '../errors.ts';
+import { decodeText } from '../text/decode.ts';
 import { writtenText } from '../text/written.ts';
 import { readTicketFile } from '../ticket/read.ts';
 import type { Ticket } from '../ticket/ticket.ts';
-import { readCsv } from './csv.ts';
-import type { Entry, Passed } from './entry.ts';
+import { isTabbedTable, readCsv } from './csv.ts';
+import type { Entry } from './entry.ts';
+import type { Passed } from './outcome.ts';
 
-const TABLE = /\.(csv|tsv)$/i;
-const IN_FOLDER = /^[^.]+$|\.(md|markdown|txt|text|csv|tsv)$/i;
-const NOT_A_TICKET = /^(\.|~\$|readme\b)/i;
+const TABLE = /\.(csv|tsv|tab)$/i;
+const IN_FOLDER = /^[^.]+$|\.(md|markdown|txt|text|csv|tsv|tab)$/i;
+const NOT_A_TICKET = /^(\.|~\$|readme(\.|$))/i;
 const MAX_TABLE_BYTES = 100_000_000;
 
-/** The tickets in files, folders and CSV exports. One that cannot be read is an entry too, and stops no other. */
-export async function entriesAt(paths: string[]): Promise<Entry[]> {
+/** A ticket or the reason why there is none, and what to call it if it has no id. */
+type Found = { label: string; name: string; id?: string } & ({ ticket: Ticket } | Passed);
+
+/**
+ * The tickets in files, folders and CSV exports. One that cannot be read is an entry too, and stops no other. So is
+ * one to which `sameness` gives the same answer as to an earlier one.
+ */
+export async function entriesAt(paths: string[], sameness: (ticket: Ticket) => string): Promise<Entry[]> {
   const files = new Map(paths.flatMap(filesAt).map((file) => [path.resolve(file), file]));
-  const entries: Entry[] = [];
-  for (const file of files.values()) {
-    try {
-      entries.push(...(TABLE.test(file) ? tableAt(file) : [entryFor(await readTicketFile(file), path.basename(file))]));
-    } catch (error) {
-      entries.push(passed(file, path.basename(file), { status: 'invalid', reason: messageOf(error) }));
-    }
-  }
-  return entries;
+  const found: Found[][] = [];
+  for (const file of files.values()) found.push(await ticketsIn(file));
+
+  const firsts = new Map<string, Found>();
+  return found.flat().map((each) => {
+    if (!('ticket' in each)) return entryOf(each);
+    const { ticket, ...named } = each;
+    const twin = firsts.get(sameness(ticket));
+    if (twin)
+      return entryOf({ ...named, status: 'invalid', reason: `It is the same ticket as ${twin.label}, or has its id.` });
+    firsts.set(sameness(ticket), each);
+    return entryOf(each);
+  });
 }
 
 function filesAt(given: string): string[] {
-  if (!fs.statSync(given, { throwIfNoEntry: false })?.isDirectory()) return [given];
-  const found = fs.readdirSync(given, { withFileTypes: true }).filter(({ name }) => !NOT_A_TICKET.test(name));
-  return found
-    .sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))
-    .flatMap((each) =>
-      each.isDirectory()
-        ? filesAt(path.join(given, each.name))
-        : IN_FOLDER.test(each.name)
-          ? path.join(given, each.name)
-          : [],
-    );
+  try {
+    const names = fs.readdirSync(given, { withFileTypes: true }).filter(({ name }) => !NOT_A_TICKET.test(name));
+    return names
+      .filter((each) => each.isDirectory() || IN_FOLDER.test(each.name))
+      .sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))
+      .flatMap((each) => (each.isDirectory() ? filesAt(path.join(given, each.name)) : path.join(given, each.name)));
+  } catch {
+    // It is a file, or else reading it as one will say what is wrong.
+    return [given];
+  }
 }
 
-function tableAt(file: string): Entry[] {
-  if (fs.statSync(file).size > MAX_TABLE_BYTES)
-    throw new Mistake(`${file} is too large: the limit is 100 MB. Export fewer rows.`);
-  return readCsv(writtenText(fs.readFileSync(file), file), file).map((row) =>
+async function ticketsIn(file: string): Promise<Found[]> {
+  const named = { label: file, name: path.basename(file) };
+  try {
+    if (isTable(file)) return rowsIn(file);
+    const ticket = await readTicketFile(file);
+    return [{ ...named, id: ticket.id, ticket }];
+  } catch (error) {
+    return [{ ...named, status: 'invalid', reason: messageOf(error) }];
+  }
+}
+
+/** Excel saves a sheet with tabs as `.txt`. */
+function isTable(file: string): boolean {
+  if (!fs.existsSync(file)) return false;
+  return TABLE.test(file) || (/\.txt$/i.test(file) && isTabbedTable(decodeText(bytesOf(file)) ?? ''));
+}
+
+function rowsIn(file: string): Found[] {
+  return readCsv(writtenText(bytesOf(file), file), file).map((row) => ({
+    ...row,
+    label: `${file}:${row.line}`,
     // A row's number changes as the export does, so one without an id goes by its title.
-    'ticket' in row
-      ? entryFor(row.ticket, row.ticket.title)
-      : passed(`${file}:${row.line}`, row.id ?? `${path.basename(file)}:${row.line}`, row),
-  );
+    name: row.title ?? `${path.basename(file)}:${row.line}`,
+  }));
 }
 
-const entryFor = (ticket: Ticket, name: string): Entry => ({
-  label: ticket.source,
-  identity: ticket.id ?? name,
-  aliases: aliasesOf(name),
-  after: ticket.after,
-  priority: ticket.priority,
-  load: async () => ({ ticket, answers: [] }),
-});
+function bytesOf(file: string): Buffer {
+  if (fs.statSync(file).size <= MAX_TABLE_BYTES) return fs.readFileSync(file);
+  throw new Mistake(`${file} is too large: the limit is 100 MB. Export fewer rows.`);
+}
 
-const passed = (label: string, identity: string, { status, reason }: Passed): Entry => ({
-  label,
-  identity,
-  aliases: aliasesOf(identity),
-  after: [],
-  load: async () => ({ status, reason }),
-});
-
-const aliasesOf = (name: string): string[] => [name, name.replace(/\.\w+$/, '')];
+function entryOf(found: Found): Entry {
+  const { label, name, id } = found;
+  const names = { label, identity: id || name, aliases: [name, name.replace(/\.\w+$/, '')] };
+  if ('status' in found)
+    return { ...names, after: [], load: async () => ({ status: found.status, reason: found.reason }) };
+  const { ticket } = found;
+  return { ...names, after: ticket.after, priority: ticket.priority, load: async () => ({ ticket, answers: [] }) };
+}

@@ -1,10 +1,9 @@
+import { Halt } from '../errors.ts';
 import type { GitHub } from '../github/client.ts';
 import { Origin } from '../github/origin.ts';
-import type { Pull } from '../github/pulls.ts';
-import type { Result } from '../pipeline/drive.ts';
-import { headOf } from '../record/run-record.ts';
 import { combine, isAncestor } from '../workspace/history.ts';
 import { branchTip, type Repository } from '../workspace/repository.ts';
+import type { Trace } from './outcome.ts';
 
 /** Where a ticket starts: a commit, and the branch that its pull request is made against. */
 export interface Foundation {
@@ -12,32 +11,40 @@ export interface Foundation {
   baseBranch?: string;
 }
 
-/** Where a finished ticket's work is. Undefined when it is merged, or its branch is gone, so the base is all there is. */
-export async function workOf(
-  repository: Repository,
-  github: GitHub | undefined,
-  { run, pull }: { run?: Result; pull?: Pull },
-): Promise<Foundation | undefined> {
+interface Setting {
+  repository: Repository;
+  github?: GitHub;
+  /** The batch's own. */
+  foundation: Foundation;
+}
+
+/** What a ticket starts from that comes after some finished work. Holds it back if that work conflicts. */
+export async function foundationAfter(traces: Trace[], setting: Setting): Promise<Foundation> {
+  const { repository, foundation: batch } = setting;
+  const unmerged: Foundation[] = [];
+  for (const trace of traces) {
+    const tip = await tipOf(trace, setting);
+    if (tip && !(await isAncestor(repository, tip.base, batch.base))) unmerged.push(tip);
+  }
+  let { base } = unmerged[0] ?? batch;
+  // A predecessor that is merged, or has no branch left, is in the batch's base, which the others may be older than.
+  const others = [...unmerged.slice(1), ...(unmerged.length > 0 && unmerged.length < traces.length ? [batch] : [])];
+  for (const other of others) {
+    const combined = await combine(repository, base, other.base);
+    if (!combined)
+      throw new Halt('waiting', 'The tickets that it comes after conflict with each other. Merge them first.');
+    base = combined;
+  }
+  return unmerged.find((each) => each.base === base) ?? { base, baseBranch: batch.baseBranch };
+}
+
+/** Undefined when the work's pull request is merged, or its branch is gone. */
+async function tipOf({ run, pull }: Trace, { repository, github }: Setting): Promise<Foundation | undefined> {
   if (pull && github) {
     const base = pull.state === 'open' ? await new Origin(repository, github).fetch(pull.branch) : undefined;
     return base ? { base, baseBranch: pull.branch } : undefined;
   }
-  const base = run && headOf(run.record) !== run.record.base && (await branchTip(repository, run.record.branch));
+  const base = run && (await branchTip(repository, run.record.branch));
+  // GitHub does not have a run's own branch, so no pull request can be made against it.
   return base ? { base, baseBranch: github ? undefined : run.record.branch } : undefined;
-}
-
-/** What a ticket that comes after some work starts from. Undefined if several predecessors conflict. */
-export async function foundationOn(
-  repository: Repository,
-  batch: Foundation,
-  work: Foundation[],
-): Promise<Foundation | undefined> {
-  let foundation: Foundation | undefined;
-  for (const next of work) {
-    if (await isAncestor(repository, next.base, batch.base)) continue;
-    const base = foundation ? await combine(repository, foundation.base, next.base) : next.base;
-    if (!base) return undefined;
-    foundation = [foundation, next].find((each) => each?.base === base) ?? { base, baseBranch: batch.baseBranch };
-  }
-  return foundation ?? batch;
 }

@@ -2,7 +2,8 @@ import type { Trust } from '../github/access.ts';
 import { type GitHub, orRefuse } from '../github/client.ts';
 import { type Assignment, assignmentFrom, type Issue, labelling, listLabelled, referenceTo } from '../github/issues.ts';
 import { Thread } from '../github/thread.ts';
-import type { Entry, Passed } from './entry.ts';
+import type { Entry } from './entry.ts';
+import type { Passed } from './outcome.ts';
 
 /** GitHub stamps a label and the update that it causes a moment apart. */
 const SAME_MOMENT_MS = 3000;

@@ -1,10 +1,11 @@
 import { type GitHub, orRefuse } from '../github/client.ts';
-import { isSameRepo, listPulls, type Pull } from '../github/pulls.ts';
+import { isReady, isSameRepo, listPulls, type Pull } from '../github/pulls.ts';
 import type { Result } from '../pipeline/drive.ts';
 import { listRuns } from '../record/runs.ts';
 import { fingerprintOf, keyOf } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
-import { nameKey } from './order.ts';
+import { nameKey } from './backlog.ts';
+import type { Trace } from './outcome.ts';
 
 const CLOSES = /\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):? +#(\d+)/gi;
 
@@ -43,7 +44,7 @@ export class Past {
   }
 
   /** The run and the pull request of a ticket as it reads now. A person's pull request that closes it counts too. */
-  of(ticket: Ticket): { run?: Result; pull?: Pull } {
+  of(ticket: Ticket): Trace {
     const name = `${keyOf(ticket, this.#checkout)} ${fingerprintOf(ticket)}`;
     const { issue } = ticket;
     const isHere = issue && this.#github && isSameRepo(`${issue.owner}/${issue.repo}`, this.#github.name);
@@ -54,7 +55,7 @@ export class Past {
   }
 
   /** The same, for a name in `after` that no ticket of this batch has. */
-  named(name: string): { run?: Result; pull?: Pull } {
+  named(name: string): Trace {
     return { run: this.#runs.get(nameKey(name)), pull: this.#pulls.get(nameKey(name)) };
   }
 }
@@ -64,6 +65,6 @@ const namesOf = (key: string): string[] => {
   return [nameKey(key), last, last.replace(/\.\w+$/, '')];
 };
 
-/** A draft that a person has marked ready, or merged, is as good as done. */
-export const isDelivered = ({ state, isDraft, stamp, title }: Pull): boolean =>
-  state === 'merged' || (!isDraft && (stamp.status === 'done' || !title.startsWith('Not done:')));
+/** Where there is a pull request, it has the last word: a person may have merged a draft, or marked it ready. */
+export const isDone = ({ run, pull }: Trace): boolean =>
+  pull ? pull.state === 'merged' || isReady(pull) : run?.record.status === 'done';

@@ -1,20 +1,20 @@
 import pLimit from 'p-limit';
+import type { Backlog } from './backlog.ts';
 import type { Entry } from './entry.ts';
-import { type Links, predecessors, rankOf } from './order.ts';
+import { byPriority } from './priority.ts';
 
-/** Works through entries side by side. Each waits for its predecessors, and a free slot goes to the most urgent. */
+/**
+ * Works through a backlog side by side, and gives the outcomes in its order. Each entry waits for its predecessors
+ * without holding a slot, and is handed their outcomes. A free slot goes to the most urgent entry that is ready.
+ */
 export function schedule<Outcome>(
-  entries: Entry[],
-  links: Links,
+  backlog: Backlog,
   concurrency: number,
-  work: (entry: Entry) => Promise<Outcome>,
+  work: (entry: Entry, before: (Outcome | string)[]) => Promise<Outcome>,
 ): Promise<Outcome[]> {
   const slots = pLimit(concurrency);
-  const position = new Map(entries.map((entry, at) => [entry, at]));
-  const rank = new Map(entries.map((entry) => [entry, rankOf(entry)]));
-  const goesBefore = (a: Entry, b: Entry) =>
-    ((rank.get(a) ?? 0) - (rank.get(b) ?? 0) || (position.get(a) ?? 0) - (position.get(b) ?? 0)) < 0;
-  const ready: { entry: Entry; start(): Promise<void> }[] = [];
+  const places = new Map(byPriority(backlog).map((entry, place) => [entry, place]));
+  const ready: { place: number; start(): Promise<void> }[] = [];
   const outcomes = new Map<Entry, Promise<Outcome>>();
 
   async function takeNext(): Promise<void> {
@@ -23,18 +23,21 @@ export function schedule<Outcome>(
     await ready.shift()?.start();
   }
 
-  const enqueue = (entry: Entry) =>
-    new Promise<Outcome>((resolve, reject) => {
-      const at = ready.findLastIndex((other) => goesBefore(other.entry, entry)) + 1;
-      ready.splice(at, 0, { entry, start: () => work(entry).then(resolve, reject) });
+  async function whenReady(entry: Entry): Promise<Outcome> {
+    const links = backlog.get(entry) ?? [];
+    const before = await Promise.all(links.map((each) => (typeof each === 'string' ? each : outcomeOf(each))));
+    return new Promise((resolve, reject) => {
+      const place = places.get(entry) ?? 0;
+      const at = ready.findLastIndex((other) => other.place < place) + 1;
+      ready.splice(at, 0, { place, start: () => work(entry, before).then(resolve, reject) });
       slots(takeNext);
     });
+  }
 
   function outcomeOf(entry: Entry): Promise<Outcome> {
-    const outcome =
-      outcomes.get(entry) ?? Promise.all(predecessors(links, entry).map(outcomeOf)).then(() => enqueue(entry));
+    const outcome = outcomes.get(entry) ?? whenReady(entry);
     outcomes.set(entry, outcome);
     return outcome;
   }
-  return Promise.all(entries.map(outcomeOf));
+  return Promise.all([...backlog.keys()].map(outcomeOf));
 }

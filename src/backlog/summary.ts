@@ -1,92 +1,91 @@
 import { paragraphs } from '../agent/brief.ts';
 import { commitsOf } from '../record/progress.ts';
-import { unpricedTokensOf } from '../record/spend.ts';
-import { cost, dollars, tokens } from '../report/figures.ts';
+import { cost } from '../report/figures.ts';
 import { code, list, part, prose, table } from '../report/markdown.ts';
 import { oneLine, plural } from '../text/clip.ts';
+import type { Night } from './batch.ts';
 import type { Conflicts } from './conflicts.ts';
-import { isSettled, type Outcome, statusOf } from './entry.ts';
+import { finishedWork, isSettled, type Outcome, type Ran, statusOf } from './outcome.ts';
 
 const MOST_CONFLICTS = 50;
+const MOST_FILES = 5;
+const REASON_CHARS = 400;
 
-type Ran = Extract<Outcome, { record: unknown }>;
+/** All that a batch's reports are made from. */
+export interface Morning extends Night {
+  /** The tickets whose finished work is yet to be merged, tonight's and earlier nights'. */
+  unmerged: Outcome[];
+  conflicts: Conflicts;
+}
 
 /** The morning summary: what is ready, what needs a person, what went wrong, and what it cost. */
-export function batchSummary(outcomes: Outcome[], conflicts: Conflicts, usd: number): string {
-  const ran = outcomes.filter((outcome) => 'record' in outcome);
-  const passed = (status: string) =>
-    outcomes.flatMap((outcome) =>
-      'status' in outcome && outcome.status === status
-        ? `${code(outcome.entry.label)}: ${prose(oneLine(outcome.reason, 400))}`
-        : [],
-    );
+export function batchSummary({ outcomes, spend, unmerged, conflicts }: Morning): string {
+  const ready = new Set(unmerged.filter(isSettled));
+  const rest = outcomes.filter((outcome) => !ready.has(outcome));
+  const ran = rest.filter((outcome) => 'record' in outcome);
   const ended = (status: string) => ran.filter(({ record }) => record.status === status);
-  const counts = new Map<string, number>();
-  for (const status of outcomes.map(statusOf)) counts.set(status, (counts.get(status) ?? 0) + 1);
-  const unpriced = unpricedTokensOf(ran.flatMap(({ record }) => record.spend));
+  const passed = (status: string) => list(rest.filter((outcome) => statusOf(outcome) === status).map(why));
 
   return `${paragraphs(
     `# Batch of ${plural(outcomes.length, 'ticket')}`,
-    `${[...counts].map(([status, count]) => `${count} ${status}`).join(', ') || 'Nothing to do'}. This batch cost ${dollars(usd)}${unpriced > 0 ? `, plus ${tokens(unpriced)} tokens with no known price` : ''}.`,
-    part(
-      'Ready to merge',
-      table(['Ticket', 'Branch', 'Commits', 'Cost'], ended('done').filter(isSettled).map(readyRow)),
-    ),
-    part(
-      'Needs an answer',
-      list(
-        ended('waiting').map(
-          (each) =>
-            `${why(each)} Then: ${code(`harness resume ${each.record.id}${each.record.question ? ' --answer "…"' : ''}`)}`,
-        ),
-      ),
-    ),
+    `${tally(outcomes) || 'Nothing to do'}. This batch cost ${cost(spend)}.`,
+    part('Ready to merge', table(['Ticket', 'Branch', 'Builds on', 'Commits', 'Cost'], [...ready].map(readyRow))),
+    part('Needs an answer', list(ended('waiting').map((each) => `${why(each)} Then: ${code(resumeLine(each))}`))),
     part(
       'Failed',
       list(ended('failed').map((each) => `${why(each)} Evidence: ${code(`.harness/runs/${each.record.id}`)}`)),
     ),
     part('Stopped, and resumed by the next batch', list(ended('stopped').map(why))),
-    part(
-      'Not delivered',
-      list(
-        ran.flatMap((each) =>
-          each.delivery?.problem
-            ? `${nameOf(each)}: ${prose(each.delivery.problem)} ${each.delivery.compareUrl ?? ''}`
-            : [],
-        ),
-      ),
-    ),
+    part('Not delivered', list(ran.flatMap(deliveryProblem))),
     conflictsPart(conflicts),
-    part('Held back', list(passed('held'))),
-    part('Invalid', list(passed('invalid'))),
-    part('Skipped', list(passed('skipped'))),
+    part('Held back', passed('held')),
+    part('Invalid', passed('invalid')),
+    part('Skipped', passed('skipped')),
   )}\n`;
 }
 
-const nameOf = ({ entry, record }: Ran, inCell = false): string =>
-  `${prose(record.title, inCell)} (${code(entry.label, inCell)})`;
+function tally(outcomes: Outcome[]): string {
+  const counts = new Map<string, number>();
+  for (const status of outcomes.map(statusOf)) counts.set(status, (counts.get(status) ?? 0) + 1);
+  return [...counts].map(([status, count]) => `${count} ${status}`).join(', ');
+}
 
-const why = (outcome: Ran): string =>
-  `${nameOf(outcome)}: ${prose(oneLine(outcome.record.question ?? outcome.record.reason ?? '', 400))}`;
+const nameOf = (title: string | undefined, { entry }: Outcome, inCell = false): string =>
+  title ? `${prose(title, inCell)} (${code(entry.label, inCell)})` : code(entry.label, inCell);
 
-function readyRow(outcome: Ran): string[] {
-  const { record, delivery } = outcome;
+function why(outcome: Outcome): string {
+  const {
+    title,
+    question,
+    reason = '',
+  } = 'record' in outcome ? outcome.record : { ...outcome, title: '', question: '' };
+  return `${nameOf(title, outcome)}: ${prose(oneLine(question || reason, REASON_CHARS))}`;
+}
+
+const resumeLine = ({ record }: Ran): string => `harness resume ${record.id}${record.question ? ' --answer "…"' : ''}`;
+
+function deliveryProblem(outcome: Outcome & Ran): string[] {
+  const { problem, compareUrl = '' } = outcome.delivery ?? {};
+  return problem ? [`${nameOf(outcome.record.title, outcome)}: ${prose(problem)} ${compareUrl}`.trim()] : [];
+}
+
+/** Of work that another machine did, only its pull request is known. */
+function readyRow(outcome: Outcome): string[] {
+  const { run: { record } = {}, pull } = finishedWork(outcome) ?? {};
   return [
-    nameOf(outcome, true),
-    delivery?.pull?.url ?? code(record.branch),
-    String(commitsOf(record.machine.progress).length),
-    cost(record.spend),
+    nameOf(record?.title ?? pull?.title, outcome, true),
+    pull?.url ?? code(record?.branch ?? '', true),
+    outcome.entry.after.map((name) => code(name, true)).join(', '),
+    record ? String(commitsOf(record.machine.progress).length) : '',
+    record ? cost(record.spend) : '',
   ];
 }
 
 function conflictsPart({ found, caveat }: Conflicts): string {
-  const lines = found.slice(0, MOST_CONFLICTS).map(
-    ({ branches, files }) =>
-      `${branches.map((branch) => code(branch)).join(' and ')}, in ${files
-        .slice(0, 5)
-        .map((file) => code(file))
-        .join(', ')}`,
-  );
+  const codes = (names: string[]) => names.slice(0, MOST_FILES).map((name) => code(name));
+  const lines = found
+    .slice(0, MOST_CONFLICTS)
+    .map(({ branches, files }) => `${codes(branches).join(' and ')}, in ${codes(files).join(', ')}`);
   return part(
     'Branches that conflict',
     list(lines),

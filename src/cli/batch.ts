@@ -1,30 +1,21 @@
-import { existsSync } from 'node:fs';
-import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
-import { Batch } from '../backlog/batch.ts';
-import { conflictsBetween } from '../backlog/conflicts.ts';
-import { type Entry, isSettled, type Outcome, statusOf } from '../backlog/entry.ts';
-import { entriesAt } from '../backlog/files.ts';
-import { labelledEntries } from '../backlog/issues.ts';
-import { inShard, link, type Shard } from '../backlog/order.ts';
+import { runBatch } from '../backlog/batch.ts';
+import { gather } from '../backlog/gather.ts';
+import { isSettled, type Outcome, statusOf } from '../backlog/outcome.ts';
 import { Past } from '../backlog/past.ts';
-import { batchSummary } from '../backlog/summary.ts';
+import { writeReports } from '../backlog/reports.ts';
+import type { Shard } from '../backlog/shard.ts';
 import { loadConfig } from '../config/load.ts';
 import { checkModels } from '../config/roles.ts';
-import type { Config } from '../config/schema.ts';
-import { Mistake } from '../errors.ts';
-import { trustIn } from '../github/access.ts';
 import { connectToOrigin, type GitHub } from '../github/client.ts';
 import { reportToWorkflow } from '../github/workflow.ts';
 import { Traffic } from '../models/traffic.ts';
 import { createHost } from '../pipeline/host.ts';
 import { checkPhases } from '../pipeline/start.ts';
-import { RunFolder } from '../record/folder.ts';
-import { ensureRunsDir, nameRun } from '../record/runs.ts';
+import { dollarsOf } from '../record/spend.ts';
 import { board } from '../report/board.ts';
 import { publish } from '../report/publish.ts';
-import { oneLine } from '../text/clip.ts';
-import { findBase } from '../workspace/repository.ts';
+import { findBase, type Repository } from '../workspace/repository.ts';
 import { catchInterrupts } from './interrupts.ts';
 import {
   budgetOption,
@@ -73,62 +64,48 @@ export function define(command: Command): void {
 async function batch(paths: string[], options: Options): Promise<void> {
   const { env } = process;
   const repository = await repositoryOf(options);
+  // The budget is the whole batch's, and no run's own.
   const flags = { ...flagsOf(options), budget: undefined };
   const config = loadConfig(repository.root, flags, env);
-  const readsPulls = env.GITHUB_ACTIONS && env.GITHUB_TOKEN && repository.settings.has('remote.origin.url');
-  const github = options.label || options.pr || readsPulls ? connectToOrigin(repository, env) : undefined;
-  const links = link(await gather(paths, options, config, github));
-  const entries = options.shard ? inShard(links, options.shard) : [...links.keys()];
+  const github = githubFor(repository, options);
+  const backlog = await gather({ ...options, paths, checkout: repository.root, github, bots: config.github.bots });
   checkPhases(config);
   checkModels(config, env);
-  const [foundation, past] = await Promise.all([
-    findBase(repository, options.base),
-    Past.read(repository.root, github),
-  ]);
+  const foundation = await findBase(repository, options.base);
+  const past = await Past.read(repository.root, github);
 
   const interrupts = catchInterrupts();
-  const view = board(stderr, entries.length);
   const limits = { traffic: new Traffic(options.modelCalls), commands: options.commands };
-  const host = createHost({ repository, env, signal: interrupts.signal, listen: view.listen, publish, ...limits });
-  const onOutcome = (outcome: Outcome) => view.ended(lineOf(outcome));
-  const night = new Batch(links, { ...options, host, flags, foundation, past, github, onOutcome });
-  const outcomes = await host
-    .sandbox(config.sandbox)
-    .then(({ warning }) => warning && stderr.print(`warning: ${warning}`))
-    .then(() => night.run(entries))
-    .finally(view.close);
+  const host = createHost({ repository, env, signal: interrupts.signal, listen() {}, publish, ...limits });
+  const { warning } = await host.sandbox(config.sandbox);
+  if (warning) stderr.print(`warning: ${warning}`);
 
-  const conflicts = await conflictsBetween(repository, await night.unmerged());
-  const summary = batchSummary(outcomes, conflicts, night.usd);
-  const folder = new RunFolder(path.join(ensureRunsDir(repository.root), nameRun('batch').id));
-  folder.writeText('summary.md', summary);
-  const isDone = outcomes.every(isSettled);
-  reportToWorkflow(env, summary, { status: isDone ? 'done' : 'failed', dir: folder.dir, usd: night.usd });
-  if (options.json) printJson({ runs: outcomes.map(asJson), dir: folder.dir, usd: night.usd });
+  const view = board(stderr, backlog.size);
+  const onOutcome = (outcome: Outcome) => view.ended(outcome.entry, statusOf(outcome), detailOf(outcome));
+  const setting = { ...options, host, flags, foundation, past, github, onEvent: view.listen, onOutcome };
+  const night = await runBatch(backlog, setting).finally(view.close);
+
+  const { folder, summary } = await writeReports(repository, foundation.base, night);
+  const isDone = night.outcomes.every(isSettled);
+  const totals = { dir: folder.dir, usd: dollarsOf(night.spend) };
+  reportToWorkflow(env, summary, { status: isDone ? 'done' : 'failed', ...totals });
+  if (options.json) printJson({ runs: night.outcomes.map(asJson), ...totals });
   else stdout.print(`\n${summary}`);
   stderr.print(`The summary is in ${folder.path('summary.md')}`);
   process.exitCode = interrupts.exitCode ?? (isDone ? 0 : 1);
 }
 
-async function gather(
-  paths: string[],
-  { label }: Options,
-  config: Config,
-  github: GitHub | undefined,
-): Promise<Entry[]> {
-  if (!label && paths.length === 0) throw new Mistake('Name ticket files, folders or CSV exports, or give --label.');
-  if (!label && !paths.some((each) => existsSync(each)))
-    throw new Mistake(`There is nothing at ${paths.join(', ')}. Check the path.`);
-  const issues = label && github ? await labelledEntries(github, trustIn(github, config.github.bots), label) : [];
-  return [...(await entriesAt(paths)), ...issues];
+/** A runner remembers nothing, so there the pull requests say what is done. */
+function githubFor(repository: Repository, { label, pr }: Options): GitHub | undefined {
+  const { env } = process;
+  const isRunner = env.GITHUB_ACTIONS && env.GITHUB_TOKEN && repository.settings.has('remote.origin.url');
+  return label || pr || isRunner ? connectToOrigin(repository, env) : undefined;
 }
 
-function lineOf(outcome: Outcome): string {
-  const detail =
-    'record' in outcome
-      ? (outcome.delivery?.problem ?? outcome.record.reason ?? outcome.delivery?.pull?.url ?? outcome.record.branch)
-      : outcome.reason;
-  return `${statusOf(outcome)}: ${outcome.entry.label}: ${oneLine(detail, 160)}`;
+function detailOf(outcome: Outcome): string {
+  if ('status' in outcome) return outcome.reason;
+  const { record, delivery } = outcome;
+  return delivery?.problem ?? record.reason ?? delivery?.pull?.url ?? record.branch;
 }
 
 const asJson = (outcome: Outcome) => ({

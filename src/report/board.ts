@@ -5,16 +5,24 @@ import { cost, dollars, duration } from './figures.ts';
 import { liveArea } from './live-area.ts';
 import { columns, harmless, type Screen } from './screen.ts';
 
+const NAME_CHARS = 32;
+
+/** A ticket on the board. The object itself tells it from any other of the same name. */
+interface Item {
+  label: string;
+  identity: string;
+}
+
 export interface Board {
-  listen(event: LoggedEvent, runId: string): void;
+  listen(event: LoggedEvent, item: Item): void;
   /** One more ticket has its outcome. */
-  ended(line: string): void;
+  ended(item: Item, status: string, detail: string): void;
   close(): void;
 }
 
 /** Many runs as they go: a table of the live ones on a terminal, and a line per step anywhere else. */
 export function board(screen: Screen, total: number): Board {
-  const live = new Map<string, Activity & { title: string }>();
+  const live = new Map<Item, Activity & { title: string }>();
   const said = new Set<string>();
   const began = Date.now();
   let finished = 0;
@@ -39,16 +47,17 @@ export function board(screen: Screen, total: number): Board {
 
   return {
     close: area.close,
-    ended(line) {
+    ended(item, status, detail) {
       finished += 1;
-      area.log(`[${finished}/${total}] ${harmless(line)}`);
+      live.delete(item);
+      area.log(harmless(`[${finished}/${total}] ${status}: ${item.label}: ${oneLine(detail, 160)}`));
     },
-    listen(event, runId) {
-      const before = event.type === 'opened' ? { ...idle(), title: oneLine(event.title, 36) } : live.get(runId);
+    listen(event, item) {
+      const before = event.type === 'opened' ? { ...idle(), title: nameOf(item, event.title) } : live.get(item);
       if (!before) return;
       if (event.type === 'reply') usd += event.usd ?? 0;
-      if (event.type === 'closed') live.delete(runId);
-      else live.set(runId, { ...before, ...after(before, event) });
+      const waiting = event.type === 'retry' && { doing: `waiting for ${event.model}: ${event.cause}` };
+      live.set(item, { ...before, ...after(before, event), ...waiting });
 
       const line = lineFor(event);
       const isNotice = event.type === 'notice' || event.type === 'warning';
@@ -60,3 +69,6 @@ export function board(screen: Screen, total: number): Board {
     },
   };
 }
+
+const nameOf = ({ identity }: Item, title: string): string =>
+  oneLine(identity === title ? title : `${identity} ${title}`, NAME_CHARS);

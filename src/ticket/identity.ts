@@ -7,7 +7,7 @@ export function keyOf({ issue, id, source, title }: Ticket, checkout: string): s
   if (issue) return `${issue.owner}/${issue.repo}#${issue.number}`.toLowerCase();
   if (id) return id;
   // Neither standard input nor a row's number names a ticket for long.
-  if (/^-$|\.[ct]sv:\d+$/i.test(source)) return title;
+  if (/^-$|\.\w+:\d+$/i.test(source)) return title;
   const relative = path.relative(checkout, path.resolve(source));
   return relative.startsWith('../') ? path.basename(source) : relative;
 }

@@ -1,0 +1,36 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Assignment } from '../github/issues.ts';
+import type { Result } from '../pipeline/drive.ts';
+import type { Passed, Trace } from './outcome.ts';
+import { isDone } from './past.ts';
+
+/** How an unchanged ticket stands after earlier nights, or undefined if it is worth paying for tonight. */
+export function standingOf(
+  { answers }: Assignment,
+  earlier: Trace,
+  { pr, retryFailed }: { pr?: boolean; retryFailed?: boolean },
+): Result | Passed | undefined {
+  const { run, pull } = earlier;
+  if (isDone(earlier) && (pull || !pr))
+    return { status: 'skipped', reason: `Already done: ${pull?.url ?? run?.record.branch}`, earlier };
+
+  switch (run?.record.status) {
+    case 'done':
+      return run;
+    case 'failed':
+      return retryFailed ? undefined : run;
+    case 'waiting':
+      return answers.length === 0 || isDeepStrictEqual(answers, run.record.answers) ? run : undefined;
+    case 'running':
+      return { status: 'held', reason: `Run ${run.record.id} is at work on it.` };
+    case 'stopped':
+      return undefined;
+    case undefined:
+      return pull?.stamp.status === 'failed' && !retryFailed
+        ? {
+            status: 'held',
+            reason: `It failed before, and has not changed: ${pull.url}. Pass --retry-failed to try again.`,
+          }
+        : undefined;
+  }
+}

@@ -1,0 +1,52 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { backlogStage } from '../support/backlog.ts';
+import { FORBIDDEN, startGitHub } from '../support/github.ts';
+
+const forget = (repo: string) => fs.rmSync(path.join(repo, '.harness/runs'), { recursive: true });
+
+test('labelled issues become pull requests, from which a new runner knows what is done', async () => {
+  const world = await backlogStage();
+  const github = await startGitHub(world);
+  const labels = ['nightly'];
+  github.addIssue('Ours', '[a: write a.txt]', { labels });
+  github.addIssue("A person's", '[b: ask]', { labels });
+  github.edit(github.addIssue('Edited later', '[c: ask]', { labels, by: 'stranger' }), '[c: write c.txt]');
+  github.label(github.addIssue('Labelled by a reader', '[d: ask]'), 'nightly', 'stranger');
+  github.addIssue('Not labelled', '[e: ask]');
+  github.addPull('by-hand', { body: 'Fixes #2' });
+  const night = () => world.night({ label: 'nightly', pr: true });
+
+  const first = await night();
+  expect(first.statuses).toEqual({ 1: 'done', 2: 'skipped', 3: 'held', 4: 'held' });
+  const [, pull = expect.unreachable()] = github.pulls;
+  expect(pull).toMatchObject({ body: expect.stringContaining('Closes #1'), base: { ref: 'main' }, draft: false });
+  expect(first.summary).toContain(pull.html_url);
+
+  for (const change of [() => {}, () => github.merge(pull)]) {
+    change();
+    forget(world.repo);
+    const { statuses, requests } = await night();
+    expect([statuses[1], requests, github.pulls.length]).toEqual(['skipped', [], 2]);
+  }
+});
+
+test('work that was not delivered is delivered the next night for free, and a successor stacks on it', async () => {
+  const world = await backlogStage();
+  const github = await startGitHub(world);
+  world.add('a', 'write a.txt');
+  const mend = github.fail(/POST \/pulls/, FORBIDDEN);
+  expect((await world.night({ pr: true })).summary).toMatch(/## Not delivered.*pull-requests: write.*compare/s);
+
+  mend();
+  const second = await world.night({ pr: true });
+  expect([second.statuses, second.requests, github.pulls.length]).toEqual([{ a: 'done' }, [], 1]);
+
+  forget(world.repo);
+  world.add('b', 'write b.txt', { after: 'a' });
+  expect((await world.night({ pr: true })).statuses).toEqual({ a: 'skipped', b: 'done' });
+  const [a, b] = github.pulls;
+  expect(b?.base.ref).toBe(a?.head.ref);
+  expect(github.git('show', `${b?.head.ref}:a.txt`)).toBe('a');
+});

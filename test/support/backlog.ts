@@ -1,0 +1,84 @@
+// Backlogs whose tickets tell the scripted model what to do, in a line such as `[a: write a.txt]` or `[b: ask]`.
+import path from 'node:path';
+import { stringify } from 'yaml';
+import { type BatchSetting, runBatch } from '../../src/backlog/batch.ts';
+import type { Entry } from '../../src/backlog/entry.ts';
+import { gather } from '../../src/backlog/gather.ts';
+import { statusOf } from '../../src/backlog/outcome.ts';
+import { Past } from '../../src/backlog/past.ts';
+import { writeReports } from '../../src/backlog/reports.ts';
+import { connectToOrigin } from '../../src/github/client.ts';
+import type { Host } from '../../src/pipeline/host.ts';
+import { findBase } from '../../src/workspace/repository.ts';
+import { AREA_TASK, call, put, submit, together } from './project.ts';
+import type { Request } from './provider.ts';
+import { writeFiles } from './scratch.ts';
+import { stage } from './stage.ts';
+import type { Setting } from './world.ts';
+
+export function orderIn({ brief }: Request) {
+  const [line = '', name = '', verb = '', file = 'nothing.txt'] = /\[(\w+): (\w+)(?: (\S+))?\]/.exec(brief) ?? [];
+  return { line, name, verb, file };
+}
+
+const SCRIPT: Setting['script'] = {
+  investigation: (request) =>
+    orderIn(request).verb === 'ask' ? [call('ask', { question: 'Which unit?' })] : [submit.investigation([])],
+  spec: (request) => [submit.spec({ do: [{ id: 'C1', text: `Do ${orderIn(request).line}` }], doNot: [] })],
+  plan: [submit.plan({ ...AREA_TASK, kind: 'chore', scope: ['*.txt'], check: 'true' })],
+  task(request) {
+    const { name, verb, file } = orderIn(request);
+    return [verb === 'write' ? together(put(file, `${name}\n`), submit.task()) : submit.task()];
+  },
+};
+
+type NightOptions = Partial<BatchSetting> & { label?: string; pr?: boolean; limits?: Partial<Host> };
+
+/** A stage with a folder of tickets. `night` works through it in this process, which spares a start-up. */
+export async function backlogStage({ config, first }: Setting = {}) {
+  const settings = { checks: ['true'], lessons: false, limits: { attempts: 1 }, ...config };
+  const world = await stage({ config: settings, script: SCRIPT, first });
+  const folder = path.join(world.root, 'backlog');
+
+  async function night({ label, pr, limits, ...options }: NightOptions = {}) {
+    const host = { ...(await world.host()), ...limits };
+    const { repository } = host;
+    const github = world.env.GITHUB_API_URL ? connectToOrigin(repository, world.env) : undefined;
+    const paths = label ? [] : [folder];
+    const backlog = await gather({ paths, label, pr, github, checkout: repository.root, bots: [] });
+    const [foundation, past] = await Promise.all([findBase(repository), Past.read(repository.root, github)]);
+    const before = world.provider.requests.length;
+    const quiet = { onEvent() {}, onOutcome() {} };
+    const setting = { host, flags: { pr }, foundation, past, github, concurrency: 4, ...quiet, ...options };
+    const result = await runBatch(backlog, setting);
+    const byName = <Value>(pick: (outcome: (typeof result.outcomes)[number]) => Value) =>
+      Object.fromEntries(result.outcomes.map((outcome) => [outcome.entry.identity.replace('.md', ''), pick(outcome)]));
+    return {
+      statuses: byName(statusOf),
+      reasons: byName((outcome) => ('record' in outcome ? outcome.record.reason : outcome.reason)),
+      records: byName((outcome) => ('record' in outcome ? outcome.record : undefined)),
+      requests: world.provider.requests.slice(before),
+      summary: (await writeReports(repository, foundation.base, result)).summary,
+    };
+  }
+
+  return {
+    ...world,
+    folder,
+    night,
+    /** Writes a ticket that gives the model an order. */
+    add: (name: string, order: string, front: object = {}) =>
+      writeFiles(folder, {
+        [`${name}.md`]: `---\n${stringify({ title: `Ticket ${name}`, ...front })}---\n[${name}: ${order}]\n`,
+      }),
+  };
+}
+
+export const entryOf = (identity: string, more: Partial<Entry> = {}): Entry => ({
+  label: `backlog/${identity}.md`,
+  identity,
+  aliases: [],
+  after: [],
+  load: async () => ({ status: 'skipped', reason: 'It is only a name.' }),
+  ...more,
+});
