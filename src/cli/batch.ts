@@ -15,6 +15,7 @@ import { checkPhases } from '../pipeline/start.ts';
 import { dollarsOf } from '../record/spend.ts';
 import { board } from '../report/board.ts';
 import { publish } from '../report/publish.ts';
+import { oneLine } from '../text/clip.ts';
 import { findBase, type Repository } from '../workspace/repository.ts';
 import { catchInterrupts } from './interrupts.ts';
 import {
@@ -81,9 +82,16 @@ async function batch(paths: string[], options: Options): Promise<void> {
   if (warning) stderr.print(`warning: ${warning}`);
 
   const view = board(stderr, backlog.size);
-  const onOutcome = (outcome: Outcome) => view.ended(outcome.entry, statusOf(outcome), detailOf(outcome));
-  const setting = { ...options, host, flags, foundation, past, github, onEvent: view.listen, onOutcome };
-  const night = await runBatch(backlog, setting).finally(view.close);
+  const night = await runBatch(backlog, {
+    ...options,
+    host,
+    flags,
+    foundation,
+    past,
+    github,
+    onEvent: (event, { label, identity }) => view.listen(event, label, identity),
+    onOutcome: (outcome) => view.ended(lineOf(outcome), outcome.entry.label),
+  }).finally(view.close);
 
   const { folder, summary } = await writeReports(repository, foundation.base, night);
   const isDone = night.outcomes.every(isSettled);
@@ -101,6 +109,9 @@ function githubFor(repository: Repository, { label, pr }: Options): GitHub | und
   const isRunner = env.GITHUB_ACTIONS && env.GITHUB_TOKEN && repository.settings.has('remote.origin.url');
   return label || pr || isRunner ? connectToOrigin(repository, env) : undefined;
 }
+
+const lineOf = (outcome: Outcome): string =>
+  `${statusOf(outcome)}: ${outcome.entry.label}: ${oneLine(detailOf(outcome), 160)}`;
 
 function detailOf(outcome: Outcome): string {
   if ('status' in outcome) return outcome.reason;

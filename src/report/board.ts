@@ -7,22 +7,17 @@ import { columns, harmless, type Screen } from './screen.ts';
 
 const NAME_CHARS = 32;
 
-/** A ticket on the board. The object itself tells it from any other of the same name. */
-interface Item {
-  label: string;
-  identity: string;
-}
-
 export interface Board {
-  listen(event: LoggedEvent, item: Item): void;
-  /** One more ticket has its outcome. */
-  ended(item: Item, status: string, detail: string): void;
+  /** `key` tells a run from the others, and `name` is shown before its title. */
+  listen(event: LoggedEvent, key: string, name?: string): void;
+  /** One more ticket has its outcome. A run that was undone never says `closed`, so its key takes its row away. */
+  ended(line: string, key?: string): void;
   close(): void;
 }
 
 /** Many runs as they go: a table of the live ones on a terminal, and a line per step anywhere else. */
 export function board(screen: Screen, total: number): Board {
-  const live = new Map<Item, Activity & { title: string }>();
+  const live = new Map<string, Activity & { title: string }>();
   const said = new Set<string>();
   const began = Date.now();
   let finished = 0;
@@ -47,17 +42,18 @@ export function board(screen: Screen, total: number): Board {
 
   return {
     close: area.close,
-    ended(item, status, detail) {
+    ended(line, key = '') {
       finished += 1;
-      live.delete(item);
-      area.log(harmless(`[${finished}/${total}] ${status}: ${item.label}: ${oneLine(detail, 160)}`));
+      live.delete(key);
+      area.log(`[${finished}/${total}] ${harmless(line)}`);
     },
-    listen(event, item) {
-      const before = event.type === 'opened' ? { ...idle(), title: nameOf(item, event.title) } : live.get(item);
+    listen(event, key, name) {
+      const before = event.type === 'opened' ? { ...idle(), title: titleOf(event.title, name) } : live.get(key);
       if (!before) return;
       if (event.type === 'reply') usd += event.usd ?? 0;
       const waiting = event.type === 'retry' && { doing: `waiting for ${event.model}: ${event.cause}` };
-      live.set(item, { ...before, ...after(before, event), ...waiting });
+      if (event.type === 'closed') live.delete(key);
+      else live.set(key, { ...before, ...after(before, event), ...waiting });
 
       const line = lineFor(event);
       const isNotice = event.type === 'notice' || event.type === 'warning';
@@ -70,5 +66,5 @@ export function board(screen: Screen, total: number): Board {
   };
 }
 
-const nameOf = ({ identity }: Item, title: string): string =>
-  oneLine(identity === title ? title : `${identity} ${title}`, NAME_CHARS);
+const titleOf = (title: string, name = title): string =>
+  oneLine(name === title ? title : `${name} ${title}`, NAME_CHARS);
