@@ -13,10 +13,13 @@ interface Found {
 
 /** What secretlint's recommended rules take for credentials. They are slow to load, so that waits until now. */
 export async function credentialsIn(filePath: string, content: string): Promise<Found[]> {
-  const [{ lintSource }, { rules }] = await Promise.all([
+  const [{ lintSource }, { rules }, { secretLintProfiler }] = await Promise.all([
     import('@secretlint/core'),
     import('@secretlint/secretlint-rule-preset-recommend'),
+    import('@secretlint/profiler'),
   ]);
+  // It keeps every mark and searches them all for each new one, so the time would grow with the square of the files.
+  secretLintProfiler.mark = () => {};
   const active = rules
     .filter(({ meta }) => meta.id !== SUPPRESSING_RULE)
     .map((rule) => ({ id: rule.meta.id, rule, options: { enableIDScanRule: true } }));

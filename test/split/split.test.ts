@@ -210,6 +210,8 @@ test('a diff many times the window is shown in outline, read on demand and commi
     expect.stringContaining('+number 10'),
     expect.stringContaining('from 1 to 101'),
   ]);
+  // The credential scanner's profiler would leave marks, at a cost that grows with the square of the files.
+  expect(performance.getEntriesByType('mark')).toEqual([]);
   expect(world.git('log', '-1', '--format=%b', 'HEAD~')).toBe('With a body.');
   expect(world.git('status', '--porcelain')).toBe('');
 });
