@@ -52,7 +52,7 @@ function commandLine({ argv, variables = {}, input }: Launch): string {
 }
 
 /** Between single quotes, a shell gives no character but the quote any meaning. */
-function quoted(word: string): string {
+export function quoted(word: string): string {
   if (word.includes('\0')) throw new Error(`${JSON.stringify(word)} holds a null byte.`);
   return `'${word.replaceAll("'", `'\\''`)}'`;
 }

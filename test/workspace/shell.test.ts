@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { directShell } from '../../src/workspace/shell.ts';
 import { sh as shellCall } from '../support/project.ts';
 import { sandboxFor, sleeper } from '../support/sandboxes.ts';
 import { stage } from '../support/stage.ts';
@@ -76,4 +77,29 @@ test('paths in output are relative to the worktree, whose own path can still be 
 test('a limit too long for a timer does not end a command at once', async () => {
   const { shell } = await workspaceOf();
   expect(await shell.run('sleep 0.05', { timeoutMs: 1e12, maxBytes: 100 })).toMatchObject({ exitCode: 0 });
+});
+
+test('a command leaves nothing to the next: no output, no state, and no broken shell', async () => {
+  const { sh } = await workspaceOf();
+  const chatter = 'while sleep 0.01; do echo noise; done';
+  await sh(`${chatter} &`);
+  await sh(`node -e "child_process.spawn('sh', ['-c', '${chatter}'], { detached: true, stdio: 'inherit' }).unref()"`);
+  expect(await sh('sleep 0.1; cd /; A=1; echo quiet')).toBe('quiet\n[exit 0]');
+  expect(await sh('kill -9 0')).toBe('[exit 137]');
+  expect(await sh("echo 'never closed")).toMatch(/\[exit 2\]$/);
+  expect(await sh('[ "$PWD" != / ] && echo "<$A>" \'ü\n\\\'')).toBe('<> ü\n\\\n[exit 0]');
+});
+
+test('a command can be interrupted, and holds no descriptor of the harness', async () => {
+  const { sh } = await workspaceOf();
+  expect(await sh("sh -c 'kill -INT $$; echo ignored'; echo $?")).not.toContain('ignored');
+  expect(await sh('echo 1 >&3')).toMatch('Bad file descriptor');
+});
+
+test('a missing bash reads as a command that was not found, and a missing folder is an error', async () => {
+  const { signal } = new AbortController();
+  const run = (cwd: string) =>
+    directShell({ cwd, env: { PATH: '/nowhere' }, signal }).run('true', { timeoutMs: 20_000, maxBytes: 100 });
+  expect(await run('/')).toMatchObject({ exitCode: 127, output: expect.stringMatching(/bash.*not found/) });
+  await expect(run('/nowhere')).rejects.toThrow('ENOENT');
 });
