@@ -2,6 +2,7 @@ import OpenAI from 'openai';
 import type { ChatCompletionMessageParam } from 'openai/resources/chat/completions';
 import type { Message } from '../record/transcript.ts';
 import { assembleChat } from './chat-stream.ts';
+import { preEncoded } from './encode.ts';
 import { counted, type Protocol } from './model.ts';
 import { clientOptions } from './transport.ts';
 
@@ -15,6 +16,7 @@ export const chat: Protocol = (endpoint) => {
     const history: ChatCompletionMessageParam[] = [{ role: 'system', content: system }];
     const fixed = {
       model: endpoint.model,
+      stream: true as const,
       tools: tools.map(({ name, description, schema }) => ({
         type: 'function' as const,
         function: { name, description, parameters: schema },
@@ -31,7 +33,7 @@ export const chat: Protocol = (endpoint) => {
           ...(toolsOff && { tool_choice: 'none' as const }),
         };
         const { reply, assistant } = await assembleChat(
-          await client.chat.completions.create({ ...request, stream: true }, { signal }),
+          await client.chat.completions.create(request, { ...preEncoded(request, 'messages'), signal }),
         );
         if (!reply.cutOff) history.push(...turn, assistant);
         return counted(reply, request, assistant);

@@ -3,6 +3,7 @@ import { BaseAnthropic } from '@anthropic-ai/sdk/client';
 import { Messages } from '@anthropic-ai/sdk/resources/messages/messages';
 import type { Usage } from '../record/spend.ts';
 import type { Message } from '../record/transcript.ts';
+import { preEncoded } from './encode.ts';
 import { cutShort, Fault, faultOf } from './fault.ts';
 import { counted, NOTHING_SAID, type Protocol, type Reply, wellFormedArguments } from './model.ts';
 import { clientOptions } from './transport.ts';
@@ -26,6 +27,7 @@ export const messages: Protocol = (endpoint) => {
     const history: Anthropic.MessageParam[] = [];
     const fixed = {
       model: endpoint.model,
+      stream: true as const,
       max_tokens: endpoint.maxOutputTokens ?? MAX_OUTPUT_TOKENS,
       system: [{ type: 'text' as const, text: system, cache_control: CACHED }],
       tools: tools.map(({ name, description, schema }) => ({ name, description, input_schema: schema })),
@@ -41,7 +43,8 @@ export const messages: Protocol = (endpoint) => {
         // The mark before this one is kept too, since a mark finds the cache only within 20 blocks of itself.
         const marked = all.map((each, at) => (at >= all.length - 3 ? withCacheMark(each) : each));
         const request = { ...fixed, messages: marked, ...(toolsOff && { tool_choice: { type: 'none' as const } }) };
-        const { reply, content } = await assembleMessage(await api.create({ ...request, stream: true }, { signal }));
+        const events = await api.create(request, { ...preEncoded(request, 'messages'), signal });
+        const { reply, content } = await assembleMessage(events);
         if (!reply.cutOff) history.push(turn, { role: 'assistant', content });
         return counted(reply, request, content);
       },

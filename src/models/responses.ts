@@ -8,6 +8,7 @@ import type {
 } from 'openai/resources/responses/responses';
 import type { Usage } from '../record/spend.ts';
 import type { Message } from '../record/transcript.ts';
+import { preEncoded } from './encode.ts';
 import { cutShort, Fault, faultOf } from './fault.ts';
 import { counted, type Protocol, type Reply } from './model.ts';
 import { clientOptions } from './transport.ts';
@@ -21,6 +22,7 @@ export const responses: Protocol = (endpoint) => {
     const history: ResponseInputItem[] = [];
     const fixed = {
       model: endpoint.model,
+      stream: true as const,
       instructions: system,
       tools: tools.map(({ name, description, schema }) => ({
         type: 'function' as const,
@@ -42,7 +44,7 @@ export const responses: Protocol = (endpoint) => {
         const turn = inputItems(message);
         const request = { ...fixed, input: [...history, ...turn], ...(toolsOff && { tool_choice: 'none' as const }) };
         const { reply, items } = await assembleResponse(
-          await client.responses.create({ ...request, stream: true }, { signal }),
+          await client.responses.create(request, { ...preEncoded(request, 'input'), signal }),
         );
         if (!reply.cutOff) history.push(...turn, ...items);
         return counted(reply, request, items);
