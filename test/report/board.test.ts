@@ -1,12 +1,13 @@
 import { PassThrough } from 'node:stream';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import type { RunEvent } from '../../src/record/events.ts';
 import { board } from '../../src/report/board.ts';
 import { screenOn } from '../../src/report/screen.ts';
 
-test('the table shows each live ticket and what it waits for, fits the terminal, and drops an undone run', () => {
+test('the table shows each live ticket and what it waits for, fits the terminal, and drops an undone run', async () => {
   const stream = Object.assign(new PassThrough(), { isTTY: true, columns: 100, rows: 6 });
   const view = board(screenOn(stream as unknown as NodeJS.WriteStream, {}), 9);
+  await vi.dynamicImportSettled();
   const tell = (key: string, event: RunEvent) => view.listen({ ...event, time: Date.now() }, key, key);
   for (const key of ['A-1', 'A-2', 'A-3', 'A-4'])
     tell(key, { type: 'opened', id: key, title: 'Fix it', branch: '', resumed: false, spend: [] });
