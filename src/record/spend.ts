@@ -10,6 +10,8 @@ export const Usage = z.object({
 });
 export type Usage = z.infer<typeof Usage>;
 
+const COUNTS = Usage.keyof().options;
+
 export const NO_USAGE: Usage = { input: 0, cacheRead: 0, cacheWrite: 0, output: 0, reasoning: 0 };
 
 /** What one model used in one phase. `usd` is absent when its price is not known. */
@@ -42,7 +44,7 @@ export function addCharge(spend: Spend, { phase, model, usage, usd }: Charge): S
     ...usage,
     usd: usd === undefined ? undefined : (before?.usd ?? 0) + usd,
   };
-  for (const key of Usage.keyof().options) line[key] += before?.[key] ?? 0;
+  for (const key of COUNTS) line[key] += before?.[key] ?? 0;
   return before ? spend.with(spend.indexOf(before), line) : [...spend, line];
 }
 

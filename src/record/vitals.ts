@@ -14,9 +14,7 @@ export const Vitals = z.object({
 });
 export type Vitals = z.infer<typeof Vitals>;
 
+const COUNTS = Vitals.keyof().options;
+
 export const sumVitals = (all: Partial<Vitals>[]): Vitals =>
-  Vitals.parse(
-    Object.fromEntries(
-      Vitals.keyof().options.map((key) => [key, all.reduce((sum, each) => sum + (each[key] ?? 0), 0)]),
-    ),
-  );
+  Vitals.parse(Object.fromEntries(COUNTS.map((key) => [key, all.reduce((sum, each) => sum + (each[key] ?? 0), 0)])));

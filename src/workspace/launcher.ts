@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { Socket } from 'node:net';
 import os from 'node:os';
@@ -63,6 +63,12 @@ const printable = (input: string | Buffer): string =>
     .toString('latin1')
     .replace(/[^\w ./]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, '0')}`);
 
+/** Only a shell that is at work keeps the harness alive. */
+export function hold(shell: ChildProcess, how: 'ref' | 'unref'): void {
+  shell[how]();
+  for (const stream of shell.stdio) if (stream instanceof Socket) stream[how]();
+}
+
 /** A shell that runs one line at a time. It ends when its input closes, so even `kill -9` of the harness ends it. */
 class Launcher {
   isOpen = true;
@@ -85,7 +91,7 @@ class Launcher {
   async run(line: string): Promise<Exit> {
     const { stdin, stdout, stderr } = this.#shell;
     clearTimeout(this.#idleTimer);
-    this.#hold('ref');
+    hold(this.#shell, 'ref');
     stdin.write(`${line}; printf '%03d${this.#marker}' $?; printf '${this.#marker}' >&2\n`);
     try {
       const [output, errors] = await new Promise<[Buffer, Buffer]>((resolve, reject) => {
@@ -95,7 +101,7 @@ class Launcher {
       const exitCode = Number(output.subarray(-STATUS_DIGITS).toString());
       return { exitCode, stdout: output.subarray(0, -STATUS_DIGITS), stderr: errors };
     } finally {
-      this.#hold('unref');
+      hold(this.#shell, 'unref');
       this.#idleTimer = setTimeout(() => this.#close(), IDLE_MS).unref();
     }
   }
@@ -115,12 +121,6 @@ class Launcher {
       };
       stream.on('data', take);
     });
-  }
-
-  /** Only a shell that is at work keeps the harness alive. */
-  #hold(how: 'ref' | 'unref'): void {
-    this.#shell[how]();
-    for (const stream of this.#shell.stdio) if (stream instanceof Socket) stream[how]();
   }
 
   #close(): void {

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { killGroup } from './process.ts';
 
@@ -13,6 +13,7 @@ for group in $groups; do kill -9 "-$group"; done
 for file in $(grep -l "$0" /proc/[0-9]*/environ); do file=\${file%/*}; kill -9 "\${file##*/}"; done`;
 
 const MARK_PREFIX = randomUUID();
+const CLOCK_SLACK_MS = 1000;
 
 const watched = new Set<number>();
 let reaper: Writable | undefined;
@@ -46,10 +47,12 @@ function report(): void {
 export const newMark = (): string => `${MARK_PREFIX}.${randomUUID()}`;
 
 /** Kills the daemons that left their group, known by a variable that they inherited. Only Linux can tell. */
-export function killMarked(mark: string): void {
+export function killMarked(mark: string, since: number): void {
   if (process.platform !== 'linux') return;
   for (const pid of readdirSync('/proc').filter((name) => Number(name) > 0)) {
     try {
+      // The folder is no older than its process, and its date is far cheaper to read than the variables.
+      if (statSync(`/proc/${pid}`).ctimeMs < since - CLOCK_SLACK_MS) continue;
       if (readFileSync(`/proc/${pid}/environ`, 'utf8').includes(mark)) process.kill(Number(pid), 'SIGKILL');
     } catch {
       // It has ended, or is another user's.

@@ -1,8 +1,7 @@
 import type { Environment } from '../config/schema.ts';
 import { endAll, type Peer, startPeer } from './peer.ts';
-import { type Bounds, type Finished, killGroup } from './process.ts';
+import { type Bounds, type Finished, killGroup, runProcess } from './process.ts';
 import { killMarked, newMark, tieToHarness } from './reaper.ts';
-import { Spawner } from './spawner.ts';
 
 /** A place to run commands. What one leaves in the background, the next can reach, until `close` ends it all. */
 export interface Shell {
@@ -19,31 +18,28 @@ export interface ShellPlace {
   signal: AbortSignal;
 }
 
-/** Starts each command under this process, in the sandbox whose arguments `enter` gives, if any. */
+/** Starts each command in a process group of its own, in the sandbox whose arguments `enter` gives, if any. */
 export function directShell({ cwd, env, signal }: ShellPlace, enter?: () => string[]): Shell {
   const mark = newMark();
-  const marked = { ...env, HARNESS_SHELL: mark };
   const lingering = new Set<() => void>();
   const peers: Peer[] = [];
   const argvOf = (command: string) => [...(enter?.() ?? []), 'bash', '-c', command];
-  let spawner: Spawner | undefined;
-  let used = false;
+  let usedSince: number | undefined;
   return {
     async run(command, bounds) {
       const argv = argvOf(command);
       signal.throwIfAborted();
-      used = true;
-      if (!spawner?.isFree) {
-        spawner = new Spawner({ cwd, env: marked });
-        lingering.add(spawner.end);
-      }
-      const { group, finished } = await spawner.start(argv, bounds);
-      if (group === undefined) return finished;
-      const end = tieToHarness(group);
-      lingering.add(end);
-      signal.addEventListener('abort', end);
-      // The run may have been stopped, or the shell closed, while the command was starting.
-      if (signal.aborted || !used) end();
+      usedSince ??= Date.now();
+      let group: number | undefined;
+      let end = () => {};
+      const onGroup = (started: number) => {
+        group = started;
+        end = tieToHarness(started);
+        lingering.add(end);
+        if (signal.aborted) end();
+        else signal.addEventListener('abort', end);
+      };
+      const finished = runProcess(argv, { ...bounds, cwd, env: { ...env, HARNESS_SHELL: mark }, onGroup });
       const result = await finished.finally(() => signal.removeEventListener('abort', end));
       // An empty group's number may be given to a stranger, so it must not be killed later.
       if (!killGroup(group, 0) && lingering.delete(end)) end();
@@ -51,18 +47,17 @@ export function directShell({ cwd, env, signal }: ShellPlace, enter?: () => stri
       return result;
     },
     async start(command) {
-      used = true;
-      const peer = startPeer(argvOf(command), { cwd, env: marked, signal });
+      usedSince ??= Date.now();
+      const peer = startPeer(argvOf(command), { cwd, env: { ...env, HARNESS_SHELL: mark }, signal });
       peers.push(peer);
       return peer;
     },
     async close() {
       for (const end of lingering) end();
       lingering.clear();
-      spawner = undefined;
       // A sandbox takes its daemons with it, which spares a look at every process.
-      if (used && !enter) killMarked(mark);
-      used = false;
+      if (usedSince !== undefined && !enter) killMarked(mark, usedSince);
+      usedSince = undefined;
       await endAll(peers);
     },
   };

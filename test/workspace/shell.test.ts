@@ -103,3 +103,10 @@ test('a missing bash reads as a command that was not found, and a missing folder
   expect(await run('/')).toMatchObject({ exitCode: 127, output: expect.stringMatching(/bash.*not found/) });
   await expect(run('/nowhere')).rejects.toThrow('ENOENT');
 });
+
+test('variables that bash keeps to itself, or cannot name, do not keep the others from a command', async () => {
+  const env = { UID: '7', SHELLOPTS: 'braceexpand', 'odd-name': '1', PATH: process.env.PATH, LAST: 'there' };
+  const shell = directShell({ cwd: '/', env, signal: new AbortController().signal });
+  const { output } = await shell.run('echo "$LAST $-"', { timeoutMs: 20_000, maxBytes: 100 });
+  expect(output).toBe('there hBc\n');
+});
