@@ -16,7 +16,7 @@ jobs:
     timeout-minutes: 350
     permissions:
       contents: write
-      issues: read
+      issues: write # To ask a question on its issue.
       pull-requests: write
     strategy:
       fail-fast: false

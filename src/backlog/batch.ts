@@ -10,7 +10,7 @@ import type { LoggedEvent } from '../record/events.ts';
 import { RunFolder } from '../record/folder.ts';
 import type { Spend } from '../record/spend.ts';
 import type { Backlog } from './backlog.ts';
-import type { Entry } from './entry.ts';
+import type { Entry, Loaded } from './entry.ts';
 import { type Foundation, foundationAfter } from './foundation.ts';
 import { finishedWork, type Outcome, type Passed, type Ran, statusOf, type Trace } from './outcome.ts';
 import { isDone, type Past } from './past.ts';
@@ -67,27 +67,40 @@ const passedFor = (error: unknown): Passed => ({
 async function work(entry: Entry, before: (Outcome | string)[], setting: BatchSetting): Promise<Ran | Passed> {
   const { host, flags, past, github, retryFailed } = setting;
   host.signal.throwIfAborted();
-  const assignment = await entry.load();
-  if ('status' in assignment) return assignment;
-  const { ticket, answers, unvouched } = assignment;
-  const earlier = past.of(ticket);
-  const delivered = async (result: Result): Promise<Ran> =>
-    github && flags.pr ? { ...result, delivery: await deliver(host.repository, github, result) } : result;
+  const loaded = await entry.load();
+  if ('status' in loaded) return loaded;
+  const earlier = past.of(loaded.ticket);
+  const standing = standingOf(loaded, earlier, { pr: flags.pr, retryFailed });
+  const result = standing ?? (await advance(loaded, earlier, before, setting));
+  if ('status' in result || !github || !flags.pr) return result;
 
-  const standing = standingOf(assignment, earlier, { pr: flags.pr, retryFailed });
   // Work that is done still stands here only if it has yet to reach a pull request.
-  if (standing) return 'record' in standing && standing.record.status === 'done' ? delivered(standing) : standing;
+  const isNews = !standing || result.record.status === 'done';
+  const delivery = isNews ? await deliver(host.repository, github, result) : {};
+  const isToBeAsked = result.record.question && !(standing && loaded.unanswered);
+  const unsaid = isToBeAsked ? await loaded.ask?.(result.record, delivery) : undefined;
+  return { ...result, delivery: { ...delivery, problem: delivery.problem ?? unsaid } };
+}
 
+/** Resumes the ticket's stopped run or starts one, unless something holds it back. */
+async function advance(
+  { ticket, answers, unvouched, unanswered }: Loaded,
+  { run }: Trace,
+  before: (Outcome | string)[],
+  setting: BatchSetting,
+): Promise<Result | Passed> {
+  const { host, flags, past } = setting;
+  if (unanswered && !run)
+    return { status: 'held', reason: `A question on the issue needs an answer: ${unanswered}`, question: unanswered };
   if (unvouched) return { status: 'held', reason: unvouched };
   const exhausted = host.traffic.exhaustion();
   if (exhausted) return { status: 'held', reason: `Not started, since ${exhausted}.` };
   host.beforeCall?.();
-  if (earlier.run?.record.status === 'stopped')
-    return delivered(await resumeRun(host, new RunFolder(earlier.run.dir), {}));
+  if (run?.record.status === 'stopped') return resumeRun(host, new RunFolder(run.dir), {});
 
   const traces = before.map((predecessor) => workOf(predecessor, past));
   const from = await foundationAfter(traces, { ...setting, repository: host.repository });
-  return delivered(await startRun(host, ticket, { flags, answers, from }));
+  return startRun(host, ticket, { flags, answers, from });
 }
 
 /** Holds the ticket back unless its predecessor is done. A bare name is of one that is not in this batch. */

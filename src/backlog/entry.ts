@@ -1,4 +1,6 @@
+import type { Delivery } from '../github/deliver.ts';
 import type { Assignment } from '../github/issues.ts';
+import type { RunRecord } from '../record/run-record.ts';
 import type { Passed } from './outcome.ts';
 
 /** One item of a backlog, as it was read. */
@@ -12,5 +14,13 @@ export interface Entry {
   after: string[];
   priority?: string;
   /** Reads it. An issue's comments cost requests, so they wait until this shard is sure to need them. */
-  load(): Promise<Assignment | Passed>;
+  load(): Promise<Loaded | Passed>;
+}
+
+/** An issue can also hold a question for a person, which is how it outlasts a runner. */
+export interface Loaded extends Assignment {
+  /** The question that stands on the unchanged issue with no answer. */
+  unanswered?: string;
+  /** Puts a run's question on the issue. Returns why it could not, if so. */
+  ask?(record: RunRecord, delivery: Delivery): Promise<string | undefined>;
 }

@@ -1,12 +1,16 @@
 import type { Trust } from '../github/access.ts';
 import { type GitHub, orRefuse } from '../github/client.ts';
 import { type Assignment, assignmentFrom, type Issue, labelling, listLabelled, referenceTo } from '../github/issues.ts';
+import { statusText } from '../github/status.ts';
 import { Thread } from '../github/thread.ts';
-import type { Entry } from './entry.ts';
+import { code } from '../report/markdown.ts';
+import { fingerprintOf } from '../ticket/identity.ts';
+import type { Entry, Loaded } from './entry.ts';
 import type { Passed } from './outcome.ts';
 
 /** GitHub stamps a label and the update that it causes a moment apart. */
 const SAME_MOMENT_MS = 3000;
+const UNVOUCHED = 'It has changed since it was labelled, and its author may not write. Read it, and label it again.';
 
 /** The open issues with a label. */
 export async function labelledEntries(github: GitHub, trust: Trust, label: string): Promise<Entry[]> {
@@ -20,17 +24,30 @@ export async function labelledEntries(github: GitHub, trust: Trust, label: strin
 }
 
 /** With no event to take a copy from, an outsider's issue counts only if nothing has changed since it was labelled. */
-async function load(github: GitHub, trust: Trust, issue: Issue, label: string): Promise<Assignment | Passed> {
+async function load(github: GitHub, trust: Trust, issue: Issue, label: string): Promise<Loaded | Passed> {
   const labelled = await labelling(github, issue.number, label);
   if (labelled && !(await trust(labelled.by)))
     return { status: 'held', reason: `${labelled.by.login} labelled it, and may not write to the repository.` };
   const hasChanged = labelled && Date.parse(issue.updated_at ?? '') > Date.parse(labelled.at) + SAME_MOMENT_MS;
-  const isVouchedFor = !hasChanged || (await trust(issue.user));
-  const assignment = await assignmentFrom(github, trust, issue, await Thread.read(github, trust, issue.number));
-  return isVouchedFor
-    ? assignment
-    : {
-        ...assignment,
-        unvouched: 'It has changed since it was labelled, and its author may not write. Read it, and label it again.',
-      };
+  const thread = await Thread.read(github, trust, issue.number);
+  const assignment = await assignmentFrom(github, trust, issue, thread);
+  const fingerprint = fingerprintOf(assignment.ticket);
+  return {
+    ...assignment,
+    unvouched: hasChanged && !(await trust(issue.user)) ? UNVOUCHED : undefined,
+    unanswered: thread.stamp.fingerprint === fingerprint ? openQuestion(thread, assignment) : undefined,
+    async ask(record, delivery) {
+      const relabel = (await trust(issue.user)) ? '' : `, then take the ${code(label)} label off and put it on again`;
+      const prompts = { toAnswer: `Answer in a comment${relabel}. The next batch goes on from there.`, toRetry: '' };
+      const stamp = { ...thread.asking(record.question ?? ''), fingerprint };
+      return thread.say(statusText(record, delivery, prompts), stamp);
+    },
+  };
+}
+
+/** The last question, unless it has been answered as often as it was asked. */
+function openQuestion({ stamp: { questions = [] } }: Thread, { answers }: Assignment): string | undefined {
+  const last = questions.at(-1)?.question;
+  const times = (all: { question: string }[]) => all.filter(({ question }) => question === last).length;
+  return times(answers) < times(questions) ? last : undefined;
 }

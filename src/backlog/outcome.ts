@@ -13,6 +13,8 @@ export interface Trace {
 export interface Passed {
   status: 'skipped' | 'held' | 'invalid';
   reason: string;
+  /** What it is held for an answer to. */
+  question?: string;
   /** The work that makes a run needless. */
   earlier?: Trace;
 }

@@ -21,16 +21,21 @@ export interface Morning extends Night {
 /** The morning summary: what is ready, what needs a person, what went wrong, and what it cost. */
 export function batchSummary({ outcomes, spend, unmerged, conflicts }: Morning): string {
   const ready = new Set(unmerged.filter(isSettled));
-  const rest = outcomes.filter((outcome) => !ready.has(outcome));
+  const rest = outcomes.filter((outcome) => !ready.has(outcome) && !('question' in outcome));
   const ran = rest.filter((outcome) => 'record' in outcome);
   const ended = (status: string) => ran.filter(({ record }) => record.status === status);
   const passed = (status: string) => list(rest.filter((outcome) => statusOf(outcome) === status).map(why));
+
+  const questions = [
+    ...ended('waiting').map((each) => `${why(each)} Then: ${code(resumeLine(each))}`),
+    ...outcomes.filter((outcome) => 'question' in outcome).map((each) => `${why(each)} Answer it on the issue.`),
+  ];
 
   return `${paragraphs(
     `# Batch of ${plural(outcomes.length, 'ticket')}`,
     `${tally(outcomes) || 'Nothing to do'}. This batch cost ${cost(spend)}.`,
     part('Ready to merge', table(['Ticket', 'Branch', 'Builds on', 'Commits', 'Cost'], [...ready].map(readyRow))),
-    part('Needs an answer', list(ended('waiting').map((each) => `${why(each)} Then: ${code(resumeLine(each))}`))),
+    part('Needs an answer', list(questions)),
     part(
       'Failed',
       list(ended('failed').map((each) => `${why(each)} Evidence: ${code(`.harness/runs/${each.record.id}`)}`)),
@@ -54,11 +59,7 @@ const nameOf = (title: string | undefined, { entry }: Outcome, inCell = false): 
   title ? `${prose(title, inCell)} (${code(entry.label, inCell)})` : code(entry.label, inCell);
 
 function why(outcome: Outcome): string {
-  const {
-    title,
-    question,
-    reason = '',
-  } = 'record' in outcome ? outcome.record : { ...outcome, title: '', question: '' };
+  const { title, question, reason = '' } = 'record' in outcome ? outcome.record : { ...outcome, title: '' };
   return `${nameOf(title, outcome)}: ${prose(oneLine(question || reason, REASON_CHARS))}`;
 }
 

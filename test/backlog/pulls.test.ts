@@ -50,3 +50,27 @@ test('work that was not delivered is delivered the next night for free, and a su
   expect(b?.base.ref).toBe(a?.head.ref);
   expect(github.git('show', `${b?.head.ref}:a.txt`)).toBe('a');
 });
+
+test("an issue's question goes to the issue, and is not paid for again until it is answered", async () => {
+  const world = await backlogStage();
+  const github = await startGitHub(world);
+  github.addIssue('Unclear', '[a: ask]', { labels: ['nightly'] });
+  const night = () => world.night({ label: 'nightly', pr: true });
+  const mend = github.fail(/POST \/issues/, FORBIDDEN);
+  expect((await night()).summary).toContain('issues: write');
+  mend();
+  expect(await night()).toMatchObject({ statuses: { 1: 'waiting' }, requests: [] });
+  expect(github.comments.map(({ body }) => body)).toEqual([expect.stringContaining('> Which unit?')]);
+
+  forget(world.repo);
+  github.addComment(1, 'Furlongs.', 'stranger');
+  const unanswered = await night();
+  expect(unanswered).toMatchObject({ statuses: { 1: 'held' }, requests: [] });
+  expect(unanswered.summary).toMatch(/## Needs an answer\n\n.*Which unit/);
+
+  github.addComment(1, 'Metres.');
+  expect((await night()).requests[0]?.brief).toContain('Metres.');
+  // The model has asked the same thing again, and the old answer does not count for that.
+  forget(world.repo);
+  expect(await night()).toMatchObject({ statuses: { 1: 'held' }, requests: [] });
+});
