@@ -10,6 +10,21 @@ export type Role = z.infer<typeof Role>;
 export const Effort = z.enum(['low', 'medium', 'high', 'xhigh', 'max']);
 export type Effort = z.infer<typeof Effort>;
 
+export const LanguageName = z.enum([
+  'typescript',
+  'javascript',
+  'python',
+  'go',
+  'rust',
+  'java',
+  'csharp',
+  'c',
+  'cpp',
+  'ruby',
+  'php',
+]);
+export type LanguageName = z.infer<typeof LanguageName>;
+
 export const ModelId = z.string().regex(/^[\w.-]+:\S+$/, 'write provider:model, such as anthropic:claude-opus-5-5');
 
 /** A list, for which one item alone may be written without brackets. */
@@ -103,7 +118,7 @@ export const ConfigFile = z.strictObject({
   knowledge: listOf(line).default([]),
   lessons: z.boolean().default(true),
   mcp: z.record(z.string().regex(/^[a-z][\w-]{0,19}$/i), McpServer).default({}),
-  languageServers: z.record(z.string(), line).default({}),
+  languageServers: z.partialRecord(LanguageName, line).default({}),
   limits: Limits.prefault({}),
   phases: z.partialRecord(z.enum([...PHASES, 'lessons']), PhaseSettings.partial()).default({}),
 });

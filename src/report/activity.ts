@@ -69,7 +69,7 @@ export function lineFor(event: LoggedEvent): Line | undefined {
     case 'check':
       return event.verdict === 'flaky'
         ? news(`flaky: ${oneLine(event.command)} failed, then passed`, 'yellow')
-        : undefined;
+        : { kind: 'detail', text: `  ${event.verdict === 'old' ? 'only old failures' : event.verdict}` };
     case 'submission':
       return event.accepted ? undefined : news(oneLine(event.reason ?? '', 160), 'yellow');
     case 'attempt-failed':

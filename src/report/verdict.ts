@@ -31,7 +31,7 @@ export function summaryOf(record: RunRecord, dir: string) {
 
 /** How a run stands: its verdict, branch and commits, and the next command to type. */
 export function verdictText(
-  { record, folder: { dir }, criteria, review }: Story,
+  { record, folder: { dir }, criteria, spec, review }: Story,
   { paint }: Screen,
   repoFlag = '',
 ): string {
@@ -40,6 +40,7 @@ export function verdictText(
   const commits = record.machine.progress.finished.flatMap(({ id, commit, title, proof }) =>
     commit ? `${short(commit)} ${id}: ${harmless(title)}${proof ? paint('dim', ' (fail-first proof)') : ''}` : [],
   );
+  const item = (text: string) => `- ${harmless(oneLine(text, 600))}`;
   const field = (name: string, lines: string[]) =>
     lines.map((line, at) => `  ${(at === 0 ? name : '').padEnd(9)}${line}`);
   return [
@@ -48,9 +49,10 @@ export function verdictText(
     ...field('branch', [record.branch]),
     ...field('commits', commits.length > 0 ? commits : ['none']),
     ...field('criteria', criteria.some(({ verdict }) => verdict) ? [`${met} of ${criteria.length} met`] : []),
+    ...field('assumed', (spec?.assumptions ?? []).map(item)),
     ...field(
       'notes',
-      notes.map(({ problem }) => `- ${harmless(oneLine(problem, 160))}`),
+      notes.map(({ problem }) => item(problem)),
     ),
     ...field('spent', [
       record.replay

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type { LanguageName } from '../config/schema.ts';
 
 /**
  * A grammar, and a tree-sitter query over it. A definition is captured under its kind (`@function`, `@class`, …)
@@ -6,7 +7,7 @@ import path from 'node:path';
  */
 export interface Language {
   /** Its key under `languageServers` in the config. */
-  name: string;
+  name: LanguageName;
   grammar: string;
   extensions: string[];
   query: string;

@@ -9,7 +9,7 @@ export const shell: ToolFactory = (bench) =>
   defineTool({
     name: 'shell',
     description:
-      "Runs a bash command at the repository's root, with no input. `cd` and variables do not carry over; a server started with & stays up for your later commands.",
+      "Runs a bash command at the repository's root, with no input. Output over 16 KB loses its middle. `cd` and variables do not carry over; a server started with & stays up for your later commands.",
     args,
     async run({ command, timeoutSeconds = Number.POSITIVE_INFINITY }) {
       if (command.includes('\0') || Buffer.byteLength(command) > 100_000) {

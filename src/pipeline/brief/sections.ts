@@ -18,6 +18,7 @@ const DIFF_SHARE = 0.4;
 const FIX_SHARE = 0.1;
 
 const MOST_TITLES = 5;
+const MOST_TESTS = 10;
 
 /** What a brief is about. */
 export interface Subject {
@@ -73,10 +74,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   proofs: ({ progress }) =>
     bullets(
       progress.finished.map(({ id, title, proof }) => {
-        const tests = proof?.tests
-          .slice(0, 5)
-          .map(({ name }) => name)
-          .join('; ');
+        const tests = someOf(proof?.tests.map(({ name }) => name) ?? []);
         return `${id} (${title}): ${proof ? `\`${proof.command}\` failed without it and passes with it${tests ? `: ${tests}` : ''}` : 'no fail-first proof'}`;
       }),
       100,
@@ -127,8 +125,13 @@ const VERDICTS: Record<CheckResult['verdict'], string> = {
 
 function describeChecks(results: CheckResult[] = []): string {
   const lines = results.map(({ command, verdict, failures }) => {
-    const names = failures.slice(0, 10).map(testLabel).join('; ');
-    return `\`${command}\` ${VERDICTS[verdict]}${names && ` (${names}${failures.length > 10 ? '; …' : ''})`}`;
+    const names = someOf(failures.map(testLabel));
+    return `\`${command}\` ${VERDICTS[verdict]}${names && ` (${names})`}`;
   });
   return bullets(lines, 100);
 }
+
+const someOf = (names: string[]): string =>
+  [...names.slice(0, MOST_TESTS), ...(names.length > MOST_TESTS ? [`and ${names.length - MOST_TESTS} more`] : [])].join(
+    '; ',
+  );

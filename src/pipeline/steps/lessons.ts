@@ -43,6 +43,7 @@ export async function takeLessons(run: Run): Promise<void> {
     keepExperience(host.repository.root, experience);
     libraryOf(host.repository, config.knowledge).add(notesFrom(experience));
     if (lessons) folder.write('lessons', { lessons });
+    for (const { title } of lessons ?? []) run.emit({ type: 'notice', message: `Lesson kept: ${oneLine(title)}` });
   } catch (error) {
     warn(error);
   }

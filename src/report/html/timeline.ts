@@ -21,7 +21,8 @@ export function spansOf({ events }: Story): Span[] {
   for (const event of events) {
     if (event.type === 'opened') open = undefined;
     if (open) open.span.ms = event.time - open.since;
-    const text = lineFor(event)?.text;
+    const line = lineFor(event);
+    const text = line?.kind === 'detail' ? undefined : line?.text;
     if (event.type === 'step' || event.type === 'attempt') {
       const phase = event.type === 'step' ? event.step.replace('reviewTask', 'review') : 'implement';
       open = { span: { phase, label: text ?? phase, ms: 0, happenings: [] }, since: event.time };

@@ -59,8 +59,8 @@ export class LanguageServers {
 
   #commandFor(file: string): string | undefined {
     const { languageServers } = this.#config;
-    const name = languageOf(file)?.name ?? '';
-    return languageServers[name] ?? (file.endsWith('.h') ? languageServers.cpp : undefined);
+    const name = languageOf(file)?.name;
+    return (name && languageServers[name]) ?? (file.endsWith('.h') ? languageServers.cpp : undefined);
   }
 
   async #upToDate(command: string): Promise<Connection> {
