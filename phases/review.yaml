@@ -14,5 +14,6 @@ brief:
     earlier-findings,
     fixes,
     last-fix-diff,
+    base,
     diff,
   ]

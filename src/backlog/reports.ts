@@ -5,6 +5,7 @@ import { ensureRunsDir, nameRun } from '../record/runs.ts';
 import type { Repository } from '../workspace/repository.ts';
 import type { Night } from './batch.ts';
 import { conflictsBetween } from './conflicts.ts';
+import { indexPage } from './index-page.ts';
 import { finishedWork, type Outcome } from './outcome.ts';
 import { batchSummary, type Morning } from './summary.ts';
 
@@ -22,6 +23,7 @@ export async function writeReports(
   const folder = new RunFolder(path.join(ensureRunsDir(repository.root), nameRun('batch').id));
   const summary = batchSummary(morning);
   folder.writeText('summary.md', summary);
+  folder.writeText('index.html', indexPage(morning));
   return { folder, summary };
 }
 

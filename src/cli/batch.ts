@@ -99,7 +99,9 @@ async function batch(paths: string[], options: Options): Promise<void> {
   reportToWorkflow(env, summary, { status: isDone ? 'done' : 'failed', ...totals });
   if (options.json) printJson({ runs: night.outcomes.map(asJson), ...totals });
   else stdout.print(`\n${summary}`);
-  stderr.print(`The summary is in ${folder.path('summary.md')}`);
+  stderr.print(
+    `The summary is in ${folder.path('summary.md')}, and with links to each report in index.html beside it.`,
+  );
   process.exitCode = interrupts.exitCode ?? (isDone ? 0 : 1);
 }
 

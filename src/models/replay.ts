@@ -10,19 +10,13 @@ interface Recording extends Assignment {
   replies: Reply[];
 }
 
-/** Feeds a run's recorded replies back, at no cost. `replayed` is the run doing so, which may be resuming. */
-export function replayModels(dir: string, replayed: RunFolder): Models {
+/** Feeds a run's recorded replies back, at no cost. */
+export function replayModels(dir: string): Models {
   const recordings = readRecordings(new RunFolder(dir));
-  const take = ({ phase, place }: Assignment) => {
-    const at = recordings.findIndex((each) => each.phase === phase && (each.place ?? place) === place);
-    return at === -1 ? undefined : recordings.splice(at, 1)[0];
-  };
-  for (const done of readRecordings(replayed)) if (!done.place) take(done);
-
   return {
-    async open(assignment) {
-      const { phase, model } = assignment;
-      const recording = take(assignment);
+    async open({ phase, model, place }) {
+      // Of a job that was redone, after a crash or at a person's wish, only the last time counts.
+      const recording = recordings.findLast((each) => each.phase === phase && each.place === place);
       return {
         model: recording?.model ?? model,
         async send() {
@@ -53,8 +47,5 @@ function readRecordings(folder: RunFolder): Recording[] {
     else if (entry.type === 'reply') current?.replies.push({ ...entry, usage: NO_USAGE });
     else if (entry.type === 'end' && entry.outcome !== 'restarted' && current) recordings.push(current);
   }
-  // Of a job that was redone, after a crash or at a person's wish, only the last time counts.
-  return recordings.filter(
-    ({ place }, at) => !place || recordings.findLastIndex((each) => each.place === place) === at,
-  );
+  return recordings;
 }

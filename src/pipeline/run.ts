@@ -62,7 +62,7 @@ export class Run {
     );
     ({ signal: this.signal, clear: this.#clearDeadline } = deadline(config.limits, host.signal));
     this.models = record.replay
-      ? replayModels(record.replay, this.folder)
+      ? replayModels(record.replay)
       : liveModels({ ...host, config, meter: this.#budget, emit: this.emit, spend: () => this.#budget.spend });
   }
 

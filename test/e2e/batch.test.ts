@@ -44,6 +44,8 @@ test('Ctrl-C stops the live runs and starts no other, and the next batch finishe
   expect([first.code, statusesIn(first.stdout)]).toEqual([130, ['held', 'stopped']]);
   const { runs, dir } = JSON.parse(first.stdout);
   expect(fs.readFileSync(path.join(dir, 'summary.md'), 'utf8')).toContain('Interrupted by SIGINT');
+  const [, link = ''] = /href="(\.\.[^"]+)"/.exec(fs.readFileSync(path.join(dir, 'index.html'), 'utf8')) ?? [];
+  expect(path.join(dir, link)).toBe(path.join(runs[1].dir, 'report.html'));
   expect(first.stderr).toContain('[1/2] stopped: ../backlog/b.md');
 
   isFirstNight = false;

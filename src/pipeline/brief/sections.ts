@@ -102,6 +102,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
         event.type === 'problems' ? event.problems : (event.type === 'submission' && event.reason) || [],
       ),
     ),
+  base: ({ range }) => range.from,
   diff: ({ run, range }) => diffWithin(run.host.repository, range, charsFor(run, DIFF_SHARE)),
 };
 
