@@ -51,6 +51,6 @@ async function demo(options: CommonOptions): Promise<void> {
     ({ message, diff }) => `  ${message}\n${(diff?.files ?? []).map(({ file }) => `    ${file}\n`).join('')}`,
   );
   stderr.print(
-    `\nFiles in each commit:\n${commits.join('')}\nThe recorded run's own report, with its tokens: ${assetPath('runs/example/report.html')}\nTo run a ticket of your own: harness run ticket.md`,
+    `\nFiles in each commit:\n${commits.join('')}\nThe recorded run's own report, with its charts: ${assetPath('runs/example/report.html')}\nTo run a ticket of your own: harness run ticket.md`,
   );
 }

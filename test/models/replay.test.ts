@@ -18,7 +18,7 @@ async function recorded(replies: Reply[], places: string[]) {
     await run({ place }, { openTranscript: (label) => openTranscript(folder, label) }).catch(() => {});
   }
   requests.length = 0;
-  const models = replayModels(folder.dir, new RunFolder(folderOf()));
+  const models = replayModels(folder.dir);
   return { replay: (place: string) => run({ place }, { models }), requests, eventsOf };
 }
 

@@ -56,6 +56,7 @@ test('a stored run of format 1 opens whole', () => {
     'checks',
     'verification',
     'review',
+    'lessons',
   ] as const) {
     expect(folder.read(name)).toMatchObject(folder.readJson(`${name}.json`) as object);
   }
