@@ -46,8 +46,6 @@ const API_AT: Record<string, Api> = {
   '/v1/chat/completions': 'chat',
 };
 
-export type Provider = Awaited<ReturnType<typeof startProvider>>;
-
 /** A loopback server for all three protocols. `complaints` collects the requests that a real one would refuse. */
 export async function startProvider(respond: (request: Request) => Reply | Promise<Reply>, { remember = true } = {}) {
   const requests: Request[] = [];
