@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Command } from 'commander';
 import { removeRun } from '../pipeline/clean.ts';
-import { isFinished } from '../record/run-record.ts';
+import { hasWorkLeft } from '../record/run-record.ts';
 import { findRun, type ListedRun, listRuns, peek } from '../record/runs.ts';
 import { plural } from '../text/clip.ts';
 import { branchTip, checkoutsOf, deleteBranch, type Repository } from '../workspace/repository.ts';
@@ -33,7 +33,7 @@ async function clean(names: string[], options: Options): Promise<void> {
   const repository = await repositoryOf(options);
   const all = listRuns(repository.root);
   const isDue = (run: ListedRun) =>
-    'record' in run && (isFinished(run.record) || (options.unfinished && run.record.status !== 'running'));
+    'record' in run && (!hasWorkLeft(run.record) || (options.unfinished && run.record.status !== 'running'));
   const runs = names.length > 0 ? names.map((name) => peek(findRun(repository.root, name))) : all.filter(isDue);
   const removed = runs.map(({ folder }) => path.basename(folder.dir));
 

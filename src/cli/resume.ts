@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { Mistake } from '../errors.ts';
 import { type ResumeOptions, resumeRun } from '../pipeline/resume.ts';
 import type { RunFolder } from '../record/folder.ts';
-import { isFinished } from '../record/run-record.ts';
+import { hasWorkLeft } from '../record/run-record.ts';
 import { findRun, listRuns } from '../record/runs.ts';
 import { courierFor } from './courier.ts';
 import {
@@ -32,10 +32,7 @@ export function define(command: Command): void {
   example(command, 'harness resume', 'harness resume --answer "Round half up."');
 }
 
-async function resume(
-  name: string | undefined,
-  options: CommonOptions & ResumeOptions & { pr?: boolean },
-): Promise<void> {
+async function resume(name: string | undefined, options: CommonOptions & ResumeOptions): Promise<void> {
   if (options.answer?.trim() === '') throw new Mistake('The answer is empty. Give its text after --answer.');
   const repository = await repositoryOf(options);
   const folder = name
@@ -49,7 +46,7 @@ async function resume(
 
 /** A run that cannot be opened is not passed over: resuming it says what is wrong. */
 const latestUnfinished = (checkout: string): RunFolder | undefined =>
-  listRuns(checkout).find((run) => !('record' in run && isFinished(run.record)))?.folder;
+  listRuns(checkout).find((run) => !('record' in run) || hasWorkLeft(run.record))?.folder;
 
 function latestToRedo(checkout: string, { from }: ResumeOptions): RunFolder {
   const latest = findRun(checkout);

@@ -23,7 +23,7 @@ export function define(command: Command): void {
 async function rollback(name: string, options: CommonOptions & { to: string }): Promise<void> {
   const repository = await repositoryOf(options);
   const folder = findRun(repository.root, name);
-  const { record, dropped } = await rollBack({ repository, publish }, folder, options.to);
+  const { record, dropped } = await rollBack({ repository, env: process.env, publish }, folder, options.to);
   stderr.print(dropped ? `The dropped commits are kept at ${dropped}.` : 'No commit came after that task.');
   stderr.print(verdictText(storyOf(folder, record), stderr, options.repo));
   if (options.json) printJson({ ...summaryOf(record, folder.dir), dropped });

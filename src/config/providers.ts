@@ -53,5 +53,7 @@ export function secretsIn(env: Environment, config: Configured & Partial<Pick<Co
       : server.env.filter((name) => /KEY|TOKEN|SECRET|PASS|CREDENTIAL|AUTH/i.test(name)),
   );
   const keyVariables = [...BUILT_IN.values(), ...Object.values(config.providers)].flatMap(({ keyEnv }) => keyEnv ?? []);
-  return [...keyVariables, ...forServers, ...TOKEN_VARIABLES].flatMap((name) => env[name]?.trim() || []);
+  const values = [...keyVariables, ...forServers, ...TOKEN_VARIABLES].flatMap((name) => env[name]?.trim() || []);
+  // A local server's placeholder key is often its own name, and redacting that would spoil the stored config.
+  return values.filter((value) => !Object.keys(config.providers).some((provider) => provider.includes(value)));
 }

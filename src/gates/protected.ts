@@ -11,10 +11,8 @@ const ALWAYS_PROTECTED = '.harness/**';
 export const protectedGate: Gate = {
   name: 'protected',
   async judge(candidate) {
-    const { config, spec, change, runner } = candidate;
-    const reasonFor = protection(config, spec);
-    const touched = change.files.flatMap(({ path }) => (reasonFor(path) ? `${path} (${reasonFor(path)})` : []));
-    const breaches = [...touched, ...(await changedSymbols(candidate))];
+    const { spec, change, runner } = candidate;
+    const breaches = await breachesIn(candidate);
     if (breaches.length > 0)
       return `Put these back exactly as they were. No exception allows changing them:\n${bullets(breaches)}`;
 
@@ -25,6 +23,15 @@ export const protectedGate: Gate = {
     return undefined;
   },
 };
+
+type Judged = Pick<Candidate, 'config' | 'spec' | 'change'>;
+
+/** The protected paths and symbols that a change touches, each with its reason. */
+export async function breachesIn(judged: Judged): Promise<string[]> {
+  const reasonFor = protection(judged.config, judged.spec);
+  const touched = judged.change.files.flatMap(({ path }) => (reasonFor(path) ? `${path} (${reasonFor(path)})` : []));
+  return [...touched, ...(await changedSymbols(judged))];
+}
 
 /** Says why a path may not be changed, or nothing if it may. */
 export function protection(
@@ -44,7 +51,7 @@ export function splitSymbol(symbol: string): { file: string; name: string } {
   return { file: tidyPath(symbol.slice(0, at)), name: symbol.slice(at + 1) };
 }
 
-async function changedSymbols({ spec, change }: Candidate): Promise<string[]> {
+async function changedSymbols({ spec, change }: Judged): Promise<string[]> {
   const changed: string[] = [];
   for (const { text, symbols = [] } of spec.doNot) {
     for (const symbol of symbols) {

@@ -1,16 +1,14 @@
-import { statfsSync } from 'node:fs';
-import { Halt } from '../errors.ts';
 import type { Emit } from '../record/events.ts';
 import type { CheckResult, FailedTest } from '../record/evidence.ts';
 import { clip } from '../text/clip.ts';
 import { ending } from '../workspace/commands.ts';
+import { stopIfDiskFull } from '../workspace/disk.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 import { excerpt } from './excerpt.ts';
 import { readFailures } from './failures/index.ts';
 import { without } from './old-failures.ts';
 
 const KEPT_OUTPUT_CHARS = 20_000;
-const LOW_DISK_BYTES = 1_000_000;
 
 export interface RunnerSetting {
   /** The tests that were failing before the work began. */
@@ -107,9 +105,7 @@ export class CheckRunner {
     const first = await this.#once(command, { on });
     if (first.verdict !== 'failed' || first.timedOut) return first;
     if (this.#setting.knownFailing.includes(command)) return { ...first, verdict: 'unjudged' };
-    const { bavail, bsize } = statfsSync(this.#workspace.dir);
-    if (bavail * bsize < LOW_DISK_BYTES)
-      throw new Halt('stopped', `The disk is full, so \`${command}\` cannot be judged. Free some space.`);
+    stopIfDiskFull(this.#workspace.dir, command);
 
     const second = await this.#once(command, { on, again: true });
     const steadyFailures = without(first.failures, without(first.failures, second.failures));

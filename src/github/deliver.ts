@@ -65,7 +65,9 @@ export async function deliver(
   const title = plainTitle(story.spec?.title ?? record.title);
   try {
     const base = record.baseBranch ?? (await github.api.repos.get({ ...github.name })).data.default_branch;
-    return { branch, pull: await propose(github, { branch, base, title, body, isDraft }, open) };
+    const pull = await propose(github, { branch, base, title, body, isDraft }, open);
+    story.folder.write('run', { ...story.folder.read('run'), delivered: head });
+    return { branch, pull };
   } catch (error) {
     const problem = explain(error, `${open ? 'update' : 'open'} the pull request`, 'pull-requests: write');
     return open ? { branch, pull: open, problem } : { branch, problem, compareUrl: compareUrl(github, record, branch) };

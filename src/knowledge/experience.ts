@@ -20,21 +20,36 @@ export type Experience = z.infer<typeof Experience>;
 
 const storeOf = (checkout: string): string => path.join(runsDir(checkout), '.lessons');
 
+/** A run that ends a second time adds to its lessons. Its solved problem is that of its last ending. */
 export function keepExperience(checkout: string, experience: Experience): void {
-  writeAtomically(path.join(storeOf(checkout), `${experience.run}.json`), `${JSON.stringify(experience, null, 2)}\n`);
+  const file = path.join(storeOf(checkout), `${experience.run}.json`);
+  const earlier =
+    read(file)?.lessons.filter(({ title }) => !experience.lessons.some((each) => each.title === title)) ?? [];
+  writeAtomically(
+    file,
+    `${JSON.stringify({ ...experience, lessons: [...earlier, ...experience.lessons] }, null, 2)}\n`,
+  );
+}
+
+/** For a run that is taken back, whose fix may no longer exist. */
+export function forgetSolution(checkout: string, run: string): void {
+  const experience = read(path.join(storeOf(checkout), `${run}.json`));
+  if (experience?.solved) keepExperience(checkout, { ...experience, solved: undefined });
 }
 
 /** Newest first. A file that cannot be read is passed over. */
 export function readExperience(checkout: string): Experience[] {
   const dir = storeOf(checkout);
   const names = fs.existsSync(dir) ? fs.readdirSync(dir).sort().reverse() : [];
-  return names.flatMap((name) => {
-    try {
-      return Experience.parse(JSON.parse(fs.readFileSync(path.join(dir, name), 'utf8')));
-    } catch {
-      return [];
-    }
-  });
+  return names.flatMap((name) => read(path.join(dir, name)) ?? []);
+}
+
+function read(file: string): Experience | undefined {
+  try {
+    return Experience.parse(JSON.parse(fs.readFileSync(file, 'utf8')));
+  } catch {
+    return undefined;
+  }
 }
 
 /** A solved problem and each lesson, as notes. A lesson that two runs word alike has one id. */

@@ -1,6 +1,7 @@
 import { readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { phaseSettings, promptText } from '../config/phases.ts';
+import { withoutPrivate } from '../knowledge/privacy.ts';
 import { writeAtomically } from '../record/atomic.ts';
 import { Investigation } from '../record/handoffs.ts';
 import { runsDir } from '../record/runs.ts';
@@ -18,7 +19,9 @@ export function cachedInvestigation(run: Run): Investigation | undefined {
 
 /** A failed run leaves its investigation for the next try, and one that is done takes it away. */
 export function settleCache(run: Run, status: 'done' | 'failed'): void {
-  if (status === 'done') rmSync(fileOf(run), { force: true });
+  // The cache outlives the run's folder, and an investigation may quote what the ticket marked as private.
+  const said = JSON.stringify([run.folder.read('ticket'), run.record.answers]);
+  if (status === 'done' || withoutPrivate(said) !== said) rmSync(fileOf(run), { force: true });
   else writeAtomically(fileOf(run), run.redact(JSON.stringify(run.folder.read('investigation'))));
 }
 

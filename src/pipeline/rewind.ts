@@ -1,5 +1,6 @@
 import type { Phase } from '../config/schema.ts';
 import { Mistake } from '../errors.ts';
+import { forgetSolution } from '../knowledge/experience.ts';
 import type { Artifacts, RunFolder } from '../record/folder.ts';
 import { type Snapshot, START, Step } from '../record/progress.ts';
 import { headOf, type RunRecord } from '../record/run-record.ts';
@@ -50,6 +51,7 @@ export async function rewindTo(repository: Repository, folder: RunFolder, record
   const rewound: RunRecord = { ...record, machine, status: 'waiting', question: undefined };
   const dropped = headOf(rewound) === headOf(record) ? undefined : await keepDropped(repository, record);
   folder.write('run', rewound);
+  forgetSolution(repository.root, record.id);
   for (const [name, step] of WRITTEN_BY) if (rank(step) >= rank(machine.step)) folder.retire(name);
   return { record: rewound, dropped };
 }

@@ -1,6 +1,8 @@
+import { secretsIn } from '../config/providers.ts';
 import type { RunFolder } from '../record/folder.ts';
 import { lock } from '../record/lock.ts';
 import { headOf, type RunRecord } from '../record/run-record.ts';
+import { redactor } from '../text/redact.ts';
 import { moveBranch } from '../workspace/repository.ts';
 import { Workspace } from '../workspace/workspace.ts';
 import { reclaimBranch } from './branch.ts';
@@ -10,7 +12,7 @@ import { rewindTo, snapshotAfter } from './rewind.ts';
 
 /** Takes the commits after a task off a run's branch, and leaves the run waiting to go on from there. */
 export async function rollBack(
-  { repository, publish }: Pick<Host, 'repository' | 'publish'>,
+  { repository, env, publish }: Pick<Host, 'repository' | 'env' | 'publish'>,
   folder: RunFolder,
   task: string,
 ): Promise<{ record: RunRecord; dropped?: string }> {
@@ -19,7 +21,7 @@ export async function rollBack(
     const stored = folder.read('run');
     const snapshot = snapshotAfter(stored, task);
     const tip = await reclaimBranch(repository, stored);
-    await saveUnfinishedWork(repository, folder, stored);
+    await saveUnfinishedWork(repository, folder.scrubbing(redactor(secretsIn(env, stored.config))), stored);
     await Workspace.remove(repository, stored.id);
 
     const before = { ...stored, tip, reason: `Rolled back to ${task}.` };

@@ -2,14 +2,17 @@ import { mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { loadConfig } from '../config/load.ts';
 import { checkPrompts, phaseSettings } from '../config/phases.ts';
+import { secretsIn } from '../config/providers.ts';
 import { checkModels } from '../config/roles.ts';
 import { type Config, type Flags, PHASES, type Phase } from '../config/schema.ts';
 import { Mistake } from '../errors.ts';
+import { withoutPrivate } from '../knowledge/privacy.ts';
 import { checkRecording } from '../models/replay.ts';
 import { lock } from '../record/lock.ts';
 import { START } from '../record/progress.ts';
 import { FORMAT, type RunRecord } from '../record/run-record.ts';
 import { ensureRunsDir, nameRun } from '../record/runs.ts';
+import { redactor } from '../text/redact.ts';
 import { fingerprintOf, keyOf } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { TOOLS } from '../tools/index.ts';
@@ -43,7 +46,7 @@ export async function startRun(host: Host, ticket: Ticket, options: StartOptions
   const now = new Date().toISOString();
   const record: RunRecord = {
     format: FORMAT,
-    ...nameRun(ticket.id ? `${ticket.id} ${ticket.title}` : ticket.title),
+    ...nameRun(redactor(secretsIn(env, config))(withoutPrivate(`${ticket.id ?? ''} ${ticket.title}`))),
     title: ticket.title,
     ticket: { key: keyOf(ticket, repository.root), fingerprint: fingerprintOf(ticket) },
     status: 'running',

@@ -32,6 +32,10 @@ export const RunRecord = z.object({
   replay: z.string().optional(),
   /** Whether the investigation is a failed run's, so that no transcript holds it. */
   reusedInvestigation: z.boolean().optional(),
+  /** A digest of the spec and the plan that verify last judged by. */
+  verifiedAgainst: z.string().optional(),
+  /** The last commit that reached its pull request. */
+  delivered: z.string().optional(),
   /** The phase to pause after, until that has happened. */
   until: z.enum(PHASES).optional(),
   /** The question that the run is waiting on. */
@@ -48,3 +52,7 @@ export type RunRecord = z.infer<typeof RunRecord>;
 export const headOf = (record: RunRecord): string => commitsOf(record.machine.progress).at(-1) ?? record.base;
 
 export const isFinished = ({ status }: Pick<RunRecord, 'status'>): boolean => status === 'done' || status === 'failed';
+
+/** Whether a resume has anything to do: the run itself, or the pull request that was asked for. */
+export const hasWorkLeft = (record: RunRecord): boolean =>
+  !isFinished(record) || (record.flags.pr === true && ![record.base, record.delivered].includes(headOf(record)));

@@ -9,6 +9,7 @@ import { Mistake, messageOf } from '../errors.ts';
 import { wellFormedArguments } from '../models/model.ts';
 import { clip, oneLine } from '../text/clip.ts';
 import { Output } from '../workspace/output.ts';
+import { markedForReaping } from '../workspace/reaper.ts';
 import { defineTool, type Tool, ToolError } from './tool.ts';
 
 const START_MS = 60_000;
@@ -33,7 +34,9 @@ export interface McpConnection {
 export async function connectMcp(name: string, server: McpServer, setting: McpSetting): Promise<McpConnection> {
   const client = new Client({ name: 'harness', version: '1' });
   const said = new Output(2000);
-  const transport = transportTo(name, server, setting, said);
+  const marked = markedForReaping();
+  const transport = transportTo(name, server, setting, said, marked.env);
+  const close = () => client.close().finally(marked.kill);
   try {
     await client.connect(transport, { timeout: START_MS, signal: AbortSignal.any([setting.signal]) });
     const offered = [
@@ -45,10 +48,10 @@ export async function connectMcp(name: string, server: McpServer, setting: McpSe
     const tools = offered.filter((tool) => server.tools?.includes(tool.name) ?? true);
     return {
       tools: tools.map((tool) => ({ ...tool, name: `${name}_${tool.name}`.replace(/[^\w-]/g, '_').slice(0, 64) })),
-      close: () => client.close(),
+      close,
     };
   } catch (error) {
-    await client.close();
+    await close();
     const cause = error instanceof Error && error.cause ? ` (${messageOf(error.cause)})` : '';
     throw new Mistake(
       `The MCP server "${name}" could not be used: ${oneLine(messageOf(error), 300)}${cause}. Correct mcp.${name} in the config.\n${said}`.trim(),
@@ -56,7 +59,13 @@ export async function connectMcp(name: string, server: McpServer, setting: McpSe
   }
 }
 
-function transportTo(name: string, server: McpServer, { cwd, env }: McpSetting, said: Output): Transport {
+function transportTo(
+  name: string,
+  server: McpServer,
+  { cwd, env }: McpSetting,
+  said: Output,
+  mark: Record<string, string>,
+): Transport {
   const required = (variable: string) => {
     const value = env[variable];
     if (value === undefined) throw new Mistake(`${variable} is not set, and the MCP server "${name}" needs it.`);
@@ -74,7 +83,7 @@ function transportTo(name: string, server: McpServer, { cwd, env }: McpSetting, 
     command: 'bash',
     args: ['-c', server.command],
     cwd,
-    env: Object.fromEntries(variables),
+    env: { ...Object.fromEntries(variables), ...mark },
     stderr: 'pipe',
   });
   transport.stderr?.on('data', (chunk: Buffer) => said.add(chunk));

@@ -46,6 +46,13 @@ function report(): void {
 /** A value for a variable, by which all that a shell started can be found. */
 export const newMark = (): string => `${MARK_PREFIX}.${randomUUID()}`;
 
+/** For a process that another library starts: with `env` it dies with the harness, and `kill` ends it and its children. */
+export function markedForReaping(): { env: Record<string, string>; kill(): void } {
+  const [mark, since] = [newMark(), Date.now()];
+  report();
+  return { env: { HARNESS_SHELL: mark }, kill: () => killMarked(mark, since) };
+}
+
 /** Kills the daemons that left their group, known by a variable that they inherited. Only Linux can tell. */
 export function killMarked(mark: string, since: number): void {
   if (process.platform !== 'linux') return;

@@ -6,6 +6,7 @@ import { clip } from '../text/clip.ts';
 import { changedPaths } from './change.ts';
 import { type CommandSetting, type Commands, commandsIn, ending } from './commands.ts';
 import { copyInto, isCopied } from './copy.ts';
+import { diskFull } from './disk.ts';
 import { adoptHooks } from './hooks.ts';
 import { isManifest, NO_INSTALL_SCRIPTS } from './manifests.ts';
 import { type Places, placesOf } from './places.ts';
@@ -198,6 +199,8 @@ export class Workspace {
     this.#installed = undefined;
     const others = new Set([...this.#kept].filter((file) => !this.#installedFiles.has(file)));
     const result = await this.commands.run(config.setup, { network: true, env: distrusted ? NO_INSTALL_SCRIPTS : {} });
+    // An installer may have cleaned up after itself, so the disk need not be full any more.
+    if (result.exitCode !== 0 && /ENOSPC|No space left on device/.test(result.output)) throw diskFull(config.setup);
     await this.worktree.checkOut(tree);
     if (result.exitCode !== 0) throw new SetupFailed(`The setup command \`${config.setup}\``, result);
     this.#installedFiles = new Set((await this.keepLeftovers()).filter((file) => !others.has(file)));

@@ -15,7 +15,8 @@ test('run takes an issue, a refused pull request stops it short, and resume deli
 
   mend();
   const calls = provider.requests.length;
-  const second = await cli(['resume', id, '--pr', '--json']);
+  const second = await cli(['resume', '--json']);
+  expect((await cli(['resume'])).stderr).toContain('There is no unfinished run');
   expect([second.code, provider.requests.length]).toEqual([0, calls]);
   expect(github.pulls).toMatchObject([
     { html_url: JSON.parse(second.stdout).pullRequest, body: expect.stringMatching(/^Closes #1\n/) },

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { forgetSolution, keepExperience, notesFrom, readExperience } from '../../src/knowledge/experience.ts';
 import { Library } from '../../src/knowledge/library.ts';
 import { formatNote, parseNote } from '../../src/knowledge/note.ts';
 import { keepable } from '../../src/knowledge/privacy.ts';
@@ -80,4 +81,19 @@ test('what is kept holds no private passage, nothing repeated from one, and no c
   expect(
     await scrub(`Invoices fail for Initech (4471-A), and it costs us dearly. our-own-key ${token} <private>more`),
   ).toBe('Invoices fail for [redacted] ([redacted]), [redacted]. [redacted] [redacted]');
+});
+
+test('a run that ends again keeps its earlier lessons, and one that is taken back loses its solution', () => {
+  const { repo, remove } = makeScratch({});
+  onTestFinished(remove);
+  const ending = (title: string) => ({ format: 1 as const, run: 'r', files: [], lessons: [{ title, text: 'So.' }] });
+  keepExperience(repo, ending('First'));
+  keepExperience(repo, { ...ending('Second'), solved: { title: 'T', symptom: 'S', cause: 'C', fix: 'F' } });
+  const titles = () =>
+    readExperience(repo)
+      .flatMap(notesFrom)
+      .map(({ title }) => title);
+  expect(titles()).toEqual(['Solved: T', 'First', 'Second']);
+  forgetSolution(repo, 'r');
+  expect(titles()).toEqual(['First', 'Second']);
 });

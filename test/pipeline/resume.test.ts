@@ -3,8 +3,9 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { rollBack } from '../../src/pipeline/rollback.ts';
 import { findRun } from '../../src/record/runs.ts';
-import { BUILD_AREA, call, HALF_TASK, submit, TEST_AREA, TWO_TASKS } from '../support/project.ts';
+import { AREA_TASK, BUILD_AREA, call, HALF_TASK, submit, TEST_AREA, TWO_TASKS } from '../support/project.ts';
 import { OUT_OF_QUOTA } from '../support/provider.ts';
+import { writeFiles } from '../support/scratch.ts';
 import { type Stage, stage } from '../support/stage.ts';
 
 const rewrite = (dir: string, name: string, change: (text: string) => string) =>
@@ -151,4 +152,70 @@ test('a rollback keeps the task it names, and a resume builds the rest again', a
   const resumed = await world.resume();
   expect([resumed.status, resumed.commits[0], resumed.commits.length]).toEqual(['done', commits[0], 2]);
   expect(world.contexts('task').at(-1)?.brief).toContain(HALF_TASK.goal);
+});
+
+test('done answers to the hand-offs as they were last edited: a new task is built, and a changed spec verified again', async () => {
+  const world = await stage({ script: { task: TWO_TASKS.task } });
+  const { dir } = await world.run({ until: 'verify' });
+  const edit = (name: string, changes: object) =>
+    rewrite(dir, name, (text) => JSON.stringify({ ...JSON.parse(text), ...changes }));
+
+  edit('spec.json', { doNot: [{ text: 'No.', symbols: ['src/none.js#gone'] }] });
+  await expect(world.resume()).rejects.toThrow(/spec\.json.*no definition of gone/s);
+  edit('spec.json', { doNot: [{ text: 'Not after all.', paths: ['src/area.sh'] }] });
+  expect(await world.resume()).toMatchObject({
+    status: 'waiting',
+    reason: expect.stringMatching(/now forbids.*src\/area\.sh/s),
+  });
+
+  edit('spec.json', { doNot: [] });
+  edit('plan.json', { tasks: [AREA_TASK, HALF_TASK] });
+  expect((await world.resume({ until: 'verify' })).commits).toHaveLength(2);
+  edit('spec.json', { do: [{ id: 'C1', text: 'Something else.', check: 'false' }] });
+  world.configure({ limits: { fixRounds: 0 } });
+  expect(await world.resume()).toMatchObject({
+    status: 'failed',
+    reason: expect.stringContaining('check of criterion C1'),
+  });
+  expect(world.contexts('review')).toEqual([]);
+});
+
+test('a person can reword a blocker before it is fixed, or overrule it', async () => {
+  const world = await stage({
+    script: {
+      review: [submit.review({ severity: 'blocker', problem: 'Too terse.' })],
+      task: (_, nth) => (nth === 1 ? BUILD_AREA : [submit.task()]),
+    },
+  });
+  const { dir } = await world.run({ until: 'review' });
+  rewrite(dir, 'review.json', (text) => text.replace('"blocker"', '"fatal"'));
+  await expect(world.resume()).rejects.toThrow(/review\.json.*severity/s);
+  rewrite(dir, 'review.json', (text) => text.replace('"fatal"', '"blocker"').replace('Too terse.', 'Name the sides.'));
+  await world.resume({ until: 'review' });
+  expect(world.contexts('task')[1]?.brief).toContain('Blocker: Name the sides.');
+
+  rewrite(dir, 'review.json', (text) => text.replace('"blocker"', '"note"'));
+  expect([(await world.resume()).status, world.contexts('task').length]).toEqual(['done', 2]);
+});
+
+test('a setup that runs out of disk in the fresh checkout stops the run, and costs no fix round', async () => {
+  const world = await stage({
+    config: { setup: 'case $PWD in *.verify/*) echo ENOSPC; exit 1; esac', limits: { fixRounds: 0 } },
+  });
+  expect(await world.run()).toMatchObject({ status: 'stopped', reason: expect.stringContaining('The disk is full') });
+});
+
+test('copied files and private words reach neither a kept patch nor the name of the run, and a placeholder key spoils nothing', async () => {
+  const world = await stage({ script: { task: [TEST_AREA, call('ask', { question: 'Which?' })] } });
+  writeFiles(world.repo, { 'secrets/db.txt': 'hunter2' });
+  world.env.LOCAL_KEY = 'lm-studio';
+  const providers = { 'lm-studio': { api: 'chat', baseUrl: `${world.provider.url}/v1`, keyEnv: 'LOCAL_KEY' } };
+  world.configure({ copy: ['./secrets'], providers, models: { builder: 'lm-studio:coder' } });
+  fs.writeFileSync(world.ticket, '# <private>Initech</private> area is wrong');
+  await world.run();
+  const { id, file } = await world.resume({ answer: 'That one.' });
+  expect(id).toMatch(/^\d+-\d+-area-is-wrong-\w+$/);
+  expect(file('tasks/interrupted/1.patch').match(/^diff .*/gm)).toEqual([
+    'diff --git a/test/area.test.sh b/test/area.test.sh',
+  ]);
 });

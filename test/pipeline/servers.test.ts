@@ -1,9 +1,11 @@
 import { once } from 'node:events';
+import fs from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/streamableHttp.js';
 import { expect, onTestFinished, test } from 'vitest';
 import { assetPath } from '../../src/assets.ts';
+import { needs } from '../support/needs.ts';
 import { call, submit, together } from '../support/project.ts';
 import { specServer } from '../support/spec-server.mjs';
 import { stage } from '../support/stage.ts';
@@ -64,4 +66,17 @@ test('a server that fails to start is named, with what it said, before any model
   const world = await stage({ config: { mcp: { wiki: { command: 'echo no licence >&2; exit 1' } } } });
   await expect(world.run()).rejects.toThrow(/MCP server "wiki".*mcp\.wiki.*no licence/s);
   expect([world.provider.requests, world.git('branch', '--list', 'harness/*')]).toEqual([[], '']);
+});
+
+test('a server that ignores the end of its input still dies when the harness is killed', async (context) => {
+  needs(context, 'Linux', 'test -d /proc/self');
+  const world = await stage({
+    config: { mcp: { wiki: { command: `echo $$ > ../server.pid; ${command}; exec sleep 300` } } },
+    first: () => (world.signal('SIGKILL') ? { trouble: 'silent' } : undefined),
+  });
+  await world.cli(['run', world.ticket]);
+  const stat = `/proc/${Number(fs.readFileSync(`${world.root}/server.pid`, 'utf8'))}/stat`;
+  await expect
+    .poll(() => !fs.existsSync(stat) || fs.readFileSync(stat, 'utf8').includes(') Z '), { timeout: 20_000 })
+    .toBe(true);
 });

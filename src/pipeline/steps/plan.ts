@@ -1,6 +1,7 @@
+import type { Config } from '../../config/schema.ts';
 import { protection } from '../../gates/protected.ts';
 import { planProblems } from '../../record/consistency.ts';
-import { Plan, type PlannedTask } from '../../record/handoffs.ts';
+import { Plan, type PlannedTask, type Spec } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
 import { matcher, tidyPath } from '../../text/globs.ts';
 import { handoffFrom, unless } from '../consult.ts';
@@ -12,17 +13,12 @@ export async function plan(run: Run, progress: Progress): Promise<void> {
   const workspace = await run.cleanWorkspace();
   const spec = run.folder.read('spec');
   const files = await run.baseFiles();
-  const protects = protection(run.config, spec);
   let askedToSplit = false;
 
   const judge = unless<Plan>((value) => {
     const wide = askedToSplit ? [] : value.tasks.flatMap((task) => tooWide(task, files));
     askedToSplit ||= wide.length > 0;
-    return [
-      ...planProblems(value, spec),
-      ...value.tasks.flatMap((task) => impossible(task, protects, run.config.knownFailing)),
-      ...wide,
-    ];
+    return [...planProblems(value, spec), ...impossibleTasks(value.tasks, spec, run.config), ...wide];
   });
   run.folder.write(
     'plan',
@@ -30,19 +26,20 @@ export async function plan(run: Run, progress: Progress): Promise<void> {
   );
 }
 
-function impossible(
-  { id, scope, check }: PlannedTask,
-  protects: (file: string) => string | undefined,
-  knownFailing: string[],
-): string[] {
-  // A glob lies in a protected path if a made-up file that it matches does.
-  const reasons = scope.map((glob) => protects(tidyPath(glob).replaceAll('**', '_/_').replaceAll('*', '_')));
-  return [
-    ...(reasons.every(Boolean)
-      ? [`${id}: its whole scope may not be changed (${reasons[0]}). Plan another way, or ask.`]
-      : []),
-    ...(knownFailing.includes(check) ? [`${id}: \`${check}\` is known to fail, so it cannot decide a task.`] : []),
-  ];
+export function impossibleTasks(tasks: PlannedTask[], spec: Spec, config: Config): string[] {
+  const protects = protection(config, spec);
+  return tasks.flatMap(({ id, scope, check }) => {
+    // A glob lies in a protected path if a made-up file that it matches does.
+    const reasons = scope.map((glob) => protects(tidyPath(glob).replaceAll('**', '_/_').replaceAll('*', '_')));
+    return [
+      ...(reasons.every(Boolean)
+        ? [`${id}: its whole scope may not be changed (${reasons[0]}). Plan another way, or ask.`]
+        : []),
+      ...(config.knownFailing.includes(check)
+        ? [`${id}: \`${check}\` is known to fail, so it cannot decide a task.`]
+        : []),
+    ];
+  });
 }
 
 function tooWide({ id, scope }: PlannedTask, files: string[]): string[] {

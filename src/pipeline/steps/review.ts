@@ -54,7 +54,7 @@ async function reviewOf(
   });
 }
 
-const blockersIn = ({ findings }: Review): Problems =>
+export const blockersIn = ({ findings }: Review): Problems =>
   findings.filter(({ severity }) => severity === 'blocker').map(describe);
 
 const describe = ({ path, line, problem, fix }: Finding): string =>

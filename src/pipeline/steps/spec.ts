@@ -4,6 +4,7 @@ import { specProblems } from '../../record/consistency.ts';
 import { Spec } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
 import { shapeOf } from '../../symbols/shape.ts';
+import type { Repository } from '../../workspace/repository.ts';
 import { textAt } from '../../workspace/trees.ts';
 import { handoffFrom, unless } from '../consult.ts';
 import type { Run } from '../run.ts';
@@ -12,7 +13,7 @@ export async function spec(run: Run, progress: Progress): Promise<void> {
   const workspace = await run.cleanWorkspace();
   const judge = unless<Spec>(async (value) => [
     ...specProblems(value),
-    ...(await unknownSymbols(run, value)),
+    ...(await unknownSymbols(run.host.repository, run.head, value)),
     ...(await brokenAtBase(run, value)),
   ]);
   run.folder.write(
@@ -21,11 +22,11 @@ export async function spec(run: Run, progress: Progress): Promise<void> {
   );
 }
 
-async function unknownSymbols(run: Run, { doNot }: Spec): Promise<string[]> {
+export async function unknownSymbols(repository: Repository, base: string, { doNot }: Spec): Promise<string[]> {
   const problems: string[] = [];
   for (const symbol of doNot.flatMap(({ symbols = [] }) => symbols)) {
     const { file, name } = splitSymbol(symbol);
-    const shape = await shapeOf(file, (await textAt(run.host.repository, run.head, file)) ?? '', name);
+    const shape = await shapeOf(file, (await textAt(repository, base, file)) ?? '', name);
     if (shape === undefined) problems.push(`doNot: definitions in ${file} cannot be parsed. Use paths or a check.`);
     else if (shape === '')
       problems.push(`doNot: ${file} has no definition of ${name}. Name one that exists, or drop it.`);

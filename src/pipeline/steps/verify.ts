@@ -1,7 +1,13 @@
+import { Halt } from '../../errors.ts';
+import { breachesIn } from '../../gates/protected.ts';
 import { CheckRunner } from '../../gates/runner.ts';
 import { verificationProblems } from '../../record/consistency.ts';
+import type { RunFolder } from '../../record/folder.ts';
 import { type Spec, Verification } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
+import { bullets } from '../../text/clip.ts';
+import { digest } from '../../text/digest.ts';
+import { changeBetween } from '../../workspace/change.ts';
 import { SetupFailed, type Workspace } from '../../workspace/workspace.ts';
 import { handoffFrom, unless } from '../consult.ts';
 import type { Problems } from '../machine.ts';
@@ -9,12 +15,25 @@ import type { Run } from '../run.ts';
 
 export const freshCheckoutName = (runId: string): string => `${runId}.verify`;
 
+/** Changes whenever the spec or the plan does, and so outdates a verification. */
+export const contractIn = (folder: RunFolder): string => digest(folder.read('spec'), folder.read('plan'));
+
 /** Judges the branch in a fresh checkout, where nothing that the builder left untracked can hold it up. */
 export async function verify(run: Run, progress: Progress): Promise<Problems> {
   const { folder } = run;
   const spec = folder.read('spec');
   folder.retire('checks');
   folder.retire('verification');
+  run.save({ verifiedAgainst: contractIn(folder) });
+
+  // The gates saw each task under the spec of its day, which a person may have tightened since.
+  const change = await changeBetween(run.host.repository, run.record.base, run.head);
+  const breaches = await breachesIn({ config: run.config, spec, change });
+  if (breaches.length > 0)
+    throw new Halt(
+      'waiting',
+      `The branch changes what the spec now forbids. Roll those tasks back, or resume with --from plan:\n${bullets(breaches)}`,
+    );
 
   const workspace = await run.createWorkspace(freshCheckoutName(run.record.id)).catch((error: unknown) => {
     if (error instanceof SetupFailed) return error;

@@ -1,0 +1,66 @@
+import { planProblems, specProblems, verificationProblems } from '../record/consistency.ts';
+import type { RunFolder } from '../record/folder.ts';
+import { type Snapshot, Step } from '../record/progress.ts';
+import type { RunRecord } from '../record/run-record.ts';
+import { invalidFile } from '../text/validate.ts';
+import type { Repository } from '../workspace/repository.ts';
+import { impossibleTasks } from './steps/plan.ts';
+import { blockersIn } from './steps/review.ts';
+import { unknownSymbols } from './steps/spec.ts';
+import { contractIn, unmetCriteria } from './steps/verify.ts';
+
+const isPast = (step: Step, earlier: Step): boolean => Step.options.indexOf(step) > Step.options.indexOf(earlier);
+
+/** Holds hand-offs that a person may have edited to the rules that a model's are held to. */
+export async function checkHandoffs(
+  repository: Repository,
+  folder: RunFolder,
+  { base, config, verifiedAgainst }: RunRecord,
+  { step, progress }: Snapshot,
+): Promise<void> {
+  const demand = (name: string, problems: string[]) => {
+    if (problems.length > 0) throw invalidFile(folder.path(`${name}.json`), problems);
+  };
+  folder.read('ticket');
+  if (isPast(step, 'investigate')) folder.read('investigation');
+  if (!isPast(step, 'spec')) return;
+  const spec = folder.read('spec');
+  demand('spec', [...specProblems(spec), ...(await unknownSymbols(repository, base, spec))]);
+  if (!isPast(step, 'plan')) return;
+  const plan = folder.read('plan');
+  const left = plan.tasks.filter((task) => !progress.finished.some(({ id }) => id === task.id));
+  demand('plan', [...planProblems(plan, spec), ...impossibleTasks(left, spec, config)]);
+  folder.find('review');
+  const verification = step === 'verify' ? undefined : folder.find('verification');
+  // One that was made for another spec is not wrong, only out of date.
+  if (verification && verifiedAgainst === contractIn(folder))
+    demand('verification', verificationProblems(verification, spec));
+}
+
+/** Where a run has to go on from, so that `done` answers to the hand-offs as they read now. */
+export function followEdits(folder: RunFolder, record: RunRecord, snapshot: Snapshot): Snapshot {
+  if (!isPast(snapshot.step, 'plan') || snapshot.step === 'failed') return snapshot;
+  const { step, progress } = withEditedProblems(folder, snapshot);
+  if (!isPast(step, 'reviewTask')) return { step, progress };
+  const unverified = { ...progress, verified: false };
+  const isBuilt = folder.read('plan').tasks.every((task) => progress.finished.some(({ id }) => id === task.id));
+  if (!isBuilt) return { step: 'implement', progress: unverified };
+  const isCurrent = record.verifiedAgainst === contractIn(folder) && folder.has('verification.json');
+  return isCurrent ? { step, progress } : { step: 'verify', progress: unverified };
+}
+
+/** A fix task that is yet to be done fixes what the review or the verification says now. */
+function withEditedProblems(folder: RunFolder, snapshot: Snapshot): Snapshot {
+  const { progress } = snapshot;
+  const from = progress.fix?.from;
+  const [review, verification] = [folder.find('review'), folder.find('verification')];
+  const problems =
+    from === 'review'
+      ? review && blockersIn(review)
+      : from === 'verify'
+        ? verification && unmetCriteria(verification, folder.read('spec'))
+        : undefined;
+  if (!from || !problems) return snapshot;
+  if (problems.length > 0) return { ...snapshot, progress: { ...progress, fix: { from, problems } } };
+  return { step: from === 'review' ? 'done' : 'review', progress: { ...progress, fix: undefined, verified: true } };
+}
