@@ -33,22 +33,28 @@ interface Start extends Bounds {
   onGroup(group: number): void;
 }
 
-/** Shells with job control and nothing to do. They start the programs, since forking Node would block every run. */
-const idle = new Set<ChildProcessWithoutNullStreams>();
+/** A process group that has been made, and waits to be told its program. */
+interface Job {
+  /** A shell with job control. It does the forking, since forking Node would block every run. */
+  starter: ChildProcessWithoutNullStreams;
+  marker: string;
+  group: Promise<number>;
+}
+
+const idle = new Map<Job['starter'], Job>();
 
 /** Runs a program in a process group of its own, with closed input. What it leaves running stays in that group. */
 export function runProcess(argv: string[], start: Start): Promise<Finished> {
   accessSync(start.cwd);
-  const marker = `<${randomBytes(8).toString('hex')}>`;
-  const job = jobFor(argv, start, marker);
-  const [starter = newStarter(start.env)] = idle;
+  const program = programFor(argv, start);
+  const [job = prepareJob(newStarter(start.env))] = idle.values();
+  const { starter, marker } = job;
   idle.delete(starter);
   hold(starter, 'ref');
 
   return new Promise<Finished>((resolve, reject) => {
     const output = new Output(start.maxBytes);
     let held: Buffer = Buffer.alloc(0);
-    let group: number | undefined;
     let exitCode: number | undefined;
     let timedOut = false;
     let timer: NodeJS.Timeout | undefined;
@@ -57,10 +63,9 @@ export function runProcess(argv: string[], start: Start): Promise<Finished> {
       timer = setTimeout(act, Math.min(ms, LONGEST_TIMER_MS));
     };
 
-    function begin(said: Buffer): void {
-      group = Number.parseInt(said.toString(), 10);
+    function begin(group: number): void {
       start.onGroup(group);
-      starter.stdin.write('\n');
+      starter.stdin.write(`${program}\0`);
       after(start.timeoutMs, () => {
         timedOut = true;
         killGroup(group);
@@ -83,7 +88,8 @@ export function runProcess(argv: string[], start: Start): Promise<Finished> {
         after(DRAIN_MS, () => after(0, finish));
         read(data.subarray(end));
       } else {
-        idle.add(starter);
+        // The next job is made while nothing waits for it.
+        idle.set(starter, prepareJob(starter));
         finish();
       }
     }
@@ -100,30 +106,40 @@ export function runProcess(argv: string[], start: Start): Promise<Finished> {
     }
 
     starter.on('close', finish).on('error', reject);
-    starter.stderr.once('data', begin);
     starter.stdout.on('data', read);
-    starter.stdin.write(job);
+    job.group.then(begin).catch(reject);
   });
 }
 
 /**
- * The job names its group and waits for a line, so nothing starts that the harness could not end. A first marker gives
+ * The job names its group and waits for its program, so nothing starts that the harness could not end. A first marker gives
  * the status, so the end is seen even while a background server holds the output open. A second says that nothing
  * holds it any more. `cat` makes that output a real pipe: on the socket that Node provides, `> /dev/stderr` fails.
  */
-function jobFor(argv: string[], { cwd, env }: Start, marker: string): string {
+function prepareJob(starter: Job['starter']): Job {
+  const marker = `<${randomBytes(8).toString('hex')}>`;
+  const report = (status: string | number) => `printf '${marker}%03d' ${status}`;
+  const job = `{ read -r -d '' && eval "$REPLY"; ${report('$?')}; } 2>&1 3>&- | cat 3>&-`;
+  starter.stdin.write(`${job} & jobs -p %% >&3; wait; ${report(KILLED)}\n`);
+  const group = new Promise<number>((resolve) =>
+    starter.stderr.once('data', (said) => resolve(Number.parseInt(String(said), 10))),
+  );
+  return { starter, marker, group };
+}
+
+function programFor(argv: string[], { cwd, env }: Start): string {
   const variables = Object.entries(env).flatMap(([name, value]) =>
     value === undefined || OWN_OPTIONS.test(name) ? [] : `${name}=${value}`,
   );
   const enter = `cd ${quoted(cwd)} && { unset OLDPWD PATH; export -- ${variables.map(quoted).join(' ')} 2>/dev/null; :; }`;
-  const program = `read -r && ${enter} && ${argv.map(quoted).join(' ')} </dev/null`;
-  const report = (status: string | number) => `printf '${marker}%03d' ${status}`;
-  return `{ ${program}; ${report('$?')}; } 2>&1 3>&- | cat 3>&- & jobs -p %% >&3; wait; ${report(KILLED)}\n`;
+  return `${enter} && ${argv.map(quoted).join(' ')} </dev/null`;
 }
 
 function newStarter({ PATH }: Environment): ChildProcessWithoutNullStreams {
   const starter = spawn('bash', ['--norc'], { cwd: '/', env: { PATH: `${PATH}:/usr/bin:/bin` }, detached: true });
   starter.on('exit', () => idle.delete(starter));
+  // A job that waits prints nothing, unless someone has killed it.
+  starter.stdout.on('data', () => idle.delete(starter) && starter.stdin.end());
   starter.stdin.on('error', () => {}).write('exec 3>&2 2>/dev/null; set -m\n');
   return starter;
 }
