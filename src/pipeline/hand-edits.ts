@@ -1,8 +1,10 @@
+import { breachesIn } from '../gates/protected.ts';
 import { planProblems, specProblems, verificationProblems } from '../record/consistency.ts';
 import type { RunFolder } from '../record/folder.ts';
-import { type Snapshot, Step } from '../record/progress.ts';
+import { commitsOf, type Snapshot, Step } from '../record/progress.ts';
 import type { RunRecord } from '../record/run-record.ts';
 import { invalidFile } from '../text/validate.ts';
+import { changeBetween } from '../workspace/change.ts';
 import type { Repository } from '../workspace/repository.ts';
 import { impossibleTasks } from './steps/plan.ts';
 import { blockersIn } from './steps/review.ts';
@@ -30,6 +32,13 @@ export async function checkHandoffs(
   const plan = folder.read('plan');
   const left = plan.tasks.filter((task) => !progress.finished.some(({ id }) => id === task.id));
   demand('plan', [...planProblems(plan, spec), ...impossibleTasks(left, spec, config)]);
+  // The gates saw each commit under the spec of its day, which may have been tightened since.
+  const change = await changeBetween(repository, base, commitsOf(progress).at(-1) ?? base);
+  const breaches = await breachesIn({ config, spec, change });
+  demand(
+    'spec',
+    breaches.map((breach) => `doNot: the branch already changes ${breach}. Drop the rule, or resume with --from plan.`),
+  );
   folder.find('review');
   const verification = step === 'verify' ? undefined : folder.find('verification');
   // One that was made for another spec is not wrong, only out of date.

@@ -10,6 +10,7 @@ import { peek, runFolders } from '../record/runs.ts';
 import { uncommittedFiles } from '../workspace/checkout.ts';
 import type { Repository } from '../workspace/repository.ts';
 import { chooseSandbox, type SandboxChoice } from '../workspace/sandbox/choose.ts';
+import { type Turns, turns } from './turns.ts';
 
 /** What the runs of one process share. */
 export interface Host {
@@ -19,6 +20,7 @@ export interface Host {
   signal: AbortSignal;
   traffic: Traffic;
   commandSlots: LimitFunction;
+  turns: Turns;
   /** Only the first run to ask is given the warning. */
   sandbox(mode: Config['sandbox']): Promise<SandboxChoice>;
   /** By commit and checks, so that a batch runs each baseline once. */
@@ -48,6 +50,7 @@ export function createHost({ traffic = new Traffic(), commands = os.availablePar
   return {
     traffic,
     commandSlots: pLimit(commands),
+    turns: turns(commands),
     baselines: new Map(),
     uncommittedFiles() {
       uncommitted ??= uncommittedFiles(given.repository);

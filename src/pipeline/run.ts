@@ -86,6 +86,11 @@ export class Run {
     this.folder.write('run', this.record);
   }
 
+  /** Does a stretch of work that needs no model, once a core is free for it. */
+  inTurn<Value>(work: () => Promise<Value>): Promise<Value> {
+    return this.host.turns(this.#record.createdAt, work);
+  }
+
   /** The run's own workspace, holding exactly its head commit. */
   async cleanWorkspace(): Promise<Workspace> {
     if (this.#workspace) await this.#workspace.reset(this.head);

@@ -163,10 +163,7 @@ test('done answers to the hand-offs as they were last edited: a new task is buil
   edit('spec.json', { doNot: [{ text: 'No.', symbols: ['src/none.js#gone'] }] });
   await expect(world.resume()).rejects.toThrow(/spec\.json.*no definition of gone/s);
   edit('spec.json', { doNot: [{ text: 'Not after all.', paths: ['src/area.sh'] }] });
-  expect(await world.resume()).toMatchObject({
-    status: 'waiting',
-    reason: expect.stringMatching(/now forbids.*src\/area\.sh/s),
-  });
+  await expect(world.resume()).rejects.toThrow(/spec\.json.*already changes src\/area\.sh/s);
 
   edit('spec.json', { doNot: [] });
   edit('plan.json', { tasks: [AREA_TASK, HALF_TASK] });

@@ -56,7 +56,7 @@ async function attemptAt(task: Task, run: Run, progress: Progress): Promise<Atte
     progress,
     workspace,
     task,
-    handoff: { name: 'task', schema: TaskHandoff, judge },
+    handoff: { name: 'task', schema: TaskHandoff, judge: (value, model) => run.inTurn(() => judge(value, model)) },
   });
   if ('accepted' in ending) return { finished: { ...ending.accepted, problems: progress.fix?.problems } };
   const patch = await patchOf(workspace.repository, parent, await workspace.snapshot());

@@ -1,13 +1,9 @@
-import { Halt } from '../../errors.ts';
-import { breachesIn } from '../../gates/protected.ts';
 import { CheckRunner } from '../../gates/runner.ts';
 import { verificationProblems } from '../../record/consistency.ts';
 import type { RunFolder } from '../../record/folder.ts';
 import { type Spec, Verification } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
-import { bullets } from '../../text/clip.ts';
 import { digest } from '../../text/digest.ts';
-import { changeBetween } from '../../workspace/change.ts';
 import { SetupFailed, type Workspace } from '../../workspace/workspace.ts';
 import { handoffFrom, unless } from '../consult.ts';
 import type { Problems } from '../machine.ts';
@@ -26,29 +22,26 @@ export async function verify(run: Run, progress: Progress): Promise<Problems> {
   folder.retire('verification');
   run.save({ verifiedAgainst: contractIn(folder) });
 
-  // The gates saw each task under the spec of its day, which a person may have tightened since.
-  const change = await changeBetween(run.host.repository, run.record.base, run.head);
-  const breaches = await breachesIn({ config: run.config, spec, change });
-  if (breaches.length > 0)
-    throw new Halt(
-      'waiting',
-      `The branch changes what the spec now forbids. Roll those tasks back, or resume with --from plan:\n${bullets(breaches)}`,
-    );
-
-  const workspace = await run.createWorkspace(freshCheckoutName(run.record.id)).catch((error: unknown) => {
-    if (error instanceof SetupFailed) return error;
-    throw error;
-  });
-  if (workspace instanceof SetupFailed)
-    return reported(run, [`In a fresh checkout of the branch: ${workspace.message}`]);
-  const failures = await failingChecks(run, workspace, spec);
-  if (failures.length > 0) return reported(run, failures);
+  const checked = await run.inTurn(() => checkFreshly(run, spec));
+  if (Array.isArray(checked)) return reported(run, checked);
 
   const judge = unless<Verification>((value) => verificationProblems(value, spec));
   const handoff = { name: 'verification', schema: Verification, judge };
-  const verification = await handoffFrom({ phase: 'verify', run, progress, workspace, handoff });
+  const verification = await handoffFrom({ phase: 'verify', run, progress, workspace: checked, handoff });
   folder.write('verification', verification);
   return reported(run, unmetCriteria(verification, spec));
+}
+
+/** A fresh checkout in which every check passes, or else what fails. */
+async function checkFreshly(run: Run, spec: Spec): Promise<Workspace | Problems> {
+  try {
+    const workspace = await run.createWorkspace(freshCheckoutName(run.record.id));
+    const failures = await failingChecks(run, workspace, spec);
+    return failures.length > 0 ? failures : workspace;
+  } catch (error) {
+    if (error instanceof SetupFailed) return [`In a fresh checkout of the branch: ${error.message}`];
+    throw error;
+  }
 }
 
 async function failingChecks(run: Run, workspace: Workspace, spec: Spec): Promise<Problems> {
