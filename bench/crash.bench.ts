@@ -3,13 +3,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import pLimit from 'p-limit';
-import { listRuns } from '../src/record/runs.ts';
+import { listRuns, runFolders } from '../src/record/runs.ts';
 import { TWO_TASKS } from '../test/support/project.ts';
 import { makeWorld, type World } from '../test/support/world.ts';
 import { seeded } from './seeded.ts';
 
 const [runs = '200', seed = '1'] = process.argv.slice(2);
 const SIDE_BY_SIDE = 2;
+const POLL_MS = 10;
+const JITTER_MS = 100;
 const HANDOFFS = ['investigation', 'spec', 'plan', 'task', 'verification', 'review'];
 
 const latest = (world: World) => listRuns(world.repo).flatMap((run) => ('record' in run ? run.record : []))[0];
@@ -26,38 +28,39 @@ function endOf(world: World) {
   };
 }
 
-/** Starts a run, and resolves once it has a record to resume from. */
-async function start(world: World) {
-  const exited = world.cli(['run', world.ticket]);
-  for (let ended: unknown; !latest(world); ended = await Promise.race([exited, sleep(10)])) {
-    if (ended) throw new Error(`The run left no record: ${JSON.stringify(ended)}`);
-  }
-  return { exited };
+function eventsIn(world: World): number {
+  const [folder] = runFolders(world.repo);
+  return folder?.readText('events.jsonl')?.match(/\n/g)?.length ?? 0;
 }
 
 async function unkilled() {
   const world = await makeWorld({ script: TWO_TASKS });
-  const { exited } = await start(world);
-  const began = performance.now();
-  await exited;
-  const result = { ms: performance.now() - began, end: endOf(world), contexts: contextsIn(world) };
+  await world.cli(['run', world.ticket]);
+  const result = { events: eventsIn(world), end: endOf(world), contexts: contextsIn(world) };
   world.remove();
   return result;
 }
 
-const [reference] = await Promise.all(Array.from({ length: SIDE_BY_SIDE }, unkilled));
-if (reference?.end.status !== 'done') throw new Error('The unkilled run did not end done.');
+/** The moment is a random time after a random event. Drawn from the clock alone, it would shift with the load. */
+async function killAtRandom(world: World, events: number, random: () => number): Promise<void> {
+  const exited = world.cli(['run', world.ticket]);
+  const wanted = 1 + Math.floor(random() * events);
+  for (let ended: unknown; !ended && eventsIn(world) < wanted; ) ended = await Promise.race([exited, sleep(POLL_MS)]);
+  await sleep(random() * JITTER_MS);
+  world.signal('SIGKILL');
+  await exited;
+}
+
+const reference = await unkilled();
+if (reference.end.status !== 'done') throw new Error('The unkilled run did not end done.');
 const killedIn: Record<string, number> = {};
 
-async function killed(number: number, expected: NonNullable<typeof reference>): Promise<boolean> {
+async function killed(number: number): Promise<boolean> {
   const random = seeded(`${seed} ${number}`);
   for (;;) {
     const world = await makeWorld({ script: TWO_TASKS });
     try {
-      const { exited } = await start(world);
-      await sleep(random() * expected.ms);
-      world.signal('SIGKILL');
-      await exited;
+      await killAtRandom(world, reference.events, random);
       const record = latest(world);
       // The run got to its end first, so this draw tested nothing.
       if (record?.status === 'done') continue;
@@ -66,7 +69,7 @@ async function killed(number: number, expected: NonNullable<typeof reference>): 
       const { code, stderr } = await world.cli(['resume']);
       // Only the context that was in flight may be paid for again.
       const isSame =
-        code === 0 && isDeepStrictEqual(endOf(world), expected.end) && contextsIn(world) <= expected.contexts + 1;
+        code === 0 && isDeepStrictEqual(endOf(world), reference.end) && contextsIn(world) <= reference.contexts + 1;
       if (!isSame) console.error(`run ${number}: exit ${code}`, endOf(world), stderr);
       return isSame;
     } finally {
@@ -76,7 +79,7 @@ async function killed(number: number, expected: NonNullable<typeof reference>): 
 }
 
 const numbers = Array.from({ length: Number(runs) }, (_, number) => number);
-const same = (await pLimit(SIDE_BY_SIDE).map(numbers, (number) => killed(number, reference))).filter(Boolean).length;
+const same = (await pLimit(SIDE_BY_SIDE).map(numbers, (number) => killed(number))).filter(Boolean).length;
 console.log(`${same} of ${runs} killed runs ended with the same tree and commit count as an unkilled run.`);
 console.log(
   `Killed in: ${Object.entries(killedIn)
