@@ -1,4 +1,5 @@
 import { Mistake } from '../errors.ts';
+import { SHORTEST_SECRET } from '../text/redact.ts';
 import { parseFile } from '../text/validate.ts';
 import { type ConfigFile, type Environment, Provider } from './schema.ts';
 
@@ -55,5 +56,7 @@ export function secretsIn(env: Environment, config: Configured & Partial<Pick<Co
   const keyVariables = [...BUILT_IN.values(), ...Object.values(config.providers)].flatMap(({ keyEnv }) => keyEnv ?? []);
   const values = [...keyVariables, ...forServers, ...TOKEN_VARIABLES].flatMap((name) => env[name]?.trim() || []);
   // A local server's placeholder key is often its own name, and redacting that would spoil the stored config.
-  return values.filter((value) => !Object.keys(config.providers).some((provider) => provider.includes(value)));
+  const isName = (value: string) =>
+    value.length >= SHORTEST_SECRET && Object.keys(config.providers).some((provider) => provider.includes(value));
+  return values.filter((value) => !isName(value));
 }

@@ -1,5 +1,5 @@
 /** Shorter values are placeholders, such as a local server's key, and would match ordinary words. */
-const SHORTEST_SECRET = 8;
+export const SHORTEST_SECRET = 8;
 
 export type Redact = (text: string) => string;
 
