@@ -6,7 +6,7 @@ import { languageOf, STAND_INS } from './languages.ts';
 import { answersTo, dotted } from './syntax.ts';
 import { isUsed } from './uses.ts';
 
-const MAX_VOTERS = 64;
+const MAX_VOTERS = 200;
 
 /** What `name`, `Owner.name` or `path#name` asks for. */
 export interface Wanted {
