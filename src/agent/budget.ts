@@ -3,8 +3,7 @@ import { Halt } from '../errors.ts';
 import type { Meter } from '../models/models.ts';
 import type { Emit } from '../record/events.ts';
 import { addCharge, type Charge, dollarsOf, type Spend, unpricedTokensOf } from '../record/spend.ts';
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+import { LONGEST_TIMER_MS } from '../workspace/process.ts';
 
 /** A run's dollars and tokens, against its limits. */
 export class Budget implements Meter {

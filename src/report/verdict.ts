@@ -2,6 +2,7 @@ import { commitsOf } from '../record/progress.ts';
 import type { RunRecord, Status } from '../record/run-record.ts';
 import { dollarsOf, tokensOf } from '../record/spend.ts';
 import { clip, oneLine } from '../text/clip.ts';
+import { quoted } from '../workspace/launcher.ts';
 import { cost, short, tokens } from './figures.ts';
 import { harmless, type Screen, type Style } from './screen.ts';
 import type { Story } from './story.ts';
@@ -65,11 +66,11 @@ export function verdictText(
 }
 
 function nextCommands({ id, status, question, base, branch }: RunRecord, repoFlag: string): string[] {
-  const where = repoFlag && ` ${quoted(repoFlag)}`;
+  const where = repoFlag && ` ${shellWord(repoFlag)}`;
   const resume = `harness resume ${id}${where && ` --repo${where}`}`;
   if (status === 'done') return [`git${where && ` -C${where}`} log --patch ${short(base)}..${branch}`];
   if (status === 'failed') return [`${resume} --from implement`];
   return status === 'running' ? [] : [question ? `${resume} --answer "…"` : resume];
 }
 
-const quoted = (word: string): string => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+const shellWord = (word: string): string => (/^[\w./-]+$/.test(word) ? word : quoted(word));

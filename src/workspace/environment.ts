@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
+import { SHORTEST_SECRET } from '../text/redact.ts';
 
 /** Variables that would point git at another repository than the one it is asked about. */
 const GIT_LOCATION =
@@ -51,7 +52,7 @@ export const gitEnvironment = (env: Environment): Environment => ({
 /** For repository and model code. `passEnv` lets a variable through by name, unless it holds one of `secrets`. */
 export function commandEnvironment(env: Environment, secrets: string[], passEnv: string[]): Environment {
   const holdsSecret = (value: string) =>
-    secrets.some((secret) => (secret.length < 8 ? value.trim() === secret : value.includes(secret)));
+    secrets.some((secret) => (secret.length < SHORTEST_SECRET ? value.trim() === secret : value.includes(secret)));
   const isWithheld = (name: string) => GIT_LOCATION.test(name) || WITHHELD.some((pattern) => pattern.test(name));
   return {
     ...keep(env, (name, value) => !holdsSecret(value) && (passEnv.includes(name) || !isWithheld(name))),
