@@ -1,6 +1,6 @@
 import * as z from 'zod';
+import type { Endpoint } from './endpoint.ts';
 import { faultOf } from './fault.ts';
-import type { Endpoint } from './model.ts';
 import { clientOptions } from './transport.ts';
 
 const Listing = z.object({ data: z.array(z.object({ id: z.string() })) });

@@ -37,6 +37,7 @@ const OVER_MINUTE_LIMIT_TEXT = /^Request too large for/;
 export function faultOf(error: unknown): Fault {
   if (error instanceof Fault) return error;
   const outer: Record<string, unknown> = isRecord(error) ? error : { message: String(error) };
+  if (outer.cause instanceof Fault) return outer.cause;
   const body = innermost(outer);
   const status = [outer.status, body.code].find((each) => typeof each === 'number');
   const codes = [body.type, body.code, isRecord(body.details) && body.details.error_code, codeOf(outer.cause)];

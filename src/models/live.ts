@@ -1,9 +1,10 @@
-import { modelNameOf, providerOf, resolveProvider } from '../config/providers.ts';
+import { providerOf } from '../config/providers.ts';
 import { modelsOn, sideOf } from '../config/roles.ts';
 import type { Config, Environment, Provider } from '../config/schema.ts';
 import { Halt } from '../errors.ts';
 import type { Emit } from '../record/events.ts';
 import type { Spend, Usage } from '../record/spend.ts';
+import { endpointOf } from './endpoint.ts';
 import { Fault, isPassing } from './fault.ts';
 import type { Protocol } from './model.ts';
 import { type Assignment, type Meter, type Models, StartOver } from './models.ts';
@@ -40,14 +41,13 @@ export function liveModels({ config, env, traffic, meter, beforeCall, emit, spen
   const connections = new Map<string, ReturnType<typeof connect>>();
 
   async function connect(model: string) {
-    const provider = resolveProvider(providerOf(model), config, env);
-    const [protocol, cost] = await Promise.all([PROTOCOLS[provider.api](), costOf(model, config)]);
+    const endpoint = endpointOf(model, config, env);
+    const [protocol, cost] = await Promise.all([PROTOCOLS[endpoint.api](), costOf(model, config)]);
     if (!cost) {
       const message = `No price is known for ${model}, so limits.tokens (${limits.tokens}) binds it and the budget does not. Add it under prices in the config.`;
       emit({ type: 'warning', message });
     }
-    const converse = protocol({ ...provider, model: modelNameOf(model), idleMs: limits.idleSeconds * 1000 });
-    return { converse, cost, keyEnv: provider.keyEnv };
+    return { converse: protocol(endpoint), cost, keyEnv: endpoint.keyEnv };
   }
 
   function fallbackFor({ phase, model }: Assignment): string | undefined {
@@ -114,7 +114,7 @@ function explain({ kind, message, retryAfterMs }: Fault, model: string, keyEnv: 
   if (kind === 'key')
     return `${provider} did not accept the key (${message}). Check ${keyEnv ?? `providers.${provider}.keyEnv`}.`;
   if (kind === 'refusal') return `${model} answered with a refusal (${message}).`;
-  if (kind === 'invalid') return `${provider} rejected the request for ${model} (${message}).`;
+  if (kind === 'invalid') return `The request for ${model} was rejected (${message}).`;
   const asked = retryAfterMs ? ` It asks for a wait of ${Math.ceil(retryAfterMs / 1000)} s.` : '';
   return `${model} is unavailable for longer than limits.outageSeconds allows (${message}).${asked}`;
 }

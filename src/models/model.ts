@@ -1,8 +1,9 @@
-import type { Effort, Provider } from '../config/schema.ts';
+import type { Effort } from '../config/schema.ts';
 import type { Usage } from '../record/spend.ts';
 import type { Message, ToolCall } from '../record/transcript.ts';
 import { estimateTokens } from '../text/clip.ts';
 import { isRecord, jsonIn } from '../text/validate.ts';
+import type { Endpoint } from './endpoint.ts';
 
 export interface ToolDefinition {
   name: string;
@@ -39,12 +40,6 @@ export interface SendOptions {
  */
 export interface Conversation {
   send(message: Message, options: SendOptions): Promise<Reply>;
-}
-
-export interface Endpoint extends Provider {
-  key?: string;
-  model: string;
-  idleMs: number;
 }
 
 /** A protocol: starts conversations with one model. */

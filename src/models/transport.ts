@@ -3,7 +3,8 @@ import https from 'node:https';
 import { Readable } from 'node:stream';
 import { text as readText } from 'node:stream/consumers';
 import { isRecord, jsonIn } from '../text/validate.ts';
-import type { Endpoint } from './model.ts';
+import type { Endpoint } from './endpoint.ts';
+import { tunnel } from './tunnel.ts';
 
 /** The SDKs add headers from their own environment variables, whichever server they are pointed at. */
 const SENT_HEADERS = ['accept', 'content-type', 'user-agent', 'anthropic-version'];
@@ -23,13 +24,15 @@ export const clientOptions = (endpoint: Endpoint) => ({
  * A `fetch` that sends this provider's key and no other, follows no redirect, and fails after `idleMs` without a
  * byte. Node's own would give up after five silent minutes, whatever the config says.
  */
-function transport({ key, idleMs }: Endpoint): typeof fetch {
-  return (url, init = {}) =>
-    new Promise((resolve, reject) => {
-      const target = new URL(String(url));
-      const offered = [...new Headers(init.headers)].filter(([name]) => SENT_HEADERS.includes(name));
-      const headers = { ...Object.fromEntries(offered), ...(key && { authorization: `Bearer ${key}` }) };
-      const options = { method: init.method, headers, signal: init.signal ?? undefined, timeout: idleMs };
+function transport({ key, idleMs, proxy }: Endpoint): typeof fetch {
+  return async (url, init = {}) => {
+    const target = new URL(String(url));
+    const offered = [...new Headers(init.headers)].filter(([name]) => SENT_HEADERS.includes(name));
+    const headers = { ...Object.fromEntries(offered), ...(key && { authorization: `Bearer ${key}` }) };
+    const bounds = { signal: init.signal ?? undefined, timeout: idleMs };
+    const socket = proxy ? await tunnel(proxy, target, bounds) : undefined;
+    const options = { method: init.method, headers, ...bounds, ...(socket && { socket, agent: false }) };
+    return new Promise<Response>((resolve, reject) => {
       let incoming: http.IncomingMessage | undefined;
       const request = (target.protocol === 'https:' ? https : http).request(target, options, (message) => {
         incoming = message;
@@ -37,7 +40,11 @@ function transport({ key, idleMs }: Endpoint): typeof fetch {
       });
       request.on('timeout', () => (incoming ?? request).destroy(new Error(`nothing arrived for ${idleMs / 1000} s`)));
       request.on('error', reject).end(init.body);
+    }).catch((error: unknown) => {
+      socket?.destroy();
+      throw error;
     });
+  };
 }
 
 /** Servers shape their errors in ways that the SDKs lose or take for an empty stream, so each is put in the usual one. */

@@ -24,7 +24,7 @@ test.each<[string, Reply, RegExp]>([
   ['exhausted quota', OUT_OF_QUOTA, /quota at \w+ is exhausted \(429 No credit left\)/],
   ['a bad key', BAD_KEY, /did not accept the key .* Check (\w+_API_KEY|providers\.local\.keyEnv)/],
   ['a refusal', { ...echo('no'), trouble: 'refused' }, /refusal/],
-  ['an unknown model', failure(404, { message: 'No such model' }), /rejected the request .*No such model/],
+  ['an unknown model', failure(404, { message: 'No such model' }), /was rejected .*No such model/],
   ['a wait of hours', failure(429, { message: 'Later' }, { 'retry-after': '7200' }), /wait of 7200 s/],
 ])('%s stops the run at once, with the cause', async (_, reply, reason) => {
   const { open, requests } = await rig([reply]);
