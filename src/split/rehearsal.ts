@@ -21,8 +21,8 @@ const ARGUMENTS: Record<string, string> = {
   'commit-msg': '.git/COMMIT_EDITMSG',
 };
 /** What filters, and walks through history, look for in a git directory. */
-const SHARED = ['lfs', 'git-crypt', 'shallow', 'info/attributes', 'info/exclude'];
-const INSTALLED = /(^|\/)(node_modules|\.?venv)\/$/;
+const SHARED = ['lfs', 'git-crypt', 'shallow', 'info/attributes'];
+const INSTALLED = ['node_modules', '.venv', 'venv'];
 const MAX_OUTPUT_BYTES = 100_000;
 
 /** A hook is against a commit. */
@@ -112,10 +112,15 @@ export class Rehearsal {
       packedRefs(repository),
       git.fields(['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory']),
     ]);
-    this.#installed = ignored.filter((name) => INSTALLED.test(name)).map((name) => name.slice(0, -1));
+    this.#installed = ignored
+      .filter((name) => name.endsWith('/') && INSTALLED.includes(path.basename(name)))
+      .map((name) => name.slice(0, -1));
+    const excluded = await fs.promises.readFile(path.join(commonDir, 'info/exclude'), 'utf8').catch(() => '');
     const files = {
       HEAD: position.ref ? `ref: ${position.ref}` : position.head,
       'packed-refs': refs,
+      // A rule such as `node_modules/` misses a link, which a hook's `git add --all` would then stage.
+      'info/exclude': [excluded, ...INSTALLED].join('\n'),
       'objects/info/alternates': path.join(commonDir, 'objects'),
       config: [
         `[include]\npath = ${JSON.stringify(path.join(commonDir, 'config'))}`,

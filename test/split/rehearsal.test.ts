@@ -15,10 +15,11 @@ test('hooks see each commit staged on its parent, with the branch, config and pa
   world.write({ '.git/info/exclude': '.husky\n' });
   world.script(
     'node_modules/.bin/describe',
-    'echo $(git branch --show-current; git config team.name; git log -1 --format=%s; git status --porcelain -uno) "[$ANTHROPIC_API_KEY]"',
+    'echo $(git branch --show-current; git config team.name; git log -1 --format=%s; git status --porcelain) "[$ANTHROPIC_API_KEY]"',
   );
   world.script('.husky/_/commit-msg', 'exec sh "$(dirname "$0")/../commit-msg" "$@"');
-  world.script('.husky/commit-msg', '{ echo; node_modules/.bin/describe; } >> "$1"');
+  world.script('.husky/commit-msg', 'git add --all; { echo; node_modules/.bin/describe; } >> "$1"');
+  world.write({ 'api/.venv/.gitignore': '*\n' });
   world.script('.husky/_/post-commit', 'exit 0');
 
   await world.split();
