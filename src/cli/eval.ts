@@ -46,7 +46,7 @@ export function define(command: Command): void {
 async function action(file: string, options: Options): Promise<void> {
   const { judge } = options;
   const { instances: all, problems } = readInstances(file);
-  const instances = options.only ? pick(all, options.only) : all;
+  const instances = options.only === undefined ? all : pick(all, options.only);
   for (const problem of problems) stderr.print(harmless(`warning: ${file}: ${problem}`));
   const sharedConfig = options.config ? readSharedConfig(options.config) : undefined;
 

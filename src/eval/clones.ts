@@ -10,15 +10,19 @@ import { removeAll } from '../workspace/worktree.ts';
 import type { Instance } from './instances.ts';
 
 /** The user's clone of `owner/name`, bare or not, under any of the usual names. */
-export function findClone(repos: string, repo: string): string {
-  const names = [...new Set([repo, repo.replace('/', '__'), path.basename(repo)])];
-  const clone = names
+export const findClone = (repos: string, repo: string): string | undefined =>
+  namesFor(repo)
     .flatMap((name) => [name, `${name}.git`])
     .map((name) => path.join(repos, name))
     .find((dir) => ['.git', 'HEAD'].some((name) => fs.existsSync(path.join(dir, name))));
+
+export function requireClone(repos: string, repo: string): string {
+  const clone = findClone(repos, repo);
   if (clone) return clone;
-  throw new Mistake(`There is no clone of ${repo} in ${repos}. Clone it there as ${names.join(' or ')}.`);
+  throw new Mistake(`There is no clone of ${repo} in ${repos}. Clone it there as ${namesFor(repo).join(' or ')}.`);
 }
+
+const namesFor = (repo: string): string[] => [...new Set([repo, repo.replace('/', '__'), path.basename(repo)])];
 
 /**
  * Makes a repository that holds the base commit, its ancestors and their tags, and no other object. A worktree or a

@@ -67,6 +67,11 @@ export class Ledger {
     return this.#results.get(id);
   }
 
+  hasFinished(instance: Instance): boolean {
+    const result = this.find(instance);
+    return result !== undefined && isFinal(result);
+  }
+
   save(result: Result): Result {
     writeAtomically(this.pathOf(result.id, 'result.json'), `${JSON.stringify(result, null, 2)}\n`);
     this.#results.set(result.id, result);

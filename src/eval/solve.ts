@@ -22,7 +22,7 @@ export interface SolveSetting extends Method {
   ledger: Ledger;
   /** In place of each clone's own. */
   sharedConfig?: ConfigFile;
-  hostFor(repository: Repository): Host;
+  hostFor(repository: Repository, clone: string): Host;
 }
 
 /** Works on an instance in a repository of its own, which is kept for as long as there is something to go on with. */
@@ -30,8 +30,6 @@ export async function solve(instance: Instance, clone: string, setting: SolveSet
   const { id, ticket, base } = instance;
   const { ledger, env, flags } = setting;
   const file = setting.sharedConfig ?? readConfigFile(clone);
-  // A missing key is found before the history is copied.
-  configure(ledger.pathOf(id), file, setting);
   const dir = ledger.pathOf(id, 'repository', path.basename(instance.repo));
   const hasBegun = fs.existsSync(path.join(dir, '.harness/runs'));
   const repository = await (hasBegun ? openIsolated(dir, env) : isolate(clone, instance, dir, env));
@@ -40,7 +38,7 @@ export async function solve(instance: Instance, clone: string, setting: SolveSet
 
   const began = Date.now();
   const solver = setting.singleContext ? singleContext : phased;
-  const answer = await solver(setting.hostFor(repository), { ticket, base, config, flags });
+  const answer = await solver(setting.hostFor(repository, clone), { ticket, base, config, flags });
   const result = ledger.save({
     id,
     status: statusOf(answer, config.limits, Date.now() - began),

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { Halt } from '../../src/errors.ts';
+import { Halt, Mistake } from '../../src/errors.ts';
 import { tally } from '../../src/eval/tally.ts';
 import { benchmark, JUDGE } from '../support/benchmark.ts';
 import { BUILD_AREA, call, change, FIX_AREA, sh, submit, together } from '../support/project.ts';
@@ -38,7 +38,7 @@ test('a run sees nothing after the base, leaves the clone alone, and is resumed 
   expect(world.results('task')[0]).toMatch(/^v1\n\w+ Begin\n0$/m);
   expect(JSON.stringify(world.provider.requests)).not.toContain('GOLD');
   expect(stampsUnder(world.repo)).toEqual(before);
-  expect(fs.readdirSync(`${world.out}/instances/rooms-1`)).toEqual(['.harness', 'judge.log', 'result.json', 'run']);
+  expect(fs.readdirSync(`${world.out}/instances/rooms-1`)).toEqual(['judge.log', 'result.json', 'run']);
   await expect(world.evaluate({ singleContext: true })).rejects.toThrow('Name another folder with --out');
 });
 
@@ -62,7 +62,8 @@ test('one plain loop is done when it says so, and a judge, given then or later, 
     unjudged: 3,
   });
   const judge = `grep -q GOLD "$HARNESS_INSTANCE" && grep -q "$HARNESS_INSTANCE_ID" "$HARNESS_PREDICTION" && od -An -to1 caf*.txt; ${JUDGE}`;
-  const counts = tally(3, await world.evaluate({ ...plain, judge }), judge);
+  const keyless = { ...plain.env, ANTHROPIC_API_KEY: undefined };
+  const counts = tally(3, await world.evaluate({ ...plain, env: keyless, judge }), judge);
   expect(counts).toMatchObject({ solved: 2, wronglyDone: 1, unjudged: 0, unfinished: 0 });
   expect(Math.min(counts.tokens, counts.usd)).toBeGreaterThan(0);
   expect(fs.readFileSync(`${world.out}/instances/rooms-1/judge.log`, 'utf8')).toMatch(/143 +141 +146 +351/);
@@ -88,19 +89,47 @@ test('an interrupt keeps what is finished, and an instance that spent its budget
   expect(world.provider.requests).toHaveLength(2);
 });
 
-test('a missing key or folder is refused before any instance is begun', async () => {
+test('once a key is refused, no further instance is begun', async () => {
+  const world = await benchmark({ first: () => BAD_KEY });
+  world.list({}, {});
+  expect(await world.evaluate({ singleContext: true })).toMatchObject([{ id: 'rooms-1', status: 'stopped' }]);
+  expect(fs.readdirSync(`${world.out}/instances`)).toEqual(['rooms-1']);
+});
+
+test('a checkout that is given as the output folder keeps its config', async () => {
+  const world = await benchmark();
+  world.list({ repo: 'acme/other' });
+  await world.evaluate({ out: world.repo });
+  expect(world.git('status', '--porcelain', '.harness')).toBe('');
+});
+
+test('a missing key or a wrong folder is refused before any instance is begun', async () => {
   const world = await benchmark();
   world.list({});
   const env = { ...world.env, ANTHROPIC_API_KEY: undefined };
   await expect(world.evaluate({ env, singleContext: true })).rejects.toThrow('ANTHROPIC_API_KEY');
-  await expect(world.evaluate({ repos: `${world.root}/none` })).rejects.toThrow('--repos');
+  await expect(world.evaluate({ env, sharedConfig: undefined })).rejects.toThrow('For acme/rooms: ANTHROPIC_API_KEY');
+  for (const [option, place] of [
+    ['repos', `${world.root}/none`],
+    ['repos', world.source],
+    ['out', world.source],
+  ] as const) {
+    const refusal = await world.evaluate({ [option]: place }).catch((error: unknown) => error);
+    expect(refusal).toBeInstanceOf(Mistake);
+    expect(String(refusal)).toContain(`--${option}`);
+  }
   expect(fs.existsSync(`${world.out}/instances`)).toBe(false);
 });
 
-test('the sandbox hides the instances even in a folder that it shows, and git still works', async (context) => {
+test('the sandbox hides the instances and a linked clone even in a folder that it shows, and git still works', async (context) => {
   await sandboxFor(context, 'bubblewrap');
   const world = await benchmark({
-    script: { task: () => [sh(`cat '${world.source}' '${world.root}/ticket.md'; git log --oneline`), submit.task()] },
+    script: {
+      task: () => [
+        sh(`cat '${world.source}' '${world.repo}/src/area.sh' '${world.ticket}'; git log --oneline`),
+        submit.task(),
+      ],
+    },
   });
   world.list({});
   world.configure({ sandbox: 'required', expose: [world.root] });
