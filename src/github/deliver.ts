@@ -31,14 +31,9 @@ export const discussionDigest = ({ ticket, answers }: Assignment): string => dig
 
 /**
  * Pushes a run's commits and opens their pull request: a draft unless the run is done. What goes wrong is a `problem`,
- * not an exception. `pushed` is a tip that an earlier run is known to have left.
+ * not an exception.
  */
-export async function deliver(
-  repository: Repository,
-  github: GitHub,
-  result: Result,
-  pushed?: string,
-): Promise<Delivery> {
+export async function deliver(repository: Repository, github: GitHub, result: Result): Promise<Delivery> {
   const { record, dir } = result;
   const head = headOf(record);
   if (head === record.base) return {};
@@ -46,14 +41,15 @@ export async function deliver(
   const ticket = story.folder.read('ticket');
   const key = record.ticket?.key ?? record.id;
   const isDraft = record.status !== 'done';
+  const origin = new Origin(repository, github);
 
   let destination: Destination;
   try {
-    destination = await survey(repository, github, { ticket, key, pushed });
+    destination = await survey(repository, github, ticket, key);
     const { branch, tip, open, isReplaceable } = destination;
     if (!isReplaceable) throw new Mistake(`${branch} holds commits that are not from a run on this ticket.`);
     if (isDraft && open && isReady(open)) throw new Mistake(`${branch} holds finished work, and this run's is not.`);
-    await new Origin(repository, github).push(head, branch, tip);
+    await origin.push(head, branch, tip);
   } catch (error) {
     return setAside(repository, github, result, messageOf(error));
   }
@@ -69,6 +65,8 @@ export async function deliver(
     story.folder.write('run', { ...story.folder.read('run'), delivered: head });
     return { branch, pull };
   } catch (error) {
+    // Without the mark, the next runner would take these commits for a person's. The problem to report is the first.
+    await origin.mark(head, branch).catch(() => {});
     const problem = explain(error, `${open ? 'update' : 'open'} the pull request`, 'pull-requests: write');
     return open ? { branch, pull: open, problem } : { branch, problem, compareUrl: compareUrl(github, record, branch) };
   }

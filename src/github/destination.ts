@@ -18,23 +18,26 @@ export interface Destination {
   isReplaceable: boolean;
 }
 
-/** How a ticket's branch stands. `pushed` is a tip that an earlier run is known to have left. */
+/** How a ticket's branch stands. */
 export async function survey(
   repository: Repository,
   github: GitHub,
-  { ticket, key, pushed }: { ticket: Ticket; key: string; pushed?: string },
+  ticket: Ticket,
+  key: string,
 ): Promise<Destination> {
   const branch = branchFor(ticket, key, github);
-  const tip = await new Origin(repository, github).tip(branch);
+  const origin = new Origin(repository, github);
+  const tip = await origin.tip(branch);
   // With no branch there is no open pull request either, so a first push does not depend on the API.
   if (!tip) return { branch, isReplaceable: true };
   const pulls = await orRefuse(listPulls(github, branch), 'list pull requests', 'pull-requests: write');
   const isReplaceable =
-    [pushed, ...pulls.map(({ stamp }) => stamp.head)].includes(tip) ||
+    pulls.some(({ stamp }) => stamp.head === tip) ||
     (await isAncestor(repository, tip, 'HEAD')) ||
     listRuns(repository.root).some(
       (run) => 'record' in run && run.record.ticket?.key === key && headOf(run.record) === tip,
-    );
+    ) ||
+    (await origin.marked(branch)) === tip;
   return { branch, tip, isReplaceable, open: pulls.find(({ state }) => state === 'open') };
 }
 

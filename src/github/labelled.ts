@@ -1,4 +1,3 @@
-import { headOf } from '../record/run-record.ts';
 import { code, prose } from '../report/markdown.ts';
 import { fingerprintOf, keyOf } from '../ticket/identity.ts';
 import { orRefuse } from './client.ts';
@@ -20,9 +19,8 @@ export async function onLabelled(job: Job, { issue }: Labelled): Promise<Handled
   const assignment = await assignmentFrom(github, trust, issue, thread, asOf);
   const { ticket, answers } = assignment;
 
-  const pushed = thread.stamp.head;
   const key = keyOf(ticket, repository.root);
-  const destination = await orTell(job, thread, survey(repository, github, { ticket, key, pushed }));
+  const destination = await orTell(job, thread, survey(repository, github, ticket, key));
   const ignored = reasonNotToRun(assignment, destination);
   if (ignored) {
     const instead = destination.open
@@ -34,13 +32,10 @@ export async function onLabelled(job: Job, { issue }: Labelled): Promise<Handled
 
   const result = await runFor(job, thread, ticket, { answers });
   const { record } = result;
-  const delivery = await deliver(repository, github, result, pushed);
+  const delivery = await deliver(repository, github, result);
   const again = `take the ${code(label)} label off and put it on again`;
   const prompts = { toAnswer: `Answer in a comment, then ${again}.`, toRetry: `To try again, ${again}.` };
-  await tell(job, thread, statusText(record, delivery, prompts), {
-    ...(record.question && thread.asking(record.question)),
-    ...(delivery.branch === destination.branch && { head: headOf(record) }),
-  });
+  await tell(job, thread, statusText(record, delivery, prompts), record.question ? thread.asking(record.question) : {});
   return { ...result, delivery };
 }
 

@@ -7,6 +7,7 @@ import type { GitHub } from './client.ts';
 
 const TRIES = 4;
 const TIMEOUT_MS = 300_000;
+const MARKS = 'refs/harness/pushed';
 const PASSING =
   /returned error: (5\d\d|429)|HTTP 5\d\d|Could not resolve host|timed out|Connection reset|Failed to connect|hung up|early EOF|Internal Server Error/i;
 const MOVED = /stale info|non-fast-forward|fetch first|but expected|reference already exists/;
@@ -49,10 +50,17 @@ export class Origin {
     this.#env = { ...Object.fromEntries(settings), GIT_CONFIG_COUNT: String(first + 2) };
   }
 
-  async tip(branch: string): Promise<string | undefined> {
-    const ref = `refs/heads/${branch}`;
-    const lines = (await this.#git(branch, ['ls-remote', 'origin', ref])).split('\n');
-    return lines.find((line) => line.endsWith(`\t${ref}`))?.split('\t')[0];
+  tip(branch: string): Promise<string | undefined> {
+    return this.#find(branch, `refs/heads/${branch}`);
+  }
+
+  /** Notes that a run left a branch at this commit, for when no pull request says so. */
+  async mark(commit: string, branch: string): Promise<void> {
+    await this.#git(branch, ['push', '--no-follow-tags', 'origin', `+${commit}:${MARKS}/${branch}`]);
+  }
+
+  marked(branch: string): Promise<string | undefined> {
+    return this.#find(branch, `${MARKS}/${branch}`);
   }
 
   /** Fetches a branch's commits, touching no ref, and returns its tip. */
@@ -68,6 +76,11 @@ export class Origin {
     const ref = `refs/heads/${branch}`;
     const lease = expected ? [`--force-with-lease=${ref}:${expected}`] : [];
     await this.#git(branch, ['push', '--no-follow-tags', ...lease, 'origin', `${commit}:${ref}`]);
+  }
+
+  async #find(branch: string, ref: string): Promise<string | undefined> {
+    const lines = (await this.#git(branch, ['ls-remote', 'origin', ref])).split('\n');
+    return lines.find((line) => line.endsWith(`\t${ref}`))?.split('\t')[0];
   }
 
   async #git(branch: string, args: string[], tried = 1): Promise<string> {

@@ -80,6 +80,19 @@ test('the branch is pushed though the API refuses everything, and a second deliv
   expect(github.pulls).toMatchObject([{ head: { ref: BRANCH }, body: expect.stringMatching(/^Closes #7\n/) }]);
 });
 
+test('a branch that got no pull request is replaced by a run on another machine, and no second branch appears', async () => {
+  const { github, send } = await newGitHub();
+  const elsewhere = world.git('commit-tree', '-p', 'main', '-m', 'Another try', 'main^{tree}');
+  const record = JSON.parse(JSON.stringify(done.record).replaceAll(headOf(done.record), elsewhere));
+  const mend = github.fail(/POST \/pulls/, FORBIDDEN);
+  await send({ ...done, record });
+  expect(github.git('rev-parse', BRANCH)).toBe(elsewhere);
+  mend();
+
+  expect(await send(done)).toMatchObject({ branch: BRANCH, pull: { number: 1 } });
+  expect([github.branches(), github.git('rev-parse', BRANCH)]).toEqual([[BRANCH, 'main'], headOf(done.record)]);
+});
+
 test('a base that is not on GitHub is named as the cause', async () => {
   const { send } = await newGitHub();
   const { problem } = await send({ ...done, record: { ...done.record, baseBranch: 'local' } });
