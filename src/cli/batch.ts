@@ -8,7 +8,7 @@ import type { Shard } from '../backlog/shard.ts';
 import { loadConfig } from '../config/load.ts';
 import { checkModels } from '../config/roles.ts';
 import { connectToOrigin, type GitHub } from '../github/client.ts';
-import { reportToWorkflow } from '../github/workflow.ts';
+import { reportFailure, reportToWorkflow } from '../github/workflow.ts';
 import { Traffic } from '../models/traffic.ts';
 import { createHost } from '../pipeline/host.ts';
 import { checkPhases } from '../pipeline/start.ts';
@@ -58,7 +58,12 @@ export function define(command: Command): void {
     .option('--shard <i/n>', 'take only part i of n', shard)
     .addOption(budgetOption('the most dollars for the whole batch; limits.usd still caps each ticket'))
     .option('--retry-failed', 'try failed tickets again though they have not changed');
-  withModelOptions(command).addOption(prOption()).addOption(jsonOption()).action(batch);
+  withModelOptions(command)
+    .addOption(prOption())
+    .addOption(jsonOption())
+    .action((paths: string[], options: Options) =>
+      batch(paths, options).catch((error) => reportFailure(process.env, error)),
+    );
   example(command, 'harness batch backlog/ export.csv --budget 40', 'harness batch --label nightly --shard 1/3 --pr');
 }
 

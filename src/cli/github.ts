@@ -1,13 +1,12 @@
 import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
 import { readConfigFile } from '../config/load.ts';
-import { messageOf } from '../errors.ts';
 import { trustIn } from '../github/access.ts';
 import { connectToOrigin } from '../github/client.ts';
 import { readEvent } from '../github/event.ts';
 import { handle } from '../github/handle.ts';
-import { reportToWorkflow } from '../github/workflow.ts';
-import { block, prose } from '../report/markdown.ts';
+import { reportFailure, reportToWorkflow } from '../github/workflow.ts';
+import { prose } from '../report/markdown.ts';
 import { harmless } from '../report/screen.ts';
 import {
   budgetOption,
@@ -31,7 +30,7 @@ export function define(command: Command): void {
   withModelOptions(command)
     .addOption(budgetOption('the most dollars to spend'))
     .addOption(jsonOption())
-    .action((options: CommonOptions) => github(options).catch(reportFailure));
+    .action((options: CommonOptions) => github(options).catch((error) => reportFailure(process.env, error)));
   example(command, 'harness github --sandbox required');
 }
 
@@ -58,10 +57,4 @@ function ignore(reason: string, { json }: CommonOptions): void {
   stderr.print(`Nothing to do: ${harmless(reason)}.`);
   reportToWorkflow(process.env, `Nothing to do: ${prose(reason)}.`, { status: 'ignored' });
   if (json) printJson({ status: 'ignored', reason });
-}
-
-/** The job's page says what to change, so that nobody has to search the log. */
-function reportFailure(error: unknown): never {
-  reportToWorkflow(process.env, `**The run could not start.**\n\n${block(messageOf(error))}`, { status: 'invalid' });
-  throw error;
 }

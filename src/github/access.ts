@@ -17,10 +17,12 @@ export const mayStamp = async (trust: Trust, author: Account | null | undefined)
 /** Asks the API, once per account: an event's own `author_association` says nothing about write access. */
 export function trustIn({ api, name }: GitHub, bots: string[]): Trust {
   const answers = new Map<string, Promise<boolean>>();
+  // A 404 is an account that is gone, unless the token cannot see the repository at all.
   const mayWrite = (username: string) =>
     api.repos.getCollaboratorPermissionLevel({ ...name, username }).then(
       ({ data }) => ['admin', 'maintain', 'write'].includes(data.permission),
-      (error: unknown) => (statusOf(error) === 404 ? false : Promise.reject(error)),
+      (error: unknown) =>
+        statusOf(error) === 404 ? api.repos.get({ ...name }).then(() => false) : Promise.reject(error),
     );
   return async (account) => {
     if (!account) return false;

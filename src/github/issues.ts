@@ -85,6 +85,9 @@ export async function fetchIssue(
   const read = async () => {
     const { data: issue } = await github.api.issues.get({ ...name, issue_number: number });
     if (issue.pull_request) throw new Mistake(`${referenceTo(github, number)} is a pull request. Name an issue.`);
+    // GitHub redirects to an issue that was transferred, whose new number is another issue's here.
+    if (issue.number !== number)
+      throw new Mistake(`${referenceTo(github, number)} has moved. Name it by its new address: ${issue.html_url}`);
     return assignmentFrom(github, trust, issue, await Thread.read(github, trust, number));
   };
   return orRefuse(read(), `read ${referenceTo(github, number)}`, 'issues: read');

@@ -14,6 +14,10 @@ const MOVED = /stale info|non-fast-forward|fetch first|but expected|reference al
 
 const REMEDIES: [RegExp, string][] = [
   [
+    /'refs\/heads\/harness' exists|directory file conflict/,
+    'Rename the branch "harness" on origin: it blocks harness/**.',
+  ],
+  [
     /protected branch|GH006|GH013|rule violation|hook declined/i,
     'Let the token push to harness/** in the branch protection rules or rulesets.',
   ],

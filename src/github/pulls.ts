@@ -35,15 +35,18 @@ interface Listed {
   merged_at: string | null;
   user: Account | null;
   head: { ref: string; repo: { full_name: string } | null };
-  base?: { ref: string };
+  base?: { ref: string; repo?: { full_name: string } };
 }
 
 export const isSameRepo = (fullName: string | undefined, { owner, repo }: GitHub['name']): boolean =>
   fullName?.toLowerCase() === `${owner}/${repo}`.toLowerCase();
 
 async function pullOf(github: GitHub, listed: Listed, trust: Trust = trustIn(github, [])): Promise<Pull> {
-  const { number, title, body, state, head } = listed;
-  const isLocal = isSameRepo(head.repo?.full_name, github.name);
+  const { number, title, body, state, head, base } = listed;
+  // A repository that was renamed still answers to its old name, but replies with the new one.
+  const isLocal = base?.repo
+    ? head.repo?.full_name === base.repo.full_name
+    : isSameRepo(head.repo?.full_name, github.name);
   const stamp = isLocal && stampIn(body);
   return {
     number,
@@ -52,7 +55,7 @@ async function pullOf(github: GitHub, listed: Listed, trust: Trust = trustIn(git
     title,
     body: body ?? '',
     branch: head.ref,
-    base: listed.base?.ref,
+    base: base?.ref,
     state: state === 'open' ? 'open' : listed.merged_at ? 'merged' : 'closed',
     isDraft: listed.draft === true,
     isLocal,

@@ -1,5 +1,7 @@
 import { appendFileSync } from 'node:fs';
 import type { Environment } from '../config/schema.ts';
+import { messageOf } from '../errors.ts';
+import { block } from '../report/markdown.ts';
 import { oneLine } from '../text/clip.ts';
 
 /** GitHub drops a summary of over 1 MiB. */
@@ -15,4 +17,10 @@ export function reportToWorkflow(
   // On one line each, no value can start another output.
   const lines = Object.entries(outputs).map(([name, value = '']) => `${name}=${oneLine(String(value), 2000)}\n`);
   if (env.GITHUB_OUTPUT) appendFileSync(env.GITHUB_OUTPUT, lines.join(''));
+}
+
+/** Passes an error on, having put it on the job's page so that nobody has to search the log. */
+export function reportFailure(env: Environment, error: unknown): never {
+  reportToWorkflow(env, `**The harness could not go on.**\n\n${block(messageOf(error))}`, { status: 'invalid' });
+  throw error;
 }

@@ -58,14 +58,17 @@ test('Ctrl-C stops the live runs and starts no other, and the next batch finishe
   expect([world.git('status', '--porcelain'), world.git('worktree', 'list').split('\n').length]).toEqual(['', 1]);
 });
 
-test('a cycle or a wrong shard is exit 2, and no model is called', async () => {
+test("a cycle or a wrong shard is exit 2, no model is called, and a job's page says why", async () => {
   const world = await backlogStage();
   world.add('a', 'ask', { after: 'b' });
   world.add('b', 'ask', { after: 'a' });
+  const summary = path.join(world.root, 'summary');
+  Object.assign(world.env, { GITHUB_STEP_SUMMARY: summary });
   const ended = await Promise.all([world.cli(['batch', '../backlog']), world.cli(['batch', '.', '--shard', '0/2'])]);
   expect(ended).toMatchObject([
     { code: 2, stderr: expect.stringContaining('cycle') },
     { code: 2, stderr: expect.stringContaining('from 1 to N') },
   ]);
   expect(world.provider.requests).toEqual([]);
+  expect(fs.readFileSync(summary, 'utf8')).toContain('cycle');
 });

@@ -101,6 +101,18 @@ test("a public issue is read without a token, with its author's comments alone; 
   await expect(fetchIssue({ ...SHOP, number: 3 }, env)).rejects.toThrow(/acme\/shop#3.*Check the name/);
 });
 
+test("a renamed repository's pull requests are still its own, and a transferred issue is refused", async () => {
+  const { github, client, env } = await shop();
+  const issue = github.addIssue('Area', '');
+  const repo = { full_name: 'acme/store' };
+  Object.assign(github.addPull('ours'), { head: { ref: 'ours', repo }, base: { ref: 'main', repo } });
+  Object.assign(github.addPull('forked'), { base: { ref: 'main', repo } });
+  expect(await listPulls(client)).toMatchObject([{ branch: 'ours' }]);
+
+  github.fail(/issues\/7$/, { status: 301, message: 'Moved', headers: { location: `${issue.number}` } });
+  await expect(fetchIssue({ ...SHOP, number: 7 }, env)).rejects.toThrow('acme/shop#7 has moved');
+});
+
 test("origin names the repository, and another server's token is not sent to github.com", async () => {
   const { repo, env, github } = await shop();
   const repository = await openRepository(repo, env);

@@ -60,6 +60,10 @@ test('a push that is refused names the setting to change, and leaves the commits
   expect((await send(done)).problem).toContain('"contents: write"');
   mend();
 
+  github.git('branch', 'harness', 'main');
+  expect((await send(done)).problem).toContain('Rename the branch "harness"');
+  github.git('branch', '--delete', 'harness');
+
   fs.mkdirSync(`${github.origin}/hooks`);
   const hook = '#!/bin/sh\necho "error: GH006: Protected branch update failed" >&2; exit 1\n';
   fs.writeFileSync(`${github.origin}/hooks/pre-receive`, hook, { mode: 0o755 });

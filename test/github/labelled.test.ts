@@ -90,6 +90,10 @@ test('only someone who may write, or a bot that the config names, gets any reply
   await expect(on(labelled(issue, { by: 'other[bot]' }), ['other'])).rejects.toThrow('limitz');
   expect(statuses()).toEqual([expect.stringMatching(/could not start.*limitz/s)]);
 
+  const mend = github.fail(/./, { status: 404, message: 'Not Found' });
+  await expect(on(labelled(issue))).rejects.toThrow('that GITHUB_TOKEN has the permission');
+  mend();
+
   github.fail(/./, EXPIRED);
   await expect(on(labelled(issue))).rejects.toThrow('renew GITHUB_TOKEN');
 });
