@@ -11,12 +11,14 @@ const HEADER_WITHIN_CHARS = 100_000;
 const FORMULA_GUARD = /^'(?=[-+=@>])/;
 /** A row that is empty, the fence around a pasted table, or a sheet's sums. */
 const FILLER = /^(|```\w*|(grand )?totals?:?( +[\d.,]+)*)$/i;
+/** What people put in a cell that has nothing to say. */
+const PLACEHOLDER = /^(|[-–—]+|n\/a|none)$/i;
 const FINISHED = /^(done|closed|resolved|completed?|cancell?ed|duplicate|won'?t (do|fix))$/i;
 
 /** The names that a column may have, the best first, less case, spaces and punctuation. */
 const COLUMNS = {
-  id: ['issuekey', 'key', 'identifier', 'id', 'ticketid', 'ticket', 'issueid', 'workitemkey', 'number'],
-  title: ['summary', 'title', 'issuetitle', 'tickettitle', 'subject', 'taskname', 'name', 'task'],
+  id: ['issuekey', 'key', 'identifier', 'id', 'ticketid', 'taskid', 'ticket', 'issueid', 'workitemkey', 'number'],
+  title: ['summary', 'title', 'issuetitle', 'tickettitle', 'subject', 'taskname', 'task', 'name'],
   body: ['description', 'body', 'details', 'notes'],
   criteria: ['acceptancecriteria', 'customfieldacceptancecriteria'],
   priority: ['priority'],
@@ -107,7 +109,8 @@ function headerIn(text: string, delimiter: string): { at: number; score: number 
 const normalised = (name: string): string => name.toLowerCase().replace(/[^\p{L}\d]/gu, '');
 
 /** A program that took a column for numbers writes 12 as 12.0. */
-const asId = (cell: string): string => cell.replace(/^(\d+)\.0$/, '$1');
+const idsIn = (cells: string[]): string[] =>
+  cells.map((cell) => cell.trim().replace(/^(\d+)\.0$/, '$1')).filter((id) => !PLACEHOLDER.test(id));
 
 function rowOf({ record, line }: Parsed, header: string[], file: string): Row {
   // Jira repeats a column for each of a field's values.
@@ -115,7 +118,7 @@ function rowOf({ record, line }: Parsed, header: string[], file: string): Row {
     const name = COLUMNS[column].find((each) => header.includes(each));
     return record.flatMap((cell, at) => (name && header[at] === name && cell.trim().replace(FORMULA_GUARD, '')) || []);
   };
-  const [[id], [summary], [priority]] = [cells('id').map(asId), cells('title'), cells('priority')];
+  const [[id], [summary], [priority]] = [idsIn(cells('id')), cells('title'), cells('priority')];
   const invalid = (why: string): Row => ({ line, id, status: 'invalid', reason: `Line ${line} of ${file} ${why}` });
   if (record.slice(header.length).some((cell) => cell.trim()))
     return invalid('has more cells than the header. Quote the cells that hold the delimiter.');
@@ -125,8 +128,9 @@ function rowOf({ record, line }: Parsed, header: string[], file: string): Row {
   const finished = [...cells('status'), ...cells('category')].find((status) => FINISHED.test(status));
   if (finished) return { line, id, title, status: 'skipped', reason: `The export marks it ${finished}.` };
   const criteria = cells('criteria').map((each) => `Acceptance criteria:\n${each}`);
-  const body = [...cells('body'), ...criteria].join('\n\n');
-  const after = cells('after').flatMap((cell) => cell.split(/[,;\n]/).flatMap((name) => asId(name.trim()) || []));
+  const uncut = title === oneLine(summary, Infinity) ? [] : [summary];
+  const body = [...uncut, ...cells('body'), ...criteria].join('\n\n');
+  const after = idsIn(cells('after').flatMap((cell) => cell.split(/[,;\n]/)));
   const ticket = { source: `${file}:${line}`, id, title, body, priority, after, checks: [], protect: [] };
   return { line, id, title, ticket };
 }

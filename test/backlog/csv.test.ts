@@ -59,6 +59,7 @@ test.for([
   ["Excel's sep= line", 'sep=|\nTitle|Notes\nOne, two|x\n'],
   ['a pasted table in a fence', '```csv\nTitle;Notes\nOne, two;x\n```\n'],
   ['a row of sums', 'Id;Title;Hours\n1;One, two;3\nTotal;;3\n'],
+  ['a column of people beside the tasks', 'Name;Task\nAda;One, two\n'],
   ['a lone column', 'Title\nOne, two\n'],
   ['a header that is repeated', 'Title;Notes\nTitle;Notes\nOne, two;x\n'],
   ['a title row that is a column name', 'Summary\nTitle;Notes\nOne, two;x\n'],
@@ -68,6 +69,18 @@ test.for([
 
 test('ids that were written as decimals still match', () => {
   expect(read('ID,Title,After\n1,One,\n2.0,Two,1.0\n')).toMatchObject([{ id: '1' }, { id: '2', after: ['1'] }]);
+});
+
+test('a dash or N/A names no ticket', () => {
+  expect(read('Task ID,Title,After\n-,One,None\n7,Two,N/A\n')).toMatchObject([
+    { id: undefined, after: [] },
+    { id: '7', after: [] },
+  ]);
+});
+
+test('what a long title cannot hold is kept in the text', () => {
+  const task = `${'Round the tax. '.repeat(20)}Never round twice.`;
+  expect(read(`Task,Notes\n${task},Soon\n`)).toMatchObject([{ body: `${task}\n\nSoon` }]);
 });
 
 test('a bad row is named by its line, and spoils no other', () => {
