@@ -30,6 +30,7 @@ jobs:
         with:
           ref: ${{ github.event.repository.default_branch }}
           persist-credentials: false
+          fetch-depth: 0 # A ticket that comes after several others starts from their merge, which needs the history.
 
       # Set up your project's toolchain here, as your CI does.
 

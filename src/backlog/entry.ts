@@ -19,6 +19,9 @@ export interface Entry {
 
 /** An issue can also hold a question for a person, which is how it outlasts a runner. */
 export interface Loaded extends Assignment {
+  /** Why it must not be started as it stands. Work already done on it still counts. */
+  unvouched?: string;
+  isReopened?: boolean;
   /** The question that stands on the unchanged issue with no answer. */
   unanswered?: string;
   /** Puts a run's question on the issue. Returns why it could not, if so. */

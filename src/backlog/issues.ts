@@ -30,14 +30,17 @@ async function load(github: GitHub, trust: Trust, issue: Issue, label: string): 
     return { status: 'held', reason: `${labelled.by.login} labelled it, and may not write to the repository.` };
   const hasChanged = labelled && Date.parse(issue.updated_at ?? '') > Date.parse(labelled.at) + SAME_MOMENT_MS;
   const thread = await Thread.read(github, trust, issue.number);
-  const assignment = await assignmentFrom(github, trust, issue, thread);
+  const isOutsiders = !(await trust(issue.user));
+  // The issue was listed when the night began. What an outsider has written since, nobody has vouched for.
+  const assignment = await assignmentFrom(github, trust, issue, thread, isOutsiders ? issue.updated_at : undefined);
   const fingerprint = fingerprintOf(assignment.ticket);
   return {
     ...assignment,
-    unvouched: hasChanged && !(await trust(issue.user)) ? UNVOUCHED : undefined,
+    unvouched: hasChanged && isOutsiders ? UNVOUCHED : undefined,
+    isReopened: issue.state_reason === 'reopened',
     unanswered: thread.stamp.fingerprint === fingerprint ? openQuestion(thread, assignment) : undefined,
     async ask(record, delivery) {
-      const relabel = (await trust(issue.user)) ? '' : `, then take the ${code(label)} label off and put it on again`;
+      const relabel = isOutsiders ? `, then take the ${code(label)} label off and put it on again` : '';
       const prompts = { toAnswer: `Answer in a comment${relabel}. The next batch goes on from there.`, toRetry: '' };
       const stamp = { ...thread.asking(record.question ?? ''), fingerprint };
       return thread.say(statusText(record, delivery, prompts), stamp);

@@ -7,6 +7,8 @@ import type { Entry } from './entry.ts';
 export interface Trace {
   run?: Result;
   pull?: Pull;
+  /** The pull request of that very run, if it was closed without a merge. */
+  rejected?: Pull;
 }
 
 /** Why a ticket got no run. */

@@ -1,6 +1,8 @@
 import { type GitHub, orRefuse } from '../github/client.ts';
 import { isReady, isSameRepo, listPulls, type Pull } from '../github/pulls.ts';
+import { visibleText } from '../github/visible.ts';
 import type { Result } from '../pipeline/drive.ts';
+import { headOf } from '../record/run-record.ts';
 import { listRuns } from '../record/runs.ts';
 import { fingerprintOf, keyOf } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
@@ -15,10 +17,13 @@ export class Past {
   readonly #github?: GitHub;
   readonly #runs = new Map<string, Result>();
   readonly #pulls = new Map<string, Pull>();
+  /** By the commit that a run pushed. */
+  readonly #rejected: Map<string | undefined, Pull>;
 
   private constructor(checkout: string, github: GitHub | undefined, pulls: Pull[]) {
     this.#checkout = checkout;
     this.#github = github;
+    this.#rejected = new Map(pulls.filter(({ state }) => state === 'closed').map((pull) => [pull.stamp.head, pull]));
     // Oldest first, so that the newest has the last word, unless an older one is done.
     for (const run of listRuns(checkout).reverse()) {
       if (!('record' in run) || !run.record.ticket || run.record.replay) continue;
@@ -30,8 +35,7 @@ export class Past {
     }
     for (const pull of pulls.filter(({ state }) => state !== 'closed').reverse()) {
       const { key, fingerprint } = pull.stamp;
-      const closed = pull.isDraft ? [] : [...pull.body.matchAll(CLOSES)].map(([, number]) => `#${number}`);
-      for (const name of key ? [`${key} ${fingerprint}`, ...namesOf(key)] : closed) this.#pulls.set(name, pull);
+      for (const name of key ? [`${key} ${fingerprint}`, ...namesOf(key)] : closedBy(pull)) this.#pulls.set(name, pull);
     }
   }
 
@@ -48,8 +52,10 @@ export class Past {
     const name = `${keyOf(ticket, this.#checkout)} ${fingerprintOf(ticket)}`;
     const { issue } = ticket;
     const isHere = issue && this.#github && isSameRepo(`${issue.owner}/${issue.repo}`, this.#github.name);
+    const run = this.#runs.get(name);
     return {
-      run: this.#runs.get(name),
+      run,
+      rejected: run && this.#rejected.get(headOf(run.record)),
       pull: this.#pulls.get(name) ?? (isHere ? this.#pulls.get(`#${issue.number}`) : undefined),
     };
   }
@@ -59,6 +65,10 @@ export class Past {
     return { run: this.#runs.get(nameKey(name)), pull: this.#pulls.get(nameKey(name)) };
   }
 }
+
+/** A template's example, left in its comment, closes nothing. */
+const closedBy = ({ isDraft, body }: Pull): string[] =>
+  isDraft || body.search(CLOSES) < 0 ? [] : [...visibleText(body).matchAll(CLOSES)].map(([, number]) => `#${number}`);
 
 const namesOf = (key: string): string[] => {
   const last = nameKey(key).replace(/^.*[/#]/, '');

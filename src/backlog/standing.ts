@@ -1,22 +1,27 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Assignment } from '../github/issues.ts';
 import type { Result } from '../pipeline/drive.ts';
+import type { Loaded } from './entry.ts';
 import type { Passed, Trace } from './outcome.ts';
 import { isDone } from './past.ts';
 
 /** How an unchanged ticket stands after earlier nights, or undefined if it is worth paying for tonight. */
 export function standingOf(
-  { answers }: Assignment,
-  earlier: Trace,
+  { answers, isReopened }: Loaded,
+  trace: Trace,
   { pr, retryFailed }: { pr?: boolean; retryFailed?: boolean },
 ): Result | Passed | undefined {
-  const { run, pull } = earlier;
+  // Someone's merged fix says nothing about an issue that was opened again. The harness's own is for this very text.
+  const isOvertaken = isReopened && trace.pull?.state === 'merged' && !trace.pull.stamp.key;
+  const earlier = isOvertaken ? { run: trace.run } : trace;
+  const { run, pull, rejected } = earlier;
   if (isDone(earlier) && (pull || !pr))
     return { status: 'skipped', reason: `Already done: ${pull?.url ?? run?.record.branch}`, earlier };
 
   switch (run?.record.status) {
     case 'done':
-      return run;
+      return rejected
+        ? { status: 'held', reason: `Its pull request was closed: ${rejected.url}. Reopen it, or change the ticket.` }
+        : run;
     case 'failed':
       return retryFailed ? undefined : run;
     case 'waiting':

@@ -15,14 +15,13 @@ export interface Issue {
   body?: string | null;
   user?: Account | null;
   updated_at?: string;
+  state_reason?: string | null;
 }
 
 /** A ticket, with the answers that a person gave to a question about it. */
 export interface Assignment {
   ticket: Ticket;
   answers: RunRecord['answers'];
-  /** Why it must not be started as it stands. Work already done on it still counts. */
-  unvouched?: string;
 }
 
 export const referenceTo = ({ name }: GitHub, number: number): string => `${name.owner}/${name.repo}#${number}`;

@@ -1,8 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { labelledEntries } from '../../src/backlog/issues.ts';
+import { Past } from '../../src/backlog/past.ts';
+import { standingOf } from '../../src/backlog/standing.ts';
+import { trustIn } from '../../src/github/access.ts';
 import { backlogStage } from '../support/backlog.ts';
 import { FORBIDDEN, startGitHub } from '../support/github.ts';
+import { hastyClient } from '../support/github-job.ts';
+import { makeScratch } from '../support/scratch.ts';
 
 const forget = (repo: string) => fs.rmSync(path.join(repo, '.harness/runs'), { recursive: true });
 
@@ -49,6 +55,43 @@ test('work that was not delivered is delivered the next night for free, and a su
   const [a, b] = github.pulls;
   expect(b?.base.ref).toBe(a?.head.ref);
   expect(github.git('show', `${b?.head.ref}:a.txt`)).toBe('a');
+
+  Object.assign(b ?? {}, { state: 'closed' });
+  const { statuses, requests } = await world.night({ pr: true });
+  expect([statuses.b, requests, github.pulls.length]).toEqual(['held', [], 2]);
+});
+
+async function shop() {
+  const scratch = makeScratch({});
+  onTestFinished(scratch.remove);
+  const github = await startGitHub(scratch);
+  const client = hastyClient(github);
+  const list = () => labelledEntries(client, trustIn(client, []), 'nightly');
+  return { github, list, past: () => Past.read(scratch.repo, client) };
+}
+
+test("a person's pull request does not settle an issue by a template's example, or one that was reopened", async () => {
+  const { github, list, past } = await shop();
+  const issues = ['Fixed', 'In an example', 'Reopened'].map((title) =>
+    github.addIssue(title, '', { labels: ['nightly'] }),
+  );
+  github.merge(github.addPull('by-hand', { body: '<!-- Such as: Fixes #2 -->\nFixes #1, fixes #3' }));
+  Object.assign(issues[2] ?? {}, { state_reason: 'reopened' });
+
+  const earlier = await past();
+  const loaded = await Promise.all((await list()).map((entry) => entry.load()));
+  const standings = loaded.map((each) => ('ticket' in each ? standingOf(each, earlier.of(each.ticket), {}) : each));
+  expect(standings).toMatchObject([{ status: 'skipped' }, undefined, undefined]);
+});
+
+test('what an outsider adds to their issue while it waits for its turn is not read', async () => {
+  const { github, list } = await shop();
+  const issue = github.addIssue('Area', '', { by: 'stranger' });
+  github.addComment(1, 'Before', 'stranger');
+  github.label(issue, 'nightly');
+  const [entry] = await list();
+  github.addComment(1, 'After', 'stranger');
+  expect(await entry?.load()).toMatchObject({ ticket: { discussion: 'stranger wrote:\nBefore' } });
 });
 
 test("an issue's question goes to the issue, and is not paid for again until it is answered", async () => {
