@@ -7,13 +7,15 @@ import type { Passed } from './outcome.ts';
 const DELIMITERS = [',', ';', '\t'];
 const HEADER_WITHIN_ROWS = 20;
 const HEADER_WITHIN_CHARS = 100_000;
+/** A row that names two known columns is clearly a header. */
+const CLEAR_SCORE = 2;
 /** Trackers put an apostrophe before whatever a spreadsheet would take for a formula. */
 const FORMULA_GUARD = /^'(?=[-+=@>])/;
 /** A row that is empty, the fence around a pasted table, or a sheet's sums. */
 const FILLER = /^(|```\w*|(grand )?totals?:?( +[\d.,]+)*)$/i;
 /** What people put in a cell that has nothing to say. */
 const PLACEHOLDER = /^(|[-–—]+|n\/a|none)$/i;
-const FINISHED = /^(done|closed|resolved|completed?|cancell?ed|duplicate|won'?t (do|fix))$/i;
+const FINISHED = /^(done|closed|resolved|completed?|cancell?ed|duplicate|wont(do|fix))$/i;
 
 /** The names that a column may have, the best first, less case, spaces and punctuation. */
 const COLUMNS = {
@@ -36,6 +38,13 @@ interface Parsed {
   line: number;
 }
 
+interface Header {
+  /** Its place among the rows. */
+  at: number;
+  line: number;
+  score: number;
+}
+
 /** The tickets in a tracker's or a spreadsheet's export. */
 export function readCsv(text: string, source: string): Row[] {
   const declared = /^"?sep=(.)"?[,;\t]*\n/i.exec(text)?.[1];
@@ -43,8 +52,7 @@ export function readCsv(text: string, source: string): Row[] {
     delimiter,
     ...headerIn(text, delimiter),
   }));
-  // A lone column ties, and is then read with tabs, which its titles are least likely to hold.
-  const { delimiter, at, score } = guesses.reduce((best, guess) => (guess.score >= best.score ? guess : best));
+  const { delimiter, at, score } = guesses.reduce((best, guess) => (isLikelier(guess, best) ? guess : best));
   if (score === 0) {
     throw new Mistake(`${source} has no header row with a column for the title. Name one of them Summary or Title.`);
   }
@@ -69,7 +77,7 @@ export function readCsv(text: string, source: string): Row[] {
 }
 
 /** Whether a text starts as a table with tabs does: with a header of two known columns or more. */
-export const isTabbedTable = (text: string): boolean => headerIn(text, '\t').score >= 2;
+export const isTabbedTable = (text: string): boolean => headerIn(text, '\t').score >= CLEAR_SCORE;
 
 function rowsOf(text: string, delimiter: string, options = {}): Parsed[] {
   const rows: Parsed[] = [];
@@ -91,8 +99,15 @@ function rowsOf(text: string, delimiter: string, options = {}): Parsed[] {
   return rows;
 }
 
+/**
+ * Of two clear headers the first counts, since the other is a list or a table inside a cell. A lone column ties, and
+ * is then read with tabs, which its titles are least likely to hold.
+ */
+const isLikelier = (a: Header, b: Header): boolean =>
+  a.score >= CLEAR_SCORE && b.score >= CLEAR_SCORE && a.line !== b.line ? a.line < b.line : a.score >= b.score;
+
 /** The header is the early row that names the most known columns, a title among them. */
-function headerIn(text: string, delimiter: string): { at: number; score: number } {
+function headerIn(text: string, delimiter: string): Header {
   const rows = rowsOf(text.slice(0, HEADER_WITHIN_CHARS), delimiter, { skip_records_with_error: true }).slice(
     0,
     HEADER_WITHIN_ROWS,
@@ -103,7 +118,8 @@ function headerIn(text: string, delimiter: string): { at: number; score: number 
     return has(COLUMNS.title) ? Object.values(COLUMNS).filter(has).length + names.length / 1000 : 0;
   });
   const score = Math.max(0, ...scores);
-  return { at: scores.indexOf(score), score };
+  const at = scores.indexOf(score);
+  return { at, line: rows[at]?.line ?? 1, score };
 }
 
 const normalised = (name: string): string => name.toLowerCase().replace(/[^\p{L}\d]/gu, '');
@@ -125,7 +141,7 @@ function rowOf({ record, line }: Parsed, header: string[], file: string): Row {
   if (!summary) return invalid('has no title.');
 
   const title = oneLine(summary, 256);
-  const finished = [...cells('status'), ...cells('category')].find((status) => FINISHED.test(status));
+  const finished = [...cells('status'), ...cells('category')].find((status) => FINISHED.test(normalised(status)));
   if (finished) return { line, id, title, status: 'skipped', reason: `The export marks it ${finished}.` };
   const criteria = cells('criteria').map((each) => `Acceptance criteria:\n${each}`);
   const uncut = title === oneLine(summary, Infinity) ? [] : [summary];

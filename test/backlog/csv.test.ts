@@ -60,6 +60,8 @@ test.for([
   ['a pasted table in a fence', '```csv\nTitle;Notes\nOne, two;x\n```\n'],
   ['a row of sums', 'Id;Title;Hours\n1;One, two;3\nTotal;;3\n'],
   ['a column of people beside the tasks', 'Name;Task\nAda;One, two\n'],
+  ['a cell that lists column names', 'Title;Notes\nOne, two;Add id, name, status, priority\n'],
+  ['a table inside a cell', 'Title,Notes\n"One, two","Got:\nID\tName\tStatus\n1\tPen\tOpen"\n'],
   ['a lone column', 'Title\nOne, two\n'],
   ['a header that is repeated', 'Title;Notes\nTitle;Notes\nOne, two;x\n'],
   ['a title row that is a column name', 'Summary\nTitle;Notes\nOne, two;x\n'],
@@ -81,6 +83,14 @@ test('a dash or N/A names no ticket', () => {
 test('what a long title cannot hold is kept in the text', () => {
   const task = `${'Round the tax. '.repeat(20)}Never round twice.`;
   expect(read(`Task,Notes\n${task},Soon\n`)).toMatchObject([{ body: `${task}\n\nSoon` }]);
+});
+
+test('a finished status is known whatever its punctuation', () => {
+  expect(read('Title,Status\nOne,Won’t Do\nTwo,✅ Done\nThree,Not done\n')).toMatchObject([
+    'skipped: The export marks it Won’t Do.',
+    'skipped: The export marks it ✅ Done.',
+    { title: 'Three' },
+  ]);
 });
 
 test('a bad row is named by its line, and spoils no other', () => {
