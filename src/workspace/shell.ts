@@ -39,7 +39,7 @@ export function directShell({ cwd, env, signal }: ShellPlace, enter?: () => stri
         if (signal.aborted) end();
         else signal.addEventListener('abort', end);
       };
-      const finished = runProcess(argv, { ...bounds, cwd, env: { ...env, HARNESS_SHELL: mark }, onGroup });
+      const finished = runProcess({ argv, cwd, env: { ...env, HARNESS_SHELL: mark }, onGroup }, bounds);
       const result = await finished.finally(() => signal.removeEventListener('abort', end));
       // An empty group's number may be given to a stranger, so it must not be killed later.
       if (!killGroup(group, 0) && lingering.delete(end)) end();

@@ -1,0 +1,49 @@
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { spawnJob } from '../../src/workspace/job.ts';
+import { killGroup, runProcess } from '../../src/workspace/process.ts';
+import { canForkJobs, forkJob } from '../../src/workspace/starter.ts';
+
+const STARTS = Object.entries({ spawnJob, ...(canForkJobs() && { forkJob }) });
+
+describe.for(STARTS)('through %s', ([, start]) => {
+  function run(command: string, timeoutMs = 20_000) {
+    const onGroup = (group: number) => onTestFinished(() => void killGroup(group));
+    const program = { argv: ['bash', '-c', command], cwd: '/', env: { PATH: process.env.PATH, WORD: 'ü' }, onGroup };
+    return runProcess(program, { timeoutMs, maxBytes: 1000 }, start);
+  }
+
+  test('a program gets its folder and variables and no input, and gives its output in order', async () => {
+    expect(await run('cat; pwd; echo $WORD > /dev/stderr; echo 3; exit 7')).toEqual({
+      exitCode: 7,
+      output: '/\nü\n3\n',
+      timedOut: false,
+      cut: false,
+    });
+  });
+
+  test('a signal and a timeout read as a shell would give them', async () => {
+    expect(await run('kill -TERM $$')).toMatchObject({ exitCode: 143, timedOut: false });
+    expect(await run('sleep 100', 20)).toMatchObject({ exitCode: 137, timedOut: true });
+  });
+
+  test('what a program leaves running neither holds it up nor writes into the next one', async () => {
+    expect(await run('echo first; while sleep 0.2; do echo noise; done &')).toMatchObject({ exitCode: 0 });
+    expect(await run('sleep 0.3; echo next')).toMatchObject({ output: 'next\n' });
+  });
+
+  test('many programs at once each get their own output and status', async () => {
+    const numbers = Array.from({ length: 12 }, (_, at) => at);
+    const results = await Promise.all(numbers.map((at) => run(`echo ${at}; exit ${at}`)));
+    expect(results).toMatchObject(numbers.map((at) => ({ exitCode: at, output: `${at}\n` })));
+  });
+});
+
+test.runIf(canForkJobs())('a program that kills its starter does not fail the next', async () => {
+  const run = (command: string) =>
+    runProcess(
+      { argv: ['bash', '-c', command], cwd: '/', env: { PATH: process.env.PATH }, onGroup() {} },
+      { timeoutMs: 20_000, maxBytes: 1000 },
+    );
+  expect(await run('kill -9 $PPID')).toMatchObject({ timedOut: false });
+  expect(await run('echo next')).toMatchObject({ exitCode: 0, output: 'next\n' });
+});
