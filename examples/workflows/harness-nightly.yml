@@ -16,7 +16,7 @@ jobs:
     timeout-minutes: 350
     permissions:
       contents: write
-      issues: write # To ask a question on its issue.
+      issues: write # To put a question or a failure on its issue.
       pull-requests: write
     strategy:
       fail-fast: false

@@ -2,13 +2,18 @@ import type { Flags } from '../config/schema.ts';
 import { Halt, Mistake, messageOf } from '../errors.ts';
 import type { GitHub } from '../github/client.ts';
 import { deliver } from '../github/deliver.ts';
+import { survey } from '../github/destination.ts';
 import type { Result } from '../pipeline/drive.ts';
 import type { Host } from '../pipeline/host.ts';
 import { resumeRun } from '../pipeline/resume.ts';
 import { startRun } from '../pipeline/start.ts';
 import type { LoggedEvent } from '../record/events.ts';
 import { RunFolder } from '../record/folder.ts';
+import { headOf } from '../record/run-record.ts';
 import type { Spend } from '../record/spend.ts';
+import { keyOf } from '../ticket/identity.ts';
+import type { Ticket } from '../ticket/ticket.ts';
+import type { Repository } from '../workspace/repository.ts';
 import type { Backlog } from './backlog.ts';
 import type { Entry, Loaded } from './entry.ts';
 import { type Foundation, foundationAfter } from './foundation.ts';
@@ -75,10 +80,10 @@ async function work(entry: Entry, before: (Outcome | string)[], setting: BatchSe
   if ('status' in result || !github || !flags.pr) return result;
 
   // Work that is done still stands here only if it has yet to reach a pull request.
-  const isNews = !standing || result.record.status === 'done';
+  const { record } = result;
+  const isNews = !standing || record.status === 'done' || record.delivered !== headOf(record);
   const delivery = isNews ? await deliver(host.repository, github, result) : {};
-  const isToBeAsked = result.record.question && !(standing && loaded.unanswered);
-  const unsaid = isToBeAsked ? await loaded.ask?.(result.record, delivery) : undefined;
+  const unsaid = await loaded.tell?.(record, delivery);
   return { ...result, delivery: { ...delivery, problem: delivery.problem ?? unsaid } };
 }
 
@@ -89,18 +94,27 @@ async function advance(
   before: (Outcome | string)[],
   setting: BatchSetting,
 ): Promise<Result | Passed> {
-  const { host, flags, past } = setting;
+  const { host, flags, past, github } = setting;
   if (unanswered && !run)
     return { status: 'held', reason: `A question on the issue needs an answer: ${unanswered}`, question: unanswered };
   if (unvouched) return { status: 'held', reason: unvouched };
   const exhausted = host.traffic.exhaustion();
   if (exhausted) return { status: 'held', reason: `Not started, since ${exhausted}.` };
   host.beforeCall?.();
+  if (github && flags.pr) await checkDestination(host.repository, github, ticket);
   if (run?.record.status === 'stopped') return resumeRun(host, new RunFolder(run.dir), {});
 
   const traces = before.map((predecessor) => workOf(predecessor, past));
   const from = await foundationAfter(traces, { ...setting, repository: host.repository });
   return startRun(host, ticket, { flags, answers, from });
+}
+
+/** A run that could not go to the ticket's branch would be paid for, and set aside, again each night. */
+async function checkDestination(repository: Repository, github: GitHub, ticket: Ticket): Promise<void> {
+  // If GitHub cannot say, the work is still worth doing, and its delivery reports the trouble.
+  const found = await survey(repository, github, ticket, keyOf(ticket, repository.root)).catch(() => undefined);
+  if (found && !found.isReplaceable)
+    throw new Halt('waiting', `${found.branch} holds commits that a new run would replace. To start over, delete it.`);
 }
 
 /** Holds the ticket back unless its predecessor is done. A bare name is of one that is not in this batch. */

@@ -17,13 +17,15 @@ export interface Entry {
   load(): Promise<Loaded | Passed>;
 }
 
-/** An issue can also hold a question for a person, which is how it outlasts a runner. */
+/** An issue can also hold a question or a failure, which is how these outlast a runner. */
 export interface Loaded extends Assignment {
   /** Why it must not be started as it stands. Work already done on it still counts. */
   unvouched?: string;
   isReopened?: boolean;
   /** The question that stands on the unchanged issue with no answer. */
   unanswered?: string;
-  /** Puts a run's question on the issue. Returns why it could not, if so. */
-  ask?(record: RunRecord, delivery: Delivery): Promise<string | undefined>;
+  /** Whether a run has failed on the issue as it reads now. */
+  hasFailed?: boolean;
+  /** Puts a run's outcome on the issue, if that is needed. Returns why it could not, if so. */
+  tell?(record: RunRecord, delivery: Delivery): Promise<string | undefined>;
 }

@@ -4,6 +4,7 @@ import { type Assignment, assignmentFrom, type Issue, labelling, listLabelled, r
 import { statusText } from '../github/status.ts';
 import { Thread } from '../github/thread.ts';
 import { code } from '../report/markdown.ts';
+import { digest } from '../text/digest.ts';
 import { fingerprintOf } from '../ticket/identity.ts';
 import type { Entry, Loaded } from './entry.ts';
 import type { Passed } from './outcome.ts';
@@ -34,16 +35,25 @@ async function load(github: GitHub, trust: Trust, issue: Issue, label: string): 
   // The issue was listed when the night began. What an outsider has written since, nobody has vouched for.
   const assignment = await assignmentFrom(github, trust, issue, thread, isOutsiders ? issue.updated_at : undefined);
   const fingerprint = fingerprintOf(assignment.ticket);
+  const isUnchanged = thread.stamp.fingerprint === fingerprint;
   return {
     ...assignment,
     unvouched: hasChanged && isOutsiders ? UNVOUCHED : undefined,
     isReopened: issue.state_reason === 'reopened',
-    unanswered: thread.stamp.fingerprint === fingerprint ? openQuestion(thread, assignment) : undefined,
-    async ask(record, delivery) {
+    unanswered: isUnchanged ? openQuestion(thread, assignment) : undefined,
+    hasFailed: isUnchanged && thread.stamp.status === 'failed',
+    async tell(record, delivery) {
+      const { id, status, question } = record;
+      const told = digest(id, status, question, delivery.problem);
+      // A pull request announces work that is done, but an earlier comment must not go on saying otherwise.
+      const isNeeded = question || status === 'failed' || (status === 'done' && thread.status);
+      if (!isNeeded || told === thread.stamp.told) return undefined;
       const relabel = isOutsiders ? `, then take the ${code(label)} label off and put it on again` : '';
-      const prompts = { toAnswer: `Answer in a comment${relabel}. The next batch goes on from there.`, toRetry: '' };
-      const stamp = { ...thread.asking(record.question ?? ''), fingerprint };
-      return thread.say(statusText(record, delivery, prompts), stamp);
+      const text = statusText(record, delivery, {
+        toAnswer: `Answer in a comment${relabel}. The next batch goes on from there.`,
+        toRetry: `For the next batch to try again, edit the issue${relabel}.`,
+      });
+      return thread.say(text, { ...(question && thread.asking(question)), fingerprint, status, told });
     },
   };
 }

@@ -6,7 +6,7 @@ import { isDone } from './past.ts';
 
 /** How an unchanged ticket stands after earlier nights, or undefined if it is worth paying for tonight. */
 export function standingOf(
-  { answers, isReopened }: Loaded,
+  { answers, isReopened, hasFailed }: Loaded,
   trace: Trace,
   { pr, retryFailed }: { pr?: boolean; retryFailed?: boolean },
 ): Result | Passed | undefined {
@@ -30,12 +30,13 @@ export function standingOf(
       return { status: 'held', reason: `Run ${run.record.id} is at work on it.` };
     case 'stopped':
       return undefined;
-    case undefined:
-      return pull?.stamp.status === 'failed' && !retryFailed
-        ? {
-            status: 'held',
-            reason: `It failed before, and has not changed: ${pull.url}. Pass --retry-failed to try again.`,
-          }
-        : undefined;
+    case undefined: {
+      if (retryFailed || !(hasFailed || pull?.stamp.status === 'failed')) return undefined;
+      const where = pull ? `: ${pull.url}` : '';
+      return {
+        status: 'held',
+        reason: `It failed before, and has not changed${where}. Change it, or pass --retry-failed.`,
+      };
+    }
   }
 }

@@ -10,6 +10,8 @@ const Stamp = z.object({
   status: z.string().optional(),
   /** The tip that a run on the ticket pushed. While the branch is there, another run may replace it. */
   head: z.string().optional(),
+  /** A digest of the outcome that a batch last put in a status comment. */
+  told: z.string().optional(),
   /** What runs have asked, oldest first. The answer to each is in the comments with an id above `after`. */
   questions: z.array(z.object({ question: z.string(), after: z.number() })).optional(),
   /** A follow-up that waits for an answer. */

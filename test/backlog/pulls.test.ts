@@ -117,3 +117,21 @@ test("an issue's question goes to the issue, and is not paid for again until it 
   forget(world.repo);
   expect(await night()).toMatchObject({ statuses: { 1: 'held' }, requests: [] });
 });
+
+test("a new runner pays neither for an issue that failed with no commit, nor to replace a person's commits", async () => {
+  const world = await backlogStage();
+  const github = await startGitHub(world);
+  const issue = github.addIssue('Hopeless', '[a: idle]', { labels: ['nightly'] });
+  github.addIssue('Taken over', '[b: ask]', { labels: ['nightly'] });
+  github.push('harness/issue-2', { 'mine.txt': 'mine\n' });
+  const night = () => world.night({ label: 'nightly', pr: true });
+  expect((await night()).statuses).toEqual({ 1: 'failed', 2: 'held' });
+  expect(github.comments).toMatchObject([{ body: expect.stringMatching(/run failed.*edit the issue/s) }]);
+
+  forget(world.repo);
+  expect(await night()).toMatchObject({ statuses: { 1: 'held', 2: 'held' }, requests: [] });
+
+  github.edit(issue, '[a: ask]');
+  await night();
+  expect(github.comments).toMatchObject([{ body: expect.stringContaining('Which unit?') }]);
+});
