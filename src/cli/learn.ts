@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { loadConfig } from '../config/load.ts';
+import { loadConfigWithoutCommands } from '../config/load.ts';
 import { learn } from '../pipeline/learn.ts';
 import { short } from '../report/figures.ts';
 import { harmless } from '../report/screen.ts';
@@ -31,7 +31,7 @@ export function define(command: Command): void {
 
 async function action(options: CommonOptions): Promise<void> {
   const repository = await repositoryOf(options);
-  const config = loadConfig(repository.root, flagsOf(options), process.env);
+  const config = loadConfigWithoutCommands(repository.root, flagsOf(options), process.env);
   const { value } = await watch(repository, (host) => learn(host, config));
   if (options.json) printJson('nothing' in value ? { written: [], removed: [], reason: value.nothing } : value);
   if ('nothing' in value) return stderr.print(value.nothing);

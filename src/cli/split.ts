@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
 import type { Command } from 'commander';
-import { loadConfig } from '../config/load.ts';
+import { loadConfigWithoutCommands } from '../config/load.ts';
 import { Mistake, messageOf } from '../errors.ts';
 import { createHost } from '../pipeline/host.ts';
 import { short } from '../report/figures.ts';
@@ -53,7 +53,7 @@ export function define(command: Command): void {
 async function action(options: Options): Promise<void> {
   const { env } = process;
   const repository = await repositoryOf(options);
-  const config = loadConfig(repository.root, flagsOf(options), env);
+  const config = loadConfigWithoutCommands(repository.root, flagsOf(options), env);
   const interrupts = catchInterrupts();
   const { signal } = interrupts;
   const view = progressView(stderr);

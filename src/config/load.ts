@@ -12,8 +12,14 @@ export const CONFIG_PATH = '.harness/config.yaml';
 const PROMPTS_PATH = '.harness/prompts';
 
 /** Everything a new run is configured with, read from the user's checkout. */
-export function loadConfig(checkout: string, flags: Flags, env: Environment): Config {
-  const file = readConfigFile(checkout);
+export const loadConfig = (checkout: string, flags: Flags, env: Environment): Config =>
+  complete(readConfigFile(checkout), checkout, flags, env);
+
+/** For a command that runs no setup and no checks, which a half-edited manifest must not stop. */
+export const loadConfigWithoutCommands = (checkout: string, flags: Flags, env: Environment): Config =>
+  complete({ ...readConfigFile(checkout), setup: '', checks: [] }, checkout, flags, env);
+
+function complete(file: ConfigFile, checkout: string, flags: Flags, env: Environment): Config {
   const { setup, checks } = file;
   const found = setup !== undefined && checks ? { setup, checks } : detect(checkout);
   const sandbox = flags.sandbox ?? file.sandbox;

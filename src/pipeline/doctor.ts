@@ -1,10 +1,11 @@
 import { loadConfig } from '../config/load.ts';
-import { missingKey, modelNameOf, providerOf, resolveProvider, secretsIn } from '../config/providers.ts';
+import { missingKey, providerOf, secretsIn } from '../config/providers.ts';
 import { checkModels, modelsOn } from '../config/roles.ts';
 import type { Config, Flags } from '../config/schema.ts';
 import { Mistake, messageOf } from '../errors.ts';
 import { takeBaseline } from '../gates/baseline.ts';
 import { lookUp } from '../models/catalogue.ts';
+import { endpointOf } from '../models/endpoint.ts';
 import { Fault } from '../models/fault.ts';
 import { costOf } from '../models/prices.ts';
 import { nameRun } from '../record/runs.ts';
@@ -142,7 +143,7 @@ async function modelState(model: string, config: Config, { env }: Host): Promise
   const provider = providerOf(model);
   const variable = missingKey(model, config, env);
   if (variable) throw new Mistake(`${model} needs ${variable}. Set it.`);
-  const endpoint = { ...resolveProvider(provider, config, env), model: modelNameOf(model), idleMs: LOOK_UP_MS };
+  const endpoint = { ...endpointOf(model, config, env), idleMs: LOOK_UP_MS };
   const { found, others } = await lookUp(endpoint).catch((error: unknown) => {
     const fix =
       error instanceof Fault && error.kind === 'key'

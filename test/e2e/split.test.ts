@@ -5,8 +5,10 @@ import { needs } from '../support/needs.ts';
 import { EDITED, grouped, splitting } from '../support/splitting.ts';
 import { BIN } from '../support/world.ts';
 
+/** No checks are configured and the manifest is broken, so detecting them would fail. */
 async function messy() {
-  const world = await splitting([grouped([3, 2], [1])]);
+  const setting = { files: { 'package.json': '{ "half' }, config: { checks: undefined } };
+  const world = await splitting([grouped([3, 2], [1])], setting);
   world.write({ 'a.txt': EDITED, 'new\u001b[2J.txt': 'new\n' });
   return world;
 }
