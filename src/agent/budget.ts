@@ -21,10 +21,7 @@ export class Budget implements Meter {
     const { usd, tokens } = this.#limits;
     const spent = dollarsOf(this.spend);
     if (spent >= usd)
-      throw new Halt(
-        'stopped',
-        `The budget of $${usd} is spent ($${spent.toFixed(2)}). Resume with a larger --budget.`,
-      );
+      throw new Halt('stopped', `The budget of $${usd} is spent ($${spent.toFixed(2)}). Give a larger --budget.`);
     if (!priced && unpricedTokensOf(this.spend) >= tokens) {
       throw new Halt(
         'stopped',

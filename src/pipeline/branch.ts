@@ -15,7 +15,8 @@ export async function advanceBranch(run: Run): Promise<void> {
   const { branch, tip } = run.record;
   if (tip === run.head) return;
   await moveBranch(run.host.repository, branch, run.head, tip);
-  run.save({ tip: run.head });
+  // A resume also accepts a branch that is at the head.
+  run.amend({ tip: run.head });
 }
 
 /** Where a stored run's branch is, if anywhere. Refuses one that somebody else has moved or is using. */

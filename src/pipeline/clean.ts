@@ -11,7 +11,7 @@ export async function removeRun(repository: Repository, folder: RunFolder): Prom
   const release = lock(folder.dir);
   try {
     const id = path.basename(folder.dir);
-    for (const name of [id, freshCheckoutName(id)]) await Workspace.remove(repository, name);
+    await Workspace.remove(repository, id, freshCheckoutName(id));
     rmSync(folder.dir, { recursive: true, force: true });
   } finally {
     release();

@@ -11,11 +11,9 @@ import { costOf } from '../models/prices.ts';
 import { nameRun } from '../record/runs.ts';
 import { plural } from '../text/clip.ts';
 import { redactor } from '../text/redact.ts';
-import { commandEnvironment } from '../workspace/environment.ts';
 import { findBase, signsCommits, writeCommit } from '../workspace/repository.ts';
-import type { Sandbox } from '../workspace/sandbox/sandbox.ts';
 import { SetupFailed, Workspace } from '../workspace/workspace.ts';
-import type { Host } from './host.ts';
+import { commandSetting, type Host } from './host.ts';
 import { startServers } from './servers.ts';
 import { checkPhases } from './start.ts';
 
@@ -99,10 +97,11 @@ export async function diagnose(host: Host, flags: Flags, report: (diagnosis: Dia
   if (!start || !choice) return;
 
   const name = nameRun('doctor').id;
+  const setting = { ...commandSetting(host, config, choice.sandbox), base: start.base, emit() {} };
   try {
     const workspace = await examine(
       'setup',
-      () => scratchWorkspace(host, config, name, start.base, choice.sandbox),
+      () => Workspace.create(setting, name, { commit: start.base }),
       () => config.setup || 'none needed',
     );
     if (!workspace) return;
@@ -160,27 +159,6 @@ async function modelState(model: string, config: Config, { env }: Host): Promise
   return (await costOf(model, config))
     ? `${model} exists`
     : { warning: `${model} exists, but has no known price. Add it under prices in the config.` };
-}
-
-function scratchWorkspace(
-  host: Host,
-  config: Config,
-  name: string,
-  base: string,
-  sandbox: Sandbox | undefined,
-): Promise<Workspace> {
-  const env = commandEnvironment(host.env, secretsIn(host.env, config), config.passEnv);
-  const setting = {
-    repository: host.repository,
-    slots: host.commandSlots,
-    signal: host.signal,
-    base,
-    config,
-    sandbox,
-    env,
-    emit() {},
-  };
-  return Workspace.create(setting, name, { commit: base });
 }
 
 async function checkState(check: string, workspace: Workspace, base: string, config: Config): Promise<Seen> {

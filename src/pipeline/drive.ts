@@ -117,10 +117,8 @@ async function close(run: Run, verdict: Verdict): Promise<Result> {
   }
 }
 
-async function removeWorkspaces({ host, record }: Run, { keepOwn }: { keepOwn: boolean }): Promise<void> {
-  await Workspace.remove(host.repository, freshCheckoutName(record.id));
-  if (!keepOwn) await Workspace.remove(host.repository, record.id);
-}
+const removeWorkspaces = ({ host, record: { id } }: Run, { keepOwn }: { keepOwn: boolean }): Promise<void> =>
+  Workspace.remove(host.repository, freshCheckoutName(id), ...(keepOwn ? [] : [id]));
 
 async function undo(run: Run): Promise<void> {
   await run.close();

@@ -1,5 +1,6 @@
 import os from 'node:os';
 import pLimit, { type LimitFunction } from 'p-limit';
+import { secretsIn } from '../config/providers.ts';
 import type { Config, Environment } from '../config/schema.ts';
 import { Traffic } from '../models/traffic.ts';
 import type { LoggedEvent } from '../record/events.ts';
@@ -8,8 +9,10 @@ import type { RunFolder } from '../record/folder.ts';
 import type { RunRecord } from '../record/run-record.ts';
 import { peek, runFolders } from '../record/runs.ts';
 import { uncommittedFiles } from '../workspace/checkout.ts';
+import { commandEnvironment } from '../workspace/environment.ts';
 import type { Repository } from '../workspace/repository.ts';
 import { chooseSandbox, type SandboxChoice } from '../workspace/sandbox/choose.ts';
+import type { Sandbox } from '../workspace/sandbox/sandbox.ts';
 import { type Turns, turns } from './turns.ts';
 
 /** What the runs of one process share. */
@@ -73,3 +76,13 @@ export function createHost({ traffic = new Traffic(), commands = os.availablePar
     ...given,
   };
 }
+
+/** How this process runs commands under a config. */
+export const commandSetting = ({ repository, env, signal, commandSlots }: Host, config: Config, sandbox?: Sandbox) => ({
+  repository,
+  config,
+  sandbox,
+  env: commandEnvironment(env, secretsIn(env, config), config.passEnv),
+  signal,
+  slots: commandSlots,
+});

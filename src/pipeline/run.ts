@@ -12,11 +12,10 @@ import { RunFolder } from '../record/folder.ts';
 import { headOf, type RunRecord } from '../record/run-record.ts';
 import { tokensOf } from '../record/spend.ts';
 import { type Redact, redactor } from '../text/redact.ts';
-import { commandEnvironment } from '../workspace/environment.ts';
 import type { Sandbox } from '../workspace/sandbox/sandbox.ts';
 import { filesIn } from '../workspace/trees.ts';
 import { Workspace } from '../workspace/workspace.ts';
-import type { Host } from './host.ts';
+import { commandSetting, type Host } from './host.ts';
 import { NO_SERVERS, type Servers } from './servers.ts';
 
 /** A run that this process holds the lock of, with all that its steps work with. */
@@ -80,15 +79,24 @@ export class Run {
     return this.#baseFiles;
   }
 
+  /** For a change that a crash may lose. It reaches the disk with the next `save`. */
+  amend(changes: Partial<RunRecord>): void {
+    this.#record = { ...this.#record, ...changes };
+  }
+
   /** The change holds in memory even if the disk refuses it. */
-  save(changes: Partial<RunRecord> = {}): void {
-    this.#record = { ...this.#record, ...changes, updatedAt: new Date().toISOString() };
+  save(changes: Partial<RunRecord>): void {
+    this.amend({ ...changes, updatedAt: new Date().toISOString() });
     this.folder.write('run', this.record);
   }
 
-  /** Does a stretch of work that needs no model, once a core is free for it. */
+  /**
+   * Does a stretch of work that needs no model, once a core is free for it. Runs that shared the cores call by call
+   * would all finish their gates late and then all wait for their models at once. Taking whole turns, the oldest first,
+   * they fall out of step, and one works while the others wait.
+   */
   inTurn<Value>(work: () => Promise<Value>): Promise<Value> {
-    return this.host.turns(this.#record.createdAt, work);
+    return this.host.turns(Date.parse(this.#record.createdAt), work);
   }
 
   /** The run's own workspace, holding exactly its head commit. */
@@ -101,17 +109,7 @@ export class Run {
   /** A new checkout of the head commit, with `copy` and `setup` done anew. */
   async createWorkspace(name: string, branch?: string): Promise<Workspace> {
     const { host, config, sandbox, signal, emit } = this;
-    const env = commandEnvironment(host.env, this.secrets, config.passEnv);
-    const setting = {
-      repository: host.repository,
-      slots: host.commandSlots,
-      base: this.#record.base,
-      config,
-      sandbox,
-      env,
-      signal,
-      emit,
-    };
+    const setting = { ...commandSetting(host, config, sandbox), base: this.#record.base, signal, emit };
     const workspace = await Workspace.create(setting, name, { commit: this.head, branch });
     workspace.keep(this.folder.find('baseline')?.litter ?? []);
     return workspace;

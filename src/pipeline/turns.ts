@@ -1,19 +1,22 @@
 import pLimit from 'p-limit';
 
-/** Does a stretch of local work when a turn is free. Of those waiting, the lowest `seniority` goes first. */
-export type Turns = <Value>(seniority: string, work: () => Promise<Value>) => Promise<Value>;
+/** Does a stretch of work when a turn is free. Of those waiting, the lowest `rank` goes first. */
+export type Turns = <Value>(rank: number, work: () => Promise<Value>) => Promise<Value>;
 
-/**
- * Runs that shared the cores call by call would all finish their gates late and then all wait for their models at
- * once. Taking whole turns, the oldest first, they fall out of step, and one works while the others wait.
- */
 export function turns(concurrency: number): Turns {
   const slots = pLimit(concurrency);
-  const waiting: { seniority: string; start(): Promise<void> }[] = [];
-  return (seniority, work) =>
+  const waiting: { rank: number; start(): Promise<void> }[] = [];
+
+  async function takeNext(): Promise<void> {
+    // Lets everything that has become ready at this moment join the queue first.
+    await new Promise(setImmediate);
+    await waiting.shift()?.start();
+  }
+
+  return (rank, work) =>
     new Promise((resolve, reject) => {
-      const at = waiting.findLastIndex((other) => other.seniority <= seniority) + 1;
-      waiting.splice(at, 0, { seniority, start: () => Promise.resolve().then(work).then(resolve, reject) });
-      slots(() => waiting.shift()?.start());
+      const at = waiting.findLastIndex((other) => other.rank <= rank) + 1;
+      waiting.splice(at, 0, { rank, start: () => Promise.resolve().then(work).then(resolve, reject) });
+      slots(takeNext);
     });
 }

@@ -8,7 +8,7 @@ interface GitOptions {
   timeout?: number;
 }
 
-/** Git, bound to one place. A failing call throws with what git said. */
+/** Git, bound to one place. A failing call throws `GitFailed`. */
 export interface Git {
   bytes(args: string[], options?: GitOptions): Promise<Buffer>;
   /** The output without its final newline. */
@@ -17,9 +17,17 @@ export interface Git {
   fields(args: string[], options?: GitOptions): Promise<string[]>;
 }
 
+export class GitFailed extends Error {
+  readonly exitCode: number;
+
+  constructor(command: string | undefined, exitCode: number, said: string) {
+    super(`git ${command} failed: ${said || `exit ${exitCode}`}`);
+    this.exitCode = exitCode;
+  }
+}
+
 const MAX_OUTPUT_BYTES = 1e9;
 const MAX_LAUNCHED_INPUT_BYTES = 65_536;
-const NOT_FOUND = 127;
 export const OWN_SETTINGS = {
   // Hooks and monitors are programs, and only the sandbox runs those.
   'core.hooksPath': '/dev/null',
@@ -44,8 +52,7 @@ export function gitAt(
     const isShort = timeout === undefined && (input?.length ?? 0) <= MAX_LAUNCHED_INPUT_BYTES;
     const { exitCode, stdout, stderr } = await (isShort ? launch(env, request) : runAsChild(env, request, timeout));
     if (exitCode === 0) return stdout;
-    const error = new Error(`git ${args[0]} failed: ${stderr.toString().trim() || `exit ${exitCode}`}`);
-    throw Object.assign(error, { code: exitCode === NOT_FOUND ? 'ENOENT' : undefined });
+    throw new GitFailed(args[0], exitCode, stderr.toString().trim());
   }
 
   return {

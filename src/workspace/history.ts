@@ -1,4 +1,8 @@
+import { Halt, messageOf } from '../errors.ts';
+import { GitFailed } from './git.ts';
 import { identityOf, type Repository } from './repository.ts';
+
+const CONFLICT = 1;
 
 /** False also for a commit that this repository does not have. */
 export const isAncestor = ({ git }: Repository, commit: string, of: string): Promise<boolean> =>
@@ -12,7 +16,13 @@ export async function combine(repository: Repository, first: string, second: str
   if (await isAncestor(repository, second, first)) return first;
   if (await isAncestor(repository, first, second)) return second;
   const { git } = repository;
-  const tree = await git.text(['merge-tree', '--write-tree', first, second]).catch(() => undefined);
+  const tree = await git.text(['merge-tree', '--write-tree', first, second]).catch((error: unknown) => {
+    if (error instanceof GitFailed && error.exitCode === CONFLICT) return undefined;
+    throw new Halt(
+      'waiting',
+      `Two branches could not be merged, which takes git 2.39 and a clone that is not shallow. ${messageOf(error)}`,
+    );
+  });
   return (
     tree &&
     git.text(['commit-tree', '-p', first, '-p', second, '-m', 'Merge the work that this follows', tree], {

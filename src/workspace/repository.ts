@@ -1,10 +1,11 @@
 import { existsSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
-import { codeOf, Halt, Mistake, messageOf } from '../errors.ts';
+import { Halt, Mistake, messageOf } from '../errors.ts';
 import { gitEnvironment } from './environment.ts';
-import { type Git, gitAt, OWN_SETTINGS } from './git.ts';
+import { type Git, GitFailed, gitAt, OWN_SETTINGS } from './git.ts';
 
+const NOT_FOUND = 127;
 const SIGNING_TIMEOUT_MS = 60_000;
 
 /** The user's repository. The harness adds objects, worktrees and its own refs to it, and changes nothing else. */
@@ -30,7 +31,8 @@ export async function openRepository(dir: string, userEnv: Environment): Promise
     const [root = '', commonDir = ''] = places.split('\n');
     return { root, commonDir, settings: settingsIn(entries), env, git: gitAt(root, env) };
   } catch (error) {
-    if (codeOf(error) === 'ENOENT') throw new Mistake('git was not found. Install it and put it on PATH.');
+    if (error instanceof GitFailed && error.exitCode === NOT_FOUND)
+      throw new Mistake('git was not found. Install it and put it on PATH.');
     const detail = /not a git repository/.test(messageOf(error)) ? '' : `\n${messageOf(error)}`;
     throw new Mistake(`${dir} is not a git checkout. Run inside one, or name one with --repo.${detail}`);
   }

@@ -79,8 +79,8 @@ export class Workspace {
     return workspace;
   }
 
-  static remove(repository: Repository, name: string): Promise<void> {
-    return Worktree.remove(repository, placesOf(repository, name));
+  static remove(repository: Repository, ...names: string[]): Promise<void> {
+    return Worktree.remove(repository, ...names.map((name) => placesOf(repository, name)));
   }
 
   get dir(): string {

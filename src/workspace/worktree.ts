@@ -61,14 +61,15 @@ export class Worktree {
     return isWhole ? new Worktree(repository, places.tree, entry, sandboxed) : undefined;
   }
 
-  /** Removes whatever is left of a worktree. Unlike `git worktree prune`, it leaves the user's own entries alone. */
-  static async remove(repository: Repository, places: Places): Promise<void> {
-    const entry = entryOf(repository, places);
-    const left = [path.join(entry, 'gitdir'), places.home, entry].filter((each) => fs.existsSync(each));
+  /** Removes whatever is left of some worktrees. Unlike `git worktree prune`, it leaves the user's own entries alone. */
+  static async remove(repository: Repository, ...worktrees: Places[]): Promise<void> {
+    const left = worktrees
+      .flatMap((places) => [path.join(entryOf(repository, places), 'gitdir'), places.home, entryOf(repository, places)])
+      .filter((each) => fs.existsSync(each));
     if (left.length === 0) return;
     // `rm` is far faster than Node at a folder of dependencies, but gives up at one that is read-only.
     const { exitCode } = await launch(repository.env, { argv: ['rm', '-rf', ...left] });
-    if (exitCode !== 0) await Promise.all([places.home, entry].map(removeAll));
+    if (exitCode !== 0) for (const each of left) await removeAll(each);
   }
 
   /** Makes the tracked files and the index match a tree. */

@@ -61,8 +61,8 @@ test('a model is reached through the proxy, which sees no key and cannot stand i
   const world = await splitting([grouped([1])]);
   const [key, cert] = [`${world.root}/key.pem`, `${world.root}/cert.pem`];
   const curve = '-newkey ec -pkeyopt ec_paramgen_curve:P-256';
-  const making = `openssl req -x509 -nodes ${curve} -subj /CN=${HOST} -keyout key.pem -out cert.pem`;
-  execFileSync('sh', ['-c', making], { cwd: world.root, env: world.env, stdio: 'ignore' });
+  const making = `req -x509 -nodes ${curve} -subj /CN=${HOST} -keyout key.pem -out cert.pem`;
+  execFileSync('openssl', making.split(' '), { cwd: world.root, env: world.env, stdio: 'ignore' });
   const { address, asked } = await startProxy((socket) => {
     socket.write(CONNECTED);
     const secure = new TLSSocket(socket, { isServer: true, key: fs.readFileSync(key), cert: fs.readFileSync(cert) });

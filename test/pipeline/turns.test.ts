@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { turns } from '../../src/pipeline/turns.ts';
 
-test('a free turn goes to the most senior of those waiting, also after one that failed', async () => {
+test('a free turn goes to the lowest rank of those waiting, also after one that failed', async () => {
   const inTurn = turns(1);
   const order: string[] = [];
   const take = (name: string) =>
-    inTurn(name, async () => {
+    inTurn(name.charCodeAt(0), async () => {
       order.push(name);
       if (name === 'a') throw new Error('No.');
     });

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { gitAt } from '../../src/workspace/git.ts';
 import { launch } from '../../src/workspace/launcher.ts';
+import { openRepository } from '../../src/workspace/repository.ts';
 import { folderOf } from '../support/folder.ts';
 
 const env = { PATH: process.env.PATH };
@@ -30,5 +31,5 @@ test('git takes a large input, ends at a timeout, and is known to be missing', a
   const git = gitAt(dir, env, { 'alias.wait': '!exec sleep 2 >&- 2>&-' });
   expect(await git.text(['stripspace'], { input: 'a'.repeat(100_000) })).toHaveLength(100_000);
   await expect(git.text(['wait'], { timeout: 50 })).rejects.toThrow('timed out');
-  await expect(gitAt(dir, { PATH: dir }).text(['version'])).rejects.toMatchObject({ code: 'ENOENT' });
+  await expect(openRepository(dir, { PATH: dir })).rejects.toThrow('git was not found');
 });

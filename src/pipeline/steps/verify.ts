@@ -20,7 +20,7 @@ export async function verify(run: Run, progress: Progress): Promise<Problems> {
   const spec = folder.read('spec');
   folder.retire('checks');
   folder.retire('verification');
-  run.save({ verifiedAgainst: contractIn(folder) });
+  run.amend({ verifiedAgainst: contractIn(folder) });
 
   const checked = await run.inTurn(() => checkFreshly(run, spec));
   if (Array.isArray(checked)) return reported(run, checked);

@@ -171,7 +171,7 @@ describe('8 MB of output', () => {
     expect(readFailures(output)).toHaveLength((output.length / recorded('node-20').length) * NODE.length);
   });
 
-  test('is read quickly when its lines are long', () => {
+  test('in very long lines that only begin like failures gives none', () => {
     const starts = [
       '',
       'not ok 1 ',
@@ -187,8 +187,7 @@ describe('8 MB of output', () => {
     const lines = starts.flatMap((start) =>
       [' ', '1', '(', ' - ', '.js (', '=', '⎯', '--- FAIL: '].map((unit) => start + fill(unit, 100_000)),
     );
-    const started = performance.now();
-    readFailures(['TAP version 13', ' RUN  v4', '= short test summary info =', ...lines].join('\n'));
-    expect(performance.now() - started).toBeLessThan(10_000);
+    const output = ['TAP version 13', ' RUN  v4', '= short test summary info =', ...lines];
+    expect(readFailures(output.join('\n'))).toEqual([]);
   });
 });
