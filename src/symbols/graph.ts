@@ -2,7 +2,7 @@ import type { IndexedFile } from './code-index.ts';
 import type { Definition } from './facts.ts';
 import { seenFrom } from './imports.ts';
 import { STAND_INS } from './languages.ts';
-import type { Link } from './pagerank.ts';
+import type { Links } from './pagerank.ts';
 import { eachName } from './uses.ts';
 
 /** A name with more definitions than this says little about which of them is meant. */
@@ -14,17 +14,20 @@ const COMPOUND = /[a-z][A-Z]|[^_]_[^_]|^[A-Z][a-z]{7}/;
 
 /** A definition that other files can use. */
 export interface Landmark {
-  /** The number of its file. */
+  /** Its place among the landmarks. */
+  number: number;
+  /** Its file's place among the files. */
   node: number;
   file: IndexedFile;
   definition: Definition;
-  /** From the files that use it. */
-  links: Link[];
 }
 
 interface Graph {
   landmarks: Landmark[];
-  links: Link[];
+  /** From each file to the landmarks that it uses. */
+  toLandmarks: Links;
+  /** The same links, ending at those landmarks' files. */
+  toFiles: Links;
 }
 
 const graphs = new WeakMap<IndexedFile[], Graph>();
@@ -37,9 +40,9 @@ export function graphOf(files: IndexedFile[]): Graph {
 }
 
 function build(files: IndexedFile[]): Graph {
-  const landmarks = files.flatMap((file, node) =>
-    file.definitions.filter(isLandmark).map((definition): Landmark => ({ node, file, definition, links: [] })),
-  );
+  const landmarks = files
+    .flatMap((file, node) => file.definitions.filter(isLandmark).map((definition) => ({ node, file, definition })))
+    .map(({ node, file, definition }, number) => ({ number, node, file, definition }));
   const byName = new Map<string, Landmark[]>();
   for (const landmark of landmarks.filter(({ file }) => !file.isTest)) {
     const { name } = landmark.definition;
@@ -56,7 +59,10 @@ function build(files: IndexedFile[]): Graph {
     eachName(file.uses, (name, places) => {
       const namesakes = byName.get(name);
       if (!namesakes || namesakes.length > MAX_NAMESAKES || namesakes.some(({ node }) => node === from)) return;
-      const seen = namesakes.filter((landmark) => sees(file, landmark));
+      const seen = nearest(
+        file,
+        namesakes.filter((landmark) => sees(file, landmark)),
+      );
       const weight = Math.sqrt(places.split(' ').length);
       for (const landmark of seen) uses.push({ landmark, weight: weight / seen.length });
       if (seen.length === 0 && namesakes[0] && namesakes.length === 1 && COMPOUND.test(name))
@@ -64,13 +70,32 @@ function build(files: IndexedFile[]): Graph {
     });
     // Starting from 1 keeps one faint link from taking all of a file's rank.
     const outflow = uses.reduce((sum, { weight }) => sum + weight, 1);
-    return uses.map(({ landmark, weight }) => {
-      const link = { from, to: landmark.node, share: weight / outflow };
-      landmark.links.push(link);
-      return link;
-    });
+    return uses.map(({ landmark, weight }) => ({ from, landmark, share: weight / outflow }));
   });
-  return { landmarks, links };
+  const toLandmarks = {
+    from: new Uint32Array(links.map(({ from }) => from)),
+    to: new Uint32Array(links.map(({ landmark }) => landmark.number)),
+    share: new Float64Array(links.map(({ share }) => share)),
+  };
+  return {
+    landmarks,
+    toLandmarks,
+    toFiles: { ...toLandmarks, to: new Uint32Array(links.map(({ landmark }) => landmark.node)) },
+  };
+}
+
+/** Packages often have modules and names in common, and a file then means its own package's. */
+function nearest(user: IndexedFile, namesakes: Landmark[]): Landmark[] {
+  if (namesakes.length < 2) return namesakes;
+  const depths = namesakes.map(({ file }) => sharedFolders(user.path, file.path));
+  const deepest = Math.max(...depths);
+  return namesakes.filter((_, at) => depths[at] === deepest);
+}
+
+function sharedFolders(first: string, second: string): number {
+  let folders = 0;
+  for (let at = 0; at < first.length && first[at] === second[at]; at += 1) if (first[at] === '/') folders += 1;
+  return folders;
 }
 
 const isLandmark = ({ isLocal, kind }: Definition): boolean => !isLocal && !MINOR_KINDS.includes(kind);

@@ -57,9 +57,12 @@ export function definitionsOf(files: IndexedFile[], wanted: Wanted): Found<Index
 /** Among equals, the one that most users of the name import comes first. */
 function ranked(found: Found<IndexedFile>[], files: IndexedFile[], name: string): Found<IndexedFile>[] {
   if (found.length < 2) return found;
-  const users = files.filter((file) => isUsed(file.uses, name)).slice(0, MAX_VOTERS);
+  const users: IndexedFile[] = [];
+  for (const file of files) if (users.length < MAX_VOTERS && isUsed(file.uses, name)) users.push(file);
+  const homes = new Set(found.map(({ file }) => file));
+  const votes = new Map([...homes].map((home) => [home, users.filter(seenFrom(home.path, name)).length]));
   return found
-    .map((each) => ({ each, tier: tierOf(each), votes: users.filter(seenFrom(each.file.path, name)).length }))
+    .map((each) => ({ each, tier: tierOf(each), votes: votes.get(each.file) ?? 0 }))
     .sort((a, b) => a.tier - b.tier || b.votes - a.votes)
     .map(({ each }) => each);
 }

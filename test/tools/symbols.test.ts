@@ -95,6 +95,13 @@ describe('the map', () => {
     expect(await ask('the bug in page299', 'map')).toContain('showPage299');
   });
 
+  test("counts a use for the nearest of two packages' namesakes", async () => {
+    const parse = 'export function parse() {}';
+    const user = "import { parse } from './text.js';\nparse();";
+    const { ask } = await shop({ 'api/text.js': parse, 'web/text.js': parse, 'web/page.js': user });
+    expect((await ask('.', 'map')).match(/^\S+/gm)).toEqual(['web/text.js', 'api/text.js']);
+  });
+
   test('is offered to investigate only', async () => {
     const { bench } = await shop();
     const tool = TOOLS.symbols?.({ ...bench, phase: 'implement' });
