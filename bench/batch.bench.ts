@@ -1,5 +1,5 @@
 // How close a batch comes to the time that its model calls alone would take, and what a ticket costs. Linux only.
-// usage: npm run bench -- batch [TICKETS] [REPLY_MS] [SANDBOX]
+// Arguments: `tenfold` also runs ten times as many tickets; `sandboxed` runs the commands under bubblewrap.
 import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AREA_TASK, call, HONEST, submit, TICKET } from '../test/support/project.ts';
@@ -7,7 +7,9 @@ import { startProvider } from '../test/support/provider.ts';
 import { writeFiles } from '../test/support/scratch.ts';
 import { makeWorld } from '../test/support/world.ts';
 
+const TICKETS = 100;
 const CONCURRENCY = 20;
+const REPLY_MS = 1000;
 const LIMIT_RATIO = 1.25;
 const LIMIT_MIB = 500;
 const SAMPLE_MS = 500;
@@ -18,26 +20,32 @@ const SCRIPT: typeof HONEST = {
   lessons: [call('submit_lessons', { lessons: [] })],
 };
 
-const [count = 100, replyMs = 1000] = process.argv.slice(2, 4).map(Number);
-const sandbox = process.argv[4] ?? 'off';
+const args = process.argv.slice(2);
+const sandbox = args.includes('sandboxed') ? 'required' : 'off';
 
-const result = await measure();
-console.table(result);
+const small = await measure(TICKETS);
+const large = args.includes('tenfold') ? await measure(10 * TICKETS) : undefined;
+const results = large ? [small, large] : [small];
+console.table(results);
 const misses = [
-  result.done < count && `Only ${result.done} of ${count} tickets are done.`,
-  result.lockErrors > 0 && 'Git met a lock.',
-  result.peakMiB >= LIMIT_MIB && `The batch reached ${LIMIT_MIB} MiB.`,
-  replyMs >= 1000 && result.ratio > LIMIT_RATIO && `It took more than ${LIMIT_RATIO} times the ideal time.`,
+  ...results.flatMap(({ tickets, done, lockErrors, peakMiB, ratio }) => [
+    done < tickets && `Only ${done} of ${tickets} tickets are done.`,
+    lockErrors > 0 && `Git met a lock among ${tickets} tickets.`,
+    peakMiB >= LIMIT_MIB && `${tickets} tickets reached ${LIMIT_MIB} MiB.`,
+    ratio > LIMIT_RATIO && `${tickets} tickets took more than ${LIMIT_RATIO} times the ideal time.`,
+  ]),
+  large && large.msPerTicket > small.msPerTicket && 'A ticket takes longer in the larger batch.',
+  large && large.cpuMsPerTicket > small.cpuMsPerTicket && 'A ticket takes more processor time in the larger batch.',
 ].filter(Boolean);
 for (const miss of misses) console.error(miss);
 process.exitCode = misses.length > 0 ? 1 : 0;
 
-async function measure() {
+async function measure(count: number) {
   let requests = 0;
   const provider = await startProvider(
     async ({ handoff, turn }) => {
       requests += 1;
-      await sleep(replyMs);
+      await sleep(REPLY_MS);
       return SCRIPT[handoff]?.[turn] ?? {};
     },
     { remember: false },
@@ -56,8 +64,9 @@ async function measure() {
     if (!stdout) throw new Error(stderr);
     const runs: { status: string }[] = JSON.parse(stdout).runs;
     // A ticket's calls follow one another, and the tickets go in waves.
-    const idealSeconds = (Math.ceil(count / CONCURRENCY) * (requests / count) * replyMs) / 1000;
+    const idealSeconds = (Math.ceil(count / CONCURRENCY) * (requests / count) * REPLY_MS) / 1000;
     return {
+      tickets: count,
       done: runs.filter(({ status }) => status === 'done').length,
       requestsPerTicket: requests / count,
       seconds: Number(seconds.toFixed(1)),
