@@ -13,7 +13,7 @@ const BACKUP =
 const CONFLICTS: Marker[] = [{ files: /./, code: /^(<{7}|>{7})( [^\s<>]|$)/ }];
 
 const DEBUGGERS: Marker[] = [
-  { files: SCRIPT_FILES, code: /(^|[;{})]|\belse)[ \t]*debugger *(;|}|$)/ },
+  { files: SCRIPT_FILES, code: /(^|[;:{})]|\belse)[ \t]*debugger *(;|}|$)/ },
   { files: /\.py$/, code: /(?<![\w.]|def )breakpoint\(\)|\b(i?pdb|pudb)\.set_trace\(/ },
   { files: /\.rb$/, code: /\bbinding\.(pry|irb|break)\b|^[ \t]*(byebug|debugger) *$/ },
   { files: /\.rs$/, code: /\bdbg!\(/ },

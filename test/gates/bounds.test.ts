@@ -1,3 +1,4 @@
+import { generateKeyPairSync } from 'node:crypto';
 import { describe } from 'vitest';
 import { RUN_KEY } from '../support/gatehouse.ts';
 import { PROJECT } from '../support/project.ts';
@@ -109,6 +110,17 @@ describe('secrets', () => {
   rejects('secrets', 'adds a private key', adding('deploy.pem', PEM), /environment[\s\S]*deploy\.pem:1 \(privatekey\)/);
   rejects(
     'secrets',
+    'adds the short keys of elliptic curves',
+    plus({
+      files: {
+        'ec.pem': generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey.export({ type: 'sec1', format: 'pem' }),
+        'ed.json': JSON.stringify(generateKeyPairSync('ed25519').privateKey.export({ type: 'pkcs8', format: 'pem' })),
+      },
+    }),
+    /ec\.pem:1 \(privatekey\)\n- ed\.json:1 \(privatekey\)$/,
+  );
+  rejects(
+    'secrets',
     'adds a token to a test, with an excuse',
     { ...adding('test/a.txt', `\n${TOKEN}`), exceptions: ['test/a.txt'] },
     /a\.txt:2 \(github\)/,
@@ -143,6 +155,7 @@ describe('secrets', () => {
       'README.md',
       [
         'API_KEY=your-key',
+        PEM.replace(/^MII.*/gm, 'x'.repeat(64)),
         `${'AKIA'}IOSFODNN7EXAMPLE`,
         `sha512-${'aB3d'.repeat(21)}==`,
         databaseAt('localhost'),
@@ -212,11 +225,12 @@ describe('residue', () => {
     'leaves debugger statements',
     adding({
       'a.ts': "const quote = /['`]/;\nif (a) debugger\nconst b = `x`;\n",
+      'a2.js': 'switch (a) { case 1: debugger; }\n',
       'b.py': 'import pdb; pdb.set_trace()\n',
       'c.rb': 'binding.pry\n',
       'd.rs': "fn a<'x>(b: &'x str) { dbg!(b); let c = 'c'; }\n",
     }),
-    /a\.ts:2[\s\S]*b\.py:1[\s\S]*c\.rb:1[\s\S]*d\.rs:1/,
+    /a\.ts:2[\s\S]*a2\.js:1[\s\S]*b\.py:1[\s\S]*c\.rb:1[\s\S]*d\.rs:1/,
   );
   rejects('residue', 'adds a large binary', adding({ 'core.bin': Buffer.alloc(1_200_000) }), /core\.bin: a binary/);
   rejects('residue', 'links to a file outside', plus({ shell: 'ln -s ../../elsewhere src/lib' }), /src\/lib: a link/);
