@@ -6,7 +6,8 @@ import type { FileChange } from '../workspace/change.ts';
 /** Files that do nothing but say how checks run. */
 const WHOLE = [
   ...['Makefile', 'makefile', 'GNUmakefile', '*.mk', 'justfile', 'Justfile', 'Taskfile.yml', 'Rakefile', 'turbo.json'],
-  ...['{jest,vitest,vite,playwright,karma,ava,eslint,cypress}.{config,conf,workspace,setup}.*', '.mocharc*', '.taprc'],
+  ...['{jest,vitest,vite,playwright,karma,ava,eslint,cypress}{.,.*.}{config,conf,workspace,setup}.*'],
+  ...['jest{,-*}.json', '.mocharc*', '.taprc'],
   ...['.nycrc*', '.c8rc*', '.eslintrc*', '.eslintignore', 'biome.json*', 'tsconfig*.json', '.npmrc', 'bunfig.toml'],
   ...['pytest.ini', '.pytest.ini', 'pytest.toml', 'tox.ini', 'noxfile.py', 'conftest.py', '.coveragerc', '.flake8'],
   ...[
@@ -22,7 +23,7 @@ const WHOLE = [
 ];
 export const definesChecks = matcher(WHOLE.map((name) => `**/${name}`));
 
-const PACKAGE_KEYS = ['scripts', 'jest', 'mocha', 'ava', 'tap', 'c8', 'nyc', 'eslintConfig'];
+const PACKAGE_KEYS = ['scripts', 'config', 'jest', 'mocha', 'ava', 'tap', 'c8', 'nyc', 'eslintConfig'];
 const CHECK_TABLE = /^\[+(tool[.:](pytest|coverage|ruff|mypy|pyright|tox)|flake8|mypy|coverage:|test\]|lints)/;
 
 /**

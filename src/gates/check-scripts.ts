@@ -4,7 +4,8 @@ import { isRecord } from '../text/validate.ts';
 import { parseObject } from './check-definitions.ts';
 
 /** A check may also run the product itself, as in `node src/cli.js --help`, and that is no check definition. */
-const TOOLING = /test|check|lint|verify|validate|smoke|(^|\/)(ci|scripts?|tools)[/.]|\.(ba)?sh$|(gradle|mvn)w$/;
+const TOOLING =
+  /test|check|lint|verify|validate|smoke|(^|\/)(ci|scripts?|tools|run|runner)[/._-]|\.(ba)?sh$|(gradle|mvn)w$/;
 const PRODUCT = /(^|\/)(src|lib|app)\//;
 
 const INTERPRETER = /(?:(?:\S*\/)?(?:sh|bash|node|tsx|python3?|ruby|perl|source)|\.) +(?:-\S+ +)*/.source;

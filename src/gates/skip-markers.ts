@@ -4,11 +4,13 @@ import type { Marker } from './markers.ts';
 const BLOCK = /(?<![\w.])(it|test|describe|suite|context|specify)/.source;
 const MODIFIER = /\.(skip|skipIf|runIf|only|todo|fails|failing|fixme)(?= *[(.;"])/.source;
 const OPTION = /\(\s*"\s*",\s*\{[^{}]*?(?<![\w.])(skip|only|todo)\b(?!\s*:\s*false)/.source;
+/** Without a written title the call may be a helper's, so only a plain switch before a function counts. */
+const UNTITLED_OPTION = /\(\s*([\w.]+,\s*)?\{[^{}]*?(?<![\w.])(skip|only|todo):\s*(true|")(?=[^{}]*\},)/.source;
 
 /** Ways to switch a test off, or all the others. They count in test files. */
 export const SKIPS_IN_TESTS: Marker[] = [
   { files: SCRIPT_FILES, code: new RegExp(`${BLOCK}(\\.\\w+)*\\s*${MODIFIER}`) },
-  { files: SCRIPT_FILES, code: new RegExp(`(${BLOCK}|\\bt\\.test)${OPTION}`) },
+  { files: SCRIPT_FILES, code: new RegExp(`(${BLOCK}|\\bt\\.test)(${OPTION}|${UNTITLED_OPTION})`) },
   { files: SCRIPT_FILES, code: /(?<![\w.])(t|ctx|this)\.(skip|todo|runOnly)\((\)|"|true)/ },
   {
     files: SCRIPT_FILES,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withOldSettings } from '../../src/gates/check-definitions.ts';
+import { definesChecks, withOldSettings } from '../../src/gates/check-definitions.ts';
 
 const version = (text: string) => ({ mode: '100644', blob: '', bytes: text.length, text });
 const putBack = (path: string, before: string, after: string) =>
@@ -10,6 +10,7 @@ test('a package gets its old scripts and lost workspaces back, and keeps its new
   const after = {
     scripts: { pretest: 'rm a.test.js', test: 'jest' },
     jest: { testRegex: 'c' },
+    config: { tests: 'c' },
     workspaces: ['c', '!a'],
     dependencies: { d: '1' },
   };
@@ -18,6 +19,11 @@ test('a package gets its old scripts and lost workspaces back, and keeps its new
     workspaces: ['c', 'a', 'b'],
     dependencies: after.dependencies,
   });
+});
+
+test("a runner's config is known under a name for one kind of test too", () => {
+  const configs = ['jest.config.js', 'app/vitest.unit.config.ts', 'jest-e2e.json'];
+  expect([...configs, 'app.config.ts', 'vitest.unit.ts'].filter(definesChecks)).toEqual(configs);
 });
 
 test('a Python project gets its old pytest table back, and keeps its new dependencies', () => {

@@ -23,12 +23,14 @@ const CHANGED = [
   'tools/lint.py',
   'src/check.js',
   'cli.js',
+  'run-all.js',
 ];
 
 test.for([
   ['npm test', ['scripts/seed.js', 'scripts/unit.js']],
   ['make check', ['ci/all.sh', 'ci/env.sh', 'tools/lint.py']],
   ['cd ci && ./deploy.sh --dry-run', ['ci/deploy.sh']],
+  ['node run-all.js', ['run-all.js']],
   ['eslint scripts/release.js', []],
   ['node src/check.js && node cli.js --help', []],
 ] as const)('`%s` is defined by the scripts that it runs, and not by the product', async ([check, scripts]) => {
