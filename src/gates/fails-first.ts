@@ -1,9 +1,11 @@
+import type { FailedTest } from '../record/evidence.ts';
 import { bullets } from '../text/clip.ts';
 import { matcher, tidyPath } from '../text/globs.ts';
-import { editTree, type TreeEdit } from '../workspace/trees.ts';
+import { editTree, filesIn, type TreeEdit } from '../workspace/trees.ts';
 import type { Candidate, Gate } from './gate.ts';
 import { without } from './old-failures.ts';
 import { oldDefinitions } from './put-back.ts';
+import type { Checked } from './runner.ts';
 
 const ADVICE =
   'Write a test that fails on the old code for the reason in the task, in a test file that the check runs.';
@@ -14,7 +16,7 @@ export const failsFirst: Gate = {
     const { task, parent, change, workspace, runner } = candidate;
     if (task.kind !== 'behaviour' || !task.check) return undefined;
     const command = task.check;
-    const applied = testsOf(candidate, command);
+    const applied = await testsOf(candidate, command);
     const before = await runner.run(command, await editTree(workspace.repository, parent, applied), 'the old code');
     if (before.verdict === 'passed') {
       const files = bullets(applied.map(({ path }) => path)) || 'none';
@@ -28,7 +30,7 @@ export const failsFirst: Gate = {
       await editTree(workspace.repository, change.tree, definitions),
       'the old settings',
     );
-    const tests = after.verdict === 'failed' ? [] : without(before.steadyFailures, after.failures);
+    const tests = after.verdict === 'failed' ? [] : without(redIn(before), after.failures);
     const isSteadyRed = before.verdict !== 'flaky';
     // Where the check does not simply pass, only a named test can show that something turned green.
     if (!(isSteadyRed && after.verdict === 'passed') && tests.length === 0) {
@@ -40,16 +42,38 @@ export const failsFirst: Gate = {
   },
 };
 
+/** One file that pytest cannot import ends its whole run. That leaves no full list of failures, but it names the file. */
+const redIn = ({ verdict, steadyFailures, output }: Checked): FailedTest[] =>
+  verdict === 'failed' && steadyFailures.length === 0
+    ? [...output.matchAll(/^ERROR (.+?\.py)(?= - |$)/gm)].map(([, file = '']) => ({ file, name: file }))
+    : steadyFailures;
+
 /** What the task did to test files, and any new file that the command names. */
-function testsOf({ change, config }: Candidate, command: string): TreeEdit[] {
+async function testsOf({ change, config, workspace, parent }: Candidate, command: string): Promise<TreeEdit[]> {
   const isTest = matcher(config.tests);
+  const tests = change.files.map(({ path }) => path).filter(isTest);
+  const added = change.files.filter(({ path, before }) => !before && !isTest(path)).map(({ path }) => path);
+  const words = wordsIn(command);
   // After a `cd`, a command names a file by the end of its path.
-  const words = (command.match(/"[^"]*"|'[^']*'|[^\s"';&|()<>=]+/g) ?? []).map((word) =>
-    tidyPath(word.replace(/^["']|["']$|::.*/g, '')),
+  const named = added.filter((file) =>
+    words.some((word) => file === word || (/\bcd\s/.test(command) && file.endsWith(`/${word}`))),
   );
-  const isNamed = (file: string) =>
-    words.some((word) => file === word || (/\bcd\s/.test(command) && file.endsWith(`/${word}`)));
+  // A glob that has anything else to match is no name: it would bring a new module along with the files to lint.
+  for (const matches of words.filter((word) => /^[^*]+\*/.test(word)).map((word) => matcher([word]))) {
+    if (!added.some(matches) || tests.some(matches)) continue;
+    if (!(await filesIn(workspace.repository, parent)).some(matches)) named.push(...added.filter(matches));
+  }
   return change.files
-    .filter(({ path, before }) => isTest(path) || (!before && isNamed(path)))
+    .filter(({ path }) => isTest(path) || named.includes(path))
     .map(({ path, after }) => ({ path, version: after }));
+}
+
+/** The words of a command as paths, with those of a command that it hands to a shell. */
+function wordsIn(command: string): string[] {
+  const words = command.match(/"[^"]*"|'[^']*'|[^\s"';&|()<>=]+/g) ?? [];
+  return words.flatMap((word, at) => {
+    const bare = word.replace(/^["']|["']$/g, '');
+    const isScript = /\b(ba|z)?sh( -\w+)* -\w*c$/.test(words.slice(0, at).join(' '));
+    return isScript ? wordsIn(bare) : tidyPath(bare.replace(/::.*/, ''));
+  });
 }

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import os from 'node:os';
 import path from 'node:path';
 import { describe } from 'vitest';
@@ -5,11 +6,17 @@ import { needs } from '../support/needs.ts';
 import { PROJECT } from '../support/project.ts';
 import { AREA_TEST, BREAK_DOUBLE, casesIn, plus } from './cases.ts';
 
+/** A version manager's shim takes as long as pytest itself, so the real one goes first on the path. */
+const pythonScripts = spawnSync('python3', ['-c', 'import sysconfig; print(sysconfig.get_path("scripts"), end="")']);
+
 /** The scratch home has no toolchains, and a cold Go cache would compile the standard library. */
 const env = {
+  PATH: [pythonScripts.stdout?.toString(), process.env.PATH].filter(Boolean).join(path.delimiter),
   PYENV_ROOT: process.env.PYENV_ROOT ?? path.join(os.homedir(), '.pyenv'),
   RUSTUP_HOME: process.env.RUSTUP_HOME ?? path.join(os.homedir(), '.rustup'),
   GOCACHE: path.resolve('node_modules/.cache/go'),
+  CARGO_INCREMENTAL: '0',
+  CARGO_PROFILE_DEV_DEBUG: '0',
   PYTEST_DISABLE_PLUGIN_AUTOLOAD: '1',
   npm_config_offline: 'true',
   npm_config_update_notifier: 'false',
@@ -34,12 +41,12 @@ describe('Python', () => {
     },
     (context) => needs(context, 'pytest'),
   );
-  passes('adds a fixture, a test and a dependency beside an old failure', {
+  passes('adds a function, a fixture, a test and a dependency beside an old failure', {
     files: {
-      'shop.py': shop('*'),
+      'shop.py': `${shop('+')}\ndef product(a, b):\n    return a * b\n`,
       'pyproject.toml': settings.replace('\n\n', '\ndependencies = ["attrs"]\n\n'),
       'tests/conftest.py': 'import pytest\n@pytest.fixture\ndef sides():\n    return 3, 4\n',
-      'tests/test_area.py': 'from shop import area\ndef test_area(sides):\n    assert area(*sides) == 12\n',
+      'tests/test_area.py': 'from shop import product\ndef test_area(sides):\n    assert product(*sides) == 12\n',
     },
   });
   rejects(

@@ -138,7 +138,7 @@ describe('fails-first', () => {
     { files: { 'test/area.sh': AREA_FIX['src/area.sh'], ...testing(testOf('sh test/area.sh 3 4', '12')) } },
     vacuous,
   );
-  for (const check of ['sh ./scripts/prove.sh', 'cd scripts && sh "prove.sh"']) {
+  for (const check of ['sh ./scripts/prove.sh', 'cd scripts && sh "prove.sh"', "bash -ec 'sh scripts/*.sh'"]) {
     rejects(
       'fails-first',
       `counts on \`${check}\` missing its file`,
@@ -151,8 +151,9 @@ describe('fails-first', () => {
     files: { ...AREA_FIX, 'scripts/prove.sh': AREA_TEST['test/area.test.sh'] },
     task: { check: 'sh scripts/prove.sh' },
   });
-  passes('adds a new module with its test', {
+  passes('adds a new module with its test, under a check that also lints by a glob', {
     files: { 'src/new.sh': 'echo 1\n', ...testing(testOf('sh src/new.sh', '1')) },
+    task: { check: `grep -q echo src/*.sh && ${CHECK} test/area.test.sh` },
   });
 
   test('the proof holds the output without the change and with it', async (context) => {
