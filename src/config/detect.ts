@@ -33,6 +33,18 @@ export function detect(root: string): Detected {
   };
 }
 
+/** The setup for a repository that needed none, once a task has given it a first npm dependency. */
+export function firstSetup(root: string): string {
+  try {
+    const setup = node(projectAt(root))?.setup ?? '';
+    // Setup has the network, and other managers run whatever program a task's files name.
+    return setup.startsWith('npm ') ? setup : '';
+  } catch {
+    // A manifest that the task broke is for the checks to report.
+    return '';
+  }
+}
+
 function projectAt(root: string): Project {
   const stat = (name: string) => statSync(path.join(root, name), { throwIfNoEntry: false });
   return {

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { firstSetup } from '../config/detect.ts';
 import type { Config } from '../config/schema.ts';
 import type { Emit } from '../record/events.ts';
 import { clip } from '../text/clip.ts';
@@ -13,11 +14,12 @@ import { type Places, placesOf } from './places.ts';
 import { packedRefs, pointAt, renewPrivateGit } from './private-git.ts';
 import type { Finished } from './process.ts';
 import type { Repository } from './repository.ts';
+import { Stamps } from './stamps.ts';
 import { updateSubmodules } from './submodules.ts';
 import { Worktree } from './worktree.ts';
 
 export interface WorkspaceSetting extends CommandSetting {
-  config: CommandSetting['config'] & Pick<Config, 'setup' | 'copy'>;
+  config: CommandSetting['config'] & Pick<Config, 'setup' | 'copy' | 'detected'>;
   /** The commit that the run began at. Manifests that differ from its own are the model's work. */
   base: string;
   emit: Emit;
@@ -42,6 +44,8 @@ export class Workspace {
   readonly #refs: string;
   /** Untracked files that survive a reset and stay out of commits: what `copy`, `setup` and the baseline left. */
   readonly #kept = new Set<string>();
+  /** What `copy` brought, less the files that `setup` or the baseline then wrote to. */
+  readonly #copies: Stamps;
   /** The tree that `setup` last succeeded on. */
   #installed?: string;
   /** The files that `setup` left then. */
@@ -57,6 +61,7 @@ export class Workspace {
     this.#places = places;
     this.#branch = branch;
     this.#refs = refs;
+    this.#copies = new Stamps(worktree.dir);
   }
 
   /** Makes the workspace called `name` afresh, in place of whatever an earlier process left of it. */
@@ -102,7 +107,7 @@ export class Workspace {
     // After a `git clean -x`, every later attempt would fail. Builds replace a few such files as a matter of course.
     if (left.filter((file) => this.#installedFiles.has(file)).length < this.#installedFiles.size / 2)
       this.#installed = undefined;
-    await this.#copy(this.#setting.config.copy.filter((name) => !fs.existsSync(path.resolve(this.dir, name))));
+    await this.#copyAgain(left);
     await this.#settle(head, tree);
   }
 
@@ -125,11 +130,9 @@ export class Workspace {
     await this.worktree.discard(made.filter((file) => !staged.has(file)));
   }
 
-  /** Whether `setup` has to run before this tree can be checked. */
+  /** Whether `setup` has to run before this tree, which the worktree holds, can be checked. */
   async needsSetup(tree: string): Promise<boolean> {
-    return (
-      this.#setting.config.setup !== '' && (!this.#installed || (await this.#manifestsDiffer(this.#installed, tree)))
-    );
+    return this.#setup() !== '' && (!this.#installed || (await this.#manifestsDiffer(this.#installed, tree)));
   }
 
   /** Keeps every file that is untracked now, and lists them. */
@@ -137,6 +140,7 @@ export class Workspace {
     // With this file kept and its outputs not, TypeScript would believe that it had already written them.
     const files = (await this.worktree.untracked({ ignored: true })).filter((file) => !file.endsWith('.tsbuildinfo'));
     this.keep(files);
+    this.#copies.takeChanged();
     return files;
   }
 
@@ -176,7 +180,23 @@ export class Workspace {
   async #copy(names: string[]): Promise<void> {
     if (names.length === 0) return;
     await copyInto(this.dir, this.repository.root, names);
-    await this.keepLeftovers();
+    const known = new Set(this.#kept);
+    this.#copies.watch((await this.keepLeftovers()).filter((file) => !known.has(file)));
+  }
+
+  /** Replaces the copies that commands have edited or removed. `left` is the kept files that are still there. */
+  async #copyAgain(left: string[]): Promise<void> {
+    const spoiled = new Set(this.#copies.takeChanged());
+    await this.worktree.discard(left.filter((file) => spoiled.has(file)));
+    for (const file of spoiled) this.#kept.delete(file);
+    const isIncomplete = (name: string) =>
+      !fs.existsSync(path.resolve(this.dir, name)) || [...spoiled].some((file) => isCopied([name], file));
+    await this.#copy(this.#setting.config.copy.filter(isIncomplete));
+  }
+
+  #setup(): string {
+    const { setup, detected } = this.#setting.config;
+    return setup === '' && detected.includes('setup') ? firstSetup(this.dir) : setup;
   }
 
   async #settle(head: string, tree: string, { fresh = false } = {}): Promise<void> {
@@ -193,16 +213,17 @@ export class Workspace {
   }
 
   async #install(head: string, tree: string): Promise<void> {
-    const { config, base, emit } = this.#setting;
-    emit({ type: 'command', purpose: 'setup', command: config.setup });
+    const { base, emit } = this.#setting;
+    const command = this.#setup();
+    emit({ type: 'command', purpose: 'setup', command });
     const distrusted = this.commands.offline && (await this.#manifestsDiffer(base, tree));
     this.#installed = undefined;
     const others = new Set([...this.#kept].filter((file) => !this.#installedFiles.has(file)));
-    const result = await this.commands.run(config.setup, { network: true, env: distrusted ? NO_INSTALL_SCRIPTS : {} });
+    const result = await this.commands.run(command, { network: true, env: distrusted ? NO_INSTALL_SCRIPTS : {} });
     // An installer may have cleaned up after itself, so the disk need not be full any more.
-    if (result.exitCode !== 0 && /ENOSPC|No space left on device/.test(result.output)) throw diskFull(config.setup);
+    if (result.exitCode !== 0 && /ENOSPC|No space left on device/.test(result.output)) throw diskFull(command);
     await this.worktree.checkOut(tree);
-    if (result.exitCode !== 0) throw new SetupFailed(`The setup command \`${config.setup}\``, result);
+    if (result.exitCode !== 0) throw new SetupFailed(`The setup command \`${command}\``, result);
     this.#installedFiles = new Set((await this.keepLeftovers()).filter((file) => !others.has(file)));
     this.installedHooks = adoptHooks(this.#places) ?? this.installedHooks;
     this.renewGit(head);

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import pLimit from 'p-limit';
@@ -11,6 +12,8 @@ export const DEPENDENCY_FOLDERS = ['node_modules', '__pycache__', '.venv'];
 const NEVER_ADDED = DEPENDENCY_FOLDERS.map((name) => `--exclude=${name}`);
 /** Filters that are programs of their own. Any other may run a script from the worktree. */
 const TRUSTED_FILTER = /^filter\.(lfs|git-crypt[^.]*)\./;
+
+const MAX_HASHED_BYTES = 10_000_000;
 
 const oneAtATime = pLimit(1);
 
@@ -108,9 +111,15 @@ export class Worktree {
 
   /** Tracked files that may differ from the index, by whether they are still there. */
   async touched(): Promise<{ changed: string[]; deleted: string[] }> {
-    const fields = await this.git.fields(['diff-files', '-z', '--name-status', '--ignore-submodules=dirty']);
-    const paths = (wanted: boolean) => fields.filter((_, at) => at % 2 === 1 && (fields[at - 1] === 'D') === wanted);
-    return { changed: paths(false), deleted: paths(true) };
+    const fields = await this.git.fields(['diff-files', '-z', '--raw', '--no-abbrev', '--ignore-submodules=dirty']);
+    const touched = { changed: [] as string[], deleted: [] as string[] };
+    for (let at = 0; at < fields.length; at += 2) {
+      const [mode, newMode, blob = '', , status] = (fields[at] ?? '').slice(1).split(' ');
+      const file = fields[at + 1] ?? '';
+      if (status === 'D') touched.deleted.push(file);
+      else if (mode !== newMode || !isUneditedCrlf(path.join(this.dir, file), blob)) touched.changed.push(file);
+    }
+    return touched;
   }
 
   /** Writes the files as a tree, less the untracked ones that `skip` names. */
@@ -159,6 +168,20 @@ export class Worktree {
   async #updateIndex(flags: string[], files: string[]): Promise<void> {
     if (files.length > 0)
       await this.git.text(['update-index', ...flags, '-z', '--stdin'], { input: `${files.join('\0')}\0` });
+  }
+}
+
+/** Git takes a file that was committed with CRLF against its attributes for changed, even straight after a checkout. */
+function isUneditedCrlf(file: string, blob: string): boolean {
+  try {
+    const stats = fs.lstatSync(file);
+    if (!stats.isFile() || stats.size > MAX_HASHED_BYTES) return false;
+    const bytes = fs.readFileSync(file);
+    if (!bytes.includes('\r\n')) return false;
+    const hash = createHash(blob.length === 40 ? 'sha1' : 'sha256');
+    return hash.update(`blob ${bytes.length}\0`).update(bytes).digest('hex') === blob;
+  } catch {
+    return false;
   }
 }
 

@@ -172,6 +172,18 @@ test("a builder's own commits and branches become one commit by the harness, and
   expect(world.git('for-each-ref', '--format=%(refname:short)').split('\n')).toEqual([branch, 'main']);
 });
 
+test('of the files that setup left and the scope names, only those that the builder writes are committed', async () => {
+  const world = await stage({
+    config: { setup: 'touch a.lock b.lock' },
+    script: {
+      plan: [submit.plan({ ...AREA_TASK, scope: ['src/area.sh', 'a.lock', 'b.lock'] })],
+      task: [sh('echo pinned > b.lock'), ...BUILD_AREA],
+    },
+  });
+  const { branch } = await world.run({ until: 'implement' });
+  expect(world.git('diff', '--name-only', 'main', branch)).toBe('b.lock\nsrc/area.sh\ntest/area.test.sh');
+});
+
 test("a ticket's front matter adds checks and protected paths to the config's", async () => {
   const world = await stage({
     config: { limits: { attempts: 1 } },

@@ -35,6 +35,18 @@ test('a snapshot has every kind of change under every kind of name, and a reset 
   expect(await sh('git status --short; git log --format=%s')).toBe('Begin\n[exit 0]');
 });
 
+test('a file committed with CRLF against its attributes is no change until it is edited', async () => {
+  const scratch = repositoryOf({ 'run.bat': 'one\r\n' });
+  writeFiles(scratch.repo, { '.gitattributes': '*.bat text eol=crlf\n' });
+  scratch.git('add', '.gitattributes');
+  scratch.git('commit', '-qm', 'Normalise from now on');
+  const { put, changed } = await workspaceIn(scratch);
+  put({ 'run.bat': 'one\r\n' });
+  expect(await changed()).toEqual([]);
+  put({ 'run.bat': 'two\r\n' });
+  expect(await changed()).toEqual(['run.bat']);
+});
+
 test('a file that is ignored after one snapshot picked it up is not in the next', async () => {
   const { put, changed } = await workspaceOf({ 'tracked.log': '' });
   put({ 'debug.log': 'noise' });
@@ -83,6 +95,18 @@ test('setup runs again when a manifest changes, and again when the change is und
   expect(fs.readdirSync(at('deps'))).toEqual(['old']);
 });
 
+test('where no setup was needed, a first dependency calls for one, unless the config says that there is none', async () => {
+  const { put, workspace, config, base } = await workspaceOf({ 'package.json': '{}' });
+  expect(await workspace.needsSetup(base)).toBe(false);
+  put({ 'package.json': '{"dependencies":' });
+  expect(await workspace.needsSetup(await workspace.snapshot())).toBe(false);
+  put({ 'package.json': '{"dependencies":{"a":"1"}}' });
+  const tree = await workspace.snapshot();
+  expect(await workspace.needsSetup(tree)).toBe(true);
+  config.detected = [];
+  expect(await workspace.needsSetup(tree)).toBe(false);
+});
+
 test('a failing setup is reported with its output', async () => {
   const config = { setup: 'echo no such package; exit 3' };
   await expect(workspaceOf({}, { config })).rejects.toThrow(/exited 3:\nno such package/);
@@ -98,6 +122,19 @@ test('copied files come before setup, stay out of commits, and come back after a
   await sh('rm -r .env.test certs');
   await workspace.reset(base);
   expect([read('.env.test'), read('certs/dev.pem'), await changed()]).toEqual(['PORT=1', 'pem', []]);
+});
+
+test('a reset undoes edits to copied files, but not what setup made of them', async () => {
+  const scratch = repositoryOf();
+  writeFiles(scratch.repo, { 'local/env': 'PORT=1', 'local/key': 'key', 'local/db': 'empty' });
+  const config = { copy: ['local'], setup: 'printf migrated > local/db' };
+  const { sh, changed, read, workspace, base } = await workspaceIn(scratch, { config });
+  for (const port of [2, 3]) {
+    await sh(`printf PORT=${port} > local/env; rm local/key`);
+    await workspace.reset(base);
+    expect(['local/env', 'local/key', 'local/db'].map(read)).toEqual(['PORT=1', 'key', 'migrated']);
+  }
+  expect(await changed()).toEqual([]);
 });
 
 test('copy refuses a path that is missing or leads outside', async () => {

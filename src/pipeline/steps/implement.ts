@@ -7,6 +7,7 @@ import { oneLine } from '../../text/clip.ts';
 import { tidyPath } from '../../text/globs.ts';
 import { diffOf, patchOf } from '../../workspace/change.ts';
 import { writeCommit } from '../../workspace/repository.ts';
+import { Stamps } from '../../workspace/stamps.ts';
 import { commitMessage } from '../commit-message.ts';
 import { consult } from '../consult.ts';
 import type { Attempt } from '../machine.ts';
@@ -27,11 +28,14 @@ async function attemptAt(task: Task, run: Run, progress: Progress): Promise<Atte
   emit({ type: 'attempt', task: task.id, title: task.title, attempt });
   const workspace = await run.cleanWorkspace();
   const spec = folder.read('spec');
-  for (const glob of task.scope) workspace.release(tidyPath(glob));
+  // A file that setup left, such as a lock file, joins the commit only if the scope names it and the builder writes it.
+  const leftovers = new Stamps(workspace.dir);
+  leftovers.watch(task.scope.map(tidyPath).filter((file) => workspace.keeps(file)));
   let submissions = 0;
 
   async function judge(handoff: TaskHandoff, model: string): Promise<Judgement<FinishedTask>> {
     submissions += 1;
+    for (const file of leftovers.takeChanged()) workspace.release(file);
     const message = commitMessage(handoff.title ?? task.title, run.redact(handoff.summary));
     const submission = {
       task,
