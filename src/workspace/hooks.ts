@@ -8,9 +8,10 @@ import type { Workspace } from './workspace.ts';
 const COMMIT_HOOKS = ['pre-commit', 'prepare-commit-msg', 'commit-msg'];
 const MESSAGE_FOLLOWS = '--- harness: commit message ---';
 
-/** The message and the folder arrive in variables, so neither is ever read as shell. */
+/** The message and the folder arrive in variables, so neither is ever read as shell. A hook may ask who commits. */
 const COMMIT = `git config core.hooksPath "$HARNESS_HOOKS" &&
-git commit --quiet --allow-empty --cleanup=whitespace -m "$HARNESS_MESSAGE" &&
+git -c user.name="$GIT_AUTHOR_NAME" -c user.email="$GIT_AUTHOR_EMAIL" \\
+  commit --quiet --allow-empty --cleanup=whitespace -m "$HARNESS_MESSAGE" &&
 echo '${MESSAGE_FOLLOWS}' && git log -1 --no-show-signature --format=%B`;
 
 /**
@@ -30,6 +31,7 @@ export async function runCommitHooks(
   const isUsers = dir === usual && !isInside(workspace.dir, dir);
   const readable = isUsers ? neededBy(dir) : isInside(workspace.dir, dir) ? [] : [dir];
   workspace.renewGit(parent);
+  workspace.linkHooks(dir);
   const result = await workspace.commands.run(COMMIT, {
     env: { HARNESS_HOOKS: dir, HARNESS_MESSAGE: message },
     readable,

@@ -163,6 +163,11 @@ export class Workspace {
     renewPrivateGit(this.repository, this.worktree, this.#places, { head, branch: this.#branch, refs: this.#refs });
   }
 
+  /** Until the git directory is renewed, a hook that looks there for its other scripts finds them. */
+  linkHooks(dir: string): void {
+    fs.symlinkSync(dir, path.join(this.#places.privateGit, 'hooks'));
+  }
+
   /** Leaves an ordinary worktree behind, for a person to look into. */
   leave(): void {
     if (fs.existsSync(this.dir)) pointAt(this.worktree, this.worktree.gitDir);

@@ -30,6 +30,19 @@ describe.for(['no sandbox', 'bubblewrap'] as const)('with %s', (name) => {
     expect(await changed()).toEqual(['b.txt', 'made']);
   });
 
+  test("a hook finds the repository's identity, and its other scripts in the git directory", async (context) => {
+    const scratch = repositoryOf();
+    writeFiles(scratch.repo, {
+      '.git/hooks/pre-commit': '#!/bin/sh\nsh "$(git rev-parse --git-common-dir)/hooks/pre-commit.d/who"\n',
+      '.git/hooks/pre-commit.d/who': 'git config user.email\n',
+    });
+    fs.chmodSync(`${scratch.repo}/.git/hooks/pre-commit`, 0o755);
+    scratch.git('config', 'user.email', 'work@example.invalid');
+    const { workspace, base } = await workspaceIn(scratch, { sandbox: await sandboxFor(context, name) });
+    expect(await runCommitHooks(workspace, base, 'Try')).toMatchObject({ output: 'work@example.invalid\n' });
+    expect(fs.readdirSync(`${scratch.repo}/.git/hooks`)).toEqual(['pre-commit', 'pre-commit.d']);
+  });
+
   test("husky's hooks run where only the user's checkout has their stubs", async (context) => {
     const scratch = repositoryOf(HUSKY);
     writeFiles(scratch.repo, { '.husky/_/pre-commit': STUB });
