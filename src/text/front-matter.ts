@@ -2,11 +2,15 @@ import { parse } from 'yaml';
 import { isRecord } from './validate.ts';
 
 const BLOCK = /^\s*---[ \t]*\n((?:.*\n)*?)(?:---|\.\.\.)[ \t]*(?:\n|$)/;
-const STARTS_WITH_KEY = /^(?:\s*#.*\n)*\s*["']?[\p{L}\w][\p{L}\w -]*["']?:(\s|$)/u;
+const STARTS_WITH_KEY = /^(?:\s*#.*\n)*\s*["']?(?:[\p{L}\w][\p{L}\w -]*|[\w$][\w./-]*)["']?:(\s|$)/u;
 /** A key whose value ends on the same line. */
-const ONE_LINER = /^([\p{L}\w][\p{L}\w -]*): +(\S.*)\n(?!\n* +[^\s#])/gmu;
+const ONE_LINER = /^([\p{L}\w$][\p{L}\w ./-]*):[ \t]+(\S.*)\n(?!\n* +[^\s#])/gmu;
 /** A value that is quoted or in brackets as a whole, opens a block, or is only a comment. */
 const MEANT_AS_YAML = /^(?:(?:".*"|'.*'|\[.*\]|\{.*\}|[|>][-+]?)\s*(?: #.*)?|#(?: .*)?)$/;
+/** Words go on after the first quotes or brackets have closed, however the value ends. */
+const GOES_ON = /^(?:"[^"\\]*"|'[^']*'|\[[^[\]"']*\]|\{+[^{}"']*\}+) +[^\s#]/;
+/** How programs write a key that has no value. */
+const NULL = /^(?:null|Null|NULL|~)$/;
 
 /**
  * Splits YAML front matter from a text. Keys come back in lower case, and every scalar as it was typed.
@@ -26,6 +30,8 @@ export function splitFrontMatter(text: string): { fields: Record<string, unknown
 
 /** People write `title: Fix: crash in #12` and `after: #7`, which YAML would refuse or silently cut short. */
 const withValuesQuoted = (yaml: string): string =>
-  yaml.replace(ONE_LINER, (line, key: string, value: string) =>
-    MEANT_AS_YAML.test(value) ? line : `${key}: ${JSON.stringify(value.replace(/ # .*/, '').trim())}\n`,
-  );
+  yaml.replace(ONE_LINER, (line, key: string, value: string) => {
+    if (MEANT_AS_YAML.test(value) && !GOES_ON.test(value)) return line;
+    const text = value.replace(/ # .*/, '').trim();
+    return `${key}: ${JSON.stringify(NULL.test(text) ? '' : text)}\n`;
+  });

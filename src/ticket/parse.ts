@@ -11,16 +11,23 @@ const TITLE_CHARS = 120;
 const HEADING = /^(?: {0,3}#{1,6}[^\S\n]+(\S.*)|(\S.*)\n {0,3}(?:=+|-{3,})[ \t]*)(?:\n|$)/;
 /** What can stand above a title without being one: a template's comment, a rule, a code fence. */
 const PREAMBLE = /^(?:\s*(?:<!--[\s\S]*?-->|(?:[-=*_]{3,}|(?:```|~~~).*)(?=\n)))*\s*/;
+/** A comma in a glob's braces is the glob's own. */
+const LIST_ITEM = /(?![\s,])(?:\{(?:[^{}]|\{[^{}]*\})*\}|[^,])+/g;
 const VISIBLE = /[^\s\p{Cf}]/u;
 
 const text = z.string().trim();
+/** `a, b` is a list to whoever typed it without brackets. */
+const names = z.preprocess(
+  (value) => (typeof value === 'string' ? (value.match(LIST_ITEM) ?? []) : value),
+  listOf(text.min(1)),
+);
 const FrontMatter = z.object({
   id: text.optional(),
   title: text.optional(),
   priority: text.optional(),
-  after: listOf(text.min(1)).default([]),
+  after: names.default([]),
   checks: listOf(text.min(1)).default([]),
-  protect: listOf(text.min(1)).default([]),
+  protect: names.default([]),
 });
 
 /** A ticket from the bytes of a Markdown or plain-text file. */

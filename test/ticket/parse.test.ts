@@ -58,6 +58,14 @@ describe('front matter', () => {
     ['protect: **/*.lock', { protect: ['**/*.lock'] }],
     ['checks: ! grep -r TODO src', { checks: ['! grep -r TODO src'] }],
     ['checks:\n\u00a0\u00a0-\u00a0npm test', { checks: ['npm test'] }],
+    ['title: [Bug] crash in [cart]', { title: '[Bug] crash in [cart]' }],
+    ['title:\t"Save" does "nothing"', { title: '"Save" does "nothing"' }],
+    ['checks: [ -f a ] && [ -f b ]', { checks: ['[ -f a ] && [ -f b ]'] }],
+    ['checks: ["[ -f a ] || b", c]', { checks: ['[ -f a ] || b', 'c'] }],
+    ['checks: echo a, b', { checks: ['echo a, b'] }],
+    ['protect: db/**, *.{js,{m,c}ts},\nafter: #7, #8', { protect: ['db/**', '*.{js,{m,c}ts}'], after: ['#7', '#8'] }],
+    ['title: null\nchecks: null\nafter: ~', { title: 'Title', checks: [], after: [] }],
+    ['jira.key: A-1\ncreated: {{date}} {{time}}\nprotect: db', { protect: ['db'] }],
     ['reporter: @someone: maybe', { title: 'Title' }],
   ])('%j means what its writer meant', (yaml, fields) => {
     expect(front(yaml)).toMatchObject(fields);
@@ -66,6 +74,7 @@ describe('front matter', () => {
   test.each([
     ['protect:\n  - *.lock', /not YAML.*quote list items/],
     ['checks:\n  lint: yes', /checks: expected text or a list/],
+    ['protect: "a", "b"', /not YAML/],
     ['after:\n  - #7', /after/],
   ])('%j is refused, not dropped', (yaml, cause) => {
     expect(() => front(yaml)).toThrow(cause);
