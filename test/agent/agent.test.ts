@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import * as z from 'zod';
+import { tokensIn as estimateOf, fitResults } from '../../src/agent/window.ts';
 import { promptText } from '../../src/config/phases.ts';
 import { APIS, echo, MODEL_ON, rig, SUBMIT } from '../support/models.ts';
 import { call, together } from '../support/project.ts';
@@ -100,6 +101,11 @@ describe('the window', () => {
     expect(await run()).toEqual(ACCEPTED);
     expect(requests[1]).toMatchObject({ toolsOff: true, results: { length: 12 } });
     expect(Math.max(...requests.map(tokensIn))).toBeLessThan(5000);
+  });
+
+  test('results that are cut to fit leave room for what frames each of them', () => {
+    const results = Array.from({ length: 40 }, (_, at) => ({ id: `${at}`, text: 'x'.repeat(9000), isError: false }));
+    expect(estimateOf({ results: fitResults(results, 4000) })).toBeLessThanOrEqual(4000);
   });
 
   test("after a provider's overflow, notes are asked for with the last results cut short", async () => {
