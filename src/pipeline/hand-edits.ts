@@ -63,12 +63,9 @@ function withEditedProblems(folder: RunFolder, snapshot: Snapshot): Snapshot {
   const { progress } = snapshot;
   const from = progress.fix?.from;
   const [review, verification] = [folder.find('review'), folder.find('verification')];
+  const unmet = verification && unmetCriteria(verification, folder.read('spec'));
   const problems =
-    from === 'review'
-      ? review && blockersIn(review)
-      : from === 'verify'
-        ? verification && unmetCriteria(verification, folder.read('spec'))
-        : undefined;
+    from === 'review' ? review && [...(unmet ?? []), ...blockersIn(review)] : from === 'verify' ? unmet : undefined;
   if (!from || !problems) return snapshot;
   if (problems.length > 0) return { ...snapshot, progress: { ...progress, fix: { from, problems } } };
   return { step: from === 'review' ? 'done' : 'review', progress: { ...progress, fix: undefined, verified: true } };

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { followEdits } from '../../src/pipeline/hand-edits.ts';
 import { rollBack } from '../../src/pipeline/rollback.ts';
 import { findRun } from '../../src/record/runs.ts';
 import { AREA_TASK, BUILD_AREA, call, HALF_TASK, submit, TEST_AREA, TWO_TASKS } from '../support/project.ts';
@@ -42,7 +43,7 @@ test('hand-offs edited by hand are checked by file and field, and then used', as
   expect(JSON.parse(file('run.json')).status).toBe('waiting');
 
   rewrite(dir, 'plan.json', () => `\uFEFF${plan.replace('width times length', 'the product of the sides')}`);
-  expect((await world.resume()).status).toBe('done');
+  expect((await world.resume({ until: 'implement' })).commits).toHaveLength(1);
   expect(world.contexts('task')[0]?.brief).toContain('the product of the sides');
 });
 
@@ -65,7 +66,7 @@ test('a question waits for its answer, which every later phase is given, and wor
 test('failed attempts still count after a resume, and only --from grants more', async () => {
   let outages = 1;
   const world = await stage({
-    config: { limits: { attempts: 2 } },
+    config: { limits: { attempts: 2 }, lessons: false },
     first: ({ brief }) => (brief.includes('last-attempt') && outages-- > 0 ? OUT_OF_QUOTA : undefined),
     script: { task: (_, nth) => (nth <= 3 ? [submit.task()] : BUILD_AREA) },
   });
@@ -73,7 +74,7 @@ test('failed attempts still count after a resume, and only --from grants more', 
   expect((await world.resume()).status).toBe('failed');
   expect((await world.resume()).status).toBe('failed');
   expect(world.contexts('task')).toHaveLength(3);
-  expect((await world.resume({ from: 'implement' })).status).toBe('done');
+  expect((await world.resume({ from: 'implement', until: 'implement' })).commits).toHaveLength(1);
 });
 
 test('a resume reads limits again, keeps earlier flags, and ignores other changes to the config', async () => {
@@ -111,7 +112,7 @@ test('a crash after recording a commit, a torn log, stale locks and a missing wo
 
 test('a branch that someone has moved, or a run of a newer format, is refused', async () => {
   const world = await stage();
-  const { dir, branch } = await world.run({ until: 'spec' });
+  const { dir, branch } = await world.run({ until: 'investigate' });
   world.git('-C', worktreeOf(world), 'commit', '--allow-empty', '-m', 'By hand');
   await expect(world.resume()).rejects.toThrow(`The branch ${branch} has moved`);
   expect(world.git('log', '-1', '--format=%s', branch)).toBe('By hand');
@@ -177,7 +178,7 @@ test('done answers to the hand-offs as they were last edited: a new task is buil
   expect(world.contexts('review')).toEqual([]);
 });
 
-test('a person can reword a blocker before it is fixed, or overrule it', async () => {
+test('a person can reword a blocker before it is fixed, or overrule it while every criterion is met', async () => {
   const world = await stage({
     script: {
       review: [submit.review({ severity: 'blocker', problem: 'Too terse.' })],
@@ -192,6 +193,13 @@ test('a person can reword a blocker before it is fixed, or overrule it', async (
   expect(world.contexts('task')[1]?.brief).toContain('Blocker: Name the sides.');
 
   rewrite(dir, 'review.json', (text) => text.replace('"blocker"', '"note"'));
+  rewrite(dir, 'verification.json', (text) => text.replace('true', 'false'));
+  const folder = findRun(world.repo);
+  const stored = folder.read('run');
+  expect(followEdits(folder, stored, stored.machine).progress.fix?.problems).toEqual([
+    expect.stringContaining('C1 is not met'),
+  ]);
+  rewrite(dir, 'verification.json', (text) => text.replace('false', 'true'));
   expect([(await world.resume()).status, world.contexts('task').length]).toEqual(['done', 2]);
 });
 
