@@ -1,8 +1,8 @@
 import path from 'node:path';
 import type { Command } from 'commander';
 import { removeRun } from '../pipeline/clean.ts';
-import { hasWorkLeft } from '../record/run-record.ts';
-import { findRun, type ListedRun, listRuns, peek } from '../record/runs.ts';
+import { hasWorkLeft, isOwnTip, type RunRecord } from '../record/run-record.ts';
+import { findRun, type ListedRun, listRuns } from '../record/runs.ts';
 import { plural } from '../text/clip.ts';
 import { branchTip, checkoutsOf, deleteBranch, type Repository } from '../workspace/repository.ts';
 import { type CommonOptions, example, jsonOption, repoOption, repositoryOf } from './options.ts';
@@ -34,7 +34,8 @@ async function clean(names: string[], options: Options): Promise<void> {
   const all = listRuns(repository.root);
   const isDue = (run: ListedRun) =>
     'record' in run && (!hasWorkLeft(run.record) || (options.unfinished && run.record.status !== 'running'));
-  const runs = names.length > 0 ? names.map((name) => peek(findRun(repository.root, name))) : all.filter(isDue);
+  const named = names.map((name) => findRun(repository.root, name).dir);
+  const runs = all.filter((run) => (names.length > 0 ? named.includes(run.folder.dir) : isDue(run)));
   const removed = runs.map(({ folder }) => path.basename(folder.dir));
 
   for (const run of runs) {
@@ -46,14 +47,11 @@ async function clean(names: string[], options: Options): Promise<void> {
   if (options.json) printJson({ removed });
 }
 
-async function removeBranch(
-  repository: Repository,
-  { branch, tip }: { branch: string; tip?: string },
-  { dryRun }: Options,
-): Promise<void> {
+async function removeBranch(repository: Repository, record: RunRecord, { dryRun }: Options): Promise<void> {
+  const { branch } = record;
   const now = await branchTip(repository, branch);
   if (!now) return;
-  if (now !== tip || (!dryRun && (await checkoutsOf(repository, branch)).length > 0)) {
+  if (!isOwnTip(record, now) || (!dryRun && (await checkoutsOf(repository, branch)).length > 0)) {
     return stderr.print(`  kept ${branch}: it has moved, or is checked out`);
   }
   if (!dryRun) await deleteBranch(repository, branch);

@@ -1,4 +1,6 @@
 import { setMaxListeners } from 'node:events';
+import { fstatSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { Halt } from '../errors.ts';
 
 const EXIT_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 } as const;
@@ -14,9 +16,11 @@ export function catchInterrupts(): Interrupts {
   const controller = new AbortController();
   const interrupts: Interrupts = { signal: controller.signal };
   setMaxListeners(0, controller.signal);
+  const ignored = looksLikeNohup() ? 'SIGHUP' : undefined;
   for (const [name, code] of Object.entries(EXIT_CODES)) {
     let first: number | undefined;
     process.on(name, () => {
+      if (name === ignored) return;
       // A wrapper such as npx passes on a Ctrl-C that the terminal has already delivered.
       if (first !== undefined && Date.now() - first > 500) process.exit(code);
       first ??= Date.now();
@@ -26,3 +30,6 @@ export function catchInterrupts(): Interrupts {
   }
   return interrupts;
 }
+
+/** Node undoes `nohup` as it starts. What shows of it is that no terminal is in use, and progress goes to a file. */
+const looksLikeNohup = (): boolean => !isatty(0) && !isatty(1) && fstatSync(2).isFile();

@@ -35,9 +35,10 @@ export function define(command: Command): void {
 async function resume(name: string | undefined, options: CommonOptions & ResumeOptions): Promise<void> {
   if (options.answer?.trim() === '') throw new Mistake('The answer is empty. Give its text after --answer.');
   const repository = await repositoryOf(options);
-  const folder = name
-    ? findRun(repository.root, name)
-    : (latestUnfinished(repository.root) ?? latestToRedo(repository.root, options));
+  const folder =
+    name === undefined
+      ? (latestUnfinished(repository.root) ?? latestToRedo(repository.root, options))
+      : findRun(repository.root, name);
   const { flags } = folder.read('run');
   const courier = await courierFor(repository, folder.read('ticket'), options.pr ?? flags.pr);
   const { value, interrupts } = await watch(repository, (host) => resumeRun(host, folder, options).then(courier));

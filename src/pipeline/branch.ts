@@ -1,5 +1,5 @@
 import { Mistake } from '../errors.ts';
-import { headOf, type RunRecord } from '../record/run-record.ts';
+import { headOf, isOwnTip, type RunRecord } from '../record/run-record.ts';
 import {
   branchTip,
   checkoutsOf,
@@ -15,7 +15,7 @@ export async function advanceBranch(run: Run): Promise<void> {
   const { branch, tip } = run.record;
   if (tip === run.head) return;
   await moveBranch(run.host.repository, branch, run.head, tip);
-  // A resume also accepts a branch that is at the head.
+  // A branch that is at the head counts as the run's own, whether or not this was saved.
   run.amend({ tip: run.head });
 }
 
@@ -24,7 +24,7 @@ export async function reclaimBranch(repository: Repository, record: RunRecord): 
   const { id, branch } = record;
   const head = headOf(record);
   const [tip, checkouts] = await Promise.all([branchTip(repository, branch), checkoutsOf(repository, branch)]);
-  if (tip !== undefined && tip !== record.tip && tip !== head) {
+  if (tip !== undefined && !isOwnTip(record, tip)) {
     throw new Mistake(
       `The branch ${branch} has moved since run ${id} left it at ${head.slice(0, 12)}. Keep those commits under another name and put it back, or start a new run with --base ${branch}.`,
     );

@@ -24,7 +24,7 @@ export const RunRecord = z.object({
   base: z.string(),
   /** The branch that the base commit was named by, if any. */
   baseBranch: z.string().optional(),
-  /** Where the harness last put the branch. It trails the machine's commits only while the branch is being moved. */
+  /** Where the harness last put the branch. After a crash it may trail the branch by one move. */
   tip: z.string().optional(),
   flags: Flags,
   config: Config,
@@ -50,6 +50,9 @@ export type RunRecord = z.infer<typeof RunRecord>;
 
 /** The commit that the run's finished tasks add up to. */
 export const headOf = (record: RunRecord): string => commitsOf(record.machine.progress).at(-1) ?? record.base;
+
+/** Whether the harness put the run's branch at this commit, and not somebody else. */
+export const isOwnTip = (record: RunRecord, commit: string): boolean => [record.tip, headOf(record)].includes(commit);
 
 export const isFinished = ({ status }: Pick<RunRecord, 'status'>): boolean => status === 'done' || status === 'failed';
 

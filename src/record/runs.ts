@@ -67,6 +67,8 @@ export function currentRecord(folder: RunFolder): RunRecord {
 /** The run that a person named by its id, a unique part of it, its branch or its folder; by default, the latest. */
 export function findRun(checkout: string, name?: string): RunFolder {
   const wanted = name && path.basename(name);
+  // An unset variable in a script must not stand for the latest run.
+  if (wanted === '') throw new Mistake("The run's name is empty. See the ids with: harness list");
   const folders = wanted
     ? runFolders(checkout)
     : listRuns(checkout)

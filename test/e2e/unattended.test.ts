@@ -1,6 +1,13 @@
+import { execFile } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
+import { holderOf } from '../../src/record/lock.ts';
+import { findRun } from '../../src/record/runs.ts';
 import type { Request } from '../support/provider.ts';
 import { stage } from '../support/stage.ts';
+import { BIN } from '../support/world.ts';
 
 /** Acts once, when a hand-off reaches a turn, and leaves that request unanswered. */
 function onceAt(handoff: string, turn: number, act: () => unknown) {
@@ -42,6 +49,18 @@ test.each([
   expect(stderr).toContain(`harness resume ${id}`);
 });
 
+test('under nohup a run outlasts a hang-up', async () => {
+  const world = await stage({
+    first: () => void process.kill(holderOf(findRun(world.repo).dir) ?? Number.NaN, 'SIGHUP'),
+  });
+  const argv = [process.execPath, BIN, 'run', world.ticket, '--until', 'spec'];
+  const { stdout } = await promisify(execFile)('sh', ['-c', 'nohup "$@" >../run.log 2>&1; echo $?', 'sh', ...argv], {
+    cwd: world.repo,
+    env: world.env,
+  });
+  expect(stdout).toBe('3\n');
+});
+
 test('show describes a run, and clean takes only finished runs and no branch unless asked', async () => {
   const world = await stage();
   const done = await world.run();
@@ -53,8 +72,11 @@ test('show describes a run, and clean takes only finished runs and no branch unl
 
   expect((await world.cli(['show', done.branch])).stdout).toMatch(/done: Area adds.*finished T1: Multiply.*met +C1/s);
   expect(await world.cli(['show', 'area'])).toMatchObject({ code: 2, stderr: expect.stringContaining('2 runs match') });
+  expect(await world.cli(['clean', ''])).toMatchObject({ code: 2, stderr: expect.stringContaining('is empty') });
   await world.cli(['clean']);
   expect([await ids(), branches()]).toEqual([[paused.id], [done.branch, paused.branch].sort()]);
+  // As a crash just after the branch was moved leaves it.
+  fs.writeFileSync(path.join(paused.dir, 'run.json'), JSON.stringify({ ...paused.record, tip: undefined }));
   await world.cli(['clean', '--unfinished', '--branches']);
   expect([await ids(), branches()]).toEqual([[], [done.branch]]);
   expect(world.git('worktree', 'list').split('\n')).toHaveLength(1);
