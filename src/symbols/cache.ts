@@ -5,7 +5,7 @@ import type { Facts } from './facts.ts';
 import { languageOf } from './languages.ts';
 
 /** Raise this when the same query over the same file gives other facts. */
-const FORMAT = 2;
+const FORMAT = 3;
 const KEPT_MS = 30 * 24 * 3600 * 1000;
 
 const digest = (...parts: (string | Buffer)[]): string =>
@@ -16,7 +16,7 @@ const digest = (...parts: (string | Buffer)[]): string =>
 
 export function keyOf(file: string, content: Buffer): string {
   const language = languageOf(file);
-  return digest(`${FORMAT} ${language?.grammar} ${language?.query}`, content);
+  return digest(`${FORMAT} ${path.extname(file)} ${language?.query}`, content);
 }
 
 /** Facts on disk, one file to a key, so that any number of runs can share them without a lock. It never throws. */

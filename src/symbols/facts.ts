@@ -39,7 +39,7 @@ export async function factsOf(file: string, source: string): Promise<Facts> {
   const language = languageOf(file);
   if (!language) return NO_FACTS;
   if (isGenerated(source)) return { ...NO_FACTS, isGenerated: true };
-  return withSyntax(language, mended(language, source), (syntax) => factsIn(source, syntax));
+  return withSyntax(language, source, (syntax) => factsIn(source, syntax), mended(file, source));
 }
 
 function factsIn(source: string, syntax: Syntax): Facts {
@@ -56,7 +56,11 @@ function factsIn(source: string, syntax: Syntax): Facts {
   const defining = new Set(
     nodes.filter(({ kind }) => !STAND_INS.includes(kind)).map(({ nameNode }) => nameNode.startIndex),
   );
-  const uses = packUses(blanked(uncommented, syntax.texts), defining, callersOf(syntax.calls, nodes));
+  const uses = packUses(
+    blanked(uncommented, syntax.texts),
+    defining,
+    callersOf([...syntax.calls, ...bareCalls(syntax, nodes)], nodes),
+  );
   return { definitions, uses, imports: importsIn(uncommented) };
 }
 
@@ -102,6 +106,15 @@ function isInFunction(node: Node, outer = node.tree.rootNode): boolean {
     if (/^(arrow_function|function_expression|generator_function)$/.test(at.type)) return true;
   }
   return false;
+}
+
+/** In Ruby, `total` alone is a call, unless the definition around it has such a variable. */
+function bareCalls({ bare, locals }: Syntax, definitions: DefinitionNode[]): Node[] {
+  if (bare.length === 0) return bare;
+  const around = callersOf(bare, definitions);
+  const keyOf = (name: Node) => `${around.get(name.startIndex)} ${name.text}`;
+  const bound = new Set(locals.map(keyOf));
+  return bare.filter((name) => !bound.has(keyOf(name)));
 }
 
 /** For where each call starts, the number of the innermost definition around it, or -1. */

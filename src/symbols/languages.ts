@@ -3,7 +3,9 @@ import type { LanguageName } from '../config/schema.ts';
 
 /**
  * A grammar, and a tree-sitter query over it. A definition is captured under its kind (`@function`, `@class`, …)
- * with its `@name`, the name in a call as `@call`, and what is not code as `@comment` or `@text`.
+ * with its `@name`, the name in a call as `@call`, and what is not code as `@comment` or `@text`. `@path` is a call by
+ * a name that ends a longer one. A `@bare` name is a call unless its definition binds it as a `@local`.
+ * An alternation directly within another can silently lose matches.
  */
 export interface Language {
   /** Its key under `languageServers` in the config. */
@@ -25,6 +27,7 @@ const prose = (comments: string, texts: string): string =>
 const FUNCTION_VALUE = '[(arrow_function) (function_expression) (generator_function)]';
 const BOUND =
   '[(identifier) @name (object_pattern (shorthand_property_identifier_pattern) @name) (array_pattern (identifier) @name)]';
+const CALLEE = '[(identifier) @call (member_expression property: (_) @call)]';
 const KEYS = '(object (pair key: (property_identifier) @name) @key)';
 const DECLARATOR = '(variable_declarator name: (identifier) @name) @variable';
 const TOP_VARIABLE = `[(lexical_declaration ${DECLARATOR}) (variable_declaration ${DECLARATOR})]`;
@@ -46,9 +49,9 @@ ${named('method', 'method_definition')}
 (assignment_expression left: (_) @_to right: [(function_expression name: (_) @name) @function (class name: (_) @name) @class] (#eq? @_to "module.exports"))
 (assignment_expression left: (member_expression property: (_) @name) right: [(arrow_function) (function_expression !name)] (#eq? @name "exports")) @function
 (variable_declarator name: (identifier) @name value: (class)) @class
+(export_statement "default" @name value: ${FUNCTION_VALUE}) @function (export_statement "default" @name value: (class)) @class
 (assignment_expression left: (member_expression property: (_) @name) right: (class) (#not-eq? @name "exports")) @class
-(call_expression function: [(identifier) @call (member_expression property: (_) @call)])
-(new_expression constructor: [(identifier) @call (member_expression property: (_) @call)])`;
+(call_expression function: ${CALLEE}) (new_expression constructor: ${CALLEE})`;
 
 const MEMBERS = '(object_type (property_signature name: (_) @name) @field)';
 const TYPESCRIPT = `${ECMASCRIPT}
@@ -64,31 +67,45 @@ ${named('field', 'public_field_definition', 'enum_assignment')}
 (optional_parameter [(accessibility_modifier) "readonly"] pattern: (identifier) @name) @assigned
 ${named('type', 'interface_declaration', 'type_alias_declaration', 'enum_declaration')}
 ${named('module', 'internal_module')}
-(ambient_declaration ${TOP_VARIABLE})`;
+(ambient_declaration ${TOP_VARIABLE})
+(call_expression function: [(await_expression ${CALLEE}) (non_null_expression ${CALLEE})])`;
 
-const JSX =
-  '(jsx_text) @text (jsx_opening_element name: (identifier) @call) (jsx_self_closing_element name: (identifier) @call)';
+const JSX = `(jsx_text) @text (jsx_opening_element name: ${CALLEE}) (jsx_self_closing_element name: ${CALLEE})`;
+
+const PYTHON_TARGET = '[(identifier) @name (pattern_list (identifier) @name)]';
+const PYTHON_VARIABLE = `(expression_statement [(assignment left: ${PYTHON_TARGET}) @variable (assignment right: (assignment left: (identifier) @name)) @variable])`;
+const PYTHON_BLOCK = `(block ${PYTHON_VARIABLE})`;
+const OWN_ATTRIBUTE = '(attribute object: (identifier) @_owner attribute: (_) @name)';
 
 const SHARP_NAME = '[(identifier) @call (generic_name (identifier) @call)]';
 
 const C_NAME =
-  '[(identifier) @name (field_identifier) @name (destructor_name) @name (operator_name) @name (qualified_identifier name: [(identifier) @name (destructor_name) @name (operator_name) @name (qualified_identifier name: (_) @name)])]';
+  '[(identifier) @name (field_identifier) @name (destructor_name) @name (operator_name) @name (qualified_identifier) @name (template_function) @name]';
 const C_FUNCTION = `(function_declarator declarator: ${C_NAME})`;
 const C_DECLARATOR = `[${C_FUNCTION} (_ ${C_FUNCTION}) (_ (_ ${C_FUNCTION}))]`;
+/** A name under its stars, brackets and initial value. */
+const declared = (name: string): string =>
+  `[(${name}) @name (_ declarator: (${name}) @name) (_ declarator: (_ declarator: (${name}) @name))
+    (_ declarator: (_ declarator: (_ declarator: (${name}) @name))) (reference_declarator (${name}) @name)
+    (function_declarator declarator: (parenthesized_declarator (pointer_declarator (${name}) @name)))]`;
 const C_FAMILY = `${prose('comment', 'string_literal raw_string_literal char_literal system_lib_string')}
 (function_definition declarator: ${C_DECLARATOR}) @function
 (field_declaration declarator: ${C_DECLARATOR}) @prototype
 (declaration declarator: ${C_DECLARATOR}) @prototype
-(field_declaration declarator: [(field_identifier) @name (_ declarator: (field_identifier) @name)]) @field
+(field_declaration declarator: ${declared('field_identifier')}) @field
 ([(class_specifier name: (_) @name body: (_)) (struct_specifier name: (_) @name body: (_))]) @class
 ([(enum_specifier name: (_) @name body: (_)) (union_specifier name: (_) @name body: (_))]) @type
 (type_definition declarator: [(type_identifier) @name (_ (type_identifier) @name) (_ (_ (pointer_declarator (type_identifier) @name)))]) @type
-${named('type', 'alias_declaration')} ${named('field', 'enumerator')} ${named('module', 'namespace_definition')}
+${named('type', 'alias_declaration', 'concept_definition')} ${named('field', 'enumerator')} ${named('module', 'namespace_definition')}
 ${named('variable', 'preproc_def')} ${named('function', 'preproc_function_def')}
-(translation_unit (declaration declarator: [(identifier) @name (_ declarator: (identifier) @name) (init_declarator (_ declarator: (identifier) @name))]) @variable)
-(call_expression function: [(identifier) @call (field_expression field: (_) @call) (template_function name: (_) @call)
-  (qualified_identifier name: [(identifier) @call (qualified_identifier name: (identifier) @call)])])
-(new_expression type: (type_identifier) @call)`;
+(declaration declarator: ${declared('identifier')}) @variable
+(call_expression function: [(identifier) @call (field_expression field: (_) @path) (template_function) @path (qualified_identifier) @path])
+(new_expression type: (_) @path)`;
+
+const RUBY_BINDERS = [
+  ...['method_parameters', 'block_parameters', 'lambda_parameters', 'destructured_parameter', 'splat_parameter'],
+  ...['hash_splat_parameter', 'block_parameter', 'left_assignment_list', 'rest_assignment', 'exception_variable'],
+];
 
 const LANGUAGES: readonly Language[] = [
   {
@@ -104,9 +121,11 @@ const LANGUAGES: readonly Language[] = [
     grammar: 'python',
     extensions: ['py', 'pyi'],
     query: `${named('function', 'function_definition')} ${named('class', 'class_definition')}
-      (module (expression_statement (assignment left: (identifier) @name) @variable))
+      (module [${PYTHON_VARIABLE} (_ consequence: ${PYTHON_BLOCK}) (try_statement ${PYTHON_BLOCK})
+        (_ [(elif_clause ${PYTHON_BLOCK}) (else_clause ${PYTHON_BLOCK}) (except_clause ${PYTHON_BLOCK})])])
+      (type_alias_statement left: (type [(identifier) @name (generic_type (identifier) @name)])) @type
       (class_definition body: (block (expression_statement (assignment left: (identifier) @name) @field)))
-      (assignment left: (attribute object: (identifier) @_owner attribute: (_) @name) (#eq? @_owner "self")) @assigned
+      (assignment left: [${OWN_ATTRIBUTE} (pattern_list ${OWN_ATTRIBUTE})] (#eq? @_owner "self")) @assigned
       ${prose('comment', 'string_content')}
       (call function: [(identifier) @call (attribute attribute: (_) @call)])`,
   },
@@ -120,21 +139,22 @@ const LANGUAGES: readonly Language[] = [
       (source_file (const_declaration (const_spec name: (identifier) @name) @variable))
       (source_file (var_declaration [(var_spec name: (identifier) @name) @variable (var_spec_list (var_spec name: (identifier) @name) @variable)]))
       (call_expression function: [(identifier) @call (selector_expression field: (_) @call) (index_expression operand: (identifier) @call)])
-      (type_conversion_expression type: (generic_type type: (type_identifier) @call))`,
+      (call_expression function: (index_expression operand: (selector_expression field: (_) @call)))
+      (type_conversion_expression type: (generic_type) @path)`,
   },
   {
     name: 'rust',
     grammar: 'rust',
     extensions: ['rs'],
     query: `${named('function', 'function_item', 'function_signature_item', 'macro_definition')}
-      ${named('type', 'struct_item', 'enum_item', 'union_item', 'trait_item', 'type_item')}
+      ${named('type', 'struct_item', 'enum_item', 'union_item', 'trait_item', 'type_item', 'associated_type')}
       ${named('variable', 'const_item', 'static_item')} ${named('module', 'mod_item')}
       ${named('field', 'field_declaration', 'enum_variant')}
       ${prose('line_comment block_comment', 'string_literal raw_string_literal char_literal')}
       (generic_function function: [(identifier) @call (field_expression field: (_) @call) (scoped_identifier name: (_) @call)])
-      (impl_item type: [(type_identifier) @name (generic_type type: (_) @name)]) @impl
+      (impl_item type: (_) @name) @impl
       (call_expression function: [(identifier) @call (field_expression field: (_) @call) (scoped_identifier name: (_) @call)])
-      (macro_invocation macro: (identifier) @call)
+      (macro_invocation macro: (_) @path)
       (token_tree (identifier) @call . (token_tree . "("))`,
   },
   {
@@ -143,13 +163,13 @@ const LANGUAGES: readonly Language[] = [
     extensions: ['java'],
     query: `${named('class', 'class_declaration', 'record_declaration')}
       ${named('type', 'interface_declaration', 'enum_declaration', 'annotation_type_declaration')}
-      ${named('method', 'method_declaration', 'constructor_declaration')}
+      ${named('method', 'method_declaration', 'constructor_declaration', 'annotation_type_element_declaration')}
       (field_declaration declarator: (variable_declarator name: (_) @name)) @field
       (constant_declaration declarator: (variable_declarator name: (_) @name)) @field ${named('field', 'enum_constant')}
       (record_declaration parameters: (_ (formal_parameter name: (_) @name) @field))
       ${prose('line_comment block_comment', 'string_literal character_literal')}
       (method_invocation name: (_) @call) (method_reference "::" (identifier) @call)
-      (object_creation_expression type: [(type_identifier) @call (generic_type (type_identifier) @call)])`,
+      (object_creation_expression type: (_) @path)`,
   },
   {
     name: 'csharp',
@@ -158,13 +178,15 @@ const LANGUAGES: readonly Language[] = [
     query: `${named('class', 'class_declaration', 'record_declaration', 'struct_declaration')}
       ${named('type', 'interface_declaration', 'enum_declaration', 'delegate_declaration')}
       ${named('method', 'method_declaration', 'constructor_declaration', 'local_function_statement')}
-      ${named('field', 'property_declaration', 'enum_member_declaration')}
+      ${named('field', 'property_declaration', 'event_declaration', 'enum_member_declaration')}
+      (record_declaration (parameter_list (parameter name: (_) @name) @field))
+      (event_field_declaration (variable_declaration (variable_declarator name: (_) @name))) @field
       ${prose('comment', 'string_literal verbatim_string_literal raw_string_literal character_literal string_content')}
       (field_declaration (variable_declaration (variable_declarator name: (_) @name))) @field
       (invocation_expression function: ${SHARP_NAME})
       (invocation_expression function: (member_access_expression name: ${SHARP_NAME}))
       (invocation_expression function: (conditional_access_expression (member_binding_expression name: ${SHARP_NAME})))
-      (object_creation_expression type: ${SHARP_NAME})`,
+      (object_creation_expression type: (_) @path)`,
   },
   // C has no grammar of its own in the package, and this one reads it well.
   { name: 'c', grammar: 'cpp', extensions: ['c', 'h'], query: C_FAMILY },
@@ -178,8 +200,13 @@ const LANGUAGES: readonly Language[] = [
       (module name: [(constant) @name (scope_resolution name: (_) @name)]) @module
       (assignment left: (constant) @name) @variable
       (call method: (identifier) @_maker arguments: (_ (simple_symbol) @name) (#match? @_maker "^attr_")) @field
+      (call method: (identifier) @_maker arguments: (_ . (simple_symbol) @name) (#any-of? @_maker "define_method" "alias_method")) @method
+      (alias name: (_) @name) @method
       ${prose('comment', 'string_content heredoc_content')}
-      (call method: (identifier) @call) (body_statement (identifier) @call)
+      (call method: (identifier) @call) (identifier) @bare
+      (assignment left: (identifier) @local) (operator_assignment left: (identifier) @local) (for pattern: (identifier) @local)
+      ${RUBY_BINDERS.map((type) => `(${type} (identifier) @local)`).join(' ')}
+      (optional_parameter name: (_) @local) (keyword_parameter name: (_) @local)
       (call receiver: (constant) @call method: (identifier) @_method (#eq? @_method "new"))`,
   },
   {
@@ -189,6 +216,7 @@ const LANGUAGES: readonly Language[] = [
     query: `${named('function', 'function_definition')} ${named('method', 'method_declaration')}
       ${named('class', 'class_declaration', 'trait_declaration')} ${named('type', 'interface_declaration', 'enum_declaration')}
       (const_element . (name) @name) @variable
+      (function_call_expression function: (name) @_maker arguments: (_ . (argument (_ (string_content) @name))) (#eq? @_maker "define")) @variable
       (property_declaration (property_element (variable_name (name) @name))) @field ${named('field', 'enum_case')}
       (property_promotion_parameter name: (variable_name (name) @name)) @assigned
       ${prose('comment', 'string_content nowdoc_string text')}

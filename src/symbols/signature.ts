@@ -7,7 +7,7 @@ const MAX_CHARS = 200;
 const MAX_READ_CHARS = 4000;
 const KEYWORDS_BEFORE = /(?:\b(?:export|default|declare|const|let|var|type) +)+$/;
 const ANNOTATED = /^(@(?!interface)|#?\[)/;
-const SHORT_VALUE = /^(?!.*(=>|\blambda\b))[^{\n]{0,40}$/;
+const SHORT_VALUE = /^(?!.*(=>|\) *->|\w -> |\blambda\b))[^{\n]{0,40}$/;
 
 /** A definition up to where its body begins, on one line. `source` has its comments blanked out. */
 export function signatureOf({ node, nameNode }: DefinitionNode, source: string): string {
@@ -35,12 +35,19 @@ function startOf({ startIndex }: Node, name: Node, source: string): number {
 function headEnd(node: Node, name: Node, source: string): number {
   const value = node.childForFieldName('value') ?? node.childForFieldName('right');
   const body = (value ?? node).childForFieldName('body') ?? node.childForFieldName('accessors');
-  if (body) return body.startIndex;
+  if (body) return (node.type === 'function_definition' ? (initializersOf(node) ?? body) : body).startIndex;
   if (value) return SHORT_VALUE.test(value.text) ? node.endIndex : value.startIndex;
   const parameters = node.childForFieldName('parameters');
   if (parameters) return node.lastChild?.type === 'end' ? parameters.endIndex : node.endIndex;
   // No grammar field marks the body of a Go struct or an empty Ruby class.
   const rest = source.slice(name.endIndex, Math.min(node.endIndex, name.endIndex + MAX_READ_CHARS));
-  const cut = rest.search(node.lastChild?.type === 'end' ? /[\n;]/ : /\{\s*\n|(?<=struct|interface) *\{/);
+  // Nor the value of a field in Java, C# or C.
+  const [lead, assigned] = /^[\w\s[\]]*=(?!>)\s*(?=(.*))/s.exec(rest) ?? [];
+  if (lead) return SHORT_VALUE.test(assigned ?? '') ? node.endIndex : name.endIndex + lead.length;
+  const cut = rest.search(node.lastChild?.type === 'end' ? /[\n;]/ : /^\s*\{|\{\s*\n|(?<=struct|interface) *\{/);
   return cut === -1 ? node.endIndex : name.endIndex + cut;
 }
+
+/** What a C++ constructor sets before its body. */
+const initializersOf = (node: Node): Node | undefined =>
+  node.children.find((child) => child.type === 'field_initializer_list');

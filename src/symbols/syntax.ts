@@ -18,6 +18,9 @@ export interface Syntax {
   definitions: DefinitionNode[];
   /** The name in each call. */
   calls: Node[];
+  /** Where a call needs no brackets: every plain name, and those that bind a variable. */
+  bare: Node[];
+  locals: Node[];
   comments: Node[];
   /** The text in strings and markup. */
   texts: Node[];
@@ -26,13 +29,33 @@ export interface Syntax {
 /** Error recovery can take minutes over a file that is not what its name says. */
 const PATIENCE_MS = 20_000;
 /** Where two patterns match one name, as for a variable that holds a function, the kind listed later here gives way. */
-const VAGUE_KINDS = ['assigned', 'prototype', 'variable', 'key'];
+const VAGUE_KINDS = ['assigned', 'prototype', 'field', 'variable', 'key'];
+const QUALIFIABLE = [
+  'assignment_expression',
+  'function_definition',
+  'declaration',
+  'namespace_definition',
+  'class',
+  'module',
+];
+const ENDS_IN_NAME = [
+  'dependent_name',
+  'nested_namespace_specifier',
+  'scoped_type_identifier',
+  'reference_type',
+  'dynamic_type',
+];
 
 let runtime: Promise<typeof import('web-tree-sitter')> | undefined;
 const grammars = new Map<Language, Promise<{ parser: Parser; query: Query }>>();
 
-/** Parses a file and hands its syntax to `read`. The nodes are freed when that returns. */
-export async function withSyntax<T>(language: Language, source: string, read: (syntax: Syntax) => T): Promise<T> {
+/** Parses a file, or a mended copy of it, and hands its syntax to `read`. The nodes are freed when that returns. */
+export async function withSyntax<T>(
+  language: Language,
+  source: string,
+  read: (syntax: Syntax) => T,
+  parsed = source,
+): Promise<T> {
   const grammar = grammars.get(language) ?? load(language);
   grammars.set(language, grammar);
   const { parser, query } = await grammar;
@@ -40,12 +63,12 @@ export async function withSyntax<T>(language: Language, source: string, read: (s
   const isOverdue = () => performance.now() > deadline;
   // A parser that gave up would otherwise go on where it left off.
   parser.reset();
-  const tree = parser.parse(source, null, { progressCallback: isOverdue });
+  const tree = parser.parse(parsed, null, { progressCallback: isOverdue });
   if (!tree) throw new Error('The parser gave up.');
   try {
     const matches = query.matches(tree.rootNode, { progressCallback: isOverdue });
     if (isOverdue()) throw new Error('The parser gave up.');
-    return read(syntaxOf(matches));
+    return read(syntaxOf(matches, source));
   } finally {
     tree.delete();
   }
@@ -64,41 +87,65 @@ async function load({ grammar, query }: Language): Promise<{ parser: Parser; que
   return { parser: new Parser().setLanguage(loaded), query: new Query(loaded, query) };
 }
 
-function syntaxOf(matches: QueryMatch[]): Syntax {
-  const nameless: Record<string, Node[]> & Record<'call' | 'comment' | 'text', Node[]> = {
+function syntaxOf(matches: QueryMatch[], source: string): Syntax {
+  const nameless: Record<string, Node[]> & Record<'call' | 'path' | 'bare' | 'local' | 'comment' | 'text', Node[]> = {
     call: [],
+    path: [],
+    bare: [],
+    local: [],
     comment: [],
     text: [],
   };
   const byName = new Map<number, DefinitionNode>();
   for (const { captures } of matches) {
-    const nameNode = captures.find((capture) => capture.name === 'name')?.node;
+    const named = captures.find((capture) => capture.name === 'name')?.node;
     const whole = captures.find((capture) => capture.name !== 'name' && !capture.name.startsWith('_'));
     if (!whole) continue;
     const { name: kind, node } = whole;
-    if (!nameNode) {
+    if (!named) {
       nameless[kind]?.push(node);
       continue;
     }
+    if (kind === 'variable' && node.type === 'declaration' && !isOutsideCode(node)) continue;
+    const nameNode = /::|[<& ]/.test(source.slice(named.startIndex, named.endIndex)) ? lastName(named) : named;
     const rival = byName.get(nameNode.startIndex);
     if (rival && VAGUE_KINDS.indexOf(rival.kind) < VAGUE_KINDS.indexOf(kind)) continue;
-    const name = nameNode.text.replace(/^:|^['"]|['"]$/g, '');
+    const name = source.slice(nameNode.startIndex, nameNode.endIndex).replace(/^:|^['"]|['"]$/g, '');
     byName.set(nameNode.startIndex, { name, kind, node, nameNode, within: ownerOf(node, nameNode) });
   }
   return {
     definitions: nested([...byName.values()]),
-    calls: nameless.call,
+    calls: [...nameless.call, ...nameless.path.map(lastName)],
+    bare: nameless.bare,
+    locals: nameless.local,
     comments: nameless.comment,
     texts: nameless.text,
   };
 }
 
-/** The type that a definition belongs to without lying inside it: a Go receiver, a C++ scope or an assignment's object. */
+/** The `c` of `a::b::c<T>`, `a.b.c` or `&c`. */
+function lastName(node: Node): Node {
+  const { type } = node;
+  const inner = ENDS_IN_NAME.includes(type)
+    ? node.lastNamedChild
+    : /^generic_(type|name)$/.test(type)
+      ? node.firstNamedChild
+      : node.childForFieldName('name');
+  return inner ? lastName(inner) : node;
+}
+
+/** A C declaration is the file's own under any depth of `#if`, `namespace` and `extern "C"`. */
+function isOutsideCode({ parent }: Node): boolean {
+  if (parent?.type.startsWith('preproc_')) return isOutsideCode(parent);
+  return /^(translation_unit|declaration_list)$/.test(parent?.type ?? '');
+}
+
+/** The type that a definition belongs to without lying inside it: a Go receiver, a C++ or Ruby scope, or an assignment's object. */
 function ownerOf(node: Node, name: Node): string[] {
   const before = node.type === 'method_declaration' ? node.childForFieldName('receiver')?.text : undefined;
   if (before) return /(\w+)(\[.*\])?\s*\)$/.exec(before)?.slice(1, 2) ?? [];
-  if (node.type !== 'assignment_expression' && node.type !== 'function_definition') return [];
-  const head = node.text.slice(0, name.startIndex - node.startIndex);
+  if (!QUALIFIABLE.includes(node.type)) return [];
+  const head = node.text.slice(0, name.startIndex - node.startIndex).replace(/<[^<>]*>(?=::)/g, '');
   const owners = /(\w+(\.|::))+$/.exec(head)?.[0].match(/\w+/g) ?? [];
   return owners.filter((owner) => !['module', 'exports', 'this', 'prototype'].includes(owner));
 }

@@ -50,6 +50,36 @@ test.for([
     'interface A<in out T> {\n  (a: T): B<T>\n  /** why */\n  <U>(a: U): B<U>\n  last: 1\n}\nconst after = 1',
     ['A', 'A.last', 'after'],
   ],
+  ['a.js', 'export default function () { function inner() {} }', ['default']],
+  [
+    'a.py',
+    'try:\n  A = 1\nexcept E:\n  B = 1\nif c:\n  D, E = 1, 2\nelse:\n  F = G = 1\ntype H = int\ndef f():\n  if c:\n    x = 1\n',
+    ['A', 'B', 'D', 'E', 'F', 'G', 'H', 'f'],
+  ],
+  [
+    'a.h',
+    '#ifndef A\nextern int b;\nstatic char *c[] = {0};\nstruct d { int (*e)(int); char **f; };\nint g() { int h; }\n#endif',
+    ['b', 'c', 'd', 'd.e', 'd.f', 'g'],
+  ],
+  ['a.c', 'int try(int class) { int template = 1; int private; } struct a { int new; };', ['try', 'a', 'a.new']],
+  [
+    'a.h',
+    'namespace a::b { constexpr int c = 1;\nclass API D : E {\n Q_OBJECT\n public slots:\n void f(); }; }',
+    ['a.b', 'a.b.c', 'a.b.D', 'a.b.D.f'],
+  ],
+  [
+    'a.cpp',
+    'template <class T> void A<T>::b() {} void a::b::C::d() {} template <> struct E<int> {};',
+    ['A.b', 'a.b.C.d', 'E'],
+  ],
+  [
+    'a.rs',
+    "impl<'a> T for &'a A { fn b() {} } impl<T> m::C<T> { fn d() {} } trait E { type F; }",
+    ['A', 'A.b', 'C', 'C.d', 'E', 'E.F'],
+  ],
+  ['A.cs', 'record A(int B) { event H C; }', ['A', 'A.B', 'A.C']],
+  ['a.rb', 'class A::B\n  alias c d\n  alias_method :e, :d\nend', ['A.B', 'A.B.c', 'A.B.e']],
+  ['a.php', "<?php define('A', 'b');", ['A']],
   ['a.py', 'def whole(): pass\ndef broken(:\n', ['whole', 'broken']],
 ])('in %s, %j defines %j for other files', async ([file, source, names]) => {
   const { definitions } = await factsOf(String(file), String(source));
@@ -64,11 +94,37 @@ test.for([
   ['A.cs', 'class A { void f() { one(); a.two(); new three(); new four<T>(); a?.five(); a.six<T>(); } }'],
   ['a.cpp', 'void f() { one(); a->two(); new three(); four<int>(); a::five(); a::b::six(); }'],
   ['a.rb', 'def f\n  one\n  a.two\n  a&.three 1\n  four { five(1) }\n  A::B.six\nend'],
+  ['a.tsx', 'await one<T>(); await a.two<T>(); three!(); a.four!(); <a.five />; <a.six></a.six>'],
+  ['a.cc', 'void f() { a::one<T>(); a::b::c::two(); a.three<T>(); new a::four<T>(); a.template five<T>(); ::six(); }'],
+  ['b.go', 'package a\nfunc f() { one[T](1); a.two[T](1); a.three[T, U](1); a.four[T](); five[T](); a.six[T](1, 2) }'],
+  ['B.cs', 'class A { void f() { new a.one(); new a.two<T>(); this.three(); base.four(); five(x => six(x)); } }'],
+  ['B.java', 'class A { void f() { new a.one(); new a.b.two<>(); this.three(); super.four(); five(() -> six()); } }'],
+  ['b.rb', 'def f\n  x = one + two\n  return three if four\n  five.g "#{six}"\nend'],
   ['a.php', '<?php one(); $a->two(); new three(); A::four(); $a?->five(); new \\A\\six();'],
 ] as const)('each way of calling in %s is a call', async ([file, source]) => {
   const { uses } = await factsOf(file, source);
   const names = ['one', 'two', 'three', 'four', 'five', 'six'];
   expect(names.filter((name) => usesOf(uses, name)[0]?.caller === undefined)).toEqual([]);
+});
+
+test('a method that a C++ class only declares stands in for its definition', async () => {
+  const { definitions } = await factsOf('a.hpp', 'struct A { int b(); T *c(); int (*d)(); };');
+  expect(definitions.map(({ kind }) => kind)).toEqual(['class', 'prototype', 'prototype', 'field']);
+});
+
+test('a bare name in Ruby is no call where it is a variable', async () => {
+  const source = 'def a(tax) = tax\ndef b\n  tax = 1\n  tax\nend\ndef c = all.map { |tax| tax }\ndef d = tax + 1';
+  const { uses } = await factsOf('a.rb', source);
+  expect(usesOf(uses, 'tax').filter(({ caller }) => caller !== undefined)).toEqual([{ line: 7, caller: 3 }]);
+});
+
+test.for([
+  ['A.java', 'class A { Runnable r = () -> { body(); }; }'],
+  ['A.cs', 'class A { Func<int> f = () => body(); }'],
+  ['a.cpp', 'A::A(int b) : c(body(b)) {}'],
+  ['a.rs', 'macro_rules! a { () => { body() }; }'],
+] as const)('a body on the line of its definition stays out of the outline of %s', async ([file, source]) => {
+  expect(outlineOf((await factsOf(file, source)).definitions)).toMatch(/^1 (?!.*body)/s);
 });
 
 test('private, predicate and non-Latin names are found, after text of any width', async () => {
