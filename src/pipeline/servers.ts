@@ -2,6 +2,8 @@ import type { Config, Phase } from '../config/schema.ts';
 import type { McpConnection, McpSetting } from '../tools/mcp.ts';
 import type { Tool } from '../tools/tool.ts';
 
+const MAX_NAME_CHARS = 64;
+
 /** A run's MCP servers. */
 export interface Servers {
   toolsFor(phase: Phase): Tool[];
@@ -11,7 +13,10 @@ export interface Servers {
 export const NO_SERVERS: Servers = { toolsFor: () => [], close: async () => {} };
 
 /** Starts every configured server, or none. The SDK is slow to load, so that waits until there is one. */
-export async function startServers({ mcp, limits }: Config, setting: Omit<McpSetting, 'timeoutMs'>): Promise<Servers> {
+export async function startServers(
+  { mcp, limits }: Pick<Config, 'mcp' | 'limits'>,
+  setting: Omit<McpSetting, 'timeoutMs'>,
+): Promise<Servers> {
   if (Object.keys(mcp).length === 0) return NO_SERVERS;
   const { connectMcp } = await import('../tools/mcp.ts');
   const started: (McpConnection & { phases: Phase[] })[] = [];
@@ -27,5 +32,15 @@ export async function startServers({ mcp, limits }: Config, setting: Omit<McpSet
     await close();
     throw error;
   }
-  return { close, toolsFor: (phase) => started.flatMap(({ phases, tools }) => (phases.includes(phase) ? tools : [])) };
+  const toolsFor = (phase: Phase) => started.flatMap(({ phases, tools }) => (phases.includes(phase) ? tools : []));
+  return { close, toolsFor: (phase) => namedApart(toolsFor(phase)) };
+}
+
+/** Names that were cut short or tidied may have become one, and a provider refuses a request with two such tools. */
+function namedApart(tools: Tool[]): Tool[] {
+  const names = tools.map(({ name }) => name.slice(0, MAX_NAME_CHARS));
+  return tools.map((tool, at) => {
+    const mark = names.indexOf(names[at] ?? '') === at ? '' : `_${at + 1}`;
+    return { ...tool, name: tool.name.slice(0, MAX_NAME_CHARS - mark.length) + mark };
+  });
 }

@@ -47,7 +47,7 @@ export async function connectMcp(name: string, server: McpServer, setting: McpSe
     if (unknown) throw new Error(`it has no tool ${unknown}, only ${offered.map((tool) => tool.name).join(', ')}`);
     const tools = offered.filter((tool) => server.tools?.includes(tool.name) ?? true);
     return {
-      tools: tools.map((tool) => ({ ...tool, name: `${name}_${tool.name}`.replace(/[^\w-]/g, '_').slice(0, 64) })),
+      tools: tools.map((tool) => ({ ...tool, name: `${name}_${tool.name}`.replace(/[^\w-]/g, '_') })),
       close,
     };
   } catch (error) {
@@ -106,7 +106,8 @@ async function toolsOf(client: Client, setting: McpSetting): Promise<Tool[]> {
         const result = CallToolResultSchema.parse(
           await client.callTool({ name, arguments: args }, undefined, bounds(setting)),
         );
-        const text = result.content.map(textOf).join('\n') || JSON.stringify(result.structuredContent ?? 'No result.');
+        const text =
+          result.content.map(textOf).join('\n') || (JSON.stringify(result.structuredContent) ?? 'No result.');
         return { text: clip(text, MAX_RESULT_CHARS), isError: result.isError };
       } catch (error) {
         return { text: failure(error, setting).message, isError: true };

@@ -5,6 +5,8 @@ import type { AddressInfo } from 'node:net';
 import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/streamableHttp.js';
 import { expect, onTestFinished, test } from 'vitest';
 import { assetPath } from '../../src/assets.ts';
+import { ConfigFile } from '../../src/config/schema.ts';
+import { startServers } from '../../src/pipeline/servers.ts';
 import { needs } from '../support/needs.ts';
 import { call, submit, together } from '../support/project.ts';
 import { specServer } from '../support/spec-server.mjs';
@@ -33,6 +35,32 @@ test("a stdio server's tools and resources reach only its phases; it gets only i
   expect(identity).toMatch(/^\d+ \[redacted\] undefined$/);
   expect(() => process.kill(Number.parseInt(identity, 10), 0)).toThrow('ESRCH');
   expect(world.contexts('spec')[0]?.tools.join()).not.toContain('wiki');
+});
+
+test('tools whose names become alike when tidied or cut stay apart', async () => {
+  const program = `
+    import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
+    import { specServer } from "./test/support/spec-server.mjs";
+    const server = specServer();
+    for (const name of ["find_spec", "x".repeat(70), "x".repeat(71)]) server.registerTool(name, {}, () => ({ content: [] }));
+    await server.connect(new StdioServerTransport());`;
+  const config = ConfigFile.parse({
+    mcp: { wiki: { command: `node --input-type=module -e '${program.replaceAll('\n', '')}'` } },
+  });
+  const servers = await startServers(config, {
+    cwd: assetPath('.'),
+    env: { PATH: process.env.PATH },
+    signal: new AbortController().signal,
+  });
+  onTestFinished(servers.close);
+  expect(servers.toolsFor('spec').map(({ name }) => name)).toEqual([
+    'wiki_find_spec',
+    'wiki_whoami',
+    'wiki_find_spec_3',
+    `wiki_${'x'.repeat(59)}`,
+    `wiki_${'x'.repeat(57)}_5`,
+    'wiki_resources',
+  ]);
 });
 
 test('an HTTP server gets its token, and offers only the tools that the config lists', async () => {
