@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
 import { loadConfig } from '../config/load.ts';
 import { missingKey, providerOf, secretsIn } from '../config/providers.ts';
 import { checkModels, modelsOn } from '../config/roles.ts';
@@ -59,7 +61,11 @@ export async function diagnose(host: Host, flags: Flags, report: (diagnosis: Dia
     () => findBase(repository),
     ({ base }) => gitState(host, base),
   );
-  const config = await examine('config', () => loadConfig(repository.root, flags, env), configState);
+  const config = await examine(
+    'config',
+    () => loadConfig(repository.root, flags, env),
+    (loaded) => configState(loaded, repository.root),
+  );
   if (!config) return;
   redact = redactor(secretsIn(env, config));
   await examine(
@@ -133,8 +139,13 @@ async function gitState({ repository }: Host, base: string): Promise<Seen> {
   return { warning: 'No identity is set, so commits would be by harness@localhost. Set user.name and user.email.' };
 }
 
-function configState(config: Config): Seen {
+function configState(config: Config, root: string): Seen {
   checkPhases(config);
+  const missing = config.knowledge.filter((folder) => !existsSync(path.resolve(root, folder)));
+  if (missing.length > 0)
+    return {
+      warning: `There is no ${missing.join(' or ')}, so recall finds nothing there. Correct knowledge in the config.`,
+    };
   return config.detected.length > 0 ? `valid, with ${config.detected.join(' and ')} detected` : 'valid';
 }
 

@@ -80,6 +80,14 @@ test('doctor finds every fault in one go, each with its fix', async () => {
       /^setup: .*exited 3.*Correct setup/s,
     ),
   );
+  world.configure({ setup: 'exit 3', knowledge: ['src', 'doc'] });
+  const all: Diagnosis[] = [];
+  await diagnose(await world.host(), {}, (diagnosis) => all.push(diagnosis));
+  expect(all).toContainEqual({
+    subject: 'config',
+    state: 'warning',
+    text: expect.stringContaining('There is no doc,'),
+  });
   world.configure({ setp: '' });
   expect(await faults()).toEqual(matching(/^config: .*setp/s));
 });
