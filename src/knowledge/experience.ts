@@ -14,7 +14,9 @@ const Experience = z.object({
   run: z.string(),
   files: z.array(z.string()),
   solved: z.object({ title: z.string(), symptom: z.string(), cause: z.string(), fix: z.string() }).optional(),
-  lessons: z.array(z.object({ ...Lesson.shape, title: z.string(), text: z.string() })),
+  lessons: z.array(
+    z.object({ ...Lesson.shape, title: z.string(), text: z.string(), files: z.array(z.string()).optional() }),
+  ),
 });
 export type Experience = z.infer<typeof Experience>;
 
@@ -40,8 +42,15 @@ export function forgetSolution(checkout: string, run: string): void {
 /** Newest first. A file that cannot be read is passed over. */
 export function readExperience(checkout: string): Experience[] {
   const dir = storeOf(checkout);
-  const names = fs.existsSync(dir) ? fs.readdirSync(dir).sort().reverse() : [];
-  return names.flatMap((name) => read(path.join(dir, name)) ?? []);
+  try {
+    return fs
+      .readdirSync(dir)
+      .sort()
+      .reverse()
+      .flatMap((name) => read(path.join(dir, name)) ?? []);
+  } catch {
+    return [];
+  }
 }
 
 function read(file: string): Experience | undefined {
@@ -56,12 +65,12 @@ function read(file: string): Experience | undefined {
 export function notesFrom({ run, files, solved, lessons }: Experience): Note[] {
   const text = solved && `Symptom: ${solved.symptom}\n\nCause: ${solved.cause}\n\nFix: ${solved.fix}`;
   const problem = solved && text ? [{ kind: 'solved', title: `Solved: ${solved.title}`, text, tags: [], files }] : [];
-  const learned = lessons.map(({ title, text, tags = [] }) => ({
+  const learned = lessons.map(({ title, text, tags = [], files: named }) => ({
     kind: 'lesson',
     title,
     text,
     tags,
-    files: files.filter((file) => text.includes(file)),
+    files: named ?? files.filter((file) => text.includes(file)),
   }));
   return [...problem, ...learned].map(({ kind, ...note }) => ({
     ...note,

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { stringify } from 'yaml';
+import { hasForeignPath } from '../symbols/foreign.ts';
 import { oneLine } from '../text/clip.ts';
 import { splitFrontMatter } from '../text/front-matter.ts';
 import { tidyPath } from '../text/globs.ts';
@@ -17,7 +18,13 @@ export interface Note {
   runs: string[];
 }
 
-const QUOTED_PATH = /(?<=`)(?:[\w.@-]+\/)+[\w.-]+\.[a-z]\w{0,4}(?=(?::\d+)?`)/g;
+const MAX_TITLE_CHARS = 160;
+/** From the repository's root, which an address, a package or `../` is not. Outside backticks, `Vue/Nuxt.js` is prose. */
+const PATH =
+  /(?:(?<=`)[A-Z]|(?<=^|[\s`("'*])(?:\.\/)?\.?[a-z_])[\w-]*\/(?:[\w.@-]+\/)*[\w.-]+\.[a-z]\w{0,4}(?![\w/*-]|\.\w)/g;
+const FENCED = /^ *(```|~~~).*?^ *\1/gms;
+/** A Markdown or AsciiDoc heading, a line of broken front matter, or an underlined heading. */
+const HEADING = /^(?:#+|=|title:) +(.+)|^(\p{L}[^\n:]*)\n(?:={3,}|-{4,}) *$/mu;
 
 /** A note from a Markdown file. Broken front matter is taken as text, so no note is ever lost or in the way. */
 export function parseNote(id: string, markdown: string): Note {
@@ -31,24 +38,28 @@ export function parseNote(id: string, markdown: string): Note {
   };
   const skill =
     path.basename(id) === 'SKILL.md' ? [textOf('name') ?? path.basename(path.dirname(id)), textOf('description')] : [];
-  const title =
-    textOf('title') ||
-    skill.filter(Boolean).join(': ') ||
-    /^(?:#+|title:) +(.+)/m.exec(body)?.[1] ||
-    path.parse(id).name;
-  const named = [...listOf('files'), ...listOf('paths')];
+  const title = oneLine(
+    textOf('title') || skill.filter(Boolean).join(': ') || headingOf(body) || path.parse(id).name,
+    MAX_TITLE_CHARS,
+  );
+  // A skill says when it applies at the end of its description, which a title has no room for.
+  const description = oneLine(textOf('description') ?? '', Number.POSITIVE_INFINITY);
+  const named = [...listOf('files'), ...listOf('paths')].map((file) => file.replace(/:[\d:-]+$|#.*/, ''));
   return {
     id,
-    title: oneLine(title, 160),
-    text: body.trim(),
+    title,
+    text: (title.includes(description) ? body : `${description}\n\n${body.trim()}`).trim(),
     tags: listOf('tags'),
     // A document or a skill may quote paths of its own, or of other projects.
-    files: (named.length > 0 || !id.startsWith('.harness/') ? named : [...new Set(body.match(QUOTED_PATH))]).map(
-      tidyPath,
-    ),
+    files: (named.length > 0 || !id.startsWith('.harness/') ? named : pathsIn(body)).map(tidyPath),
     runs: listOf('runs'),
   };
 }
+
+const headingOf = (body: string): string | undefined => HEADING.exec(body.replace(FENCED, ''))?.slice(1).join('');
+
+/** What is installed or built is in no commit, and so never counts as gone. */
+const pathsIn = (body: string): string[] => [...new Set(body.match(PATH))].filter((file) => !hasForeignPath(file));
 
 function frontMatterOf(markdown: string): ReturnType<typeof splitFrontMatter> {
   try {

@@ -1,28 +1,47 @@
 import { credentialsIn } from '../text/credentials.ts';
 import { type Redact, redactor } from '../text/redact.ts';
 
-/** One that is never closed runs to the end. */
-const PRIVATE = /<private>([\s\S]*?)(?:<\/private>|$)/gi;
+const MARK = /<(\/?)private(?:\s[^<>]*)?>/gi;
+const WORD = /[\p{L}\d][\p{L}\d@._-]*[\p{L}\d]/gu;
+const SENTENCE_END = /[.!?;](?:\s+|$)/;
 
-export const withoutPrivate = (text: string): string => text.replace(PRIVATE, '');
+export const withoutPrivate = (text: string): string => divided(text).open;
 
 /**
  * Makes text fit to keep: without `<private>` passages, credentials and known secrets. A model may repeat what `source`
- * marked as private without the marks, so those lines, and the identifiers in them, go too.
+ * marked as private without the marks, so those lines and sentences, and the identifiers in them, go too.
  */
 export function keepable(source: string, redact: Redact): (text: string) => Promise<string> {
-  const passages = [...source.matchAll(PRIVATE)].map(([, passage = '']) => passage);
-  const open = new Set(withoutPrivate(source).match(/[\p{L}\d][\p{L}\d@._-]*[\p{L}\d]/gu));
-  const isTelling = (word: string) => word.length >= 4 && /[\d@._-]|\p{Lu}/u.test(word) && !open.has(word);
-  const words = passages
-    .flatMap((passage) => passage.match(/[\p{L}\d][\p{L}\d@._-]*[\p{L}\d]/gu) ?? [])
-    .filter(isTelling);
-  const lines = redactor(passages.flatMap((passage) => passage.split('\n')).map((line) => line.trim()));
+  const { open, passages } = divided(source);
+  const lines = passages.flatMap((passage) => passage.split('\n')).map((line) => line.trim());
+  const openWords = new Set(open.match(WORD));
+  const isTelling = (word: string) =>
+    passages.some((passage) => passage.trim() === word) || (word.length >= 4 && /[\d@._-]|\p{Lu}/u.test(word));
+  const words = lines
+    .flatMap((line) => line.match(WORD) ?? [])
+    .filter((word) => isTelling(word) && !openWords.has(word));
+  const repeated = redactor([...lines, ...lines.flatMap((line) => line.split(SENTENCE_END))]);
   return async (text) => {
     const shown = words.reduce(
       (rest, word) => rest.replaceAll(word, '[redacted]'),
-      lines(redact(withoutPrivate(text))),
+      repeated(redact(withoutPrivate(text))),
     );
     return redactor((await credentialsIn('note.md', shown)).map(({ value }) => value))(shown).trim();
   };
+}
+
+/** Passages may nest, and one that is never closed runs to the end. */
+function divided(text: string): { open: string; passages: string[] } {
+  const open: string[] = [];
+  const passages: string[] = [];
+  let depth = 0;
+  let from = 0;
+  for (const { 0: mark, 1: closes, index } of text.matchAll(MARK)) {
+    if (closes && depth === 0) continue;
+    (depth > 0 ? passages : open).push(text.slice(from, index));
+    depth += closes ? -1 : 1;
+    from = index + mark.length;
+  }
+  (depth > 0 ? passages : open).push(text.slice(from));
+  return { open: open.join(''), passages };
 }

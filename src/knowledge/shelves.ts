@@ -10,8 +10,10 @@ const MAX_NOTE_BYTES = 1_000_000;
 
 /** The lasting notes of a checkout: its own, those in the configured folders, and its skills. */
 export function lastingNotes(checkout: string, folders: string[]): Note[] {
-  const under = (roots: string[], wanted: RegExp) =>
-    roots.flatMap((root) => filesUnder(path.resolve(checkout, root), wanted));
+  const under = (roots: string[], wanted: RegExp) => {
+    const walk = { checkout, wanted, entered: new Set<string>() };
+    return roots.flatMap((root) => filesUnder(path.resolve(checkout, root), walk));
+  };
   // The config may name a folder elsewhere. A link that a repository brings may not lead there.
   const own = [NOTES_FOLDER, ...SKILL_FOLDERS].filter((name) => staysInside(checkout, path.join(checkout, name)));
   const files = [
@@ -30,14 +32,21 @@ export function lastingNotes(checkout: string, folders: string[]): Note[] {
 const staysInside = (checkout: string, file: string): boolean =>
   fs.existsSync(file) && isInside(checkout, fs.realpathSync(file));
 
-/** Links are not followed. */
-function filesUnder(root: string, wanted: RegExp): string[] {
+/** Tools often share skills through links, so a link to a folder of the checkout is followed. No other is. */
+function filesUnder(root: string, walk: { checkout: string; wanted: RegExp; entered: Set<string> }): string[] {
+  const { checkout, wanted, entered } = walk;
   try {
     if (fs.statSync(root).isFile()) return [root];
+    const real = fs.realpathSync(root);
+    if (entered.has(real)) return [];
+    entered.add(real);
     return fs.readdirSync(root, { withFileTypes: true }).flatMap((entry) => {
       const file = path.join(root, entry.name);
-      if (entry.isDirectory())
-        return entry.name === 'node_modules' || entry.name.startsWith('.') ? [] : filesUnder(file, wanted);
+      if (
+        entry.isDirectory() ||
+        (entry.isSymbolicLink() && staysInside(checkout, file) && fs.statSync(file).isDirectory())
+      )
+        return entry.name === 'node_modules' || entry.name.startsWith('.') ? [] : filesUnder(file, walk);
       return entry.isFile() && wanted.test(file) ? file : [];
     });
   } catch {

@@ -77,7 +77,7 @@ async function runMachine(run: Run): Promise<Verdict> {
   const { value, context: progress } = actor.getSnapshot();
   run.save({ machine: { step: Step.parse(value), progress }, until: undefined });
   const status = value === 'done' ? 'done' : 'failed';
-  if (!run.record.replay) settleCache(run, status);
+  if (!run.record.replay) await settleCache(run, status);
   await takeLessons(run);
   return { status, reason: progress.failure };
 }

@@ -1,10 +1,14 @@
 import { readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
+import { stringify } from 'yaml';
 import { phaseSettings, promptText } from '../config/phases.ts';
+import { messageOf } from '../errors.ts';
 import { withoutPrivate } from '../knowledge/privacy.ts';
 import { writeAtomically } from '../record/atomic.ts';
 import { Investigation } from '../record/handoffs.ts';
 import { runsDir } from '../record/runs.ts';
+import { oneLine } from '../text/clip.ts';
+import { credentialsIn } from '../text/credentials.ts';
 import { digest } from '../text/digest.ts';
 import type { Run } from './run.ts';
 
@@ -18,11 +22,22 @@ export function cachedInvestigation(run: Run): Investigation | undefined {
 }
 
 /** A failed run leaves its investigation for the next try, and one that is done takes it away. */
-export function settleCache(run: Run, status: 'done' | 'failed'): void {
-  // The cache outlives the run's folder, and an investigation may quote what the ticket marked as private.
-  const said = JSON.stringify([run.folder.read('ticket'), run.record.answers]);
-  if (status === 'done' || withoutPrivate(said) !== said) rmSync(fileOf(run), { force: true });
-  else writeAtomically(fileOf(run), run.redact(JSON.stringify(run.folder.read('investigation'))));
+export async function settleCache(run: Run, status: 'done' | 'failed'): Promise<void> {
+  try {
+    const file = fileOf(run);
+    rmSync(file, { force: true, recursive: true });
+    if (status === 'failed' && (await mayOutliveRun(run)))
+      writeAtomically(file, run.redact(JSON.stringify(run.folder.read('investigation'))));
+  } catch (error) {
+    run.emit({ type: 'warning', message: `The investigation cache was not updated: ${oneLine(messageOf(error))}` });
+  }
+}
+
+/** An investigation may quote a credential, or what the ticket marked as private. */
+async function mayOutliveRun({ folder, record }: Run): Promise<boolean> {
+  const investigation = stringify(folder.read('investigation'), { lineWidth: 0 });
+  const said = JSON.stringify([folder.read('ticket'), record.answers, investigation]);
+  return withoutPrivate(said) === said && (await credentialsIn('investigation.yaml', investigation)).length === 0;
 }
 
 function fileOf({ record, config, folder, host }: Run): string {

@@ -60,6 +60,52 @@ test('recall gives titles first, a title match before a mention, and text only b
   expect(await recall({})).toMatch(/Give a `query`/);
 });
 
+test('a skill is found by all of its description, and once however many links lead to it', () => {
+  const description = `${'Makes documents. '.repeat(12)}Use it for invoices.`;
+  const { repo, root, remove } = makeScratch({
+    'shared/pdf/SKILL.md': `---\nname: pdf\ndescription: ${description}\n---\nRun it.`,
+  });
+  onTestFinished(remove);
+  writeFiles(root, { 'outside/SKILL.md': 'Invoices.' });
+  for (const folder of ['.github/skills', '.claude/skills']) {
+    fs.mkdirSync(path.join(repo, folder), { recursive: true });
+    for (const [name, target] of Object.entries({
+      pdf: '../../shared/pdf',
+      loop: '.',
+      out: path.join(root, 'outside'),
+    }))
+      fs.symlinkSync(target, path.join(repo, folder, name));
+  }
+  const found = new Library().add(lastingNotes(repo, [])).search('invoices', 5);
+  expect(found.map(({ id }) => id)).toEqual(['.github/skills/pdf/SKILL.md']);
+});
+
+test.for([
+  ['```sh\n# install\n```\n## Setting up', 'Setting up'],
+  ['Use queues\n==========\n\n## Context', 'Use queues'],
+  ['= Use queues\n', 'Use queues'],
+])('%j has the title %j', ([markdown = '', title]) => {
+  expect(parseNote('docs/a.md', markdown).title).toBe(title);
+});
+
+test.for([
+  ['See src/a.js, `Shop/B.cs:3` and (./lib/c.test.ts).', ['src/a.js', 'Shop/B.cs', 'lib/c.test.ts']],
+  ['Vue/Nuxt.js, `../a.md`, `example.com/b.html`, https://x.org/c/d.html, `node_modules/e/f.js`, `/etc/g.conf`', []],
+  ['---\nfiles: [src/a.js:12, "src/b.js#total"]\n---\nsrc/c.js', ['src/a.js', 'src/b.js']],
+] as const)('%j is about %j', ([markdown, files]) => {
+  expect(parseNote('.harness/knowledge/a.md', markdown).files).toEqual(files);
+});
+
+test.for([
+  ['<private>a <private>b</private> c</private>open', 'open'],
+  ['<Private why="x">a</private >open', 'open'],
+  ['Ask Kim for swordfish.', 'Ask [redacted] for [redacted].'],
+  ['So they may sue us, it seems.', 'So [redacted], it seems.'],
+])('%j is kept as %j', async ([text = '', kept]) => {
+  const source = '<private>Kim</private> <private>swordfish</private> <private>it is late; they may sue us.</private>';
+  expect(await keepable(source, redactor([]))(text)).toBe(kept);
+});
+
 test('a note reads back as it was written', () => {
   const note = {
     id: '.harness/knowledge/a.md',

@@ -14,7 +14,7 @@ import { stage } from '../support/stage.ts';
 
 const LESSON = {
   title: 'Room sides arrive as text',
-  text: 'src/area.sh gets strings. <private>From the pilot.</private>Client Initech saw it.',
+  text: 'src/area.sh and src/half.sh get strings. <private>From the pilot.</private>Client Initech saw it.',
 };
 
 test("a run's lessons and solved problem outlive clean, reach the next ticket as titles, and hold nothing private", async () => {
@@ -31,13 +31,15 @@ test("a run's lessons and solved problem outlive clean, reach the next ticket as
     brief: expect.not.stringContaining('Initech'),
   });
   expect(JSON.parse(file('lessons.json')).lessons).toEqual([
-    { title: LESSON.title, text: 'src/area.sh gets strings. Client [redacted] saw it.' },
+    { title: LESSON.title, text: 'src/area.sh and src/half.sh get strings. Client [redacted] saw it.' },
   ]);
   await removeRun((await world.host()).repository, findRun(world.repo));
   expect(fs.existsSync(dir)).toBe(false);
   expect(JSON.stringify(readExperience(world.repo))).toMatch(
     /^(?!.*(Initech|pilot)).*A 3 by 4 room.*A plus where.*Corrected the operator/,
   );
+
+  expect(readExperience(world.repo)[0]?.lessons[0]?.files).toEqual(['src/area.sh', 'src/half.sh']);
 
   writeFiles(world.repo, { '.harness/runs/.lessons/torn.json': '{ "form' });
   await world.run({ until: 'investigate' });
@@ -98,6 +100,22 @@ test('an investigation is reused only for the same ticket, base and prompt, afte
   expect((await world.run({ base, replay: dir, until: 'spec' })).status).toBe('waiting');
 });
 
+test('an investigation that quotes a credential is not cached, and stores that cannot be used stop no run', async () => {
+  const token = ['ghp', 'aB3dE6gH9jK2mN5pQ8sT1vW4yZ7cF0iL3oR6'].join('_');
+  const found = (summary: string) => [
+    call('submit_investigation', { summary, files: [{ path: 'src/area.sh', why: 'Here.' }] }),
+  ];
+  const world = await stage({
+    config: { limits: { attempts: 1 }, lessons: false },
+    script: { investigation: (_, nth) => found(nth === 1 ? `It sends\n${token}` : 'A plus.'), task: [submit.task()] },
+  });
+  expect((await world.run()).status).toBe('failed');
+  expect(fs.existsSync(path.join(world.repo, '.harness/runs/.investigations'))).toBe(false);
+
+  writeFiles(world.repo, { '.harness/runs/.investigations': 'no folder', '.harness/runs/.lessons': 'no folder' });
+  expect((await world.run()).status).toBe('failed');
+});
+
 test("briefs hold the files that a ticket names, the nested instructions over a task's scope, and an outline of long ones", async () => {
   const long = Array.from({ length: 30 }, (_, n) => `## Rule ${n}\n${'detail\n'.repeat(9)}`).join('');
   const world = await stage({
@@ -134,12 +152,22 @@ test.each([
   ['at shop.Till.pay(Till.java:12)', 'src/main/Till.java'],
   ['see [cart.py](x) and `./index.js`.', 'pkg/cart.py index.js'],
   ['at /app/node_modules/lib/index.js:1, e.g. in util.js', ''],
+  ['at com.b.Util.pay(Util.java:3) at java.util.Till.of(Till.java:9)', 'src/com/b/Util.java'],
+  ['at Cart.Pay() in /build/Shop/Cart.cs:line 12', 'src/Shop/Cart.cs'],
+  ['File "/usr/lib/python3.11/site-packages/pkg/cart.py", line 3', 'pkg/cart.py'],
+  ['/usr/lib/python3.11/pkg/cart.py /var/gems/x-1/lib/index.js:3 /rustc/9f/lib/index.js site-packages/x/cart.py', ''],
+  ['It requires ../cart.py, and the Makefile runs bin/deploy.', 'pkg/cart.py Makefile bin/deploy'],
+  ['at f (/srv/app/(shop)/index.js:1:2), docs/price list.md', 'app/(shop)/index.js docs/price list.md'],
+  ['[app/[id]/page.js] or [id].js', 'app/[id]/page.js pages/[id].js'],
+  ['Add new/cart.py, and deploy it.', ''],
 ])('%j names %j', (text, expected) => {
   const files = [
     'index.js',
     'lib/index.js',
     'pkg/cart.py',
     'src/main/Till.java',
+    ...['src/com/a/Util.java', 'src/com/b/Util.java', 'src/Shop/Cart.cs', 'Makefile', 'bin/deploy'],
+    ...['app/(shop)/index.js', 'docs/price list.md', 'app/[id]/page.js', 'pages/[id].js'],
     ...['a', 'b', 'c', 'd'].map((dir) => `${dir}/util.js`),
   ];
   expect(

@@ -1,32 +1,31 @@
 import path from 'node:path';
 
-const MOST_NAMED = 8;
+const MOST_NAMED = 24;
+const MOST_FOLDERS_LISTED = 8;
 const MOST_NEIGHBOURS = 20;
 /** A name that more files than this share says nothing about which is meant. */
 const MOST_NAMESAKES = 3;
-const PATH_LIKE = /(?:[\p{L}\w@.+[\]-]+[/\\])*[\p{L}\w@.+[\]-]*\.[a-z]\w{0,9}(?![\w/\\])/giu;
-const INSTALLED = /(^|\/)(node_modules|site-packages|\.cargo)\//;
+const PATH_LIKE = /[\p{L}\p{M}\w@.+[\]/-]+/gu;
+/** A path with any other character can only be found whole. */
+const ODD_PATH = /[^\p{L}\p{M}\w@.+[\]/-]/u;
+/** Without an extension or a folder, only the likes of `Makefile` can be told from a word. */
+const FILE_LIKE = /[./]|^[A-Z]\w+file$/;
+/** A JVM frame names a file without its folders, which are those of the package. */
+const JVM_FRAME = /\b((?:[a-z_]\w*\.)+)[A-Z][\w$]*\.[\w$<>-]+\((?=\w+\.\w+:\d)/g;
+const INSTALLED =
+  /(^|\/)(node_modules|\.cargo|rustc|gems|pkg\/mod|lib\/(python|ruby)[\d.]*|(usr\/local|usr\/lib)\/go)\/|^\/(javax?|jdk|sun)\//i;
+/** A library's users report traces from its installed copy. */
+const PYTHON_PACKAGE = /(?:site|dist)-packages\/(.+\/.+)/;
 
-/** The files that a text names, in prose or a stack trace, each with what lies directly beside it. */
+/** The files that a text names, each with what lies directly beside it. */
 export function nearby(text: string, files: string[]): string {
-  const byName = new Map<string, string[]>();
-  const words = text.split(/\s+/).filter((word) => word.length < 400);
-  const mentions = [
-    ...new Set(
-      words.flatMap((word) => word.match(PATH_LIKE) ?? []).map((each) => each.replaceAll('\\', '/').replace(/^\[/, '')),
-    ),
-  ];
-  for (const mention of mentions) byName.set(path.basename(mention), []);
-  for (const file of files) byName.get(path.basename(file))?.push(file);
-
-  const named = [
-    ...new Set(mentions.flatMap((mention) => meantBy(mention, byName.get(path.basename(mention)) ?? []))),
-  ].slice(0, MOST_NAMED);
+  const named = namedFiles(text, files);
   const folders = [...new Set(named.map((file) => path.dirname(file)))];
   return folders
-    .map((folder) => {
+    .map((folder, at) => {
       const here = named.filter((file) => path.dirname(file) === folder);
-      const beside = entriesOf(folder, files).filter((name) => !here.includes(path.join(folder, name)));
+      const entries = at < MOST_FOLDERS_LISTED ? entriesOf(folder, files) : [];
+      const beside = entries.filter((name) => !here.includes(path.join(folder, name)));
       const more = beside.length > MOST_NEIGHBOURS ? `, and ${beside.length - MOST_NEIGHBOURS} more` : '';
       const shown = beside.slice(0, MOST_NEIGHBOURS).map((name) => path.join(folder, name));
       return `${here.join(', ')}${beside.length > 0 ? `\n  beside: ${shown.join(', ')}${more}` : ''}`;
@@ -34,12 +33,44 @@ export function nearby(text: string, files: string[]): string {
     .join('\n');
 }
 
-/** A trace gives a longer path than the repository's, and prose often a shorter one. */
+/** Those of `files` that a text names, in prose or a stack trace. */
+export function namedFiles(text: string, files: string[]): string[] {
+  const slashed = text
+    .replace(/\S{400,}/g, '')
+    .replace(/\\+/g, '/')
+    .replace(JVM_FRAME, (_, folders: string) => ` /${folders.replaceAll('.', '/')}`);
+  const odd = files.filter((file) => ODD_PATH.test(file) && slashed.includes(file));
+  const words = odd.reduce((rest, file) => rest.replaceAll(file, ' '), slashed).match(PATH_LIKE) ?? [];
+  const mentions = new Set(
+    words.map((word) => word.replace(/^\[(?!.*\].*\.)|[.\]-]+$/g, '')).filter((word) => FILE_LIKE.test(word)),
+  );
+  const byName = new Map([...mentions].map((mention): [string, string[]] => [path.basename(mention), []]));
+  for (const file of files) byName.get(path.basename(file))?.push(file);
+  const meant = [...mentions].flatMap((mention) => meantBy(mention, byName.get(path.basename(mention)) ?? []));
+  return [...new Set([...odd, ...meant])].slice(0, MOST_NAMED);
+}
+
+/** A trace gives a longer path than the repository's, prose often a shorter one, and a deployment other top folders. */
 function meantBy(mention: string, namesakes: string[]): string[] {
-  if (INSTALLED.test(mention)) return [];
-  const whole = namesakes.filter((file) => `/${mention}`.endsWith(`/${file}`)).sort((a, b) => b.length - a.length);
-  const partial = namesakes.filter((file) => file.endsWith(`/${mention}`));
-  return whole.length > 0 ? whole.slice(0, 1) : partial.length <= MOST_NAMESAKES ? partial : [];
+  const few = (ending: string) => {
+    const found = namesakes.filter((file) => `/${file}`.endsWith(`/${ending}`));
+    return found.length <= MOST_NAMESAKES ? found : [];
+  };
+  const inPackage = PYTHON_PACKAGE.exec(mention)?.[1];
+  if (inPackage) return few(inPackage);
+  // The repository may have such a folder of its own.
+  if (INSTALLED.test(mention))
+    return namesakes.filter((file) => INSTALLED.test(file) && `/${mention}`.endsWith(`/${file}`));
+
+  const parts = mention.replace(/^(\.{0,2}\/)+/, '').split('/');
+  for (let from = 0; from < parts.length; from += 1) {
+    const ending = parts.slice(from).join('/');
+    if (namesakes.includes(ending)) return [ending];
+    // In prose, a known name in an unknown folder is more likely a file still to be written.
+    const found = from === 0 || from < parts.length - 1 || /^\/[^/]/.test(mention) ? few(ending) : [];
+    if (found.length > 0) return found;
+  }
+  return [];
 }
 
 function entriesOf(folder: string, files: string[]): string[] {

@@ -41,10 +41,10 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
     return paragraphs(`# ${title}`, body, section('discussion', discussion));
   },
   async 'named-files'({ run }) {
-    const { title, body } = run.folder.read('ticket');
+    const { title, body, discussion } = run.folder.read('ticket');
     const isIgnored = matcher(run.config.ignore);
     return nearby(
-      `${title}\n${body}`,
+      paragraphs(title, body, discussion),
       (await run.baseFiles()).filter((file) => !isIgnored(file)),
     );
   },

@@ -9,6 +9,7 @@ import { type Lesson, Lessons } from '../../record/handoffs.ts';
 import { FORMAT } from '../../record/run-record.ts';
 import { openTranscript } from '../../record/transcript.ts';
 import { clip, oneLine } from '../../text/clip.ts';
+import { namedFiles } from '../brief/nearby.ts';
 import { SECTIONS } from '../brief/sections.ts';
 import type { Run } from '../run.ts';
 
@@ -33,12 +34,16 @@ export async function takeLessons(run: Run): Promise<void> {
     );
     const lessons = await askForLessons(run, scrub).catch(warn);
     const files = folder.read('investigation').files.map(({ path }) => path);
+    const all = await run.baseFiles();
     const experience: Experience = {
       format: FORMAT,
       run: record.id,
       files,
       solved: await solvedProblem(run, scrub),
-      lessons: lessons ?? [],
+      lessons: (lessons ?? []).map((lesson) => ({
+        ...lesson,
+        files: namedFiles(`${lesson.title}\n${lesson.text}`, all),
+      })),
     };
     keepExperience(host.repository.root, experience);
     libraryOf(host.repository, config.knowledge).add(notesFrom(experience));
