@@ -23,9 +23,12 @@ const SCRIPT: typeof HONEST = {
 const args = process.argv.slice(2);
 const sandbox = args.includes('sandboxed') ? 'required' : 'off';
 
-const small = await measure(TICKETS);
+const first = await measure(TICKETS);
 const large = args.includes('tenfold') ? await measure(10 * TICKETS) : undefined;
-const results = large ? [small, large] : [small];
+// A machine's speed drifts over ten minutes, so the large batch is held against a small one on either side of it.
+const small = large ? [first, await measure(TICKETS)] : [first];
+const results = large ? small.toSpliced(1, 0, large) : small;
+const grows = (cost: 'msPerTicket' | 'cpuMsPerTicket') => large && small.every((each) => large[cost] > each[cost]);
 console.table(results);
 const misses = [
   ...results.flatMap(({ tickets, done, lockErrors, peakMiB, ratio }) => [
@@ -34,8 +37,8 @@ const misses = [
     peakMiB >= LIMIT_MIB && `${tickets} tickets reached ${LIMIT_MIB} MiB.`,
     ratio > LIMIT_RATIO && `${tickets} tickets took more than ${LIMIT_RATIO} times the ideal time.`,
   ]),
-  large && large.msPerTicket > small.msPerTicket && 'A ticket takes longer in the larger batch.',
-  large && large.cpuMsPerTicket > small.cpuMsPerTicket && 'A ticket takes more processor time in the larger batch.',
+  grows('msPerTicket') && 'A ticket takes longer in the larger batch.',
+  grows('cpuMsPerTicket') && 'A ticket takes more processor time in the larger batch.',
 ].filter(Boolean);
 for (const miss of misses) console.error(miss);
 process.exitCode = misses.length > 0 ? 1 : 0;

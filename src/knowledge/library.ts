@@ -5,9 +5,10 @@ import type { Note } from './note.ts';
 import { lastingNotes } from './shelves.ts';
 
 const MOST_QUERY_TERMS = 12;
-const MOST_NOTES_PER_TERM = 1000;
+/** A term is common once half of the notes hold it, counted within these bounds. */
+const COMMON_IN_NOTES = { least: 50, most: 1000 };
 const INDEXED_CHARS = 20_000;
-const COMMON = new Set(
+const STOP_WORDS = new Set(
   `a about after all also an and any are as at be been but by can could did do does for from get got had has have how i
   if in into is it its me my no not now of on one only or our should so some than that the their them then there these
   they this to up us was we were what when which while who why will with would you your`.split(/\s+/),
@@ -48,8 +49,9 @@ export class Library {
     const known = [...new Set(termsIn(query.slice(0, INDEXED_CHARS)))]
       .filter(spreadOf)
       .sort((a, b) => spreadOf(a) - spreadOf(b));
-    // A term in a great many notes costs the most to score and tells the least. It counts only alone, in titles.
-    const telling = known.filter((term) => spreadOf(term) <= MOST_NOTES_PER_TERM).slice(0, MOST_QUERY_TERMS);
+    // A common term costs the most to score and tells the least. It counts only alone, in titles.
+    const common = Math.min(Math.max(this.#notes.size / 2, COMMON_IN_NOTES.least), COMMON_IN_NOTES.most);
+    const telling = known.filter((term) => spreadOf(term) <= common).slice(0, MOST_QUERY_TERMS);
     const find = (terms: string[], fields?: string[]) =>
       this.#index.search(terms.join(' '), { ...(fields && { fields }), boost: { title: 4, tags: 2 } });
     const best = telling.length > 0 ? find(telling) : find(known.slice(0, 1), ['title']);
@@ -77,7 +79,7 @@ function termsIn(text: string): string[] {
       .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
       .toLowerCase()
       .match(/[\p{L}\d]+/gu) ?? [];
-  return words.filter((word) => !COMMON.has(word)).map(stem);
+  return words.filter((word) => !STOP_WORDS.has(word)).map(stem);
 }
 
 const stem = (word: string): string =>
