@@ -5,6 +5,7 @@ import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 import { build, transform } from 'esbuild';
 import { BUNDLE } from './bundle.mjs';
+import { licencesOf } from './licences.mjs';
 
 const MINIFY = { minifyWhitespace: true, minifySyntax: true };
 const shared = { ...BUNDLE, ...MINIFY, outdir: 'dist' };
@@ -20,15 +21,17 @@ await Promise.all([
 
 /** Writes what src/cli/boot.ts loads. */
 async function buildChunks() {
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
     ...shared,
     entryPoints: ['src/cli/main.ts'],
     outdir: 'dist/chunks',
     banner: {},
     splitting: true,
     write: false,
+    metafile: true,
   });
   mkdirSync('dist/chunks', { recursive: true });
+  writeFileSync('dist/LICENSES.txt', licencesOf(Object.keys(metafile.inputs)));
   await Promise.all(
     outputFiles.map(async ({ path, text }) => {
       const source = await asFunction(text);
