@@ -1,18 +1,15 @@
+import path from 'node:path';
 import MiniSearch from 'minisearch';
 import type { Repository } from '../workspace/repository.ts';
 import { notesFrom, readExperience } from './experience.ts';
 import type { Note } from './note.ts';
 import { lastingNotes } from './shelves.ts';
+import { termsIn } from './terms.ts';
 
 const MOST_QUERY_TERMS = 12;
 /** A term is common once half of the notes hold it, counted within these bounds. */
 const COMMON_IN_NOTES = { least: 50, most: 1000 };
 const INDEXED_CHARS = 20_000;
-const STOP_WORDS = new Set(
-  `a about after all also an and any are as at be been but by can could did do does for from get got had has have how i
-  if in into is it its me my no not now of on one only or our should so some than that the their them then there these
-  they this to up us was we were what when which while who why will with would you your`.split(/\s+/),
-);
 
 /** Notes, searched by BM25 with titles counting most. */
 export class Library {
@@ -28,9 +25,11 @@ export class Library {
   add(notes: Note[]): this {
     for (const note of notes) {
       if (this.#notes.has(note.id)) continue;
-      const fields = [note.title, [...note.tags, ...note.files].join(' '), note.text.slice(0, INDEXED_CHARS)].map(
-        termsIn,
-      );
+      const fields = [
+        note.title,
+        [...note.tags, ...note.files, fileNameOf(note)].join(' '),
+        note.text.slice(0, INDEXED_CHARS),
+      ].map(termsIn);
       const [title = '', tags = '', text = ''] = fields.map((terms) => terms.join(' '));
       this.#notes.set(note.id, note);
       this.#index.add({ id: note.id, title, tags, text });
@@ -60,6 +59,9 @@ export class Library {
   }
 }
 
+/** People cite a decision record by its file's name. A lesson has no file. */
+const fileNameOf = ({ id }: Note): string => (path.extname(id) ? path.parse(id).name : '');
+
 const loaded = new WeakMap<Repository, Library>();
 
 /** All that is known about a repository. It is read once per process, from the user's checkout. */
@@ -71,21 +73,3 @@ export function libraryOf(repository: Repository, folders: string[]): Library {
   loaded.set(repository, library);
   return library;
 }
-
-/** Words in lower case, with identifiers split and plain endings taken off. */
-function termsIn(text: string): string[] {
-  const words =
-    text
-      .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
-      .toLowerCase()
-      .match(/[\p{L}\d]+/gu) ?? [];
-  return words.filter((word) => !STOP_WORDS.has(word)).map(stem);
-}
-
-const stem = (word: string): string =>
-  word.length <= 3
-    ? word
-    : word
-        .replace(/ies$/, 'y')
-        .replace(/(?<=.{3})(ing|ed|(?<!s)s)$/, '')
-        .replace(/(?<=.{3})e$/, '');

@@ -11,3 +11,18 @@ test('a word that most of many notes hold brings up none of them, unless it is a
   expect(found('invoice')).toEqual(['titled']);
   expect(found('wrong')).toHaveLength(5);
 });
+
+test.for([
+  ['退款', 'refund'],
+  ['払い戻しの金額', 'amount'],
+  ['cafe', 'menu'],
+  ['ADR-0007', 'docs/adr/ADR-0007.md'],
+] as const)('%s finds its note', ([query, id]) => {
+  const library = new Library().add([
+    note('refund', '退款是负数量', ''),
+    note('amount', '払い戻しは円で', ''),
+    note('menu', 'Café prices', ''),
+    note('docs/adr/ADR-0007.md', 'Ids are never reused', ''),
+  ]);
+  expect(library.search(query, 1)).toMatchObject([{ id }]);
+});
