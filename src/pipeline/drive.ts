@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
 import { createActor, toPromise } from 'xstate';
+import { PHASES, type Phase } from '../config/schema.ts';
 import { codeOf, Halt, Mistake, messageOf } from '../errors.ts';
 import { type Progress, type Snapshot, Step } from '../record/progress.ts';
 import { isFinished, type RunRecord } from '../record/run-record.ts';
@@ -85,12 +86,18 @@ async function runMachine(run: Run): Promise<Verdict> {
 /** The snapshot is saved before the branch moves, so a commit counts exactly once, wherever a crash falls. */
 async function enter(run: Run, snapshot: Snapshot): Promise<void> {
   const { machine: before, until } = run.record;
-  const isLeaving = before.step === until && snapshot.step !== until && snapshot.step !== 'reviewTask';
+  const isLeaving = until !== undefined && leaves(until, before.step, snapshot.step);
   run.save({ machine: snapshot, ...(isLeaving && { until: undefined }) });
   await advanceBranch(run);
   run.signal.throwIfAborted();
   if (isLeaving) throw new Halt('waiting', `Paused after ${until}, as --until asked.`);
   if (snapshot.step !== 'implement') run.emit({ type: 'step', step: snapshot.step });
+}
+
+/** Whether a move ends a phase, or comes after it, as on a resume that names a phase which is already over. */
+function leaves(phase: Phase, from: Step, to: Step): boolean {
+  const later: Step[] = PHASES.slice(PHASES.indexOf(phase) + 1);
+  return later.includes(to) || (from === phase && to !== phase && to !== 'reviewTask');
 }
 
 function verdictOf(error: unknown): Verdict {

@@ -4,7 +4,7 @@ import * as z from 'zod';
 import { Mistake } from '../errors.ts';
 import { decodeText } from '../text/decode.ts';
 import type { Redact } from '../text/redact.ts';
-import { isRecord, parseFile } from '../text/validate.ts';
+import { isRecord, jsonIn, parseFile } from '../text/validate.ts';
 import { Ticket } from '../ticket/ticket.ts';
 import { writeAtomically } from './atomic.ts';
 import { Baseline, CheckResult } from './evidence.ts';
@@ -74,9 +74,9 @@ export class RunFolder {
     return this.has(name) ? fs.readFileSync(this.path(name), 'utf8') : undefined;
   }
 
-  /** Any other JSON file, unchecked. */
+  /** Any other JSON file, unchecked. Undefined if it is missing or damaged. */
   readJson(name: string): unknown {
-    return JSON.parse(this.readText(name) ?? 'null');
+    return jsonIn(this.readText(name) ?? '');
   }
 
   write<Name extends keyof Artifacts>(name: Name, value: Artifacts[Name]): void {

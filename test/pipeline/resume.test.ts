@@ -123,6 +123,7 @@ test('a branch that someone has moved, or a run of a newer format, is refused', 
 test('--from goes back to a phase, keeps the dropped commits under a ref, and never goes ahead', async () => {
   const world = await stage();
   await world.run({ until: 'plan' });
+  expect(await world.resume({ until: 'spec' })).toMatchObject({ status: 'waiting', commits: [] });
   await expect(world.resume({ from: 'verify' })).rejects.toThrow(/has not reached verify/);
   const { commits, branch } = await world.resume();
 
