@@ -11,8 +11,8 @@ export function starterConfig({ setup, checks }: Detected): string {
   const yaml = (value: object) => stringify(value, { lineWidth: 0 }).trimEnd();
   return `# yaml-language-server: $schema=${SCHEMA_FILE}
 
-# Installs dependencies in a fresh checkout. "" means that there is nothing to install.
-${yaml({ setup })}
+# Installs dependencies in a fresh checkout. It is detected when absent, and "" means none.
+${setup ? yaml({ setup }) : '# setup: ""'}
 
 # Every commit must pass these.${checks.length === 0 ? ' None was detected: list your linter and your tests.' : ''}
 ${yaml({ checks })}

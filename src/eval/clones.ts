@@ -5,8 +5,8 @@ import type { Environment } from '../config/schema.ts';
 import { Mistake, messageOf } from '../errors.ts';
 import { gitEnvironment } from '../workspace/environment.ts';
 import { gitAt } from '../workspace/git.ts';
+import { removeAll } from '../workspace/remove.ts';
 import { openRepository, type Repository } from '../workspace/repository.ts';
-import { removeAll } from '../workspace/worktree.ts';
 import type { Instance } from './instances.ts';
 
 /** The user's clone of `owner/name`, bare or not, under any of the usual names. */

@@ -4,9 +4,8 @@ import { messageOf } from '../errors.ts';
 import { RunFolder } from '../record/folder.ts';
 import { ending } from '../workspace/commands.ts';
 import { commandEnvironment } from '../workspace/environment.ts';
-
+import { removeAll } from '../workspace/remove.ts';
 import { directShell } from '../workspace/shell.ts';
-import { removeAll } from '../workspace/worktree.ts';
 import { isolate } from './clones.ts';
 import type { Instance } from './instances.ts';
 import type { Judgement, Ledger, Result } from './ledger.ts';

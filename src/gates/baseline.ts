@@ -12,8 +12,8 @@ const CANNOT_START = [126, 127];
 export async function takeBaseline(workspace: Workspace, base: string, config: Config, emit: Emit): Promise<Baseline> {
   const runner = new CheckRunner(workspace, { old: [], knownFailing: config.knownFailing, emit }, { head: base });
   for (const command of config.checks) refuseUnreadable(await runner.run(command), config);
-  const litter = (await workspace.worktree.untracked({ ignored: false })).filter((file) => !workspace.keeps(file));
-  await workspace.keepLeftovers();
+  const litter = (await workspace.worktree.untracked({ ignored: false })).filter((file) => !workspace.kept.has(file));
+  await workspace.kept.addUntracked();
   const results = runner.results.map((result) =>
     result.verdict === 'failed' ? { ...result, verdict: 'old' as const } : result,
   );

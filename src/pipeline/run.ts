@@ -111,7 +111,7 @@ export class Run {
     const { host, config, sandbox, signal, emit } = this;
     const setting = { ...commandSetting(host, config, sandbox), base: this.#record.base, signal, emit };
     const workspace = await Workspace.create(setting, name, { commit: this.head, branch });
-    workspace.keep(this.folder.find('baseline')?.litter ?? []);
+    workspace.kept.add(this.folder.find('baseline')?.litter ?? []);
     return workspace;
   }
 

@@ -59,7 +59,8 @@ export function proofOf({ folder }: Story, { proof }: FinishedTask): Proof | und
 }
 
 /** What makes a run's evidence weaker than it might be, as sentences with code spans. */
-export function caveatsOf({ record: { config, spend, replay }, events }: Story): string[] {
+export function caveatsOf({ record: { config, spend, replay }, events, baseline }: Story): string[] {
+  const failing = baseline?.results.filter(({ verdict }) => verdict === 'old') ?? [];
   const flaky = new Set(
     events.flatMap((event) => (event.type === 'check' && event.verdict === 'flaky' ? event.command : [])),
   );
@@ -67,6 +68,9 @@ export function caveatsOf({ record: { config, spend, replay }, events }: Story):
     spend.filter(({ phase }) => sideOf(phase) === side).map(({ model }) => providerOf(model));
   return [
     ...config.knownFailing.map((command) => `\`${command}\` is listed in \`knownFailing\`, and was not judged.`),
+    ...failing.map(
+      ({ command }) => `\`${command}\` already failed. Whatever it skips after a failure was not checked.`,
+    ),
     ...[...flaky].map((command) => `\`${command}\` is flaky: it failed and then passed on the same code.`),
     ...(config.checks.length === 0 ? ['The repository has no checks, so only those of the tasks ran.'] : []),
     ...(on('builder').some((provider) => on('reviewer').includes(provider))

@@ -7,10 +7,10 @@ import { changedPaths } from '../workspace/change.ts';
 import { ending } from '../workspace/commands.ts';
 import { type Git, gitAt } from '../workspace/git.ts';
 import { packedRefs } from '../workspace/private-git.ts';
+import { removeAll } from '../workspace/remove.ts';
 import { identityOf, type Repository } from '../workspace/repository.ts';
 import { directShell } from '../workspace/shell.ts';
 import { isInside } from '../workspace/within.ts';
-import { removeAll } from '../workspace/worktree.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { Step } from './trees.ts';
 

@@ -6,7 +6,7 @@ import type { Host } from '../pipeline/host.ts';
 import { oneLine } from '../text/clip.ts';
 import { commandEnvironment } from '../workspace/environment.ts';
 import { cacheRoot } from '../workspace/places.ts';
-import { removeAll } from '../workspace/worktree.ts';
+import { removeAll } from '../workspace/remove.ts';
 import { commitGroups } from './commit.ts';
 import type { Group } from './grouping.ts';
 import { hunksOf } from './hunks.ts';

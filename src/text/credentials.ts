@@ -5,14 +5,40 @@ const SUPPRESSING_RULE = '@secretlint/secretlint-rule-filter-comments';
 const HARMLESS_URL =
   /^[\w+:]+:\/\/\S*@(localhost|127\.0\.0\.1|([\w.-]+\.)?(example\.(com|org|net)|example|test|invalid))(?![\w.-])/;
 
+/** What secretlint passes over: the short keys of elliptic curves, and Stripe's live keys. */
+const OWN_RULES = [
+  {
+    kind: 'privatekey',
+    shape: /-----BEGIN ([A-Z0-9 ]*PRIVATE KEY(?: BLOCK)?)-----[\s\S]{60,10000}?-----END \1-----/g,
+    material: /[A-Za-z\d+/]{60}/g,
+  },
+  { kind: 'stripe', shape: /\b[rs]k_live_[A-Za-z\d]{24,}/g, material: /[A-Za-z\d]{24,}/g },
+];
+
 interface Found {
   value: string;
   kind: string;
   line: number;
 }
 
-/** What secretlint's recommended rules take for credentials. They are slow to load, so that waits until now. */
 export async function credentialsIn(filePath: string, content: string): Promise<Found[]> {
+  const linted = await bySecretlint(filePath, content);
+  const isNew = ({ kind, line }: Found) => !linted.some((other) => other.kind === kind && other.line === line);
+  return [...linted, ...byOwnRules(content).filter(isNew)];
+}
+
+const byOwnRules = (content: string): Found[] =>
+  OWN_RULES.flatMap(({ kind, shape, material }) =>
+    [...content.matchAll(shape)]
+      .filter(([value]) => value.match(material)?.some(looksRandom))
+      .map(({ 0: value, index }) => ({ value, kind, line: content.slice(0, index).split('\n').length })),
+  );
+
+/** A row of placeholders does not. */
+const looksRandom = (text: string): boolean => [/[a-z]/, /[A-Z]/, /\d/].every((kind) => kind.test(text));
+
+/** Its recommended rules are slow to load, so that waits until now. */
+async function bySecretlint(filePath: string, content: string): Promise<Found[]> {
   const [{ lintSource }, { rules }, { secretLintProfiler }] = await Promise.all([
     import('@secretlint/core'),
     import('@secretlint/secretlint-rule-preset-recommend'),

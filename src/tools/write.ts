@@ -14,7 +14,7 @@ export const write: ToolFactory = ({ workspace }) =>
       const before = readConfined(workspace.dir, path);
       const bytes = before ? rewriteText(before, content) : Buffer.from(content);
       workspace.touch();
-      workspace.release(writeConfined(workspace.dir, path, bytes));
+      workspace.kept.release(writeConfined(workspace.dir, path, bytes));
       return { text: `Wrote ${path}.`, wrote: !before?.equals(bytes) };
     },
   });

@@ -6,15 +6,14 @@ import type { Emit } from '../record/events.ts';
 import { clip } from '../text/clip.ts';
 import { changedPaths } from './change.ts';
 import { type CommandSetting, type Commands, commandsIn, ending } from './commands.ts';
-import { copyInto, isCopied } from './copy.ts';
 import { diskFull } from './disk.ts';
 import { adoptHooks } from './hooks.ts';
+import { KeptFiles } from './kept.ts';
 import { isManifest, NO_INSTALL_SCRIPTS } from './manifests.ts';
 import { type Places, placesOf } from './places.ts';
 import { packedRefs, pointAt, renewPrivateGit } from './private-git.ts';
 import type { Finished } from './process.ts';
 import type { Repository } from './repository.ts';
-import { Stamps } from './stamps.ts';
 import { updateSubmodules } from './submodules.ts';
 import { Worktree } from './worktree.ts';
 
@@ -36,16 +35,13 @@ export class Workspace {
   readonly repository: Repository;
   readonly worktree: Worktree;
   readonly commands: Commands;
+  readonly kept: KeptFiles;
   /** Where `setup` installed commit hooks, if it did. */
   installedHooks?: string;
   readonly #setting: WorkspaceSetting;
   readonly #places: Places;
   readonly #branch?: string;
   readonly #refs: string;
-  /** Untracked files that survive a reset and stay out of commits: what `copy`, `setup` and the baseline left. */
-  readonly #kept = new Set<string>();
-  /** What `copy` brought, less the files that `setup` or the baseline then wrote to. */
-  readonly #copies: Stamps;
   /** The tree that `setup` last succeeded on. */
   #installed?: string;
   /** The files that `setup` left then. */
@@ -57,11 +53,11 @@ export class Workspace {
     this.repository = setting.repository;
     this.worktree = worktree;
     this.commands = commandsIn(places, setting, () => this.touch());
+    this.kept = new KeptFiles(worktree, setting.repository.root, setting.config.copy);
     this.#setting = setting;
     this.#places = places;
     this.#branch = branch;
     this.#refs = refs;
-    this.#copies = new Stamps(worktree.dir);
   }
 
   /** Makes the workspace called `name` afresh, in place of whatever an earlier process left of it. */
@@ -79,7 +75,7 @@ export class Workspace {
     ]);
     const workspace = new Workspace(setting, places, worktree, refs, at.branch);
     await worktree.checkOut(at.commit);
-    await workspace.#copy(setting.config.copy);
+    await workspace.kept.copy();
     await workspace.#settle(at.commit, at.commit, { fresh: true });
     return workspace;
   }
@@ -94,7 +90,7 @@ export class Workspace {
 
   /** The files as they are now, as a tree. */
   snapshot(): Promise<string> {
-    return this.worktree.snapshot((file) => this.keeps(file));
+    return this.worktree.snapshot((file) => this.kept.has(file));
   }
 
   /**
@@ -107,7 +103,7 @@ export class Workspace {
     // After a `git clean -x`, every later attempt would fail. Builds replace a few such files as a matter of course.
     if (left.filter((file) => this.#installedFiles.has(file)).length < this.#installedFiles.size / 2)
       this.#installed = undefined;
-    await this.#copyAgain(left);
+    await this.kept.mendCopies(left);
     await this.#settle(head, tree);
   }
 
@@ -124,7 +120,7 @@ export class Workspace {
 
   /** Removes the files that commands made since the last snapshot and did not stage, such as a hook's cache. */
   async discardUnstaged(): Promise<void> {
-    const made = (await this.worktree.untracked({ ignored: false })).filter((file) => !this.keeps(file));
+    const made = (await this.worktree.untracked({ ignored: false })).filter((file) => !this.kept.has(file));
     if (made.length === 0) return;
     const staged = await this.worktree.stagedIn(path.join(this.#places.privateGit, 'index'));
     await this.worktree.discard(made.filter((file) => !staged.has(file)));
@@ -133,29 +129,6 @@ export class Workspace {
   /** Whether `setup` has to run before this tree, which the worktree holds, can be checked. */
   async needsSetup(tree: string): Promise<boolean> {
     return this.#setup() !== '' && (!this.#installed || (await this.#manifestsDiffer(this.#installed, tree)));
-  }
-
-  /** Keeps every file that is untracked now, and lists them. */
-  async keepLeftovers(): Promise<string[]> {
-    // With this file kept and its outputs not, TypeScript would believe that it had already written them.
-    const files = (await this.worktree.untracked({ ignored: true })).filter((file) => !file.endsWith('.tsbuildinfo'));
-    this.keep(files);
-    this.#copies.takeChanged();
-    return files;
-  }
-
-  keep(files: string[]): void {
-    for (const file of files) this.#kept.add(file);
-  }
-
-  keeps(file: string): boolean {
-    return this.#kept.has(file);
-  }
-
-  /** Lets a commit pick up a kept file after all, because it was written on purpose. */
-  release(file: string): void {
-    if (!file.split('/').includes('node_modules') && !isCopied(this.#setting.config.copy, file))
-      this.#kept.delete(file);
   }
 
   /** Gives commands a git directory in which `head` is committed and the last snapshot is staged. */
@@ -178,25 +151,8 @@ export class Workspace {
     this.#pristine = undefined;
     await this.worktree.checkOut(tree);
     const untracked = await this.worktree.untracked(which);
-    await this.worktree.discard(untracked.filter((file) => !this.keeps(file)));
-    return untracked.filter((file) => this.keeps(file));
-  }
-
-  async #copy(names: string[]): Promise<void> {
-    if (names.length === 0) return;
-    await copyInto(this.dir, this.repository.root, names);
-    const known = new Set(this.#kept);
-    this.#copies.watch((await this.keepLeftovers()).filter((file) => !known.has(file)));
-  }
-
-  /** Replaces the copies that commands have edited or removed. `left` is the kept files that are still there. */
-  async #copyAgain(left: string[]): Promise<void> {
-    const spoiled = new Set(this.#copies.takeChanged());
-    await this.worktree.discard(left.filter((file) => spoiled.has(file)));
-    for (const file of spoiled) this.#kept.delete(file);
-    const isIncomplete = (name: string) =>
-      !fs.existsSync(path.resolve(this.dir, name)) || [...spoiled].some((file) => isCopied([name], file));
-    await this.#copy(this.#setting.config.copy.filter(isIncomplete));
+    await this.worktree.discard(untracked.filter((file) => !this.kept.has(file)));
+    return untracked.filter((file) => this.kept.has(file));
   }
 
   #setup(): string {
@@ -223,13 +179,13 @@ export class Workspace {
     emit({ type: 'command', purpose: 'setup', command });
     const distrusted = this.commands.offline && (await this.#manifestsDiffer(base, tree));
     this.#installed = undefined;
-    const others = new Set([...this.#kept].filter((file) => !this.#installedFiles.has(file)));
+    const others = new Set(this.kept.list().filter((file) => !this.#installedFiles.has(file)));
     const result = await this.commands.run(command, { network: true, env: distrusted ? NO_INSTALL_SCRIPTS : {} });
     // An installer may have cleaned up after itself, so the disk need not be full any more.
     if (result.exitCode !== 0 && /ENOSPC|No space left on device/.test(result.output)) throw diskFull(command);
     await this.worktree.checkOut(tree);
     if (result.exitCode !== 0) throw new SetupFailed(`The setup command \`${command}\``, result);
-    this.#installedFiles = new Set((await this.keepLeftovers()).filter((file) => !others.has(file)));
+    this.#installedFiles = new Set((await this.kept.addUntracked()).filter((file) => !others.has(file)));
     this.installedHooks = adoptHooks(this.#places) ?? this.installedHooks;
     this.renewGit(head);
     this.#installed = tree;

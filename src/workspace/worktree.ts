@@ -5,6 +5,7 @@ import pLimit from 'p-limit';
 import { type Git, gitAt } from './git.ts';
 import { launch } from './launcher.ts';
 import type { Places } from './places.ts';
+import { makeWritable, removeAll } from './remove.ts';
 import type { Repository } from './repository.ts';
 
 /** Never picked up by a commit unless already tracked, even where no `.gitignore` says so. */
@@ -202,21 +203,4 @@ async function beginEntry(repository: Repository, places: Places, { commit, bran
   fs.mkdirSync(entry, { recursive: true });
   fs.writeFileSync(path.join(entry, 'commondir'), '../..\n');
   fs.writeFileSync(path.join(entry, 'HEAD'), `${branch ? `ref: refs/heads/${branch}` : commit}\n`);
-}
-
-/** Removes a file or a folder, also one that a tool made read-only. */
-export async function removeAll(target: string): Promise<void> {
-  const remove = () => fs.promises.rm(target, { recursive: true, force: true, maxRetries: 2 });
-  await remove().catch(() => {
-    makeWritable(path.dirname(target), false);
-    makeWritable(target, true);
-    return remove();
-  });
-}
-
-function makeWritable(dir: string, deep: boolean): void {
-  const stats = fs.lstatSync(dir, { throwIfNoEntry: false });
-  if (!stats?.isDirectory()) return;
-  fs.chmodSync(dir, stats.mode | 0o700);
-  for (const name of deep ? fs.readdirSync(dir) : []) makeWritable(path.join(dir, name), true);
 }

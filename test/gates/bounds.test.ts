@@ -121,6 +121,12 @@ describe('secrets', () => {
   );
   rejects(
     'secrets',
+    'adds a live Stripe key below a placeholder',
+    adding('test/pay.txt', ['x'.repeat(24), 'aB3dE6gH9jK2mN5pQ8sT1vW4'].map((key) => `sk_live_${key}\n`).join('')),
+    /\.\n- test\/pay\.txt:2 \(stripe\)$/,
+  );
+  rejects(
+    'secrets',
     'adds a token to a test, with an excuse',
     { ...adding('test/a.txt', `\n${TOKEN}`), exceptions: ['test/a.txt'] },
     /a\.txt:2 \(github\)/,

@@ -62,7 +62,7 @@ test('pr.md leads with exceptions, and gives each criterion its commit, its proo
   );
   expect(page).toContain(`| **C2** It reads well. | ${second} | No fail-first proof |`);
   expect(page).toMatch(
-    /test\/old\.test\.sh.*`false` is listed in `knownFailing`.*same provider.*expected 12, got 7.*claude-opus-5-5.*\$0\.\d\d/s,
+    /test\/old\.test\.sh.*`false` is listed in `knownFailing`.*`sh run-tests.sh` already failed.*same provider.*expected 12, got 7.*claude-opus-5-5.*\$0\.\d\d/s,
   );
   expect(page).not.toMatch(/@owner|#3|<img/);
 });

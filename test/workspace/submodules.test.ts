@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { missingPaths } from '../../src/pipeline/missing-paths.ts';
 import { sandboxFor } from '../support/sandboxes.ts';
 import { repositoryOf, workspaceIn } from '../support/workspace.ts';
 
@@ -12,6 +13,8 @@ test.for(['no sandbox', 'bubblewrap'] as const)(
     library.remove();
     const { workspace, base, sh, shell, read, has, changed, git } = await workspaceIn(scratch, { sandbox });
     expect([read('vendor/the lib/lib.txt'), await changed()]).toEqual(['library\n', []]);
+    const named = ['vendor/the lib/lib.txt', 'vendor/the lib/invented.txt'];
+    expect(await missingPaths(workspace, [base], named)).toEqual(['vendor/the lib/invented.txt']);
 
     expect(await sh('cd vendor/*; echo spoilt > lib.txt; git commit -qam Spoil; touch stray')).toBe('[exit 0]');
     await shell.close();

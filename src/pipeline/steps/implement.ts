@@ -30,12 +30,12 @@ async function attemptAt(task: Task, run: Run, progress: Progress): Promise<Atte
   const spec = folder.read('spec');
   // A file that setup left, such as a lock file, joins the commit only if the scope names it and the builder writes it.
   const leftovers = new Stamps(workspace.dir);
-  leftovers.watch(task.scope.map(tidyPath).filter((file) => workspace.keeps(file)));
+  leftovers.watch(task.scope.map(tidyPath).filter((file) => workspace.kept.has(file)));
   let submissions = 0;
 
   async function judge(handoff: TaskHandoff, model: string): Promise<Judgement<FinishedTask>> {
     submissions += 1;
-    for (const file of leftovers.takeChanged()) workspace.release(file);
+    for (const file of leftovers.takeChanged()) workspace.kept.release(file);
     const message = commitMessage(handoff.title ?? task.title, run.redact(handoff.summary));
     const submission = {
       task,

@@ -28,7 +28,7 @@ export async function prepare(run: Run): Promise<void> {
   );
   const added = await sharedBaseline(run, workspace, own);
   const baseline = { results: [...common.results, ...added.results], litter: [...common.litter, ...added.litter] };
-  workspace.keep(baseline.litter);
+  workspace.kept.add(baseline.litter);
   run.folder.write('baseline', baseline);
 
   const count = await uncommitted;

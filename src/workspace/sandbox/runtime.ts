@@ -3,8 +3,8 @@ import path from 'node:path';
 import type { SandboxRuntimeConfig } from '@anthropic-ai/sandbox-runtime';
 import pLimit from 'p-limit';
 import type { Environment } from '../../config/schema.ts';
+import { removeAll } from '../remove.ts';
 import { isInside } from '../within.ts';
-import { removeAll } from '../worktree.ts';
 import { KEEPER, keptShell } from './kept-shell.ts';
 import type { Policy, Sandbox } from './sandbox.ts';
 
