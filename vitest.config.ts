@@ -6,7 +6,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/build.ts',
     // Tests spend much of their time waiting for processes, and no module is mocked, so files can share a worker.
-    maxWorkers: availableParallelism() + 1,
+    maxWorkers: availableParallelism() + 2,
     isolate: false,
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { randomInt } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
 import type { TestContext } from 'vitest';
 import { startBubblewrap } from '../../src/workspace/sandbox/bubblewrap.ts';
 import { startSandboxRuntime } from '../../src/workspace/sandbox/runtime.ts';
@@ -24,6 +25,17 @@ export async function sandboxFor(context: TestContext, name: SandboxName): Promi
 /** A long sleep that can be told from every other process on the machine. */
 export function sleeper() {
   const command = `sleep 99.${randomInt(1e9)}`;
-  const processes = () => execFileSync('ps', ['-A', '-o', 'args='], { encoding: 'utf8' }).split('\n');
-  return { command, running: () => processes().filter((line) => line.trim() === command).length };
+  return { command, running: () => commandLines().filter((line) => line.trim() === command).length };
+}
+
+/** A small Linux image has no `ps`. */
+function commandLines(): string[] {
+  if (process.platform !== 'linux') return execFileSync('ps', ['-A', '-o', 'args='], { encoding: 'utf8' }).split('\n');
+  return readdirSync('/proc').flatMap((pid) => {
+    try {
+      return readFileSync(`/proc/${pid}/cmdline`, 'utf8').replaceAll('\0', ' ');
+    } catch {
+      return [];
+    }
+  });
 }

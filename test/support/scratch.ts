@@ -5,6 +5,9 @@ import path from 'node:path';
 
 export type Files = Record<string, string | Buffer>;
 
+/** One shell for both, since forking a test worker costs more than git does. */
+const COMMIT = 'git add --all && git commit --quiet --allow-empty --message "$1"';
+
 export function writeFiles(dir: string, files: Files): void {
   for (const [name, content] of Object.entries(files)) {
     fs.mkdirSync(path.dirname(path.join(dir, name)), { recursive: true });
@@ -23,17 +26,20 @@ export function makeScratch(files: Files) {
     HOME: path.join(root, 'home'),
     GIT_CONFIG_NOSYSTEM: '1',
   };
-  const git = (...args: string[]) =>
-    execFileSync('git', args, { cwd: repo, env, encoding: 'utf8', stdio: 'pipe', maxBuffer: 1e9 }).trim();
+  const run = (program: string, args: string[]) =>
+    execFileSync(program, args, { cwd: repo, env, encoding: 'utf8', stdio: 'pipe', maxBuffer: 1e9 }).trim();
+  const git = (...args: string[]) => run('git', args);
   const commit = (message: string, more: Files = {}) => {
     writeFiles(repo, more);
-    git('add', '--all');
-    git('commit', '--quiet', '--allow-empty', '--message', message);
+    run('/bin/sh', ['-c', COMMIT, 'sh', message]);
   };
-  writeFiles(root, { 'home/.gitconfig': '[user]\nname = Test\nemail = test@example.invalid\n[gc]\nauto = 0\n' });
+  writeFiles(root, {
+    'home/.gitconfig':
+      '[user]\nname = Test\nemail = test@example.invalid\n[gc]\nauto = 0\n[maintenance]\nauto = false\n',
+  });
   fs.mkdirSync(repo);
-  git('init', '--quiet', '--initial-branch=main', '--template=');
-  commit('Begin', files);
+  writeFiles(repo, files);
+  run('/bin/sh', ['-c', `git init --quiet --initial-branch=main --template= && ${COMMIT}`, 'sh', 'Begin']);
   return {
     root,
     repo,
