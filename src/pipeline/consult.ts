@@ -7,13 +7,17 @@ import { Halt } from '../errors.ts';
 import { openTranscript } from '../record/transcript.ts';
 import { bullets } from '../text/clip.ts';
 import { TOOLS } from '../tools/index.ts';
+import type { Tool } from '../tools/tool.ts';
 import { relativeTo } from '../workspace/commands.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 import { reminderOf, SECTIONS, type Subject } from './brief/sections.ts';
+import type { Run } from './run.ts';
 
 export interface Consultation<Value, Result> extends Omit<Subject, 'range'> {
   phase: Phase;
   workspace: Workspace;
+  /** Puts the workspace in order. That waits for the first call of a tool, which many contexts never make. */
+  beforeTools?(): Promise<unknown>;
   /** By default, the whole run. */
   range?: Subject['range'];
   handoff: Job<Value, Result>['handoff'];
@@ -33,6 +37,15 @@ export async function consult<Value, Result = Value>(
   const isOffline = workspace.commands.offline && settings.tools.includes('shell');
   const prompts = ['preamble', phase, ...(task?.kind === 'fix' ? ['fix'] : []), ...(isOffline ? ['offline'] : [])];
   const shell = workspace.commands.openShell();
+  let ready: Promise<unknown> | undefined;
+  const onceReady = (tool: Tool): Tool => ({
+    ...tool,
+    async call(json) {
+      ready ??= consultation.beforeTools?.();
+      await ready;
+      return tool.call(json);
+    },
+  });
 
   const { step, progress } = run.record.machine;
   const job: Job<Value, Result> = {
@@ -46,6 +59,7 @@ export async function consult<Value, Result = Value>(
     reminder: reminderOf(subject),
     tools: [...new Set([...settings.tools, 'ask'])]
       .flatMap((name) => TOOLS[name]?.({ workspace, shell, config, signal, range, phase }) ?? [])
+      .map(onceReady)
       .concat(run.servers.toolsFor(phase)),
     // A server that is still up could change the files, or answer for the code, while they are judged.
     handoff: { ...handoff, judge: (value, model) => shell.close().then(() => handoff.judge(value, model)) },
@@ -67,6 +81,12 @@ export async function consult<Value, Result = Value>(
     run.raiseDriftAlarms();
   }
 }
+
+/** The run's own workspace, for a phase that may not need its files. */
+export const resetOnDemand = async (run: Run) => ({
+  workspace: await run.workspace(),
+  beforeTools: () => run.cleanWorkspace(),
+});
 
 /** For phases that have no second attempt: a model that gives up stops the run. */
 export async function handoffFrom<Value>(consultation: Consultation<Value, Value>): Promise<Value> {

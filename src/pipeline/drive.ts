@@ -88,6 +88,7 @@ async function enter(run: Run, snapshot: Snapshot): Promise<void> {
   const { machine: before, until } = run.record;
   const isLeaving = until !== undefined && leaves(until, before.step, snapshot.step);
   run.save({ machine: snapshot, ...(isLeaving && { until: undefined }) });
+  run.endStep();
   await advanceBranch(run);
   run.signal.throwIfAborted();
   if (isLeaving) throw new Halt('waiting', `Paused after ${until}, as --until asked.`);
@@ -112,6 +113,8 @@ function verdictOf(error: unknown): Verdict {
 
 async function close(run: Run, verdict: Verdict): Promise<Result> {
   try {
+    // A resume makes the worktree anew, so one that cannot be tidied is no loss.
+    if (!isFinished(verdict)) await run.clearScraps().catch(() => {});
     await run.close();
     await removeWorkspaces(run, { keepOwn: !isFinished(verdict) });
     run.emit({ type: 'closed', status: verdict.status, reason: verdict.reason });

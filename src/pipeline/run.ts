@@ -36,6 +36,7 @@ export class Run {
   readonly #drift = new DriftWatch();
   readonly #clearDeadline: () => void;
   #workspace?: Workspace;
+  #holdsScraps = false;
 
   constructor(host: Host, dir: string, record: RunRecord, sandbox: Sandbox | undefined) {
     const { config } = record;
@@ -99,11 +100,28 @@ export class Run {
     return this.host.turns(Date.parse(this.#record.createdAt), work);
   }
 
-  /** The run's own workspace, holding exactly its head commit. */
-  async cleanWorkspace(): Promise<Workspace> {
-    if (this.#workspace) await this.#workspace.reset(this.head);
-    else this.#workspace = await this.createWorkspace(this.#record.id, this.#record.branch);
+  /** The run's own workspace, with whatever earlier steps left in it. */
+  async workspace(): Promise<Workspace> {
+    this.#workspace ??= await this.createWorkspace(this.#record.id, this.#record.branch);
     return this.#workspace;
+  }
+
+  /** The same, holding exactly the head commit. */
+  async cleanWorkspace(): Promise<Workspace> {
+    const workspace = await this.workspace();
+    await workspace.reset(this.head);
+    this.#holdsScraps = false;
+    return workspace;
+  }
+
+  /** Says that what is in the workspace is no longer work in progress. */
+  endStep(): void {
+    this.#holdsScraps = true;
+  }
+
+  /** For a person who looks into the worktree of a run that is not finished. */
+  async clearScraps(): Promise<void> {
+    if (this.#holdsScraps) await this.#workspace?.restore(this.head);
   }
 
   /** A new checkout of the head commit, with `copy` and `setup` done anew. */

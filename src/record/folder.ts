@@ -6,7 +6,7 @@ import { decodeText } from '../text/decode.ts';
 import type { Redact } from '../text/redact.ts';
 import { isRecord, jsonIn, parseFile } from '../text/validate.ts';
 import { Ticket } from '../ticket/ticket.ts';
-import { writeAtomically } from './atomic.ts';
+import { makeFolderFor, writeAtomically } from './atomic.ts';
 import { Baseline, CheckResult } from './evidence.ts';
 import { Investigation, Lessons, Plan, Review, Spec, Verification } from './handoffs.ts';
 import { FORMAT, RunRecord } from './run-record.ts';
@@ -123,7 +123,7 @@ export class RunFolder {
 
   #place(name: string): string {
     const file = this.path(name);
-    fs.mkdirSync(path.dirname(file), { recursive: true });
+    makeFolderFor(file);
     return file;
   }
 }

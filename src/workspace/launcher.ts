@@ -8,6 +8,8 @@ import type { Environment } from '../config/schema.ts';
 
 const IDLE_MS = 5000;
 const STATUS_DIGITS = 3;
+const PLAIN_LINES = /^[\n -~]*\n$/;
+const END = randomUUID();
 
 export interface Launch {
   argv: string[];
@@ -48,7 +50,10 @@ function commandLine({ argv, variables = {}, input }: Launch): string {
     value === undefined ? [] : `${name}=${quoted(value)}`,
   );
   const command = [...assignments, ...argv.map(quoted)].join(' ');
-  return input === undefined ? `${command} </dev/null` : `printf '${printable(input)}' | ${command}`;
+  if (input === undefined) return `${command} </dev/null`;
+  // A pipeline costs the shell two whole forks, and a here-document none.
+  if (typeof input === 'string' && PLAIN_LINES.test(input)) return `{ ${command} <<'${END}'\n${input}${END}\n}`;
+  return `printf '${printable(input)}' | ${command}`;
 }
 
 /** Between single quotes, a shell gives no character but the quote any meaning. */

@@ -211,3 +211,19 @@ test('no key reaches a model or the run folder, even when a command digs one up'
   const texts = stored.map((entry) => fs.readFileSync(path.join(entry.parentPath, entry.name), 'utf8'));
   expect([...texts, JSON.stringify(world.provider.requests.map(({ body }) => body))].join()).not.toContain('pretend-');
 });
+
+test('the tools of each phase find the committed files, whatever an earlier phase or a check left', async () => {
+  const look = call('read', { path: 'src/area.sh' });
+  const world = await stage({
+    script: {
+      investigation: [sh('echo spoilt > src/area.sh'), submit.investigation()],
+      plan: [look, submit.plan(AREA_TASK)],
+      spec: [submit.spec({ do: [{ id: 'C1', text: 'It multiplies.', check: 'echo spoilt > src/area.sh' }] })],
+      verification: [look, submit.verification()],
+      review: [look, submit.review()],
+    },
+  });
+  expect((await world.run()).status).toBe('done');
+  const seen = ['plan', 'verification', 'review'].map((name) => /\$1 (.) \$2/.exec(`${world.results(name)[0]}`)?.[1]);
+  expect(seen).toEqual(['+', '*', '*']);
+});

@@ -29,6 +29,14 @@ test('--until pauses after each phase in turn, and no phase is paid for twice', 
   ).toEqual([1, 1, 1, 2, 1, 1]);
 });
 
+test('the worktree of a paused run holds its commit, not the old code that the proof ran on', async () => {
+  const world = await stage();
+  const { dir } = await world.run({ until: 'implement' });
+  expect(world.git('-C', worktreeOf(world), 'status', '--porcelain')).toBe('');
+  await world.resume({ until: 'implement' });
+  expect(fs.existsSync(path.join(dir, 'tasks/interrupted'))).toBe(false);
+});
+
 test('hand-offs edited by hand are checked by file and field, and then used', async () => {
   const world = await stage();
   const { dir, file } = await world.run({ until: 'plan' });

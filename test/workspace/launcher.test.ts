@@ -15,6 +15,12 @@ test('arguments, variables and input of any bytes arrive as they are', async () 
   expect((await launch(env, { argv: ['sh', '-c', 'cat; echo "[$WORD]"'] })).stdout.toString()).toBe('[]\n');
 });
 
+test('plain lines of any length arrive as they are, and none is read as shell', async () => {
+  const lines = `$HOME \`date\` $(date) "it's" \\\n\\\\ %s\n\n}\nEND\n`;
+  for (const input of ['\n', lines, lines.repeat(500)])
+    expect((await launch(env, { argv: ['cat'], input })).stdout.toString()).toBe(input);
+});
+
 test('many calls at once each get their own whole output', async () => {
   const sizes = Array.from({ length: 12 }, (_, at) => at * 65_531);
   const exits = await Promise.all(sizes.map((size) => launch(env, { argv: ['head', '-c', `${size}`, '/dev/zero'] })));

@@ -4,13 +4,13 @@ import { planProblems } from '../../record/consistency.ts';
 import { Plan, type PlannedTask, type Spec } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
 import { matcher, tidyPath } from '../../text/globs.ts';
-import { handoffFrom, unless } from '../consult.ts';
+import { handoffFrom, resetOnDemand, unless } from '../consult.ts';
 import type { Run } from '../run.ts';
 
 const WIDE_SCOPE_FILES = 30;
 
 export async function plan(run: Run, progress: Progress): Promise<void> {
-  const workspace = await run.cleanWorkspace();
+  const place = await resetOnDemand(run);
   const spec = run.folder.read('spec');
   const files = await run.baseFiles();
   let askedToSplit = false;
@@ -22,7 +22,7 @@ export async function plan(run: Run, progress: Progress): Promise<void> {
   });
   run.folder.write(
     'plan',
-    await handoffFrom({ phase: 'plan', run, progress, workspace, handoff: { name: 'plan', schema: Plan, judge } }),
+    await handoffFrom({ phase: 'plan', run, progress, ...place, handoff: { name: 'plan', schema: Plan, judge } }),
   );
 }
 

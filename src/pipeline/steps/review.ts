@@ -1,6 +1,6 @@
 import { type Finding, Review } from '../../record/handoffs.ts';
 import { commitsOf, type Progress } from '../../record/progress.ts';
-import { type Consultation, handoffFrom, unless } from '../consult.ts';
+import { type Consultation, handoffFrom, resetOnDemand, unless } from '../consult.ts';
 import type { Problems } from '../machine.ts';
 import { missingPaths } from '../missing-paths.ts';
 import type { Run } from '../run.ts';
@@ -36,10 +36,10 @@ async function reviewOf(
   run: Run,
   subject: Pick<Consultation<Review, Review>, 'progress' | 'task' | 'range'>,
 ): Promise<Review> {
-  const workspace = await run.cleanWorkspace();
+  const place = await resetOnDemand(run);
   const judge = unless<Review>(async ({ findings }) => {
     const missing = await missingPaths(
-      workspace,
+      place.workspace,
       [run.head, run.record.base],
       findings.flatMap(({ path }) => path ?? []),
     );
@@ -49,7 +49,7 @@ async function reviewOf(
     ...subject,
     phase: 'review',
     run,
-    workspace,
+    ...place,
     handoff: { name: 'review', schema: Review, judge },
   });
 }

@@ -6,11 +6,11 @@ import type { Progress } from '../../record/progress.ts';
 import { shapeOf } from '../../symbols/shape.ts';
 import type { Repository } from '../../workspace/repository.ts';
 import { textAt } from '../../workspace/trees.ts';
-import { handoffFrom, unless } from '../consult.ts';
+import { handoffFrom, resetOnDemand, unless } from '../consult.ts';
 import type { Run } from '../run.ts';
 
 export async function spec(run: Run, progress: Progress): Promise<void> {
-  const workspace = await run.cleanWorkspace();
+  const place = await resetOnDemand(run);
   const judge = unless<Spec>(async (value) => [
     ...specProblems(value),
     ...(await unknownSymbols(run.host.repository, run.head, value)),
@@ -18,7 +18,7 @@ export async function spec(run: Run, progress: Progress): Promise<void> {
   ]);
   run.folder.write(
     'spec',
-    await handoffFrom({ phase: 'spec', run, progress, workspace, handoff: { name: 'spec', schema: Spec, judge } }),
+    await handoffFrom({ phase: 'spec', run, progress, ...place, handoff: { name: 'spec', schema: Spec, judge } }),
   );
 }
 

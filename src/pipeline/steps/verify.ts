@@ -27,7 +27,9 @@ export async function verify(run: Run, progress: Progress): Promise<Problems> {
 
   const judge = unless<Verification>((value) => verificationProblems(value, spec));
   const handoff = { name: 'verification', schema: Verification, judge };
-  const verification = await handoffFrom({ phase: 'verify', run, progress, workspace: checked, handoff });
+  // A check may have rewritten files, while what it built is there for the verifier to use.
+  const place = { workspace: checked, beforeTools: () => checked.worktree.checkOut(run.head) };
+  const verification = await handoffFrom({ phase: 'verify', run, progress, ...place, handoff });
   folder.write('verification', verification);
   return reported(run, unmetCriteria(verification, spec));
 }
@@ -58,7 +60,6 @@ async function failingChecks(run: Run, workspace: Workspace, spec: Spec): Promis
     if (failure && !problems.has(check))
       problems.set(check, `${purpose} fails in a fresh checkout of the branch. ${failure.account}`);
   }
-  await workspace.worktree.checkOut(run.head);
   run.folder.write('checks', runner.results);
   return [...problems.values()];
 }
