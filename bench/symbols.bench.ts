@@ -24,7 +24,7 @@ const SOURCES = {
 const JUDGE = 'typescript@5.6.3';
 const LIMITS = { lines: 500_000, coldMs: 10_000, mebibytes: 400, warmMs: 100, tenfold: 12, saved: 0.8, right: 0.95 };
 const SYMBOLS = 50;
-const ROUNDS = 9;
+const ROUNDS = 21;
 const QUERIES = { definition: 'map', references: 'map', callers: 'pipe', outline: 'effect/Effect.ts', map: '.' };
 
 const config = ConfigFile.parse({});
@@ -104,12 +104,13 @@ function measured({ repo, env }: Scratch): Awaited<ReturnType<typeof measure>> {
 async function measure(dir: string) {
   const index = await indexOf(dir, process.env);
   const cold = await timed(() => index.files());
-  const warm: Record<string, typeof cold> = {};
-  for (const kind of KINDS) {
-    const times = [];
-    while (times.length < ROUNDS) times.push(await timed(() => answer(index, { kind, query: QUERIES[kind] })));
-    warm[kind] = times.sort((a, b) => a.ms - b.ms)[Math.floor(ROUNDS / 2)] ?? cold;
-  }
+  // The kinds take turns, so that a slow moment of the machine falls on one sample of each, not on all of one.
+  const samples = KINDS.map((kind) => ({ kind, times: [] as (typeof cold)[] }));
+  for (let round = 0; round < ROUNDS; round += 1)
+    for (const { kind, times } of samples) times.push(await timed(() => answer(index, { kind, query: QUERIES[kind] })));
+  const warm = Object.fromEntries(
+    samples.map(({ kind, times }) => [kind, times.sort((a, b) => a.ms - b.ms)[Math.floor(ROUNDS / 2)] ?? cold]),
+  );
   const mebibytes = Math.round(process.resourceUsage().maxRSS / 1024);
   const files = await index.files();
   const lines = files.reduce((sum, file) => sum + (index.text(file.path)?.match(/\n/g)?.length ?? 0), 0);
