@@ -46,6 +46,7 @@ async function main(): Promise<void> {
     report(`peak memory: ${cold.mebibytes} MiB`, cold.mebibytes < LIMITS.mebibytes);
     for (const [kind, { ms, cpuMs }] of Object.entries(cold.warm))
       report(`warm ${kind}: median ${ms} ms (${cpuMs} ms of CPU, git aside)`, ms < LIMITS.warmMs);
+    console.log(`     the first map: ${cold.firstMapMs} ms`);
     console.log(`     a new process on the cache: ${measured(scratch).ms} ms`);
     await judgeAnswers(scratch, judge);
 
@@ -111,10 +112,12 @@ async function measure(dir: string) {
   const warm = Object.fromEntries(
     samples.map(({ kind, times }) => [kind, times.sort((a, b) => a.ms - b.ms)[Math.floor(ROUNDS / 2)] ?? cold]),
   );
+  // The slowest map is the first, which builds the graph. An edit to any source file has it built again.
+  const firstMapMs = samples.find(({ kind }) => kind === 'map')?.times.at(-1)?.ms;
   const mebibytes = Math.round(process.resourceUsage().maxRSS / 1024);
   const files = await index.files();
   const lines = files.reduce((sum, file) => sum + (index.text(file.path)?.match(/\n/g)?.length ?? 0), 0);
-  return { ...cold, warm, mebibytes, files: files.length, lines };
+  return { ...cold, warm, firstMapMs, mebibytes, files: files.length, lines };
 }
 
 async function timed(work: () => Promise<unknown>): Promise<{ ms: number; cpuMs: number }> {

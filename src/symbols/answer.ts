@@ -76,7 +76,7 @@ async function outline(index: CodeIndex, query: string, signal?: AbortSignal): P
   const { dir } = index.tree;
   const wanted = path.relative(dir, path.resolve(dir, query));
   if (!languageOf(wanted)) return miss(`${query} is not a file in a language that the index knows. Use read or files.`);
-  const [file] = await index.files(signal, (each) => each === wanted);
+  const file = await index.file(wanted, signal);
   if (!file)
     return miss(`${query} is not indexed: it is missing, ignored, generated, vendored or a link. Use read or files.`);
   return file.definitions.length > 0 ? hit(outlineOf(file.definitions)) : miss(`${query} defines nothing. Use read.`);

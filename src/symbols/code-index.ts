@@ -59,20 +59,16 @@ export class CodeIndex {
     this.#cache = new FactCache(cacheDir);
   }
 
-  /**
-   * The files as they are at this moment, source before tests. `only` spares reading the others.
-   * While nothing changes, each call gives the same array.
-   */
-  files(signal?: AbortSignal, only: (file: string) => boolean = () => true): Promise<IndexedFile[]> {
-    return this.#oneAtATime(async () => {
-      const seen = await this.#survey(only);
-      const unknown = seen.filter((sighting) => !this.#recall(sighting));
-      await this.#parseAll(unknown, signal);
-      const files = seen.flatMap(({ path }) => this.#known.get(path)?.file ?? []).filter((file) => !file.isGenerated);
-      files.sort((a, b) => Number(a.isTest) - Number(b.isTest));
-      if (files.length !== this.#last.length || files.some((file, at) => file !== this.#last[at])) this.#last = files;
-      return this.#last;
-    });
+  /** The files as they are at this moment, source before tests. While nothing changes, each call gives the same array. */
+  async files(signal?: AbortSignal): Promise<IndexedFile[]> {
+    const files = (await this.#refresh(() => true, signal)).sort((a, b) => Number(a.isTest) - Number(b.isTest));
+    if (files.length !== this.#last.length || files.some((file, at) => file !== this.#last[at])) this.#last = files;
+    return this.#last;
+  }
+
+  /** One file as it is at this moment, which spares reading the others. */
+  async file(path: string, signal?: AbortSignal): Promise<IndexedFile | undefined> {
+    return (await this.#refresh((each) => each === path, signal))[0];
   }
 
   /** For every file, source or not, a text that changes when it does. Source is as the last `files` saw it. */
@@ -85,6 +81,15 @@ export class CodeIndex {
   text(file: string): string | undefined {
     const bytes = this.#read(file);
     return bytes && decodeText(bytes);
+  }
+
+  #refresh(only: (file: string) => boolean, signal?: AbortSignal): Promise<IndexedFile[]> {
+    return this.#oneAtATime(async () => {
+      const seen = await this.#survey(only);
+      const unknown = seen.filter((sighting) => !this.#recall(sighting));
+      await this.#parseAll(unknown, signal);
+      return seen.flatMap(({ path }) => this.#known.get(path)?.file ?? []).filter((file) => !file.isGenerated);
+    });
   }
 
   async #survey(only: (file: string) => boolean): Promise<Sighting[]> {

@@ -159,6 +159,14 @@ describe('the index', () => {
       expect(await ask(file, 'outline')).toMatch(/not indexed/);
   });
 
+  test("keeps its list, on which the map's graph hangs, across a look at one file", async () => {
+    const { repository, config, workspace } = await shop();
+    const index = await openIndex(repository, workspace.worktree, config);
+    const files = await index.files();
+    expect(await index.file('src/tax.js')).toMatchObject({ definitions: [{ name: 'rate' }] });
+    expect(await index.files()).toBe(files);
+  });
+
   test('is cached by content on first use, for other trees too, and a damaged cache is only slower', async () => {
     const { ask, repository, config } = await shop();
     const dir = path.join(cacheRoot(repository), 'symbols');
