@@ -6,7 +6,7 @@ import { assetPath } from '../assets.ts';
 import { startRun } from '../pipeline/start.ts';
 import { readTicketFile } from '../ticket/read.ts';
 import { porcelain } from '../workspace/checkout.ts';
-import { gitEnvironment } from '../workspace/environment.ts';
+import { neutralGitEnvironment } from '../workspace/environment.ts';
 import { gitAt } from '../workspace/git.ts';
 import { openRepository } from '../workspace/repository.ts';
 import { type CommonOptions, example, jsonOption } from './options.ts';
@@ -25,8 +25,7 @@ async function demo(options: CommonOptions): Promise<void> {
   stderr.print(`${NOTICE}\n`);
   const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'harness-demo-')));
   const dir = path.join(scratch, 'repo');
-  // The user's own git settings, such as hooks or signing, have no place in a demo.
-  const env = { ...gitEnvironment(process.env), GIT_CONFIG_GLOBAL: os.devNull, GIT_CONFIG_NOSYSTEM: '1' };
+  const env = neutralGitEnvironment(process.env);
   fs.cpSync(assetPath('fixtures/demo'), scratch, { recursive: true });
   const git = gitAt(dir, env, { 'user.name': 'harness', 'user.email': 'harness@localhost' });
   for (const args of [

@@ -1,9 +1,8 @@
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
 import { Mistake, messageOf } from '../errors.ts';
-import { gitEnvironment } from '../workspace/environment.ts';
+import { gitEnvironment, neutralGitEnvironment } from '../workspace/environment.ts';
 import { gitAt } from '../workspace/git.ts';
 import { removeAll } from '../workspace/remove.ts';
 import { openRepository, type Repository } from '../workspace/repository.ts';
@@ -31,7 +30,7 @@ const namesFor = (repo: string): string[] => [...new Set([repo, repo.replace('/'
 export async function isolate(clone: string, { base }: Instance, dir: string, env: Environment): Promise<Repository> {
   await removeAll(dir);
   fs.mkdirSync(dir, { recursive: true });
-  const git = gitAt(dir, neutral(env));
+  const git = gitAt(dir, neutralGitEnvironment(env));
   const format = base.length === 64 ? 'sha256' : 'sha1';
   await git.text(['init', '--quiet', '--template=', '--initial-branch=main', `--object-format=${format}`]);
   // The user's settings may trust a clone that another account owns. A partial clone must not fill itself.
@@ -53,11 +52,5 @@ export async function isolate(clone: string, { base }: Instance, dir: string, en
   return openIsolated(dir, env);
 }
 
-export const openIsolated = (dir: string, env: Environment): Promise<Repository> => openRepository(dir, neutral(env));
-
-/** The user's own hooks, signing and line endings have no place in a measurement. */
-const neutral = (env: Environment): Environment => ({
-  ...gitEnvironment(env),
-  GIT_CONFIG_GLOBAL: os.devNull,
-  GIT_CONFIG_NOSYSTEM: '1',
-});
+export const openIsolated = (dir: string, env: Environment): Promise<Repository> =>
+  openRepository(dir, neutralGitEnvironment(env));

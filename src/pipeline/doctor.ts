@@ -13,7 +13,7 @@ import { costOf } from '../models/prices.ts';
 import { nameRun } from '../record/runs.ts';
 import { plural } from '../text/clip.ts';
 import { redactor } from '../text/redact.ts';
-import { findBase, signsCommits, writeCommit } from '../workspace/repository.ts';
+import { findBase, trySigning } from '../workspace/repository.ts';
 import { SetupFailed, Workspace } from '../workspace/workspace.ts';
 import { commandSetting, type Host } from './host.ts';
 import { startServers } from './servers.ts';
@@ -132,7 +132,7 @@ export async function diagnose(host: Host, flags: Flags, report: (diagnosis: Dia
 async function gitState({ repository }: Host, base: string): Promise<Seen> {
   const version = await repository.git.text(['--version']);
   const [major = 0, minor = 0] = (version.match(/\d+/g) ?? []).map(Number);
-  if (signsCommits(repository)) await writeCommit(repository, `${base}^{tree}`, base, 'Try signing');
+  await trySigning(repository, base);
   if (major === 2 && minor < 39)
     return { warning: `${version} cannot show which of a batch's branches conflict. Upgrade to 2.39 or later.` };
   if (repository.settings.has('user.email') || repository.env.GIT_AUTHOR_EMAIL) return version;

@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import { createActor, toPromise } from 'xstate';
-import { PHASES, type Phase } from '../config/schema.ts';
+import type { Phase } from '../config/schema.ts';
 import { codeOf, Halt, Mistake, messageOf } from '../errors.ts';
-import { type Progress, type Snapshot, Step } from '../record/progress.ts';
+import { isPast, type Progress, type Snapshot, Step } from '../record/progress.ts';
 import { isFinished, type RunRecord } from '../record/run-record.ts';
 import { Question } from '../tools/ask.ts';
 import { deleteBranch } from '../workspace/repository.ts';
@@ -96,10 +96,8 @@ async function enter(run: Run, snapshot: Snapshot): Promise<void> {
 }
 
 /** Whether a move ends a phase, or comes after it, as on a resume that names a phase which is already over. */
-function leaves(phase: Phase, from: Step, to: Step): boolean {
-  const later: Step[] = PHASES.slice(PHASES.indexOf(phase) + 1);
-  return later.includes(to) || (from === phase && to !== phase && to !== 'reviewTask');
-}
+const leaves = (phase: Phase, from: Step, to: Step): boolean =>
+  to !== 'reviewTask' && (isPast(to, phase) || (from === phase && to !== phase));
 
 function verdictOf(error: unknown): Verdict {
   if (error instanceof Question) return { status: 'waiting', reason: error.message, question: error.question };

@@ -1,7 +1,7 @@
 import { breachesIn } from '../gates/protected.ts';
 import { planProblems, specProblems, verificationProblems } from '../record/consistency.ts';
 import type { RunFolder } from '../record/folder.ts';
-import { commitsOf, type Snapshot, Step } from '../record/progress.ts';
+import { commitsOf, isPast, type Snapshot } from '../record/progress.ts';
 import type { RunRecord } from '../record/run-record.ts';
 import { invalidFile } from '../text/validate.ts';
 import { changeBetween } from '../workspace/change.ts';
@@ -10,8 +10,6 @@ import { impossibleTasks } from './steps/plan.ts';
 import { blockersIn } from './steps/review.ts';
 import { unknownSymbols } from './steps/spec.ts';
 import { contractIn, unmetCriteria } from './steps/verify.ts';
-
-const isPast = (step: Step, earlier: Step): boolean => Step.options.indexOf(step) > Step.options.indexOf(earlier);
 
 /** Holds hand-offs that a person may have edited to the rules that a model's are held to. */
 export async function checkHandoffs(

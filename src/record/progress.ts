@@ -59,3 +59,6 @@ export const START: Snapshot = {
 
 export const commitsOf = ({ finished }: Pick<Progress, 'finished'>): string[] =>
   finished.flatMap(({ commit }) => commit ?? []);
+
+export const isPast = (step: Step, earlier: Step): boolean =>
+  Step.options.indexOf(step) > Step.options.indexOf(earlier);

@@ -6,6 +6,7 @@ import { clip, oneLine } from '../text/clip.ts';
 import { changedPaths } from '../workspace/change.ts';
 import { ending } from '../workspace/commands.ts';
 import { type Git, gitAt } from '../workspace/git.ts';
+import { configuredHooks, isExecutable } from '../workspace/hooks.ts';
 import { packedRefs } from '../workspace/private-git.ts';
 import { removeAll } from '../workspace/remove.ts';
 import { identityOf, type Repository } from '../workspace/repository.ts';
@@ -41,20 +42,10 @@ export interface HookSetting extends Hooks {
   timeoutMs: number;
 }
 
-export async function hooksOf({ root, commonDir, settings, env }: Repository): Promise<Hooks> {
-  const configured = settings.get('core.hookspath')?.replace(/^~(?=\/)/, env.HOME ?? '~');
-  const dir = path.resolve(root, configured ?? path.join(commonDir, 'hooks'));
-  const isActive = (name: string) =>
-    fs.promises.access(path.join(dir, name), fs.constants.X_OK).then(
-      () => true,
-      () => false,
-    );
-  const active = await Promise.all(Object.keys(ARGUMENTS).map(isActive));
-  return {
-    dir,
-    names: Object.keys(ARGUMENTS).filter((_, at) => active[at]),
-    hasPostCommit: await isActive('post-commit'),
-  };
+export function hooksOf(repository: Repository): Hooks {
+  const dir = path.resolve(repository.root, configuredHooks(repository) ?? path.join(repository.commonDir, 'hooks'));
+  const isActive = (name: string) => isExecutable(path.join(dir, name));
+  return { dir, names: Object.keys(ARGUMENTS).filter(isActive), hasPostCommit: isActive('post-commit') };
 }
 
 /**

@@ -39,7 +39,7 @@ export async function split(host: Host, config: Config, { hint, verify, confirm 
     if (hunks.length === 0) return { status: 'done', reason: 'There is nothing to commit.', groups: [], commits: [] };
 
     const { groups, suspects } = await propose(host, config, { snapshot, hunks, hint });
-    const hooks = await hooksOf(repository);
+    const hooks = hooksOf(repository);
     const warnings = [
       ...(suspects.length > 0
         ? [`This would commit what looks like a credential: ${oneLine(suspects.join(', '))}`]

@@ -1,3 +1,4 @@
+import os from 'node:os';
 import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
 import { SHORTEST_SECRET } from '../text/redact.ts';
@@ -47,6 +48,13 @@ export const gitEnvironment = (env: Environment): Environment => ({
   GIT_TERMINAL_PROMPT: '0',
   GIT_OPTIONAL_LOCKS: '0',
   LC_ALL: 'C',
+});
+
+/** For a repository of the harness's own, where the user's hooks, signing and line endings have no place. */
+export const neutralGitEnvironment = (env: Environment): Environment => ({
+  ...gitEnvironment(env),
+  GIT_CONFIG_GLOBAL: os.devNull,
+  GIT_CONFIG_NOSYSTEM: '1',
 });
 
 /** For repository and model code. `passEnv` lets a variable through by name, unless it holds one of `secrets`. */

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Places } from './places.ts';
 import type { Finished } from './process.ts';
+import type { Repository } from './repository.ts';
 import { isInside } from './within.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -42,9 +43,14 @@ export async function runCommitHooks(
   return { ...result, output, message: rewritten };
 }
 
+/** `core.hooksPath`, which may be relative. */
+export const configuredHooks = ({ settings, env }: Repository): string | undefined =>
+  settings.get('core.hookspath')?.replace(/^~(?=\/)/, env.HOME ?? '~');
+
 /** A relative `core.hooksPath` is the worktree's own, unless only the user's checkout has hooks there. */
-function hooksDir({ repository: { settings, commonDir, root, env }, dir }: Workspace): string {
-  const configured = settings.get('core.hookspath')?.replace(/^~(?=\/)/, env.HOME ?? '~');
+function hooksDir({ repository, dir }: Workspace): string {
+  const { commonDir, root } = repository;
+  const configured = configuredHooks(repository);
   if (!configured) return path.join(commonDir, 'hooks');
   const [own, users] = [path.resolve(dir, configured), path.resolve(root, configured)];
   const isComplete = COMMIT_HOOKS.every(
@@ -77,7 +83,7 @@ const neededBy = (dir: string): string[] => [
   ...hooksIn(dir).map((hook) => fs.realpathSync(hook)),
 ];
 
-function isExecutable(file: string): boolean {
+export function isExecutable(file: string): boolean {
   try {
     fs.accessSync(file, fs.constants.X_OK);
     return true;

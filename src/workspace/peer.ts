@@ -3,10 +3,10 @@ import type { Readable, Writable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Environment } from '../config/schema.ts';
 import { Output } from './output.ts';
+import { DRAIN_MS } from './process.ts';
 import { tieToHarness } from './reaper.ts';
 
 const MAX_COMPLAINT_BYTES = 2000;
-const DRAIN_MS = 50;
 
 /** A program that the harness talks to over its standard input and output. */
 export interface Peer {

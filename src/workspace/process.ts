@@ -5,7 +5,7 @@ import { Output } from './output.ts';
 import { canForkJobs, forkJob } from './starter.ts';
 
 /** How long a program's last words are waited for, when something that it left running holds its output open. */
-const DRAIN_MS = 50;
+export const DRAIN_MS = 50;
 /** A timer set for longer fires at once. */
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 

@@ -89,7 +89,7 @@ export async function checkoutsOf(repository: Repository, branch: string): Promi
   return holding.flatMap((block) => /^worktree (.*)/.exec(block)?.[1] ?? []);
 }
 
-export const signsCommits = ({ settings }: Repository): boolean =>
+const signsCommits = ({ settings }: Repository): boolean =>
   /^(true|yes|on|1)$/i.test(settings.get('commit.gpgsign') ?? '');
 
 /** The user's identity, else a fallback. It goes in the environment, so no config is written. */
@@ -129,4 +129,9 @@ export async function writeCommit(
       `Signing a commit failed, and commit.gpgsign forbids an unsigned one. ${messageOf(error)}`,
     );
   }
+}
+
+/** Throws if commits are to be signed and cannot be, before any work depends on it. */
+export async function trySigning(repository: Repository, base: string): Promise<void> {
+  if (signsCommits(repository)) await writeCommit(repository, `${base}^{tree}`, base, 'Try signing');
 }

@@ -63,14 +63,14 @@ test('recall gives titles first, a title match before a mention, and text only b
 test('a skill is found by all of its description, and once however many links lead to it', () => {
   const description = `${'Makes documents. '.repeat(12)}Use it for invoices.`;
   const { repo, root, remove } = makeScratch({
-    'shared/pdf/SKILL.md': `---\nname: pdf\ndescription: ${description}\n---\nRun it.`,
+    'skills/pdf/SKILL.md': `---\nname: pdf\ndescription: ${description}\n---\nRun it.`,
   });
   onTestFinished(remove);
   writeFiles(root, { 'outside/SKILL.md': 'Invoices.' });
   for (const folder of ['.github/skills', '.claude/skills']) {
     fs.mkdirSync(path.join(repo, folder), { recursive: true });
     for (const [name, target] of Object.entries({
-      pdf: '../../shared/pdf',
+      pdf: '../../skills/pdf',
       loop: '.',
       out: path.join(root, 'outside'),
     }))

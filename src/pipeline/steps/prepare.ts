@@ -2,7 +2,7 @@ import { Mistake } from '../../errors.ts';
 import { takeBaseline } from '../../gates/baseline.ts';
 import { type Baseline, testLabel } from '../../record/evidence.ts';
 import { plural } from '../../text/clip.ts';
-import { signsCommits, writeCommit } from '../../workspace/repository.ts';
+import { trySigning } from '../../workspace/repository.ts';
 import { SetupFailed, type Workspace } from '../../workspace/workspace.ts';
 import type { Run } from '../run.ts';
 
@@ -11,8 +11,7 @@ export async function prepare(run: Run): Promise<void> {
   const { config, record, host } = run;
   announce(run);
   const uncommitted = host.uncommittedFiles();
-  if (signsCommits(host.repository))
-    await writeCommit(host.repository, `${record.base}^{tree}`, record.base, 'Try signing');
+  await trySigning(host.repository, record.base);
 
   const workspace = await run.cleanWorkspace().catch((error: unknown) => {
     if (error instanceof SetupFailed)

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import * as z from 'zod';
 import { assetPath } from '../../assets.ts';
+import { killedBy } from '../job.ts';
 import { Output } from '../output.ts';
 import { endAll, type Peer, startPeer } from '../peer.ts';
 import { type Finished, killGroup, LONGEST_TIMER_MS } from '../process.ts';
@@ -42,7 +43,7 @@ export function keptShell(launch: (program?: string[]) => string[] | Promise<str
       place.signal.removeEventListener('abort', close);
       if (!answer) await close();
       place.signal.throwIfAborted();
-      return answer ?? { exitCode: 137, output: `${complaint}${LOST}`, timedOut: false, cut: false };
+      return answer ?? { exitCode: killedBy('SIGKILL'), output: `${complaint}${LOST}`, timedOut: false, cut: false };
     },
     async start(command) {
       const peer = startPeer(await launch(['bash', '-c', command]), place);

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { SandboxRuntimeConfig } from '@anthropic-ai/sandbox-runtime';
 import pLimit from 'p-limit';
 import type { Environment } from '../../config/schema.ts';
+import { quoted } from '../launcher.ts';
 import { removeAll } from '../remove.ts';
 import { isInside } from '../within.ts';
 import { KEEPER, keptShell } from './kept-shell.ts';
@@ -30,7 +31,7 @@ export async function startSandboxRuntime({ PATH }: Environment): Promise<Sandbo
         const wrapped = await oneAtATime(() => {
           // Never `initialize`: that starts proxies, and sends every later command through them.
           SandboxManager.updateConfig(configFor(policy, scratch));
-          return SandboxManager.wrapWithSandbox(`cd ${quote(place.cwd)} && exec ${argv.map(quote).join(' ')}`);
+          return SandboxManager.wrapWithSandbox(`cd ${quoted(place.cwd)} && exec ${argv.map(quoted).join(' ')}`);
         });
         return ['/bin/sh', '-c', `exec ${wrapped}`];
       }
@@ -95,5 +96,3 @@ function makeScratch({ readable }: Policy, home?: string): string {
   }
   return scratch;
 }
-
-const quote = (word: string): string => `'${word.replaceAll("'", `'\\''`)}'`;
