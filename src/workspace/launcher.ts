@@ -111,18 +111,19 @@ class Launcher {
     }
   }
 
-  /** What comes before the marker. */
+  /** What comes before the marker. More may follow it, from a child that outlived the program. */
   #read(stream: Readable): Promise<Buffer> {
-    const { length } = this.#marker;
     const chunks: Buffer[] = [];
-    let tail = '';
+    let tail: Buffer = Buffer.alloc(0);
     return new Promise((resolve) => {
       const take = (chunk: Buffer) => {
         chunks.push(chunk);
-        tail = (tail + chunk.subarray(-length).toString('latin1')).slice(-length);
-        if (tail !== this.#marker) return;
+        const latest = Buffer.concat([tail, chunk]);
+        const at = latest.indexOf(this.#marker);
+        tail = latest.subarray(-this.#marker.length);
+        if (at === -1) return;
         stream.off('data', take);
-        resolve(Buffer.concat(chunks).subarray(0, -length));
+        resolve(Buffer.concat(chunks).subarray(0, at - latest.length));
       };
       stream.on('data', take);
     });

@@ -21,6 +21,12 @@ test('plain lines of any length arrive as they are, and none is read as shell', 
     expect((await launch(env, { argv: ['cat'], input })).stdout.toString()).toBe(input);
 });
 
+test("a child that goes on writing after its program has ended, as a failed fetch's does, holds nothing up", async () => {
+  const late = 'n=0; while [ $n -lt 20000 ]; do echo late >&2; n=$((n + 1)); done';
+  const exit = await launch({ ...env }, { argv: ['sh', '-c', `(${late}) & sleep 0.01; echo said; exit 3`] });
+  expect([exit.exitCode, exit.stdout.toString()]).toEqual([3, 'said\n']);
+});
+
 test('many calls at once each get their own whole output', async () => {
   const sizes = Array.from({ length: 12 }, (_, at) => at * 65_531);
   const exits = await Promise.all(sizes.map((size) => launch(env, { argv: ['head', '-c', `${size}`, '/dev/zero'] })));
