@@ -22,8 +22,11 @@ test('plain lines of any length arrive as they are, and none is read as shell', 
 });
 
 test("a child that goes on writing after its program has ended, as a failed fetch's does, holds nothing up", async () => {
-  const late = 'n=0; while [ $n -lt 20000 ]; do echo late >&2; n=$((n + 1)); done';
-  const exit = await launch({ ...env }, { argv: ['sh', '-c', `(${late}) & sleep 0.01; echo said; exit 3`] });
+  const launched = launch({ ...env }, { argv: ['sh', '-c', '(sleep 0.05; echo late >&2) & echo said; exit 3'] });
+  // While this thread is busy, the late line arrives in one piece with the end of the call.
+  await new Promise(setImmediate);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 400);
+  const exit = await launched;
   expect([exit.exitCode, exit.stdout.toString()]).toEqual([3, 'said\n']);
 });
 
