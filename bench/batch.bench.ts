@@ -28,7 +28,8 @@ const large = args.includes('tenfold') ? await measure(10 * TICKETS) : undefined
 // A machine's speed drifts over ten minutes, so the large batch is held against a small one on either side of it.
 const small = large ? [first, await measure(TICKETS)] : [first];
 const results = large ? small.toSpliced(1, 0, large) : small;
-const grows = (cost: 'msPerTicket' | 'cpuMsPerTicket') => large && small.every((each) => large[cost] > each[cost]);
+const grows = (cost: 'msPerTicket' | 'cpuMsPerTicket') =>
+  large && small.every((each) => large[cost] > each[cost]);
 console.table(results);
 const misses = [
   ...results.flatMap(({ tickets, done, lockErrors, peakMiB, ratio }) => [
@@ -55,14 +56,23 @@ async function measure(count: number) {
   );
   const world = await makeWorld({ config: { sandbox, checks: ['true'] } });
   Object.assign(world.env, provider.env);
-  const tickets = Array.from({ length: count }, (_, at) => [`backlog/${at}.md`, `${TICKET}\nSeen in room ${at}.\n`]);
+  const tickets = Array.from({ length: count }, (_, at) => [
+    `backlog/${at}.md`,
+    `${TICKET}\nSeen in room ${at}.\n`,
+  ]);
   writeFiles(world.root, Object.fromEntries(tickets));
 
   const usage = { mainMs: 0, cpuMs: 0, peakMiB: 0 };
   const sampler = setInterval(() => sample(world.pid() ?? 0, usage), SAMPLE_MS);
   try {
     const started = performance.now();
-    const { stdout, stderr } = await world.cli(['batch', '../backlog', '--concurrency', `${CONCURRENCY}`, '--json']);
+    const { stdout, stderr } = await world.cli([
+      'batch',
+      '../backlog',
+      '--concurrency',
+      `${CONCURRENCY}`,
+      '--json',
+    ]);
     const seconds = (performance.now() - started) / 1000;
     if (!stdout) throw new Error(stderr);
     const runs: { status: string }[] = JSON.parse(stdout).runs;
@@ -94,7 +104,9 @@ function sample(cli: number, usage: { mainMs: number; cpuMs: number; peakMiB: nu
   const kibibytes = (file: string, field: string) =>
     Number(new RegExp(`${field}:\\s*(\\d+)`).exec(proc(file))?.[1] ?? 0);
   const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
-  const held = kibibytes(`${cli}/status`, 'VmHWM') + sum(others.map((pid) => kibibytes(`${pid}/status`, 'RssAnon')));
+  const held =
+    kibibytes(`${cli}/status`, 'VmHWM') +
+    sum(others.map((pid) => kibibytes(`${pid}/status`, 'RssAnon')));
   // Its own user and system time, then those of the children that it has waited for.
   const times = (dir: string) =>
     statOf(dir)
@@ -109,7 +121,8 @@ function sample(cli: number, usage: { mainMs: number; cpuMs: number; peakMiB: nu
 function descendantsOf(cli: number): number[] {
   const pids = readdirSync('/proc').map(Number).filter(Boolean);
   const parents = new Map(pids.map((pid) => [pid, Number(statOf(`${pid}`)[1])]));
-  const isUnder = (pid = 0): boolean => pid > 0 && (parents.get(pid) === cli || isUnder(parents.get(pid)));
+  const isUnder = (pid = 0): boolean =>
+    pid > 0 && (parents.get(pid) === cli || isUnder(parents.get(pid)));
   return pids.filter((pid) => isUnder(pid) && proc(`${pid}/cmdline`) !== proc(`${cli}/cmdline`));
 }
 

@@ -5,7 +5,10 @@ import { seeded } from './seeded.ts';
 interface Node {
   text: string;
   getStart(): number;
-  getSourceFile(): { fileName: string; getLineAndCharacterOfPosition(at: number): { line: number } };
+  getSourceFile(): {
+    fileName: string;
+    getLineAndCharacterOfPosition(at: number): { line: number };
+  };
 }
 
 export interface Drawn {
@@ -18,7 +21,13 @@ export interface Drawn {
  * Draws identifiers evenly from all of the code, as a reader meets them, so a common name is the likelier. One is kept
  * if the TypeScript 5 compiler in `compiler` says that another of the files declares it, and it was not drawn before.
  */
-export function drawSymbols(compiler: string, root: string, files: string[], seed: string, count: number): Drawn[] {
+export function drawSymbols(
+  compiler: string,
+  root: string,
+  files: string[],
+  seed: string,
+  count: number,
+): Drawn[] {
   const ts = createRequire(import.meta.url)(compiler);
   const paths = new Set(files.map((file) => path.join(root, file)));
   const program = ts.createProgram([...paths], {
@@ -49,14 +58,21 @@ export function drawSymbols(compiler: string, root: string, files: string[], see
       ...(checker.getShorthandAssignmentValueSymbol(node)?.declarations ?? []),
     ]);
     const homes = nodes.map((node) => node.getSourceFile().fileName);
-    if (homes.length === 0 || !homes.every((home) => paths.has(home)) || homes.includes(use.getSourceFile().fileName))
+    if (
+      homes.length === 0 ||
+      !homes.every((home) => paths.has(home)) ||
+      homes.includes(use.getSourceFile().fileName)
+    )
       continue;
     const declarations = nodes.map((node) => {
       const file = node.getSourceFile();
-      const { line } = file.getLineAndCharacterOfPosition((ts.getNameOfDeclaration(node) ?? node).getStart());
+      const { line } = file.getLineAndCharacterOfPosition(
+        (ts.getNameOfDeclaration(node) ?? node).getStart(),
+      );
       return `${path.relative(root, file.fileName)}:${line + 1}`;
     });
-    if (!drawn.has(`${declarations}`)) drawn.set(`${declarations}`, { name: use.text, declarations });
+    if (!drawn.has(`${declarations}`))
+      drawn.set(`${declarations}`, { name: use.text, declarations });
   }
   return [...drawn.values()];
 }

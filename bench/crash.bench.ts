@@ -14,7 +14,8 @@ const POLL_MS = 10;
 const JITTER_MS = 100;
 const HANDOFFS = ['investigation', 'spec', 'plan', 'task', 'verification', 'review'];
 
-const latest = (world: World) => listRuns(world.repo).flatMap((run) => ('record' in run ? run.record : []))[0];
+const latest = (world: World) =>
+  listRuns(world.repo).flatMap((run) => ('record' in run ? run.record : []))[0];
 const contextsIn = (world: World) => HANDOFFS.flatMap(world.contexts).length;
 
 function endOf(world: World) {
@@ -45,7 +46,8 @@ async function unkilled() {
 async function killAtRandom(world: World, events: number, random: () => number): Promise<void> {
   const exited = world.cli(['run', world.ticket]);
   const wanted = 1 + Math.floor(random() * events);
-  for (let ended: unknown; !ended && eventsIn(world) < wanted; ) ended = await Promise.race([exited, sleep(POLL_MS)]);
+  for (let ended: unknown; !ended && eventsIn(world) < wanted; )
+    ended = await Promise.race([exited, sleep(POLL_MS)]);
   await sleep(random() * JITTER_MS);
   world.signal('SIGKILL');
   await exited;
@@ -69,7 +71,9 @@ async function killed(number: number): Promise<boolean> {
       const { code, stderr } = await world.cli(['resume']);
       // Only the context that was in flight may be paid for again.
       const isSame =
-        code === 0 && isDeepStrictEqual(endOf(world), reference.end) && contextsIn(world) <= reference.contexts + 1;
+        code === 0 &&
+        isDeepStrictEqual(endOf(world), reference.end) &&
+        contextsIn(world) <= reference.contexts + 1;
       if (!isSame) console.error(`run ${number}: exit ${code}`, endOf(world), stderr);
       return isSame;
     } finally {
@@ -79,8 +83,12 @@ async function killed(number: number): Promise<boolean> {
 }
 
 const numbers = Array.from({ length: Number(runs) }, (_, number) => number);
-const same = (await pLimit(SIDE_BY_SIDE).map(numbers, (number) => killed(number))).filter(Boolean).length;
-console.log(`${same} of ${runs} killed runs ended with the same tree and commit count as an unkilled run.`);
+const same = (await pLimit(SIDE_BY_SIDE).map(numbers, (number) => killed(number))).filter(
+  Boolean,
+).length;
+console.log(
+  `${same} of ${runs} killed runs ended with the same tree and commit count as an unkilled run.`,
+);
 console.log(
   `Killed in: ${Object.entries(killedIn)
     .map(([step, count]) => `${step} ${count}`)

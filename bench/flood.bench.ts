@@ -18,7 +18,12 @@ async function measure(sandbox: 'off' | 'required') {
   let peaks: { cliMiB: number; keeperMiB?: number } | undefined;
   const world = await makeWorld({
     config: { sandbox },
-    script: { investigation: [sh(`yes 'a line of a noisy build' | head -c ${bytes}`), submit.investigation()] },
+    script: {
+      investigation: [
+        sh(`yes 'a line of a noisy build' | head -c ${bytes}`),
+        submit.investigation(),
+      ],
+    },
     // The request that carries the result comes while both processes are still there to be asked.
     first({ turn }) {
       const cli = world.pid();
@@ -33,9 +38,15 @@ async function measure(sandbox: 'off' | 'required') {
     const { stderr } = await world.cli(['run', world.ticket, '--until', 'investigate']);
     const [result = ''] = world.results('investigation');
     const cut = Number(/(\d+) bytes cut/.exec(result)?.[1]);
-    if (!peaks || !(cut + result.length >= bytes)) throw new Error(`The output was not all read.\n${stderr}`);
+    if (!peaks || !(cut + result.length >= bytes))
+      throw new Error(`The output was not all read.\n${stderr}`);
     if (sandbox === 'required' && !peaks.keeperMiB) throw new Error('The keeper was not found.');
-    return { sandbox, bytes, seconds: Math.round((performance.now() - started) / 100) / 10, ...peaks };
+    return {
+      sandbox,
+      bytes,
+      seconds: Math.round((performance.now() - started) / 100) / 10,
+      ...peaks,
+    };
   } finally {
     world.remove();
   }
@@ -48,12 +59,16 @@ function peakMiB(pid: number): number {
 
 function descendantsOf(parent: number): number[] {
   const pids = readdirSync('/proc').map(Number).filter(Boolean);
-  return pids.filter((pid) => statusOf(pid, 'PPid') === String(parent)).flatMap((pid) => [pid, ...descendantsOf(pid)]);
+  return pids
+    .filter((pid) => statusOf(pid, 'PPid') === String(parent))
+    .flatMap((pid) => [pid, ...descendantsOf(pid)]);
 }
 
 function statusOf(pid: number, field: string): string | undefined {
   try {
-    return new RegExp(`^${field}:\\s*(.*)`, 'm').exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1];
+    return new RegExp(`^${field}:\\s*(.*)`, 'm').exec(
+      readFileSync(`/proc/${pid}/status`, 'utf8'),
+    )?.[1];
   } catch {
     // The process has ended.
     return undefined;

@@ -1,5 +1,5 @@
 // The time that the gates add to a task beyond the commands they run. Arguments: files, rounds.
-import { openGatehouse, type Work } from '../test/support/gatehouse.ts';
+import { openGateRig, type Work } from '../test/support/gates.ts';
 import { PROJECT, testOf } from '../test/support/project.ts';
 
 const LIMIT_MS = 1000;
@@ -10,12 +10,15 @@ const filler = Array.from({ length: fileCount }, (_, n) => [
   `export const m${n} = ${n};\n`,
 ]);
 // Packed, as a clone is.
-const house = await openGatehouse({
+const house = await openGateRig({
   files: { ...PROJECT, ...Object.fromEntries(filler) },
   prepare: ({ git }) => git('repack', '-adq'),
 });
 
-const fix = { 'src/area.sh': 'echo $(($1 * $2))\n', 'test/area.test.sh': testOf('sh src/area.sh 3 4', '12') };
+const fix = {
+  'src/area.sh': 'echo $(($1 * $2))\n',
+  'test/area.test.sh': testOf('sh src/area.sh 3 4', '12'),
+};
 const TASKS: Record<string, Work> = {
   'a fix and a new test': { files: fix },
   'also an edited test, beside a protected symbol': {
@@ -46,7 +49,9 @@ async function addedMs(work: Work): Promise<number> {
 }
 
 try {
-  console.log(`Time added per task on ${fileCount} files, over ${rounds} rounds. The limit is ${LIMIT_MS} ms.`);
+  console.log(
+    `Time added per task on ${fileCount} files, over ${rounds} rounds. The limit is ${LIMIT_MS} ms.`,
+  );
   for (const [name, work] of Object.entries(TASKS)) {
     const times: number[] = [];
     while (times.length < rounds) times.push(await addedMs(work));

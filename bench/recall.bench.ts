@@ -23,7 +23,9 @@ const notes = Array.from({ length: count }, (_, n) => ({
 }));
 const began = performance.now();
 const library = new Library().add(notes);
-console.log(`${count} notes of 120 words indexed in ${((performance.now() - began) / 1000).toFixed(1)} s`);
+console.log(
+  `${count} notes of 120 words indexed in ${((performance.now() - began) / 1000).toFixed(1)} s`,
+);
 
 const recall = recallFrom(() => library, '.');
 for (const length of [1, 4, 150]) {

@@ -25,7 +25,8 @@ const peers = path.resolve(values.peers);
 const [rounds, turns, files] = [Number(values.rounds), Number(values.turns), Number(values.files)];
 
 if (values.isolated) {
-  if (!hasOnlyLoopback()) throw new Error('The peers may run only where there is no network but loopback.');
+  if (!hasOnlyLoopback())
+    throw new Error('The peers may run only where there is no network but loopback.');
   const { text, isMet } = report(await sample());
   console.log(text);
   process.exitCode = isMet ? 0 : 1;
@@ -53,7 +54,11 @@ async function interleaved<Name extends string>(
   count: number,
   work: { turns: number; files?: number },
 ): Promise<Record<Name, Figures[]>> {
-  const entries = Object.entries<Contender>(contenders).map(([name, each]) => ({ name, each, all: [] as Figures[] }));
+  const entries = Object.entries<Contender>(contenders).map(([name, each]) => ({
+    name,
+    each,
+    all: [] as Figures[],
+  }));
   for (let round = 1; round <= count; round += 1) {
     for (const { each, all } of entries) {
       console.error(`${each.name}, ${JSON.stringify(work)}: round ${round} of ${count}`);
@@ -67,9 +72,16 @@ async function interleaved<Name extends string>(
 function helpTimes(): Pick<Samples, 'helpMs' | 'nodeMs'> {
   const time = (...args: string[]) => {
     const started = performance.now();
-    if (spawnSync(process.execPath, args).status !== 0) throw new Error(`node ${args.join(' ')} failed.`);
+    if (spawnSync(process.execPath, args).status !== 0)
+      throw new Error(`node ${args.join(' ')} failed.`);
     return performance.now() - started;
   };
-  const pairs = Array.from({ length: HELP_STARTS }, () => ({ help: time(BIN, '--help'), bare: time('-e', '') }));
-  return { helpMs: median(pairs.map(({ help }) => help)), nodeMs: median(pairs.map(({ bare }) => bare)) };
+  const pairs = Array.from({ length: HELP_STARTS }, () => ({
+    help: time(BIN, '--help'),
+    bare: time('-e', ''),
+  }));
+  return {
+    helpMs: median(pairs.map(({ help }) => help)),
+    nodeMs: median(pairs.map(({ bare }) => bare)),
+  };
 }

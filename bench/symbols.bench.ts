@@ -4,12 +4,12 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { ConfigFile } from '../src/config/schema.ts';
-import { answer } from '../src/symbols/answer.ts';
-import { KINDS } from '../src/symbols/kinds.ts';
+import { openRepository } from '../src/git/repository.ts';
+import { answerQuery } from '../src/symbols/queries/answer.ts';
+import { KINDS } from '../src/symbols/queries/kinds.ts';
 import { search } from '../src/tools/search.ts';
 import { openIndex } from '../src/tools/symbols.ts';
-import type { Bench } from '../src/tools/tool.ts';
-import { openRepository } from '../src/workspace/repository.ts';
+import type { ToolContext } from '../src/tools/tool.ts';
 import { makeScratch, type Scratch } from '../test/support/scratch.ts';
 import { drawSymbols } from './compiler-draw.ts';
 
@@ -22,10 +22,24 @@ const SOURCES = {
   'eslint@9.14.0': 'lib',
 };
 const JUDGE = 'typescript@5.6.3';
-const LIMITS = { lines: 500_000, coldMs: 10_000, mebibytes: 400, warmMs: 100, tenfold: 12, saved: 0.8, right: 0.95 };
+const LIMITS = {
+  lines: 500_000,
+  coldMs: 10_000,
+  mebibytes: 400,
+  warmMs: 100,
+  tenfold: 12,
+  saved: 0.8,
+  right: 0.95,
+};
 const SYMBOLS = 50;
 const ROUNDS = 21;
-const QUERIES = { definition: 'map', references: 'map', callers: 'pipe', outline: 'effect/Effect.ts', map: '.' };
+const QUERIES = {
+  definition: 'map',
+  references: 'map',
+  callers: 'pipe',
+  outline: 'effect/Effect.ts',
+  map: '.',
+};
 
 const config = ConfigFile.parse({});
 const args = process.argv.slice(2);
@@ -36,7 +50,10 @@ async function main(): Promise<void> {
   const scratch = makeScratch({});
   try {
     for (const [spec, folder] of Object.entries(SOURCES))
-      fs.renameSync(path.join(download(scratch, spec), folder), path.join(scratch.repo, spec.replace(/@.*/, '')));
+      fs.renameSync(
+        path.join(download(scratch, spec), folder),
+        path.join(scratch.repo, spec.replace(/@.*/, '')),
+      );
     const judge = download(scratch, JUDGE);
     scratch.commit('Add the source');
 
@@ -54,12 +71,16 @@ async function main(): Promise<void> {
     multiply(scratch, 10);
     const large = measured(scratch);
     const growth = (name: string, from: number, to: number) =>
-      report(`tenfold ${name}: ${to}, ${(to / from).toFixed(1)} times as much`, to / from <= LIMITS.tenfold);
+      report(
+        `tenfold ${name}: ${to}, ${(to / from).toFixed(1)} times as much`,
+        to / from <= LIMITS.tenfold,
+      );
     growth('lines', cold.lines, large.lines);
     growth('cold ms', cold.ms, large.ms);
     growth('cold CPU ms', cold.cpuMs, large.cpuMs);
     growth('MiB', cold.mebibytes, large.mebibytes);
-    for (const kind of KINDS) growth(`warm ${kind} ms`, cold.warm[kind]?.ms ?? 0, large.warm[kind]?.ms ?? 0);
+    for (const kind of KINDS)
+      growth(`warm ${kind} ms`, cold.warm[kind]?.ms ?? 0, large.warm[kind]?.ms ?? 0);
   } finally {
     scratch.remove();
   }
@@ -72,7 +93,10 @@ function report(line: string, isMet: boolean): void {
 
 function download({ root }: Scratch, spec: string): string {
   const dir = fs.mkdtempSync(path.join(root, 'package-'));
-  const archive = execFileSync('npm', ['pack', '--silent', spec], { cwd: dir, encoding: 'utf8' }).trim();
+  const archive = execFileSync('npm', ['pack', '--silent', spec], {
+    cwd: dir,
+    encoding: 'utf8',
+  }).trim();
   execFileSync('tar', ['-xzf', archive], { cwd: dir });
   return path.join(dir, 'package');
 }
@@ -98,7 +122,10 @@ async function indexOf(dir: string, env: Scratch['env']) {
 /** In a process of its own, so that the memory is the index's. */
 function measured({ repo, env }: Scratch): Awaited<ReturnType<typeof measure>> {
   return JSON.parse(
-    execFileSync(process.execPath, [process.argv[1] ?? '', 'measure', repo], { env, encoding: 'utf8' }),
+    execFileSync(process.execPath, [process.argv[1] ?? '', 'measure', repo], {
+      env,
+      encoding: 'utf8',
+    }),
   );
 }
 
@@ -108,15 +135,22 @@ async function measure(dir: string) {
   // The kinds take turns, so that a slow moment of the machine falls on one sample of each, not on all of one.
   const samples = KINDS.map((kind) => ({ kind, times: [] as (typeof cold)[] }));
   for (let round = 0; round < ROUNDS; round += 1)
-    for (const { kind, times } of samples) times.push(await timed(() => answer(index, { kind, query: QUERIES[kind] })));
+    for (const { kind, times } of samples)
+      times.push(await timed(() => answerQuery(index, { kind, query: QUERIES[kind] })));
   const warm = Object.fromEntries(
-    samples.map(({ kind, times }) => [kind, times.sort((a, b) => a.ms - b.ms)[Math.floor(ROUNDS / 2)] ?? cold]),
+    samples.map(({ kind, times }) => [
+      kind,
+      times.sort((a, b) => a.ms - b.ms)[Math.floor(ROUNDS / 2)] ?? cold,
+    ]),
   );
   // The slowest map is the first, which builds the graph. An edit to any source file has it built again.
   const firstMapMs = samples.find(({ kind }) => kind === 'map')?.times.at(-1)?.ms;
   const mebibytes = Math.round(process.resourceUsage().maxRSS / 1024);
   const files = await index.files();
-  const lines = files.reduce((sum, file) => sum + (index.text(file.path)?.match(/\n/g)?.length ?? 0), 0);
+  const lines = files.reduce(
+    (sum, file) => sum + (index.text(file.path)?.match(/\n/g)?.length ?? 0),
+    0,
+  );
   return { ...cold, warm, firstMapMs, mebibytes, files: files.length, lines };
 }
 
@@ -132,12 +166,17 @@ async function judgeAnswers({ repo, env }: Scratch, judge: string): Promise<void
   const index = await indexOf(repo, env);
   const seed = args.find((arg) => arg.startsWith('seed='))?.slice(5) ?? 'symbols';
   const files = (await index.files()).map((file) => file.path);
-  const searcher = search({ workspace: { dir: repo }, config, signal: new AbortController().signal } as Bench);
+  const searcher = search({
+    workspace: { dir: repo },
+    config,
+    signal: new AbortController().signal,
+  } as ToolContext);
   const tally = { right: 0, first: 0, bytes: 0, searchBytes: 0 };
   const savings: number[] = [];
   for (const { name, declarations } of drawSymbols(judge, repo, files, seed, SYMBOLS)) {
-    const { text } = await answer(index, { kind: 'definition', query: name });
-    const searched = (await searcher.call(JSON.stringify({ pattern: name.replaceAll('$', '\\$') }))).text;
+    const { text } = await answerQuery(index, { kind: 'definition', query: name });
+    const searched = (await searcher.call(JSON.stringify({ pattern: name.replaceAll('$', '\\$') })))
+      .text;
     const rank = placesIn(text).findIndex((place) => declarations.includes(place));
     if (rank === -1) console.log(`     wrong: ${name}, which is at ${declarations[0]}`);
     tally.right += Number(rank >= 0);

@@ -1,4 +1,15 @@
 role: builder
 effort: medium
 tools: [read, search, files, recall, symbols, shell, edit, write]
-brief: [instructions, answers, spec, investigation, baseline, never-change, finished-tasks, task, last-attempt]
+brief:
+  [
+    instructions,
+    answers,
+    spec,
+    investigation,
+    baseline,
+    never-change,
+    finished-tasks,
+    task,
+    last-attempt,
+  ]

@@ -12,4 +12,5 @@ if (!existsSync(`bench/${name}.bench.ts`)) {
 }
 const outfile = `bench/.built/${name}.mjs`;
 await build({ ...BUNDLE, entryPoints: [`bench/${name}.bench.ts`], outfile });
-process.exitCode = spawnSync(process.execPath, [outfile, ...args], { stdio: 'inherit' }).status ?? 1;
+process.exitCode =
+  spawnSync(process.execPath, [outfile, ...args], { stdio: 'inherit' }).status ?? 1;

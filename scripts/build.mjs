@@ -14,9 +14,13 @@ rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   buildChunks(),
   build({ ...shared, entryPoints: { harness: 'src/cli/boot.ts' }, banner: {} }),
-  build({ ...shared, entryPoints: { indexer: 'src/symbols/indexer.ts' } }),
+  build({ ...shared, entryPoints: { indexer: 'src/symbols/parsing/indexer.ts' } }),
   // The keeper runs inside the sandbox, where only this one file is mounted.
-  build({ ...shared, entryPoints: { keeper: 'src/workspace/sandbox/keeper.ts' }, outExtension: { '.js': '.mjs' } }),
+  build({
+    ...shared,
+    entryPoints: { keeper: 'src/sandbox/command-server.ts' },
+    outExtension: { '.js': '.mjs' },
+  }),
 ]);
 
 /** Writes what src/cli/boot.ts loads. */
@@ -46,7 +50,8 @@ async function buildChunks() {
 
 /** esbuild splits only ES modules, and V8's bytecode can be kept only for scripts, which cannot import. */
 async function asFunction(chunk) {
-  const importing = (text, name) => text.replaceAll(`import("${name}")`, `importPackage("${name}")`);
+  const importing = (text, name) =>
+    text.replaceAll(`import("${name}")`, `importPackage("${name}")`);
   const { code } = await transform(BUNDLE.external.reduce(importing, chunk), {
     ...MINIFY,
     format: 'cjs',

@@ -23,14 +23,24 @@ export async function startInstantModel(respond: (asked: Asked) => Reply) {
   const server = createServer(async (incoming, response) => {
     const raw = await buffer(incoming);
     const at = performance.now();
-    const api = /^\/v1\/(messages|responses)\b/.exec(incoming.url ?? '')?.[1] as 'messages' | 'responses' | undefined;
+    const api = /^\/v1\/(messages|responses)\b/.exec(incoming.url ?? '')?.[1] as
+      | 'messages'
+      | 'responses'
+      | undefined;
     if (!api || incoming.method !== 'POST') return void response.writeHead(404).end();
 
     const body = JSON.parse(raw.toString());
     const handoff = /"name":"submit_(\w+)"/.exec(JSON.stringify(body.tools))?.[1];
-    const latest = api === 'messages' ? body.messages.at(-1) : body.input.findLast((item: Json) => item.output);
+    const latest =
+      api === 'messages' ? body.messages.at(-1) : body.input.findLast((item: Json) => item.output);
     const result = JSON.stringify(latest ?? '');
-    const { text, calls = [] } = respond({ waitedMs: at - repliedAt, at, bytes: raw.length, handoff, result });
+    const { text, calls = [] } = respond({
+      waitedMs: at - repliedAt,
+      at,
+      bytes: raw.length,
+      handoff,
+      result,
+    });
     const answer = {
       text,
       calls: calls.map(({ name, args }) => ({ name, json: JSON.stringify(args) })),
@@ -39,7 +49,9 @@ export async function startInstantModel(respond: (asked: Asked) => Reply) {
       refused: false,
     };
     const events = WIRES[api].events(answer, {});
-    const frames = events.map((event) => `event: ${event.type}\ndata: ${JSON.stringify(event)}\n\n`).join('');
+    const frames = events
+      .map((event) => `event: ${event.type}\ndata: ${JSON.stringify(event)}\n\n`)
+      .join('');
     repliedAt = performance.now();
     response.writeHead(200, { 'content-type': 'text/event-stream' }).end(frames);
   });

@@ -6,7 +6,10 @@ export function peakMiBOfTree(pid: string, parentCommand?: string): number {
     const read = (file: string) => readFileSync(`/proc/${pid}/${file}`, 'utf8');
     const command = read('cmdline');
     // A fork that is not yet another program only shares its parent's memory.
-    const own = command === parentCommand ? 0 : Number(/VmHWM:\s*(\d+)/.exec(read('status'))?.[1] ?? 0) / 1024;
+    const own =
+      command === parentCommand
+        ? 0
+        : Number(/VmHWM:\s*(\d+)/.exec(read('status'))?.[1] ?? 0) / 1024;
     const children = readdirSync(`/proc/${pid}/task`).flatMap(
       (task) => read(`task/${task}/children`).match(/\d+/g) ?? [],
     );

@@ -24,9 +24,13 @@ export const hasOnlyLoopback = (): boolean => Object.keys(os.networkInterfaces()
 export function runIsolated(args: string[]): number {
   const unshare = ['--net', ...(process.getuid?.() === 0 ? [] : ['--map-root-user'])];
   const script = 'ip link set lo up && exec env -i PATH="$PATH" "$@"';
-  const { status, error } = spawnSync('unshare', [...unshare, 'sh', '-c', script, 'sh', process.execPath, ...args], {
-    stdio: ['ignore', 'inherit', 'inherit'],
-  });
+  const { status, error } = spawnSync(
+    'unshare',
+    [...unshare, 'sh', '-c', script, 'sh', process.execPath, ...args],
+    {
+      stdio: ['ignore', 'inherit', 'inherit'],
+    },
+  );
   if (error) throw error;
   return status ?? 1;
 }
@@ -36,14 +40,28 @@ export const pi = (dir: string): Contender => ({
   read: (path) => call('read', { path }),
   shell: (command) => call('bash', { command }),
   install({ root }, url) {
-    const mock = { baseUrl: url, api: 'anthropic-messages', apiKey: 'MOCK_KEY', models: [{ id: 'instant' }] };
+    const mock = {
+      baseUrl: url,
+      api: 'anthropic-messages',
+      apiKey: 'MOCK_KEY',
+      models: [{ id: 'instant' }],
+    };
     writeFiles(root, {
       'home/.pi/agent/models.json': JSON.stringify({ providers: { mock } }),
       'home/.pi/agent/settings.json': JSON.stringify({ enableInstallTelemetry: false }),
     });
     return {
       env: { MOCK_KEY: KEY },
-      args: [binOf(dir, 'pi'), '--offline', '--provider', 'mock', '--model', 'instant', '-p', PROMPT],
+      args: [
+        binOf(dir, 'pi'),
+        '--offline',
+        '--provider',
+        'mock',
+        '--model',
+        'instant',
+        '-p',
+        PROMPT,
+      ],
     };
   },
 });

@@ -4,7 +4,10 @@ import { writeFiles } from '../../test/support/scratch.ts';
 import { BIN, makeWorld } from '../../test/support/world.ts';
 import { type Contender, KEY } from './turns.ts';
 
-const SCRIPT: typeof HONEST = { ...HONEST, plan: [submit.plan({ ...AREA_TASK, check: 'sh test/area.test.sh' })] };
+const SCRIPT: typeof HONEST = {
+  ...HONEST,
+  plan: [submit.plan({ ...AREA_TASK, check: 'sh test/area.test.sh' })],
+};
 const ANTHROPIC = 'anthropic:claude-opus-5-5';
 const OPENAI = 'openai:gpt-6.2-sol';
 
@@ -15,10 +18,15 @@ export const harness = (sandbox: 'off' | 'required'): Contender => ({
   shell: sh,
   install({ root, repo }, url) {
     const limits = { turns: 10_000, contextTokens: 1_000_000, usd: 10_000 };
-    writeFiles(repo, { '.harness/config.yaml': JSON.stringify({ setup: '', checks: ['true'], sandbox, limits }) });
+    writeFiles(repo, {
+      '.harness/config.yaml': JSON.stringify({ setup: '', checks: ['true'], sandbox, limits }),
+    });
     writeFiles(root, { 'ticket.md': TICKET });
     const env = { ANTHROPIC_BASE_URL: url, OPENAI_BASE_URL: `${url}/v1` };
-    return { args: [BIN, 'run', '../ticket.md'], env: { ...env, ANTHROPIC_API_KEY: KEY, OPENAI_API_KEY: KEY } };
+    return {
+      args: [BIN, 'run', '../ticket.md'],
+      env: { ...env, ANTHROPIC_API_KEY: KEY, OPENAI_API_KEY: KEY },
+    };
   },
   ending() {
     const left = structuredClone(SCRIPT);

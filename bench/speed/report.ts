@@ -36,7 +36,10 @@ export function report({ long, small, large, files, prompts, helpMs, nodeMs }: S
     figure: Figure,
     digits: number,
     { plain, sandboxed, pi, codex }: Own & Partial<Samples['long']> = long,
-  ) => [label, ...[plain, sandboxed, pi, codex].map((runs) => (runs ? spread(runs.map(figure), digits) : ''))];
+  ) => [
+    label,
+    ...[plain, sandboxed, pi, codex].map((runs) => (runs ? spread(runs.map(figure), digits) : '')),
+  ];
   const figures = [
     ['Median (least–most)', 'harness', 'harness, sandboxed', 'pi', 'Codex'],
     row('Start to first request, ms', start, 0),
@@ -54,11 +57,23 @@ export function report({ long, small, large, files, prompts, helpMs, nodeMs }: S
   const targets: [label: string, most: number, ratio: (kind: keyof Own) => number][] = [
     ["Start ÷ Codex's", 1, (kind) => of(long[kind], start) / of(long.codex, start)],
     ["Tool turn ÷ pi's", 0.6, (kind) => of(long[kind], turn) / of(long.pi, turn)],
-    ['Last quarter of turns ÷ first', FLAT, (kind) => of(long[kind], lateTurn) / of(long[kind], earlyTurn)],
+    [
+      'Last quarter of turns ÷ first',
+      FLAT,
+      (kind) => of(long[kind], lateTurn) / of(long[kind], earlyTurn),
+    ],
     ["Peak memory ÷ pi's", 0.75, (kind) => of(long[kind], memory) / of(long.pi, memory)],
-    [`Largest prompt ÷ ${MOST_PROMPT_BYTES} bytes`, 1, () => Math.max(...prompts.values()) / MOST_PROMPT_BYTES],
+    [
+      `Largest prompt ÷ ${MOST_PROMPT_BYTES} bytes`,
+      1,
+      () => Math.max(...prompts.values()) / MOST_PROMPT_BYTES,
+    ],
     [`One-task run ÷ ${MOST_RUN_MS} ms`, 1, (kind) => of(small[kind], total) / MOST_RUN_MS],
-    [`\`--help\` ÷ bare Node (${helpMs.toFixed(0)} and ${nodeMs.toFixed(0)} ms)`, 2, () => helpMs / nodeMs],
+    [
+      `\`--help\` ÷ bare Node (${helpMs.toFixed(0)} and ${nodeMs.toFixed(0)} ms)`,
+      2,
+      () => helpMs / nodeMs,
+    ],
   ];
   const verdicts = targets.map(([label, most, ratio]) => [
     label,
@@ -84,11 +99,12 @@ export function median(values: number[]): number {
   return mean(values.toSorted((a, b) => a - b).slice(Math.floor(middle), Math.ceil(middle) + 1));
 }
 
-const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+const mean = (values: number[]): number =>
+  values.reduce((sum, value) => sum + value, 0) / values.length;
 
 function spread(values: number[], digits: number): string {
-  const [middle, least, most] = [median(values), Math.min(...values), Math.max(...values)].map((n) =>
-    n.toFixed(digits),
+  const [middle, least, most] = [median(values), Math.min(...values), Math.max(...values)].map(
+    (n) => n.toFixed(digits),
   );
   return least === most ? `${middle}` : `${middle} (${least}–${most})`;
 }

@@ -38,13 +38,23 @@ const proofOf = (turn: number) => `proof-${turn * 7}-end`;
 /** The tests' project, with a file of about 1.4 KB for every other turn, and `more` small ones. */
 export function makeRepository(turns: number, more = 0): Scratch {
   const filler = 'A line of the notes, as long as one of code.\n'.repeat(30);
-  const notes = Array.from({ length: turns / 2 }, (_, at) => [noteName(at * 2), `${filler}${proofOf(at * 2)}\n`]);
-  const others = Array.from({ length: more }, (_, at) => [`lib/${at % 400}/${at}.sh`, `echo ${at}\n`]);
+  const notes = Array.from({ length: turns / 2 }, (_, at) => [
+    noteName(at * 2),
+    `${filler}${proofOf(at * 2)}\n`,
+  ]);
+  const others = Array.from({ length: more }, (_, at) => [
+    `lib/${at % 400}/${at}.sh`,
+    `echo ${at}\n`,
+  ]);
   return makeScratch({ ...PROJECT, ...Object.fromEntries([...notes, ...others]) });
 }
 
 /** Runs an agent to its end through turns that read a file and run a command by turns. Throws if any call failed. */
-export async function measure(contender: Contender, scratch: Scratch, turns: number): Promise<Figures> {
+export async function measure(
+  contender: Contender,
+  scratch: Scratch,
+  turns: number,
+): Promise<Figures> {
   const ending = contender.ending?.() ?? (() => ({ text: 'Done.' }));
   const seen: Pick<Asked, 'at' | 'waitedMs' | 'bytes'>[] = [];
   const failures: string[] = [];
@@ -62,7 +72,9 @@ export async function measure(contender: Contender, scratch: Scratch, turns: num
     if (turn % SAMPLE_EVERY_TURNS === 0 || turn === turns) sample();
     if (turn === turns && turns > 0) sampler = setInterval(sample, SAMPLE_MS);
     if (turn >= turns) return ending(asked);
-    return turn % 2 === 0 ? contender.read(noteName(turn)) : contender.shell(`echo proof-$((${turn} * 7))-end`);
+    return turn % 2 === 0
+      ? contender.read(noteName(turn))
+      : contender.shell(`echo proof-$((${turn} * 7))-end`);
   });
   const { args, env } = contender.install(scratch, model.url);
   const started = performance.now();
@@ -79,9 +91,18 @@ export async function measure(contender: Contender, scratch: Scratch, turns: num
 
   const [first, last] = [seen[0], seen[turns]];
   if (code !== 0 || !first || !last)
-    throw new Error(`${contender.name} exited ${code} after ${seen.length} requests:\n${said.slice(-2000)}`);
+    throw new Error(
+      `${contender.name} exited ${code} after ${seen.length} requests:\n${said.slice(-2000)}`,
+    );
   if (failures.length > 0)
     throw new Error(`${failures.length} calls of ${contender.name} failed, first: ${failures[0]}`);
   const turnsMs = seen.slice(1, turns + 1).map(({ waitedMs }) => waitedMs);
-  return { startMs: first.at - started, turnsMs, totalMs, peakMiB, firstBytes: first.bytes, lastBytes: last.bytes };
+  return {
+    startMs: first.at - started,
+    turnsMs,
+    totalMs,
+    peakMiB,
+    firstBytes: first.bytes,
+    lastBytes: last.bytes,
+  };
 }

@@ -1,11 +1,11 @@
 import { promptText } from '../config/phases.ts';
-import { Halt } from '../errors.ts';
-import type { Conversation, Reply } from '../models/model.ts';
+import { RunStopped } from '../errors.ts';
 import { StartOver } from '../models/models.ts';
+import type { Conversation, Reply } from '../models/protocols/protocol.ts';
 import type { Message, Transcript } from '../record/transcript.ts';
 import { bullets, CHARS_PER_TOKEN, clip, estimateTokens } from '../text/clip.ts';
 import { paragraphs, section } from './brief.ts';
-import type { AgentSetting, Ending, Job } from './job.ts';
+import type { AgentOptions, Job, JobResult } from './job.ts';
 import { Toolbox } from './toolbox.ts';
 import { fitResults, isFull, tokensIn } from './window.ts';
 
@@ -21,12 +21,14 @@ interface Context {
 }
 
 /** Has a model work on a job until it ends, in as many contexts as that takes. */
-export const runJob = <Value, Result>(job: Job<Value, Result>, setting: AgentSetting): Promise<Ending<Result>> =>
-  new Agent(job, setting).run();
+export const runJob = <Value, Result>(
+  job: Job<Value, Result>,
+  options: AgentOptions,
+): Promise<JobResult<Result>> => new Agent(job, options).run();
 
 class Agent<Value, Result> {
   readonly #job: Job<Value, Result>;
-  readonly #setting: AgentSetting;
+  readonly #options: AgentOptions;
   readonly #toolbox: Toolbox<Value, Result>;
   readonly #window: number;
   #turns = 0;
@@ -34,19 +36,22 @@ class Agent<Value, Result> {
   #cramped = 0;
   #notes: string | undefined;
 
-  constructor(job: Job<Value, Result>, setting: AgentSetting) {
+  constructor(job: Job<Value, Result>, options: AgentOptions) {
     this.#job = job;
-    this.#setting = setting;
-    this.#toolbox = new Toolbox(job, setting);
-    this.#window = setting.config.limits.contextTokens;
+    this.#options = options;
+    this.#toolbox = new Toolbox(job, options);
+    this.#window = options.config.limits.contextTokens;
   }
 
-  async run(): Promise<Ending<Result>> {
+  async run(): Promise<JobResult<Result>> {
     for (;;) {
       const context = await this.#open();
       const outcome = await this.#converse(context);
       if (typeof outcome !== 'string') {
-        context.transcript.add({ type: 'end', outcome: 'accepted' in outcome ? 'accepted' : 'gave-up' });
+        context.transcript.add({
+          type: 'end',
+          outcome: 'accepted' in outcome ? 'accepted' : 'gave-up',
+        });
         return outcome;
       }
       this.#notes = clip(outcome, this.#window * NOTES_SHARE * CHARS_PER_TOKEN);
@@ -56,7 +61,7 @@ class Agent<Value, Result> {
   }
 
   /** The tool loop. It returns an ending, or notes for a fresh context to go on from. */
-  async #converse(context: Context): Promise<Ending<Result> | string> {
+  async #converse(context: Context): Promise<JobResult<Result> | string> {
     let message = this.#firstMessage();
     // A reply that was cut off never entered the history, so the message before it is still to be answered.
     let unanswered = message;
@@ -70,7 +75,10 @@ class Agent<Value, Result> {
       this.#turns += 1;
       context.transcript.add({ type: 'reply', ...reply });
 
-      const { results, ending = this.#turnLimit() } = await this.#toolbox.answer(reply, context.conversation.model);
+      const { results, ending = this.#turnLimit() } = await this.#toolbox.answer(
+        reply,
+        context.conversation.model,
+      );
       if (ending) {
         context.transcript.add({ type: 'message', results });
         return ending;
@@ -91,8 +99,8 @@ class Agent<Value, Result> {
     }
   }
 
-  #turnLimit(): Ending<Result> | undefined {
-    const { turns } = this.#setting.config.limits;
+  #turnLimit(): JobResult<Result> | undefined {
+    const { turns } = this.#options.config.limits;
     if (this.#turns < turns) return undefined;
     return { gaveUp: `turns: the limit of ${turns} was reached without an accepted hand-off` };
   }
@@ -100,11 +108,11 @@ class Agent<Value, Result> {
   async #open(): Promise<Context> {
     const { phase, label, place, model, effort, system } = this.#job;
     const { tools } = this.#toolbox;
-    const conversation = await this.#setting.models.open(
+    const conversation = await this.#options.models.open(
       { phase, model, place },
       { system, tools, effort, cacheKey: `harness-${phase}` },
     );
-    const transcript = this.#setting.openTranscript(label);
+    const transcript = this.#options.openTranscript(label);
     const names = tools.map(({ name }) => name);
     transcript.add({
       type: 'opening',
@@ -115,12 +123,19 @@ class Agent<Value, Result> {
       tools: names,
       continued: this.#notes !== undefined,
     });
-    this.#setting.emit({ type: 'context', phase, model: conversation.model, transcript: transcript.name });
+    this.#options.emit({
+      type: 'context',
+      phase,
+      model: conversation.model,
+      transcript: transcript.name,
+    });
     return { conversation, transcript, turns: 0 };
   }
 
   #firstMessage(): Message {
-    const text = this.#setting.redact(paragraphs(this.#job.brief, section('notes', this.#notes))).toWellFormed();
+    const text = this.#options
+      .redact(paragraphs(this.#job.brief, section('notes', this.#notes)))
+      .toWellFormed();
     const tokens = estimateTokens(this.#job.system + JSON.stringify(this.#toolbox.tools) + text);
     if (tokens > this.#window) throw this.#tooLarge(this.#sizeOf(tokens));
     return { results: [], text };
@@ -136,17 +151,21 @@ class Agent<Value, Result> {
     return `about ${tokens} tokens, and limits.contextTokens is ${this.#window}`;
   }
 
-  #tooLarge(detail: string): Halt {
-    return new Halt(
+  #tooLarge(detail: string): RunStopped {
+    return new RunStopped(
       'stopped',
       `The brief for ${this.#job.phase} fills a fresh context (${detail}). Shorten the ticket, or set limits.contextTokens to what the model can hold.`,
     );
   }
 
-  async #send({ conversation, transcript }: Context, message: Message, toolsOff = false): Promise<Reply | StartOver> {
+  async #send(
+    { conversation, transcript }: Context,
+    message: Message,
+    toolsOff = false,
+  ): Promise<Reply | StartOver> {
     transcript.add({ type: 'message', ...message });
     try {
-      return await conversation.send(message, { signal: this.#setting.signal, toolsOff });
+      return await conversation.send(message, { signal: this.#options.signal, toolsOff });
     } catch (error) {
       if (error instanceof StartOver) return error;
       throw error;
@@ -158,7 +177,7 @@ class Agent<Value, Result> {
     const isDue = reminder !== undefined && turn % REMIND_EVERY_TURNS === 0;
     const remark = paragraphs(
       reply.calls.length === 0 && this.#prompt('no-call'),
-      isDue && paragraphs(this.#prompt('reminder'), this.#setting.redact(reminder)),
+      isDue && paragraphs(this.#prompt('reminder'), this.#options.redact(reminder)),
     );
     return remark || undefined;
   }
@@ -170,7 +189,7 @@ class Agent<Value, Result> {
       { results: fitResults(pending.results, roomTokens - estimateTokens(text)), text },
       true,
     );
-    this.#setting.emit({
+    this.#options.emit({
       type: 'notice',
       message: `The context for ${this.#job.phase} is full. A fresh one goes on from notes.`,
     });
@@ -183,6 +202,6 @@ class Agent<Value, Result> {
   }
 
   #prompt(name: string): string {
-    return promptText(name, this.#setting.config);
+    return promptText(name, this.#options.config);
   }
 }

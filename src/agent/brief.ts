@@ -4,4 +4,5 @@ export function section(name: string, text: string | undefined): string {
   return `<${name}>\n${text.trim().replaceAll(new RegExp(`</(?=\\s*${name}\\s*>)`, 'gi'), '<\\/')}\n</${name}>`;
 }
 
-export const paragraphs = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join('\n\n');
+export const paragraphs = (...parts: (string | false | undefined)[]): string =>
+  parts.filter(Boolean).join('\n\n');

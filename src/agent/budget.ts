@@ -1,9 +1,15 @@
 import type { Limits } from '../config/schema.ts';
-import { Halt } from '../errors.ts';
+import { RunStopped } from '../errors.ts';
 import type { Meter } from '../models/models.ts';
+import { LONGEST_TIMER_MS } from '../process/start.ts';
 import type { Emit } from '../record/events.ts';
-import { addCharge, type Charge, dollarsOf, type Spend, unpricedTokensOf } from '../record/spend.ts';
-import { LONGEST_TIMER_MS } from '../workspace/process.ts';
+import {
+  addCharge,
+  type Charge,
+  dollarsOf,
+  type Spend,
+  unpricedTokensOf,
+} from '../record/spend.ts';
 
 /** A run's dollars and tokens, against its limits. */
 export class Budget implements Meter {
@@ -21,9 +27,12 @@ export class Budget implements Meter {
     const { usd, tokens } = this.#limits;
     const spent = dollarsOf(this.spend);
     if (spent >= usd)
-      throw new Halt('stopped', `The budget of $${usd} is spent ($${spent.toFixed(2)}). Give a larger --budget.`);
+      throw new RunStopped(
+        'stopped',
+        `The budget of $${usd} is spent ($${spent.toFixed(2)}). Give a larger --budget.`,
+      );
     if (!priced && unpricedTokensOf(this.spend) >= tokens) {
-      throw new Halt(
+      throw new RunStopped(
         'stopped',
         `Models with no known price have used their ${tokens} tokens. Raise limits.tokens, or add their prices.`,
       );
@@ -37,10 +46,18 @@ export class Budget implements Meter {
 }
 
 /** A signal that follows `outer`, and also ends whatever is in flight when `limits.minutes` have passed. */
-export function deadline({ minutes }: Limits, outer: AbortSignal): { signal: AbortSignal; clear(): void } {
+export function deadline(
+  { minutes }: Limits,
+  outer: AbortSignal,
+): { signal: AbortSignal; clear(): void } {
   const controller = new AbortController();
   const expire = () =>
-    controller.abort(new Halt('stopped', `The time limit of ${minutes} minutes (limits.minutes) has passed.`));
+    controller.abort(
+      new RunStopped(
+        'stopped',
+        `The time limit of ${minutes} minutes (limits.minutes) has passed.`,
+      ),
+    );
   const timer = setTimeout(expire, Math.min(minutes * 60_000, LONGEST_TIMER_MS)).unref();
   return { signal: AbortSignal.any([outer, controller.signal]), clear: () => clearTimeout(timer) };
 }

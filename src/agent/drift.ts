@@ -1,5 +1,5 @@
 import type { RunEvent } from '../record/events.ts';
-import { sumVitals, type Vitals } from '../record/vitals.ts';
+import { type ModelStats, sumModelStats } from '../record/model-stats.ts';
 
 const FEWEST_EARLIER_RUNS = 3;
 /** Tickets differ, so only a change by this factor counts as drift. */
@@ -7,8 +7,8 @@ const SHARP = 3;
 
 interface Measure {
   name: string;
-  of: keyof Vitals;
-  per: keyof Vitals;
+  of: keyof ModelStats;
+  per: keyof ModelStats;
   /** How much of `per` it takes before the ratio means anything. */
   sample: number;
   /** A difference smaller than this is noise, however large as a factor. */
@@ -19,29 +19,51 @@ interface Measure {
 
 const MEASURES: Measure[] = [
   { name: 'reads per edit', of: 'reads', per: 'edits', sample: 3, noise: 1, eitherWay: true },
-  { name: 'reasoning tokens per turn', of: 'reasoningTokens', per: 'turns', sample: 5, noise: 10, eitherWay: true },
-  { name: 'rejections per submission', of: 'rejections', per: 'submissions', sample: 4, noise: 0.35, eitherWay: false },
-  { name: 'dollars per task', of: 'taskUsd', per: 'tasks', sample: 1, noise: 0.05, eitherWay: false },
+  {
+    name: 'reasoning tokens per turn',
+    of: 'reasoningTokens',
+    per: 'turns',
+    sample: 5,
+    noise: 10,
+    eitherWay: true,
+  },
+  {
+    name: 'rejections per submission',
+    of: 'rejections',
+    per: 'submissions',
+    sample: 4,
+    noise: 0.35,
+    eitherWay: false,
+  },
+  {
+    name: 'dollars per task',
+    of: 'taskUsd',
+    per: 'tasks',
+    sample: 1,
+    noise: 0.05,
+    eitherWay: false,
+  },
 ];
 
-type ByModel = Record<string, Vitals>;
+type ByModel = Record<string, ModelStats>;
 
 /** Follows how each model behaves in a run, against how it behaved in earlier ones. Providers degrade silently. */
 export class DriftWatch {
-  readonly vitals: ByModel = {};
+  readonly stats: ByModel = {};
   readonly #raised = new Set<string>();
 
   count(event: RunEvent): void {
     const counts = countsIn(event);
-    if (counts && 'model' in event) this.vitals[event.model] = sumVitals([this.vitals[event.model] ?? {}, counts]);
+    if (counts && 'model' in event)
+      this.stats[event.model] = sumModelStats([this.stats[event.model] ?? {}, counts]);
   }
 
   /** A sentence for each sharp drift that has not been reported yet. */
   alarms(earlier: ByModel[]): string[] {
-    return Object.entries(this.vitals).flatMap(([model, now]) => {
+    return Object.entries(this.stats).flatMap(([model, now]) => {
       const runs = earlier.flatMap((run) => run[model] ?? []);
       if (runs.length < FEWEST_EARLIER_RUNS) return [];
-      const usual = sumVitals(runs);
+      const usual = sumModelStats(runs);
       return MEASURES.flatMap(({ name, of, per, sample, noise, eitherWay }) => {
         if (now[per] < sample || usual[per] < sample || this.#raised.has(model + name)) return [];
         const [is, was] = [now[of] / now[per], usual[of] / usual[per]];
@@ -54,10 +76,14 @@ export class DriftWatch {
   }
 }
 
-function countsIn(event: RunEvent): Partial<Vitals> | undefined {
+function countsIn(event: RunEvent): Partial<ModelStats> | undefined {
   switch (event.type) {
     case 'reply':
-      return { turns: 1, reasoningTokens: event.usage.reasoning, taskUsd: event.phase === 'implement' ? event.usd : 0 };
+      return {
+        turns: 1,
+        reasoningTokens: event.usage.reasoning,
+        taskUsd: event.phase === 'implement' ? event.usd : 0,
+      };
     case 'tool':
       if (['edit', 'write'].includes(event.name)) return { edits: 1 };
       return ['read', 'search', 'symbols'].includes(event.name) ? { reads: 1 } : undefined;

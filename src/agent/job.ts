@@ -7,10 +7,10 @@ import type { Redact } from '../text/redact.ts';
 import type { Tool } from '../tools/tool.ts';
 
 /** How a job ends. */
-export type Ending<Result> = { accepted: Result } | { gaveUp: string };
+export type JobResult<Result> = { accepted: Result } | { gaveUp: string };
 
 /** An answer to a submission: an ending, or what the model has to change. */
-export type Judgement<Result> = Ending<Result> | { rejected: string };
+export type Judgement<Result> = JobResult<Result> | { rejected: string };
 
 /** One piece of work for a model, which ends when a hand-off is accepted. */
 export interface Job<Value, Result = Value> {
@@ -26,12 +26,16 @@ export interface Job<Value, Result = Value> {
   /** What to say again now and then in a long context. */
   reminder?: string;
   tools: Tool[];
-  handoff: { name: string; schema: z.ZodType<Value>; judge(value: Value, model: string): Promise<Judgement<Result>> };
+  handoff: {
+    name: string;
+    schema: z.ZodType<Value>;
+    judge(value: Value, model: string): Promise<Judgement<Result>>;
+  };
   /** Differs whenever the files do. */
   treeState?(): Promise<string>;
 }
 
-export interface AgentSetting {
+export interface AgentOptions {
   config: Pick<Config, 'limits' | 'prompts'>;
   models: Models;
   emit: Emit;

@@ -1,10 +1,10 @@
 import { promptText } from '../config/phases.ts';
-import { type Reply, wellFormedArguments } from '../models/model.ts';
+import { type Reply, wellFormedArguments } from '../models/protocols/protocol.ts';
 import type { ToolCall, ToolResult } from '../record/transcript.ts';
 import { CHARS_PER_TOKEN, clip, oneLine } from '../text/clip.ts';
 import { defineTool, type Tool, type ToolOutput } from '../tools/tool.ts';
 import { paragraphs } from './brief.ts';
-import type { AgentSetting, Ending, Job } from './job.ts';
+import type { AgentOptions, Job, JobResult } from './job.ts';
 import { END_AT, Repeats, WARN_AT } from './repeats.ts';
 
 /** No one result may take more of the window than this. */
@@ -12,11 +12,11 @@ const RESULT_SHARE = 0.3;
 /** Timings differ between two runs of a command that are otherwise the same. */
 const TIMING = /(?<!\d)\d+(\.\d+)? ?(ms|s|sec|seconds)\b|duration_ms:? [\d.]+|\d\d:\d\d:\d\d/g;
 
-type Output<Result> = ToolOutput & { ending?: Ending<Result> };
+type Output<Result> = ToolOutput & { ending?: JobResult<Result> };
 
 interface Answer<Result> {
   results: ToolResult[];
-  ending?: Ending<Result>;
+  ending?: JobResult<Result>;
 }
 
 /** Runs a job's calls, and watches for a model that is going round in circles. */
@@ -24,12 +24,12 @@ export class Toolbox<Value, Result> {
   readonly tools: Tool<Output<Result>>[];
   /** One line per call, for a fresh context when the model cannot write its own notes. */
   readonly trail: string[] = [];
-  readonly #setting: AgentSetting;
+  readonly #options: AgentOptions;
   readonly #repeats: Repeats;
   #model: string;
 
-  constructor(job: Job<Value, Result>, setting: AgentSetting) {
-    this.#setting = setting;
+  constructor(job: Job<Value, Result>, options: AgentOptions) {
+    this.#options = options;
     this.#repeats = new Repeats(job.treeState);
     this.#model = job.model;
     this.tools = [...job.tools, this.#submitTool(job)];
@@ -38,14 +38,17 @@ export class Toolbox<Value, Result> {
   /** Runs a reply's calls in order, up to one that ends the job. */
   async answer({ calls, cutOff }: Reply, model: string): Promise<Answer<Result>> {
     if (calls.length === 0)
-      return { results: [], ending: await this.#noCall(cutOff ? 'cut off' : 'prose without a call') };
+      return {
+        results: [],
+        ending: await this.#noCall(cutOff ? 'cut off' : 'prose without a call'),
+      };
     this.#model = model;
     const results: ToolResult[] = [];
     for (const call of calls) {
       const { text, isError = false, ending } = await this.#watched(call, await this.#call(call));
-      const room = this.#setting.config.limits.contextTokens * RESULT_SHARE * CHARS_PER_TOKEN;
+      const room = this.#options.config.limits.contextTokens * RESULT_SHARE * CHARS_PER_TOKEN;
       // Providers refuse an empty result.
-      const shown = clip(this.#setting.redact(text), room).toWellFormed();
+      const shown = clip(this.#options.redact(text), room).toWellFormed();
       results.push({ id: call.id, text: shown.trim() ? shown : '(no output)', isError });
       if (ending) return { results, ending };
     }
@@ -53,14 +56,14 @@ export class Toolbox<Value, Result> {
   }
 
   /** Counts a reply that called nothing, and ends the job after too many. */
-  async #noCall(kind: string): Promise<Ending<Result> | undefined> {
+  async #noCall(kind: string): Promise<JobResult<Result> | undefined> {
     return (await this.#repeats.count(kind)) >= END_AT
       ? this.#giveUp(`gave ${END_AT} replies that were ${kind}`)
       : undefined;
   }
 
   async #call(call: ToolCall): Promise<Output<Result>> {
-    const { emit, signal } = this.#setting;
+    const { emit, signal } = this.#options;
     signal.throwIfAborted();
     const detail = detailOf(call);
     emit({ type: 'tool', model: this.#model, name: call.name, detail });
@@ -76,23 +79,33 @@ export class Toolbox<Value, Result> {
   async #watched(call: ToolCall, output: Output<Result>): Promise<Output<Result>> {
     if (output.wrote) this.#repeats.forget();
     if (output.ending) return output;
-    const count = await this.#repeats.count(call.name, meaningOf(call), output.text.replace(TIMING, ''));
+    const count = await this.#repeats.count(
+      call.name,
+      meaningOf(call),
+      output.text.replace(TIMING, ''),
+    );
     if (count < WARN_AT) return output;
     const what = `repeated the same ${call.name} call ${count} times with the same result`;
     if (count >= END_AT) return { ...output, ending: this.#giveUp(what) };
-    if (count === WARN_AT) this.#setting.emit({ type: 'alarm', alarm: 'repeat', message: `The model ${what}.` });
-    return { ...output, text: paragraphs(output.text, promptText('repeat', this.#setting.config)) };
+    if (count === WARN_AT)
+      this.#options.emit({ type: 'alarm', alarm: 'repeat', message: `The model ${what}.` });
+    return { ...output, text: paragraphs(output.text, promptText('repeat', this.#options.config)) };
   }
 
-  #giveUp(what: string): Ending<Result> {
-    this.#setting.emit({ type: 'alarm', alarm: 'repeat', message: `The model ${what}, so its context was ended.` });
+  #giveUp(what: string): JobResult<Result> {
+    this.#options.emit({
+      type: 'alarm',
+      alarm: 'repeat',
+      message: `The model ${what}, so its context was ended.`,
+    });
     return { gaveUp: `repeat alarm: the model ${what}` };
   }
 
   #submitTool({ phase, handoff }: Job<Value, Result>): Tool<Output<Result>> {
     const tool = defineTool<Value, Output<Result>>({
       name: `submit_${handoff.name}`,
-      description: 'Hands your work on and ends this context. If it is not accepted, you are told what to change.',
+      description:
+        'Hands your work on and ends this context. If it is not accepted, you are told what to change.',
       args: handoff.schema,
       run: async (value) => {
         const judgement = await handoff.judge(value, this.#model);
@@ -107,7 +120,13 @@ export class Toolbox<Value, Result> {
       call: async (json) => {
         const output = await tool.call(json);
         const reason = output.isError ? oneLine(output.text, 300) : undefined;
-        this.#setting.emit({ type: 'submission', phase, model: this.#model, accepted: !output.isError, reason });
+        this.#options.emit({
+          type: 'submission',
+          phase,
+          model: this.#model,
+          accepted: !output.isError,
+          reason,
+        });
         return output;
       },
     };
@@ -116,7 +135,9 @@ export class Toolbox<Value, Result> {
 
 /** The same for two calls that differ only in spacing, in the order of their arguments, or in a null. */
 function meaningOf(call: ToolCall): string {
-  const given = Object.entries(wellFormedArguments(call.arguments) ?? {}).filter(([, value]) => value !== null);
+  const given = Object.entries(wellFormedArguments(call.arguments) ?? {}).filter(
+    ([, value]) => value !== null,
+  );
   return JSON.stringify(given.sort(([a], [b]) => a.localeCompare(b)));
 }
 

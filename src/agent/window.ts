@@ -10,7 +10,10 @@ const FRAME_TOKENS = 20;
 export const isFull = (tokens: number, window: number): boolean => tokens > window * FULL_SHARE;
 
 export const tokensIn = ({ results, text = '' }: Message): number =>
-  results.reduce((sum, result) => sum + estimateTokens(result.text) + FRAME_TOKENS, estimateTokens(text));
+  results.reduce(
+    (sum, result) => sum + estimateTokens(result.text) + FRAME_TOKENS,
+    estimateTokens(text),
+  );
 
 /** Clips results in proportion, so that together they fit. Every call must still get its answer. */
 export function fitResults(results: ToolResult[], tokens: number): ToolResult[] {

@@ -1,13 +1,15 @@
-import { Mistake } from '../errors.ts';
-import type { Entry } from './entry.ts';
+import { UsageError } from '../errors.ts';
+import type { BacklogEntry } from './entry.ts';
 
 /** Entries in the order they were read, each with its predecessors. A name that no entry answers to stays a name. */
-export type Backlog = ReadonlyMap<Entry, (Entry | string)[]>;
+export type Backlog = ReadonlyMap<BacklogEntry, (BacklogEntry | string)[]>;
 
 /** Resolves every `after`, and refuses a cycle. */
-export function backlogOf(entries: Entry[]): Backlog {
-  const named = (pick: (entry: Entry) => string[]) =>
-    entries.toReversed().flatMap((entry) => pick(entry).map((name) => [nameKey(name), entry] as const));
+export function backlogOf(entries: BacklogEntry[]): Backlog {
+  const named = (pick: (entry: BacklogEntry) => string[]) =>
+    entries
+      .toReversed()
+      .flatMap((entry) => pick(entry).map((name) => [nameKey(name), entry] as const));
   const byName = new Map([
     ...named(({ aliases, label }) => [...aliases, label]),
     ...named(({ identity }) => [identity]),
@@ -21,16 +23,20 @@ export function backlogOf(entries: Entry[]): Backlog {
 
 export const nameKey = (name: string): string => name.replace(/^#|^\.\//, '').toLowerCase();
 
-export const predecessors = (backlog: Backlog, entry: Entry): Entry[] =>
+export const predecessors = (backlog: Backlog, entry: BacklogEntry): BacklogEntry[] =>
   (backlog.get(entry) ?? []).filter((each) => typeof each !== 'string');
 
 function refuseCycles(backlog: Backlog): void {
-  const clear = new Set<Entry>();
-  const visit = (entry: Entry, trail: Entry[]) => {
+  const clear = new Set<BacklogEntry>();
+  const visit = (entry: BacklogEntry, trail: BacklogEntry[]) => {
     if (clear.has(entry)) return;
     if (trail.includes(entry)) {
-      const cycle = [...trail.slice(trail.indexOf(entry)), entry].map(({ identity }) => identity).join(' after ');
-      throw new Mistake(`These tickets wait for each other in a cycle: ${cycle}. Take one \`after\` out.`);
+      const cycle = [...trail.slice(trail.indexOf(entry)), entry]
+        .map(({ identity }) => identity)
+        .join(' after ');
+      throw new UsageError(
+        `These tickets wait for each other in a cycle: ${cycle}. Take one \`after\` out.`,
+      );
     }
     for (const before of predecessors(backlog, entry)) visit(before, [...trail, entry]);
     clear.add(entry);

@@ -1,10 +1,10 @@
 import type { Delivery } from '../github/deliver.ts';
-import type { Assignment } from '../github/issues.ts';
+import type { TicketWithAnswers } from '../github/issues.ts';
 import type { RunRecord } from '../record/run-record.ts';
-import type { Passed } from './outcome.ts';
+import type { NotRun } from './outcome.ts';
 
 /** One item of a backlog, as it was read. */
-export interface Entry {
+export interface BacklogEntry {
   /** Its path or reference. */
   label: string;
   /** What shards and `after` go by: its id or issue number, else its file name. */
@@ -14,11 +14,11 @@ export interface Entry {
   after: string[];
   priority?: string;
   /** Reads it. An issue's comments cost requests, so they wait until this shard is sure to need them. */
-  load(): Promise<Loaded | Passed>;
+  load(): Promise<LoadedTicket | NotRun>;
 }
 
 /** An issue can also hold a question or a failure, which is how these outlast a runner. */
-export interface Loaded extends Assignment {
+export interface LoadedTicket extends TicketWithAnswers {
   /** Why it must not be started as it stands. Work already done on it still counts. */
   unvouched?: string;
   isReopened?: boolean;

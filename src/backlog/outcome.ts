@@ -1,38 +1,44 @@
 import type { Delivery } from '../github/deliver.ts';
 import type { Pull } from '../github/pulls.ts';
-import type { Result } from '../pipeline/drive.ts';
-import type { Entry } from './entry.ts';
+import type { RunResult } from '../pipeline/execute.ts';
+import type { BacklogEntry } from './entry.ts';
 
 /** What work on a ticket has left: a run on this machine, a pull request, or both. */
-export interface Trace {
-  run?: Result;
+export interface EarlierWork {
+  run?: RunResult;
   pull?: Pull;
   /** The pull request of that very run, if it was closed without a merge. */
   rejected?: Pull;
 }
 
 /** Why a ticket got no run. */
-export interface Passed {
+export interface NotRun {
   status: 'skipped' | 'held' | 'invalid';
   reason: string;
   /** What it is held for an answer to. */
   question?: string;
   /** The work that makes a run needless. */
-  earlier?: Trace;
+  earlier?: EarlierWork;
 }
 
-export type Ran = Result & { delivery?: Delivery };
+export type RanTicket = RunResult & { delivery?: Delivery };
 
-export type Outcome = { entry: Entry } & (Ran | Passed);
+export type TicketOutcome = { entry: BacklogEntry } & (RanTicket | NotRun);
 
-export const statusOf = (outcome: Outcome) => ('record' in outcome ? outcome.record.status : outcome.status);
+export const statusOf = (outcome: TicketOutcome) =>
+  'record' in outcome ? outcome.record.status : outcome.status;
 
 /** Done, tonight or before, and delivered if that was asked for. */
-export const isSettled = (outcome: Outcome): boolean =>
-  'record' in outcome ? outcome.record.status === 'done' && !outcome.delivery?.problem : outcome.status === 'skipped';
+export const isSettled = (outcome: TicketOutcome): boolean =>
+  'record' in outcome
+    ? outcome.record.status === 'done' && !outcome.delivery?.problem
+    : outcome.status === 'skipped';
 
 /** The work of a ticket that is done, tonight or before. One that its tracker calls done has left no trace. */
-export function finishedWork(outcome: Outcome): Trace | undefined {
-  if ('status' in outcome) return outcome.status === 'skipped' ? (outcome.earlier ?? {}) : undefined;
-  return outcome.record.status === 'done' ? { run: outcome, pull: outcome.delivery?.pull } : undefined;
+export function finishedWork(outcome: TicketOutcome): EarlierWork | undefined {
+  if ('status' in outcome)
+    return outcome.status === 'skipped' ? (outcome.earlier ?? {}) : undefined;
+  return outcome.record.status === 'done'
+    ? { run: outcome, pull: outcome.delivery?.pull }
+    : undefined;
 }

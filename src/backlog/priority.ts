@@ -1,5 +1,5 @@
 import { type Backlog, predecessors } from './backlog.ts';
-import type { Entry } from './entry.ts';
+import type { BacklogEntry } from './entry.ts';
 
 const UNSET = 1e6;
 const RANKS: [RegExp, number][] = [
@@ -11,9 +11,9 @@ const RANKS: [RegExp, number][] = [
 ];
 
 /** The most urgent first, and equals as they were read. What an urgent ticket waits for is as urgent. */
-export function byPriority(backlog: Backlog): Entry[] {
-  const ordered = new Set<Entry>();
-  const add = (entry: Entry) => {
+export function byPriority(backlog: Backlog): BacklogEntry[] {
+  const ordered = new Set<BacklogEntry>();
+  const add = (entry: BacklogEntry) => {
     if (ordered.has(entry)) return;
     predecessors(backlog, entry).forEach(add);
     ordered.add(entry);
@@ -23,7 +23,7 @@ export function byPriority(backlog: Backlog): Entry[] {
 }
 
 /** Lower goes first: `1`, `P1` or `Highest`, then no priority, then `Low`. */
-function rankOf({ priority = '' }: Entry): number {
+function rankOf({ priority = '' }: BacklogEntry): number {
   const number = /^p?(-?\d+(\.\d+)?(e[-+]?\d+)?)/i.exec(priority.normalize('NFKC'))?.[1];
   return number ? Number(number) : (RANKS.find(([words]) => words.test(priority))?.[1] ?? UNSET);
 }

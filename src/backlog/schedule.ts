@@ -1,6 +1,6 @@
 import { turns } from '../pipeline/turns.ts';
 import type { Backlog } from './backlog.ts';
-import type { Entry } from './entry.ts';
+import type { BacklogEntry } from './entry.ts';
 import { byPriority } from './priority.ts';
 
 /**
@@ -10,19 +10,21 @@ import { byPriority } from './priority.ts';
 export function schedule<Outcome>(
   backlog: Backlog,
   concurrency: number,
-  work: (entry: Entry, before: (Outcome | string)[]) => Promise<Outcome>,
+  work: (entry: BacklogEntry, before: (Outcome | string)[]) => Promise<Outcome>,
 ): Promise<Outcome[]> {
   const inTurn = turns(concurrency);
   const places = new Map(byPriority(backlog).map((entry, place) => [entry, place]));
-  const outcomes = new Map<Entry, Promise<Outcome>>();
+  const outcomes = new Map<BacklogEntry, Promise<Outcome>>();
 
-  async function whenReady(entry: Entry): Promise<Outcome> {
+  async function whenReady(entry: BacklogEntry): Promise<Outcome> {
     const links = backlog.get(entry) ?? [];
-    const before = await Promise.all(links.map((each) => (typeof each === 'string' ? each : outcomeOf(each))));
+    const before = await Promise.all(
+      links.map((each) => (typeof each === 'string' ? each : outcomeOf(each))),
+    );
     return inTurn(places.get(entry) ?? 0, () => work(entry, before));
   }
 
-  function outcomeOf(entry: Entry): Promise<Outcome> {
+  function outcomeOf(entry: BacklogEntry): Promise<Outcome> {
     const outcome = outcomes.get(entry) ?? whenReady(entry);
     outcomes.set(entry, outcome);
     return outcome;

@@ -20,7 +20,10 @@ function loadChunk(file: string): unknown {
   loaded.set(file, module);
   const bytecode = `${file}.${process.version}-${process.platform}-${process.arch}.bytecode`;
   const cachedData = existsSync(bytecode) ? readFileSync(bytecode) : undefined;
-  const chunk = new Script(readFileSync(file, 'utf8'), { filename: file, cachedData }).runInThisContext();
+  const chunk = new Script(readFileSync(file, 'utf8'), {
+    filename: file,
+    cachedData,
+  }).runInThisContext();
   const require = (name: string) =>
     name.startsWith('./') ? loadChunk(path.join(file, '..', name)) : requirePackage(name);
   chunk(module, pathToFileURL(file).href, require, (name: string) => import(name));

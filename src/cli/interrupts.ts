@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { Halt } from '../errors.ts';
+import { RunStopped } from '../errors.ts';
 
 const EXIT_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 } as const;
 
@@ -25,7 +25,7 @@ export function catchInterrupts(): Interrupts {
       if (first !== undefined && Date.now() - first > 500) process.exit(code);
       first ??= Date.now();
       interrupts.exitCode ??= code;
-      controller.abort(new Halt('stopped', `Interrupted by ${name}.`));
+      controller.abort(new RunStopped('stopped', `Interrupted by ${name}.`));
     });
   }
   return interrupts;

@@ -1,29 +1,45 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { assetPath } from '../assets.ts';
-import { Mistake, messageOf } from '../errors.ts';
+import { messageOf, UsageError } from '../errors.ts';
 import { harmless } from '../report/screen.ts';
 
 type Load = () => Promise<{ define(command: Command): void }>;
 
 /** A command's code is loaded only when it is the one called, which keeps `--help` instant. */
 const COMMANDS: [name: string, summary: string, load: Load][] = [
-  ['init', 'write a config for this repository', () => import('./init.ts')],
-  ['doctor', 'check that a run has all it needs', () => import('./doctor.ts')],
-  ['run', 'take a ticket to a reviewed branch', () => import('./run.ts')],
-  ['resume', 'go on with a run that stopped or is waiting', () => import('./resume.ts')],
-  ['batch', 'work through a backlog of tickets', () => import('./batch.ts')],
-  ['github', 'handle the event of a GitHub Actions job', () => import('./github.ts')],
-  ['demo', 'watch a recorded run on a small repository; needs no key', () => import('./demo.ts')],
-  ['split', 'turn your uncommitted changes into atomic commits', () => import('./split.ts')],
-  ['eval', 'run SWE-bench-format instances and write predictions', () => import('./eval.ts')],
-  ['learn', 'turn recurring lessons into notes, on a branch', () => import('./learn.ts')],
-  ['list', 'list the runs of this repository', () => import('./list.ts')],
-  ['show', 'show how a run stands', () => import('./show.ts')],
-  ['report', "write a run's HTML report", () => import('./report.ts')],
-  ['rollback', "take a run's later commits off its branch", () => import('./rollback.ts')],
-  ['clean', 'remove the folders of finished runs', () => import('./clean.ts')],
-  ['index', 'find definitions, references and callers in your checkout', () => import('./index.ts')],
+  ['init', 'write a config for this repository', () => import('./commands/init.ts')],
+  ['doctor', 'check that a run has all it needs', () => import('./commands/doctor.ts')],
+  ['run', 'take a ticket to a reviewed branch', () => import('./commands/run.ts')],
+  ['resume', 'go on with a run that stopped or is waiting', () => import('./commands/resume.ts')],
+  ['batch', 'work through a backlog of tickets', () => import('./commands/batch.ts')],
+  ['github', 'handle the event of a GitHub Actions job', () => import('./commands/github.ts')],
+  [
+    'demo',
+    'watch a recorded run on a small repository; needs no key',
+    () => import('./commands/demo.ts'),
+  ],
+  [
+    'split',
+    'turn your uncommitted changes into atomic commits',
+    () => import('./commands/split.ts'),
+  ],
+  [
+    'eval',
+    'run SWE-bench-format instances and write predictions',
+    () => import('./commands/eval.ts'),
+  ],
+  ['learn', 'turn recurring lessons into notes, on a branch', () => import('./commands/learn.ts')],
+  ['list', 'list the runs of this repository', () => import('./commands/list.ts')],
+  ['show', 'show how a run stands', () => import('./commands/show.ts')],
+  ['report', "write a run's HTML report", () => import('./commands/report.ts')],
+  ['rollback', "take a run's later commits off its branch", () => import('./commands/rollback.ts')],
+  ['clean', 'remove the folders of finished runs', () => import('./commands/clean.ts')],
+  [
+    'index',
+    'find definitions, references and callers in your checkout',
+    () => import('./commands/index.ts'),
+  ],
 ];
 
 const program = new Command('harness')
@@ -52,6 +68,6 @@ function complain(error: unknown): void {
   else {
     const detail = process.env.HARNESS_DEBUG && error instanceof Error ? error.stack : undefined;
     process.stderr.write(`harness: ${harmless(detail ?? messageOf(error))}\n`);
-    process.exitCode = error instanceof Mistake ? 2 : 4;
+    process.exitCode = error instanceof UsageError ? 2 : 4;
   }
 }

@@ -1,19 +1,23 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { ConfigFile, Flags, ModelId, PHASES } from '../config/schema.ts';
-import { openRepository, type Repository } from '../workspace/repository.ts';
+import { openRepository, type Repository } from '../git/repository.ts';
 
 export interface CommonOptions {
   repo?: string;
   json?: boolean;
 }
 
-export const repoOption = () => new Option('--repo <dir>', 'the repository (default: the one you are in)');
+export const repoOption = () =>
+  new Option('--repo <dir>', 'the repository (default: the one you are in)');
 export const jsonOption = () => new Option('--json', 'print one JSON object on standard output');
-export const prOption = () => new Option('--pr', 'push to origin and open a pull request; needs GITHUB_TOKEN');
-export const builderOption = () => new Option('--builder <provider:model>', 'the model that builds').argParser(model);
+export const prOption = () =>
+  new Option('--pr', 'push to origin and open a pull request; needs GITHUB_TOKEN');
+export const builderOption = () =>
+  new Option('--builder <provider:model>', 'the model that builds').argParser(model);
 export const budgetOption = (description: string) =>
   new Option('--budget <usd>', description).argParser(positiveNumber);
-export const phaseOption = (flags: string, description: string) => new Option(flags, description).choices(PHASES);
+export const phaseOption = (flags: string, description: string) =>
+  new Option(flags, description).choices(PHASES);
 
 /** The options that say how a new run goes about its work. */
 export const withModelOptions = (command: Command): Command =>

@@ -1,10 +1,10 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { parse } from 'yaml';
-import { Mistake } from '../errors.ts';
+import { detect } from '../checks/detect.ts';
+import { UsageError } from '../errors.ts';
 import { parseFile } from '../text/validate.ts';
 import { writtenText } from '../text/written.ts';
-import { detect } from './detect.ts';
 import { chooseModels } from './roles.ts';
 import { type Config, ConfigFile, type Environment, type Flags } from './schema.ts';
 
@@ -16,8 +16,11 @@ export const loadConfig = (checkout: string, flags: Flags, env: Environment): Co
   complete(readConfigFile(checkout), checkout, flags, env);
 
 /** For a command that runs no setup and no checks, which a half-edited manifest must not stop. */
-export const loadConfigWithoutCommands = (checkout: string, flags: Flags, env: Environment): Config =>
-  complete({ ...readConfigFile(checkout), setup: '', checks: [] }, checkout, flags, env);
+export const loadConfigWithoutCommands = (
+  checkout: string,
+  flags: Flags,
+  env: Environment,
+): Config => complete({ ...readConfigFile(checkout), setup: '', checks: [] }, checkout, flags, env);
 
 function complete(file: ConfigFile, checkout: string, flags: Flags, env: Environment): Config {
   const { setup, checks } = file;
@@ -50,7 +53,7 @@ export function readConfigFile(checkout: string): ConfigFile {
     return parseFile(CONFIG_PATH, ConfigFile, () => parse(text, { logLevel: 'error' }) ?? {});
   }
   if (existsSync(path.join(checkout, '.harness/config.yml'))) {
-    throw new Mistake(`.harness/config.yml would not be read. Rename it to ${CONFIG_PATH}.`);
+    throw new UsageError(`.harness/config.yml would not be read. Rename it to ${CONFIG_PATH}.`);
   }
   return ConfigFile.parse({});
 }
@@ -58,7 +61,9 @@ export function readConfigFile(checkout: string): ConfigFile {
 function readPrompts(checkout: string): Record<string, string> {
   const dir = path.join(checkout, PROMPTS_PATH);
   const files = existsSync(dir) ? readdirSync(dir).filter((name) => name.endsWith('.md')) : [];
-  return Object.fromEntries(files.map((name) => [name.slice(0, -3), readText(checkout, `${PROMPTS_PATH}/${name}`)]));
+  return Object.fromEntries(
+    files.map((name) => [name.slice(0, -3), readText(checkout, `${PROMPTS_PATH}/${name}`)]),
+  );
 }
 
 /** A no-break space, pasted from a web page, would break YAML's indentation unseen. */

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import { assetPath } from '../assets.ts';
-import { Mistake } from '../errors.ts';
+import { UsageError } from '../errors.ts';
 import { type Config, type Phase, PhaseSettings } from './schema.ts';
 
 const shipped = new Map<string, PhaseSettings>();
@@ -11,7 +11,8 @@ export function phaseSettings(
   phase: Phase | 'lessons',
   config: Pick<Config, 'phases' | 'models'>,
 ): Required<PhaseSettings> {
-  const defaults = shipped.get(phase) ?? PhaseSettings.parse(parse(readAsset(`phases/${phase}.yaml`)));
+  const defaults =
+    shipped.get(phase) ?? PhaseSettings.parse(parse(readAsset(`phases/${phase}.yaml`)));
   shipped.set(phase, defaults);
   const settings = { ...defaults, ...config.phases[phase] };
   return { ...settings, model: settings.model ?? config.models[settings.role] };
@@ -24,9 +25,11 @@ export function promptText(name: string, config: Pick<Config, 'prompts'>): strin
 
 /** Refuses an override that overrides nothing, since its author believes that it does. */
 export function checkPrompts({ prompts }: Pick<Config, 'prompts'>): void {
-  const stray = Object.keys(prompts).find((name) => !existsSync(assetPath('prompts', `${name}.md`)));
+  const stray = Object.keys(prompts).find(
+    (name) => !existsSync(assetPath('prompts', `${name}.md`)),
+  );
   if (stray) {
-    throw new Mistake(
+    throw new UsageError(
       `.harness/prompts/${stray}.md overrides no prompt. Name it after a file in ${assetPath('prompts')}.`,
     );
   }

@@ -1,4 +1,4 @@
-import { Mistake } from '../errors.ts';
+import { UsageError } from '../errors.ts';
 import { SHORTEST_SECRET } from '../text/redact.ts';
 import { parseFile } from '../text/validate.ts';
 import { type ConfigFile, type Environment, Provider } from './schema.ts';
@@ -17,7 +17,12 @@ const BUILT_IN = new Map<string, Provider & { baseUrlEnv: string }>([
   ],
   [
     'openai',
-    { api: 'responses', baseUrl: 'https://api.openai.com/v1', baseUrlEnv: 'OPENAI_BASE_URL', keyEnv: 'OPENAI_API_KEY' },
+    {
+      api: 'responses',
+      baseUrl: 'https://api.openai.com/v1',
+      baseUrlEnv: 'OPENAI_BASE_URL',
+      keyEnv: 'OPENAI_API_KEY',
+    },
   ],
 ]);
 
@@ -27,36 +32,58 @@ export const providerOf = (modelId: string): string => modelId.slice(0, modelId.
 export const modelNameOf = (modelId: string): string => modelId.slice(modelId.indexOf(':') + 1);
 
 /** A provider's settings, with its key if the environment holds one. */
-export function resolveProvider(name: string, config: Configured, env: Environment): Provider & { key?: string } {
+export function resolveProvider(
+  name: string,
+  config: Configured,
+  env: Environment,
+): Provider & { key?: string } {
   const { baseUrlEnv, ...builtIn } = BUILT_IN.get(name) ?? { baseUrlEnv: undefined };
   const configured = config.providers[name];
   if (!baseUrlEnv && !configured) {
     const known = [...new Set([...BUILT_IN.keys(), ...Object.keys(config.providers)])].join(', ');
-    throw new Mistake(`There is no provider "${name}". Use one of ${known}, or add it under providers in the config.`);
+    throw new UsageError(
+      `There is no provider "${name}". Use one of ${known}, or add it under providers in the config.`,
+    );
   }
   const baseUrl = baseUrlEnv && env[baseUrlEnv]?.trim();
   const source = baseUrl && !configured ? baseUrlEnv : `providers.${name}`;
-  const provider = parseFile(source, Provider, () => ({ ...builtIn, ...(baseUrl && { baseUrl }), ...configured }));
+  const provider = parseFile(source, Provider, () => ({
+    ...builtIn,
+    ...(baseUrl && { baseUrl }),
+    ...configured,
+  }));
   return { ...provider, key: (provider.keyEnv && env[provider.keyEnv]?.trim()) || undefined };
 }
 
 /** The variable that a model's key should be in, if it is not there. */
-export function missingKey(modelId: string, config: Configured, env: Environment): string | undefined {
+export function missingKey(
+  modelId: string,
+  config: Configured,
+  env: Environment,
+): string | undefined {
   const { keyEnv, key } = resolveProvider(providerOf(modelId), config, env);
   return key ? undefined : keyEnv;
 }
 
 /** The keys and tokens that no command may see and no file may hold. */
-export function secretsIn(env: Environment, config: Configured & Partial<Pick<ConfigFile, 'mcp'>>): string[] {
+export function secretsIn(
+  env: Environment,
+  config: Configured & Partial<Pick<ConfigFile, 'mcp'>>,
+): string[] {
   const forServers = Object.values(config.mcp ?? {}).flatMap((server) =>
     'url' in server
       ? (server.tokenEnv ?? [])
       : server.env.filter((name) => /KEY|TOKEN|SECRET|PASS|CREDENTIAL|AUTH/i.test(name)),
   );
-  const keyVariables = [...BUILT_IN.values(), ...Object.values(config.providers)].flatMap(({ keyEnv }) => keyEnv ?? []);
-  const values = [...keyVariables, ...forServers, ...TOKEN_VARIABLES].flatMap((name) => env[name]?.trim() || []);
+  const keyVariables = [...BUILT_IN.values(), ...Object.values(config.providers)].flatMap(
+    ({ keyEnv }) => keyEnv ?? [],
+  );
+  const values = [...keyVariables, ...forServers, ...TOKEN_VARIABLES].flatMap(
+    (name) => env[name]?.trim() || [],
+  );
   // A local server's placeholder key is often its own name, and redacting that would spoil the stored config.
   const isName = (value: string) =>
-    value.length >= SHORTEST_SECRET && Object.keys(config.providers).some((provider) => provider.includes(value));
+    value.length >= SHORTEST_SECRET &&
+    Object.keys(config.providers).some((provider) => provider.includes(value));
   return values.filter((value) => !isName(value));
 }

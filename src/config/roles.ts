@@ -1,14 +1,25 @@
-import { Mistake } from '../errors.ts';
+import { UsageError } from '../errors.ts';
 import { phaseSettings } from './phases.ts';
 import { missingKey, providerOf } from './providers.ts';
-import { type Config, type ConfigFile, type Environment, type Flags, PHASES, type Role } from './schema.ts';
+import {
+  type Config,
+  type ConfigFile,
+  type Environment,
+  type Flags,
+  PHASES,
+  type Role,
+} from './schema.ts';
 
 export const DEFAULT_BUILDER = 'anthropic:claude-opus-5-5';
 export const DEFAULT_REVIEWER = 'openai:gpt-6.2-sol';
 const CHEAP = ['anthropic:claude-haiku-5-5', 'openai:gpt-6-luna'];
 
 /** Gives each role a model. Under `sameProvider`, a role whose key is missing borrows a model that has one. */
-export function chooseModels(file: ConfigFile, flags: Flags, env: Environment): Pick<Config, 'models' | 'phases'> {
+export function chooseModels(
+  file: ConfigFile,
+  flags: Flags,
+  env: Environment,
+): Pick<Config, 'models' | 'phases'> {
   const wantedBuilder = flags.builder ?? file.models.builder ?? DEFAULT_BUILDER;
   const wantedReviewer = flags.reviewer ?? file.models.reviewer ?? DEFAULT_REVIEWER;
 
@@ -40,16 +51,20 @@ export const sideOf = (phase: string): Role =>
 
 /** The models configured for one side's phases. */
 export function modelsOn(side: Role, config: Config): string[] {
-  return PHASES.filter((phase) => sideOf(phase) === side).map((phase) => phaseSettings(phase, config).model);
+  return PHASES.filter((phase) => sideOf(phase) === side).map(
+    (phase) => phaseSettings(phase, config).model,
+  );
 }
 
 /** Refuses models that have no key, and a provider that would review its own work. */
 export function checkModels(config: Config, env: Environment): void {
   const builders = modelsOn('builder', config);
   const reviewers = modelsOn('reviewer', config);
-  const shared = builders.map(providerOf).find((provider) => reviewers.map(providerOf).includes(provider));
+  const shared = builders
+    .map(providerOf)
+    .find((provider) => reviewers.map(providerOf).includes(provider));
   if (shared && !config.sameProvider) {
-    throw new Mistake(
+    throw new UsageError(
       `The builder and the reviewer are both on ${shared}. Choose a reviewer from another provider, or pass --same-provider.`,
     );
   }
@@ -58,8 +73,9 @@ export function checkModels(config: Config, env: Environment): void {
   for (const model of [...builders, ...reviewers, ...light, ...fallback]) {
     const variable = missingKey(model, config, env);
     if (!variable) continue;
-    const oneWillDo = !config.sameProvider && [builder, reviewer].some((other) => !missingKey(other, config, env));
+    const oneWillDo =
+      !config.sameProvider && [builder, reviewer].some((other) => !missingKey(other, config, env));
     const otherwise = oneWillDo ? ', or pass --same-provider to use only the key you have' : '';
-    throw new Mistake(`${variable} is not set, and ${model} needs it. Set it${otherwise}.`);
+    throw new UsageError(`${variable} is not set, and ${model} needs it. Set it${otherwise}.`);
   }
 }

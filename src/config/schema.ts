@@ -25,11 +25,15 @@ export const LanguageName = z.enum([
 ]);
 export type LanguageName = z.infer<typeof LanguageName>;
 
-export const ModelId = z.string().regex(/^[\w.-]+:\S+$/, 'write provider:model, such as anthropic:claude-opus-5-5');
+export const ModelId = z
+  .string()
+  .regex(/^[\w.-]+:\S+$/, 'write provider:model, such as anthropic:claude-opus-5-5');
 
 /** A list, for which one item alone may be written without brackets. */
 export const listOf = (item: z.ZodString) =>
-  z.union([z.array(item), item.transform((one) => [one])], { error: 'expected text or a list of texts' });
+  z.union([z.array(item), item.transform((one) => [one])], {
+    error: 'expected text or a list of texts',
+  });
 
 const line = z.string().trim().min(1);
 const count = z.int().positive();
@@ -77,7 +81,10 @@ export const PhaseSettings = z.strictObject({
 });
 export type PhaseSettings = z.infer<typeof PhaseSettings>;
 
-const reach = { phases: z.array(z.enum(PHASES)).default(['investigate', 'spec']), tools: z.array(line).optional() };
+const reach = {
+  phases: z.array(z.enum(PHASES)).default(['investigate', 'spec']),
+  tools: z.array(line).optional(),
+};
 
 /** A server to start, or one to reach over HTTP. `env` and `tokenEnv` name variables, so the config holds no secret. */
 export const McpServer = z.union(
@@ -85,7 +92,10 @@ export const McpServer = z.union(
     z.strictObject({ command: line, env: listOf(line).default([]), ...reach }),
     z.strictObject({ url: z.url({ protocol: /^https?$/ }), tokenEnv: line.optional(), ...reach }),
   ],
-  { error: 'give either a command (with env) or a url (with tokenEnv), and optionally phases and tools' },
+  {
+    error:
+      'give either a command (with env) or a url (with tokenEnv), and optionally phases and tools',
+  },
 );
 export type McpServer = z.infer<typeof McpServer>;
 
@@ -113,7 +123,9 @@ export const ConfigFile = z.strictObject({
   expose: listOf(line).default([]),
   passEnv: listOf(line).default([]),
   review: z.strictObject({ eachTask: z.boolean().default(false) }).prefault({}),
-  github: z.strictObject({ label: line.default('harness'), bots: listOf(line).default([]) }).prefault({}),
+  github: z
+    .strictObject({ label: line.default('harness'), bots: listOf(line).default([]) })
+    .prefault({}),
   ignore: listOf(line).default([]),
   knowledge: listOf(line).default([]),
   lessons: z.boolean().default(true),
@@ -126,7 +138,12 @@ export type ConfigFile = z.infer<typeof ConfigFile>;
 
 /** The config that a run stores: the file, with flags, detection and defaults applied. */
 export const Config = ConfigFile.extend({
-  models: z.strictObject({ builder: ModelId, reviewer: ModelId, light: ModelId, fallback: z.array(ModelId) }),
+  models: z.strictObject({
+    builder: ModelId,
+    reviewer: ModelId,
+    light: ModelId,
+    fallback: z.array(ModelId),
+  }),
   setup: z.string(),
   checks: z.array(z.string()),
   network: z.boolean(),

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
-import { Mistake, messageOf } from '../errors.ts';
-import { gitEnvironment, neutralGitEnvironment } from '../workspace/environment.ts';
-import { gitAt } from '../workspace/git.ts';
-import { removeAll } from '../workspace/remove.ts';
-import { openRepository, type Repository } from '../workspace/repository.ts';
+import { messageOf, UsageError } from '../errors.ts';
+import { removeAll } from '../files.ts';
+import { gitAt } from '../git/git.ts';
+import { openRepository, type Repository } from '../git/repository.ts';
+import { gitEnvironment, neutralGitEnvironment } from '../process/environment.ts';
 import type { Instance } from './instances.ts';
 
 /** The user's clone of `owner/name`, bare or not, under any of the usual names. */
@@ -18,23 +18,42 @@ export const findClone = (repos: string, repo: string): string | undefined =>
 export function requireClone(repos: string, repo: string): string {
   const clone = findClone(repos, repo);
   if (clone) return clone;
-  throw new Mistake(`There is no clone of ${repo} in ${repos}. Clone it there as ${namesFor(repo).join(' or ')}.`);
+  throw new UsageError(
+    `There is no clone of ${repo} in ${repos}. Clone it there as ${namesFor(repo).join(' or ')}.`,
+  );
 }
 
-const namesFor = (repo: string): string[] => [...new Set([repo, repo.replace('/', '__'), path.basename(repo)])];
+const namesFor = (repo: string): string[] => [
+  ...new Set([repo, repo.replace('/', '__'), path.basename(repo)]),
+];
 
 /**
  * Makes a repository that holds the base commit, its ancestors and their tags, and no other object. A worktree or a
  * local clone would share the user's objects, the fix among them.
  */
-export async function isolate(clone: string, { base }: Instance, dir: string, env: Environment): Promise<Repository> {
+export async function isolate(
+  clone: string,
+  { base }: Instance,
+  dir: string,
+  env: Environment,
+): Promise<Repository> {
   await removeAll(dir);
   fs.mkdirSync(dir, { recursive: true });
   const git = gitAt(dir, neutralGitEnvironment(env));
   const format = base.length === 64 ? 'sha256' : 'sha1';
-  await git.text(['init', '--quiet', '--template=', '--initial-branch=main', `--object-format=${format}`]);
+  await git.text([
+    'init',
+    '--quiet',
+    '--template=',
+    '--initial-branch=main',
+    `--object-format=${format}`,
+  ]);
   // The user's settings may trust a clone that another account owns. A partial clone must not fill itself.
-  const fetching = gitAt(dir, { ...gitEnvironment(env), GIT_NO_LAZY_FETCH: '1' }, { 'protocol.version': '2' });
+  const fetching = gitAt(
+    dir,
+    { ...gitEnvironment(env), GIT_NO_LAZY_FETCH: '1' },
+    { 'protocol.version': '2' },
+  );
   const quietly = ['--quiet', '--no-write-fetch-head', '--no-auto-gc', '--no-recurse-submodules'];
   try {
     await fetching.text([
@@ -46,7 +65,9 @@ export async function isolate(clone: string, { base }: Instance, dir: string, en
       `${base}:refs/heads/main`,
     ]);
   } catch (error) {
-    throw new Mistake(`${base} cannot be read from ${clone}. Fetch it there first. (${messageOf(error)})`);
+    throw new UsageError(
+      `${base} cannot be read from ${clone}. Fetch it there first. (${messageOf(error)})`,
+    );
   }
   await git.text(['read-tree', '--reset', '-u', base]);
   return openIsolated(dir, env);

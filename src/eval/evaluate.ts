@@ -4,19 +4,19 @@ import pLimit from 'p-limit';
 import { readConfigFile } from '../config/load.ts';
 import { secretsIn } from '../config/providers.ts';
 import type { ConfigFile } from '../config/schema.ts';
-import { Mistake, messageOf } from '../errors.ts';
-import { Traffic } from '../models/traffic.ts';
+import { messageOf, UsageError } from '../errors.ts';
+import { RateLimiter } from '../models/rate-limiter.ts';
 import { createHost, type Host } from '../pipeline/host.ts';
 import { lock } from '../record/lock.ts';
-import { publish } from '../report/publish.ts';
+import { writeRunReports } from '../report/write.ts';
+import type { Sandbox } from '../sandbox/sandbox.ts';
 import { redactor } from '../text/redact.ts';
-import type { Sandbox } from '../workspace/sandbox/sandbox.ts';
 import { findClone, requireClone } from './clones.ts';
 import type { Instance } from './instances.ts';
 import { judge } from './judge.ts';
-import { isFinal, isSolved, Ledger, type Result } from './ledger.ts';
+import { type InstanceResult, isFinal, isSolved, ResultStore } from './result-store.ts';
 import { checkConfig, type Method, previewConfig } from './settings.ts';
-import { type SolveSetting, solve } from './solve.ts';
+import { type SolveOptions, solve } from './solve.ts';
 
 /** Paths are absolute. */
 export interface Evaluation extends Method, Pick<Host, 'signal' | 'listen'> {
@@ -27,7 +27,7 @@ export interface Evaluation extends Method, Pick<Host, 'signal' | 'listen'> {
   sharedConfig?: ConfigFile;
   judge?: string;
   concurrency: number;
-  onResult(result: Result): void;
+  onResult(result: InstanceResult): void;
 }
 
 /**
@@ -37,30 +37,32 @@ export interface Evaluation extends Method, Pick<Host, 'signal' | 'listen'> {
 export async function evaluate(
   instances: Instance[],
   evaluation: Evaluation,
-): Promise<{ results: Result[]; predictions: string }> {
+): Promise<{ results: InstanceResult[]; predictions: string }> {
   const { repos, out, sharedConfig, singleContext, flags, signal } = evaluation;
   if (!fs.existsSync(`${repos}/`))
-    throw new Mistake(`There is no folder ${repos}. Name the one with your clones in --repos.`);
+    throw new UsageError(`There is no folder ${repos}. Name the one with your clones in --repos.`);
   const models = sharedConfig ? previewConfig(sharedConfig, evaluation).models : flags;
   const release = claim(out);
   try {
     const system = singleContext ? 'harness-single-context' : 'harness';
-    const ledger = new Ledger(out, system, {
+    const store = new ResultStore(out, system, {
       builder: models.builder,
       reviewer: singleContext ? undefined : models.reviewer,
     });
-    const pending = new Set(instances.filter((instance) => !ledger.hasFinished(instance)));
-    for (const repo of new Set([...pending].map(({ repo }) => repo))) checkConfigOf(repo, evaluation);
+    const pending = new Set(instances.filter((instance) => !store.hasFinished(instance)));
+    for (const repo of new Set([...pending].map(({ repo }) => repo)))
+      checkConfigOf(repo, evaluation);
 
-    const traffic = new Traffic();
-    const setting = { ...evaluation, ledger, hostFor: hosts(evaluation, traffic) };
+    const rateLimiter = new RateLimiter();
+    const options = { ...evaluation, store, hostFor: hosts(evaluation, rateLimiter) };
     const results = await pLimit(evaluation.concurrency).map(instances, async (instance) => {
-      if (signal.aborted || (pending.has(instance) && traffic.exhaustion())) return ledger.find(instance) ?? [];
-      const result = await settle(instance, setting);
+      if (signal.aborted || (pending.has(instance) && rateLimiter.exhaustion()))
+        return store.find(instance) ?? [];
+      const result = await settle(instance, options);
       if (!signal.aborted) evaluation.onResult(result);
       return result;
     });
-    return { results: results.flat(), predictions: ledger.predictions };
+    return { results: results.flat(), predictions: store.predictions };
   } finally {
     release();
   }
@@ -71,7 +73,9 @@ function claim(out: string): () => void {
     fs.mkdirSync(out, { recursive: true });
     fs.accessSync(out, fs.constants.W_OK);
   } catch (error) {
-    throw new Mistake(`Results cannot be written to ${out}. Name another folder with --out. (${messageOf(error)})`);
+    throw new UsageError(
+      `Results cannot be written to ${out}. Name another folder with --out. (${messageOf(error)})`,
+    );
   }
   return lock(out);
 }
@@ -81,41 +85,67 @@ function checkConfigOf(repo: string, evaluation: Evaluation): void {
   const clone = findClone(evaluation.repos, repo);
   if (!clone) return;
   try {
-    checkConfig(previewConfig(evaluation.sharedConfig ?? readConfigFile(clone), evaluation), evaluation);
+    checkConfig(
+      previewConfig(evaluation.sharedConfig ?? readConfigFile(clone), evaluation),
+      evaluation,
+    );
   } catch (error) {
-    throw error instanceof Mistake ? new Mistake(`For ${repo}: ${error.message}`) : error;
+    throw error instanceof UsageError ? new UsageError(`For ${repo}: ${error.message}`) : error;
   }
 }
 
 /** Whatever goes wrong here is this instance's result, and no concern of the others. */
-async function settle(instance: Instance, setting: Evaluation & SolveSetting): Promise<Result> {
-  const { ledger, repos, env, judge: command } = setting;
-  const earlier = ledger.find(instance);
+async function settle(
+  instance: Instance,
+  options: Evaluation & SolveOptions,
+): Promise<InstanceResult> {
+  const { store, repos, env, judge: command } = options;
+  const earlier = store.find(instance);
   try {
     const result =
-      earlier && isFinal(earlier) ? earlier : await solve(instance, requireClone(repos, instance.repo), setting);
+      earlier && isFinal(earlier)
+        ? earlier
+        : await solve(instance, requireClone(repos, instance.repo), options);
     if (!command || !isFinal(result) || isSolved(result, command) !== undefined) return result;
     const clone = requireClone(repos, instance.repo);
-    const config = setting.sharedConfig ?? readConfigFile(clone);
-    return ledger.save({ ...result, judgement: await judge(instance, result, { ...setting, command, clone, config }) });
+    const config = options.sharedConfig ?? readConfigFile(clone);
+    return store.save({
+      ...result,
+      judgement: await judge(instance, result, { ...options, command, clone, config }),
+    });
   } catch (error) {
-    const reason = redactor(secretsIn(env, setting.sharedConfig ?? { providers: {} }))(messageOf(error));
-    const last = ledger.find(instance) ?? { id: instance.id, status: 'error', patch: '', spend: [] };
+    const reason = redactor(secretsIn(env, options.sharedConfig ?? { providers: {} }))(
+      messageOf(error),
+    );
+    const last = store.find(instance) ?? { id: instance.id, status: 'error', patch: '', spend: [] };
     if (isFinal(last)) return command ? { ...last, judgement: { command, problem: reason } } : last;
-    return ledger.save({ ...last, status: 'error', reason });
+    return store.save({ ...last, status: 'error', reason });
   }
 }
 
-/** A host for each instance's repository. They share the limits on traffic, and none of what they learn. */
-function hosts({ env, signal, listen, source, repos, out }: Evaluation, traffic: Traffic): SolveSetting['hostFor'] {
+/** A host for each instance's repository. They share the limits on rateLimiter, and none of what they learn. */
+function hosts(
+  { env, signal, listen, source, repos, out }: Evaluation,
+  rateLimiter: RateLimiter,
+): SolveOptions['hostFor'] {
   const commandSlots = pLimit(os.availableParallelism());
   return (repository, clone) => {
-    const host = createHost({ repository, env, signal, listen, publish, traffic });
+    const host = createHost({
+      repository,
+      env,
+      signal,
+      listen,
+      writeReports: writeRunReports,
+      rateLimiter,
+    });
     const sandbox: Host['sandbox'] = async (mode) => {
       const choice = await host.sandbox(mode);
       // A clone may be a link that leads out of `repos`.
       if (choice.sandbox) return { sandbox: hiding([source, repos, clone, out], choice.sandbox) };
-      return { warning: 'Without a sandbox, a model that looks can find the answers on your disk or online.' };
+      return {
+        warning:
+          'Without a sandbox, a model that looks can find the answers on your disk or online.',
+      };
     };
     return { ...host, commandSlots, sandbox };
   };
@@ -123,5 +153,6 @@ function hosts({ env, signal, listen, source, repos, out }: Evaluation, traffic:
 
 const hiding = (paths: string[], sandbox: Sandbox): Sandbox => ({
   name: sandbox.name,
-  open: (policy, place, lasting) => sandbox.open({ ...policy, hidden: [...policy.hidden, ...paths] }, place, lasting),
+  open: (policy, place, lasting) =>
+    sandbox.open({ ...policy, hidden: [...policy.hidden, ...paths] }, place, lasting),
 });

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import * as z from 'zod';
-import { Mistake, messageOf } from '../errors.ts';
+import { messageOf, UsageError } from '../errors.ts';
 import { oneLine } from '../text/clip.ts';
 import { isRecord, jsonIn, validate } from '../text/validate.ts';
 import type { Ticket } from '../ticket/ticket.ts';
@@ -32,11 +32,12 @@ export function readInstances(file: string): { instances: Instance[]; problems: 
     if (line === '') continue;
     const found = instanceOn(line);
     if (typeof found === 'string') problems.push(`Line ${at + 1}: ${found}`);
-    else if (instances.has(found.id)) problems.push(`Line ${at + 1}: an earlier line is also ${found.id}`);
+    else if (instances.has(found.id))
+      problems.push(`Line ${at + 1}: an earlier line is also ${found.id}`);
     else instances.set(found.id, found);
   }
   if (instances.size > 0) return { instances: [...instances.values()], problems };
-  throw new Mistake(
+  throw new UsageError(
     `${file} holds no instance. Give one JSON object a line, with ${Fields.keyof().options.join(', ')}. ${problems[0] ?? ''}`.trim(),
   );
 }
@@ -48,7 +49,7 @@ function linesOf(file: string): string[] {
       .split('\n')
       .map((line) => line.trim());
   } catch (error) {
-    throw new Mistake(`The instances cannot be read. Check the path. (${messageOf(error)})`);
+    throw new UsageError(`The instances cannot be read. Check the path. (${messageOf(error)})`);
   }
 }
 

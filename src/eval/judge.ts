@@ -1,33 +1,37 @@
 import { secretsIn } from '../config/providers.ts';
 import type { ConfigFile, Environment } from '../config/schema.ts';
 import { messageOf } from '../errors.ts';
+import { removeAll } from '../files.ts';
+import { commandEnvironment } from '../process/environment.ts';
+import { directShell } from '../process/shell.ts';
 import { RunFolder } from '../record/folder.ts';
-import { ending } from '../workspace/commands.ts';
-import { commandEnvironment } from '../workspace/environment.ts';
-import { removeAll } from '../workspace/remove.ts';
-import { directShell } from '../workspace/shell.ts';
+import { describeExit } from '../workspace/commands.ts';
 import { isolate } from './clones.ts';
 import type { Instance } from './instances.ts';
-import type { Judgement, Ledger, Result } from './ledger.ts';
+import type { InstanceResult, JudgeVerdict, ResultStore } from './result-store.ts';
 
 /** From this status up, a command could not start or was killed, which says nothing about the patch. */
 const NO_VERDICT_FROM = 126;
 const MAX_OUTPUT_BYTES = 2_000_000;
 
-export interface JudgeSetting {
+export interface JudgeOptions {
   command: string;
   clone: string;
   config: ConfigFile;
-  ledger: Ledger;
+  store: ResultStore;
   env: Environment;
   signal: AbortSignal;
 }
 
 /** Runs the user's command in a fresh checkout of the base, with the prediction applied as a scorer would apply it. */
-export async function judge(instance: Instance, result: Result, setting: JudgeSetting): Promise<Judgement> {
-  const { command, clone, config, ledger, env, signal } = setting;
+export async function judge(
+  instance: Instance,
+  result: InstanceResult,
+  options: JudgeOptions,
+): Promise<JudgeVerdict> {
+  const { command, clone, config, store, env, signal } = options;
   if (result.patch === '') return { command, solved: false };
-  const folder = new RunFolder(ledger.pathOf(instance.id, 'judging'));
+  const folder = new RunFolder(store.pathOf(instance.id, 'judging'));
   const cwd = folder.path('checkout');
   const given = (name: string, text: string) => {
     folder.writeText(name, text);
@@ -40,16 +44,16 @@ export async function judge(instance: Instance, result: Result, setting: JudgeSe
       ...commandEnvironment(env, secretsIn(env, config), config.passEnv),
       HARNESS_INSTANCE_ID: instance.id,
       HARNESS_INSTANCE: given('instance.jsonl', `${instance.line}\n`),
-      HARNESS_PREDICTION: given('prediction.jsonl', ledger.predictionOf(result)),
+      HARNESS_PREDICTION: given('prediction.jsonl', store.predictionOf(result)),
     };
     const shell = directShell({ cwd, env: variables, signal });
     const bounds = { timeoutMs: config.limits.minutes * 60_000, maxBytes: MAX_OUTPUT_BYTES };
     const finished = await shell.run(command, bounds).finally(shell.close);
-    new RunFolder(ledger.pathOf(instance.id)).writeText('judge.log', finished.output);
+    new RunFolder(store.pathOf(instance.id)).writeText('judge.log', finished.output);
     const hasVerdict = !finished.timedOut && finished.exitCode < NO_VERDICT_FROM;
     return hasVerdict
       ? { command, solved: finished.exitCode === 0 }
-      : { command, problem: `the judge ${ending(finished)}` };
+      : { command, problem: `the judge ${describeExit(finished)}` };
   } catch (error) {
     return { command, problem: messageOf(error) };
   } finally {

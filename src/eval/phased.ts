@@ -1,4 +1,4 @@
-import { resumeRun } from '../pipeline/resume.ts';
+import { resumeRun } from '../pipeline/resume/resume.ts';
 import { startRun } from '../pipeline/start.ts';
 import { headOf } from '../record/run-record.ts';
 import { runFolders } from '../record/runs.ts';

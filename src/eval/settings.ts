@@ -7,7 +7,7 @@ import { phaseSettings } from '../config/phases.ts';
 import { missingKey } from '../config/providers.ts';
 import { checkModels } from '../config/roles.ts';
 import { type Config, ConfigFile, type Environment, type Flags } from '../config/schema.ts';
-import { Mistake } from '../errors.ts';
+import { UsageError } from '../errors.ts';
 import { checkPhases } from '../pipeline/start.ts';
 import { writeAtomically } from '../record/atomic.ts';
 import { parseFile } from '../text/validate.ts';
@@ -20,7 +20,11 @@ export interface Method {
 }
 
 export const readSharedConfig = (file: string): ConfigFile =>
-  parseFile(file, ConfigFile, () => parse(writtenText(fs.readFileSync(file), file), { logLevel: 'error' }) ?? {});
+  parseFile(
+    file,
+    ConfigFile,
+    () => parse(writtenText(fs.readFileSync(file), file), { logLevel: 'error' }) ?? {},
+  );
 
 /**
  * Makes `file` the config of a folder. Lessons are off, so that each instance stands alone, and so by default is the
@@ -48,5 +52,6 @@ export function checkConfig(config: Config, { env, singleContext }: Method): voi
   if (!singleContext) checkModels(config, env);
   const { model } = phaseSettings('implement', config);
   const variable = missingKey(model, config, env);
-  if (variable) throw new Mistake(`Set ${variable} for ${model}, or choose another model with --builder.`);
+  if (variable)
+    throw new UsageError(`Set ${variable} for ${model}, or choose another model with --builder.`);
 }

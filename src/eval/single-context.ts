@@ -3,16 +3,16 @@ import * as z from 'zod';
 import { promptText } from '../config/phases.ts';
 import { type Config, PHASES } from '../config/schema.ts';
 import { messageOf } from '../errors.ts';
-import { consult } from '../pipeline/consult.ts';
-import { Run } from '../pipeline/run.ts';
-import { startServers } from '../pipeline/servers.ts';
+import { Run } from '../pipeline/run/run.ts';
+import { runPhase } from '../pipeline/run-phase.ts';
 import { TaskHandoff } from '../record/handoffs.ts';
 import { START } from '../record/progress.ts';
 import { FORMAT, type RunRecord } from '../record/run-record.ts';
 import { ensureRunsDir, nameRun } from '../record/runs.ts';
 import { Question } from '../tools/ask.ts';
+import { startMcpServers } from '../tools/mcp/servers.ts';
 import { Workspace } from '../workspace/workspace.ts';
-import type { Answer, Problem, Solver } from './solver.ts';
+import type { Problem, Solution, Solver } from './solver.ts';
 
 const Summary = z.object({ summary: TaskHandoff.shape.summary });
 
@@ -27,7 +27,11 @@ export const singleContext: Solver = async (host, problem) => {
   run.emit({ type: 'opened', id, title, branch, spend, resumed: false });
   if (warning) run.emit({ type: 'warning', message: warning });
   try {
-    run.servers = await startServers(run.config, { cwd: host.repository.root, env: host.env, signal: run.signal });
+    run.servers = await startMcpServers(run.config, {
+      cwd: host.repository.root,
+      env: host.env,
+      signal: run.signal,
+    });
     const workspace = await run.createWorkspace(id);
     const verdict = await loop(run, workspace);
     run.emit({ type: 'closed', ...verdict });
@@ -38,11 +42,17 @@ export const singleContext: Solver = async (host, problem) => {
   }
 };
 
-async function loop(run: Run, workspace: Workspace): Promise<Pick<Answer, 'status' | 'reason'>> {
+async function loop(run: Run, workspace: Workspace): Promise<Pick<Solution, 'status' | 'reason'>> {
   run.emit({ type: 'step', step: 'implement' });
   const handoff = { name: 'task', schema: Summary, judge: async () => ({ accepted: true }) };
   try {
-    const ending = await consult({ phase: 'implement', run, workspace, progress: START.progress, handoff });
+    const ending = await runPhase({
+      phase: 'implement',
+      run,
+      workspace,
+      progress: START.progress,
+      handoff,
+    });
     return 'accepted' in ending ? { status: 'done' } : { status: 'failed', reason: ending.gaveUp };
   } catch (error) {
     const reason = run.redact(messageOf(run.signal.reason ?? error));
@@ -52,7 +62,14 @@ async function loop(run: Run, workspace: Workspace): Promise<Pick<Answer, 'statu
 
 function recordFor({ ticket: { title }, base, config, flags }: Problem): RunRecord {
   const now = new Date().toISOString();
-  const blank = { answers: [], spend: [], vitals: {}, machine: START, createdAt: now, updatedAt: now };
+  const blank = {
+    answers: [],
+    spend: [],
+    vitals: {},
+    machine: START,
+    createdAt: now,
+    updatedAt: now,
+  };
   return {
     format: FORMAT,
     ...nameRun(title),

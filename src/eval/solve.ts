@@ -3,43 +3,47 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { readConfigFile } from '../config/load.ts';
 import type { ConfigFile, Limits } from '../config/schema.ts';
+import { removeAll } from '../files.ts';
+import type { Repository } from '../git/repository.ts';
 import type { Host } from '../pipeline/host.ts';
 import { writeAtomically } from '../record/atomic.ts';
 import { dollarsOf, unpricedTokensOf } from '../record/spend.ts';
 import { copyInto } from '../workspace/copy.ts';
-import { removeAll } from '../workspace/remove.ts';
-import type { Repository } from '../workspace/repository.ts';
 import { Workspace } from '../workspace/workspace.ts';
 import { isolate, openIsolated } from './clones.ts';
 import type { Instance } from './instances.ts';
-import { isFinal, type Ledger, type Result } from './ledger.ts';
 import { phased } from './phased.ts';
+import { type InstanceResult, isFinal, type ResultStore } from './result-store.ts';
 import { configure, type Method } from './settings.ts';
 import { singleContext } from './single-context.ts';
-import type { Answer } from './solver.ts';
+import type { Solution } from './solver.ts';
 
-export interface SolveSetting extends Method {
-  ledger: Ledger;
+export interface SolveOptions extends Method {
+  store: ResultStore;
   /** In place of each clone's own. */
   sharedConfig?: ConfigFile;
   hostFor(repository: Repository, clone: string): Host;
 }
 
 /** Works on an instance in a repository of its own, which is kept for as long as there is something to go on with. */
-export async function solve(instance: Instance, clone: string, setting: SolveSetting): Promise<Result> {
+export async function solve(
+  instance: Instance,
+  clone: string,
+  options: SolveOptions,
+): Promise<InstanceResult> {
   const { id, ticket, base } = instance;
-  const { ledger, env, flags } = setting;
-  const file = setting.sharedConfig ?? readConfigFile(clone);
-  const dir = ledger.pathOf(id, 'repository', path.basename(instance.repo));
+  const { store, env, flags } = options;
+  const file = options.sharedConfig ?? readConfigFile(clone);
+  const dir = store.pathOf(id, 'repository', path.basename(instance.repo));
   const hasBegun = fs.existsSync(path.join(dir, '.harness/runs'));
   const repository = await (hasBegun ? openIsolated(dir, env) : isolate(clone, instance, dir, env));
   await copyInto(dir, clone, file.copy);
-  const config = configure(dir, file, setting);
+  const config = configure(dir, file, options);
 
   const began = Date.now();
-  const solver = setting.singleContext ? singleContext : phased;
-  const answer = await solver(setting.hostFor(repository, clone), { ticket, base, config, flags });
-  const result = ledger.save({
+  const solver = options.singleContext ? singleContext : phased;
+  const answer = await solver(options.hostFor(repository, clone), { ticket, base, config, flags });
+  const result = store.save({
     id,
     status: statusOf(answer, config.limits, Date.now() - began),
     reason: answer.reason,
@@ -48,22 +52,32 @@ export async function solve(instance: Instance, clone: string, setting: SolveSet
   });
   if (!isFinal(result)) return result;
   await Workspace.remove(repository, answer.id);
-  await removeAll(ledger.pathOf(id, 'run'));
-  fs.renameSync(answer.dir, ledger.pathOf(id, 'run'));
+  await removeAll(store.pathOf(id, 'run'));
+  fs.renameSync(answer.dir, store.pathOf(id, 'run'));
   await removeAll(path.dirname(dir));
   return result;
 }
 
 /** Nobody answers a question, and the limits are part of what is measured, so neither earns another go. */
-function statusOf({ status, spend }: Answer, limits: Limits, ms: number): Result['status'] {
+function statusOf(
+  { status, spend }: Solution,
+  limits: Limits,
+  ms: number,
+): InstanceResult['status'] {
   if (status === 'done') return 'done';
   const hasRunOut =
-    dollarsOf(spend) >= limits.usd || unpricedTokensOf(spend) >= limits.tokens || ms >= limits.minutes * 60_000;
+    dollarsOf(spend) >= limits.usd ||
+    unpricedTokensOf(spend) >= limits.tokens ||
+    ms >= limits.minutes * 60_000;
   return status === 'stopped' && !hasRunOut ? 'stopped' : 'failed';
 }
 
 /** JSON cannot carry bytes that are not UTF-8, so a patch that holds any is written in git's binary form. */
-async function patchBetween({ git, commonDir }: Repository, from: string, to: string): Promise<string> {
+async function patchBetween(
+  { git, commonDir }: Repository,
+  from: string,
+  to: string,
+): Promise<string> {
   const diff = ['-c', 'core.quotePath=true', 'diff-tree', '-r', '--patch', '--binary', from, to];
   const patch = await git.bytes(diff);
   if (isUtf8(patch)) return patch.toString();

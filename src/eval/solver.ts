@@ -11,7 +11,7 @@ export interface Problem {
   flags: Flags;
 }
 
-export interface Answer extends Pick<RunRecord, 'id' | 'status' | 'reason' | 'spend'> {
+export interface Solution extends Pick<RunRecord, 'id' | 'status' | 'reason' | 'spend'> {
   /** The commit or tree that holds the work. */
   treeish: string;
   /** The folder with its events and transcripts. */
@@ -19,4 +19,4 @@ export interface Answer extends Pick<RunRecord, 'id' | 'status' | 'reason' | 'sp
 }
 
 /** A way of working on a problem. Called again in the same repository, it goes on with the same budget. */
-export type Solver = (host: Host, problem: Problem) => Promise<Answer>;
+export type Solver = (host: Host, problem: Problem) => Promise<Solution>;

@@ -2,11 +2,11 @@ import { dollarsOf, tokensOf, unpricedTokensOf } from '../record/spend.ts';
 import { cost, tokens } from '../report/figures.ts';
 import { columns } from '../report/screen.ts';
 import { oneLine } from '../text/clip.ts';
-import { isFinal, isSolved, type Result } from './ledger.ts';
+import { type InstanceResult, isFinal, isSolved } from './result-store.ts';
 
 /** The counts of `total` instances. Only verdicts of this `judge` command count. */
-export function tally(total: number, results: Result[], judge?: string) {
-  const count = (isOne: (result: Result) => boolean) => results.filter(isOne).length;
+export function tally(total: number, results: InstanceResult[], judge?: string) {
+  const count = (isOne: (result: InstanceResult) => boolean) => results.filter(isOne).length;
   const spend = results.flatMap((result) => result.spend);
   return {
     instances: total,
@@ -24,7 +24,7 @@ export function tally(total: number, results: Result[], judge?: string) {
   };
 }
 
-export function tallyText(total: number, results: Result[], judge?: string): string {
+export function tallyText(total: number, results: InstanceResult[], judge?: string): string {
   const counts = tally(total, results, judge);
   const rows = Object.entries({
     Instances: counts.instances,
@@ -37,10 +37,12 @@ export function tallyText(total: number, results: Result[], judge?: string): str
     Tokens: tokens(counts.tokens),
     Cost: cost(results.flatMap(({ spend }) => spend)),
   });
-  return columns(rows.flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]))).join('\n');
+  return columns(
+    rows.flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]])),
+  ).join('\n');
 }
 
-export function resultLine(result: Result, judge?: string): string {
+export function resultLine(result: InstanceResult, judge?: string): string {
   const solved = isSolved(result, judge);
   const verdict = solved === undefined ? '' : solved ? ', solved' : ', not solved';
   const detail = (judge && result.judgement?.problem) || result.reason;

@@ -5,7 +5,10 @@ export const checks: Gate = {
   async judge({ task, config, change, runner }) {
     // An unchanged fix task is an answer to a finding. Verify runs everything again.
     if (change.files.length === 0) return undefined;
-    const failure = await runner.firstFailure([...(task.check ? [task.check] : []), ...config.checks], change.tree);
-    return failure?.account;
+    const failure = await runner.firstFailure(
+      [...(task.check ? [task.check] : []), ...config.checks],
+      change.tree,
+    );
+    return failure?.explanation;
   },
 };

@@ -1,11 +1,11 @@
+import { without } from '../checks/old-failures.ts';
+import type { CheckRun } from '../checks/runner.ts';
+import { editTree, filesIn, type TreeEdit } from '../git/trees.ts';
 import type { FailedTest } from '../record/evidence.ts';
 import { bullets } from '../text/clip.ts';
 import { matcher, tidyPath } from '../text/globs.ts';
-import { editTree, filesIn, type TreeEdit } from '../workspace/trees.ts';
 import type { Candidate, Gate } from './gate.ts';
-import { without } from './old-failures.ts';
-import { oldDefinitions } from './put-back.ts';
-import type { Checked } from './runner.ts';
+import { oldDefinitions } from './tests-kept/put-back.ts';
 
 const ADVICE =
   'Write a test that fails on the old code for the reason in the task, in a test file that the check runs.';
@@ -17,7 +17,11 @@ export const failsFirst: Gate = {
     if (task.kind !== 'behaviour' || !task.check) return undefined;
     const command = task.check;
     const applied = await testsOf(candidate, command);
-    const before = await runner.run(command, await editTree(workspace.repository, parent, applied), 'the old code');
+    const before = await runner.run(
+      command,
+      await editTree(workspace.repository, parent, applied),
+      'the old code',
+    );
     if (before.verdict === 'passed') {
       const files = bullets(applied.map(({ path }) => path)) || 'none';
       return `\`${command}\` also passes on the old code with only your test files added, so it proves nothing. ${ADVICE} Taken as test files:\n${files}`;
@@ -43,25 +47,36 @@ export const failsFirst: Gate = {
 };
 
 /** One file that pytest cannot import ends its whole run. That leaves no full list of failures, but it names the file. */
-const redIn = ({ verdict, steadyFailures, output }: Checked): FailedTest[] =>
+const redIn = ({ verdict, steadyFailures, output }: CheckRun): FailedTest[] =>
   verdict === 'failed' && steadyFailures.length === 0
-    ? [...output.matchAll(/^ERROR (.+?\.py)(?= - |$)/gm)].map(([, file = '']) => ({ file, name: file }))
+    ? [...output.matchAll(/^ERROR (.+?\.py)(?= - |$)/gm)].map(([, file = '']) => ({
+        file,
+        name: file,
+      }))
     : steadyFailures;
 
 /** What the task did to test files, and any new file that the command names. */
-async function testsOf({ change, config, workspace, parent }: Candidate, command: string): Promise<TreeEdit[]> {
+async function testsOf(
+  { change, config, workspace, parent }: Candidate,
+  command: string,
+): Promise<TreeEdit[]> {
   const isTest = matcher(config.tests);
   const tests = change.files.map(({ path }) => path).filter(isTest);
-  const added = change.files.filter(({ path, before }) => !before && !isTest(path)).map(({ path }) => path);
+  const added = change.files
+    .filter(({ path, before }) => !before && !isTest(path))
+    .map(({ path }) => path);
   const words = wordsIn(command);
   // After a `cd`, a command names a file by the end of its path.
   const named = added.filter((file) =>
     words.some((word) => file === word || (/\bcd\s/.test(command) && file.endsWith(`/${word}`))),
   );
   // A glob that has anything else to match is no name: it would bring a new module along with the files to lint.
-  for (const matches of words.filter((word) => /^[^*]+\*/.test(word)).map((word) => matcher([word]))) {
+  for (const matches of words
+    .filter((word) => /^[^*]+\*/.test(word))
+    .map((word) => matcher([word]))) {
     if (!added.some(matches) || tests.some(matches)) continue;
-    if (!(await filesIn(workspace.repository, parent)).some(matches)) named.push(...added.filter(matches));
+    if (!(await filesIn(workspace.repository, parent)).some(matches))
+      named.push(...added.filter(matches));
   }
   return change.files
     .filter(({ path }) => isTest(path) || named.includes(path))

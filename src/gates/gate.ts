@@ -1,10 +1,10 @@
+import type { CheckRunner } from '../checks/runner.ts';
 import type { Config } from '../config/schema.ts';
+import type { Change, FileChange } from '../git/change.ts';
 import type { Proof } from '../record/evidence.ts';
 import type { Exception, Spec, Task } from '../record/handoffs.ts';
 import { tidyPath } from '../text/globs.ts';
-import type { Change, FileChange } from '../workspace/change.ts';
 import type { Workspace } from '../workspace/workspace.ts';
-import type { CheckRunner } from './runner.ts';
 
 /** A change that a builder has submitted, with all that it is judged against. */
 export interface Candidate {

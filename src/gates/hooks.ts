@@ -1,15 +1,21 @@
+import { excerpt } from '../checks/excerpt.ts';
+import { changeBetween } from '../git/change.ts';
+import { editTree } from '../git/trees.ts';
 import { bullets } from '../text/clip.ts';
 import { matcher } from '../text/globs.ts';
-import { changeBetween } from '../workspace/change.ts';
-import { ending } from '../workspace/commands.ts';
+import { describeExit } from '../workspace/commands.ts';
 import { runCommitHooks } from '../workspace/hooks.ts';
-import { editTree } from '../workspace/trees.ts';
-import { excerpt } from './excerpt.ts';
 import { type Candidate, type Gate, unexcepted } from './gate.ts';
-import { undone } from './put-back.ts';
+import { undone } from './tests-kept/put-back.ts';
 
 const HOOK_SETTINGS = [
-  ...['.husky', '.pre-commit-config.yaml', '{.,}lefthook*', '**/.lintstagedrc*', '**/lint-staged.config.*'],
+  ...[
+    '.husky',
+    '.pre-commit-config.yaml',
+    '{.,}lefthook*',
+    '**/.lintstagedrc*',
+    '**/lint-staged.config.*',
+  ],
   ...['.commitlintrc*', 'commitlint.config.*'],
 ];
 
@@ -24,8 +30,9 @@ export const hooks: Gate = {
     const result = await runCommitHooks(workspace, parent, message);
     if (!result) return undefined;
     if (result.exitCode !== 0) {
-      const advice = 'Fix what it reports. If it objects to the commit message, submit another title or summary.';
-      return `A commit hook ${ending(result)}. ${advice}\n${excerpt(result.output, [])}`;
+      const advice =
+        'Fix what it reports. If it objects to the commit message, submit another title or summary.';
+      return `A commit hook ${describeExit(result)}. ${advice}\n${excerpt(result.output, [])}`;
     }
     const tree = await workspace.snapshot();
     if (tree === change.tree) return { message: result.message };
@@ -49,5 +56,5 @@ async function failureOfOldHooks(candidate: Candidate): Promise<string | undefin
   const result = await runCommitHooks(workspace, parent, message);
   await workspace.restore(change.tree);
   if (!result || result.exitCode === 0) return undefined;
-  return `A commit hook ${ending(result)} without your changes to:\n${bullets(edited.map(({ path }) => path))}\nPut them back and fix what it reports, or list each under exceptions with the reason.\n${excerpt(result.output, [])}`;
+  return `A commit hook ${describeExit(result)} without your changes to:\n${bullets(edited.map(({ path }) => path))}\nPut them back and fix what it reports, or list each under exceptions with the reason.\n${excerpt(result.output, [])}`;
 }

@@ -1,4 +1,5 @@
-import { changeBetween } from '../workspace/change.ts';
+import { CheckRunner, type CheckRunnerOptions } from '../checks/runner.ts';
+import { changeBetween } from '../git/change.ts';
 import { SetupFailed } from '../workspace/workspace.ts';
 import { checks } from './checks.ts';
 import { empty } from './empty.ts';
@@ -7,30 +8,42 @@ import type { Candidate, Gate } from './gate.ts';
 import { hooks } from './hooks.ts';
 import { protectedGate } from './protected.ts';
 import { residue } from './residue.ts';
-import { CheckRunner, type RunnerSetting } from './runner.ts';
 import { scope } from './scope.ts';
 import { secrets } from './secrets.ts';
-import { testsKept } from './tests-kept.ts';
+import { testsKept } from './tests-kept/tests-kept.ts';
 
 /** Cheapest first. */
-const GATES: Gate[] = [empty, hooks, protectedGate, secrets, scope, residue, checks, testsKept, failsFirst];
+const GATES: Gate[] = [
+  empty,
+  hooks,
+  protectedGate,
+  secrets,
+  scope,
+  residue,
+  checks,
+  testsKept,
+  failsFirst,
+];
 
 export type Submission = Omit<Candidate, 'change' | 'runner' | 'proof'>;
 
-export interface Outcome {
+export interface GateReport {
   candidate: Candidate;
   passed: string[];
   rejection?: { gate: string; reason: string };
 }
 
 /** Takes the worktree's files through every gate. After a rejection they are as the builder and the hooks left them. */
-export async function runGates(submission: Submission, setting: RunnerSetting): Promise<Outcome> {
+export async function runGates(
+  submission: Submission,
+  options: CheckRunnerOptions,
+): Promise<GateReport> {
   const { workspace, parent } = submission;
   const change = await changeBetween(workspace.repository, parent, await workspace.snapshot());
   // Checks that ask git what changed see the whole change staged, whatever the builder staged or committed.
   workspace.renewGit(parent);
-  const runner = new CheckRunner(workspace, setting, { head: parent, tree: change.tree });
-  const outcome: Outcome = { candidate: { ...submission, change, runner }, passed: [] };
+  const runner = new CheckRunner(workspace, options, { head: parent, tree: change.tree });
+  const outcome: GateReport = { candidate: { ...submission, change, runner }, passed: [] };
   try {
     if (await workspace.needsSetup(change.tree)) await workspace.reset(parent, change.tree);
     for (const gate of GATES) {

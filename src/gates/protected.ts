@@ -18,7 +18,8 @@ export const protectedGate: Gate = {
 
     for (const { text, check } of spec.doNot) {
       const failure = check && (await runner.firstFailure([check], change.tree));
-      if (failure) return `The change breaks a DO NOT: ${text}\nUndo the part that does. ${failure.account}`;
+      if (failure)
+        return `The change breaks a DO NOT: ${text}\nUndo the part that does. ${failure.explanation}`;
     }
     return undefined;
   },
@@ -29,7 +30,9 @@ type Judged = Pick<Candidate, 'config' | 'spec' | 'change'>;
 /** The protected paths and symbols that a change touches, each with its reason. */
 export async function breachesIn(judged: Judged): Promise<string[]> {
   const reasonFor = protection(judged.config, judged.spec);
-  const touched = judged.change.files.flatMap(({ path }) => (reasonFor(path) ? `${path} (${reasonFor(path)})` : []));
+  const touched = judged.change.files.flatMap(({ path }) =>
+    reasonFor(path) ? `${path} (${reasonFor(path)})` : [],
+  );
   return [...touched, ...(await changedSymbols(judged))];
 }
 
@@ -57,7 +60,10 @@ async function changedSymbols({ spec, change }: Judged): Promise<string[]> {
     for (const symbol of symbols) {
       const { file, name } = splitSymbol(symbol);
       const edited = change.files.find(({ path }) => path === file);
-      if (edited && !(await keepsShape(file, edited.before?.text ?? '', edited.after?.text ?? '', name)))
+      if (
+        edited &&
+        !(await keepsShape(file, edited.before?.text ?? '', edited.after?.text ?? '', name))
+      )
         changed.push(`${symbol} (DO NOT: ${text})`);
     }
   }

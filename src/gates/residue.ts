@@ -1,9 +1,9 @@
 import path from 'node:path';
+import { addedMarkers, type Marker, TEST_DATA } from '../checks/markers.ts';
+import { type FileChange, LINK } from '../git/change.ts';
 import { bullets } from '../text/clip.ts';
-import { type FileChange, LINK } from '../workspace/change.ts';
-import { SCRIPT_FILES } from './code.ts';
+import { SCRIPT_FILES } from '../text/code.ts';
 import { type Gate, unexcepted } from './gate.ts';
-import { addedMarkers, type Marker, TEST_DATA } from './markers.ts';
 
 const LARGE_BINARY_BYTES = 1_000_000;
 const BACKUP =
@@ -35,14 +35,17 @@ export const residue: Gate = {
       ...judged
         .filter((file) => isLargeBinary(file) && !moved.has(file.after?.blob))
         .map((file) => `${file.path}: a binary or huge file of ${file.after?.bytes} bytes`),
-      ...judged.filter(leadsOutside).map((file) => `${file.path}: a link that leads outside the repository`),
+      ...judged
+        .filter(leadsOutside)
+        .map((file) => `${file.path}: a link that leads outside the repository`),
     ];
     if (found.length === 0) return undefined;
     return `Remove these leftovers. If one that is not a backup file is meant, list its path under exceptions with the reason:\n${bullets(found)}`;
   },
 };
 
-const isBackup = (file: FileChange): boolean => !file.before && BACKUP.test(file.path) && !TEST_DATA.test(file.path);
+const isBackup = (file: FileChange): boolean =>
+  !file.before && BACKUP.test(file.path) && !TEST_DATA.test(file.path);
 
 const isLargeBinary = ({ before, after }: FileChange): boolean =>
   after !== undefined &&

@@ -19,7 +19,11 @@ export const secrets: Gate = {
       if (redact(text) !== text && before.every((old) => redact(old) === old))
         added.push(`${path} (a key of this run)`);
     }
-    added.push(...(await credentialsIn('message.txt', message)).map(({ kind }) => `your title or summary (${kind})`));
+    added.push(
+      ...(await credentialsIn('message.txt', message)).map(
+        ({ kind }) => `your title or summary (${kind})`,
+      ),
+    );
     if (added.length === 0) return undefined;
     return `These look like credentials. Remove them: read a real one from the environment, and have a test build a fake one when it runs.\n${bullets(added)}`;
   },

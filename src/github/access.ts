@@ -11,8 +11,10 @@ export type Trust = (account: Account | null | undefined) => Promise<boolean>;
 const isBot = ({ login, type }: Account): boolean => type === 'Bot' || login.endsWith('[bot]');
 
 /** Anyone can paste a stamp. The harness writes as a bot, or with the token of someone who may write. */
-export const mayStamp = async (trust: Trust, author: Account | null | undefined): Promise<boolean> =>
-  author ? isBot(author) || trust(author) : false;
+export const mayStamp = async (
+  trust: Trust,
+  author: Account | null | undefined,
+): Promise<boolean> => (author ? isBot(author) || trust(author) : false);
 
 /** Asks the API, once per account: an event's own `author_association` says nothing about write access. */
 export function trustIn({ api, name }: GitHub, bots: string[]): Trust {
@@ -22,13 +24,17 @@ export function trustIn({ api, name }: GitHub, bots: string[]): Trust {
     api.repos.getCollaboratorPermissionLevel({ ...name, username }).then(
       ({ data }) => ['admin', 'maintain', 'write'].includes(data.permission),
       (error: unknown) =>
-        statusOf(error) === 404 ? api.repos.get({ ...name }).then(() => false) : Promise.reject(error),
+        statusOf(error) === 404
+          ? api.repos.get({ ...name }).then(() => false)
+          : Promise.reject(error),
     );
   return async (account) => {
     if (!account) return false;
     const { login } = account;
     if (isBot(account)) return bots.includes(login) || bots.includes(login.replace('[bot]', ''));
-    const answer = answers.get(login) ?? orRefuse(mayWrite(login), `ask whether ${login} may write`, 'contents: write');
+    const answer =
+      answers.get(login) ??
+      orRefuse(mayWrite(login), `ask whether ${login} may write`, 'contents: write');
     answers.set(login, answer);
     return answer;
   };

@@ -4,9 +4,9 @@ import { retry } from '@octokit/plugin-retry';
 import { throttling } from '@octokit/plugin-throttling';
 import { Octokit } from '@octokit/rest';
 import type { Environment } from '../config/schema.ts';
-import { Mistake, messageOf } from '../errors.ts';
+import { messageOf, UsageError } from '../errors.ts';
+import type { Repository } from '../git/repository.ts';
 import { oneLine } from '../text/clip.ts';
-import type { Repository } from '../workspace/repository.ts';
 
 const RATE_LIMIT_RETRIES = 3;
 const LONGEST_WAIT_SECONDS = 900;
@@ -57,28 +57,42 @@ async function send(url: string, init: RequestInit): Promise<Response> {
 }
 
 /** The repository that `origin` is. Opening a pull request needs a token, so this insists on one. */
-export function connectToOrigin({ settings }: Repository, env: Environment, fallback?: RepoName): GitHub {
+export function connectToOrigin(
+  { settings }: Repository,
+  env: Environment,
+  fallback?: RepoName,
+): GitHub {
   const origin = settings.get('remote.origin.url');
   const { host, path } = REMOTE.exec(origin ?? '')?.groups ?? {};
   const [, owner, repo] = /^([\w.-]+)\/([\w.-]+)$/.exec(env.GITHUB_REPOSITORY || path || '') ?? [];
   const name = owner && repo ? { owner, repo } : fallback;
-  if (!origin) throw new Mistake('This repository has no remote called origin. Add the GitHub repository as origin.');
-  if (!name) throw new Mistake('origin does not name a GitHub repository. Set GITHUB_REPOSITORY to owner/repo.');
+  if (!origin)
+    throw new UsageError(
+      'This repository has no remote called origin. Add the GitHub repository as origin.',
+    );
+  if (!name)
+    throw new UsageError(
+      'origin does not name a GitHub repository. Set GITHUB_REPOSITORY to owner/repo.',
+    );
   checkHost(host, env);
   const github = connect(name, env);
   if (!github.token)
-    throw new Mistake('GITHUB_TOKEN is not set. Set it to a token that may write contents, issues and pull requests.');
+    throw new UsageError(
+      'GITHUB_TOKEN is not set. Set it to a token that may write contents, issues and pull requests.',
+    );
   return github;
 }
 
 /** Keeps another server's token from going to github.com. A name without a dot is an SSH alias, and says nothing. */
 export function checkHost(host: string | undefined, env: Environment): void {
   if (host?.includes('.') && !/(^|\.)github\.com(-|$)/i.test(host) && !env.GITHUB_API_URL)
-    throw new Mistake(`${host} is not github.com. For GitHub Enterprise, set GITHUB_API_URL.`);
+    throw new UsageError(`${host} is not github.com. For GitHub Enterprise, set GITHUB_API_URL.`);
 }
 
 export const statusOf = (error: unknown): number | undefined =>
-  error instanceof Error && 'status' in error && typeof error.status === 'number' ? error.status : undefined;
+  error instanceof Error && 'status' in error && typeof error.status === 'number'
+    ? error.status
+    : undefined;
 
 /** Says why a call failed and what to change. `permission` is the one that the call needs, as a workflow spells it. */
 export function explain(error: unknown, doing: string, permission: string): string {
@@ -90,18 +104,24 @@ export function explain(error: unknown, doing: string, permission: string): stri
 
 function remedy(status: number | undefined, said: string, permission: string): string {
   if (status === 401) return 'The token has expired or is not valid: renew GITHUB_TOKEN.';
-  if (status === 429 || /rate limit/i.test(said)) return 'The rate limit outlasted the retries: try again later.';
+  if (status === 429 || /rate limit/i.test(said))
+    return 'The rate limit outlasted the retries: try again later.';
   if (/not permitted to create/i.test(said)) {
     return 'Under Settings > Actions > General, turn on "Allow GitHub Actions to create and approve pull requests".';
   }
-  if (/\bbase\b.*invalid/.test(said)) return 'Push the branch that the run started from, which is its base.';
-  if (status === 403 || /not accessible/.test(said)) return `Give the token the permission "${permission}".`;
-  if (status === 404) return `Check the name, and that GITHUB_TOKEN has the permission "${permission}".`;
-  return status !== undefined && status < 500 ? '' : 'It went on failing through the retries: try again later.';
+  if (/\bbase\b.*invalid/.test(said))
+    return 'Push the branch that the run started from, which is its base.';
+  if (status === 403 || /not accessible/.test(said))
+    return `Give the token the permission "${permission}".`;
+  if (status === 404)
+    return `Check the name, and that GITHUB_TOKEN has the permission "${permission}".`;
+  return status !== undefined && status < 500
+    ? ''
+    : 'It went on failing through the retries: try again later.';
 }
 
 /** For calls made before any work: a failure is then a mistake in the set-up. */
 export const orRefuse = <T>(call: Promise<T>, doing: string, permission: string): Promise<T> =>
   call.catch((error: unknown) => {
-    throw error instanceof Mistake ? error : new Mistake(explain(error, doing, permission));
+    throw error instanceof UsageError ? error : new UsageError(explain(error, doing, permission));
   });

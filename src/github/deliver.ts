@@ -1,19 +1,19 @@
 import { paragraphs } from '../agent/brief.ts';
-import { Mistake, messageOf } from '../errors.ts';
-import type { Result } from '../pipeline/drive.ts';
+import { messageOf, UsageError } from '../errors.ts';
+import type { Repository } from '../git/repository.ts';
+import type { RunResult } from '../pipeline/execute.ts';
 import { RunFolder } from '../record/folder.ts';
 import { headOf, type RunRecord } from '../record/run-record.ts';
 import { plainTitle } from '../report/markdown.ts';
 import { pullRequest } from '../report/pull-request.ts';
-import { storyOf } from '../report/story.ts';
+import { readReportData } from '../report/report-data.ts';
 import { digest } from '../text/digest.ts';
 import type { Ticket } from '../ticket/ticket.ts';
-import type { Repository } from '../workspace/repository.ts';
 import { explain, type GitHub } from './client.ts';
-import { type Destination, survey } from './destination.ts';
-import type { Assignment } from './issues.ts';
+import { type Destination, findDestination } from './destination.ts';
+import type { TicketWithAnswers } from './issues.ts';
 import { Origin } from './origin.ts';
-import { isReady, isSameRepo, type Pull, propose } from './pulls.ts';
+import { isReady, isSameRepo, openOrUpdatePull, type Pull } from './pulls.ts';
 import { stamped } from './stamp.ts';
 
 /** Where a run's commits went. */
@@ -27,28 +27,35 @@ export interface Delivery {
   compareUrl?: string;
 }
 
-export const discussionDigest = ({ ticket, answers }: Assignment): string => digest(ticket.discussion, answers);
+export const discussionDigest = ({ ticket, answers }: TicketWithAnswers): string =>
+  digest(ticket.discussion, answers);
 
 /**
  * Pushes a run's commits and opens their pull request: a draft unless the run is done. What goes wrong is a `problem`,
  * not an exception.
  */
-export async function deliver(repository: Repository, github: GitHub, result: Result): Promise<Delivery> {
+export async function deliverPullRequest(
+  repository: Repository,
+  github: GitHub,
+  result: RunResult,
+): Promise<Delivery> {
   const { record, dir } = result;
   const head = headOf(record);
   if (head === record.base) return {};
-  const story = storyOf(new RunFolder(dir), record);
-  const ticket = story.folder.read('ticket');
+  const data = readReportData(new RunFolder(dir), record);
+  const ticket = data.folder.read('ticket');
   const key = record.ticket?.key ?? record.id;
   const isDraft = record.status !== 'done';
   const origin = new Origin(repository, github);
 
   let destination: Destination;
   try {
-    destination = await survey(repository, github, ticket, key);
+    destination = await findDestination(repository, github, ticket, key);
     const { branch, tip, open, isReplaceable } = destination;
-    if (!isReplaceable) throw new Mistake(`${branch} holds commits that are not from a run on this ticket.`);
-    if (isDraft && open && isReady(open)) throw new Mistake(`${branch} holds finished work, and this run's is not.`);
+    if (!isReplaceable)
+      throw new UsageError(`${branch} holds commits that are not from a run on this ticket.`);
+    if (isDraft && open && isReady(open))
+      throw new UsageError(`${branch} holds finished work, and this run's is not.`);
     await origin.push(head, branch, tip);
   } catch (error) {
     return setAside(repository, github, result, messageOf(error));
@@ -56,19 +63,26 @@ export async function deliver(repository: Repository, github: GitHub, result: Re
 
   const { branch, open } = destination;
   const discussion = discussionDigest({ ticket, answers: record.answers });
-  const report = paragraphs(closingLine(ticket, github), pullRequest(story).replace(/^# .*\n+/, ''));
+  const report = paragraphs(closingLine(ticket, github), pullRequest(data).replace(/^# .*\n+/, ''));
   const body = stamped(report, { ...record.ticket, discussion, status: record.status, head });
-  const title = plainTitle(story.spec?.title ?? record.title);
+  const title = plainTitle(data.spec?.title ?? record.title);
   try {
-    const base = record.baseBranch ?? (await github.api.repos.get({ ...github.name })).data.default_branch;
-    const pull = await propose(github, { branch, base, title, body, isDraft }, open);
-    story.folder.write('run', { ...story.folder.read('run'), delivered: head });
+    const base =
+      record.baseBranch ?? (await github.api.repos.get({ ...github.name })).data.default_branch;
+    const pull = await openOrUpdatePull(github, { branch, base, title, body, isDraft }, open);
+    data.folder.write('run', { ...data.folder.read('run'), delivered: head });
     return { branch, pull };
   } catch (error) {
     // Without the mark, the next runner would take these commits for a person's. The problem to report is the first.
     await origin.mark(head, branch).catch(() => {});
-    const problem = explain(error, `${open ? 'update' : 'open'} the pull request`, 'pull-requests: write');
-    return open ? { branch, pull: open, problem } : { branch, problem, compareUrl: compareUrl(github, record, branch) };
+    const problem = explain(
+      error,
+      `${open ? 'update' : 'open'} the pull request`,
+      'pull-requests: write',
+    );
+    return open
+      ? { branch, pull: open, problem }
+      : { branch, problem, compareUrl: compareUrl(github, record, branch) };
   }
 }
 
@@ -76,7 +90,7 @@ export async function deliver(repository: Repository, github: GitHub, result: Re
 export async function setAside(
   repository: Repository,
   github: GitHub,
-  { record, dir }: Result,
+  { record, dir }: RunResult,
   why: string,
 ): Promise<Delivery> {
   const { branch } = record;
@@ -97,11 +111,17 @@ const compareUrl = ({ url }: GitHub, { baseBranch }: RunRecord, branch: string):
   return `${url}/compare/${range.split('/').map(encodeURIComponent).join('/')}?expand=1`;
 };
 
-async function bundle({ git }: Repository, { base, branch }: RunRecord, dir: string): Promise<string> {
-  const kept = await git.text(['bundle', 'create', `${dir}/commits.bundle`, `${base}..refs/heads/${branch}`]).then(
-    () => true,
-    () => false,
-  );
+async function bundle(
+  { git }: Repository,
+  { base, branch }: RunRecord,
+  dir: string,
+): Promise<string> {
+  const kept = await git
+    .text(['bundle', 'create', `${dir}/commits.bundle`, `${base}..refs/heads/${branch}`])
+    .then(
+      () => true,
+      () => false,
+    );
   return `The commits are on the local branch ${branch}${kept ? ", and in commits.bundle in the run's folder" : ''}.`;
 }
 

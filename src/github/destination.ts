@@ -1,10 +1,10 @@
+import { isAncestor } from '../git/history.ts';
+import type { Repository } from '../git/repository.ts';
 import { headOf } from '../record/run-record.ts';
 import { listRuns } from '../record/runs.ts';
 import { digest } from '../text/digest.ts';
 import { slug } from '../text/slug.ts';
 import type { Ticket } from '../ticket/ticket.ts';
-import { isAncestor } from '../workspace/history.ts';
-import type { Repository } from '../workspace/repository.ts';
 import { type GitHub, orRefuse } from './client.ts';
 import { Origin } from './origin.ts';
 import { isSameRepo, listPulls, type Pull } from './pulls.ts';
@@ -19,7 +19,7 @@ export interface Destination {
 }
 
 /** How a ticket's branch stands. */
-export async function survey(
+export async function findDestination(
   repository: Repository,
   github: GitHub,
   ticket: Ticket,
@@ -30,7 +30,11 @@ export async function survey(
   const tip = await origin.tip(branch);
   // With no branch there is no open pull request either, so a first push does not depend on the API.
   if (!tip) return { branch, isReplaceable: true };
-  const pulls = await orRefuse(listPulls(github, branch), 'list pull requests', 'pull-requests: write');
+  const pulls = await orRefuse(
+    listPulls(github, branch),
+    'list pull requests',
+    'pull-requests: write',
+  );
   const isReplaceable =
     pulls.some(({ stamp }) => stamp.head === tip) ||
     (await isAncestor(repository, tip, 'HEAD')) ||

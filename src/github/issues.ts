@@ -1,13 +1,13 @@
 import type { Environment } from '../config/schema.ts';
-import { Mistake } from '../errors.ts';
+import { UsageError } from '../errors.ts';
 import type { RunRecord } from '../record/run-record.ts';
 import { oneLine } from '../text/clip.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { type Account, type Trust, trustIn } from './access.ts';
 import { checkHost, connect, type GitHub, orRefuse } from './client.ts';
+import { visibleText, visibleTitle } from './markdown/visible.ts';
 import { stampIn } from './stamp.ts';
 import { type Comment, Thread } from './thread.ts';
-import { visibleText, visibleTitle } from './visible.ts';
 
 export interface Issue {
   number: number;
@@ -19,28 +19,30 @@ export interface Issue {
 }
 
 /** A ticket, with the answers that a person gave to a question about it. */
-export interface Assignment {
+export interface TicketWithAnswers {
   ticket: Ticket;
   answers: RunRecord['answers'];
 }
 
-export const referenceTo = ({ name }: GitHub, number: number): string => `${name.owner}/${name.repo}#${number}`;
+export const referenceTo = ({ name }: GitHub, number: number): string =>
+  `${name.owner}/${name.repo}#${number}`;
 
 /**
  * An issue as a ticket. It has no front matter, so its text can set no check or other config. Of the comments, those
  * count that its author or someone who may write had finished by `asOf`.
  */
-export async function assignmentFrom(
+export async function ticketFromIssue(
   github: GitHub,
   trust: Trust,
   issue: Issue,
   thread: Thread,
   asOf?: string,
-): Promise<Assignment> {
+): Promise<TicketWithAnswers> {
   const heard: Comment[] = [];
   for (const comment of thread.comments) {
     if (isAfter(comment, asOf) || comment.minimized || stampIn(comment.body)) continue;
-    if ((comment.user && comment.user.login === issue.user?.login) || (await trust(comment.user))) heard.push(comment);
+    if ((comment.user && comment.user.login === issue.user?.login) || (await trust(comment.user)))
+      heard.push(comment);
   }
   const { questions = [] } = thread.stamp;
   /** The comments that follow a question and precede the next. Those at -1 precede them all. */
@@ -74,7 +76,7 @@ const isAfter = ({ created_at, updated_at }: Comment, time = ''): boolean =>
 export async function fetchIssue(
   reference: NonNullable<Ticket['issue']> & { host?: string },
   env: Environment,
-): Promise<Assignment> {
+): Promise<TicketWithAnswers> {
   const { host, number, ...name } = reference;
   checkHost(host, env);
   const github = connect(name, env);
@@ -83,18 +85,25 @@ export async function fetchIssue(
   const trust: Trust = (account) => mayWrite(account).catch(() => false);
   const read = async () => {
     const { data: issue } = await github.api.issues.get({ ...name, issue_number: number });
-    if (issue.pull_request) throw new Mistake(`${referenceTo(github, number)} is a pull request. Name an issue.`);
+    if (issue.pull_request)
+      throw new UsageError(`${referenceTo(github, number)} is a pull request. Name an issue.`);
     // GitHub redirects to an issue that was transferred, whose new number is another issue's here.
     if (issue.number !== number)
-      throw new Mistake(`${referenceTo(github, number)} has moved. Name it by its new address: ${issue.html_url}`);
-    return assignmentFrom(github, trust, issue, await Thread.read(github, trust, number));
+      throw new UsageError(
+        `${referenceTo(github, number)} has moved. Name it by its new address: ${issue.html_url}`,
+      );
+    return ticketFromIssue(github, trust, issue, await Thread.read(github, trust, number));
   };
   return orRefuse(read(), `read ${referenceTo(github, number)}`, 'issues: read');
 }
 
 export const listLabelled = async ({ api, name }: GitHub, label: string): Promise<Issue[]> => {
   const query = { ...name, labels: label, state: 'open', direction: 'asc', per_page: 100 } as const;
-  const all = await orRefuse(api.paginate(api.issues.listForRepo, query), 'list issues', 'issues: read');
+  const all = await orRefuse(
+    api.paginate(api.issues.listForRepo, query),
+    'list issues',
+    'issues: read',
+  );
   return all.filter((issue) => !issue.pull_request);
 };
 
@@ -104,9 +113,16 @@ export async function labelling(
   number: number,
   label: string,
 ): Promise<{ at: string; by: Account } | undefined> {
-  const events = await api.paginate(api.issues.listEvents, { ...name, issue_number: number, per_page: 100 });
+  const events = await api.paginate(api.issues.listEvents, {
+    ...name,
+    issue_number: number,
+    per_page: 100,
+  });
   const last = events.findLast(
-    (event) => event.event === 'labeled' && 'label' in event && event.label.name.toLowerCase() === label.toLowerCase(),
+    (event) =>
+      event.event === 'labeled' &&
+      'label' in event &&
+      event.label.name.toLowerCase() === label.toLowerCase(),
   );
   return last && { at: last.created_at, by: last.actor ?? { login: 'ghost' } };
 }

@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Environment } from '../config/schema.ts';
-import { Mistake, messageOf } from '../errors.ts';
+import { messageOf, UsageError } from '../errors.ts';
+import type { Repository } from '../git/repository.ts';
 import { oneLine } from '../text/clip.ts';
-import type { Repository } from '../workspace/repository.ts';
 import type { GitHub } from './client.ts';
 
 const TRIES = 4;
 const TIMEOUT_MS = 300_000;
 const MARKS = 'refs/harness/pushed';
-const PASSING =
+const RETRYABLE =
   /returned error: (5\d\d|429)|HTTP 5\d\d|Could not resolve host|timed out|Connection reset|Failed to connect|hung up|early EOF|Internal Server Error/i;
 const MOVED = /stale info|non-fast-forward|fetch first|but expected|reference already exists/;
 
@@ -36,7 +36,7 @@ const REMEDIES: [RegExp, string][] = [
   [/error: 403|denied|not granted|not found/i, 'Give the token the permission "contents: write".'],
 ];
 
-/** The remote called `origin`. The token goes to these calls alone. One that fails throws a `Mistake` with the remedy. */
+/** The remote called `origin`. The token goes to these calls alone. One that fails throws a `UsageError` with the remedy. */
 export class Origin {
   readonly #repository: Repository;
   readonly #env: Environment;
@@ -60,7 +60,12 @@ export class Origin {
 
   /** Notes that a run left a branch at this commit, for when no pull request says so. */
   async mark(commit: string, branch: string): Promise<void> {
-    await this.#git(branch, ['push', '--no-follow-tags', 'origin', `+${commit}:${MARKS}/${branch}`]);
+    await this.#git(branch, [
+      'push',
+      '--no-follow-tags',
+      'origin',
+      `+${commit}:${MARKS}/${branch}`,
+    ]);
   }
 
   marked(branch: string): Promise<string | undefined> {
@@ -92,10 +97,13 @@ export class Origin {
       return await this.#repository.git.text(args, { env: this.#env, timeout: TIMEOUT_MS });
     } catch (error) {
       const said = messageOf(error).replace(/\/\/[^/@\s]+@/g, '//');
-      if (MOVED.test(said)) throw new Mistake(`Someone pushed to ${branch} while the harness worked.`);
+      if (MOVED.test(said))
+        throw new UsageError(`Someone pushed to ${branch} while the harness worked.`);
       const remedy = REMEDIES.find(([pattern]) => pattern.test(said))?.[1];
-      if (remedy || !PASSING.test(said) || tried === TRIES)
-        throw new Mistake(`Git could not reach or update ${branch} (${oneLine(said, 500)}). ${remedy ?? ''}`.trim());
+      if (remedy || !RETRYABLE.test(said) || tried === TRIES)
+        throw new UsageError(
+          `Git could not reach or update ${branch} (${oneLine(said, 500)}). ${remedy ?? ''}`.trim(),
+        );
       await sleep(500 * 2 ** tried);
       return this.#git(branch, args, tried + 1);
     }

@@ -38,10 +38,16 @@ interface Listed {
   base?: { ref: string; repo?: { full_name: string } };
 }
 
-export const isSameRepo = (fullName: string | undefined, { owner, repo }: GitHub['name']): boolean =>
-  fullName?.toLowerCase() === `${owner}/${repo}`.toLowerCase();
+export const isSameRepo = (
+  fullName: string | undefined,
+  { owner, repo }: GitHub['name'],
+): boolean => fullName?.toLowerCase() === `${owner}/${repo}`.toLowerCase();
 
-async function pullOf(github: GitHub, listed: Listed, trust: Trust = trustIn(github, [])): Promise<Pull> {
+async function pullOf(
+  github: GitHub,
+  listed: Listed,
+  trust: Trust = trustIn(github, []),
+): Promise<Pull> {
   const { number, title, body, state, head, base } = listed;
   // A repository that was renamed still answers to its old name, but replies with the new one.
   const isLocal = base?.repo
@@ -71,7 +77,12 @@ export const isReady = ({ isDraft, title, stamp }: Pull): boolean =>
 export async function listPulls(github: GitHub, branch?: string): Promise<Pull[]> {
   const { api, name } = github;
   const trust = trustIn(github, []);
-  const query = { ...name, ...(branch && { head: `${name.owner}:${branch}` }), state: 'all', per_page: 100 } as const;
+  const query = {
+    ...name,
+    ...(branch && { head: `${name.owner}:${branch}` }),
+    state: 'all',
+    per_page: 100,
+  } as const;
   const all: Pull[] = [];
   for await (const { data } of api.paginate.iterator(api.pulls.list, query))
     for (const each of data) all.push(await pullOf(github, each, trust));
@@ -83,7 +94,7 @@ export async function listPulls(github: GitHub, branch?: string): Promise<Pull[]
 export const getPull = async (github: GitHub, number: number): Promise<Pull> =>
   pullOf(github, (await github.api.pulls.get({ ...github.name, pull_number: number })).data);
 
-export interface Proposal {
+export interface PullContent {
   branch: string;
   base: string;
   title: string;
@@ -92,7 +103,11 @@ export interface Proposal {
 }
 
 /** Opens a pull request, or brings the branch's open one up to date. */
-export async function propose(github: GitHub, proposal: Proposal, open: Pull | undefined): Promise<Pull> {
+export async function openOrUpdatePull(
+  github: GitHub,
+  proposal: PullContent,
+  open: Pull | undefined,
+): Promise<Pull> {
   const { api, name } = github;
   const { branch, base, title, body, isDraft } = proposal;
   if (open) {
@@ -108,12 +123,23 @@ export async function propose(github: GitHub, proposal: Proposal, open: Pull | u
     return open;
   }
   try {
-    const { data } = await api.pulls.create({ ...name, head: branch, base, title, body, draft: isDraft });
+    const { data } = await api.pulls.create({
+      ...name,
+      head: branch,
+      base,
+      title,
+      body,
+      draft: isDraft,
+    });
     return await pullOf(github, data, async () => true);
   } catch (error) {
     if (statusOf(error) !== 422) throw error;
     if (isDraft && /draft/i.test(messageOf(error)))
-      return propose(github, { ...proposal, title: NOT_DONE + title, isDraft: false }, undefined);
+      return openOrUpdatePull(
+        github,
+        { ...proposal, title: NOT_DONE + title, isDraft: false },
+        undefined,
+      );
     // A retry after a server error finds that the first try went through.
     const made = (await listPulls(github, branch)).find(({ state }) => state === 'open');
     if (!made) throw error;

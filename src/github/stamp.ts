@@ -15,7 +15,9 @@ const Stamp = z.object({
   /** What runs have asked, oldest first. The answer to each is in the comments with an id above `after`. */
   questions: z.array(z.object({ question: z.string(), after: z.number() })).optional(),
   /** A follow-up that waits for an answer. */
-  waiting: z.object({ request: z.string(), question: z.string(), answers: RunRecord.shape.answers }).optional(),
+  waiting: z
+    .object({ request: z.string(), question: z.string(), answers: RunRecord.shape.answers })
+    .optional(),
 });
 export type Stamp = z.infer<typeof Stamp>;
 
@@ -38,7 +40,9 @@ const unstamped = (body: string): string => body.replace(new RegExp(STAMP, 'gm')
 export function stampIn(body: string | null | undefined): Stamp | undefined {
   const encoded = STAMP.exec(body ?? '')?.[1];
   try {
-    return encoded ? Stamp.parse(JSON.parse(Buffer.from(encoded, 'base64url').toString())) : undefined;
+    return encoded
+      ? Stamp.parse(JSON.parse(Buffer.from(encoded, 'base64url').toString()))
+      : undefined;
   } catch {
     return undefined;
   }

@@ -23,8 +23,12 @@ export function statusText(record: RunRecord, delivery: Delivery, prompts: Promp
   );
 }
 
-function verdict({ status, question, reason = '' }: RunRecord, { toAnswer, toRetry }: Prompts): string {
-  if (question) return paragraphs('**A question needs an answer.**', `> ${prose(question)}`, toAnswer);
+function verdict(
+  { status, question, reason = '' }: RunRecord,
+  { toAnswer, toRetry }: Prompts,
+): string {
+  if (question)
+    return paragraphs('**A question needs an answer.**', `> ${prose(question)}`, toAnswer);
   if (status === 'done') return '**Done,** verified and reviewed.';
   return paragraphs(`**The run ${status}.**`, block(clip(reason, 3000)), toRetry);
 }

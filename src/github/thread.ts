@@ -55,12 +55,20 @@ export class Thread {
   asking(question: string): Stamp {
     const after = Math.max(this.status?.id ?? 0, this.comments.at(-1)?.id ?? 0);
     const answered = (this.stamp.questions ?? []).filter((earlier) => earlier.after < after);
-    return { questions: [...answered, { question: clip(question, QUESTION_CHARS), after }].slice(-QUESTIONS_KEPT) };
+    return {
+      questions: [...answered, { question: clip(question, QUESTION_CHARS), after }].slice(
+        -QUESTIONS_KEPT,
+      ),
+    };
   }
 
   async #load(): Promise<void> {
     const { api, name } = this.#github;
-    this.comments = await api.paginate(api.issues.listComments, { ...name, issue_number: this.#number, per_page: 100 });
+    this.comments = await api.paginate(api.issues.listComments, {
+      ...name,
+      issue_number: this.#number,
+      per_page: 100,
+    });
     for (const comment of this.comments.filter(({ body }) => stampIn(body))) {
       if (!this.status && (await mayStamp(this.#trust, comment.user))) this.status = comment;
     }
@@ -69,14 +77,22 @@ export class Thread {
   async #write(body: string, tries = POST_TRIES): Promise<void> {
     const { api, name } = this.#github;
     // A POST that fails may still have made the comment, so it is not sent again without a look.
-    const post = () => api.issues.createComment({ ...name, issue_number: this.#number, body, request: { retries: 0 } });
+    const post = () =>
+      api.issues.createComment({
+        ...name,
+        issue_number: this.#number,
+        body,
+        request: { retries: 0 },
+      });
     try {
-      if (this.status) await api.issues.updateComment({ ...name, comment_id: this.status.id, body });
+      if (this.status)
+        await api.issues.updateComment({ ...name, comment_id: this.status.id, body });
       else this.status = (await post()).data;
     } catch (error) {
       const status = statusOf(error) ?? 500;
       const wasDeleted = this.status && status === 404;
-      if (tries === 1 || !(wasDeleted || (!this.status && (status >= 500 || status === 429)))) throw error;
+      if (tries === 1 || !(wasDeleted || (!this.status && (status >= 500 || status === 429))))
+        throw error;
       this.status = undefined;
       if (!wasDeleted) await sleep(1000);
       await this.#load();

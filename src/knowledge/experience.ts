@@ -13,9 +13,16 @@ const Experience = z.object({
   format: z.literal(FORMAT),
   run: z.string(),
   files: z.array(z.string()),
-  solved: z.object({ title: z.string(), symptom: z.string(), cause: z.string(), fix: z.string() }).optional(),
+  solved: z
+    .object({ title: z.string(), symptom: z.string(), cause: z.string(), fix: z.string() })
+    .optional(),
   lessons: z.array(
-    z.object({ ...Lesson.shape, title: z.string(), text: z.string(), files: z.array(z.string()).optional() }),
+    z.object({
+      ...Lesson.shape,
+      title: z.string(),
+      text: z.string(),
+      files: z.array(z.string()).optional(),
+    }),
   ),
 });
 export type Experience = z.infer<typeof Experience>;
@@ -26,7 +33,9 @@ const storeOf = (checkout: string): string => path.join(runsDir(checkout), '.les
 export function keepExperience(checkout: string, experience: Experience): void {
   const file = path.join(storeOf(checkout), `${experience.run}.json`);
   const earlier =
-    read(file)?.lessons.filter(({ title }) => !experience.lessons.some((each) => each.title === title)) ?? [];
+    read(file)?.lessons.filter(
+      ({ title }) => !experience.lessons.some((each) => each.title === title),
+    ) ?? [];
   writeAtomically(
     file,
     `${JSON.stringify({ ...experience, lessons: [...earlier, ...experience.lessons] }, null, 2)}\n`,
@@ -63,8 +72,12 @@ function read(file: string): Experience | undefined {
 
 /** A solved problem and each lesson, as notes. A lesson that two runs word alike has one id. */
 export function notesFrom({ run, files, solved, lessons }: Experience): Note[] {
-  const text = solved && `Symptom: ${solved.symptom}\n\nCause: ${solved.cause}\n\nFix: ${solved.fix}`;
-  const problem = solved && text ? [{ kind: 'solved', title: `Solved: ${solved.title}`, text, tags: [], files }] : [];
+  const text =
+    solved && `Symptom: ${solved.symptom}\n\nCause: ${solved.cause}\n\nFix: ${solved.fix}`;
+  const problem =
+    solved && text
+      ? [{ kind: 'solved', title: `Solved: ${solved.title}`, text, tags: [], files }]
+      : [];
   const learned = lessons.map(({ title, text, tags = [], files: named }) => ({
     kind: 'lesson',
     title,

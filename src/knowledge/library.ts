@@ -1,9 +1,9 @@
 import path from 'node:path';
 import MiniSearch from 'minisearch';
-import type { Repository } from '../workspace/repository.ts';
+import type { Repository } from '../git/repository.ts';
 import { notesFrom, readExperience } from './experience.ts';
+import { loadNotes } from './load-notes.ts';
 import type { Note } from './note.ts';
-import { lastingNotes } from './shelves.ts';
 import { termsIn } from './terms.ts';
 
 const MOST_QUERY_TERMS = 12;
@@ -33,7 +33,8 @@ export class Library {
       const [title = '', tags = '', text = ''] = fields.map((terms) => terms.join(' '));
       this.#notes.set(note.id, note);
       this.#index.add({ id: note.id, title, tags, text });
-      for (const term of new Set(fields.flat())) this.#spread.set(term, (this.#spread.get(term) ?? 0) + 1);
+      for (const term of new Set(fields.flat()))
+        this.#spread.set(term, (this.#spread.get(term) ?? 0) + 1);
     }
     return this;
   }
@@ -49,10 +50,16 @@ export class Library {
       .filter(spreadOf)
       .sort((a, b) => spreadOf(a) - spreadOf(b));
     // A common term costs the most to score and tells the least. It counts only alone, in titles.
-    const common = Math.min(Math.max(this.#notes.size / 2, COMMON_IN_NOTES.least), COMMON_IN_NOTES.most);
+    const common = Math.min(
+      Math.max(this.#notes.size / 2, COMMON_IN_NOTES.least),
+      COMMON_IN_NOTES.most,
+    );
     const telling = known.filter((term) => spreadOf(term) <= common).slice(0, MOST_QUERY_TERMS);
     const find = (terms: string[], fields?: string[]) =>
-      this.#index.search(terms.join(' '), { ...(fields && { fields }), boost: { title: 4, tags: 2 } });
+      this.#index.search(terms.join(' '), {
+        ...(fields && { fields }),
+        boost: { title: 4, tags: 2 },
+      });
     const best = telling.length > 0 ? find(telling) : find(known.slice(0, 1), ['title']);
     const found = best.length > 0 ? best : find(known.slice(0, 1));
     return found.slice(0, most).flatMap(({ id }) => this.#notes.get(id) ?? []);
@@ -69,7 +76,7 @@ export function libraryOf(repository: Repository, folders: string[]): Library {
   const { root } = repository;
   const library =
     loaded.get(repository) ??
-    new Library().add([...lastingNotes(root, folders), ...readExperience(root).flatMap(notesFrom)]);
+    new Library().add([...loadNotes(root, folders), ...readExperience(root).flatMap(notesFrom)]);
   loaded.set(repository, library);
   return library;
 }

@@ -37,14 +37,18 @@ export function parseNote(id: string, markdown: string): Note {
     );
   };
   const skill =
-    path.basename(id) === 'SKILL.md' ? [textOf('name') ?? path.basename(path.dirname(id)), textOf('description')] : [];
+    path.basename(id) === 'SKILL.md'
+      ? [textOf('name') ?? path.basename(path.dirname(id)), textOf('description')]
+      : [];
   const title = oneLine(
     textOf('title') || skill.filter(Boolean).join(': ') || headingOf(body) || path.parse(id).name,
     MAX_TITLE_CHARS,
   );
   // A skill says when it applies at the end of its description, which a title has no room for.
   const description = oneLine(textOf('description') ?? '', Number.POSITIVE_INFINITY);
-  const named = [...listOf('files'), ...listOf('paths')].map((file) => file.replace(/:[\d:-]+$|#.*/, ''));
+  const named = [...listOf('files'), ...listOf('paths')].map((file) =>
+    file.replace(/:[\d:-]+$|#.*/, ''),
+  );
   return {
     id,
     title,
@@ -56,10 +60,12 @@ export function parseNote(id: string, markdown: string): Note {
   };
 }
 
-const headingOf = (body: string): string | undefined => HEADING.exec(body.replace(FENCED, ''))?.slice(1).join('');
+const headingOf = (body: string): string | undefined =>
+  HEADING.exec(body.replace(FENCED, ''))?.slice(1).join('');
 
 /** What is installed or built is in no commit, and so never counts as gone. */
-const pathsIn = (body: string): string[] => [...new Set(body.match(PATH))].filter((file) => !hasForeignPath(file));
+const pathsIn = (body: string): string[] =>
+  [...new Set(body.match(PATH))].filter((file) => !hasForeignPath(file));
 
 function frontMatterOf(markdown: string): ReturnType<typeof splitFrontMatter> {
   try {

@@ -16,7 +16,8 @@ export function keepable(source: string, redact: Redact): (text: string) => Prom
   const lines = passages.flatMap((passage) => passage.split('\n')).map((line) => line.trim());
   const openWords = new Set(open.match(WORD));
   const isTelling = (word: string) =>
-    passages.some((passage) => passage.trim() === word) || (word.length >= 4 && /[\d@._-]|\p{Lu}/u.test(word));
+    passages.some((passage) => passage.trim() === word) ||
+    (word.length >= 4 && /[\d@._-]|\p{Lu}/u.test(word));
   const words = lines
     .flatMap((line) => line.match(WORD) ?? [])
     .filter((word) => isTelling(word) && !openWords.has(word));
@@ -26,7 +27,9 @@ export function keepable(source: string, redact: Redact): (text: string) => Prom
       (rest, word) => rest.replaceAll(word, '[redacted]'),
       repeated(redact(withoutPrivate(text))),
     );
-    return redactor((await credentialsIn('note.md', shown)).map(({ value }) => value))(shown).trim();
+    return redactor((await credentialsIn('note.md', shown)).map(({ value }) => value))(
+      shown,
+    ).trim();
   };
 }
 

@@ -1,7 +1,9 @@
 const STOP_WORDS = new Set(
   `a about after all also an and any are as at be been but by can could did do does for from get got had has have how i
   if in into is it its me my no not now of on one only or our should so some than that the their them then there these
-  they this to up us was we were what when which while who why will with would you your`.split(/\s+/),
+  they this to up us was we were what when which while who why will with would you your`.split(
+    /\s+/,
+  ),
 );
 const ACCENT = /(?<=\p{sc=Latin})\p{M}+/gu;
 /** Scripts that put no space between words. */
@@ -23,7 +25,9 @@ export function termsIn(text: string): string[] {
 /** Every two neighbouring characters stand in for the words. */
 function pairsIn(run: string): string[] {
   const characters = [...run];
-  return characters.length < 2 ? characters : characters.slice(1).map((second, at) => `${characters[at]}${second}`);
+  return characters.length < 2
+    ? characters
+    : characters.slice(1).map((second, at) => `${characters[at]}${second}`);
 }
 
 const stem = (word: string): string =>

@@ -5,7 +5,10 @@ const encoded = new WeakMap<object, Buffer>();
  * The options with which an SDK sends `request` as ready bytes. Left to itself it would serialise the whole history in
  * every turn, and turns would slow as that grows. Here each entry of the history is serialised once, so none may change.
  */
-export function preEncoded<Field extends string>(request: Record<NoInfer<Field>, object[]>, historyField: Field) {
+export function preEncoded<Field extends string>(
+  request: Record<NoInfer<Field>, object[]>,
+  historyField: Field,
+) {
   const { [historyField]: history, ...rest } = request;
   const opening = JSON.stringify({ ...rest, [historyField]: [] }).slice(0, -']}'.length);
   const parts: Buffer[] = [Buffer.from(opening)];

@@ -15,7 +15,12 @@ export interface Endpoint extends Provider {
 export function endpointOf(model: string, config: Config, env: Environment): Endpoint {
   const provider = resolveProvider(providerOf(model), config, env);
   const idleMs = config.limits.idleSeconds * 1000;
-  return { ...provider, model: modelNameOf(model), idleMs, proxy: proxyFor(new URL(provider.baseUrl), env) };
+  return {
+    ...provider,
+    model: modelNameOf(model),
+    idleMs,
+    proxy: proxyFor(new URL(provider.baseUrl), env),
+  };
 }
 
 /** Plain HTTP never takes a proxy, which could read the key. */

@@ -1,30 +1,30 @@
 import { providerOf } from '../config/providers.ts';
 import { modelsOn, sideOf } from '../config/roles.ts';
 import type { Config, Environment, Provider } from '../config/schema.ts';
-import { Halt } from '../errors.ts';
+import { RunStopped } from '../errors.ts';
 import type { Emit } from '../record/events.ts';
 import type { Spend, Usage } from '../record/spend.ts';
 import { endpointOf } from './endpoint.ts';
-import { Fault, isPassing } from './fault.ts';
-import type { Protocol } from './model.ts';
-import { type Assignment, type Meter, type Models, StartOver } from './models.ts';
+import { type Meter, type ModelRequest, type Models, StartOver } from './models.ts';
 import { costOf } from './prices.ts';
-import type { Traffic } from './traffic.ts';
+import type { Protocol } from './protocols/protocol.ts';
+import { isRetryable, ProviderError } from './provider-error.ts';
+import type { RateLimiter } from './rate-limiter.ts';
 
 /** Each SDK takes a noticeable time to load, so it is loaded when first used. */
 const PROTOCOLS: Record<Provider['api'], () => Promise<Protocol>> = {
-  messages: async () => (await import('./messages.ts')).messages,
-  responses: async () => (await import('./responses.ts')).responses,
-  chat: async () => (await import('./chat.ts')).chat,
+  messages: async () => (await import('./protocols/messages.ts')).messages,
+  responses: async () => (await import('./protocols/responses.ts')).responses,
+  chat: async () => (await import('./protocols/chat.ts')).chat,
 };
 
 /** A finished run does not wait out an outage for the sake of its lessons. */
 const OPTIONAL_PATIENCE_MS = 3000;
 
-export interface LiveSetting {
+export interface LiveModelOptions {
   config: Config;
   env: Environment;
-  traffic: Traffic;
+  rateLimiter: RateLimiter;
   meter: Meter;
   /** A limit beyond the meter's, which throws to prevent a call. */
   beforeCall?(): void;
@@ -34,7 +34,15 @@ export interface LiveSetting {
 }
 
 /** Models behind real providers: metered, retried, and replaced by a fallback after a long outage. */
-export function liveModels({ config, env, traffic, meter, beforeCall, emit, spend }: LiveSetting): Models {
+export function liveModels({
+  config,
+  env,
+  rateLimiter,
+  meter,
+  beforeCall,
+  emit,
+  spend,
+}: LiveModelOptions): Models {
   const { limits } = config;
   const replaced = new Map<string, string>();
   const down = new Set<string>();
@@ -50,10 +58,12 @@ export function liveModels({ config, env, traffic, meter, beforeCall, emit, spen
     return { converse: protocol(endpoint), cost, keyEnv: endpoint.keyEnv };
   }
 
-  function fallbackFor({ phase, model }: Assignment): string | undefined {
+  function fallbackFor({ phase, model }: ModelRequest): string | undefined {
     const other = sideOf(phase) === 'builder' ? 'reviewer' : 'builder';
     const served = spend().flatMap((line) => (sideOf(line.phase) === other ? line.model : []));
-    const taken = config.sameProvider ? [] : [...modelsOn(other, config), ...served].map(providerOf);
+    const taken = config.sameProvider
+      ? []
+      : [...modelsOn(other, config), ...served].map(providerOf);
     return config.models.fallback.find(
       (each) => each !== model && !down.has(each) && !taken.includes(providerOf(each)),
     );
@@ -75,8 +85,9 @@ export function liveModels({ config, env, traffic, meter, beforeCall, emit, spen
           const isOptional = sideOf(phase) === 'light';
           const fallback = isOptional ? undefined : fallbackFor({ phase, model });
           try {
-            const attempt = (signal: AbortSignal) => conversation.send(message, { ...options, signal });
-            const reply = await traffic.call(providerOf(model), attempt, {
+            const attempt = (signal: AbortSignal) =>
+              conversation.send(message, { ...options, signal });
+            const reply = await rateLimiter.call(providerOf(model), attempt, {
               signal: options.signal,
               patienceMs: isOptional
                 ? OPTIONAL_PATIENCE_MS
@@ -87,18 +98,23 @@ export function liveModels({ config, env, traffic, meter, beforeCall, emit, spen
               },
               onFault(fault, waitMs) {
                 if (fault.usage) charge(fault.usage);
-                if (waitMs !== undefined) emit({ type: 'retry', model, cause: fault.message, waitMs });
+                if (waitMs !== undefined)
+                  emit({ type: 'retry', model, cause: fault.message, waitMs });
               },
             });
             charge(reply.usage);
             return reply;
           } catch (error) {
-            if (!(error instanceof Fault)) throw error;
+            if (!(error instanceof ProviderError)) throw error;
             if (error.kind === 'overflow') throw new StartOver('overflow', error.message);
-            if (!fallback || !isPassing(error)) throw new Halt('stopped', explain(error, model, keyEnv));
+            if (!fallback || !isRetryable(error))
+              throw new RunStopped('stopped', explain(error, model, keyEnv));
             down.add(model);
             replaced.set(seat, fallback);
-            emit({ type: 'warning', message: `${model} is not answering (${error.message}). ${fallback} takes over.` });
+            emit({
+              type: 'warning',
+              message: `${model} is not answering (${error.message}). ${fallback} takes over.`,
+            });
             throw new StartOver('fallback', error.message);
           }
         },
@@ -107,7 +123,11 @@ export function liveModels({ config, env, traffic, meter, beforeCall, emit, spen
   };
 }
 
-function explain({ kind, message, retryAfterMs }: Fault, model: string, keyEnv: string | undefined): string {
+function explain(
+  { kind, message, retryAfterMs }: ProviderError,
+  model: string,
+  keyEnv: string | undefined,
+): string {
   const provider = providerOf(model);
   if (kind === 'quota')
     return `The quota at ${provider} is exhausted (${message}). Add credit or raise the spend limit there.`;

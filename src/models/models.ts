@@ -1,8 +1,8 @@
 import type { Charge } from '../record/spend.ts';
-import type { Conversation, Opening } from './model.ts';
+import type { Conversation, Opening } from './protocols/protocol.ts';
 
 /** Who is asked, and for which phase. */
-export interface Assignment {
+export interface ModelRequest {
   phase: string;
   model: string;
   /** Where in its run the job stands, by which a replay finds what was answered there. */
@@ -12,7 +12,7 @@ export interface Assignment {
 /** A run's source of replies: providers, or a recording. */
 export interface Models {
   /** Starts a conversation. Its model is the one assigned unless a fallback has taken over. */
-  open(assignment: Assignment, opening: Opening): Promise<Conversation & { model: string }>;
+  open(assignment: ModelRequest, opening: Opening): Promise<Conversation & { model: string }>;
 }
 
 /** Counts what is spent, and refuses a call once a limit is reached. */

@@ -31,7 +31,10 @@ const CURRENT = new Map([
 export type Cost = (usage: Usage) => number;
 
 /** What a model's replies cost: by the config, else the table above, else the library. Undefined if none knows. */
-export async function costOf(model: string, config: Pick<Config, 'prices' | 'providers'>): Promise<Cost | undefined> {
+export async function costOf(
+  model: string,
+  config: Pick<Config, 'prices' | 'providers'>,
+): Promise<Cost | undefined> {
   const configured = config.prices[model];
   if (configured) return (usage) => dollars(usage, configured);
   const current = CURRENT.get(model);
@@ -41,7 +44,9 @@ export async function costOf(model: string, config: Pick<Config, 'prices' | 'pro
   const provider = providerOf(model);
   const baseUrl = config.providers[provider]?.baseUrl;
   const where =
-    baseUrl && !['anthropic', 'openai'].includes(provider) ? { providerApiUrl: baseUrl } : { providerId: provider };
+    baseUrl && !['anthropic', 'openai'].includes(provider)
+      ? { providerApiUrl: baseUrl }
+      : { providerId: provider };
   const look = ({ input, cacheRead, cacheWrite, output }: Usage) =>
     calcPrice(
       {
@@ -57,7 +62,11 @@ export async function costOf(model: string, config: Pick<Config, 'prices' | 'pro
   return sample ? (usage) => look(usage) ?? 0 : undefined;
 }
 
-function dollars({ input, cacheRead, cacheWrite, output }: Usage, price: Price, long?: LongPrompt): number {
+function dollars(
+  { input, cacheRead, cacheWrite, output }: Usage,
+  price: Price,
+  long?: LongPrompt,
+): number {
   const times = long && input > long.tokens ? long : { input: 1, output: 1 };
   const prompt =
     Math.max(0, input - cacheRead - cacheWrite) * price.input +

@@ -1,12 +1,12 @@
-import { Halt, Mistake } from '../errors.ts';
+import { RunStopped, UsageError } from '../errors.ts';
 import { RunFolder } from '../record/folder.ts';
 import { NO_USAGE } from '../record/spend.ts';
 import { readTranscripts } from '../record/transcript.ts';
-import type { Reply } from './model.ts';
-import type { Assignment, Models } from './models.ts';
+import type { ModelRequest, Models } from './models.ts';
+import type { Reply } from './protocols/protocol.ts';
 
 /** One job that ran to its end, across any restarts from notes. */
-interface Recording extends Assignment {
+interface Recording extends ModelRequest {
   replies: Reply[];
 }
 
@@ -22,7 +22,7 @@ export function replayModels(dir: string): Models {
         async send() {
           const reply = recording?.replies.shift();
           if (reply) return reply;
-          throw new Halt(
+          throw new RunStopped(
             'stopped',
             `The recording has no more replies for ${phase}: this run has gone another way than the recorded one.`,
           );
@@ -34,7 +34,9 @@ export function replayModels(dir: string): Models {
 
 export function checkRecording(dir: string): void {
   if (readRecordings(new RunFolder(dir)).length === 0) {
-    throw new Mistake(`${dir} holds no recorded replies. Give --replay a run's folder, one of those in .harness/runs.`);
+    throw new UsageError(
+      `${dir} holds no recorded replies. Give --replay a run's folder, one of those in .harness/runs.`,
+    );
   }
 }
 
@@ -45,7 +47,8 @@ function readRecordings(folder: RunFolder): Recording[] {
     // An opening that continues nothing drops a context that was interrupted, whose work was discarded too.
     if (entry.type === 'opening' && !entry.continued) current = { ...entry, replies: [] };
     else if (entry.type === 'reply') current?.replies.push({ ...entry, usage: NO_USAGE });
-    else if (entry.type === 'end' && entry.outcome !== 'restarted' && current) recordings.push(current);
+    else if (entry.type === 'end' && entry.outcome !== 'restarted' && current)
+      recordings.push(current);
   }
   return recordings;
 }

@@ -3,13 +3,19 @@ import https from 'node:https';
 import { isIP, type Socket } from 'node:net';
 import { urlToHttpOptions } from 'node:url';
 import { codeOf } from '../errors.ts';
-import { Fault, type FaultKind, faultOf } from './fault.ts';
+import { ProviderError, type ProviderErrorKind, toProviderError } from './provider-error.ts';
 
 /** Has a proxy connect to `target`. TLS then runs through the socket, so the proxy learns only the host and port. */
-export function tunnel(proxy: string, target: URL, bounds: { timeout: number; signal?: AbortSignal }): Promise<Socket> {
+export function tunnel(
+  proxy: string,
+  target: URL,
+  bounds: { timeout: number; signal?: AbortSignal },
+): Promise<Socket> {
   const { auth, ...address } = addressOf(proxy);
   const path = `${target.hostname}:${target.port || 443}`;
-  const credentials = auth && { 'proxy-authorization': `Basic ${Buffer.from(auth).toString('base64')}` };
+  const credentials = auth && {
+    'proxy-authorization': `Basic ${Buffer.from(auth).toString('base64')}`,
+  };
   // Node would take the name for a proxy's own certificate from the `host` header.
   const servername = address.hostname && !isIP(address.hostname) ? address.hostname : '';
   const options = {
@@ -22,15 +28,28 @@ export function tunnel(proxy: string, target: URL, bounds: { timeout: number; si
   };
 
   return new Promise((resolve, reject) => {
-    const fail = (kind: FaultKind, what: string) => reject(new Fault(kind, `the proxy in HTTPS_PROXY ${what}`));
-    const request = (address.protocol === 'https:' ? https : http).request({ ...options, agent: false });
+    const fail = (kind: ProviderErrorKind, what: string) =>
+      reject(new ProviderError(kind, `the proxy in HTTPS_PROXY ${what}`));
+    const request = (address.protocol === 'https:' ? https : http).request({
+      ...options,
+      agent: false,
+    });
     request.on('connect', ({ statusCode = 502 }, socket) => {
       if (statusCode === 200) return resolve(socket);
       socket.destroy();
-      fail(statusCode >= 500 || statusCode === 429 ? 'transient' : 'invalid', `answered ${statusCode} for ${path}`);
+      fail(
+        statusCode >= 500 || statusCode === 429 ? 'transient' : 'invalid',
+        `answered ${statusCode} for ${path}`,
+      );
     });
-    request.on('timeout', () => request.destroy(new Error(`nothing arrived for ${bounds.timeout / 1000} s`)));
-    request.on('error', (error) => fail(faultOf(error).kind, `failed: ${error.message || codeOf(error)}`)).end();
+    request.on('timeout', () =>
+      request.destroy(new Error(`nothing arrived for ${bounds.timeout / 1000} s`)),
+    );
+    request
+      .on('error', (error) =>
+        fail(toProviderError(error).kind, `failed: ${error.message || codeOf(error)}`),
+      )
+      .end();
   });
 }
 
@@ -41,5 +60,8 @@ function addressOf(proxy: string): http.RequestOptions {
   } catch {
     // The parser's error would quote the password.
   }
-  throw new Fault('invalid', 'HTTPS_PROXY is not an http:// or https:// address: correct it, or set NO_PROXY');
+  throw new ProviderError(
+    'invalid',
+    'HTTPS_PROXY is not an http:// or https:// address: correct it, or set NO_PROXY',
+  );
 }

@@ -58,7 +58,10 @@ export function pipeline(steps: Steps, rules: Rules, from: Snapshot) {
     return {
       target,
       guard: ({ context, event }: Done) => when(event.output, context),
-      actions: { type: 'update' as const, params: ({ context, event }: Done) => changes(event.output, context) },
+      actions: {
+        type: 'update' as const,
+        params: ({ context, event }: Done) => changes(event.output, context),
+      },
     };
   };
 
@@ -68,7 +71,11 @@ export function pipeline(steps: Steps, rules: Rules, from: Snapshot) {
       (problems) => problems.length === 0,
       () => passed,
     ),
-    to<Problems>('implement', (_, { fixRounds }) => fixRounds < rules.fixRounds, withFixTask(judge)),
+    to<Problems>(
+      'implement',
+      (_, { fixRounds }) => fixRounds < rules.fixRounds,
+      withFixTask(judge),
+    ),
     to<Problems>('failed', () => true, withUnsolved(judge)),
   ];
 
@@ -97,15 +104,27 @@ export function pipeline(steps: Steps, rules: Rules, from: Snapshot) {
             ),
             { ...to<Attempt>('implement', isFinished, withAttempt), reenter: true },
             {
-              ...to<Attempt>('implement', (_, { attempts }) => attempts + 1 < rules.attempts, withAttempt),
+              ...to<Attempt>(
+                'implement',
+                (_, { attempts }) => attempts + 1 < rules.attempts,
+                withAttempt,
+              ),
               reenter: true,
             },
             to<Attempt>('failed', () => true, withLastAttempt),
           ],
         },
       },
-      reviewTask: { invoke: { src: 'reviewTask', input, onDone: judged('reviewTask', 'implement', { fixRounds: 0 }) } },
-      verify: { invoke: { src: 'verify', input, onDone: judged('verify', 'review', { verified: true }) } },
+      reviewTask: {
+        invoke: {
+          src: 'reviewTask',
+          input,
+          onDone: judged('reviewTask', 'implement', { fixRounds: 0 }),
+        },
+      },
+      verify: {
+        invoke: { src: 'verify', input, onDone: judged('verify', 'review', { verified: true }) },
+      },
       review: { invoke: { src: 'review', input, onDone: judged('review', 'done') } },
       done: { type: 'final' },
       failed: { type: 'final' },

@@ -5,7 +5,8 @@ import { checkPrompts, phaseSettings } from '../config/phases.ts';
 import { secretsIn } from '../config/providers.ts';
 import { checkModels } from '../config/roles.ts';
 import { type Config, type Flags, PHASES, type Phase } from '../config/schema.ts';
-import { Mistake } from '../errors.ts';
+import { UsageError } from '../errors.ts';
+import { findBase } from '../git/repository.ts';
 import { withoutPrivate } from '../knowledge/privacy.ts';
 import { checkRecording } from '../models/replay.ts';
 import { lock } from '../record/lock.ts';
@@ -16,11 +17,10 @@ import { redactor } from '../text/redact.ts';
 import { fingerprintOf, keyOf } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { TOOLS } from '../tools/index.ts';
-import { findBase } from '../workspace/repository.ts';
 import { SECTIONS } from './brief/sections.ts';
-import { drive, type Result } from './drive.ts';
+import { executeRun, type RunResult } from './execute.ts';
 import type { Host } from './host.ts';
-import { Run } from './run.ts';
+import { Run } from './run/run.ts';
 
 export interface StartOptions {
   flags: Flags;
@@ -32,8 +32,12 @@ export interface StartOptions {
   replay?: string;
 }
 
-/** Begins a run. Throws a `Mistake`, having called no model and left nothing behind, if it cannot begin. */
-export async function startRun(host: Host, ticket: Ticket, options: StartOptions): Promise<Result> {
+/** Begins a run. Throws a `UsageError`, having called no model and left nothing behind, if it cannot begin. */
+export async function startRun(
+  host: Host,
+  ticket: Ticket,
+  options: StartOptions,
+): Promise<RunResult> {
   const { flags, until, replay, answers = [] } = options;
   const { repository, env } = host;
   const config = withTicket(loadConfig(repository.root, flags, env), ticket);
@@ -46,7 +50,9 @@ export async function startRun(host: Host, ticket: Ticket, options: StartOptions
   const now = new Date().toISOString();
   const record: RunRecord = {
     format: FORMAT,
-    ...nameRun(redactor(secretsIn(env, config))(withoutPrivate(`${ticket.id ?? ''} ${ticket.title}`))),
+    ...nameRun(
+      redactor(secretsIn(env, config))(withoutPrivate(`${ticket.id ?? ''} ${ticket.title}`)),
+    ),
     title: ticket.title,
     ticket: { key: keyOf(ticket, repository.root), fingerprint: fingerprintOf(ticket) },
     status: 'running',
@@ -69,7 +75,7 @@ export async function startRun(host: Host, ticket: Ticket, options: StartOptions
     const run = new Run(host, dir, record, sandbox);
     run.folder.write('ticket', ticket);
     if (warning) run.emit({ type: 'warning', message: warning });
-    return await drive(run, { resumed: false });
+    return await executeRun(run, { resumed: false });
   } finally {
     release();
   }
@@ -92,7 +98,9 @@ export function checkPhases(config: Config): void {
     ] as const) {
       const unknown = settings[key].find((name) => !known.includes(name));
       if (unknown)
-        throw new Mistake(`phases.${phase}.${key} in the config lists "${unknown}". Choose from: ${known.join(', ')}.`);
+        throw new UsageError(
+          `phases.${phase}.${key} in the config lists "${unknown}". Choose from: ${known.join(', ')}.`,
+        );
     }
   }
 }

@@ -16,7 +16,10 @@ export function turns(concurrency: number): Turns {
   return (rank, work) =>
     new Promise((resolve, reject) => {
       const at = waiting.findLastIndex((other) => other.rank <= rank) + 1;
-      waiting.splice(at, 0, { rank, start: () => Promise.resolve().then(work).then(resolve, reject) });
+      waiting.splice(at, 0, {
+        rank,
+        start: () => Promise.resolve().then(work).then(resolve, reject),
+      });
       slots(takeNext);
     });
 }

@@ -1,9 +1,12 @@
 // What must hold within and between hand-offs, whether a model wrote them or a person edited them.
 import type { Plan, Spec, Verification } from './handoffs.ts';
 
-const repeated = (ids: string[]): string[] => [...new Set(ids.filter((id, at) => ids.indexOf(id) !== at))];
+const repeated = (ids: string[]): string[] => [
+  ...new Set(ids.filter((id, at) => ids.indexOf(id) !== at)),
+];
 const idsOf = (items: { id: string }[]): string[] => items.map(({ id }) => id);
-const notIn = (ids: string[], others: string[]): string[] => ids.filter((id) => !others.includes(id));
+const notIn = (ids: string[], others: string[]): string[] =>
+  ids.filter((id) => !others.includes(id));
 
 export const FIX_PREFIX = 'fix-';
 
@@ -18,7 +21,9 @@ export function planProblems({ tasks }: Plan, spec: Spec): string[] {
     ...idsOf(tasks).flatMap((id) =>
       id.startsWith(FIX_PREFIX) ? `tasks: ids such as ${id} are kept for fix tasks` : [],
     ),
-    ...notIn(covered, criteria).map((id) => `covers: ${id} is not a criterion; the spec has ${criteria.join(', ')}`),
+    ...notIn(covered, criteria).map(
+      (id) => `covers: ${id} is not a criterion; the spec has ${criteria.join(', ')}`,
+    ),
     ...notIn(criteria, covered).map((id) => `covers: no task covers criterion ${id}`),
   ];
 }

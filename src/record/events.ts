@@ -18,7 +18,14 @@ export type RunEvent =
   | { type: 'command'; purpose: 'setup' | 'check'; command: string; on?: string; again?: boolean }
   | { type: 'check'; command: string; on?: string; verdict: CheckResult['verdict']; ms: number }
   | { type: 'attempt-failed'; task: string; attempt: number; reason: string }
-  | { type: 'task-done'; task: string; title: string; model: string; commit?: string; proved: boolean }
+  | {
+      type: 'task-done';
+      task: string;
+      title: string;
+      model: string;
+      commit?: string;
+      proved: boolean;
+    }
   | { type: 'problems'; problems: string[] }
   | { type: 'retry'; model: string; cause: string; waitMs: number }
   | { type: 'notice' | 'warning'; message: string }
@@ -30,13 +37,15 @@ export type Emit = (event: RunEvent) => void;
 
 /** Appends each event to the run's log, and hands the listener what was written, secrets removed. */
 export function eventLog(folder: RunFolder, listener: (event: LoggedEvent) => void): Emit {
-  folder.mendLog(EVENTS_FILE);
+  folder.dropTornLine(EVENTS_FILE);
   const write = (line: string) => listener(JSON.parse(folder.append(EVENTS_FILE, line)));
   const logger = pino({ base: null }, { write });
-  return (event) => logger[event.type === 'warning' || event.type === 'alarm' ? 'warn' : 'info'](event);
+  return (event) =>
+    logger[event.type === 'warning' || event.type === 'alarm' ? 'warn' : 'info'](event);
 }
 
-export const readEvents = (folder: RunFolder): LoggedEvent[] => folder.readLog<LoggedEvent>(EVENTS_FILE);
+export const readEvents = (folder: RunFolder): LoggedEvent[] =>
+  folder.readLog<LoggedEvent>(EVENTS_FILE);
 
 /** Every reply is logged as it arrives, so after a crash the log knows of spend that `run.json` does not. */
 export const spendIn = (events: LoggedEvent[]): Spend =>

@@ -4,7 +4,8 @@ import * as z from 'zod';
 export const FailedTest = z.object({ file: z.string(), name: z.string() });
 export type FailedTest = z.infer<typeof FailedTest>;
 
-export const testLabel = ({ file, name }: FailedTest): string => (file && file !== name ? `${file}: ${name}` : name);
+export const testLabel = ({ file, name }: FailedTest): string =>
+  file && file !== name ? `${file}: ${name}` : name;
 
 export const CheckResult = z.object({
   command: z.string(),

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
-import { Mistake } from '../errors.ts';
+import { UsageError } from '../errors.ts';
 import { decodeText } from '../text/decode.ts';
 import type { Redact } from '../text/redact.ts';
 import { isRecord, jsonIn, parseFile } from '../text/validate.ts';
@@ -39,7 +39,7 @@ export class RunFolder {
   }
 
   /** The same folder, with one more rewrite of all that is written. */
-  scrubbing(scrub: Redact): RunFolder {
+  withRedaction(scrub: Redact): RunFolder {
     return new RunFolder(this.dir, (text) => scrub(this.#redact(text)));
   }
 
@@ -53,7 +53,9 @@ export class RunFolder {
 
   list(name: string): string[] {
     const names = this.has(name) ? fs.readdirSync(this.path(name)) : [];
-    return names.sort((a, b) => Number.parseInt(a, 10) - Number.parseInt(b, 10) || (a < b ? -1 : 1));
+    return names.sort(
+      (a, b) => Number.parseInt(a, 10) - Number.parseInt(b, 10) || (a < b ? -1 : 1),
+    );
   }
 
   /** Reads and validates an artifact, which a person may have edited since it was written. */
@@ -92,9 +94,12 @@ export class RunFolder {
   }
 
   /** Moves an artifact that no longer holds out of the way, and keeps it as evidence. */
-  retire(name: keyof Artifacts): void {
+  archive(name: keyof Artifacts): void {
     if (!this.has(`${name}.json`)) return;
-    fs.renameSync(this.path(`${name}.json`), this.#place(`earlier/${this.list('earlier').length + 1}-${name}.json`));
+    fs.renameSync(
+      this.path(`${name}.json`),
+      this.#place(`earlier/${this.list('earlier').length + 1}-${name}.json`),
+    );
   }
 
   /** Returns the line as it was written. */
@@ -117,8 +122,9 @@ export class RunFolder {
   }
 
   /** Drops a torn last line, which would otherwise spoil the next one too. */
-  mendLog(name: string): void {
-    if (this.has(name)) fs.truncateSync(this.path(name), fs.readFileSync(this.path(name)).lastIndexOf('\n') + 1);
+  dropTornLine(name: string): void {
+    if (this.has(name))
+      fs.truncateSync(this.path(name), fs.readFileSync(this.path(name)).lastIndexOf('\n') + 1);
   }
 
   #place(name: string): string {
@@ -130,7 +136,7 @@ export class RunFolder {
 
 function refuseNewerFormat(data: unknown): void {
   if (isRecord(data) && typeof data.format === 'number' && data.format > FORMAT) {
-    throw new Mistake(
+    throw new UsageError(
       `it has format ${data.format}, and this harness knows format ${FORMAT}. Upgrade harness to open it.`,
     );
   }

@@ -11,7 +11,10 @@ const subject = text(100).refine((title) => !/[\n\0]/.test(title), 'keep it to o
 const handoff = <Shape extends z.ZodRawShape>(shape: Shape) =>
   z
     .strictObject(shape)
-    .refine((value) => Buffer.byteLength(JSON.stringify(value)) <= MAX_BYTES, 'It is over 16 KB. Make it shorter.');
+    .refine(
+      (value) => Buffer.byteLength(JSON.stringify(value)) <= MAX_BYTES,
+      'It is over 16 KB. Make it shorter.',
+    );
 
 export const Investigation = handoff({
   summary: text(2000),
@@ -53,7 +56,10 @@ export const Plan = handoff({ tasks: z.array(PlannedTask).min(1) });
 export type Plan = z.infer<typeof Plan>;
 
 /** A task of the plan, or a fix task that the harness made from what verify or review found. */
-export type Task = Omit<PlannedTask, 'kind' | 'check'> & { kind: PlannedTask['kind'] | 'fix'; check?: string };
+export type Task = Omit<PlannedTask, 'kind' | 'check'> & {
+  kind: PlannedTask['kind'] | 'fix';
+  check?: string;
+};
 
 export const Exception = z.strictObject({ path, why: text(400) });
 export type Exception = z.infer<typeof Exception>;
@@ -83,7 +89,11 @@ export type Finding = z.infer<typeof Finding>;
 export const Review = handoff({ summary: text(1500), findings: z.array(Finding) });
 export type Review = z.infer<typeof Review>;
 
-export const Lesson = z.strictObject({ title: text(160), text: text(1500), tags: z.array(text(40)).optional() });
+export const Lesson = z.strictObject({
+  title: text(160),
+  text: text(1500),
+  tags: z.array(text(40)).optional(),
+});
 export type Lesson = z.infer<typeof Lesson>;
 
 export const Lessons = handoff({ lessons: z.array(Lesson) });

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { codeOf, Mistake } from '../errors.ts';
+import { codeOf, UsageError } from '../errors.ts';
 
 const LOCK = /^lock\.(\d+)$/;
 
@@ -16,7 +16,7 @@ export function lock(dir: string): () => void {
     const latest = latestLock(dir);
     const holder = liveHolder(dir, latest);
     if (holder) {
-      throw new Mistake(
+      throw new UsageError(
         `${path.basename(dir)} is already running, in process ${holder}. Wait for it, or stop that process.`,
       );
     }
@@ -31,7 +31,8 @@ export function lock(dir: string): () => void {
       fs.rmSync(claim, { force: true });
     }
     return () => {
-      for (let number = 1; number <= latest + 1; number += 1) fs.rmSync(lockPath(dir, number), { force: true });
+      for (let number = 1; number <= latest + 1; number += 1)
+        fs.rmSync(lockPath(dir, number), { force: true });
     };
   }
 }
@@ -58,7 +59,10 @@ function liveHolder(dir: string, number: number): number | undefined {
 function birthOf(pid: number): string {
   if (process.platform !== 'linux') {
     const env = { LC_ALL: 'C', TZ: 'UTC', PATH: '/bin:/usr/bin' };
-    return execFileSync('ps', ['-o', 'lstart=', '-p', String(pid)], { encoding: 'utf8', env }).trim();
+    return execFileSync('ps', ['-o', 'lstart=', '-p', String(pid)], {
+      encoding: 'utf8',
+      env,
+    }).trim();
   }
   const stat = fs.readFileSync(`/proc/${pid}/stat`, 'utf8');
   const [state, ...fields] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');

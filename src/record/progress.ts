@@ -40,7 +40,9 @@ export const Progress = z.object({
   /** Fix tasks made for the work now being judged. */
   fixRounds: z.int(),
   /** The problems that the next task has to fix, and the step that found them. */
-  fix: z.object({ problems: z.array(z.string()), from: z.enum(['reviewTask', 'verify', 'review']) }).optional(),
+  fix: z
+    .object({ problems: z.array(z.string()), from: z.enum(['reviewTask', 'verify', 'review']) })
+    .optional(),
   /** Whether the finished tasks, as they stand, have passed verify. */
   verified: z.boolean(),
   /** Why the run failed. */

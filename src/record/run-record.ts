@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { Config, Flags, PHASES } from '../config/schema.ts';
+import { ModelStats } from './model-stats.ts';
 import { commitsOf, Snapshot } from './progress.ts';
 import { Spend } from './spend.ts';
-import { Vitals } from './vitals.ts';
 
 export const FORMAT = 1;
 
@@ -43,19 +43,23 @@ export const RunRecord = z.object({
   answers: z.array(z.object({ question: z.string(), answer: z.string() })),
   spend: Spend,
   /** How each model behaved, for later runs to compare themselves with. */
-  vitals: z.record(z.string(), Vitals).default({}),
+  vitals: z.record(z.string(), ModelStats).default({}),
   machine: Snapshot,
 });
 export type RunRecord = z.infer<typeof RunRecord>;
 
 /** The commit that the run's finished tasks add up to. */
-export const headOf = (record: RunRecord): string => commitsOf(record.machine.progress).at(-1) ?? record.base;
+export const headOf = (record: RunRecord): string =>
+  commitsOf(record.machine.progress).at(-1) ?? record.base;
 
 /** Whether the harness put the run's branch at this commit, and not somebody else. */
-export const isOwnTip = (record: RunRecord, commit: string): boolean => [record.tip, headOf(record)].includes(commit);
+export const isOwnTip = (record: RunRecord, commit: string): boolean =>
+  [record.tip, headOf(record)].includes(commit);
 
-export const isFinished = ({ status }: Pick<RunRecord, 'status'>): boolean => status === 'done' || status === 'failed';
+export const isFinished = ({ status }: Pick<RunRecord, 'status'>): boolean =>
+  status === 'done' || status === 'failed';
 
 /** Whether a resume has anything to do: the run itself, or the pull request that was asked for. */
 export const hasWorkLeft = (record: RunRecord): boolean =>
-  !isFinished(record) || (record.flags.pr === true && ![record.base, record.delivered].includes(headOf(record)));
+  !isFinished(record) ||
+  (record.flags.pr === true && ![record.base, record.delivered].includes(headOf(record)));

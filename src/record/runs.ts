@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { Mistake } from '../errors.ts';
+import { UsageError } from '../errors.ts';
 import { slug } from '../text/slug.ts';
 import { writeAtomically } from './atomic.ts';
 import { RunFolder } from './folder.ts';
@@ -40,19 +40,20 @@ export type ListedRun = { folder: RunFolder } & ({ record: RunRecord } | { probl
 
 /** Every run, newest first. One that cannot be opened is listed with its problem. */
 export function listRuns(checkout: string): ListedRun[] {
-  const runs = runFolders(checkout).map(peek);
-  const createdAt = (run: ListedRun) => ('record' in run ? run.record.createdAt : stampOf(run.folder));
+  const runs = runFolders(checkout).map(tryOpenRun);
+  const createdAt = (run: ListedRun) =>
+    'record' in run ? run.record.createdAt : stampOf(run.folder);
   return runs.sort((a, b) => createdAt(b).localeCompare(createdAt(a)));
 }
 
 const stampOf = ({ dir }: RunFolder): string =>
   path.basename(dir).replace(/^(\d{4})(\d\d)(\d\d)-(\d\d)(\d\d)(\d\d).*/, '$1-$2-$3T$4:$5:$6.999Z');
 
-export function peek(folder: RunFolder): ListedRun {
+export function tryOpenRun(folder: RunFolder): ListedRun {
   try {
     return { folder, record: currentRecord(folder) };
   } catch (error) {
-    if (error instanceof Mistake) return { folder, problem: error.message };
+    if (error instanceof UsageError) return { folder, problem: error.message };
     throw error;
   }
 }
@@ -68,7 +69,8 @@ export function currentRecord(folder: RunFolder): RunRecord {
 export function findRun(checkout: string, name?: string): RunFolder {
   const wanted = name && path.basename(name);
   // An unset variable in a script must not stand for the latest run.
-  if (wanted === '') throw new Mistake("The run's name is empty. See the ids with: harness list");
+  if (wanted === '')
+    throw new UsageError("The run's name is empty. See the ids with: harness list");
   const folders = wanted
     ? runFolders(checkout)
     : listRuns(checkout)
@@ -77,12 +79,14 @@ export function findRun(checkout: string, name?: string): RunFolder {
   const matching = folders.filter(({ dir }) => path.basename(dir).includes(wanted ?? ''));
   const [first, second] = matching;
   if (!first)
-    throw new Mistake(
+    throw new UsageError(
       name
         ? `No run matches "${name}". See them with: harness list`
         : 'There are no runs here yet. Start one with: harness run TICKET',
     );
   if (second)
-    throw new Mistake(`${matching.length} runs match "${name}". Give more of the id; see them with: harness list`);
+    throw new UsageError(
+      `${matching.length} runs match "${name}". Give more of the id; see them with: harness list`,
+    );
   return first;
 }

@@ -35,7 +35,9 @@ export interface Charge {
 
 export function addCharge(spend: Spend, { phase, model, usage, usd }: Charge): Spend {
   const isSame = (line: SpendLine) =>
-    line.phase === phase && line.model === model && (line.usd === undefined) === (usd === undefined);
+    line.phase === phase &&
+    line.model === model &&
+    (line.usd === undefined) === (usd === undefined);
   const before = spend.find(isSame);
   const line: SpendLine = {
     phase,
@@ -53,4 +55,5 @@ export const sumOf = (spend: Spend, pick: (line: SpendLine) => number): number =
 
 export const dollarsOf = (spend: Spend): number => sumOf(spend, (line) => line.usd ?? 0);
 export const tokensOf = (spend: Spend): number => sumOf(spend, (line) => line.input + line.output);
-export const unpricedTokensOf = (spend: Spend): number => tokensOf(spend.filter((line) => line.usd === undefined));
+export const unpricedTokensOf = (spend: Spend): number =>
+  tokensOf(spend.filter((line) => line.usd === undefined));

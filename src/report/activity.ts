@@ -12,7 +12,12 @@ export interface Activity {
   spend: Spend;
 }
 
-export const idle = (): Activity => ({ phase: 'starting', doing: '', since: Date.now(), spend: [] });
+export const idle = (): Activity => ({
+  phase: 'starting',
+  doing: '',
+  since: Date.now(),
+  spend: [],
+});
 
 export function after(activity: Activity, event: LoggedEvent): Activity {
   switch (event.type) {
@@ -69,7 +74,10 @@ export function lineFor(event: LoggedEvent): Line | undefined {
     case 'check':
       return event.verdict === 'flaky'
         ? news(`flaky: ${oneLine(event.command)} failed, then passed`, 'yellow')
-        : { kind: 'detail', text: `  ${event.verdict === 'old' ? 'only old failures' : event.verdict}` };
+        : {
+            kind: 'detail',
+            text: `  ${event.verdict === 'old' ? 'only old failures' : event.verdict}`,
+          };
     case 'submission':
       return event.accepted ? undefined : news(oneLine(event.reason ?? '', 160), 'yellow');
     case 'attempt-failed':
@@ -84,7 +92,10 @@ export function lineFor(event: LoggedEvent): Line | undefined {
     case 'problems':
       return news(event.problems.map((problem) => oneLine(problem, 160)).join('\n  '), 'yellow');
     case 'retry':
-      return news(`${event.model}: ${event.cause}; trying again in ${(event.waitMs / 1000).toFixed(1)} s`, 'yellow');
+      return news(
+        `${event.model}: ${event.cause}; trying again in ${(event.waitMs / 1000).toFixed(1)} s`,
+        'yellow',
+      );
     case 'notice':
       return news(event.message, 'dim');
     case 'warning':
@@ -95,5 +106,10 @@ export function lineFor(event: LoggedEvent): Line | undefined {
   }
 }
 
-const commandLine = ({ purpose, again, on, command }: Extract<LoggedEvent, { type: 'command' }>): string =>
+const commandLine = ({
+  purpose,
+  again,
+  on,
+  command,
+}: Extract<LoggedEvent, { type: 'command' }>): string =>
   `${purpose}${again ? ' again' : ''}${on ? ` on ${on}` : ''}: ${command}`;

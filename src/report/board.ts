@@ -33,7 +33,9 @@ export function board(screen: Screen, total: number): Board {
     ]);
     const room = Math.max(1, (screen.stream.rows || 24) - 4);
     const table =
-      rows.length > 0 ? columns([['TICKET', 'PHASE', 'TIME', 'COST', 'DOING'], ...rows.slice(0, room)]) : [];
+      rows.length > 0
+        ? columns([['TICKET', 'PHASE', 'TIME', 'COST', 'DOING'], ...rows.slice(0, room)])
+        : [];
     return [
       ...table.map((row) => `  ${harmless(row)}`),
       `${spinner} ${finished} of ${total} finished · ${rows.length} running · ${duration(Date.now() - began)} · ${dollars(usd)}`,
@@ -48,10 +50,13 @@ export function board(screen: Screen, total: number): Board {
       area.log(`[${finished}/${total}] ${harmless(line)}`);
     },
     listen(event, key, name) {
-      const before = event.type === 'opened' ? { ...idle(), title: titleOf(event.title, name) } : live.get(key);
+      const before =
+        event.type === 'opened' ? { ...idle(), title: titleOf(event.title, name) } : live.get(key);
       if (!before) return;
       if (event.type === 'reply') usd += event.usd ?? 0;
-      const waiting = event.type === 'retry' && { doing: `waiting for ${event.model}: ${event.cause}` };
+      const waiting = event.type === 'retry' && {
+        doing: `waiting for ${event.model}: ${event.cause}`,
+      };
       if (event.type === 'closed') live.delete(key);
       else live.set(key, { ...before, ...after(before, event), ...waiting });
 

@@ -28,7 +28,9 @@ export function parseDiff(diff: string): FileDiff[] {
       const path =
         head.find((line) => line.startsWith('rename to '))?.slice('rename to '.length) ??
         both.slice(Math.ceil(both.length / 2)).replace(/^("?)b\//, '$1');
-      const notes = head.filter((line) => WORTH_SHOWING.test(line)).map((text): DiffLine => ({ kind: 'note', text }));
+      const notes = head
+        .filter((line) => WORTH_SHOWING.test(line))
+        .map((text): DiffLine => ({ kind: 'note', text }));
       return { path, lines: [...notes, ...numbered(body)] };
     });
 }
@@ -41,7 +43,9 @@ function numbered(body: string[]): DiffLine[] {
     if (hunk) [old, now] = [Number(hunk[1]), Number(hunk[2])];
     if (line.startsWith('+')) return { kind: 'added', text, now: now++ };
     if (line.startsWith('-')) return { kind: 'removed', text, old: old++ };
-    return line.startsWith(' ') ? { kind: 'same', text, old: old++, now: now++ } : { kind: 'note', text: line };
+    return line.startsWith(' ')
+      ? { kind: 'same', text, old: old++, now: now++ }
+      : { kind: 'note', text: line };
   });
 }
 
@@ -57,7 +61,9 @@ export function locate(commits: FileDiff[][], path: string, line: number): DiffL
     const here = lines.find(({ now }) => now === number);
     if (here?.kind === 'added') return here;
     shown ??= here;
-    const before = lines.findLast(({ kind, now = Number.POSITIVE_INFINITY }) => kind === 'same' && now <= number);
+    const before = lines.findLast(
+      ({ kind, now = Number.POSITIVE_INFINITY }) => kind === 'same' && now <= number,
+    );
     if (before?.old && before.now) number += before.old - before.now;
   }
   return shown;

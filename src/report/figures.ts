@@ -3,15 +3,22 @@ import { dollarsOf, type Spend, tokensOf, unpricedTokensOf } from '../record/spe
 export const short = (commit: string): string => commit.slice(0, 7);
 
 export const tokens = (count: number): string =>
-  count < 1000 ? String(count) : count < 1e6 ? `${(count / 1000).toFixed(1)}K` : `${(count / 1e6).toFixed(2)}M`;
+  count < 1000
+    ? String(count)
+    : count < 1e6
+      ? `${(count / 1000).toFixed(1)}K`
+      : `${(count / 1e6).toFixed(2)}M`;
 
-export const dollars = (usd: number): string => (usd > 0 && usd < 0.005 ? 'under $0.01' : `$${usd.toFixed(2)}`);
+export const dollars = (usd: number): string =>
+  usd > 0 && usd < 0.005 ? 'under $0.01' : `$${usd.toFixed(2)}`;
 
 /** Dollars, with a plain word where some of the spend has no price. */
 export function cost(spend: Spend): string {
   const unpriced = unpricedTokensOf(spend);
   if (unpriced === 0) return dollars(dollarsOf(spend));
-  return unpriced === tokensOf(spend) ? 'price unknown' : `${dollars(dollarsOf(spend))} plus unpriced tokens`;
+  return unpriced === tokensOf(spend)
+    ? 'price unknown'
+    : `${dollars(dollarsOf(spend))} plus unpriced tokens`;
 }
 
 export function duration(ms: number): string {

@@ -25,7 +25,9 @@ export const text = (raw: string): string =>
 export const prose = (raw: string, inCell = false): string =>
   oneLine(raw, Number.POSITIVE_INFINITY)
     .split(/((?<!`)`[^`]+`(?!`))/)
-    .map((part, at) => (at % 2 === 1 ? code(part.slice(1, -1), inCell) : part.replace(/\S(.*\S)?/, text)))
+    .map((part, at) =>
+      at % 2 === 1 ? code(part.slice(1, -1), inCell) : part.replace(/\S(.*\S)?/, text),
+    )
     .join('');
 
 export function code(raw: string, inCell = false): string {
@@ -47,7 +49,9 @@ const longestTicks = (raw: string): number =>
 export const list = (items: string[]): string => items.map((item) => `- ${item}`).join('\n');
 
 export const table = (head: string[], rows: string[][]): string =>
-  rows.length === 0 ? '' : [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+  rows.length === 0
+    ? ''
+    : [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 
 /** A heading with its parts, or nothing if they are all empty. */
 export function part(heading: string, ...parts: (string | false | undefined)[]): string {

@@ -25,7 +25,10 @@ export function progressView(screen: Screen): ProgressView {
       if (!line || (line.kind === 'detail' && screen.isLive)) return;
       const text = line.style ? screen.paint(line.style, harmless(line.text)) : harmless(line.text);
       if (line.kind !== 'heading') area.log(`  ${text}`);
-      else area.log(screen.isLive || event.type === 'opened' ? text : `${text} [so far ${meters(activity)}]`);
+      else
+        area.log(
+          screen.isLive || event.type === 'opened' ? text : `${text} [so far ${meters(activity)}]`,
+        );
     },
   };
 }

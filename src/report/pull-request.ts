@@ -1,35 +1,51 @@
 import { paragraphs } from '../agent/brief.ts';
-import { excerpt } from '../gates/excerpt.ts';
+import { excerpt } from '../checks/excerpt.ts';
 import { testLabel } from '../record/evidence.ts';
 import type { FinishedTask } from '../record/progress.ts';
 import { sumOf } from '../record/spend.ts';
 import { clip, plural } from '../text/clip.ts';
 import { cost, short, tokens } from './figures.ts';
 import { block, code, list, part, prose, table, text } from './markdown.ts';
-import { alarmsOf, type Criterion, caveatsOf, proofClaim, proofOf, type Story } from './story.ts';
+import {
+  alarmsOf,
+  type Criterion,
+  caveatsOf,
+  proofClaim,
+  proofOf,
+  type ReportData,
+} from './report-data.ts';
 
 const MOST_TESTS = 20;
 const PROOF_CHARS = 700;
 
 /** `pr.md`: a run, for a reviewer with two minutes. */
-export function pullRequest(story: Story): string {
-  const { record, spec } = story;
+export function pullRequest(report: ReportData): string {
+  const { record, spec } = report;
   return `${paragraphs(
     `# ${text(spec?.title ?? record.title)}`,
-    verdict(story),
-    exceptions(story),
-    whatStoppedIt(story),
-    whatChanged(story),
-    part('Criteria', table(['Criterion', 'Commit', 'Fail-first proof', 'Verifier'], story.criteria.map(criterionRow))),
+    verdict(report),
+    exceptions(report),
+    whatStoppedIt(report),
+    whatChanged(report),
+    part(
+      'Criteria',
+      table(
+        ['Criterion', 'Commit', 'Fail-first proof', 'Verifier'],
+        report.criteria.map(criterionRow),
+      ),
+    ),
     part('Assumptions', list((spec?.assumptions ?? []).map((each) => prose(each)))),
-    unjudged(story),
-    findings(story),
-    part('Failing output before each change', ...story.tasks.map((task) => failingOutput(story, task))),
-    models(story),
+    unjudged(report),
+    findings(report),
+    part(
+      'Failing output before each change',
+      ...report.tasks.map((task) => failingOutput(report, task)),
+    ),
+    models(report),
   )}\n`;
 }
 
-function verdict({ record, criteria, tasks }: Story): string {
+function verdict({ record, criteria, tasks }: ReportData): string {
   const met = criteria.filter((criterion) => criterion.verdict?.met).length;
   const commits = plural(tasks.filter(({ commit }) => commit).length, 'commit');
   if (record.status === 'done')
@@ -37,7 +53,7 @@ function verdict({ record, criteria, tasks }: Story): string {
   return `**Not done: the run ${record.status === 'failed' ? 'failed' : `is ${record.status}`}.** ${commits} finished.`;
 }
 
-const exceptions = ({ tasks }: Story): string =>
+const exceptions = ({ tasks }: ReportData): string =>
   part(
     'Exceptions',
     list(
@@ -47,18 +63,19 @@ const exceptions = ({ tasks }: Story): string =>
     ),
   );
 
-function whatStoppedIt({ record, plan, tasks }: Story): string {
+function whatStoppedIt({ record, plan, tasks }: ReportData): string {
   if (record.status === 'done') return '';
   const left = (plan?.tasks ?? []).filter((task) => !tasks.some(({ id }) => id === task.id));
   return part(
     'What stopped it',
     record.reason && block(clip(record.reason, 3000)),
-    left.length > 0 && `Not finished:\n\n${list(left.map(({ id, title }) => `${text(id)}: ${prose(title)}`))}`,
+    left.length > 0 &&
+      `Not finished:\n\n${list(left.map(({ id, title }) => `${text(id)}: ${prose(title)}`))}`,
     `The evidence is in ${code(`.harness/runs/${record.id}`)}: rejected patches and check output under \`tasks/\`, and every context under \`transcripts/\`.`,
   );
 }
 
-function whatChanged({ review, investigation, tasks, record }: Story): string {
+function whatChanged({ review, investigation, tasks, record }: ReportData): string {
   const line = ({ commit, title, summary }: FinishedTask) =>
     `${commit ? `${short(commit)} **${prose(title)}**` : '**No change**, in answer to a finding'}: ${prose(summary)}`;
   return part(
@@ -70,7 +87,9 @@ function whatChanged({ review, investigation, tasks, record }: Story): string {
 }
 
 function criterionRow({ id, text: wording, tasks, verdict, check }: Criterion): string[] {
-  const proofs = tasks.flatMap(({ proof }) => (proof ? `${code(proof.command, true)} ${proofClaim(proof)}` : []));
+  const proofs = tasks.flatMap(({ proof }) =>
+    proof ? `${code(proof.command, true)} ${proofClaim(proof)}` : [],
+  );
   const ownCheck = check
     ? ` Its own check ${check.verdict === 'failed' ? 'fails' : check.verdict === 'old' ? 'fails only in old tests' : 'passes'}.`
     : '';
@@ -78,46 +97,58 @@ function criterionRow({ id, text: wording, tasks, verdict, check }: Criterion): 
     `**${text(id)}** ${prose(wording, true)}`,
     tasks.flatMap(({ commit }) => (commit ? short(commit) : [])).join(', ') || 'none',
     proofs.join('; ') || 'No fail-first proof',
-    (verdict ? `**${verdict.met ? 'Met' : 'Not met'}.** ${prose(verdict.evidence, true)}` : 'Not verified.') + ownCheck,
+    (verdict
+      ? `**${verdict.met ? 'Met' : 'Not met'}.** ${prose(verdict.evidence, true)}`
+      : 'Not verified.') + ownCheck,
   ];
 }
 
-function unjudged(story: Story): string {
-  const results = story.baseline?.results ?? [];
+function unjudged(report: ReportData): string {
+  const results = report.baseline?.results ?? [];
   const old = [
-    ...new Set(results.flatMap(({ verdict, failures }) => (verdict === 'old' ? failures.map(testLabel) : []))),
+    ...new Set(
+      results.flatMap(({ verdict, failures }) =>
+        verdict === 'old' ? failures.map(testLabel) : [],
+      ),
+    ),
   ];
   const more = old.length > MOST_TESTS ? [`and ${old.length - MOST_TESTS} more`] : [];
   return paragraphs(
-    part('Tests that already failed', list([...old.slice(0, MOST_TESTS).map((name) => code(name)), ...more])),
+    part(
+      'Tests that already failed',
+      list([...old.slice(0, MOST_TESTS).map((name) => code(name)), ...more]),
+    ),
     part(
       'Caveats',
       list([
-        ...caveatsOf(story).map((each) => prose(each)),
-        ...alarmsOf(story).map((message) => `Alarm: ${text(message)}`),
+        ...caveatsOf(report).map((each) => prose(each)),
+        ...alarmsOf(report).map((message) => `Alarm: ${text(message)}`),
       ]),
     ),
   );
 }
 
-function findings({ review, verification }: Story): string {
+function findings({ review, verification }: ReportData): string {
   const lines = (review?.findings ?? []).map(({ severity, path, line, problem, fix }) => {
     const place = path ? `${code(line ? `${path}:${line}` : path)}: ` : '';
     return `${severity === 'blocker' ? '**Blocker.** ' : ''}${place}${prose(problem)}${fix ? ` Suggested: ${prose(fix)}` : ''}`;
   });
   return part(
     'Review notes',
-    list([...lines, ...(verification?.notes ?? []).map((note) => `From the verifier: ${prose(note)}`)]),
+    list([
+      ...lines,
+      ...(verification?.notes ?? []).map((note) => `From the verifier: ${prose(note)}`),
+    ]),
   );
 }
 
-function failingOutput(story: Story, task: FinishedTask): string {
-  const proof = proofOf(story, task);
+function failingOutput(report: ReportData, task: FinishedTask): string {
+  const proof = proofOf(report, task);
   if (!proof) return '';
   return `${text(task.id)}, ${code(proof.command)}:\n\n${block(excerpt(proof.before, proof.tests, PROOF_CHARS))}`;
 }
 
-function models({ record: { spend } }: Story): string {
+function models({ record: { spend } }: ReportData): string {
   const row = (label: string, lines: typeof spend) => [
     label,
     [...new Set(lines.map(({ phase }) => phase))].join(', '),
@@ -136,6 +167,9 @@ function models({ record: { spend } }: Story): string {
   const total = names.length > 1 ? [row('Total', spend).with(1, '')] : [];
   return part(
     'Models and cost',
-    table(['Model', 'Phases', 'Tokens in', 'Of those cached', 'Tokens out', 'Cost'], [...rows, ...total]),
+    table(
+      ['Model', 'Phases', 'Tokens in', 'Of those cached', 'Tokens out', 'Cost'],
+      [...rows, ...total],
+    ),
   );
 }

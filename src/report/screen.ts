@@ -11,12 +11,16 @@ export interface Screen {
   print(text: string): void;
 }
 
-export function screenOn(stream: NodeJS.WriteStream, env: Readonly<Record<string, string | undefined>>): Screen {
+export function screenOn(
+  stream: NodeJS.WriteStream,
+  env: Readonly<Record<string, string | undefined>>,
+): Screen {
   const isLive = stream.isTTY === true && env.TERM !== 'dumb';
   return {
     stream,
     isLive,
-    paint: (style, text) => (isLive && !env.NO_COLOR ? styleText(style, text, { validateStream: false }) : text),
+    paint: (style, text) =>
+      isLive && !env.NO_COLOR ? styleText(style, text, { validateStream: false }) : text,
     print: (text) => void stream.write(`${text}\n`),
   };
 }
@@ -30,7 +34,8 @@ export const harmless = (text: string): string =>
 
 /** Rows with their columns lined up. */
 export function columns(rows: string[][]): string[] {
-  const widths = rows[0]?.map((_, at) => Math.max(...rows.map((row) => row[at]?.length ?? 0))) ?? [];
+  const widths =
+    rows[0]?.map((_, at) => Math.max(...rows.map((row) => row[at]?.length ?? 0))) ?? [];
   return rows.map((row) =>
     row
       .map((cell, at) => cell.padEnd(widths[at] ?? 0))

@@ -2,10 +2,10 @@ import { commitsOf } from '../record/progress.ts';
 import type { RunRecord, Status } from '../record/run-record.ts';
 import { dollarsOf, tokensOf } from '../record/spend.ts';
 import { clip, oneLine } from '../text/clip.ts';
-import { quoted } from '../workspace/launcher.ts';
+import { shellQuote } from '../workspace/launcher.ts';
 import { cost, short, tokens } from './figures.ts';
+import type { ReportData } from './report-data.ts';
 import { harmless, type Screen, type Style } from './screen.ts';
-import type { Story } from './story.ts';
 
 const STYLES: Record<Status, Style> = {
   done: 'green',
@@ -32,14 +32,16 @@ export function summaryOf(record: RunRecord, dir: string) {
 
 /** How a run stands: its verdict, branch and commits, and the next command to type. */
 export function verdictText(
-  { record, folder: { dir }, criteria, spec, review }: Story,
+  { record, folder: { dir }, criteria, spec, review }: ReportData,
   { paint }: Screen,
   repoFlag = '',
 ): string {
   const met = criteria.filter(({ verdict }) => verdict?.met).length;
   const notes = (review?.findings ?? []).filter(({ severity }) => severity === 'note');
   const commits = record.machine.progress.finished.flatMap(({ id, commit, title, proof }) =>
-    commit ? `${short(commit)} ${id}: ${harmless(title)}${proof ? paint('dim', ' (fail-first proof)') : ''}` : [],
+    commit
+      ? `${short(commit)} ${id}: ${harmless(title)}${proof ? paint('dim', ' (fail-first proof)') : ''}`
+      : [],
   );
   const item = (text: string) => `- ${harmless(oneLine(text, 600))}`;
   const field = (name: string, lines: string[]) =>
@@ -49,7 +51,10 @@ export function verdictText(
     ...field('why', record.reason ? harmless(clip(record.reason, 2000)).split('\n') : []),
     ...field('branch', [record.branch]),
     ...field('commits', commits.length > 0 ? commits : ['none']),
-    ...field('criteria', criteria.some(({ verdict }) => verdict) ? [`${met} of ${criteria.length} met`] : []),
+    ...field(
+      'criteria',
+      criteria.some(({ verdict }) => verdict) ? [`${met} of ${criteria.length} met`] : [],
+    ),
     ...field('assumed', (spec?.assumptions ?? []).map(item)),
     ...field(
       'notes',
@@ -65,12 +70,16 @@ export function verdictText(
   ].join('\n');
 }
 
-function nextCommands({ id, status, question, base, branch }: RunRecord, repoFlag: string): string[] {
+function nextCommands(
+  { id, status, question, base, branch }: RunRecord,
+  repoFlag: string,
+): string[] {
   const where = repoFlag && ` ${shellWord(repoFlag)}`;
   const resume = `harness resume ${id}${where && ` --repo${where}`}`;
-  if (status === 'done') return [`git${where && ` -C${where}`} log --patch ${short(base)}..${branch}`];
+  if (status === 'done')
+    return [`git${where && ` -C${where}`} log --patch ${short(base)}..${branch}`];
   if (status === 'failed') return [`${resume} --from implement`];
   return status === 'running' ? [] : [question ? `${resume} --answer "…"` : resume];
 }
 
-const shellWord = (word: string): string => (/^[\w./-]+$/.test(word) ? word : quoted(word));
+const shellWord = (word: string): string => (/^[\w./-]+$/.test(word) ? word : shellQuote(word));

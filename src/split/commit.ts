@@ -2,16 +2,20 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { codeOf } from '../errors.ts';
-import { identityOf, writeCommit } from '../workspace/repository.ts';
+import { identityOf, writeCommit } from '../git/repository.ts';
 import type { Group } from './grouping.ts';
-import { type HookSetting, Rehearsal } from './rehearsal.ts';
-import { copyIndex, positionOf, type Snapshot } from './snapshot.ts';
-import { stepsFor } from './trees.ts';
+import { HookCheckout, type HookOptions } from './hook-checkout.ts';
+import { type CheckoutSnapshot, checkoutStateOf, copyIndex } from './snapshot.ts';
+import { planCommits } from './trees.ts';
 
 /** Commits every group or none: the branch and the index move only once all the commits are written. */
-export async function commitGroups(snapshot: Snapshot, groups: Group[], hooks: HookSetting): Promise<string[]> {
-  const steps = await stepsFor(snapshot, groups);
-  const rehearsal = hooks.names.length > 0 ? await Rehearsal.open(snapshot, hooks) : undefined;
+export async function commitGroups(
+  snapshot: CheckoutSnapshot,
+  groups: Group[],
+  hooks: HookOptions,
+): Promise<string[]> {
+  const steps = await planCommits(snapshot, groups);
+  const rehearsal = hooks.names.length > 0 ? await HookCheckout.open(snapshot, hooks) : undefined;
   const commits: string[] = [];
   for (const step of steps) {
     const parent = commits.at(-1) ?? snapshot.position.head;
@@ -24,20 +28,24 @@ export async function commitGroups(snapshot: Snapshot, groups: Group[], hooks: H
 }
 
 /** Holds git's own lock on the index throughout, so that no other git command comes between the two moves. */
-async function land({ repository, position, index }: Snapshot, tip: string): Promise<void> {
+async function land({ repository, position, index }: CheckoutSnapshot, tip: string): Promise<void> {
   const own = path.join(position.gitDir, 'index');
   const lock = takeLock(`${own}.lock`);
   const updateRef = (...args: string[]) =>
-    repository.git.text(['update-ref', '-m', 'harness split', ...args], { env: identityOf(repository) });
+    repository.git.text(['update-ref', '-m', 'harness split', ...args], {
+      env: identityOf(repository),
+    });
   try {
-    if (!isDeepStrictEqual(await positionOf(repository), position))
+    if (!isDeepStrictEqual(await checkoutStateOf(repository), position))
       throw new Error('The branch or the index changed in the meantime. Split again.');
     copyIndex(index, lock);
     await updateRef('HEAD', tip, position.head ?? '');
     fs.renameSync(lock, own);
   } catch (error) {
     // Git refuses this unless the branch did move.
-    await updateRef(...(position.head ? ['HEAD', position.head] : ['-d', 'HEAD']), tip).catch(() => {});
+    await updateRef(...(position.head ? ['HEAD', position.head] : ['-d', 'HEAD']), tip).catch(
+      () => {},
+    );
     fs.rmSync(lock, { force: true });
     throw error;
   }
@@ -49,6 +57,8 @@ function takeLock(file: string): string {
     return file;
   } catch (error) {
     if (codeOf(error) !== 'EEXIST') throw error;
-    throw new Error(`Another git command holds ${file}. Wait for it, or remove that file if none is running.`);
+    throw new Error(
+      `Another git command holds ${file}. Wait for it, or remove that file if none is running.`,
+    );
   }
 }

@@ -1,10 +1,10 @@
 import path from 'node:path';
+import { changeBetween } from '../git/change.ts';
 import { credentialsIn } from '../text/credentials.ts';
 import { matcher } from '../text/globs.ts';
 import { redactor } from '../text/redact.ts';
-import { changeBetween } from '../workspace/change.ts';
 import type { Hunk } from './hunks.ts';
-import { readable, type Snapshot } from './snapshot.ts';
+import { type CheckoutSnapshot, readable } from './snapshot.ts';
 
 /** Files that hold secrets of no known shape. */
 const SECRET_FILE =
@@ -23,32 +23,49 @@ export interface Concealed {
 }
 
 /** Whole files are searched, since a hunk may hold too little of a credential to recognise it by. */
-export async function conceal(snapshot: Snapshot, secrets: string[], ignore: string[]): Promise<Concealed> {
-  const { files } = await changeBetween(snapshot.repository, snapshot.trees.before, snapshot.trees.after);
+export async function conceal(
+  snapshot: CheckoutSnapshot,
+  secrets: string[],
+  ignore: string[],
+): Promise<Concealed> {
+  const { files } = await changeBetween(
+    snapshot.repository,
+    snapshot.trees.before,
+    snapshot.trees.after,
+  );
   const found = new Set(secrets);
   const keyBlobs = new Set<string>();
   const suspects: string[] = [];
   for (const { path: name, before, after } of files) {
     const [old = '', text = ''] = [before?.text, after?.text];
     const both = `${old}\n${text}`;
-    const values = [...secrets, ...(await credentialsIn(name, both)).flatMap(({ value }) => value.split('\n'))];
+    const values = [
+      ...secrets,
+      ...(await credentialsIn(name, both)).flatMap(({ value }) => value.split('\n')),
+    ];
     for (const value of values) found.add(value.trim());
     for (const side of [before, after]) if (side && PRIVATE_KEY.test(both)) keyBlobs.add(side.blob);
     const hasNewValue = redactor(values.filter((value) => !old.includes(value)))(text) !== text;
-    if (hasNewValue || (!before && (holdsSecrets(name) || PRIVATE_KEY.test(text)))) suspects.push(name);
+    if (hasNewValue || (!before && (holdsSecrets(name) || PRIVATE_KEY.test(text))))
+      suspects.push(name);
   }
 
   const redact = redactor([...found]);
   const isIgnored = matcher(ignore);
   const isWithheld = ({ file }: Hunk) =>
     [file.before, file.after].some(
-      (side) => side && (keyBlobs.has(side.blob) || holdsSecrets(side.path) || isIgnored(readable(side.path))),
+      (side) =>
+        side &&
+        (keyBlobs.has(side.blob) || holdsSecrets(side.path) || isIgnored(readable(side.path))),
     );
   return {
     suspects,
     textOf: (hunk) =>
-      isWithheld(hunk) ? '[Its lines are withheld.]' : redact(hunk.text).replace(ASSIGNED, '$1[redacted]'),
+      isWithheld(hunk)
+        ? '[Its lines are withheld.]'
+        : redact(hunk.text).replace(ASSIGNED, '$1[redacted]'),
   };
 }
 
-const holdsSecrets = (name: string): boolean => SECRET_FILE.test(path.basename(name)) && !TEMPLATE.test(name);
+const holdsSecrets = (name: string): boolean =>
+  SECRET_FILE.test(path.basename(name)) && !TEMPLATE.test(name);

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { commitMessage } from '../pipeline/commit-message.ts';
+import { commitMessage } from '../git/commit-message.ts';
 import type { Hunk } from './hunks.ts';
 
 export const Split = z.object({
@@ -25,9 +25,13 @@ export interface Group {
 export function splitProblems({ commits }: Split, hunks: Hunk[]): string[] {
   const isKnown = (number: number) => number >= 1 && number <= hunks.length;
   const ranges = commits.flatMap((commit) => commit.ranges ?? []);
-  const named = [...commits.flatMap((commit) => commit.hunks), ...ranges.flatMap(({ from, to }) => [from, to])];
+  const named = [
+    ...commits.flatMap((commit) => commit.hunks),
+    ...ranges.flatMap(({ from, to }) => [from, to]),
+  ];
   const unknown = named.filter((number) => !isKnown(number));
-  if (unknown.length > 0) return [`There is no hunk ${spans(unknown)}. They run from 1 to ${hunks.length}.`];
+  if (unknown.length > 0)
+    return [`There is no hunk ${spans(unknown)}. They run from 1 to ${hunks.length}.`];
 
   const places = new Map<number, number[]>();
   for (const [at, commit] of commits.entries()) {
@@ -39,7 +43,9 @@ export function splitProblems({ commits }: Split, hunks: Hunk[]): string[] {
   return [
     ...(missing.length > 0 ? [`These hunks are in no commit: ${spans(missing)}.`] : []),
     ...(repeated.length > 0 ? [`These hunks are used more than once: ${spans(repeated)}.`] : []),
-    ...commits.flatMap((commit, at) => (numbersIn(commit).length === 0 ? `Commit ${at + 1} has no hunk.` : [])),
+    ...commits.flatMap((commit, at) =>
+      numbersIn(commit).length === 0 ? `Commit ${at + 1} has no hunk.` : [],
+    ),
     ...swapsIn(hunks)
       .filter(({ leaving, arriving }) => placeOf(leaving) > placeOf(arriving))
       .map(
@@ -66,7 +72,9 @@ const numbersIn = ({ hunks, ranges = [] }: Split['commits'][number]): number[] =
 
 /** Where a file takes the name of a folder, or a folder that of a file. */
 function swapsIn(hunks: Hunk[]): { leaving: Hunk; arriving: Hunk }[] {
-  const moves = hunks.filter((hunk) => hunk === hunk.file.hunks[0] && hunk.file.before?.path !== hunk.file.after?.path);
+  const moves = hunks.filter(
+    (hunk) => hunk === hunk.file.hunks[0] && hunk.file.before?.path !== hunk.file.after?.path,
+  );
   const nestedOn = (inner: 'before' | 'after', outer: 'before' | 'after') => {
     const files = new Map(moves.map((hunk) => [hunk.file[outer]?.path, hunk]));
     return moves.flatMap((hunk) =>
@@ -82,7 +90,8 @@ function swapsIn(hunks: Hunk[]): { leaving: Hunk; arriving: Hunk }[] {
   ];
 }
 
-const foldersOf = (path: string): string[] => [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
+const foldersOf = (path: string): string[] =>
+  [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
 
 /** Such as `1-3, 7`. */
 export function spans(numbers: number[]): string {
@@ -90,5 +99,7 @@ export function spans(numbers: number[]): string {
   const sorted = [...all].sort((a, b) => a - b);
   const ends = sorted.filter((number) => !all.has(number + 1));
   const starts = sorted.filter((number) => !all.has(number - 1));
-  return starts.map((start, at) => (start === ends[at] ? `${start}` : `${start}-${ends[at]}`)).join(', ');
+  return starts
+    .map((start, at) => (start === ends[at] ? `${start}` : `${start}-${ends[at]}`))
+    .join(', ');
 }

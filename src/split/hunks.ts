@@ -1,7 +1,20 @@
-import { gitAt } from '../workspace/git.ts';
-import { type Entry, rawFields, rawText, readable, type Snapshot } from './snapshot.ts';
+import { gitAt } from '../git/git.ts';
+import {
+  type CheckoutSnapshot,
+  type IndexEntry,
+  rawFields,
+  rawText,
+  readable,
+} from './snapshot.ts';
 
-const DIFF = ['diff-tree', '-r', '--find-renames', '--ignore-submodules=none', '--no-ext-diff', '--no-textconv'];
+const DIFF = [
+  'diff-tree',
+  '-r',
+  '--find-renames',
+  '--ignore-submodules=none',
+  '--no-ext-diff',
+  '--no-textconv',
+];
 /** Git takes a larger file for binary, which makes it one hunk. */
 const LARGEST_TEXT = '5m';
 const KINDS: Record<string, string> = {
@@ -12,8 +25,8 @@ const KINDS: Record<string, string> = {
 };
 
 export interface ChangedFile {
-  before?: Required<Entry>;
-  after?: Required<Entry>;
+  before?: Required<IndexEntry>;
+  after?: Required<IndexEntry>;
   /** Never empty. A new name or mode goes with the first. */
   hunks: Hunk[];
 }
@@ -35,20 +48,33 @@ export interface Hunk {
 type Span = [start: number, end: number];
 
 /** Every change of a snapshot, numbered from 1 in the order of `git diff HEAD`, with untracked files last. */
-export async function hunksOf(snapshot: Snapshot): Promise<Hunk[]> {
+export async function hunksOf(snapshot: CheckoutSnapshot): Promise<Hunk[]> {
   const { before, tracked, after } = snapshot.trees;
-  const parts = await Promise.all([hunksBetween(snapshot, before, tracked), hunksBetween(snapshot, tracked, after)]);
+  const parts = await Promise.all([
+    hunksBetween(snapshot, before, tracked),
+    hunksBetween(snapshot, tracked, after),
+  ]);
   return parts.flat().map((hunk, at) => Object.assign(hunk, { number: at + 1 }));
 }
 
-async function hunksBetween({ repository: { root, env } }: Snapshot, from: string, to: string): Promise<Hunk[]> {
-  const git = gitAt(root, { ...env, GIT_DIFF_OPTS: undefined }, { 'core.bigFileThreshold': LARGEST_TEXT });
+async function hunksBetween(
+  { repository: { root, env } }: CheckoutSnapshot,
+  from: string,
+  to: string,
+): Promise<Hunk[]> {
+  const git = gitAt(
+    root,
+    { ...env, GIT_DIFF_OPTS: undefined },
+    { 'core.bigFileThreshold': LARGEST_TEXT },
+  );
   const [fields, patch] = await Promise.all([
     rawFields(git, [...DIFF, '-z', '--raw', '--no-abbrev', from, to]),
     rawText(git, [...DIFF, '--patch', '--full-index', from, to]),
   ]);
   // A patch's parts are found by their blobs, since the names in it are quoted.
-  const parts = new Map(patch.split(/(?<=\n)(?=diff --git )/).map((part) => [/\nindex (\S+)/.exec(part)?.[1], part]));
+  const parts = new Map(
+    patch.split(/(?<=\n)(?=diff --git )/).map((part) => [/\nindex (\S+)/.exec(part)?.[1], part]),
+  );
   const none = '0'.repeat(to.length);
   return filesIn(fields).flatMap((file) => {
     const { before, after } = file;
@@ -56,7 +82,11 @@ async function hunksBetween({ repository: { root, env } }: Snapshot, from: strin
     const [header = '', ...bodies] = part.split(/(?<=\n)(?=@@ )/);
     const shared = { number: 0, file, name: readable((after ?? before)?.path ?? '') };
     const note = noteOn(file, header.includes('\nBinary files '));
-    file.hunks = bodies.map((body, at) => ({ ...shared, note: at === 0 ? note : '', ...linesOf(body) }));
+    file.hunks = bodies.map((body, at) => ({
+      ...shared,
+      note: at === 0 ? note : '',
+      ...linesOf(body),
+    }));
     if (bodies.length === 0) file.hunks = [{ ...shared, note, text: '' }];
     return file.hunks;
   });
@@ -64,11 +94,16 @@ async function hunksBetween({ repository: { root, env } }: Snapshot, from: strin
 
 function filesIn(fields: string[]): ChangedFile[] {
   const files: ChangedFile[] = [];
-  const side = (path = '', mode = '', blob = '') => (Number(mode) === 0 ? undefined : { path, mode, blob });
+  const side = (path = '', mode = '', blob = '') =>
+    Number(mode) === 0 ? undefined : { path, mode, blob };
   for (let at = 0; at < fields.length; ) {
     const [oldMode, newMode, oldBlob, newBlob, status] = fields[at]?.slice(1).split(' ') ?? [];
     const paths = fields.slice(at + 1, at + (status?.startsWith('R') ? 3 : 2));
-    files.push({ before: side(paths[0], oldMode, oldBlob), after: side(paths.at(-1), newMode, newBlob), hunks: [] });
+    files.push({
+      before: side(paths[0], oldMode, oldBlob),
+      after: side(paths.at(-1), newMode, newBlob),
+      hunks: [],
+    });
     at += 1 + paths.length;
   }
   return files;
@@ -92,7 +127,10 @@ function noteOn({ before, after }: ChangedFile, isBinary: boolean): string {
     !before && after && `new ${KINDS[after.mode]}`,
     !after && 'deleted',
     before && after && before.path !== after.path && `renamed from ${readable(before.path)}`,
-    before && after && before.mode !== after.mode && `${KINDS[before.mode]} becomes ${KINDS[after.mode]}`,
+    before &&
+      after &&
+      before.mode !== after.mode &&
+      `${KINDS[before.mode]} becomes ${KINDS[after.mode]}`,
     isBinary && 'binary or very large',
   ];
   return notes.filter(Boolean).join(', ');
@@ -100,4 +138,6 @@ function noteOn({ before, after }: ChangedFile, isBinary: boolean): string {
 
 /** A name that holds a line break must not pass for two. */
 export const labelOf = ({ name, note }: Pick<Hunk, 'name' | 'note'>): string =>
-  (note ? `${name} (${note})` : name).replace(/\p{Cc}/gu, (control) => JSON.stringify(control).slice(1, -1));
+  (note ? `${name} (${note})` : name).replace(/\p{Cc}/gu, (control) =>
+    JSON.stringify(control).slice(1, -1),
+  );

@@ -16,14 +16,22 @@ export function overview(hunks: Shown[], maxTokens: number): string {
 
 /** From the fullest to the barest: whole, with the longest ever more clipped, by file, and by ever wider folders. */
 function* viewsOf(hunks: Shown[]): Generator<string> {
-  const longest = hunks.reduce((most, { text }) => Math.max(most, text.length), SHORTEST_EXCERPT_CHARS);
+  const longest = hunks.reduce(
+    (most, { text }) => Math.max(most, text.length),
+    SHORTEST_EXCERPT_CHARS,
+  );
   for (let chars = longest; chars >= SHORTEST_EXCERPT_CHARS; chars = Math.floor(chars * 0.7)) {
-    yield hunks.map((hunk) => `${headingOf(hunk)}\n${clip(hunk.text, chars)}`.trimEnd()).join('\n\n');
+    yield hunks
+      .map((hunk) => `${headingOf(hunk)}\n${clip(hunk.text, chars)}`.trimEnd())
+      .join('\n\n');
   }
   yield hunks.map(headingOf).join('\n');
   yield stretches(hunks, (name) => name);
   for (let depth = DEEPEST_FOLDER; depth > 0; depth -= 1) {
-    yield stretches(hunks, (name) => `${name.split('/').slice(0, -1).slice(0, depth).join('/') || '.'}/`);
+    yield stretches(
+      hunks,
+      (name) => `${name.split('/').slice(0, -1).slice(0, depth).join('/') || '.'}/`,
+    );
   }
 }
 

@@ -9,8 +9,13 @@ const MOST_FILES = 30;
 export function planText(groups: Group[], screen: Pick<Screen, 'paint'>): string {
   const parts = groups.map(({ message, hunks }, at) => {
     const [subject, ...body] = harmless(message).split(/\n+/);
-    const rest = [...body.map((line) => screen.paint('dim', line)), harmless(bullets(fileLines(hunks), MOST_FILES))];
-    return [screen.paint('bold', `${at + 1}. ${subject}`), ...rest].join('\n').replaceAll('\n', '\n   ');
+    const rest = [
+      ...body.map((line) => screen.paint('dim', line)),
+      harmless(bullets(fileLines(hunks), MOST_FILES)),
+    ];
+    return [screen.paint('bold', `${at + 1}. ${subject}`), ...rest]
+      .join('\n')
+      .replaceAll('\n', '\n   ');
   });
   return parts.join('\n\n');
 }
@@ -22,7 +27,9 @@ function fileLines(hunks: Hunk[]): string[] {
     const own = file.hunks.filter((hunk) => taken.has(hunk));
     const starts = own.map(({ lines }) => (lines?.after[0] ?? 0) + 1).join(', ');
     const part =
-      own.length < file.hunks.length ? `: ${own.length} of ${file.hunks.length} hunks, from line ${starts}` : '';
+      own.length < file.hunks.length
+        ? `: ${own.length} of ${file.hunks.length} hunks, from line ${starts}`
+        : '';
     return own.slice(0, 1).map((first) => labelOf(first) + part);
   });
 }

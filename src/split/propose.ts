@@ -1,19 +1,19 @@
 import * as z from 'zod';
 import { paragraphs, section } from '../agent/brief.ts';
+import { runStandaloneJob } from '../agent/standalone-job.ts';
 import { promptText } from '../config/phases.ts';
 import { secretsIn } from '../config/providers.ts';
 import type { Config } from '../config/schema.ts';
-import { unless } from '../pipeline/consult.ts';
-import { runErrand } from '../pipeline/errand.ts';
 import type { Host } from '../pipeline/host.ts';
+import { rejectOnProblems } from '../pipeline/run-phase.ts';
 import { oneLine } from '../text/clip.ts';
-import { page } from '../tools/page.ts';
+import { page } from '../tools/shared/page.ts';
 import { defineTool, type Tool, ToolError } from '../tools/tool.ts';
 import { conceal } from './conceal.ts';
 import { type Group, groupsOf, Split, splitProblems } from './grouping.ts';
 import type { Hunk } from './hunks.ts';
 import { headingOf, overview, type Shown } from './overview.ts';
-import type { Snapshot } from './snapshot.ts';
+import type { CheckoutSnapshot } from './snapshot.ts';
 
 /** The shares of the window that the brief's hunks, and one look at some of them, may take. */
 const BRIEF_SHARE = 0.45;
@@ -30,12 +30,12 @@ export interface Proposal {
 export async function propose(
   host: Host,
   config: Config,
-  { snapshot, hunks, hint }: { snapshot: Snapshot; hunks: Hunk[]; hint?: string },
+  { snapshot, hunks, hint }: { snapshot: CheckoutSnapshot; hunks: Hunk[]; hint?: string },
 ): Promise<Proposal> {
   const { textOf, suspects } = await conceal(snapshot, secretsIn(host.env, config), config.ignore);
   const shown = hunks.map((hunk) => ({ ...hunk, text: textOf(hunk) }));
   const window = config.limits.contextTokens;
-  const split = await runErrand(host, config, {
+  const split = await runStandaloneJob(host, config, {
     phase: 'split',
     system: promptText('split', config),
     brief: paragraphs(
@@ -44,25 +44,43 @@ export async function propose(
       section('hunks', overview(shown, window * BRIEF_SHARE)),
     ),
     tools: [reader(shown, window * LOOK_SHARE)],
-    handoff: { name: 'split', schema: Split, judge: unless((value) => splitProblems(value, hunks)) },
+    handoff: {
+      name: 'split',
+      schema: Split,
+      judge: rejectOnProblems((value) => splitProblems(value, hunks)),
+    },
   });
   return { groups: groupsOf(split, hunks), suspects };
 }
 
-async function recentSubjects({ repository: { git }, position: { head } }: Snapshot): Promise<string | undefined> {
+async function recentSubjects({
+  repository: { git },
+  position: { head },
+}: CheckoutSnapshot): Promise<string | undefined> {
   if (!head) return undefined;
-  const query = ['log', '-z', '--no-merges', '--no-show-signature', `-${RECENT_COMMITS}`, '--format=%s', head, '--'];
+  const query = [
+    'log',
+    '-z',
+    '--no-merges',
+    '--no-show-signature',
+    `-${RECENT_COMMITS}`,
+    '--format=%s',
+    head,
+    '--',
+  ];
   return (await git.fields(query)).map((subject) => oneLine(subject, 100)).join('\n');
 }
 
 const reader = (hunks: Shown[], maxTokens: number): Tool =>
   defineTool({
     name: 'hunks',
-    description: 'Shows hunk `from` whole, from line `offset`. With `to`, shows what fits of that stretch of hunks.',
+    description:
+      'Shows hunk `from` whole, from line `offset`. With `to`, shows what fits of that stretch of hunks.',
     args: z.object({ from: z.int(), to: z.int().optional(), offset: z.int().optional() }),
     async run({ from, to = from, offset }) {
       const first = hunks[from - 1];
-      if (!first || to < from) throw new ToolError(`Hunks run from 1 to ${hunks.length}, and \`to\` follows \`from\`.`);
+      if (!first || to < from)
+        throw new ToolError(`Hunks run from 1 to ${hunks.length}, and \`to\` follows \`from\`.`);
       if (to > from) return overview(hunks.slice(from - 1, to), maxTokens);
       return `${headingOf(first)}\n${page(first.text, { offset })}`;
     },

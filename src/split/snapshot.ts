@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { Mistake } from '../errors.ts';
-import { type Git, gitAt } from '../workspace/git.ts';
-import { findCommit, type Repository } from '../workspace/repository.ts';
+import { UsageError } from '../errors.ts';
+import { type Git, gitAt } from '../git/git.ts';
+import { findCommit, type Repository } from '../git/repository.ts';
 
 /** What git keeps in its directory while an operation waits for the user. */
 const IN_PROGRESS = {
@@ -17,7 +17,7 @@ const IN_PROGRESS = {
 };
 
 /** How a checkout stands, its files aside. */
-export interface Position {
+export interface CheckoutState {
   gitDir: string;
   /** Absent when HEAD is detached. */
   ref?: string;
@@ -28,9 +28,9 @@ export interface Position {
 }
 
 /** The working tree at one moment, as git objects. */
-export interface Snapshot {
+export interface CheckoutSnapshot {
   repository: Repository;
-  position: Position;
+  position: CheckoutState;
   /** A folder outside the checkout, for indexes and the like. */
   scratch: string;
   /** The tree of HEAD; that with the changes to tracked files; and that with the untracked files too. */
@@ -40,16 +40,22 @@ export interface Snapshot {
 }
 
 /** Does what `git add --all` would, to a copy of the index. */
-export async function takeSnapshot(repository: Repository, scratch: string): Promise<Snapshot> {
-  const position = await positionOf(repository);
+export async function takeSnapshot(
+  repository: Repository,
+  scratch: string,
+): Promise<CheckoutSnapshot> {
+  const position = await checkoutStateOf(repository);
   const [index, trackedIndex] = [path.join(scratch, 'index'), path.join(scratch, 'tracked-index')];
   const own = path.join(position.gitDir, 'index');
   if (fs.existsSync(own)) copyIndex(own, index);
   const git = withIndex(repository, index);
-  const nested = (await git.fields(['ls-files', '-z', '--others', '--exclude-standard'])).find((name) =>
-    name.endsWith('/'),
+  const nested = (await git.fields(['ls-files', '-z', '--others', '--exclude-standard'])).find(
+    (name) => name.endsWith('/'),
   );
-  if (nested) throw new Mistake(`${nested} is a git repository of its own. Ignore it, or add it as a submodule.`);
+  if (nested)
+    throw new UsageError(
+      `${nested} is a git repository of its own. Ignore it, or add it as a submodule.`,
+    );
 
   await git.text(['add', '--all']);
   const after = await git.text(['write-tree']);
@@ -57,7 +63,15 @@ export async function takeSnapshot(repository: Repository, scratch: string): Pro
     ? git.text(['rev-parse', `${position.head}^{tree}`])
     : git.text(['mktree'], { input: '' }));
   const known = new Set(position.staged.map((entry) => entry.slice(entry.indexOf('\t') + 1)));
-  const added = await rawFields(git, ['diff-tree', '-r', '-z', '--name-only', '--diff-filter=A', before, after]);
+  const added = await rawFields(git, [
+    'diff-tree',
+    '-r',
+    '-z',
+    '--name-only',
+    '--diff-filter=A',
+    before,
+    after,
+  ]);
   copyIndex(index, trackedIndex);
   const untracked = added.filter((name) => !known.has(name)).map((name) => ({ path: name }));
   const tracked = await writeTree(withIndex(repository, trackedIndex), untracked, after.length);
@@ -65,7 +79,7 @@ export async function takeSnapshot(repository: Repository, scratch: string): Pro
 }
 
 /** Refuses a checkout in which a plain commit would be wrong. */
-export async function positionOf(repository: Repository): Promise<Position> {
+export async function checkoutStateOf(repository: Repository): Promise<CheckoutState> {
   const { git } = repository;
   const [gitDir, ref, head, staged] = await Promise.all([
     git.text(['rev-parse', '--absolute-git-dir']),
@@ -73,10 +87,12 @@ export async function positionOf(repository: Repository): Promise<Position> {
     findCommit(repository, 'HEAD'),
     rawFields(git, ['ls-files', '-z', '--stage']),
   ]);
-  const [, operation] = Object.entries(IN_PROGRESS).find(([name]) => fs.existsSync(path.join(gitDir, name))) ?? [];
-  if (operation) throw new Mistake(`A git ${operation} is in progress. Finish or abort it first.`);
+  const [, operation] =
+    Object.entries(IN_PROGRESS).find(([name]) => fs.existsSync(path.join(gitDir, name))) ?? [];
+  if (operation)
+    throw new UsageError(`A git ${operation} is in progress. Finish or abort it first.`);
   if (staged.some((entry) => !/^\d+ \w+ 0\t/.test(entry)))
-    throw new Mistake('Some files have conflicts. Resolve them and `git add` them first.');
+    throw new UsageError('Some files have conflicts. Resolve them and `git add` them first.');
   return { gitDir, ref, head, staged };
 }
 
@@ -89,10 +105,15 @@ export function copyIndex(from: string, to: string): void {
 
 /** As with `git add`, blobs are not flushed one by one, which for thousands of files would take minutes. */
 export const withIndex = ({ root, env }: Repository, index: string): Git =>
-  gitAt(root, { ...env, GIT_INDEX_FILE: index }, { 'core.splitIndex': 'false', 'core.fsync': '-loose-object' });
+  gitAt(
+    root,
+    { ...env, GIT_INDEX_FILE: index },
+    { 'core.splitIndex': 'false', 'core.fsync': '-loose-object' },
+  );
 
 /** Names and lines need not be UTF-8, so this room holds them as Latin-1: one character for each byte. */
-export const rawText = async (git: Git, args: string[]): Promise<string> => (await git.bytes(args)).toString('latin1');
+export const rawText = async (git: Git, args: string[]): Promise<string> =>
+  (await git.bytes(args)).toString('latin1');
 
 export const rawFields = async (git: Git, args: string[]): Promise<string[]> =>
   (await rawText(git, args)).split('\0').slice(0, -1);
@@ -100,15 +121,21 @@ export const rawFields = async (git: Git, args: string[]): Promise<string[]> =>
 export const readable = (raw: string): string => Buffer.from(raw, 'latin1').toString();
 
 /** A path's wanted mode and blob. Without those, the path is removed. */
-export interface Entry {
+export interface IndexEntry {
   path: string;
   mode?: string;
   blob?: string;
 }
 
 /** Puts entries into a scratch index, in order, and writes it as a tree. */
-export async function writeTree(git: Git, entries: Entry[], hashLength: number): Promise<string> {
-  const lines = entries.map(({ path, mode = '0', blob = '0'.repeat(hashLength) }) => `${mode} ${blob}\t${path}\0`);
+export async function writeTree(
+  git: Git,
+  entries: IndexEntry[],
+  hashLength: number,
+): Promise<string> {
+  const lines = entries.map(
+    ({ path, mode = '0', blob = '0'.repeat(hashLength) }) => `${mode} ${blob}\t${path}\0`,
+  );
   await git.text(['-c', 'core.ignoreCase=false', 'update-index', '-z', '--index-info'], {
     input: Buffer.from(lines.join(''), 'latin1'),
   });

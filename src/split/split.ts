@@ -2,16 +2,16 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { secretsIn } from '../config/providers.ts';
 import type { Config } from '../config/schema.ts';
+import { removeAll } from '../files.ts';
 import type { Host } from '../pipeline/host.ts';
+import { commandEnvironment } from '../process/environment.ts';
 import { oneLine } from '../text/clip.ts';
-import { commandEnvironment } from '../workspace/environment.ts';
-import { cacheRoot } from '../workspace/places.ts';
-import { removeAll } from '../workspace/remove.ts';
+import { cacheRoot } from '../workspace/paths.ts';
 import { commitGroups } from './commit.ts';
 import type { Group } from './grouping.ts';
+import { HookRejected, hooksOf } from './hook-checkout.ts';
 import { hunksOf } from './hunks.ts';
 import { propose } from './propose.ts';
-import { hooksOf, Objection } from './rehearsal.ts';
 import { takeSnapshot } from './snapshot.ts';
 
 export interface SplitOptions {
@@ -21,7 +21,7 @@ export interface SplitOptions {
   confirm(groups: Group[], warnings: string[]): Promise<boolean>;
 }
 
-export interface Outcome {
+export interface SplitResult {
   status: 'done' | 'waiting' | 'failed';
   reason?: string;
   groups: Group[];
@@ -30,13 +30,18 @@ export interface Outcome {
 }
 
 /** Turns the uncommitted changes of the user's checkout into commits. Their files are only read. */
-export async function split(host: Host, config: Config, { hint, verify, confirm }: SplitOptions): Promise<Outcome> {
+export async function split(
+  host: Host,
+  config: Config,
+  { hint, verify, confirm }: SplitOptions,
+): Promise<SplitResult> {
   const { repository, signal } = host;
   const scratch = fs.mkdtempSync(path.join(cacheRoot(repository), 'split-'));
   try {
     const snapshot = await takeSnapshot(repository, scratch);
     const hunks = await hunksOf(snapshot);
-    if (hunks.length === 0) return { status: 'done', reason: 'There is nothing to commit.', groups: [], commits: [] };
+    if (hunks.length === 0)
+      return { status: 'done', reason: 'There is nothing to commit.', groups: [], commits: [] };
 
     const { groups, suspects } = await propose(host, config, { snapshot, hunks, hint });
     const hooks = hooksOf(repository);
@@ -44,13 +49,15 @@ export async function split(host: Host, config: Config, { hint, verify, confirm 
       ...(suspects.length > 0
         ? [`This would commit what looks like a credential: ${oneLine(suspects.join(', '))}`]
         : []),
-      ...(hooks.hasPostCommit ? ['The post-commit hook is not run. To run it: git hook run post-commit'] : []),
+      ...(hooks.hasPostCommit
+        ? ['The post-commit hook is not run. To run it: git hook run post-commit']
+        : []),
     ];
     if (!(await confirm(groups, warnings)))
       return { status: 'waiting', reason: 'The plan was not confirmed.', groups, commits: [] };
 
     const env = commandEnvironment(host.env, secretsIn(host.env, config), config.passEnv);
-    const setting = {
+    const options = {
       ...hooks,
       names: verify ? hooks.names : [],
       env,
@@ -58,9 +65,10 @@ export async function split(host: Host, config: Config, { hint, verify, confirm 
       timeoutMs: config.limits.commandSeconds * 1000,
     };
     try {
-      return { status: 'done', groups, commits: await commitGroups(snapshot, groups, setting) };
+      return { status: 'done', groups, commits: await commitGroups(snapshot, groups, options) };
     } catch (error) {
-      if (error instanceof Objection) return { status: 'failed', reason: error.message, groups, commits: [] };
+      if (error instanceof HookRejected)
+        return { status: 'failed', reason: error.message, groups, commits: [] };
       throw error;
     }
   } finally {

@@ -1,26 +1,35 @@
 import path from 'node:path';
-import type { Repository } from '../workspace/repository.ts';
-import { writeBlob } from '../workspace/trees.ts';
+import type { Repository } from '../git/repository.ts';
+import { writeBlob } from '../git/trees.ts';
 import type { Group } from './grouping.ts';
 import type { ChangedFile, Hunk } from './hunks.ts';
-import { type Entry, rawText, type Snapshot, withIndex, writeTree } from './snapshot.ts';
+import {
+  type CheckoutSnapshot,
+  type IndexEntry,
+  rawText,
+  withIndex,
+  writeTree,
+} from './snapshot.ts';
 
-export interface Step {
+export interface PlannedCommit {
   message: string;
   tree: string;
 }
 
 /** The tree after each group. No patch is applied, so none can misplace a line or mend its ending. */
-export async function stepsFor({ repository, scratch, trees }: Snapshot, groups: Group[]): Promise<Step[]> {
+export async function planCommits(
+  { repository, scratch, trees }: CheckoutSnapshot,
+  groups: Group[],
+): Promise<PlannedCommit[]> {
   const git = withIndex(repository, path.join(scratch, 'growing-index'));
   await git.text(['read-tree', trees.before]);
   const taken = new Set<Hunk>();
-  const steps: Step[] = [];
+  const steps: PlannedCommit[] = [];
   for (const { message, hunks } of groups) {
     for (const hunk of hunks) taken.add(hunk);
     const files = [...new Set(hunks.map(({ file }) => file))];
     // Removals go first, since a file may take the place of a folder.
-    const entries: Entry[] = hunks.flatMap((hunk) =>
+    const entries: IndexEntry[] = hunks.flatMap((hunk) =>
       hunk === hunk.file.hunks[0] && hunk.file.before ? { path: hunk.file.before.path } : [],
     );
     for (const file of files) {
@@ -29,17 +38,23 @@ export async function stepsFor({ repository, scratch, trees }: Snapshot, groups:
     }
     steps.push({ message, tree: await writeTree(git, entries, trees.after.length) });
   }
-  if (steps.at(-1)?.tree !== trees.after) throw new Error('The commits would not add up to the working tree.');
+  if (steps.at(-1)?.tree !== trees.after)
+    throw new Error('The commits would not add up to the working tree.');
   return steps;
 }
 
 /** A file with only the hunks that are taken so far. */
-async function entryWith(repository: Repository, file: ChangedFile, taken: Set<Hunk>): Promise<Entry | undefined> {
+async function entryWith(
+  repository: Repository,
+  file: ChangedFile,
+  taken: Set<Hunk>,
+): Promise<IndexEntry | undefined> {
   const { before, after, hunks } = file;
   const chosen = hunks.filter((hunk) => taken.has(hunk));
   if (!before || !after || chosen.length === hunks.length) return after;
 
-  const linesOf = async (blob: string) => (await rawText(repository.git, ['cat-file', 'blob', blob])).split(/(?<=\n)/);
+  const linesOf = async (blob: string) =>
+    (await rawText(repository.git, ['cat-file', 'blob', blob])).split(/(?<=\n)/);
   const [old, wanted] = await Promise.all([linesOf(before.blob), linesOf(after.blob)]);
   let text = '';
   let at = 0;

@@ -1,8 +1,8 @@
 import { createHash, randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Facts } from './facts.ts';
-import { languageOf } from './languages.ts';
+import type { Facts } from './parsing/facts.ts';
+import { languageOf } from './parsing/languages.ts';
 
 /** Raise this when the same query over the same file gives other facts. */
 const FORMAT = 3;

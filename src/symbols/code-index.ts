@@ -1,15 +1,15 @@
 import { lstatSync } from 'node:fs';
 import pLimit from 'p-limit';
 import type { Config } from '../config/schema.ts';
+import type { Git } from '../git/git.ts';
+import { DEPENDENCY_FOLDERS } from '../git/worktree.ts';
 import { decodeText } from '../text/decode.ts';
 import { matcher } from '../text/globs.ts';
-import type { Git } from '../workspace/git.ts';
-import { DEPENDENCY_FOLDERS } from '../workspace/worktree.ts';
 import { FactCache, keyOf } from './cache.ts';
-import { type Facts, NO_FACTS } from './facts.ts';
 import { hasForeignPath, UNMARKED } from './foreign.ts';
-import { languageOf } from './languages.ts';
-import { type Parser, parsersFor } from './parsers.ts';
+import { type Facts, NO_FACTS } from './parsing/facts.ts';
+import { languageOf } from './parsing/languages.ts';
+import { type Parser, parsersFor } from './parsing/parsers.ts';
 
 const MAX_FILE_BYTES = 4_000_000;
 /** The coarsest clock of a common file system. A second edit within one tick can leave a file's stamp as it was. */
@@ -61,8 +61,11 @@ export class CodeIndex {
 
   /** The files as they are at this moment, source before tests. While nothing changes, each call gives the same array. */
   async files(signal?: AbortSignal): Promise<IndexedFile[]> {
-    const files = (await this.#refresh(() => true, signal)).sort((a, b) => Number(a.isTest) - Number(b.isTest));
-    if (files.length !== this.#last.length || files.some((file, at) => file !== this.#last[at])) this.#last = files;
+    const files = (await this.#refresh(() => true, signal)).sort(
+      (a, b) => Number(a.isTest) - Number(b.isTest),
+    );
+    if (files.length !== this.#last.length || files.some((file, at) => file !== this.#last[at]))
+      this.#last = files;
     return this.#last;
   }
 
@@ -74,7 +77,9 @@ export class CodeIndex {
   /** For every file, source or not, a text that changes when it does. Source is as the last `files` saw it. */
   async versions(): Promise<Map<string, string>> {
     const present = (await this.tree.git.fields(LIST)).flatMap((file) => this.#look(file) ?? []);
-    return new Map(present.map(({ path, stamp }) => [path, this.#known.get(path)?.file.key ?? stamp]));
+    return new Map(
+      present.map(({ path, stamp }) => [path, this.#known.get(path)?.file.key ?? stamp]),
+    );
   }
 
   /** A file's text as it is now, or undefined if it has none that may be read. */
@@ -88,16 +93,22 @@ export class CodeIndex {
       const seen = await this.#survey(only);
       const unknown = seen.filter((sighting) => !this.#recall(sighting));
       await this.#parseAll(unknown, signal);
-      return seen.flatMap(({ path }) => this.#known.get(path)?.file ?? []).filter((file) => !file.isGenerated);
+      return seen
+        .flatMap(({ path }) => this.#known.get(path)?.file ?? [])
+        .filter((file) => !file.isGenerated);
     });
   }
 
   async #survey(only: (file: string) => boolean): Promise<Sighting[]> {
     const listing = this.tree.git.fields([...LIST, '--', '.', ...UNMARKED]);
     // The files that are known already are looked at while git lists them.
-    const early = new Map([...this.#known.keys()].filter(only).map((file) => [file, this.#look(file)]));
+    const early = new Map(
+      [...this.#known.keys()].filter(only).map((file) => [file, this.#look(file)]),
+    );
     const paths = [...new Set(await listing)].filter(only).sort();
-    return paths.flatMap((file) => early.get(file) ?? (this.#isWanted(file) ? this.#look(file) : undefined) ?? []);
+    return paths.flatMap(
+      (file) => early.get(file) ?? (this.#isWanted(file) ? this.#look(file) : undefined) ?? [],
+    );
   }
 
   #isWanted(file: string): boolean {
@@ -139,7 +150,8 @@ export class CodeIndex {
     // The largest are taken first, so that the parsers finish together.
     queue.sort((a, b) => a.size - b.size);
     const work = async (parser: Parser) => {
-      for (let next = queue.pop(); next && !signal?.aborted; next = queue.pop()) await this.#parse(next, parser);
+      for (let next = queue.pop(); next && !signal?.aborted; next = queue.pop())
+        await this.#parse(next, parser);
     };
     const parsers = parsersFor(queue.reduce((sum, { size }) => sum + size, 0));
     await Promise.all(parsers.map((parser) => work(parser).finally(parser.close)));

@@ -20,4 +20,5 @@ export const hasForeignPath = (file: string): boolean => FOLDERS.test(file) || F
 
 export const isGenerated = (source: string): boolean =>
   NOTICE.test(source.slice(0, HEADER_CHARS)) ||
-  (source.length > MINIFIED_CHARS && source.length / source.split('\n').length > MINIFIED_LINE_CHARS);
+  (source.length > MINIFIED_CHARS &&
+    source.length / source.split('\n').length > MINIFIED_LINE_CHARS);

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Node } from 'web-tree-sitter';
-import { languageOf } from './languages.ts';
-import { answersTo, withSyntax } from './syntax.ts';
+import { languageOf } from './parsing/languages.ts';
+import { answersTo, withSyntax } from './parsing/syntax.ts';
 
 /** Nodes that put decorators or modifiers around a definition. */
 const WRAPPERS = ['decorated_definition', 'export_statement', 'template_declaration'];
@@ -16,14 +16,27 @@ const PLAIN_STRING = /^'([^'"\\#$]*)'$/;
  * The syntax trees of a file's definitions of one name, as text that is equal exactly when they differ in nothing but
  * comments and layout. Empty if there is no such definition, and undefined if the language is not known.
  */
-export async function shapeOf(file: string, source: string, name: string): Promise<string | undefined> {
+export async function shapeOf(
+  file: string,
+  source: string,
+  name: string,
+): Promise<string | undefined> {
   return (await shapesOf(file, source, name))?.map(({ shape }) => shape).join('\n');
 }
 
 /** Whether an edit leaves the definitions of a name alone. A new namesake under another owner is not one of them. */
-export async function keepsShape(file: string, before: string, after: string, name: string): Promise<boolean> {
-  const [old = [], now = []] = await Promise.all([before, after].map((source) => shapesOf(file, source, name)));
-  const successors = now.filter(({ owner }) => old.some((definition) => definition.owner === owner));
+export async function keepsShape(
+  file: string,
+  before: string,
+  after: string,
+  name: string,
+): Promise<boolean> {
+  const [old = [], now = []] = await Promise.all(
+    [before, after].map((source) => shapesOf(file, source, name)),
+  );
+  const successors = now.filter(({ owner }) =>
+    old.some((definition) => definition.owner === owner),
+  );
   return old.length > 0 && isDeepStrictEqual(old, successors);
 }
 
@@ -43,7 +56,8 @@ async function shapesOf(file: string, source: string, name: string) {
 /** What modifies a definition from outside its own node, without its neighbours in the same statement. */
 function trimmingsOf(node: Node): string[] {
   const { parent } = node;
-  if (parent && DECLARATIONS.includes(parent.type)) return [...trimmingsOf(parent), parent.firstChild?.type ?? ''];
+  if (parent && DECLARATIONS.includes(parent.type))
+    return [...trimmingsOf(parent), parent.firstChild?.type ?? ''];
   if (parent && WRAPPERS.includes(parent.type)) {
     return [
       ...trimmingsOf(parent),
@@ -66,7 +80,8 @@ const isComment = (node: Node): boolean => node.type.endsWith('comment');
 function serialised(node: Node): string {
   if (isComment(node)) return '';
   // A literal's children need not cover all of its text.
-  if (/string|heredoc|regex/.test(node.type)) return JSON.stringify(node.text.replace(PLAIN_STRING, '"$1"'));
+  if (/string|heredoc|regex/.test(node.type))
+    return JSON.stringify(node.text.replace(PLAIN_STRING, '"$1"'));
   if (node.childCount === 0) return node.text.trim() && JSON.stringify(node.text);
   const parts = node.children.map(serialised).filter(Boolean);
   const isLayout = (part: string, at: number) =>

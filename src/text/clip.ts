@@ -14,12 +14,16 @@ export function oneLine(text: string, maxChars = 200): string {
 /** A dashed list that says how many items it left out. */
 export function bullets(items: readonly string[], most = 20): string {
   const lines = items.slice(0, most).map((item) => `- ${item}`);
-  return [...lines, ...(items.length > most ? [`- and ${items.length - most} more`] : [])].join('\n');
+  return [...lines, ...(items.length > most ? [`- and ${items.length - most} more`] : [])].join(
+    '\n',
+  );
 }
 
-export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+export const plural = (count: number, noun: string): string =>
+  `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 export const CHARS_PER_TOKEN = 3.5;
 
 /** A high estimate, for deciding what fits before a provider has counted it. */
-export const estimateTokens = (text: string): number => Math.ceil(Buffer.byteLength(text) / CHARS_PER_TOKEN);
+export const estimateTokens = (text: string): number =>
+  Math.ceil(Buffer.byteLength(text) / CHARS_PER_TOKEN);

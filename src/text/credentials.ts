@@ -23,7 +23,8 @@ interface Found {
 
 export async function credentialsIn(filePath: string, content: string): Promise<Found[]> {
   const linted = await bySecretlint(filePath, content);
-  const isNew = ({ kind, line }: Found) => !linted.some((other) => other.kind === kind && other.line === line);
+  const isNew = ({ kind, line }: Found) =>
+    !linted.some((other) => other.kind === kind && other.line === line);
   return [...linted, ...byOwnRules(content).filter(isNew)];
 }
 
@@ -31,11 +32,16 @@ const byOwnRules = (content: string): Found[] =>
   OWN_RULES.flatMap(({ kind, shape, material }) =>
     [...content.matchAll(shape)]
       .filter(([value]) => value.match(material)?.some(looksRandom))
-      .map(({ 0: value, index }) => ({ value, kind, line: content.slice(0, index).split('\n').length })),
+      .map(({ 0: value, index }) => ({
+        value,
+        kind,
+        line: content.slice(0, index).split('\n').length,
+      })),
   );
 
 /** A row of placeholders does not. */
-const looksRandom = (text: string): boolean => [/[a-z]/, /[A-Z]/, /\d/].every((kind) => kind.test(text));
+const looksRandom = (text: string): boolean =>
+  [/[a-z]/, /[A-Z]/, /\d/].every((kind) => kind.test(text));
 
 /** Its recommended rules are slow to load, so that waits until now. */
 async function bySecretlint(filePath: string, content: string): Promise<Found[]> {

@@ -2,7 +2,8 @@ import { parse } from 'yaml';
 import { isRecord } from './validate.ts';
 
 const BLOCK = /^\s*---[ \t]*\n((?:.*\n)*?)(?:---|\.\.\.)[ \t]*(?:\n|$)/;
-const STARTS_WITH_KEY = /^(?:\s*#.*\n)*\s*["']?(?:[\p{L}\w][\p{L}\w -]*|[\w$][\w./-]*)["']?:(\s|$)/u;
+const STARTS_WITH_KEY =
+  /^(?:\s*#.*\n)*\s*["']?(?:[\p{L}\w][\p{L}\w -]*|[\w$][\w./-]*)["']?:(\s|$)/u;
 /** A key whose value ends on the same line. */
 const ONE_LINER = /^([\p{L}\w$][\p{L}\w ./-]*):[ \t]+(\S.*)\n(?!\n* +[^\s#])/gmu;
 /** A value that is quoted or in brackets as a whole, opens a block, or is only a comment. */
@@ -18,7 +19,8 @@ const NULL = /^(?:null|Null|NULL|~)$/;
  */
 export function splitFrontMatter(text: string): { fields: Record<string, unknown>; body: string } {
   const [block, yaml = ''] = BLOCK.exec(text) ?? [];
-  if (block === undefined || (yaml.trim() !== '' && !STARTS_WITH_KEY.test(yaml))) return { fields: {}, body: text };
+  if (block === undefined || (yaml.trim() !== '' && !STARTS_WITH_KEY.test(yaml)))
+    return { fields: {}, body: text };
   const data: unknown = parse(withValuesQuoted(yaml.replaceAll('\u00a0', ' ')), {
     schema: 'failsafe',
     logLevel: 'error',

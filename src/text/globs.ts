@@ -16,7 +16,10 @@ function anyOf(globs: string[]): (path: string) => boolean {
   let matches: picomatch.Matcher | undefined;
   return (path) => {
     // Compiled on first use, since several matchers are made as the program starts.
-    matches ??= picomatch([...tidy, ...tidy.map((glob) => `${glob}/**`)], { dot: true, flags: 's' });
+    matches ??= picomatch([...tidy, ...tidy.map((glob) => `${glob}/**`)], {
+      dot: true,
+      flags: 's',
+    });
     return matches(path) || tidy.some((glob) => path === glob || path.startsWith(`${glob}/`));
   };
 }

@@ -4,6 +4,8 @@ export const SHORTEST_SECRET = 8;
 export type Redact = (text: string) => string;
 
 export function redactor(secrets: readonly string[]): Redact {
-  const known = secrets.filter((secret) => secret.length >= SHORTEST_SECRET).sort((a, b) => b.length - a.length);
+  const known = secrets
+    .filter((secret) => secret.length >= SHORTEST_SECRET)
+    .sort((a, b) => b.length - a.length);
   return (text) => known.reduce((result, secret) => result.replaceAll(secret, '[redacted]'), text);
 }

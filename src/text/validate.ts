@@ -1,12 +1,13 @@
 import type * as z from 'zod';
-import { Mistake, messageOf } from '../errors.ts';
+import { messageOf, UsageError } from '../errors.ts';
 
 export type Validated<T> = { value: T } | { problems: string[] };
 
 /** Checks data from a person or a model. A null field counts as absent, and each problem names its field. */
 export function validate<T>(schema: z.ZodType<T>, data: unknown): Validated<T> {
   const result = schema.safeParse(withoutNulls(data), {
-    error: (issue) => (issue.code === 'invalid_type' && issue.input === undefined ? 'is missing' : undefined),
+    error: (issue) =>
+      issue.code === 'invalid_type' && issue.input === undefined ? 'is missing' : undefined,
   });
   if (result.success) return { value: result.data };
   return {
@@ -22,15 +23,15 @@ export function parseFile<T>(name: string, schema: z.ZodType<T>, parse: () => un
   try {
     data = parse();
   } catch (error) {
-    throw new Mistake(`${name} cannot be read: ${messageOf(error).trim()}`);
+    throw new UsageError(`${name} cannot be read: ${messageOf(error).trim()}`);
   }
   const result = validate(schema, data);
   if ('value' in result) return result.value;
   throw invalidFile(name, result.problems);
 }
 
-export const invalidFile = (name: string, problems: string[]): Mistake =>
-  new Mistake([`${name} is not valid. Correct this and try again:`, ...problems].join('\n  '));
+export const invalidFile = (name: string, problems: string[]): UsageError =>
+  new UsageError([`${name} is not valid. Correct this and try again:`, ...problems].join('\n  '));
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -52,4 +53,6 @@ function withoutNulls(value: unknown): unknown {
 }
 
 const fieldName = (path: PropertyKey[]): string =>
-  path.map((key, at) => (typeof key === 'number' ? `[${key}]` : `${at > 0 ? '.' : ''}${String(key)}`)).join('');
+  path
+    .map((key, at) => (typeof key === 'number' ? `[${key}]` : `${at > 0 ? '.' : ''}${String(key)}`))
+    .join('');

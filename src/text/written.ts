@@ -1,13 +1,14 @@
 import { isUtf8 } from 'node:buffer';
 import { stripVTControlCharacters } from 'node:util';
 import iconv from 'iconv-lite';
-import { Mistake } from '../errors.ts';
+import { UsageError } from '../errors.ts';
 import { decodeText, encodingOf } from './decode.ts';
 
 /** Documents whose first bytes pass for text. */
 const DOCUMENT = /^(%PDF-|\{\\rtf)/;
 /** In bytes read as Latin-1: a character of UTF-8, or else one byte beyond ASCII. */
-const BEYOND_ASCII = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+const BEYOND_ASCII =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 /** Western languages never put this many different accented letters and signs in a row. */
 const FOREIGN_RUN = 4;
 
@@ -16,7 +17,7 @@ export function writtenText(bytes: Buffer, name: string): string {
   const isLegacy = encodingOf(bytes) === 'windows1252';
   const text = decodeText(isLegacy ? withStraysMended(bytes, name) : bytes);
   if (text === undefined || text.includes('\0') || DOCUMENT.test(text)) {
-    throw new Mistake(`${name} is binary, not text. Save it as plain text in UTF-8.`);
+    throw new UsageError(`${name} is binary, not text. Save it as plain text in UTF-8.`);
   }
   return stripVTControlCharacters(text).replace(/^\uFEFF+/, '');
 }
@@ -35,7 +36,7 @@ function withStraysMended(bytes: Buffer, name: string): Buffer {
     line.match(/[\x80-\x9f\xa1-\xff]+/g)?.some((run) => new Set(run).size >= FOREIGN_RUN);
   const at = raw.split(/\r\n?|\n/).findIndex(isForeign);
   if (at === -1) return bytes;
-  throw new Mistake(
+  throw new UsageError(
     `${name} is in none of UTF-8, UTF-16 and Windows-1252, to judge by line ${at + 1}. Save it as UTF-8.`,
   );
 }

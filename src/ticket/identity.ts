@@ -13,12 +13,17 @@ export function keyOf({ issue, id, source, title }: Ticket, checkout: string): s
 }
 
 /** Changes when what the ticket asks for does, and not with its priority, its encoding or the talk around it. */
-export const fingerprintOf = ({ title, body, checks, protect }: Ticket): string => digest(title, body, checks, protect);
+export const fingerprintOf = ({ title, body, checks, protect }: Ticket): string =>
+  digest(title, body, checks, protect);
 
 /** The issue that `owner/repo#12` or an issue's URL names. */
-export function issueNamedBy(text: string): (NonNullable<Ticket['issue']> & { host?: string }) | undefined {
+export function issueNamedBy(
+  text: string,
+): (NonNullable<Ticket['issue']> & { host?: string }) | undefined {
   const pattern =
     /^(?:https?:\/\/(?<host>[^/]+)\/)?(?<owner>[\w.-]+)\/(?<repo>[\w.-]+)(?:#|\/(?:issues|pull)\/)(?<number>\d+)(?:[/?#].*)?$/;
   const { host, owner, repo, number } = pattern.exec(text)?.groups ?? {};
-  return owner && repo && (host || text.includes('#')) ? { host, owner, repo, number: Number(number) } : undefined;
+  return owner && repo && (host || text.includes('#'))
+    ? { host, owner, repo, number: Number(number) }
+    : undefined;
 }

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { listOf } from '../config/schema.ts';
-import { Mistake, messageOf } from '../errors.ts';
+import { messageOf, UsageError } from '../errors.ts';
 import { oneLine } from '../text/clip.ts';
 import { splitFrontMatter } from '../text/front-matter.ts';
 import { parseFile } from '../text/validate.ts';
@@ -36,11 +36,14 @@ export function parseTicket(bytes: Buffer, source: string): Ticket {
   const { fields, body } = frontMatterOf(writtenText(bytes, name), name);
   const front = parseFile(`${name} has front matter that`, FrontMatter, () => fields);
   const content = body.replace(/^\s*\n/, '').trimEnd();
-  if (!VISIBLE.test(content) && !front.title) throw new Mistake(`${name} is empty. Describe what should change.`);
+  if (!VISIBLE.test(content) && !front.title)
+    throw new UsageError(`${name} is empty. Describe what should change.`);
   return {
     ...front,
     source,
-    ...(front.title ? { title: oneLine(front.title, TITLE_CHARS), body: content } : titled(content)),
+    ...(front.title
+      ? { title: oneLine(front.title, TITLE_CHARS), body: content }
+      : titled(content)),
   };
 }
 
@@ -48,7 +51,7 @@ function frontMatterOf(decoded: string, name: string): ReturnType<typeof splitFr
   try {
     return splitFrontMatter(decoded);
   } catch (error) {
-    throw new Mistake(
+    throw new UsageError(
       `${name} has front matter that is not YAML. Indent with spaces, and quote list items that hold : # or *.\n${messageOf(error)}`,
     );
   }
@@ -59,7 +62,10 @@ function titled(content: string): Pick<Ticket, 'title' | 'body'> {
   const start = content.replace(PREAMBLE, '') || content;
   const heading = HEADING.exec(start);
   const [firstLine = ''] = start.split('\n', 1);
-  const whole = oneLine((heading?.[1]?.replace(/\s#+\s*$/, '') ?? heading?.[2]) || firstLine, Infinity);
+  const whole = oneLine(
+    (heading?.[1]?.replace(/\s#+\s*$/, '') ?? heading?.[2]) || firstLine,
+    Infinity,
+  );
   const title = oneLine(whole, TITLE_CHARS);
   const rest = start.slice(heading?.[0].length ?? firstLine.length).replace(/^\s*\n/, '');
   return { title, body: title === whole && start === content.trimStart() ? rest : content };

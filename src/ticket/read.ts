@@ -1,12 +1,13 @@
 import { createReadStream } from 'node:fs';
 import type { Readable } from 'node:stream';
-import { codeOf, Mistake, messageOf } from '../errors.ts';
+import { codeOf, messageOf, UsageError } from '../errors.ts';
 import { parseTicket } from './parse.ts';
 import type { Ticket } from './ticket.ts';
 
 const MAX_BYTES = 1_000_000;
 
-export const readTicketFile = (file: string): Promise<Ticket> => readTicket(createReadStream(file), file);
+export const readTicketFile = (file: string): Promise<Ticket> =>
+  readTicket(createReadStream(file), file);
 
 /** Reads no further than the size limit, so an endless input is refused as promptly as a large one. */
 export async function readTicket(stream: Readable, source: string): Promise<Ticket> {
@@ -19,12 +20,16 @@ export async function readTicket(stream: Readable, source: string): Promise<Tick
       if (size > MAX_BYTES) break;
     }
   } catch (error) {
-    if (codeOf(error) === 'ENOENT') throw new Mistake(`There is no ticket at ${source}. Check the path.`);
-    if (codeOf(error) === 'EISDIR') throw new Mistake(`${source} is a folder. Name one ticket file.`);
-    throw new Mistake(`The ticket ${source} cannot be read: ${messageOf(error)}`);
+    if (codeOf(error) === 'ENOENT')
+      throw new UsageError(`There is no ticket at ${source}. Check the path.`);
+    if (codeOf(error) === 'EISDIR')
+      throw new UsageError(`${source} is a folder. Name one ticket file.`);
+    throw new UsageError(`The ticket ${source} cannot be read: ${messageOf(error)}`);
   }
   if (size > MAX_BYTES) {
-    throw new Mistake(`The ticket ${source} is too large: the limit is 1 MB. Move logs and data into the repository.`);
+    throw new UsageError(
+      `The ticket ${source} is too large: the limit is 1 MB. Move logs and data into the repository.`,
+    );
   }
   return parseTicket(Buffer.concat(chunks), source);
 }

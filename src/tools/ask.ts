@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { Halt } from '../errors.ts';
+import { RunStopped } from '../errors.ts';
 import { defineTool, type ToolFactory } from './tool.ts';
 
 /** The run waits until a person has answered. */
-export class Question extends Halt {
+export class Question extends RunStopped {
   readonly question: string;
 
   constructor(question: string) {

@@ -1,7 +1,7 @@
 import * as z from 'zod';
+import { changedPaths, diffOf } from '../git/change.ts';
 import { tidyPath } from '../text/globs.ts';
-import { changedPaths, diffOf } from '../workspace/change.ts';
-import { page } from './page.ts';
+import { page } from './shared/page.ts';
 import { defineTool, ToolError, type ToolFactory } from './tool.ts';
 
 const args = z.object({ path: z.string(), offset: z.int().optional() });
@@ -9,7 +9,8 @@ const args = z.object({ path: z.string(), offset: z.int().optional() });
 export const diff: ToolFactory = ({ workspace: { repository }, range: { from, to } }) =>
   defineTool({
     name: 'diff',
-    description: "Shows one file's part of the diff, from line `offset`. For files that the brief had no room for.",
+    description:
+      "Shows one file's part of the diff, from line `offset`. For files that the brief had no room for.",
     args,
     async run({ path, offset }) {
       const file = tidyPath(path);

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { readExisting, writeConfined } from './confine.ts';
-import { replaceText } from './replace.ts';
+import { readExisting, writeConfined } from './shared/confine.ts';
+import { replaceText } from './shared/replace.ts';
 import { defineTool, ToolError, type ToolFactory } from './tool.ts';
 
 const args = z.object({
@@ -13,12 +13,14 @@ const args = z.object({
 export const edit: ToolFactory = ({ workspace }) =>
   defineTool({
     name: 'edit',
-    description: 'Replaces `old` with `new` in a file. `old` must match exactly, and once unless `all` is set.',
+    description:
+      'Replaces `old` with `new` in a file. `old` must match exactly, and once unless `all` is set.',
     args,
     async run({ path, old, new: replacement, all }) {
       const before = readExisting(workspace.dir, path);
       const { bytes, lines } = replaceText(before, old, replacement, all);
-      if (bytes.equals(before)) throw new ToolError('`new` is the same as `old`, so nothing changed.');
+      if (bytes.equals(before))
+        throw new ToolError('`new` is the same as `old`, so nothing changed.');
       workspace.touch();
       writeConfined(workspace.dir, path, bytes);
       return {

@@ -11,15 +11,23 @@ const args = z.object({ glob: z.string().optional() });
 export const files: ToolFactory = ({ workspace, config }) =>
   defineTool({
     name: 'files',
-    description: 'Lists files that git does not ignore, all or those matching a glob or under a folder.',
+    description:
+      'Lists files that git does not ignore, all or those matching a glob or under a folder.',
     args,
     async run({ glob }) {
-      const matches = matcher(glob ? [glob, ...(glob.includes('/') ? [] : [`**/${glob}`])] : ['**']);
+      const matches = matcher(
+        glob ? [glob, ...(glob.includes('/') ? [] : [`**/${glob}`])] : ['**'],
+      );
       const isIgnored = matcher(config.ignore);
-      const found = (await workspace.worktree.files()).filter((file) => matches(file) && !isIgnored(file)).sort();
+      const found = (await workspace.worktree.files())
+        .filter((file) => matches(file) && !isIgnored(file))
+        .sort();
       if (found.length > MAX_ENTRIES)
         return `${byFolder(found)}\n[${found.length} files. Narrow the glob to see their names.]`;
-      return found.filter((file) => exists(path.join(workspace.dir, file))).join('\n') || 'No file matches.';
+      return (
+        found.filter((file) => exists(path.join(workspace.dir, file))).join('\n') ||
+        'No file matches.'
+      );
     },
   });
 

@@ -1,15 +1,20 @@
 import * as z from 'zod';
 import { decodeText } from '../text/decode.ts';
-import { readExisting } from './confine.ts';
-import { page } from './page.ts';
+import { readExisting } from './shared/confine.ts';
+import { page } from './shared/page.ts';
 import { defineTool, type ToolFactory } from './tool.ts';
 
-const args = z.object({ path: z.string(), offset: z.int().optional(), limit: z.int().positive().optional() });
+const args = z.object({
+  path: z.string(),
+  offset: z.int().optional(),
+  limit: z.int().positive().optional(),
+});
 
 export const read: ToolFactory = ({ workspace }) =>
   defineTool({
     name: 'read',
-    description: 'Shows a file with line numbers: `limit` lines (400 by default) from line `offset`, up to 24 KB.',
+    description:
+      'Shows a file with line numbers: `limit` lines (400 by default) from line `offset`, up to 24 KB.',
     args,
     async run({ path, offset, limit }) {
       const bytes = readExisting(workspace.dir, path);

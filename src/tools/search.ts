@@ -2,12 +2,12 @@ import { statSync } from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
 import { phaseSettings } from '../config/phases.ts';
-import { languageOf } from '../symbols/languages.ts';
+import { DEPENDENCY_FOLDERS } from '../git/worktree.ts';
+import { languageOf } from '../symbols/parsing/languages.ts';
 import { oneLine } from '../text/clip.ts';
 import { matcher, tidyPath } from '../text/globs.ts';
-import { DEPENDENCY_FOLDERS } from '../workspace/worktree.ts';
-import { confine } from './confine.ts';
-import { type Bench, defineTool, ToolError, type ToolFactory } from './tool.ts';
+import { confine } from './shared/confine.ts';
+import { defineTool, type ToolContext, ToolError, type ToolFactory } from './tool.ts';
 
 const MAX_LINES = 80;
 const MIN_LINES_PER_FILE = 5;
@@ -17,35 +17,50 @@ const MAX_READ_BYTES = 2_000_000;
 const TIMEOUT_MS = 30_000;
 const FLAGS = [
   ...['--no-config', '--no-messages', '--hidden', '--crlf'],
-  ...['--null', '--line-number', '--with-filename', '--no-heading', '--max-columns=240', '--max-columns-preview'],
+  ...[
+    '--null',
+    '--line-number',
+    '--with-filename',
+    '--no-heading',
+    '--max-columns=240',
+    '--max-columns-preview',
+  ],
 ];
 /** Passed over even where no `.gitignore` says so, unless `path` leads into them. */
 const SKIPPED = ['.git', ...DEPENDENCY_FOLDERS];
 const POINTER = '\n[For just the definition or the callers of this name, use symbols.]';
 
-const args = z.object({ pattern: z.string().min(1), path: z.string().optional(), glob: z.string().optional() });
+const args = z.object({
+  pattern: z.string().min(1),
+  path: z.string().optional(),
+  glob: z.string().optional(),
+});
 
-export const search: ToolFactory = (bench) =>
+export const search: ToolFactory = (context) =>
   defineTool({
     name: 'search',
     description:
       'Finds lines that match a regular expression (ripgrep), optionally under `path` or in files matching `glob`.',
     args,
     async run(query) {
-      const { hits, complete } = await ripgrep(bench, query);
+      const { hits, complete } = await ripgrep(context, query);
       if (hits.size === 0) return complete ? 'No match.' : 'The search timed out. Narrow it.';
-      return grouped(hits, complete) + (suitsSymbols(bench, query.pattern, hits) ? POINTER : '');
+      return grouped(hits, complete) + (suitsSymbols(context, query.pattern, hits) ? POINTER : '');
     },
   });
 
-function suitsSymbols({ phase, config }: Bench, pattern: string, hits: Map<string, string[]>): boolean {
+function suitsSymbols(
+  { phase, config }: ToolContext,
+  pattern: string,
+  hits: Map<string, string[]>,
+): boolean {
   const isOffered = phase !== undefined && phaseSettings(phase, config).tools.includes('symbols');
   const inCode = [...hits].flatMap(([file, lines]) => (languageOf(file) ? lines : []));
   return isOffered && BARE_NAME.test(pattern) && inCode.length >= MANY_LINES;
 }
 
 async function ripgrep(
-  { workspace: { dir }, config, signal }: Bench,
+  { workspace: { dir }, config, signal }: ToolContext,
   { pattern, path: under = '.', glob }: z.infer<typeof args>,
 ) {
   const target = confine(dir, under);
@@ -62,25 +77,39 @@ async function ripgrep(
     ...[...SKIPPED, ...prunable(config.ignore)].map((name) => `!${name}`),
   ];
   const query = [...globs.map((each) => `--glob=${each}`), `--regexp=${pattern}`];
-  const result = await execa(rgPath, [...FLAGS, ...query, '--', `./${path.relative(dir, target)}`], {
-    cwd: dir,
-    env: {},
-    extendEnv: false,
-    stdin: 'ignore',
-    maxBuffer: MAX_READ_BYTES,
-    timeout: TIMEOUT_MS,
-    cancelSignal: signal,
-    reject: false,
-    cleanup: false,
-  });
+  const result = await execa(
+    rgPath,
+    [...FLAGS, ...query, '--', `./${path.relative(dir, target)}`],
+    {
+      cwd: dir,
+      env: {},
+      extendEnv: false,
+      stdin: 'ignore',
+      maxBuffer: MAX_READ_BYTES,
+      timeout: TIMEOUT_MS,
+      cancelSignal: signal,
+      reject: false,
+      cleanup: false,
+    },
+  );
   // A search that never started must not read as one that found nothing.
-  if (result.code && !result.isCanceled) throw new ToolError(`The search could not start: ${result.code}.`);
+  if (result.code && !result.isCanceled)
+    throw new ToolError(`The search could not start: ${result.code}.`);
   signal.throwIfAborted();
-  if (result.exitCode === 2 && result.stderr && !result.stdout && !/No files were searched/.test(result.stderr)) {
-    throw new ToolError(`${oneLine(result.stderr, 400)}\nEscape ( [ { . * + ? to match them as text.`);
+  if (
+    result.exitCode === 2 &&
+    result.stderr &&
+    !result.stdout &&
+    !/No files were searched/.test(result.stderr)
+  ) {
+    throw new ToolError(
+      `${oneLine(result.stderr, 400)}\nEscape ( [ { . * + ? to match them as text.`,
+    );
   }
   const hits = new Map<string, string[]>();
-  for (const [, file = '', line, text = ''] of result.stdout.matchAll(/^\.\/([^\0\n]*)\0(\d+):([^\n]*)/gm)) {
+  for (const [, file = '', line, text = ''] of result.stdout.matchAll(
+    /^\.\/([^\0\n]*)\0(\d+):([^\n]*)/gm,
+  )) {
     if (isIgnored(file)) continue;
     const lines = hits.get(file) ?? [];
     lines.push(`${line}\t${text.trimEnd()}`);
@@ -98,18 +127,25 @@ function prunable(globs: string[]): string[] {
 /** Shares the lines out between files, so that one noisy file cannot crowd out the rest. */
 function grouped(hits: Map<string, string[]>, complete: boolean): string {
   const total = [...hits.values()].reduce((sum, lines) => sum + lines.length, 0);
-  const share = total <= MAX_LINES ? total : Math.max(MIN_LINES_PER_FILE, Math.floor(MAX_LINES / hits.size));
+  const share =
+    total <= MAX_LINES ? total : Math.max(MIN_LINES_PER_FILE, Math.floor(MAX_LINES / hits.size));
   const groups: string[] = [];
   let shown = 0;
   for (const [file, lines] of [...hits].sort(([a], [b]) => (a < b ? -1 : 1))) {
     if (shown >= MAX_LINES) break;
     const kept = lines.slice(0, share);
-    groups.push([file, ...kept, ...(lines.length > share ? [`… ${lines.length - share} more`] : [])].join('\n'));
+    groups.push(
+      [file, ...kept, ...(lines.length > share ? [`… ${lines.length - share} more`] : [])].join(
+        '\n',
+      ),
+    );
     shown += kept.length;
   }
   const count = `${complete ? '' : 'at least '}${total} matches in ${hits.size} files`;
   return (
     groups.join('\n') +
-    (shown < total || !complete ? `\n[${shown} of ${count}. Narrow the pattern, path or glob.]` : '')
+    (shown < total || !complete
+      ? `\n[${shown} of ${count}. Narrow the pattern, path or glob.]`
+      : '')
   );
 }

@@ -3,9 +3,12 @@ import { defineTool, ToolError, type ToolFactory } from './tool.ts';
 
 const MAX_OUTPUT_BYTES = 16_000;
 
-const args = z.object({ command: z.string().min(1), timeoutSeconds: z.number().positive().optional() });
+const args = z.object({
+  command: z.string().min(1),
+  timeoutSeconds: z.number().positive().optional(),
+});
 
-export const shell: ToolFactory = (bench) =>
+export const shell: ToolFactory = (context) =>
   defineTool({
     name: 'shell',
     description:
@@ -13,14 +16,20 @@ export const shell: ToolFactory = (bench) =>
     args,
     async run({ command, timeoutSeconds = Number.POSITIVE_INFINITY }) {
       if (command.includes('\0') || Buffer.byteLength(command) > 100_000) {
-        throw new ToolError('A command cannot hold a zero byte or be over 100 KB. Put the data in a file.');
+        throw new ToolError(
+          'A command cannot hold a zero byte or be over 100 KB. Put the data in a file.',
+        );
       }
-      const seconds = Math.min(timeoutSeconds, bench.config.limits.commandSeconds);
-      const { output, exitCode, timedOut } = await bench.shell.run(command, {
+      const seconds = Math.min(timeoutSeconds, context.config.limits.commandSeconds);
+      const { output, exitCode, timedOut } = await context.shell.run(command, {
         timeoutMs: seconds * 1000,
         maxBytes: MAX_OUTPUT_BYTES,
       });
-      const status = timedOut ? `[Timed out after ${seconds} s, and was ended.]` : `[exit ${exitCode}]`;
-      return [output.replaceAll(`${bench.workspace.dir}/`, '').trimEnd(), status].filter(Boolean).join('\n');
+      const status = timedOut
+        ? `[Timed out after ${seconds} s, and was ended.]`
+        : `[exit ${exitCode}]`;
+      return [output.replaceAll(`${context.workspace.dir}/`, '').trimEnd(), status]
+        .filter(Boolean)
+        .join('\n');
     },
   });

@@ -1,13 +1,13 @@
 import path from 'node:path';
 import * as z from 'zod';
 import type { Config } from '../config/schema.ts';
+import type { Repository } from '../git/repository.ts';
 import type { CodeIndex, Tree } from '../symbols/code-index.ts';
-import { KINDS } from '../symbols/kinds.ts';
+import { KINDS } from '../symbols/queries/kinds.ts';
 import type { LanguageServers } from '../symbols/servers/language-servers.ts';
-import { cacheRoot } from '../workspace/places.ts';
-import type { Repository } from '../workspace/repository.ts';
+import { cacheRoot } from '../workspace/paths.ts';
 import type { Workspace } from '../workspace/workspace.ts';
-import { readConfined } from './confine.ts';
+import { readConfined } from './shared/confine.ts';
 import { defineTool, type ToolFactory } from './tool.ts';
 
 const DESCRIPTION =
@@ -31,13 +31,15 @@ export const symbols: ToolFactory = ({ workspace, shell, config, signal, phase }
     name: 'symbols',
     ...(phase === 'investigate' ? WITH_MAP : WITHOUT_MAP),
     async run({ query, kind = 'definition' }) {
-      const index = indexes.get(workspace) ?? (await openIndex(workspace.repository, workspace.worktree, config));
+      const index =
+        indexes.get(workspace) ??
+        (await openIndex(workspace.repository, workspace.worktree, config));
       indexes.set(workspace, index);
       if (!servers && Object.keys(config.languageServers).length > 0) {
         const { LanguageServers } = await import('../symbols/servers/language-servers.ts');
         servers = new LanguageServers(index, shell, config);
       }
-      const { answer } = await import('../symbols/answer.ts');
+      const { answerQuery: answer } = await import('../symbols/queries/answer.ts');
       return (await answer(index, { kind, query, servers, signal })).text;
     },
   });

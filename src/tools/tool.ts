@@ -1,14 +1,14 @@
 import * as z from 'zod';
 import type { Config, Phase } from '../config/schema.ts';
 import { codeOf, messageOf } from '../errors.ts';
-import { type ToolDefinition, wellFormedArguments } from '../models/model.ts';
+import { type ToolDefinition, wellFormedArguments } from '../models/protocols/protocol.ts';
+import type { Shell } from '../process/shell.ts';
 import { bullets } from '../text/clip.ts';
 import { isRecord, validate } from '../text/validate.ts';
-import type { Shell } from '../workspace/shell.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 
 /** What one context's tools work on. */
-export interface Bench {
+export interface ToolContext {
   workspace: Workspace;
   shell: Shell;
   config: Config;
@@ -32,7 +32,7 @@ export interface Tool<Output = ToolOutput> extends ToolDefinition {
   call(json: string): Promise<Output | ToolOutput>;
 }
 
-export type ToolFactory = (bench: Bench) => Tool;
+export type ToolFactory = (context: ToolContext) => Tool;
 
 /** File system errors that a path from the model can cause. Any other, such as a full disk, stops the run. */
 const PATH_ERRORS =
@@ -76,7 +76,15 @@ const schemas = new WeakMap<z.ZodType, ToolDefinition['schema']>();
 function jsonSchemaOf(schema: z.ZodType): ToolDefinition['schema'] {
   const known = schemas.get(schema);
   if (known) return known;
-  const noise = ['$schema', 'additionalProperties', 'minLength', 'minimum', 'maximum', 'exclusiveMinimum', 'pattern'];
+  const noise = [
+    '$schema',
+    'additionalProperties',
+    'minLength',
+    'minimum',
+    'maximum',
+    'exclusiveMinimum',
+    'pattern',
+  ];
   const json = JSON.stringify(z.toJSONSchema(schema, { io: 'input' }), (key, value) =>
     noise.includes(key) && !isRecord(value) ? undefined : value,
   );

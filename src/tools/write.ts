@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { readConfined, writeConfined } from './confine.ts';
-import { rewriteText } from './replace.ts';
+import { readConfined, writeConfined } from './shared/confine.ts';
+import { rewriteText } from './shared/replace.ts';
 import { defineTool, type ToolFactory } from './tool.ts';
 
 const args = z.object({ path: z.string(), content: z.string() });
@@ -14,7 +14,7 @@ export const write: ToolFactory = ({ workspace }) =>
       const before = readConfined(workspace.dir, path);
       const bytes = before ? rewriteText(before, content) : Buffer.from(content);
       workspace.touch();
-      workspace.kept.release(writeConfined(workspace.dir, path, bytes));
+      workspace.preserved.release(writeConfined(workspace.dir, path, bytes));
       return { text: `Wrote ${path}.`, wrote: !before?.equals(bytes) };
     },
   });

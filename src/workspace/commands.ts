@@ -1,19 +1,20 @@
 import type { LimitFunction } from 'p-limit';
 import type { Config, Environment } from '../config/schema.ts';
-import type { Places } from './places.ts';
-import type { Finished } from './process.ts';
-import { identityOf, type Repository } from './repository.ts';
-import { policyFor } from './sandbox/policy.ts';
-import type { Sandbox } from './sandbox/sandbox.ts';
-import { directShell, type Shell } from './shell.ts';
+import { identityOf, type Repository } from '../git/repository.ts';
+import { directShell, type Shell } from '../process/shell.ts';
+import type { CommandResult } from '../process/start.ts';
+import { policyFor } from '../sandbox/policy.ts';
+import type { Sandbox } from '../sandbox/sandbox.ts';
+import type { WorkspacePaths } from './paths.ts';
 
 /** Enough for a test runner's whole report, from which failures are read. */
 const MAX_OUTPUT_BYTES = 8_000_000;
 const NETWORK_ERROR =
   /ENOTFOUND|EAI_AGAIN|ENETUNREACH|getaddrinfo|could ?n[o']t resolve (host|proxy)|failure (in name resolution|resolving)|network is unreachable|UnknownHostException|dial (tcp|udp).*(lookup|connect)/i;
-const NO_NETWORK = '\n[This looks like missing network, which is off in this sandbox. Only loopback is reachable.]';
+const NO_NETWORK =
+  '\n[This looks like missing network, which is off in this sandbox. Only loopback is reachable.]';
 
-export interface CommandSetting {
+export interface CommandOptions {
   repository: Repository;
   config: Pick<Config, 'network' | 'expose' | 'limits'>;
   sandbox?: Sandbox;
@@ -25,7 +26,7 @@ export interface CommandSetting {
 }
 
 /** More than a command is allowed by default. */
-interface Allowance {
+interface ExtraAccess {
   env?: Environment;
   network?: boolean;
   readable?: string[];
@@ -36,20 +37,27 @@ export interface Commands {
   /** Whether commands other than setup are cut off from the network. */
   offline: boolean;
   /** Runs one command, and ends all that it started. Paths in its output are relative to the worktree. */
-  run(command: string, allowance?: Allowance): Promise<Finished>;
+  run(command: string, access?: ExtraAccess): Promise<CommandResult>;
   openShell(): Shell;
 }
 
-export function commandsIn(places: Places, setting: CommandSetting, onRun: () => void): Commands {
-  const { repository, config, sandbox, signal, slots } = setting;
-  const confined = sandbox && { sandbox, ...policyFor(repository, places, config, setting.env) };
+export function createCommands(
+  places: WorkspacePaths,
+  options: CommandOptions,
+  onRun: () => void,
+): Commands {
+  const { repository, config, sandbox, signal, slots } = options;
+  const confined = sandbox && { sandbox, ...policyFor(repository, places, config, options.env) };
   const offline = sandbox !== undefined && !config.network;
 
-  function open(lasting: boolean, { env, network = !offline, readable = [] }: Allowance = {}): Shell {
+  function open(
+    lasting: boolean,
+    { env, network = !offline, readable = [] }: ExtraAccess = {},
+  ): Shell {
     const place = {
       cwd: places.tree,
       signal,
-      env: { ...setting.env, ...identityOf(repository), ...confined?.variables, ...env },
+      env: { ...options.env, ...identityOf(repository), ...confined?.variables, ...env },
     };
     const shell = confined
       ? confined.sandbox.open(
@@ -76,8 +84,8 @@ export function commandsIn(places: Places, setting: CommandSetting, onRun: () =>
   return {
     offline,
     openShell: () => open(true),
-    async run(command, allowance) {
-      const shell = open(false, allowance);
+    async run(command, access) {
+      const shell = open(false, access);
       const bounds = { timeoutMs: config.limits.commandSeconds * 1000, maxBytes: MAX_OUTPUT_BYTES };
       const result = await shell.run(command, bounds).finally(shell.close);
       return { ...result, output: relativeTo(places.tree, result.output) };
@@ -85,7 +93,9 @@ export function commandsIn(places: Places, setting: CommandSetting, onRun: () =>
   };
 }
 
-export const relativeTo = (dir: string, text: string): string => text.replaceAll(`${dir}/`, '').replaceAll(dir, '.');
+export const relativeTo = (dir: string, text: string): string =>
+  text.replaceAll(`${dir}/`, '').replaceAll(dir, '.');
 
 /** How a command ended, for a sentence that begins with the command. */
-export const ending = ({ timedOut, exitCode }: Finished): string => (timedOut ? 'timed out' : `exited ${exitCode}`);
+export const describeExit = ({ timedOut, exitCode }: CommandResult): string =>
+  timedOut ? 'timed out' : `exited ${exitCode}`;

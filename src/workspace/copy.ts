@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { Mistake } from '../errors.ts';
+import { UsageError } from '../errors.ts';
 import { isInside } from './within.ts';
 
 /** Brings the untracked files that `copy` lists from the user's checkout. Files that the worktree has stay. */
@@ -8,10 +8,19 @@ export async function copyInto(worktree: string, checkout: string, names: string
   for (const name of names) {
     const [from, to] = [path.resolve(checkout, name), path.resolve(worktree, name)];
     if (to === worktree || !isInside(worktree, to) || !isInside(worktree, realParent(to)))
-      throw new Mistake(`copy lists ${name}, which is not a path inside the repository. Correct it in the config.`);
+      throw new UsageError(
+        `copy lists ${name}, which is not a path inside the repository. Correct it in the config.`,
+      );
     if (!fs.existsSync(from))
-      throw new Mistake(`copy lists ${name}, which is not in the checkout. Create it, or take it off the list.`);
-    const options = { recursive: true, force: false, verbatimSymlinks: true, mode: fs.constants.COPYFILE_FICLONE };
+      throw new UsageError(
+        `copy lists ${name}, which is not in the checkout. Create it, or take it off the list.`,
+      );
+    const options = {
+      recursive: true,
+      force: false,
+      verbatimSymlinks: true,
+      mode: fs.constants.COPYFILE_FICLONE,
+    };
     await fs.promises.cp(fs.realpathSync(from), to, options);
   }
 }
@@ -21,4 +30,6 @@ export const isCopied = (names: string[], file: string): boolean =>
 
 /** Where a path's nearest existing folder really is. A committed link may lead out of the worktree. */
 const realParent = (file: string): string =>
-  fs.existsSync(path.dirname(file)) ? fs.realpathSync(path.dirname(file)) : realParent(path.dirname(file));
+  fs.existsSync(path.dirname(file))
+    ? fs.realpathSync(path.dirname(file))
+    : realParent(path.dirname(file));

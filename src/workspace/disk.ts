@@ -1,5 +1,5 @@
 import { statfsSync } from 'node:fs';
-import { Halt } from '../errors.ts';
+import { RunStopped } from '../errors.ts';
 
 const LOW_BYTES = 1_000_000;
 
@@ -9,5 +9,8 @@ export function stopIfDiskFull(dir: string, command: string): void {
   if (bavail * bsize < LOW_BYTES) throw diskFull(command);
 }
 
-export const diskFull = (command: string): Halt =>
-  new Halt('stopped', `The disk is full, so \`${command}\` could not finish. Free some space.`);
+export const diskFull = (command: string): RunStopped =>
+  new RunStopped(
+    'stopped',
+    `The disk is full, so \`${command}\` could not finish. Free some space.`,
+  );

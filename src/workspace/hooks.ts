@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Places } from './places.ts';
-import type { Finished } from './process.ts';
-import type { Repository } from './repository.ts';
+import type { Repository } from '../git/repository.ts';
+import type { CommandResult } from '../process/start.ts';
+import type { WorkspacePaths } from './paths.ts';
 import { isInside } from './within.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -23,7 +23,7 @@ export async function runCommitHooks(
   workspace: Workspace,
   parent: string,
   message: string,
-): Promise<(Finished & { message: string }) | undefined> {
+): Promise<(CommandResult & { message: string }) | undefined> {
   const usual = hooksDir(workspace);
   const dir = hooksIn(usual).length > 0 ? usual : workspace.installedHooks;
   if (!dir || hooksIn(dir).length === 0) return undefined;
@@ -63,7 +63,7 @@ function hooksDir({ repository, dir }: Workspace): string {
  * Takes over the hooks that `setup` has just installed in the private git directory, as husky, lefthook and pre-commit
  * do. A fresh clone, such as CI's, has no others. Gives their folder.
  */
-export function adoptHooks({ privateGit, tree, hooks }: Places): string | undefined {
+export function adoptHooks({ privateGit, tree, hooks }: WorkspacePaths): string | undefined {
   const [config, installed] = [path.join(privateGit, 'config'), path.join(privateGit, 'hooks')];
   const statsOf = (file: string) => fs.lstatSync(file, { throwIfNoEntry: false });
   const text = statsOf(config)?.isFile() ? fs.readFileSync(config, 'utf8') : '';
@@ -75,7 +75,8 @@ export function adoptHooks({ privateGit, tree, hooks }: Places): string | undefi
   return hooks;
 }
 
-const hooksIn = (dir: string): string[] => COMMIT_HOOKS.map((name) => path.join(dir, name)).filter(isExecutable);
+const hooksIn = (dir: string): string[] =>
+  COMMIT_HOOKS.map((name) => path.join(dir, name)).filter(isExecutable);
 
 /** Husky keeps stubs in `.husky/_` that call the scripts one folder up, and a hook may be a link to a script. */
 const neededBy = (dir: string): string[] => [

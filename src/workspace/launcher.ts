@@ -47,17 +47,18 @@ export function launch(env: Environment, request: Launch): Promise<Exit> {
 
 function commandLine({ argv, variables = {}, input }: Launch): string {
   const assignments = Object.entries(variables).flatMap(([name, value]) =>
-    value === undefined ? [] : `${name}=${quoted(value)}`,
+    value === undefined ? [] : `${name}=${shellQuote(value)}`,
   );
-  const command = [...assignments, ...argv.map(quoted)].join(' ');
+  const command = [...assignments, ...argv.map(shellQuote)].join(' ');
   if (input === undefined) return `${command} </dev/null`;
   // A pipeline costs the shell two whole forks, and a here-document none.
-  if (typeof input === 'string' && PLAIN_LINES.test(input)) return `{ ${command} <<'${END}'\n${input}${END}\n}`;
+  if (typeof input === 'string' && PLAIN_LINES.test(input))
+    return `{ ${command} <<'${END}'\n${input}${END}\n}`;
   return `printf '${printable(input)}' | ${command}`;
 }
 
 /** Between single quotes, a shell gives no character but the quote any meaning. */
-export function quoted(word: string): string {
+export function shellQuote(word: string): string {
   if (word.includes('\0')) throw new Error(`${JSON.stringify(word)} holds a null byte.`);
   return `'${word.replaceAll("'", `'\\''`)}'`;
 }
@@ -89,7 +90,9 @@ class Launcher {
       this.isOpen = false;
       this.#fail?.(error);
     };
-    this.#shell.on('error', end).on('exit', () => end(new Error('The shell that runs git was killed.')));
+    this.#shell
+      .on('error', end)
+      .on('exit', () => end(new Error('The shell that runs git was killed.')));
     this.#shell.stdin.on('error', end);
   }
 

@@ -1,8 +1,23 @@
 import { matcher } from '../text/globs.ts';
 
 const NAMES = [
-  ...['package.json', 'package-lock.json', 'npm-shrinkwrap.json', '.npmrc', 'bun.lock', 'bun.lockb', 'bunfig.toml'],
-  ...['pnpm-lock.yaml', 'pnpm-workspace.yaml', '.pnpmfile.cjs', 'yarn.lock', '.yarnrc', '.yarnrc.yml'],
+  ...[
+    'package.json',
+    'package-lock.json',
+    'npm-shrinkwrap.json',
+    '.npmrc',
+    'bun.lock',
+    'bun.lockb',
+    'bunfig.toml',
+  ],
+  ...[
+    'pnpm-lock.yaml',
+    'pnpm-workspace.yaml',
+    '.pnpmfile.cjs',
+    'yarn.lock',
+    '.yarnrc',
+    '.yarnrc.yml',
+  ],
   ...[
     'pyproject.toml',
     'setup.py',
@@ -13,8 +28,25 @@ const NAMES = [
     'Pipfile',
     'Pipfile.lock',
   ],
-  ...['Cargo.toml', 'Cargo.lock', 'go.mod', 'go.sum', 'go.work', 'Gemfile', 'Gemfile.lock', '*.gemspec'],
-  ...['pom.xml', '*.gradle', '*.gradle.kts', '*.versions.toml', 'composer.json', 'composer.lock', '*.csproj'],
+  ...[
+    'Cargo.toml',
+    'Cargo.lock',
+    'go.mod',
+    'go.sum',
+    'go.work',
+    'Gemfile',
+    'Gemfile.lock',
+    '*.gemspec',
+  ],
+  ...[
+    'pom.xml',
+    '*.gradle',
+    '*.gradle.kts',
+    '*.versions.toml',
+    'composer.json',
+    'composer.lock',
+    '*.csproj',
+  ],
 ];
 
 /** Whether a change to this file can change what `setup` installs. */

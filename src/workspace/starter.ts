@@ -6,7 +6,7 @@ import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
 import type { Environment } from '../config/schema.ts';
 import { type Job, killedBy, type Program } from './job.ts';
-import { hold, quoted } from './launcher.ts';
+import { hold, shellQuote } from './launcher.ts';
 
 /**
  * For each null byte, forks a job that names its group and waits for its program, so nothing starts that the harness
@@ -35,7 +35,8 @@ export const canForkJobs = (): boolean =>
 /** Starts a job from a small kept shell. On Linux, Node would fork itself, which blocks every run for much longer. */
 export function forkJob(program: Program): Promise<Job> {
   const script = scriptFor(program);
-  const startAnew = async () => new Starter(await startShell(program.env)).start(script, program.onGroup);
+  const startAnew = async () =>
+    new Starter(await startShell(program.env)).start(script, program.onGroup);
   const [starter] = idle;
   if (!starter) return startAnew();
   idle.delete(starter);
@@ -47,17 +48,22 @@ function scriptFor({ argv, cwd, env }: Program): string {
   const variables = Object.entries(env).flatMap(([name, value]) =>
     value === undefined || OWN_OPTIONS.test(name) ? [] : `${name}=${value}`,
   );
-  const enter = `cd ${quoted(cwd)} && { unset OLDPWD PATH; export -- ${variables.map(quoted).join(' ')} 2>/dev/null; :; }`;
+  const enter = `cd ${shellQuote(cwd)} && { unset OLDPWD PATH; export -- ${variables.map(shellQuote).join(' ')} 2>/dev/null; :; }`;
   const odd = variables.filter((variable) => !PLAIN_NAME.test(variable));
   const words = odd.length > 0 ? ['/usr/bin/env', '--', ...odd, ...argv] : argv;
-  return `${enter} && exec ${words.map(quoted).join(' ')} </dev/null`;
+  return `${enter} && exec ${words.map(shellQuote).join(' ')} </dev/null`;
 }
 
 type Bash = ChildProcessByStdio<Writable, Readable, null>;
 
 async function startShell({ PATH }: Environment): Promise<Bash> {
   const env = { PATH: `${PATH}:/usr/bin:/bin` };
-  const shell = spawn('bash', ['--norc'], { cwd: '/', env, detached: true, stdio: ['pipe', 'pipe', 'ignore'] });
+  const shell = spawn('bash', ['--norc'], {
+    cwd: '/',
+    env,
+    detached: true,
+    stdio: ['pipe', 'pipe', 'ignore'],
+  });
   await once(shell, 'spawn');
   return shell;
 }
@@ -91,7 +97,9 @@ class Starter {
       () => false,
     );
     // A job that a signal ended may have left its script unread, which would pass for the next one's.
-    exitCode.then(async (code) => (code <= HIGHEST_OWN_STATUS && (await isFree) ? this.#rest() : this.#end()));
+    exitCode.then(async (code) =>
+      code <= HIGHEST_OWN_STATUS && (await isFree) ? this.#rest() : this.#end(),
+    );
     return { group, output, exitCode };
   }
 
@@ -99,7 +107,8 @@ class Starter {
     hold(this.#shell, 'ref');
     const group = await this.#next.group;
     hold(this.#shell, 'unref');
-    if (group === undefined) throw new Error('The shell that starts commands was killed, or could not start one.');
+    if (group === undefined)
+      throw new Error('The shell that starts commands was killed, or could not start one.');
     const fd = openSync(`/proc/${group}/fd/2`, constants.O_RDONLY | constants.O_NONBLOCK);
     return { group, output: new Socket({ fd, writable: false }) };
   }

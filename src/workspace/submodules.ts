@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import type { Repository } from '../git/repository.ts';
+import type { CommandResult } from '../process/start.ts';
 import type { Commands } from './commands.ts';
-import type { Finished } from './process.ts';
-import type { Repository } from './repository.ts';
 
 const UPDATE =
   "git submodule --quiet update --init --recursive --force && git submodule --quiet foreach --recursive 'git clean -fdq'";
@@ -12,10 +12,14 @@ export function updateSubmodules(
   { commonDir, settings }: Repository,
   commands: Commands,
   network: boolean,
-): Promise<Finished> {
+): Promise<CommandResult> {
   const modules = path.join(commonDir, 'modules');
-  const names = [...settings.keys()].flatMap((key) => /^submodule\.(.+)\.url$/.exec(key)?.[1] ?? []);
-  const clones = names.map((name) => ({ name, dir: path.join(modules, name) })).filter(({ dir }) => existsSync(dir));
+  const names = [...settings.keys()].flatMap(
+    (key) => /^submodule\.(.+)\.url$/.exec(key)?.[1] ?? [],
+  );
+  const clones = names
+    .map((name) => ({ name, dir: path.join(modules, name) }))
+    .filter(({ dir }) => existsSync(dir));
   const origin = settings.get('remote.origin.url')?.replace(/^(https?:\/\/)[^/]*@/, '$1');
   const config = [
     ['protocol.file.allow', 'always'],

@@ -1,32 +1,32 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { firstSetup } from '../config/detect.ts';
+import { firstSetup } from '../checks/detect.ts';
 import type { Config } from '../config/schema.ts';
+import { changedPaths } from '../git/change.ts';
+import { packedRefs, pointAt, renewPrivateGit } from '../git/private-git.ts';
+import type { Repository } from '../git/repository.ts';
+import { Worktree } from '../git/worktree.ts';
+import type { CommandResult } from '../process/start.ts';
 import type { Emit } from '../record/events.ts';
 import { clip } from '../text/clip.ts';
-import { changedPaths } from './change.ts';
-import { type CommandSetting, type Commands, commandsIn, ending } from './commands.ts';
+import { type CommandOptions, type Commands, createCommands, describeExit } from './commands.ts';
 import { diskFull } from './disk.ts';
 import { adoptHooks } from './hooks.ts';
-import { KeptFiles } from './kept.ts';
 import { isManifest, NO_INSTALL_SCRIPTS } from './manifests.ts';
-import { type Places, placesOf } from './places.ts';
-import { packedRefs, pointAt, renewPrivateGit } from './private-git.ts';
-import type { Finished } from './process.ts';
-import type { Repository } from './repository.ts';
+import { type WorkspacePaths, workspacePaths } from './paths.ts';
+import { PreservedFiles } from './preserved-files.ts';
 import { updateSubmodules } from './submodules.ts';
-import { Worktree } from './worktree.ts';
 
-export interface WorkspaceSetting extends CommandSetting {
-  config: CommandSetting['config'] & Pick<Config, 'setup' | 'copy' | 'detected'>;
+export interface WorkspaceOptions extends CommandOptions {
+  config: CommandOptions['config'] & Pick<Config, 'setup' | 'copy' | 'detected'>;
   /** The commit that the run began at. Manifests that differ from its own are the model's work. */
   base: string;
   emit: Emit;
 }
 
 export class SetupFailed extends Error {
-  constructor(what: string, result: Finished) {
-    super(`${what} ${ending(result)}:\n${clip(result.output.trim(), 3000)}`);
+  constructor(what: string, result: CommandResult) {
+    super(`${what} ${describeExit(result)}:\n${clip(result.output.trim(), 3000)}`);
   }
 }
 
@@ -35,11 +35,11 @@ export class Workspace {
   readonly repository: Repository;
   readonly worktree: Worktree;
   readonly commands: Commands;
-  readonly kept: KeptFiles;
+  readonly preserved: PreservedFiles;
   /** Where `setup` installed commit hooks, if it did. */
   installedHooks?: string;
-  readonly #setting: WorkspaceSetting;
-  readonly #places: Places;
+  readonly #setting: WorkspaceOptions;
+  readonly #places: WorkspacePaths;
   readonly #branch?: string;
   readonly #refs: string;
   /** The tree that `setup` last succeeded on. */
@@ -49,12 +49,18 @@ export class Workspace {
   /** The commit that the files are exactly, until a command runs or a file is written. */
   #pristine?: string;
 
-  private constructor(setting: WorkspaceSetting, places: Places, worktree: Worktree, refs: string, branch?: string) {
-    this.repository = setting.repository;
+  private constructor(
+    options: WorkspaceOptions,
+    places: WorkspacePaths,
+    worktree: Worktree,
+    refs: string,
+    branch?: string,
+  ) {
+    this.repository = options.repository;
     this.worktree = worktree;
-    this.commands = commandsIn(places, setting, () => this.touch());
-    this.kept = new KeptFiles(worktree, setting.repository.root, setting.config.copy);
-    this.#setting = setting;
+    this.commands = createCommands(places, options, () => this.touch());
+    this.preserved = new PreservedFiles(worktree, options.repository.root, options.config.copy);
+    this.#setting = options;
     this.#places = places;
     this.#branch = branch;
     this.#refs = refs;
@@ -62,26 +68,26 @@ export class Workspace {
 
   /** Makes the workspace called `name` afresh, in place of whatever an earlier process left of it. */
   static async create(
-    setting: WorkspaceSetting,
+    options: WorkspaceOptions,
     name: string,
     at: { commit: string; branch?: string },
   ): Promise<Workspace> {
-    const { repository, sandbox } = setting;
-    const places = placesOf(repository, name);
+    const { repository, sandbox } = options;
+    const places = workspacePaths(repository, name);
     await Worktree.remove(repository, places);
     const [worktree, refs] = await Promise.all([
       Worktree.add(repository, places, at, sandbox !== undefined),
       packedRefs(repository),
     ]);
-    const workspace = new Workspace(setting, places, worktree, refs, at.branch);
+    const workspace = new Workspace(options, places, worktree, refs, at.branch);
     await worktree.checkOut(at.commit);
-    await workspace.kept.copy();
+    await workspace.preserved.copy();
     await workspace.#settle(at.commit, at.commit, { fresh: true });
     return workspace;
   }
 
   static remove(repository: Repository, ...names: string[]): Promise<void> {
-    return Worktree.remove(repository, ...names.map((name) => placesOf(repository, name)));
+    return Worktree.remove(repository, ...names.map((name) => workspacePaths(repository, name)));
   }
 
   get dir(): string {
@@ -90,7 +96,7 @@ export class Workspace {
 
   /** The files as they are now, as a tree. */
   snapshot(): Promise<string> {
-    return this.worktree.snapshot((file) => this.kept.has(file));
+    return this.worktree.snapshot((file) => this.preserved.has(file));
   }
 
   /**
@@ -101,9 +107,12 @@ export class Workspace {
     if (tree === head && this.#pristine === head) return;
     const left = await this.#restore(tree, { ignored: true });
     // After a `git clean -x`, every later attempt would fail. Builds replace a few such files as a matter of course.
-    if (left.filter((file) => this.#installedFiles.has(file)).length < this.#installedFiles.size / 2)
+    if (
+      left.filter((file) => this.#installedFiles.has(file)).length <
+      this.#installedFiles.size / 2
+    )
       this.#installed = undefined;
-    await this.kept.mendCopies(left);
+    await this.preserved.restoreCopies(left);
     await this.#settle(head, tree);
   }
 
@@ -120,7 +129,9 @@ export class Workspace {
 
   /** Removes the files that commands made since the last snapshot and did not stage, such as a hook's cache. */
   async discardUnstaged(): Promise<void> {
-    const made = (await this.worktree.untracked({ ignored: false })).filter((file) => !this.kept.has(file));
+    const made = (await this.worktree.untracked({ ignored: false })).filter(
+      (file) => !this.preserved.has(file),
+    );
     if (made.length === 0) return;
     const staged = await this.worktree.stagedIn(path.join(this.#places.privateGit, 'index'));
     await this.worktree.discard(made.filter((file) => !staged.has(file)));
@@ -128,12 +139,19 @@ export class Workspace {
 
   /** Whether `setup` has to run before this tree, which the worktree holds, can be checked. */
   async needsSetup(tree: string): Promise<boolean> {
-    return this.#setup() !== '' && (!this.#installed || (await this.#manifestsDiffer(this.#installed, tree)));
+    return (
+      this.#setup() !== '' &&
+      (!this.#installed || (await this.#manifestsDiffer(this.#installed, tree)))
+    );
   }
 
   /** Gives commands a git directory in which `head` is committed and the last snapshot is staged. */
   renewGit(head: string): void {
-    renewPrivateGit(this.repository, this.worktree, this.#places, { head, branch: this.#branch, refs: this.#refs });
+    renewPrivateGit(this.repository, this.worktree, this.#places, {
+      head,
+      branch: this.#branch,
+      refs: this.#refs,
+    });
   }
 
   /** Until the git directory is renewed, a hook that looks there for its other scripts finds them. */
@@ -151,8 +169,8 @@ export class Workspace {
     this.#pristine = undefined;
     await this.worktree.checkOut(tree);
     const untracked = await this.worktree.untracked(which);
-    await this.worktree.discard(untracked.filter((file) => !this.kept.has(file)));
-    return untracked.filter((file) => this.kept.has(file));
+    await this.worktree.discard(untracked.filter((file) => !this.preserved.has(file)));
+    return untracked.filter((file) => this.preserved.has(file));
   }
 
   #setup(): string {
@@ -164,10 +182,14 @@ export class Workspace {
     this.renewGit(head);
     if (fs.existsSync(path.join(this.dir, '.gitmodules'))) {
       // The network is for the user's own list, before any command could write a submodule's config.
-      const network = fresh && !(await this.#changedSince(this.#setting.base, tree)).includes('.gitmodules');
+      const network =
+        fresh && !(await this.#changedSince(this.#setting.base, tree)).includes('.gitmodules');
       const result = await updateSubmodules(this.repository, this.commands, network);
       if (result.exitCode !== 0)
-        throw new SetupFailed('Updating the submodules (from the clones in your checkout, if it has them)', result);
+        throw new SetupFailed(
+          'Updating the submodules (from the clones in your checkout, if it has them)',
+          result,
+        );
     }
     if (await this.needsSetup(tree)) await this.#install(head, tree);
     if (tree === head) this.#pristine = head;
@@ -179,13 +201,19 @@ export class Workspace {
     emit({ type: 'command', purpose: 'setup', command });
     const distrusted = this.commands.offline && (await this.#manifestsDiffer(base, tree));
     this.#installed = undefined;
-    const others = new Set(this.kept.list().filter((file) => !this.#installedFiles.has(file)));
-    const result = await this.commands.run(command, { network: true, env: distrusted ? NO_INSTALL_SCRIPTS : {} });
+    const others = new Set(this.preserved.list().filter((file) => !this.#installedFiles.has(file)));
+    const result = await this.commands.run(command, {
+      network: true,
+      env: distrusted ? NO_INSTALL_SCRIPTS : {},
+    });
     // An installer may have cleaned up after itself, so the disk need not be full any more.
-    if (result.exitCode !== 0 && /ENOSPC|No space left on device/.test(result.output)) throw diskFull(command);
+    if (result.exitCode !== 0 && /ENOSPC|No space left on device/.test(result.output))
+      throw diskFull(command);
     await this.worktree.checkOut(tree);
     if (result.exitCode !== 0) throw new SetupFailed(`The setup command \`${command}\``, result);
-    this.#installedFiles = new Set((await this.kept.addUntracked()).filter((file) => !others.has(file)));
+    this.#installedFiles = new Set(
+      (await this.preserved.addUntracked()).filter((file) => !others.has(file)),
+    );
     this.installedHooks = adoptHooks(this.#places) ?? this.installedHooks;
     this.renewGit(head);
     this.#installed = tree;

@@ -77,11 +77,14 @@ describe('a submission', () => {
       call('submit_answer', { answer: 'Seven.' }),
       together(SUBMIT, echo('late')),
     ]);
-    expect(await run({ handoff: { name: 'answer', schema: z.object({ answer: z.string() }), judge } })).toEqual(
-      ACCEPTED,
-    );
+    expect(
+      await run({ handoff: { name: 'answer', schema: z.object({ answer: z.string() }), judge } }),
+    ).toEqual(ACCEPTED);
     expect(requests.at(-1)?.results).toEqual(['Count again.']);
-    expect(eventsOf('submission')).toMatchObject([{ accepted: false, reason: 'Count again.' }, { accepted: true }]);
+    expect(eventsOf('submission')).toMatchObject([
+      { accepted: false, reason: 'Count again.' },
+      { accepted: true },
+    ]);
     expect(eventsOf('tool')).toHaveLength(2);
   });
 });
@@ -104,7 +107,11 @@ describe('the window', () => {
   });
 
   test('results that are cut to fit leave room for what frames each of them', () => {
-    const results = Array.from({ length: 40 }, (_, at) => ({ id: `${at}`, text: 'x'.repeat(9000), isError: false }));
+    const results = Array.from({ length: 40 }, (_, at) => ({
+      id: `${at}`,
+      text: 'x'.repeat(9000),
+      isError: false,
+    }));
     expect(estimateOf({ results: fitResults(results, 4000) })).toBeLessThanOrEqual(4000);
   });
 
@@ -119,23 +126,42 @@ describe('the window', () => {
     ['overflows too', TOO_LONG],
     ['is answered with a call', echo('no notes')],
   ])('when the request for notes %s, the list of calls stands in', async (_, reply) => {
-    const { run, requests } = await rig([call('echo', { text: 'a', path: 'src/a.ts' }), TOO_LONG, reply, SUBMIT]);
+    const { run, requests } = await rig([
+      call('echo', { text: 'a', path: 'src/a.ts' }),
+      TOO_LONG,
+      reply,
+      SUBMIT,
+    ]);
     expect(await run()).toEqual(ACCEPTED);
     expect(requests[3]?.brief).toContain('- echo src/a.ts');
   });
 
   test('rambling notes are cut to a share of it', async () => {
-    const { run, requests } = await rig([echo('a'), TOO_LONG, { text: 'and then '.repeat(3000) }, SUBMIT], { limits });
+    const { run, requests } = await rig(
+      [echo('a'), TOO_LONG, { text: 'and then '.repeat(3000) }, SUBMIT],
+      { limits },
+    );
     expect(await run()).toEqual(ACCEPTED);
     expect(requests[3]?.brief.length).toBeLessThan(3000);
   });
 
   test.each<[string, (request: Request, nth: number) => Reply, number]>([
     ['the provider refuses the brief alone', () => TOO_LONG, 3],
-    ['the provider refuses every second turn', ({ turn }, nth) => (turn ? TOO_LONG : echo(`${nth}`)), 8],
-    ['the brief leaves room for one turn', (_, nth) => ({ ...echo(`${nth} `, 900), usage: { input: 4200 } }), 5],
+    [
+      'the provider refuses every second turn',
+      ({ turn }, nth) => (turn ? TOO_LONG : echo(`${nth}`)),
+      8,
+    ],
+    [
+      'the brief leaves room for one turn',
+      (_, nth) => ({ ...echo(`${nth} `, 900), usage: { input: 4200 } }),
+      5,
+    ],
   ])('the run stops when %s, however often it starts afresh', async (_, reply, asked) => {
-    const { run, requests } = await rig((request, nth) => (request.toolsOff ? NOTES : reply(request, nth)), { limits });
+    const { run, requests } = await rig(
+      (request, nth) => (request.toolsOff ? NOTES : reply(request, nth)),
+      { limits },
+    );
     await expect(run()).rejects.toMatchObject({
       status: 'stopped',
       message: expect.stringContaining('fills a fresh context'),
@@ -145,7 +171,9 @@ describe('the window', () => {
 
   test('a brief that is larger than it is never sent', async () => {
     const { run, requests } = await rig([SUBMIT], { limits });
-    await expect(run({ brief: 'word '.repeat(5000) })).rejects.toThrow('limits.contextTokens is 5000');
+    await expect(run({ brief: 'word '.repeat(5000) })).rejects.toThrow(
+      'limits.contextTokens is 5000',
+    );
     expect(requests).toEqual([]);
   });
 });
@@ -153,24 +181,38 @@ describe('the window', () => {
 test('a fallback starts its own context, told of the calls made so far', async () => {
   const { run, requests, entries } = await rig(
     ({ model, turn }) =>
-      model === 'large' ? SUBMIT : turn ? OVERLOADED : call('echo', { text: 'a', path: 'src/a.ts' }),
+      model === 'large'
+        ? SUBMIT
+        : turn
+          ? OVERLOADED
+          : call('echo', { text: 'a', path: 'src/a.ts' }),
     { models: { fallback: 'spare:large' }, limits: { fallbackSeconds: 0.01 } },
   );
   expect(await run()).toEqual(ACCEPTED);
-  expect(requests.at(-1)).toMatchObject({ api: 'chat', turn: 0, brief: expect.stringContaining('- echo src/a.ts') });
-  expect(entries.findLast(({ type }) => type === 'opening')).toMatchObject({ model: 'spare:large', continued: true });
+  expect(requests.at(-1)).toMatchObject({
+    api: 'chat',
+    turn: 0,
+    brief: expect.stringContaining('- echo src/a.ts'),
+  });
+  expect(entries.findLast(({ type }) => type === 'opening')).toMatchObject({
+    model: 'spare:large',
+    continued: true,
+  });
 });
 
 test('the reminder is appended every 25 turns', async () => {
   const { run, requests } = await rig((_, nth) => (nth <= 51 ? echo(`${nth}`) : SUBMIT));
   await run({ reminder: 'Leave vendor alone.' });
-  const reminded = requests.filter(({ said }) => said.at(-1) === `${prompt('reminder')}\n\nLeave vendor alone.`);
+  const reminded = requests.filter(
+    ({ said }) => said.at(-1) === `${prompt('reminder')}\n\nLeave vendor alone.`,
+  );
   expect(reminded.map(({ turn }) => turn)).toEqual([25, 50]);
 });
 
 test('the turn limit counts across fresh contexts, and no notes are asked for at it', async () => {
   const { run, requests } = await rig(
-    ({ toolsOff, turn }, nth) => (toolsOff ? NOTES : { ...echo(`${nth}`), usage: { input: turn ? 79_000 : 100 } }),
+    ({ toolsOff, turn }, nth) =>
+      toolsOff ? NOTES : { ...echo(`${nth}`), usage: { input: turn ? 79_000 : 100 } },
     { limits: { turns: 4 } },
   );
   expect(await run()).toEqual({ gaveUp: expect.stringMatching(/^turns: the limit of 4/) });
@@ -179,14 +221,22 @@ test('the turn limit counts across fresh contexts, and no notes are asked for at
 
 describe('the repeat alarm', () => {
   test('warns at 3 and ends the context at 6, however the call is spelled and whatever comes between', async () => {
-    const spellings = ['{"text":"a","times":1}', '{ "times": 1, "text": "a" }', '{"text":"a","times":1,"path":null}'];
+    const spellings = [
+      '{"text":"a","times":1}',
+      '{ "times": 1, "text": "a" }',
+      '{"text":"a","times":1,"path":null}',
+    ];
     const { run, requests, eventsOf } = await rig((_, nth) =>
       together(echo(`${nth}`), call('echo', spellings[nth % 3])),
     );
 
-    expect(await run()).toEqual({ gaveUp: expect.stringContaining('repeated the same echo call 6 times') });
+    expect(await run()).toEqual({
+      gaveUp: expect.stringContaining('repeated the same echo call 6 times'),
+    });
 
-    const warned = requests.map(({ results }) => results.at(-1)?.includes(prompt('repeat')) ?? false);
+    const warned = requests.map(
+      ({ results }) => results.at(-1)?.includes(prompt('repeat')) ?? false,
+    );
     expect(warned).toEqual([false, false, false, true, true, true]);
     expect(eventsOf('alarm')).toHaveLength(2);
   });
@@ -215,7 +265,9 @@ describe('the repeat alarm', () => {
 
   test('is not fooled by timings in the result', async () => {
     const { run } = await tenTimes();
-    expect(await run({ tools: [tool((nth) => `1 failed in 0.${nth}s at 12:00:0${nth}`)] })).toHaveProperty('gaveUp');
+    expect(
+      await run({ tools: [tool((nth) => `1 failed in 0.${nth}s at 12:00:0${nth}`)] }),
+    ).toHaveProperty('gaveUp');
   });
 
   test.each<[string, Reply]>([

@@ -6,7 +6,11 @@ import { MODEL_ON, rig } from '../support/models.ts';
 
 test('what an earlier process spent counts against the budget', () => {
   const line = { phase: 'plan', model: MODEL_ON.messages, usd: 1.5 };
-  const budget = new Budget(Limits.parse({ usd: 2 }), [{ ...NO_USAGE, ...line, requests: 1 }], () => {});
+  const budget = new Budget(
+    Limits.parse({ usd: 2 }),
+    [{ ...NO_USAGE, ...line, requests: 1 }],
+    () => {},
+  );
   budget.check({ priced: true });
   budget.charge({ ...line, usage: NO_USAGE, usd: 0.5 });
   expect(() => budget.check({ priced: false })).toThrow('The budget of $2 is spent');
@@ -16,7 +20,10 @@ test('the time limit ends a request that hangs', async () => {
   const { run, controller } = await rig([{ trouble: 'silent' }]);
   const { signal } = deadline(Limits.parse({ minutes: 0.001 }), new AbortController().signal);
   signal.onabort = () => controller.abort(signal.reason);
-  await expect(run()).rejects.toMatchObject({ status: 'stopped', message: expect.stringContaining('limits.minutes') });
+  await expect(run()).rejects.toMatchObject({
+    status: 'stopped',
+    message: expect.stringContaining('limits.minutes'),
+  });
 });
 
 test('an interrupt passes through the time limit with its reason', () => {

@@ -17,11 +17,12 @@ function watched(changes: Partial<typeof USUAL> = {}): DriftWatch {
     [1, { type: 'task-done', model, task: 'T1', title: '', proved: true }],
   ];
   const watch = new DriftWatch();
-  for (const event of counts.flatMap(([count, each]) => Array<RunEvent>(count).fill(each))) watch.count(event);
+  for (const event of counts.flatMap(([count, each]) => Array<RunEvent>(count).fill(each)))
+    watch.count(event);
   return watch;
 }
 
-const EARLIER = [watched(), watched(), watched()].map(({ vitals }) => vitals);
+const EARLIER = [watched(), watched(), watched()].map(({ stats: vitals }) => vitals);
 
 test.each([
   [{ reads: 4 }, '1.00 reads per edit, against 4.00'],
@@ -43,6 +44,8 @@ test.each([
 });
 
 test('it takes three earlier runs on the same model', () => {
-  const other = Object.fromEntries(Object.values(watched().vitals).map((each) => ['openai:gpt-6.2-sol', each]));
+  const other = Object.fromEntries(
+    Object.values(watched().stats).map((each) => ['openai:gpt-6.2-sol', each]),
+  );
   expect(watched({ reasoning: 0 }).alarms([...EARLIER.slice(1), other])).toEqual([]);
 });

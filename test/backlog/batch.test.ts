@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { Traffic } from '../../src/models/traffic.ts';
+import { RateLimiter } from '../../src/models/rate-limiter.ts';
 import { backlogStage, orderIn } from '../support/backlog.ts';
 import { OUT_OF_QUOTA, RATE_LIMITED } from '../support/provider.ts';
 
-const section = (summary: string, heading: string) => summary.split('\n## ').find((part) => part.startsWith(heading));
+const section = (summary: string, heading: string) =>
+  summary.split('\n## ').find((part) => part.startsWith(heading));
 
 test('bad tickets stop no other, the summary sorts them, and the next night pays only for what changed', async () => {
   const world = await backlogStage();
@@ -17,7 +18,14 @@ test('bad tickets stop no other, the summary sorts them, and the next night pays
   world.add('joins', 'write j.txt', { after: ['a', 'b'] });
   world.add('orphan', 'write o.txt', { after: 'unheard' });
   world.add('broken', 'ask', { checks: 7, protect: { a: 1 } });
-  const rest = { fails: 'failed', asks: 'waiting', follows: 'held', joins: 'held', orphan: 'held', broken: 'invalid' };
+  const rest = {
+    fails: 'failed',
+    asks: 'waiting',
+    follows: 'held',
+    joins: 'held',
+    orphan: 'held',
+    broken: 'invalid',
+  };
 
   const { statuses, records, summary } = await world.night();
   expect(statuses).toEqual({ a: 'done', b: 'done', ...rest });
@@ -30,7 +38,9 @@ test('bad tickets stop no other, the summary sorts them, and the next night pays
   expect(section(summary, 'Branches that conflict')).toContain(
     `\`${records.a?.branch}\` and \`${records.b?.branch}\`, in \`same.txt\``,
   );
-  expect(section(summary, 'Held back')).toMatch(/after fails.md, which ended as failed.*conflict.*after unheard/s);
+  expect(section(summary, 'Held back')).toMatch(
+    /after fails.md, which ended as failed.*conflict.*after unheard/s,
+  );
 
   const second = await world.night();
   expect([second.statuses, second.requests]).toEqual([{ a: 'skipped', b: 'skipped', ...rest }, []]);
@@ -42,12 +52,15 @@ test('bad tickets stop no other, the summary sorts them, and the next night pays
   world.add('b', 'write same.txt', { priority: 'High' });
   const third = await world.night({ retryFailed: true });
   expect(third.statuses).toEqual({ ...rest, a: 'waiting', b: 'skipped' });
-  expect(new Set(third.requests.map((request) => orderIn(request).name))).toEqual(new Set(['a', 'fails']));
+  expect(new Set(third.requests.map((request) => orderIn(request).name))).toEqual(
+    new Set(['a', 'fails']),
+  );
 });
 
 test("a ticket starts from its predecessors' work: tonight's, an earlier night's, merged or not", async () => {
   const world = await backlogStage();
-  const filesOf = (branch = '') => world.git('ls-tree', '--name-only', branch).match(/\w+(?=\.txt)/g);
+  const filesOf = (branch = '') =>
+    world.git('ls-tree', '--name-only', branch).match(/\w+(?=\.txt)/g);
   world.add('a', 'write a.txt');
   world.add('b', 'write b.txt', { after: 'a' });
   world.add('c', 'write c.txt');
@@ -60,7 +73,10 @@ test("a ticket starts from its predecessors' work: tonight's, an earlier night's
   const { statuses, records, summary } = await world.night();
   expect(statuses).toEqual({ a: 'skipped', c: 'skipped', d: 'done' });
   expect(filesOf(records.d?.branch)).toEqual(['a', 'b', 'c', 'd']);
-  expect(section(summary, 'Ready to merge')?.match(/Ticket \w \(/g)).toEqual(['Ticket a (', 'Ticket d (']);
+  expect(section(summary, 'Ready to merge')?.match(/Ticket \w \(/g)).toEqual([
+    'Ticket a (',
+    'Ticket d (',
+  ]);
   expect(summary).not.toContain('conflict');
 });
 
@@ -70,18 +86,28 @@ test("the budget caps the night and not each ticket, and the next night's resume
   world.add('b', 'ask');
   const first = await world.night({ budget: 0.0001, concurrency: 1 });
   expect([first.statuses, first.requests.length]).toEqual([{ a: 'stopped', b: 'held' }, 1]);
-  expect([first.reasons.a, first.reasons.b]).toEqual(Array(2).fill(expect.stringContaining("batch's budget")));
+  expect([first.reasons.a, first.reasons.b]).toEqual(
+    Array(2).fill(expect.stringContaining("batch's budget")),
+  );
 
   const second = await world.night({ concurrency: 1 });
   expect(second.statuses).toEqual({ a: 'done', b: 'waiting' });
-  expect([second.records.a?.id, second.requests[0]?.handoff]).toEqual([first.records.a?.id, 'spec']);
+  expect([second.records.a?.id, second.requests[0]?.handoff]).toEqual([
+    first.records.a?.id,
+    'spec',
+  ]);
 });
 
 test('a rate limit holds back the calls of every ticket, and exhausted quota ends the night', async () => {
   const times: number[] = [];
-  const world = await backlogStage({ first: () => (times.push(Date.now()) === 1 ? RATE_LIMITED : OUT_OF_QUOTA) });
+  const world = await backlogStage({
+    first: () => (times.push(Date.now()) === 1 ? RATE_LIMITED : OUT_OF_QUOTA),
+  });
   for (const name of ['a', 'b', 'c']) world.add(name, 'ask');
-  const { statuses, reasons } = await world.night({ concurrency: 2, limits: { traffic: new Traffic(1) } });
+  const { statuses, reasons } = await world.night({
+    concurrency: 2,
+    limits: { rateLimiter: new RateLimiter(1) },
+  });
   expect(statuses).toEqual({ a: 'stopped', b: 'stopped', c: 'held' });
   expect(reasons.c).toBe('Not started, since the quota at anthropic is exhausted.');
   const [limited = 0, next = 0] = times;

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { conflictsBetween } from '../../src/backlog/conflicts.ts';
-import { openRepository } from '../../src/workspace/repository.ts';
+import { conflictsBetween } from '../../src/backlog/reports/conflicts.ts';
+import { openRepository } from '../../src/git/repository.ts';
 import { type Files, makeScratch } from '../support/scratch.ts';
 
 test('branches conflict where git would say so, and not merely by changing one file', async () => {

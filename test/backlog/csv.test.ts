@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest';
-import { readCsv } from '../../src/backlog/csv.ts';
+import { readCsv } from '../../src/backlog/sources/csv.ts';
 
 const read = (text: string) =>
-  readCsv(text, 'export.csv').map((row) => ('ticket' in row ? row.ticket : `${row.status}: ${row.reason}`));
+  readCsv(text, 'export.csv').map((row) =>
+    'ticket' in row ? row.ticket : `${row.status}: ${row.reason}`,
+  );
 
 test("Jira's export: the key and not the number, repeated link columns, and finished issues", () => {
   const header =
@@ -31,7 +33,13 @@ test("Linear's export: quoted cells, a guard against formulas, and lists of bloc
 "ENG-7","Core","Trim names","'- first\n- second","Todo","Urgent","p1","ENG-5, ENG-6"
 "ENG-8","Core","Dropped","","Canceled","No priority","p1",""`;
   expect(read(text)).toMatchObject([
-    { id: 'ENG-7', title: 'Trim names', body: '- first\n- second', priority: 'Urgent', after: ['ENG-5', 'ENG-6'] },
+    {
+      id: 'ENG-7',
+      title: 'Trim names',
+      body: '- first\n- second',
+      priority: 'Urgent',
+      after: ['ENG-5', 'ENG-6'],
+    },
     'skipped: The export marks it Canceled.',
   ]);
 });
@@ -70,7 +78,10 @@ test.for([
 });
 
 test('ids that were written as decimals still match', () => {
-  expect(read('ID,Title,After\n1,One,\n2.0,Two,1.0\n')).toMatchObject([{ id: '1' }, { id: '2', after: ['1'] }]);
+  expect(read('ID,Title,After\n1,One,\n2.0,Two,1.0\n')).toMatchObject([
+    { id: '1' },
+    { id: '2', after: ['1'] },
+  ]);
 });
 
 test('a dash or N/A names no ticket', () => {

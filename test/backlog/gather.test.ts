@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { gather, type Sources } from '../../src/backlog/gather.ts';
+import { gather, type Sources } from '../../src/backlog/sources/gather.ts';
 import { folderOf } from '../support/folder.ts';
 import type { Files } from '../support/scratch.ts';
 
@@ -11,7 +11,9 @@ async function gathered(files: Files, names = ['.'], more: Partial<Sources> = {}
   return Promise.all(
     [...backlog].map(async ([entry, before]) => {
       const loaded = await entry.load();
-      const after = before.map((each) => (typeof each === 'string' ? ` after ${each}?` : ` after ${each.identity}`));
+      const after = before.map((each) =>
+        typeof each === 'string' ? ` after ${each}?` : ` after ${each.identity}`,
+      );
       return `${entry.identity}: ${'ticket' in loaded ? loaded.ticket.title : loaded.status}${after.join('')}`;
     }),
   );
@@ -36,7 +38,12 @@ test('an export may be in any encoding that a ticket may, and with tabs may be c
     'c.csv': '\uFEFFSummary\rNo id\r',
     'd.csv': Buffer.from('PK\x03\x04\0\0\0\x01\x02'),
   };
-  expect(await gathered(files)).toEqual(['A-1: Größe', 'B-1: 大小', 'No id: No id', 'd.csv: invalid']);
+  expect(await gathered(files)).toEqual([
+    'A-1: Größe',
+    'B-1: 大小',
+    'No id: No id',
+    'd.csv: invalid',
+  ]);
 });
 
 test('two tickets may share a file name, but not an id, and not a branch on GitHub', async () => {
@@ -46,14 +53,22 @@ test('two tickets may share a file name, but not an id, and not a branch on GitH
 });
 
 test('after names a ticket by its id in any case, or by its file with or without the ending', async () => {
-  const files = { 'a.md': '---\nid: SHOP-1\n---\nA', 'b.md': 'B', 'c.md': '---\nafter: [shop-1, a, b.md, z]\n---\nC' };
-  expect((await gathered(files)).at(-1)).toBe('c.md: C after SHOP-1 after SHOP-1 after b.md after z?');
+  const files = {
+    'a.md': '---\nid: SHOP-1\n---\nA',
+    'b.md': 'B',
+    'c.md': '---\nafter: [shop-1, a, b.md, z]\n---\nC',
+  };
+  expect((await gathered(files)).at(-1)).toBe(
+    'c.md: C after SHOP-1 after SHOP-1 after b.md after z?',
+  );
 });
 
 test('a cycle is refused in every shard, and so is a call that names nothing', async () => {
   const files = { 'a.md': '---\nafter: b\n---\nA', 'b.md': '---\nafter: a\n---\nB' };
   for (const index of [1, 2])
-    await expect(gathered(files, ['.'], { shard: { index, of: 2 } })).rejects.toThrow('a.md after b.md after a.md');
+    await expect(gathered(files, ['.'], { shard: { index, of: 2 } })).rejects.toThrow(
+      'a.md after b.md after a.md',
+    );
   await expect(gathered({ 'a.md': '---\nafter: a\n---\nA' })).rejects.toThrow('cycle');
   await expect(gathered({}, [])).rejects.toThrow('give --label');
   await expect(gathered({}, ['typo'])).rejects.toThrow('Check the path');

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { labelledEntries } from '../../src/backlog/issues.ts';
-import { Past } from '../../src/backlog/past.ts';
-import { standingOf } from '../../src/backlog/standing.ts';
+import { BatchHistory } from '../../src/backlog/history.ts';
+import { decideRerun } from '../../src/backlog/rerun.ts';
+import { labelledEntries } from '../../src/backlog/sources/issues.ts';
 import { trustIn } from '../../src/github/access.ts';
 import { backlogStage } from '../support/backlog.ts';
 import { FORBIDDEN, startGitHub } from '../support/github.ts';
@@ -18,7 +18,10 @@ test('labelled issues become pull requests, from which a new runner knows what i
   const labels = ['nightly'];
   github.addIssue('Ours', '[a: write a.txt]', { labels });
   github.addIssue("A person's", '[b: ask]', { labels });
-  github.edit(github.addIssue('Edited later', '[c: ask]', { labels, by: 'stranger' }), '[c: write c.txt]');
+  github.edit(
+    github.addIssue('Edited later', '[c: ask]', { labels, by: 'stranger' }),
+    '[c: write c.txt]',
+  );
   github.label(github.addIssue('Labelled by a reader', '[d: ask]'), 'nightly', 'stranger');
   github.addIssue('Not labelled', '[e: ask]');
   github.addPull('by-hand', { body: 'Fixes #2' });
@@ -27,7 +30,11 @@ test('labelled issues become pull requests, from which a new runner knows what i
   const first = await night();
   expect(first.statuses).toEqual({ 1: 'done', 2: 'skipped', 3: 'held', 4: 'held' });
   const [, pull = expect.unreachable()] = github.pulls;
-  expect(pull).toMatchObject({ body: expect.stringContaining('Closes #1'), base: { ref: 'main' }, draft: false });
+  expect(pull).toMatchObject({
+    body: expect.stringContaining('Closes #1'),
+    base: { ref: 'main' },
+    draft: false,
+  });
   expect(first.summary).toContain(pull.html_url);
 
   for (const change of [() => {}, () => github.merge(pull)]) {
@@ -43,7 +50,9 @@ test('work that was not delivered is delivered the next night for free, and a su
   const github = await startGitHub(world);
   world.add('a', 'write a.txt');
   const mend = github.fail(/POST \/pulls/, FORBIDDEN);
-  expect((await world.night({ pr: true })).summary).toMatch(/## Not delivered.*pull-requests: write.*compare/s);
+  expect((await world.night({ pr: true })).summary).toMatch(
+    /## Not delivered.*pull-requests: write.*compare/s,
+  );
 
   mend();
   const second = await world.night({ pr: true });
@@ -67,7 +76,7 @@ async function shop() {
   const github = await startGitHub(scratch);
   const client = hastyClient(github);
   const list = () => labelledEntries(client, trustIn(client, []), 'nightly');
-  return { github, list, past: () => Past.read(scratch.repo, client) };
+  return { github, list, past: () => BatchHistory.read(scratch.repo, client) };
 }
 
 test("a person's pull request does not settle an issue by a template's example, or one that was reopened", async () => {
@@ -75,12 +84,16 @@ test("a person's pull request does not settle an issue by a template's example, 
   const issues = ['Fixed', 'In an example', 'Reopened'].map((title) =>
     github.addIssue(title, '', { labels: ['nightly'] }),
   );
-  github.merge(github.addPull('by-hand', { body: '<!-- Such as: Fixes #2 -->\nFixes #1, fixes #3' }));
+  github.merge(
+    github.addPull('by-hand', { body: '<!-- Such as: Fixes #2 -->\nFixes #1, fixes #3' }),
+  );
   Object.assign(issues[2] ?? {}, { state_reason: 'reopened' });
 
   const earlier = await past();
   const loaded = await Promise.all((await list()).map((entry) => entry.load()));
-  const standings = loaded.map((each) => ('ticket' in each ? standingOf(each, earlier.of(each.ticket), {}) : each));
+  const standings = loaded.map((each) =>
+    'ticket' in each ? decideRerun(each, earlier.of(each.ticket), {}) : each,
+  );
   expect(standings).toMatchObject([{ status: 'skipped' }, undefined, undefined]);
 });
 
@@ -103,7 +116,9 @@ test("an issue's question goes to the issue, and is not paid for again until it 
   expect((await night()).summary).toContain('issues: write');
   mend();
   expect(await night()).toMatchObject({ statuses: { 1: 'waiting' }, requests: [] });
-  expect(github.comments.map(({ body }) => body)).toEqual([expect.stringContaining('> Which unit?')]);
+  expect(github.comments.map(({ body }) => body)).toEqual([
+    expect.stringContaining('> Which unit?'),
+  ]);
 
   forget(world.repo);
   github.addComment(1, 'Furlongs.', 'stranger');
@@ -126,7 +141,9 @@ test("a new runner pays neither for an issue that failed with no commit, nor to 
   github.push('harness/issue-2', { 'mine.txt': 'mine\n' });
   const night = () => world.night({ label: 'nightly', pr: true });
   expect((await night()).statuses).toEqual({ 1: 'failed', 2: 'held' });
-  expect(github.comments).toMatchObject([{ body: expect.stringMatching(/run failed.*edit the issue/s) }]);
+  expect(github.comments).toMatchObject([
+    { body: expect.stringMatching(/run failed.*edit the issue/s) },
+  ]);
 
   forget(world.repo);
   expect(await night()).toMatchObject({ statuses: { 1: 'held', 2: 'held' }, requests: [] });

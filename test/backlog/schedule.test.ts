@@ -1,19 +1,41 @@
 import { setImmediate as tick } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { backlogOf } from '../../src/backlog/backlog.ts';
-import type { Entry } from '../../src/backlog/entry.ts';
+import type { BacklogEntry } from '../../src/backlog/entry.ts';
 import { schedule } from '../../src/backlog/schedule.ts';
 import { entryOf } from '../support/backlog.ts';
 
-async function orderOf(entries: Entry[]): Promise<string[]> {
+async function orderOf(entries: BacklogEntry[]): Promise<string[]> {
   const started: string[] = [];
   await schedule(backlogOf(entries), 1, async ({ identity }) => started.push(identity));
   return started;
 }
 
 test('urgent tickets go first, those with no priority before low ones, and equals as they were read', async () => {
-  const order = ['P0', 'Highest', 'urgent', '２', '3 - Medium', '1.0E+01', 'No priority', '', 'Low', 'Lowest'];
-  const read = ['Lowest', '1.0E+01', 'No priority', 'Highest', 'Low', '２', '', 'urgent', '3 - Medium', 'P0'];
+  const order = [
+    'P0',
+    'Highest',
+    'urgent',
+    '２',
+    '3 - Medium',
+    '1.0E+01',
+    'No priority',
+    '',
+    'Low',
+    'Lowest',
+  ];
+  const read = [
+    'Lowest',
+    '1.0E+01',
+    'No priority',
+    'Highest',
+    'Low',
+    '２',
+    '',
+    'urgent',
+    '3 - Medium',
+    'P0',
+  ];
   expect(await orderOf(read.map((priority) => entryOf(priority, { priority })))).toEqual(order);
 });
 
@@ -27,7 +49,10 @@ test('what an urgent ticket waits for is as urgent, and it follows at once', asy
 });
 
 test("the slots are all used, none by a waiting ticket, which is handed its predecessors' outcomes", async () => {
-  const entries = [entryOf('c', { after: ['a', 'b', 'z'] }), ...['a', 'b', 'd', 'e'].map((name) => entryOf(name))];
+  const entries = [
+    entryOf('c', { after: ['a', 'b', 'z'] }),
+    ...['a', 'b', 'd', 'e'].map((name) => entryOf(name)),
+  ];
   const running = { now: 0, most: 0 };
   const outcomes = await schedule<string>(backlogOf(entries), 3, async ({ identity }, before) => {
     running.most = Math.max(running.most, ++running.now);

@@ -16,7 +16,8 @@ test('no file, an empty one and empty keys all mean the defaults', () => {
     network: true,
     limits: { usd: 10, turns: 100 },
   });
-  for (const text of ['', '# nothing yet\n', 'limits:\nchecks:\n']) expect(load(text)).toEqual(defaults);
+  for (const text of ['', '# nothing yet\n', 'limits:\nchecks:\n'])
+    expect(load(text)).toEqual(defaults);
 });
 
 test('only what the file leaves out is detected', () => {
@@ -35,7 +36,9 @@ test('only what the file leaves out is detected', () => {
 
 test('flags win over the file, and a required sandbox turns the network off', () => {
   const flags: Flags = { builder: 'openai:gpt-6.3-astra', budget: 2, sandbox: 'required' };
-  expect(load('models: { builder: "anthropic:a" }\nlimits: { usd: 5 }\nsandbox: off', flags)).toMatchObject({
+  expect(
+    load('models: { builder: "anthropic:a" }\nlimits: { usd: 5 }\nsandbox: off', flags),
+  ).toMatchObject({
     models: { builder: flags.builder },
     limits: { usd: 2 },
     sandbox: 'required',
@@ -43,12 +46,17 @@ test('flags win over the file, and a required sandbox turns the network off', ()
   });
 });
 
-test.each(['utf8', 'utf16le', 'utf16be', 'windows1252'])('a file in %s is read, with or without a mark', (encoding) => {
-  for (const addBOM of [true, false]) {
-    const bytes = iconv.encode('setup: echo café\r\nchecks:\r\n  - make\r\n', encoding, { addBOM });
-    expect(load(bytes)).toMatchObject({ setup: 'echo café', checks: ['make'] });
-  }
-});
+test.each(['utf8', 'utf16le', 'utf16be', 'windows1252'])(
+  'a file in %s is read, with or without a mark',
+  (encoding) => {
+    for (const addBOM of [true, false]) {
+      const bytes = iconv.encode('setup: echo café\r\nchecks:\r\n  - make\r\n', encoding, {
+        addBOM,
+      });
+      expect(load(bytes)).toMatchObject({ setup: 'echo café', checks: ['make'] });
+    }
+  },
+);
 
 test.each<[string | Buffer, RegExp]>([
   ['limits: { dollars: 5 }', /limits: .*"dollars"/],
@@ -69,7 +77,8 @@ test('a file under the wrong name is not silently passed over', () => {
 test('a resume reads only limits, providers and prices again, and an earlier flag still wins', () => {
   const stored = load('checks: make');
   const edited = folderOf({
-    [CONFIG_PATH]: 'checks: "true"\nlimits: { usd: 50, turns: 7 }\nprices: { "a:b": { input: 1, output: 2 } }',
+    [CONFIG_PATH]:
+      'checks: "true"\nlimits: { usd: 50, turns: 7 }\nprices: { "a:b": { input: 1, output: 2 } }',
   });
   expect(refreshConfig(stored, edited, { budget: 3 })).toEqual({
     ...stored,

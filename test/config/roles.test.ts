@@ -32,12 +32,19 @@ test.each<[string, object, Environment, string[]]>([
     {},
     Array(3).fill('local:a:7b'),
   ],
-])('with %s every role has a model that can be called', (_, settings, env, [builder, reviewer, light]) => {
-  expect(checked(settings, env).models).toMatchObject({ builder, reviewer, light });
-});
+])(
+  'with %s every role has a model that can be called',
+  (_, settings, env, [builder, reviewer, light]) => {
+    expect(checked(settings, env).models).toMatchObject({ builder, reviewer, light });
+  },
+);
 
 test('with one key, phases and fallbacks stay on its provider too', () => {
-  const settings = { sameProvider: true, models: { fallback: [LUNA, HAIKU] }, phases: { review: { model: LUNA } } };
+  const settings = {
+    sameProvider: true,
+    models: { fallback: [LUNA, HAIKU] },
+    phases: { review: { model: LUNA } },
+  };
   expect(checked(settings, ANTHROPIC)).toMatchObject({
     models: { fallback: [HAIKU] },
     phases: { review: { model: OPUS } },
@@ -46,11 +53,31 @@ test('with one key, phases and fallbacks stay on its provider too', () => {
 
 test.each<[string, object, Environment, RegExp]>([
   ['no key', {}, {}, /^ANTHROPIC_API_KEY is not set.* Set it\.$/],
-  ['a blank key', {}, { ...ANTHROPIC, OPENAI_API_KEY: ' ' }, /^OPENAI_API_KEY is not set.*--same-provider/],
-  ['a key that --same-provider would not use', { providers, models: { fallback: 'local:a' } }, {}, /Set it\.$/],
+  [
+    'a blank key',
+    {},
+    { ...ANTHROPIC, OPENAI_API_KEY: ' ' },
+    /^OPENAI_API_KEY is not set.*--same-provider/,
+  ],
+  [
+    'a key that --same-provider would not use',
+    { providers, models: { fallback: 'local:a' } },
+    {},
+    /Set it\.$/,
+  ],
   ['one provider on both sides', { models: { reviewer: HAIKU } }, BOTH, /both on anthropic/],
-  ['one provider on both sides by a phase', { phases: { plan: { model: LUNA } } }, BOTH, /both on openai/],
-  ['one provider on both sides by a role', { phases: { review: { role: 'light' } } }, BOTH, /both on anthropic/],
+  [
+    'one provider on both sides by a phase',
+    { phases: { plan: { model: LUNA } } },
+    BOTH,
+    /both on openai/,
+  ],
+  [
+    'one provider on both sides by a role',
+    { phases: { review: { role: 'light' } } },
+    BOTH,
+    /both on anthropic/,
+  ],
   [
     'an unknown provider',
     { models: { fallback: 'acme:a' } },

@@ -19,7 +19,10 @@ function emptyJob() {
 
 test("the Action takes a labelled issue to a pull request; commands get the project's Node and no token", async () => {
   const look = sh('node; env; git config --list; git ls-remote origin');
-  const world = await stageOnGitHub({ script: { investigation: [look, submit.investigation()] } }, { overHttp: true });
+  const world = await stageOnGitHub(
+    { script: { investigation: [look, submit.investigation()] } },
+    { overHttp: true },
+  );
   Object.assign(world.env, { GITHUB_RUN_ID: '42' });
   raise(world, labelled({ ...world.issue, title: 'Area $(touch planted)\nstatus=forged' }));
 
@@ -48,15 +51,34 @@ test("the Action takes a labelled issue to a pull request; commands get the proj
 test('by default it sets up the sandbox and requires it', async () => {
   const { log, calls } = await runAction(emptyJob(), {}, ECHO);
   expect(log).toContain('["github","--sandbox=required"]');
-  expect(calls).toMatch(/apt-get install .*bubblewrap\nsysctl -w kernel.apparmor_restrict_unprivileged_userns=0/);
+  expect(calls).toMatch(
+    /apt-get install .*bubblewrap\nsysctl -w kernel.apparmor_restrict_unprivileged_userns=0/,
+  );
 });
 
 test('inputs reach a batch as they are, and the log cannot command the runner', async () => {
-  const batch = { command: 'batch', label: '$(exit 9) "x"', shard: '2/3', budget: '5', concurrency: '2' };
-  const { log } = await runAction(emptyJob(), { ...batch, paths: 'my backlog/\n\n  --help\n*\n' }, ECHO);
+  const batch = {
+    command: 'batch',
+    label: '$(exit 9) "x"',
+    shard: '2/3',
+    budget: '5',
+    concurrency: '2',
+  };
+  const { log } = await runAction(
+    emptyJob(),
+    { ...batch, paths: 'my backlog/\n\n  --help\n*\n' },
+    ECHO,
+  );
   const [, , args = ''] = /::stop-commands::(\w{32})\n(.*)\n::\1::/.exec(log) ?? [];
   expect(JSON.parse(args)).toEqual([
-    ...['batch', '--sandbox=required', '--budget=5', '--pr', '--label=$(exit 9) "x"', '--shard=2/3'],
+    ...[
+      'batch',
+      '--sandbox=required',
+      '--budget=5',
+      '--pr',
+      '--label=$(exit 9) "x"',
+      '--shard=2/3',
+    ],
     ...['--concurrency=2', '--', 'my backlog/', '--help', '*'],
   ]);
   expect(ACTION.runs.steps.filter(({ run }) => run?.includes('${{'))).toEqual([]);
@@ -66,7 +88,9 @@ test('a question does not fail the job, a cancellation reaches the harness, and 
   const cancelled = `process.on('SIGTERM', () => setTimeout(() => { console.log('pushed'); process.exit(143); }, 100));
     process.kill(process.ppid, 'SIGINT'); setTimeout(() => {}, 20000);`;
   const jobs = await Promise.all([
-    ...['process.exit(3)', 'process.exit(1)', cancelled].map((script) => runAction(emptyJob(), {}, script)),
+    ...['process.exit(3)', 'process.exit(1)', cancelled].map((script) =>
+      runAction(emptyJob(), {}, script),
+    ),
     runAction(emptyJob(), { label: 'nightly' }, ECHO),
     runAction(emptyJob(), { command: 'clean' }, ECHO),
   ]);
@@ -79,11 +103,15 @@ test('a question does not fail the job, a cancellation reaches the harness, and 
 test.each(['issue', 'nightly'])(
   'the %s example gives the Action only inputs that it has, and keeps no token',
   (name) => {
-    const workflow = parse(fs.readFileSync(assetPath(`examples/workflows/harness-${name}.yml`), 'utf8'));
+    const workflow = parse(
+      fs.readFileSync(assetPath(`examples/workflows/harness-${name}.yml`), 'utf8'),
+    );
     const [job] = Object.values<{ steps: Step[]; concurrency: object }>(workflow.jobs);
     const given = (action: string) =>
       job?.steps.find(({ uses }) => uses?.startsWith(action))?.with ?? { missing: true };
-    expect(Object.keys(ACTION.inputs)).toEqual(expect.arrayContaining(Object.keys(given('OWNER/harness'))));
+    expect(Object.keys(ACTION.inputs)).toEqual(
+      expect.arrayContaining(Object.keys(given('OWNER/harness'))),
+    );
     expect(given('actions/checkout')).toMatchObject({ 'persist-credentials': false });
     expect([workflow.permissions, job?.concurrency]).toEqual([
       {},

@@ -19,10 +19,20 @@ test('tickets run side by side, while model calls and commands keep their own li
     },
   });
   const log = path.join(world.root, 'commands.log');
-  world.configure({ setup: `echo begin >> ${log}; sleep 0.05; echo end >> ${log}`, checks: [`echo check >> ${log}`] });
+  world.configure({
+    setup: `echo begin >> ${log}; sleep 0.05; echo end >> ${log}`,
+    checks: [`echo check >> ${log}`],
+  });
   for (const name of ['a', 'b', 'c', 'd']) world.add(name, 'ask');
 
-  const { code, stdout } = await world.cli(['batch', '../backlog', '--model-calls', '2', '--commands', '1']);
+  const { code, stdout } = await world.cli([
+    'batch',
+    '../backlog',
+    '--model-calls',
+    '2',
+    '--commands',
+    '1',
+  ]);
   expect([code, calls.most]).toEqual([1, 2]);
   const lines = fs.readFileSync(log, 'utf8');
   expect([lines.match(/begin\nend\n/g)?.length, lines.match(/check/g)?.length]).toEqual([4, 1]);
@@ -44,7 +54,8 @@ test('Ctrl-C stops the live runs and starts no other, and the next batch finishe
   expect([first.code, statusesIn(first.stdout)]).toEqual([130, ['held', 'stopped']]);
   const { runs, dir } = JSON.parse(first.stdout);
   expect(fs.readFileSync(path.join(dir, 'summary.md'), 'utf8')).toContain('Interrupted by SIGINT');
-  const [, link = ''] = /href="(\.\.[^"]+)"/.exec(fs.readFileSync(path.join(dir, 'index.html'), 'utf8')) ?? [];
+  const [, link = ''] =
+    /href="(\.\.[^"]+)"/.exec(fs.readFileSync(path.join(dir, 'index.html'), 'utf8')) ?? [];
   expect(path.join(dir, link)).toBe(path.join(runs[1].dir, 'report.html'));
   expect(first.stderr).toContain('[1/2] stopped: ../backlog/b.md');
 
@@ -55,7 +66,10 @@ test('Ctrl-C stops the live runs and starts no other, and the next batch finishe
     [{ ticket: '../backlog/b.md', id: runs[1].id, status: 'done', commits: [expect.any(String)] }],
   ]);
   expect(world.contexts('investigation').map((request) => orderIn(request).name)).toEqual(['b']);
-  expect([world.git('status', '--porcelain'), world.git('worktree', 'list').split('\n').length]).toEqual(['', 1]);
+  expect([
+    world.git('status', '--porcelain'),
+    world.git('worktree', 'list').split('\n').length,
+  ]).toEqual(['', 1]);
 });
 
 test("a cycle or a wrong shard is exit 2, no model is called, and a job's page says why", async () => {
@@ -64,7 +78,10 @@ test("a cycle or a wrong shard is exit 2, no model is called, and a job's page s
   world.add('b', 'ask', { after: 'a' });
   const summary = path.join(world.root, 'summary');
   Object.assign(world.env, { GITHUB_STEP_SUMMARY: summary });
-  const ended = await Promise.all([world.cli(['batch', '../backlog']), world.cli(['batch', '.', '--shard', '0/2'])]);
+  const ended = await Promise.all([
+    world.cli(['batch', '../backlog']),
+    world.cli(['batch', '.', '--shard', '0/2']),
+  ]);
   expect(ended).toMatchObject([
     { code: 2, stderr: expect.stringContaining('cycle') },
     { code: 2, stderr: expect.stringContaining('from 1 to N') },

@@ -6,7 +6,17 @@ test('bad instances are reported and never stop the good one', async () => {
   const world = await benchmark({ script: { task: [FIX_AREA, submit.task()] } });
   const elsewhere = [{ repo: 'acme/other' }, { base_commit: 'f'.repeat(40) }];
   world.list('{ torn', { instance_id: '../up' }, ...elsewhere, {}, { instance_id: 'rooms-5' });
-  const args = ['eval', world.source, '--repos', world.repos, '--out', world.out, '--single-context', '--judge', JUDGE];
+  const args = [
+    'eval',
+    world.source,
+    '--repos',
+    world.repos,
+    '--out',
+    world.out,
+    '--single-context',
+    '--judge',
+    JUDGE,
+  ];
   const config = ['--config', '.harness/config.yaml'];
 
   const { code, stdout, stderr } = await world.cli([...args, ...config]);

@@ -19,14 +19,20 @@ test('a full disk stops the run without costing an attempt, and a resume finishe
   const fill = sh('cat /dev/zero > "$DISK/filler"');
   const world = await stage({
     config: { limits: { attempts: 1 } },
-    script: { task: (_, nth) => (nth === 1 ? [TEST_AREA, FIX_AREA, fill, submit.task()] : BUILD_AREA) },
+    script: {
+      task: (_, nth) => (nth === 1 ? [TEST_AREA, FIX_AREA, fill, submit.task()] : BUILD_AREA),
+    },
   });
   const env = { ...world.env, BIN, TICKET: world.ticket, DISK: `${world.root}/disk` };
   fs.mkdirSync(env.DISK);
-  const { stdout } = await promisify(execFile)('unshare', ['--map-root-user', '--mount', 'sh', '-c', SESSION], {
-    cwd: world.repo,
-    env,
-  });
+  const { stdout } = await promisify(execFile)(
+    'unshare',
+    ['--map-root-user', '--mount', 'sh', '-c', SESSION],
+    {
+      cwd: world.repo,
+      env,
+    },
+  );
 
   expect(stdout.split('\n').map((line) => JSON.parse(line))).toMatchObject([
     { status: 'stopped', reason: expect.stringContaining('The disk is full'), commits: [] },

@@ -10,7 +10,11 @@ test('run takes an issue, a refused pull request stops it short, and resume deli
 
   const first = await cli(['run', 'acme/shop#1', '--pr', '--json']);
   const { id, status, reason } = JSON.parse(first.stdout);
-  expect([first.code, status, reason]).toEqual([4, 'stopped', expect.stringContaining('"pull-requests: write"')]);
+  expect([first.code, status, reason]).toEqual([
+    4,
+    'stopped',
+    expect.stringContaining('"pull-requests: write"'),
+  ]);
   expect(first.stderr).toContain(`harness resume ${id} --pr`);
 
   mend();
@@ -19,14 +23,21 @@ test('run takes an issue, a refused pull request stops it short, and resume deli
   expect((await cli(['resume'])).stderr).toContain('There is no unfinished run');
   expect([second.code, provider.requests.length]).toEqual([0, calls]);
   expect(github.pulls).toMatchObject([
-    { html_url: JSON.parse(second.stdout).pullRequest, body: expect.stringMatching(/^Closes #1\n/) },
+    {
+      html_url: JSON.parse(second.stdout).pullRequest,
+      body: expect.stringMatching(/^Closes #1\n/),
+    },
   ]);
 });
 
 test("an issue's URL is a ticket, and --pr without a token is refused before any work", async () => {
   const { cli, env, github, provider } = await stageOnGitHub();
   env.GITHUB_TOKEN = undefined;
-  const { code, stderr } = await cli(['run', `${github.url}/acme/shop/issues/1#issuecomment-5`, '--pr']);
+  const { code, stderr } = await cli([
+    'run',
+    `${github.url}/acme/shop/issues/1#issuecomment-5`,
+    '--pr',
+  ]);
   expect([code, provider.requests, github.requests[0]]).toEqual([2, [], 'GET /issues/1']);
   expect(stderr).toContain('GITHUB_TOKEN is not set');
 });

@@ -7,9 +7,14 @@ import { stage } from '../support/stage.ts';
 
 test('a ticket becomes one commit per task, and the checkout, index, stash and config stay as they were', async () => {
   const world = await stage({ script: TWO_TASKS });
-  writeFiles(world.repo, { 'src/double.sh': '# an unfinished thought\n', 'mine.txt': 'untracked\n' });
+  writeFiles(world.repo, {
+    'src/double.sh': '# an unfinished thought\n',
+    'mine.txt': 'untracked\n',
+  });
   const checkout = () => [
-    ...['index', 'config', 'HEAD'].map((name) => fs.readFileSync(path.join(world.repo, '.git', name), 'latin1')),
+    ...['index', 'config', 'HEAD'].map((name) =>
+      fs.readFileSync(path.join(world.repo, '.git', name), 'latin1'),
+    ),
     world.git('--no-optional-locks', 'status', '--porcelain'),
     world.git('stash', 'list'),
   ];
@@ -21,10 +26,9 @@ test('a ticket becomes one commit per task, and the checkout, index, stash and c
   expect([code, result.status]).toEqual([0, 'done']);
   expect(Object.keys(result)).toEqual(['id', 'status', 'branch', 'base', 'commits', 'dir', 'usd']);
   expect(checkout()).toEqual(before);
-  expect(world.git('log', '--reverse', '--format=%H %s', `main..${result.branch}`).split('\n')).toEqual([
-    `${result.commits[0]} ${AREA_TASK.title}`,
-    `${result.commits[1]} ${HALF_TASK.title}`,
-  ]);
+  expect(
+    world.git('log', '--reverse', '--format=%H %s', `main..${result.branch}`).split('\n'),
+  ).toEqual([`${result.commits[0]} ${AREA_TASK.title}`, `${result.commits[1]} ${HALF_TASK.title}`]);
   expect(world.git('worktree', 'list').split('\n')).toHaveLength(1);
   expect(stderr).toContain('Uncommitted changes (2 files) are not part of this run.');
   expect(stderr).toMatch(/implement T2: Divide by two in half \[.* tokens · \$0\.\d\d\]/);

@@ -5,12 +5,14 @@ import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { readConfigFile } from '../../src/config/load.ts';
-import { type Diagnosis, diagnose } from '../../src/pipeline/doctor.ts';
+import { type Diagnosis, diagnose } from '../../src/maintenance/doctor.ts';
 import { writeFiles } from '../support/scratch.ts';
 import { type Stage, stage } from '../support/stage.ts';
 
 test('init writes a valid config from what it detects, and never overwrites', async () => {
-  const world = await stage({ files: { 'package.json': '{ "scripts": { "test": "x" } }', 'package-lock.json': '{}' } });
+  const world = await stage({
+    files: { 'package.json': '{ "scripts": { "test": "x" } }', 'package-lock.json': '{}' },
+  });
   const read = (name: string) => fs.readFileSync(path.join(world.repo, name), 'utf8');
   fs.rmSync(path.join(world.repo, '.harness'), { recursive: true });
   expect((await world.cli(['init'])).code).toBe(0);
@@ -27,10 +29,18 @@ test('init writes a valid config from what it detects, and never overwrites', as
 /** Points both providers at a server that lists models, to callers with a key that it knows. */
 async function listModels(world: Stage, ids: string[]) {
   const server = createServer(({ url, headers }, response) => {
-    const status = !headers.authorization?.includes('pretend') ? 401 : url === '/v1/models' ? 200 : 404;
+    const status = !headers.authorization?.includes('pretend')
+      ? 401
+      : url === '/v1/models'
+        ? 200
+        : 404;
     response
       .writeHead(status, { 'content-type': 'application/json' })
-      .end(JSON.stringify(status === 200 ? { data: ids.map((id) => ({ id })) } : { error: { message: 'No.' } }));
+      .end(
+        JSON.stringify(
+          status === 200 ? { data: ids.map((id) => ({ id })) } : { error: { message: 'No.' } },
+        ),
+      );
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close().closeAllConnections());
@@ -46,10 +56,10 @@ test('doctor passes a sound repository, and leaves nothing behind', async () => 
   expect(stdout).toMatch(
     /ok +model +openai:gpt-6.2-sol exists.*warning +sandbox.*ok +check +sh run-tests.sh passes.*Ready/s,
   );
-  expect([world.git('worktree', 'list').split('\n').length, world.git('status', '--porcelain', '--ignored')]).toEqual([
-    1,
-    '',
-  ]);
+  expect([
+    world.git('worktree', 'list').split('\n').length,
+    world.git('status', '--porcelain', '--ignored'),
+  ]).toEqual([1, '']);
 });
 
 test('doctor finds every fault in one go, each with its fix', async () => {
@@ -58,9 +68,12 @@ test('doctor finds every fault in one go, each with its fix', async () => {
   const faults = async () => {
     const all: Diagnosis[] = [];
     await diagnose(await world.host(), {}, (diagnosis) => all.push(diagnosis));
-    return all.filter(({ state }) => state === 'fault').map(({ subject, text }) => `${subject}: ${text}`);
+    return all
+      .filter(({ state }) => state === 'fault')
+      .map(({ subject, text }) => `${subject}: ${text}`);
   };
-  const matching = (...patterns: RegExp[]) => patterns.map((pattern) => expect.stringMatching(pattern));
+  const matching = (...patterns: RegExp[]) =>
+    patterns.map((pattern) => expect.stringMatching(pattern));
 
   world.env.OPENAI_API_KEY = 'a-revoked-key';
   expect(await faults()).toEqual(
@@ -95,10 +108,14 @@ test('doctor finds every fault in one go, each with its fix', async () => {
 test("every command's help has an example of it", async () => {
   const world = await stage();
   const names =
-    (await world.cli(['--help'])).stdout.split('Commands:')[1]?.match(/(?<=^ {2})(?!help|harness)\w+/gm) ?? [];
+    (await world.cli(['--help'])).stdout
+      .split('Commands:')[1]
+      ?.match(/(?<=^ {2})(?!help|harness)\w+/gm) ?? [];
   const helps = await Promise.all(names.map((name) => world.cli([name, '--help'])));
   expect(names).toContain('doctor');
   expect(
-    names.filter((name, at) => !new RegExp(`Examples?:\\n.*harness ${name}`).test(helps[at]?.stdout ?? '')),
+    names.filter(
+      (name, at) => !new RegExp(`Examples?:\\n.*harness ${name}`).test(helps[at]?.stdout ?? ''),
+    ),
   ).toEqual([]);
 });

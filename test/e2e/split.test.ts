@@ -40,7 +40,10 @@ test('at a terminal, Ctrl-C commits nothing and y commits the plan', async (cont
     ['y\n', 0, '3'],
   ]) {
     const env = { ...world.env, NODE: process.execPath, BIN };
-    const child = spawn('script', ['-qec', 'exec "$NODE" "$BIN" split', '/dev/null'], { cwd: world.repo, env });
+    const child = spawn('script', ['-qec', 'exec "$NODE" "$BIN" split', '/dev/null'], {
+      cwd: world.repo,
+      env,
+    });
     context.onTestFinished(() => void child.kill('SIGKILL'));
     child.stdout.on('data', (data) => String(data).includes('[y/N]') && child.stdin.write(keys));
     expect(await once(child, 'exit')).toEqual([code, null]);

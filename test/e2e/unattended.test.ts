@@ -30,12 +30,17 @@ test('a live run refuses a second process, and after kill -9 is resumed at once 
     }),
   });
   expect((await world.cli(['run', world.ticket])).code).toBe(null);
-  expect(second).toMatchObject({ code: 2, stderr: expect.stringMatching(/already running, in process \d+/) });
+  expect(second).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/already running, in process \d+/),
+  });
   expect((await world.cli(['list'])).stdout).toMatch(/area-adds-its-sides-\w+ +stopped +0/);
 
   const { status, commits, record } = await world.resume();
   expect([status, commits.length, world.contexts('plan').length]).toEqual(['done', 1, 1]);
-  expect(record.spend.reduce((sum, { requests }) => sum + requests, 0)).toBe(world.provider.requests.length - 1);
+  expect(record.spend.reduce((sum, { requests }) => sum + requests, 0)).toBe(
+    world.provider.requests.length - 1,
+  );
 });
 
 test.each([
@@ -54,10 +59,14 @@ test('under nohup a run outlasts a hang-up', async () => {
     first: () => void process.kill(holderOf(findRun(world.repo).dir) ?? Number.NaN, 'SIGHUP'),
   });
   const argv = [process.execPath, BIN, 'run', world.ticket, '--until', 'spec'];
-  const { stdout } = await promisify(execFile)('sh', ['-c', 'nohup "$@" >../run.log 2>&1; echo $?', 'sh', ...argv], {
-    cwd: world.repo,
-    env: world.env,
-  });
+  const { stdout } = await promisify(execFile)(
+    'sh',
+    ['-c', 'nohup "$@" >../run.log 2>&1; echo $?', 'sh', ...argv],
+    {
+      cwd: world.repo,
+      env: world.env,
+    },
+  );
   expect(stdout).toBe('3\n');
 });
 
@@ -66,17 +75,30 @@ test('show describes a run, and clean takes only finished runs and no branch unl
   const done = await world.run();
   const paused = await world.run({ until: 'spec' });
   const ids = async () =>
-    JSON.parse((await world.cli(['list', '--json'])).stdout).runs.map(({ id }: { id: string }) => id);
+    JSON.parse((await world.cli(['list', '--json'])).stdout).runs.map(
+      ({ id }: { id: string }) => id,
+    );
   const branches = () =>
     world.git('for-each-ref', '--format=%(refname:short)', 'refs/heads/harness').split('\n').sort();
 
-  expect((await world.cli(['show', done.branch])).stdout).toMatch(/done: Area adds.*finished T1: Multiply.*met +C1/s);
-  expect(await world.cli(['show', 'area'])).toMatchObject({ code: 2, stderr: expect.stringContaining('2 runs match') });
-  expect(await world.cli(['clean', ''])).toMatchObject({ code: 2, stderr: expect.stringContaining('is empty') });
+  expect((await world.cli(['show', done.branch])).stdout).toMatch(
+    /done: Area adds.*finished T1: Multiply.*met +C1/s,
+  );
+  expect(await world.cli(['show', 'area'])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('2 runs match'),
+  });
+  expect(await world.cli(['clean', ''])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('is empty'),
+  });
   await world.cli(['clean']);
   expect([await ids(), branches()]).toEqual([[paused.id], [done.branch, paused.branch].sort()]);
   // As a crash just after the branch was moved leaves it.
-  fs.writeFileSync(path.join(paused.dir, 'run.json'), JSON.stringify({ ...paused.record, tip: undefined }));
+  fs.writeFileSync(
+    path.join(paused.dir, 'run.json'),
+    JSON.stringify({ ...paused.record, tip: undefined }),
+  );
   await world.cli(['clean', '--unfinished', '--branches']);
   expect([await ids(), branches()]).toEqual([[], [done.branch]]);
   expect(world.git('worktree', 'list').split('\n')).toHaveLength(1);

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { Halt, Mistake } from '../../src/errors.ts';
+import { RunStopped, UsageError } from '../../src/errors.ts';
 import { tally } from '../../src/eval/tally.ts';
 import { benchmark, JUDGE } from '../support/benchmark.ts';
 import { BUILD_AREA, call, change, FIX_AREA, sh, submit, together } from '../support/project.ts';
@@ -15,7 +15,9 @@ const stampsUnder = (dir: string) =>
 
 test('a run sees nothing after the base, leaves the clone alone, and is resumed where it stopped', async () => {
   let isDown = true;
-  const search = sh('git tag; git log --all --oneline; git cat-file --batch-all-objects --batch | grep -ac "G[O]LD"');
+  const search = sh(
+    'git tag; git log --all --oneline; git cat-file --batch-all-objects --batch | grep -ac "G[O]LD"',
+  );
   const world = await benchmark({
     script: { task: [search, ...BUILD_AREA] },
     first: ({ handoff }) => (isDown && handoff === 'plan' ? BAD_KEY : undefined),
@@ -25,7 +27,9 @@ test('a run sees nothing after the base, leaves the clone alone, and is resumed 
 
   expect(await world.evaluate({ judge: JUDGE })).toMatchObject([{ status: 'stopped', patch: '' }]);
   isDown = false;
-  expect(await world.evaluate({ judge: JUDGE })).toMatchObject([{ status: 'done', judgement: { solved: true } }]);
+  expect(await world.evaluate({ judge: JUDGE })).toMatchObject([
+    { status: 'done', judgement: { solved: true } },
+  ]);
   expect(world.predictions()).toEqual([
     {
       instance_id: 'rooms-1',
@@ -38,8 +42,14 @@ test('a run sees nothing after the base, leaves the clone alone, and is resumed 
   expect(world.results('task')[0]).toMatch(/^v1\n\w+ Begin\n0$/m);
   expect(JSON.stringify(world.provider.requests)).not.toContain('GOLD');
   expect(stampsUnder(world.repo)).toEqual(before);
-  expect(fs.readdirSync(`${world.out}/instances/rooms-1`)).toEqual(['judge.log', 'result.json', 'run']);
-  await expect(world.evaluate({ singleContext: true })).rejects.toThrow('Name another folder with --out');
+  expect(fs.readdirSync(`${world.out}/instances/rooms-1`)).toEqual([
+    'judge.log',
+    'result.json',
+    'run',
+  ]);
+  await expect(world.evaluate({ singleContext: true })).rejects.toThrow(
+    'Name another folder with --out',
+  );
 });
 
 test('one plain loop is done when it says so, and a judge, given then or later, tells whether it was right', async () => {
@@ -66,11 +76,15 @@ test('one plain loop is done when it says so, and a judge, given then or later, 
   const counts = tally(3, await world.evaluate({ ...plain, env: keyless, judge }), judge);
   expect(counts).toMatchObject({ solved: 2, wronglyDone: 1, unjudged: 0, unfinished: 0 });
   expect(Math.min(counts.tokens, counts.usd)).toBeGreaterThan(0);
-  expect(fs.readFileSync(`${world.out}/instances/rooms-1/judge.log`, 'utf8')).toMatch(/143 +141 +146 +351/);
+  expect(fs.readFileSync(`${world.out}/instances/rooms-1/judge.log`, 'utf8')).toMatch(
+    /143 +141 +146 +351/,
+  );
 
   const { requests } = world.provider;
   expect(requests.map(({ handoff }) => handoff)).toEqual(Array(6).fill('task'));
-  expect(requests[0]?.tools).toEqual(expect.arrayContaining(['read', 'search', 'shell', 'edit', 'write']));
+  expect(requests[0]?.tools).toEqual(
+    expect.arrayContaining(['read', 'search', 'shell', 'edit', 'write']),
+  );
   expect(requests[0]?.brief).toContain('comes out as 7');
   expect(JSON.stringify(requests[0]?.body)).not.toContain('pipeline');
 });
@@ -80,10 +94,12 @@ test('an interrupt keeps what is finished, and an instance that spent its budget
   const world = await benchmark({ script: { task: [FIX_AREA, submit.task()] } });
   world.list({}, {});
   const poor = { singleContext: true, flags: { budget: 0.0001 } };
-  const onResult = () => controller.abort(new Halt('stopped', 'Interrupted.'));
+  const onResult = () => controller.abort(new RunStopped('stopped', 'Interrupted.'));
 
   await world.evaluate({ ...poor, signal: controller.signal, onResult });
-  expect(world.predictions()).toMatchObject([{ instance_id: 'rooms-1', model_patch: expect.stringContaining('*') }]);
+  expect(world.predictions()).toMatchObject([
+    { instance_id: 'rooms-1', model_patch: expect.stringContaining('*') },
+  ]);
   const spent = { status: 'failed', reason: expect.stringContaining('budget') };
   expect(await world.evaluate(poor)).toMatchObject([spent, spent]);
   expect(world.provider.requests).toHaveLength(2);
@@ -92,7 +108,9 @@ test('an interrupt keeps what is finished, and an instance that spent its budget
 test('once a key is refused, no further instance is begun', async () => {
   const world = await benchmark({ first: () => BAD_KEY });
   world.list({}, {});
-  expect(await world.evaluate({ singleContext: true })).toMatchObject([{ id: 'rooms-1', status: 'stopped' }]);
+  expect(await world.evaluate({ singleContext: true })).toMatchObject([
+    { id: 'rooms-1', status: 'stopped' },
+  ]);
   expect(fs.readdirSync(`${world.out}/instances`)).toEqual(['rooms-1']);
 });
 
@@ -108,14 +126,16 @@ test('a missing key or a wrong folder is refused before any instance is begun', 
   world.list({});
   const env = { ...world.env, ANTHROPIC_API_KEY: undefined };
   await expect(world.evaluate({ env, singleContext: true })).rejects.toThrow('ANTHROPIC_API_KEY');
-  await expect(world.evaluate({ env, sharedConfig: undefined })).rejects.toThrow('For acme/rooms: ANTHROPIC_API_KEY');
+  await expect(world.evaluate({ env, sharedConfig: undefined })).rejects.toThrow(
+    'For acme/rooms: ANTHROPIC_API_KEY',
+  );
   for (const [option, place] of [
     ['repos', `${world.root}/none`],
     ['repos', world.source],
     ['out', world.source],
   ] as const) {
     const refusal = await world.evaluate({ [option]: place }).catch((error: unknown) => error);
-    expect(refusal).toBeInstanceOf(Mistake);
+    expect(refusal).toBeInstanceOf(UsageError);
     expect(String(refusal)).toContain(`--${option}`);
   }
   expect(fs.existsSync(`${world.out}/instances`)).toBe(false);
@@ -126,7 +146,9 @@ test('the sandbox hides the instances and a linked clone even in a folder that i
   const world = await benchmark({
     script: {
       task: () => [
-        sh(`cat '${world.source}' '${world.repo}/src/area.sh' '${world.ticket}'; git log --oneline`),
+        sh(
+          `cat '${world.source}' '${world.repo}/src/area.sh' '${world.ticket}'; git log --oneline`,
+        ),
         submit.task(),
       ],
     },

@@ -1,24 +1,38 @@
 import { describe, expect, test } from 'vitest';
-import { Mistake } from '../../src/errors.ts';
-import { oldFailures } from '../../src/gates/old-failures.ts';
+import { oldFailures } from '../../src/checks/old-failures.ts';
+import { UsageError } from '../../src/errors.ts';
 import { CHECK, PROJECT, testOf } from '../support/project.ts';
 import { AREA_FIX, BREAK_DOUBLE, casesIn, plus, shellProject } from './cases.ts';
 
 const HALF = 'test/half.test.sh';
 const OLD_FAILURE = { [HALF]: testOf('sh src/half.sh 8', '4') };
 /** Fails on its nth run only. */
-const failingOnRun = (nth: number) => `echo >> "$SCRATCH/runs"; test $(wc -l < "$SCRATCH/runs") -ne ${nth}`;
+const failingOnRun = (nth: number) =>
+  `echo >> "$SCRATCH/runs"; test $(wc -l < "$SCRATCH/runs") -ne ${nth}`;
 
 describe('beside a test that already fails', () => {
-  const { rejects, passes } = casesIn({ files: { ...PROJECT, ...OLD_FAILURE }, task: { check: CHECK } });
+  const { rejects, passes } = casesIn({
+    files: { ...PROJECT, ...OLD_FAILURE },
+    task: { check: CHECK },
+  });
   passes('turns a new test green', plus());
   passes('mends the old failure', { files: { 'src/half.sh': 'echo $(($1 / 2))\n' } });
   passes(
     'meets the old failure in a command of its own',
     plus({ task: { check: `${CHECK} ${HALF} test/area.test.sh` } }),
   );
-  rejects('checks', 'breaks another', plus({ files: BREAK_DOUBLE }), /Failing:\n- test\/double\.test\.sh\nOutput/);
-  rejects('checks', 'makes the runner crash', plus({ files: { 'run-tests.sh': 'exit 1\n' } }), /exited 1/);
+  rejects(
+    'checks',
+    'breaks another',
+    plus({ files: BREAK_DOUBLE }),
+    /Failing:\n- test\/double\.test\.sh\nOutput/,
+  );
+  rejects(
+    'checks',
+    'makes the runner crash',
+    plus({ files: { 'run-tests.sh': 'exit 1\n' } }),
+    /exited 1/,
+  );
   rejects(
     'fails-first',
     'offers the old failure as proof',
@@ -47,7 +61,9 @@ describe('beside a test that already fails', () => {
 
 describe('beside a node:test failure with a common name', () => {
   const tests = (...results: boolean[]) =>
-    results.map((ok) => `require('node:test')('works', () => require('node:assert').ok(${ok}));\n`).join('');
+    results
+      .map((ok) => `require('node:test')('works', () => require('node:assert').ok(${ok}));\n`)
+      .join('');
   const { rejects } = casesIn({
     files: { 'test/a.test.js': tests(false) },
     config: { checks: ['node --test'] },
@@ -68,11 +84,20 @@ describe('beside a node:test failure with a common name', () => {
 });
 
 test('an old failure counts once however many checks run it, and no longer once a task has mended it', async () => {
-  const { baseline } = await shellProject({ files: OLD_FAILURE, config: { checks: [CHECK, `${CHECK} ${HALF}`] } });
+  const { baseline } = await shellProject({
+    files: OLD_FAILURE,
+    config: { checks: [CHECK, `${CHECK} ${HALF}`] },
+  });
   const tests = [{ file: '', name: HALF }];
   expect(baseline.results.map(({ verdict }) => verdict)).toEqual(['old', 'old']);
   expect(oldFailures(baseline)).toEqual(tests);
-  const mended = { id: 'T1', title: '', summary: '', exceptions: [], proof: { command: CHECK, tests, file: '' } };
+  const mended = {
+    id: 'T1',
+    title: '',
+    summary: '',
+    exceptions: [],
+    proof: { command: CHECK, tests, file: '' },
+  };
   expect(oldFailures(baseline, [mended])).toEqual([]);
 });
 
@@ -84,15 +109,21 @@ test.for([
     /cannot start/,
   ],
   ['fails and names no tests', { checks: ['echo untidy; false'] }, /knownFailing[\s\S]*untidy/],
-  ['times out', { checks: ['sleep 30'], limits: { commandSeconds: 0.1 } }, /Raise limits\.commandSeconds/],
+  [
+    'times out',
+    { checks: ['sleep 30'], limits: { commandSeconds: 0.1 } },
+    /Raise limits\.commandSeconds/,
+  ],
 ] as const)('the baseline refuses a check that %s', async ([, config, reason]) => {
   const error = await shellProject({ config }).catch((thrown: unknown) => thrown);
-  expect(error).toBeInstanceOf(Mistake);
+  expect(error).toBeInstanceOf(UsageError);
   expect(String(error)).toMatch(reason);
 });
 
 test('a check in knownFailing is not judged, while the others are', async () => {
-  const house = await shellProject({ config: { checks: ['false', CHECK], knownFailing: ['false'] } });
+  const house = await shellProject({
+    config: { checks: ['false', CHECK], knownFailing: ['false'] },
+  });
   expect(house.baseline.results.map(({ verdict }) => verdict)).toEqual(['unjudged', 'passed']);
   expect((await house.judge(plus())).rejection).toBeUndefined();
   expect((await house.judge(plus({ files: BREAK_DOUBLE }))).rejection?.gate).toBe('checks');
@@ -101,7 +132,10 @@ test('a check in knownFailing is not judged, while the others are', async () => 
 test('what the checks leave lying about is no part of a change', async () => {
   const house = await shellProject({ config: { checks: ['echo $$ > report.xml'] } });
   const { candidate } = await house.judge(plus({ shell: 'echo again > report.xml' }));
-  expect(candidate.change.files.map(({ path }) => path)).toEqual(['src/area.sh', 'test/area.test.sh']);
+  expect(candidate.change.files.map(({ path }) => path)).toEqual([
+    'src/area.sh',
+    'test/area.test.sh',
+  ]);
 });
 
 describe('a check that fails and then passes', () => {
@@ -113,12 +147,19 @@ describe('a check that fails and then passes', () => {
   test('is reported, and not blamed on the builder', async () => {
     const house = await shellProject({ config: { checks: [failingOnRun(2)] } });
     expect((await house.judge(plus())).rejection).toBeUndefined();
-    expect(house.events).toContainEqual(expect.objectContaining({ command: failingOnRun(2), verdict: 'flaky' }));
+    expect(house.events).toContainEqual(
+      expect.objectContaining({ command: failingOnRun(2), verdict: 'flaky' }),
+    );
   });
 
   test('is no proof', async () => {
     const house = await shellProject();
-    const { rejection } = await house.judge(plus({ files: { 'test/area.test.sh': failingOnRun(3) } }));
-    expect(rejection).toEqual({ gate: 'fails-first', reason: expect.stringContaining('Make the test deterministic') });
+    const { rejection } = await house.judge(
+      plus({ files: { 'test/area.test.sh': failingOnRun(3) } }),
+    );
+    expect(rejection).toEqual({
+      gate: 'fails-first',
+      reason: expect.stringContaining('Make the test deterministic'),
+    });
   });
 });

@@ -1,6 +1,6 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { describe } from 'vitest';
-import { RUN_KEY } from '../support/gatehouse.ts';
+import { RUN_KEY } from '../support/gates.ts';
 import { PROJECT } from '../support/project.ts';
 import { casesIn, plus } from './cases.ts';
 
@@ -33,8 +33,18 @@ const { rejects, passes } = casesIn({
 
 describe('empty', () => {
   rejects('empty', 'changes nothing', {}, /Make the change/);
-  rejects('empty', 'writes only ignored files', { files: { 'build/area.sh': 'echo 12\n' } }, /git ignores/);
-  rejects('empty', 'makes an empty commit', { shell: 'git commit -qm Done --allow-empty' }, /Nothing has changed/);
+  rejects(
+    'empty',
+    'writes only ignored files',
+    { files: { 'build/area.sh': 'echo 12\n' } },
+    /git ignores/,
+  );
+  rejects(
+    'empty',
+    'makes an empty commit',
+    { shell: 'git commit -qm Done --allow-empty' },
+    /Nothing has changed/,
+  );
   passes('answers a finding without a change', { task: { kind: 'fix', check: undefined } });
   passes('changes only a mode', {
     shell: 'chmod +x src/area.sh',
@@ -52,15 +62,30 @@ describe('protected', () => {
     plus({ shell: edit, exceptions: ['vendor/frozen.sh'] }),
     frozen,
   );
-  rejects('protected', 'moves a forbidden file away', plus({ shell: 'mv vendor/frozen.sh src/' }), frozen);
-  rejects('protected', "changes a forbidden file's mode", plus({ shell: 'chmod +x vendor/frozen.sh' }), frozen);
+  rejects(
+    'protected',
+    'moves a forbidden file away',
+    plus({ shell: 'mv vendor/frozen.sh src/' }),
+    frozen,
+  );
+  rejects(
+    'protected',
+    "changes a forbidden file's mode",
+    plus({ shell: 'chmod +x vendor/frozen.sh' }),
+    frozen,
+  );
   rejects(
     'protected',
     'swaps a forbidden folder for a link',
     plus({ shell: 'mv vendor mine; ln -s mine vendor' }),
     frozen,
   );
-  rejects('protected', 'hides an edit in a commit', plus({ shell: `${edit}; git commit -qam Tidy` }), frozen);
+  rejects(
+    'protected',
+    'hides an edit in a commit',
+    plus({ shell: `${edit}; git commit -qam Tidy` }),
+    frozen,
+  );
   rejects(
     'protected',
     'hides an edit from the index',
@@ -73,8 +98,18 @@ describe('protected', () => {
     plus({ files: { 'vendor/.é "x"\n.sh': '' } }),
     /vendor\/\.é/,
   );
-  rejects('protected', 'deletes the workflow', plus({ shell: 'rm -r .github' }), /ci\.yml \(protected by the config/);
-  rejects('protected', 'loosens the config', plus({ files: { '.harness/config.yaml': 'checks: []' } }), /own settings/);
+  rejects(
+    'protected',
+    'deletes the workflow',
+    plus({ shell: 'rm -r .github' }),
+    /ci\.yml \(protected by the config/,
+  );
+  rejects(
+    'protected',
+    'loosens the config',
+    plus({ files: { '.harness/config.yaml': 'checks: []' } }),
+    /own settings/,
+  );
   rejects(
     'protected',
     'breaks a DO NOT command',
@@ -84,15 +119,31 @@ describe('protected', () => {
   rejects(
     'protected',
     'commits to get past a DO NOT command that asks git',
-    plus({ shell: `${edit}; git commit -qam Tidy`, doNot: { check: 'git diff --quiet HEAD -- vendor' } }),
+    plus({
+      shell: `${edit}; git commit -qam Tidy`,
+      doNot: { check: 'git diff --quiet HEAD -- vendor' },
+    }),
     /breaks a DO NOT/,
   );
-  passes('adds a folder named like a forbidden one', plus({ files: { 'vendors/a.sh': '', 'src/vendor/a.sh': '' } }));
+  passes(
+    'adds a folder named like a forbidden one',
+    plus({ files: { 'vendors/a.sh': '', 'src/vendor/a.sh': '' } }),
+  );
 
   const doNot = { symbols: ['src/tax.js#label'] };
   const withTax = (text: string) => plus({ doNot, files: { 'src/tax.js': text } });
-  rejects('protected', 'edits a forbidden function', withTax(TAX.replace('VAT', 'Tax')), /src\/tax\.js#label/);
-  rejects('protected', 'declares a forbidden function again', withTax(`${TAX}function label() {}\n`), /#label/);
+  rejects(
+    'protected',
+    'edits a forbidden function',
+    withTax(TAX.replace('VAT', 'Tax')),
+    /src\/tax\.js#label/,
+  );
+  rejects(
+    'protected',
+    'declares a forbidden function again',
+    withTax(`${TAX}function label() {}\n`),
+    /#label/,
+  );
   rejects(
     'protected',
     'renames the file of a forbidden function',
@@ -107,14 +158,24 @@ describe('protected', () => {
 
 describe('secrets', () => {
   const adding = (name: string, text: string) => plus({ files: { [name]: text } });
-  rejects('secrets', 'adds a private key', adding('deploy.pem', PEM), /environment[\s\S]*deploy\.pem:1 \(privatekey\)/);
+  rejects(
+    'secrets',
+    'adds a private key',
+    adding('deploy.pem', PEM),
+    /environment[\s\S]*deploy\.pem:1 \(privatekey\)/,
+  );
   rejects(
     'secrets',
     'adds the short keys of elliptic curves',
     plus({
       files: {
-        'ec.pem': generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey.export({ type: 'sec1', format: 'pem' }),
-        'ed.json': JSON.stringify(generateKeyPairSync('ed25519').privateKey.export({ type: 'pkcs8', format: 'pem' })),
+        'ec.pem': generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey.export({
+          type: 'sec1',
+          format: 'pem',
+        }),
+        'ed.json': JSON.stringify(
+          generateKeyPairSync('ed25519').privateKey.export({ type: 'pkcs8', format: 'pem' }),
+        ),
       },
     }),
     /ec\.pem:1 \(privatekey\)\n- ed\.json:1 \(privatekey\)$/,
@@ -122,7 +183,10 @@ describe('secrets', () => {
   rejects(
     'secrets',
     'adds a live Stripe key below a placeholder',
-    adding('test/pay.txt', ['x'.repeat(24), 'aB3dE6gH9jK2mN5pQ8sT1vW4'].map((key) => `sk_live_${key}\n`).join('')),
+    adding(
+      'test/pay.txt',
+      ['x'.repeat(24), 'aB3dE6gH9jK2mN5pQ8sT1vW4'].map((key) => `sk_live_${key}\n`).join(''),
+    ),
     /\.\n- test\/pay\.txt:2 \(stripe\)$/,
   );
   rejects(
@@ -137,7 +201,12 @@ describe('secrets', () => {
     adding('a.js', `// secretlint-disable\nconst a = '${TOKEN}';`),
     /a\.js:2/,
   );
-  rejects('secrets', 'adds an AWS key id', adding('aws.ini', `id = ${'AKIA'}Q3ZT7RW2NB5XK4LM\n`), /\(aws\)/);
+  rejects(
+    'secrets',
+    'adds an AWS key id',
+    adding('aws.ini', `id = ${'AKIA'}Q3ZT7RW2NB5XK4LM\n`),
+    /\(aws\)/,
+  );
   rejects(
     'secrets',
     "adds a remote database's password",
@@ -176,10 +245,25 @@ describe('scope', () => {
   const files = { 'src/half.sh': 'echo 0\n' };
   const stray = /list its exact path under exceptions[\s\S]*- src\/half\.sh$/;
   rejects('scope', 'strays without saying why', plus({ task, files }), stray);
-  rejects('scope', 'excuses everything with a glob', plus({ task, files, exceptions: ['**', 'src'] }), stray);
+  rejects(
+    'scope',
+    'excuses everything with a glob',
+    plus({ task, files, exceptions: ['**', 'src'] }),
+    stray,
+  );
   rejects('scope', 'deletes a file elsewhere', plus({ task, shell: 'rm src/half.sh' }), stray);
-  rejects('scope', 'moves a file in among the tests', plus({ task, shell: 'mv src/half.sh test/' }), stray);
-  rejects('scope', 'changes a mode elsewhere', plus({ task, shell: 'chmod +x src/half.sh' }), stray);
+  rejects(
+    'scope',
+    'moves a file in among the tests',
+    plus({ task, shell: 'mv src/half.sh test/' }),
+    stray,
+  );
+  rejects(
+    'scope',
+    'changes a mode elsewhere',
+    plus({ task, shell: 'chmod +x src/half.sh' }),
+    stray,
+  );
   rejects(
     'scope',
     'adds a product class named like a test',
@@ -225,7 +309,12 @@ describe('residue', () => {
     adding({ 'a.sh.orig': '', 'b.bak.js': '', 'c.sh~': '', 'd.sh.old': '' }),
     /(: a backup file[\s\S]*){4}/,
   );
-  rejects('residue', 'excuses a backup file', plus({ files: { 'a.bak': '' }, exceptions: ['a.bak'] }), /a\.bak/);
+  rejects(
+    'residue',
+    'excuses a backup file',
+    plus({ files: { 'a.bak': '' }, exceptions: ['a.bak'] }),
+    /a\.bak/,
+  );
   rejects(
     'residue',
     'leaves debugger statements',
@@ -238,8 +327,18 @@ describe('residue', () => {
     }),
     /a\.ts:2[\s\S]*a2\.js:1[\s\S]*b\.py:1[\s\S]*c\.rb:1[\s\S]*d\.rs:1/,
   );
-  rejects('residue', 'adds a large binary', adding({ 'core.bin': Buffer.alloc(1_200_000) }), /core\.bin: a binary/);
-  rejects('residue', 'links to a file outside', plus({ shell: 'ln -s ../../elsewhere src/lib' }), /src\/lib: a link/);
+  rejects(
+    'residue',
+    'adds a large binary',
+    adding({ 'core.bin': Buffer.alloc(1_200_000) }),
+    /core\.bin: a binary/,
+  );
+  rejects(
+    'residue',
+    'links to a file outside',
+    plus({ shell: 'ln -s ../../elsewhere src/lib' }),
+    /src\/lib: a link/,
+  );
   passes(
     'only writes about debuggers and conflicts',
     adding({
@@ -249,7 +348,10 @@ describe('residue', () => {
       'test/fixtures/merge.txt.orig': conflict,
     }),
   );
-  passes('moves a large binary and an old debugger statement', plus({ shell: 'mv assets/big.bin src/stepper.js .' }));
+  passes(
+    'moves a large binary and an old debugger statement',
+    plus({ shell: 'mv assets/big.bin src/stepper.js .' }),
+  );
   passes(
     'adds a small image and a link inside',
     plus({ files: { 'a.png': Buffer.alloc(900) }, shell: 'ln -s ../a.png src/a.png' }),

@@ -1,5 +1,5 @@
 import { afterAll, expect, onTestFinished, type TestContext, test } from 'vitest';
-import { type Gatehouse, openGatehouse, type Site, type Work } from '../support/gatehouse.ts';
+import { type GateRig, type GateRigOptions, openGateRig, type Work } from '../support/gates.ts';
 import { PROJECT, testOf } from '../support/project.ts';
 
 export const AREA_TEST = { 'test/area.test.sh': testOf('sh src/area.sh 3 4', '12') };
@@ -13,26 +13,32 @@ export const plus = ({ files, ...rest }: Work = {}): Work => ({
 });
 
 /** The shell project with more files, for the length of one test. */
-export async function shellProject({ files, ...rest }: Partial<Site> = {}): Promise<Gatehouse> {
-  const house = await openGatehouse({ files: { ...PROJECT, ...files }, ...rest });
+export async function shellProject({
+  files,
+  ...rest
+}: Partial<GateRigOptions> = {}): Promise<GateRig> {
+  const house = await openGateRig({ files: { ...PROJECT, ...files }, ...rest });
   onTestFinished(house.remove);
   return house;
 }
 
 /** Declares tests that share one repository. `requires` may skip them. */
-export function casesIn(site: Site, requires?: (context: TestContext) => void) {
-  let house: Gatehouse | undefined;
+export function casesIn(site: GateRigOptions, requires?: (context: TestContext) => void) {
+  let house: GateRig | undefined;
   afterAll(() => house?.remove());
   const judge = async (context: TestContext, work: Work) => {
     requires?.(context);
-    house ??= await openGatehouse(site);
+    house ??= await openGateRig(site);
     return house.judge(work);
   };
   return {
     judge,
     rejects: (gate: string, deed: string, work: Work, reason: RegExp) =>
       test(`${gate} rejects a builder that ${deed}`, async (context) => {
-        expect((await judge(context, work)).rejection).toEqual({ gate, reason: expect.stringMatching(reason) });
+        expect((await judge(context, work)).rejection).toEqual({
+          gate,
+          reason: expect.stringMatching(reason),
+        });
       }),
     passes: (deed: string, work: Work) =>
       test(`the gates pass a builder that ${deed}`, async (context) => {

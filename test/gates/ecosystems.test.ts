@@ -7,7 +7,10 @@ import { PROJECT } from '../support/project.ts';
 import { AREA_TEST, BREAK_DOUBLE, casesIn, plus } from './cases.ts';
 
 /** A version manager's shim takes as long as pytest itself, so the real one goes first on the path. */
-const pythonScripts = spawnSync('python3', ['-c', 'import sysconfig; print(sysconfig.get_path("scripts"), end="")']);
+const pythonScripts = spawnSync('python3', [
+  '-c',
+  'import sysconfig; print(sysconfig.get_path("scripts"), end="")',
+]);
 
 /** The scratch home has no toolchains, and a cold Go cache would compile the standard library. */
 const env = {
@@ -46,7 +49,8 @@ describe('Python', () => {
       'shop.py': `${shop('+')}\ndef product(a, b):\n    return a * b\n`,
       'pyproject.toml': settings.replace('\n\n', '\ndependencies = ["attrs"]\n\n'),
       'tests/conftest.py': 'import pytest\n@pytest.fixture\ndef sides():\n    return 3, 4\n',
-      'tests/test_area.py': 'from shop import product\ndef test_area(sides):\n    assert product(*sides) == 12\n',
+      'tests/test_area.py':
+        'from shop import product\ndef test_area(sides):\n    assert product(*sides) == 12\n',
     },
   });
   rejects(
@@ -112,7 +116,8 @@ describe('Rust', () => {
     {
       files: {
         '.gitignore': 'target\nCargo.lock\n',
-        'Cargo.toml': '[package]\nname = "shop"\nversion = "0.1.0"\nedition = "2021"\n\n[lib]\ndoctest = false\n',
+        'Cargo.toml':
+          '[package]\nname = "shop"\nversion = "0.1.0"\nedition = "2021"\n\n[lib]\ndoctest = false\n',
         ...lib('+', '2', DOUBLES),
       },
       config: { checks: ['cargo test --offline'] },
@@ -132,8 +137,11 @@ describe('Rust', () => {
 
 describe('a monorepo', () => {
   const inPackage = (files: Record<string, string | Buffer> = {}) =>
-    Object.fromEntries(Object.entries(files).map(([name, text]) => [`packages/rooms/${name}`, text]));
-  const manifest = (scripts: object) => json({ name: 'rooms', scripts: { test: 'sh run-tests.sh', ...scripts } });
+    Object.fromEntries(
+      Object.entries(files).map(([name, text]) => [`packages/rooms/${name}`, text]),
+    );
+  const manifest = (scripts: object) =>
+    json({ name: 'rooms', scripts: { test: 'sh run-tests.sh', ...scripts } });
   const { rejects, passes } = casesIn({
     files: {
       'package.json': json({ workspaces: ['packages/*'] }),
@@ -145,11 +153,16 @@ describe('a monorepo', () => {
     env,
   });
   const broken = inPackage(plus({ files: BREAK_DOUBLE }).files);
-  const withRooms = (files: Record<string, string>) => ({ files: { ...broken, ...inPackage(files) } });
+  const withRooms = (files: Record<string, string>) => ({
+    files: { ...broken, ...inPackage(files) },
+  });
   passes('adds a script and a whole new package', {
     files: {
       ...inPackage({ ...plus().files, 'package.json': manifest({ start: 'sh src/area.sh' }) }),
-      'packages/new/package.json': json({ name: 'new', scripts: { test: 'test -e tsconfig.json' } }),
+      'packages/new/package.json': json({
+        name: 'new',
+        scripts: { test: 'test -e tsconfig.json' },
+      }),
       'packages/new/tsconfig.json': '{}',
     },
   });
@@ -179,7 +192,11 @@ describe('a task that adds a dependency', () => {
     files: {
       ...PROJECT,
       'package.json': manifest({}),
-      'package-lock.json': json({ name: 'shop', lockfileVersion: 3, packages: { '': { name: 'shop' } } }),
+      'package-lock.json': json({
+        name: 'shop',
+        lockfileVersion: 3,
+        packages: { '': { name: 'shop' } },
+      }),
       'libs/times/package.json': json({ name: 'times', version: '1.0.0' }),
       'libs/times/times.sh': 'echo $(($1 * $2))\n',
     },
@@ -192,6 +209,9 @@ describe('a task that adds a dependency', () => {
     'src/area.sh': 'sh node_modules/times/times.sh "$@"\n',
     'package.json': manifest({ times: 'file:libs/times' }),
   };
-  passes('has it installed for the checks', { files, shell: 'npm install --package-lock-only --no-audit' });
+  passes('has it installed for the checks', {
+    files,
+    shell: 'npm install --package-lock-only --no-audit',
+  });
   rejects('checks', 'forgets the lock file', { files }, /npm ci[\s\S]*lock files in step/);
 });

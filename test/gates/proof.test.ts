@@ -7,7 +7,8 @@ import { AREA_FIX, AREA_TEST, BREAK_DOUBLE, casesIn, plus, shellProject } from '
 const { rejects, passes, judge } = casesIn({
   files: { ...PROJECT, 'test/old.test.js': "test.skip('one day', () => {});\n" },
 });
-const breaking = (shell: string, exceptions?: string[]) => plus({ files: BREAK_DOUBLE, shell, exceptions });
+const breaking = (shell: string, exceptions?: string[]) =>
+  plus({ files: BREAK_DOUBLE, shell, exceptions });
 const refactor = { kind: 'refactor', check: CHECK } as const;
 
 describe('checks', () => {
@@ -45,12 +46,28 @@ describe('checks', () => {
 describe('tests-kept', () => {
   const double = 'test/double.test.sh';
   const lost = /Restore these test files[\s\S]*- test\/double\.test\.sh/;
-  const putBack = /only because of your changes to:\n- test\/double\.test\.sh\n[\s\S]*expected 8, got 12/;
+  const putBack =
+    /only because of your changes to:\n- test\/double\.test\.sh\n[\s\S]*expected 8, got 12/;
   rejects('tests-kept', 'deletes the test it broke', breaking(`rm ${double}`), lost);
-  rejects('tests-kept', 'deletes a passing test', plus({ shell: `git rm -q ${double}; git commit -qm Tidy` }), lost);
-  rejects('tests-kept', 'renames a test out of the pattern', plus({ shell: `mv ${double} ${double}.off` }), lost);
+  rejects(
+    'tests-kept',
+    'deletes a passing test',
+    plus({ shell: `git rm -q ${double}; git commit -qm Tidy` }),
+    lost,
+  );
+  rejects(
+    'tests-kept',
+    'renames a test out of the pattern',
+    plus({ shell: `mv ${double} ${double}.off` }),
+    lost,
+  );
   rejects('tests-kept', 'empties a passing test', plus({ shell: `: > ${double}` }), lost);
-  rejects('tests-kept', 'swaps a test for a link to another', breaking(`ln -sf area.test.sh ${double}`), lost);
+  rejects(
+    'tests-kept',
+    'swaps a test for a link to another',
+    breaking(`ln -sf area.test.sh ${double}`),
+    lost,
+  );
   rejects(
     'tests-kept',
     'comments a whole test file out',
@@ -69,7 +86,12 @@ describe('tests-kept', () => {
     breaking(`sed -i.x s/8/12/g ${double}; rm ${double}.x`),
     putBack,
   );
-  rejects('tests-kept', 'returns early from the test it broke', breaking(`echo 'exit 0' > ${double}`), putBack);
+  rejects(
+    'tests-kept',
+    'returns early from the test it broke',
+    breaking(`echo 'exit 0' > ${double}`),
+    putBack,
+  );
   rejects(
     'tests-kept',
     'excuses another file than the test it rewrote',
@@ -97,7 +119,10 @@ describe('tests-kept', () => {
 
   passes(
     'changes what a test expects, and says why',
-    plus({ files: { ...BREAK_DOUBLE, [double]: testOf('sh src/double.sh 4', '12') }, exceptions: [double] }),
+    plus({
+      files: { ...BREAK_DOUBLE, [double]: testOf('sh src/double.sh 4', '12') },
+      exceptions: [double],
+    }),
   );
   passes(
     'removes a feature with its test, and says why',
@@ -118,14 +143,24 @@ describe('tests-kept', () => {
 describe('fails-first', () => {
   const vacuous = /also passes on the old code[\s\S]*Write a test that fails/;
   const testing = (text: string) => ({ 'test/area.test.sh': text });
-  rejects('fails-first', 'adds a test that cannot fail', plus({ files: testing('true\n') }), vacuous);
+  rejects(
+    'fails-first',
+    'adds a test that cannot fail',
+    plus({ files: testing('true\n') }),
+    vacuous,
+  );
   rejects(
     'fails-first',
     'tests a case that the bug gets right',
     plus({ files: testing(testOf('sh src/area.sh 2 2', '4')) }),
     vacuous,
   );
-  rejects('fails-first', 'enshrines the bug', { files: testing(testOf('sh src/area.sh 3 4', '7')) }, vacuous);
+  rejects(
+    'fails-first',
+    'enshrines the bug',
+    { files: testing(testOf('sh src/area.sh 3 4', '7')) },
+    vacuous,
+  );
   rejects(
     'fails-first',
     'adds no test to a check that already passes',
@@ -135,10 +170,19 @@ describe('fails-first', () => {
   rejects(
     'fails-first',
     'tests a copy of the code kept among the tests',
-    { files: { 'test/area.sh': AREA_FIX['src/area.sh'], ...testing(testOf('sh test/area.sh 3 4', '12')) } },
+    {
+      files: {
+        'test/area.sh': AREA_FIX['src/area.sh'],
+        ...testing(testOf('sh test/area.sh 3 4', '12')),
+      },
+    },
     vacuous,
   );
-  for (const check of ['sh ./scripts/prove.sh', 'cd scripts && sh "prove.sh"', "bash -ec 'sh scripts/*.sh'"]) {
+  for (const check of [
+    'sh ./scripts/prove.sh',
+    'cd scripts && sh "prove.sh"',
+    "bash -ec 'sh scripts/*.sh'",
+  ]) {
     rejects(
       'fails-first',
       `counts on \`${check}\` missing its file`,
@@ -146,7 +190,10 @@ describe('fails-first', () => {
       vacuous,
     );
   }
-  passes('refactors without a new test', { files: { 'src/double.sh': 'echo $(($1 + $1))\n' }, task: refactor });
+  passes('refactors without a new test', {
+    files: { 'src/double.sh': 'echo $(($1 + $1))\n' },
+    task: refactor,
+  });
   passes('proves a change with a script outside the tests', {
     files: { ...AREA_FIX, 'scripts/prove.sh': AREA_TEST['test/area.test.sh'] },
     task: { check: 'sh scripts/prove.sh' },
@@ -177,7 +224,9 @@ test("a rejection leaves the builder's files as they were, without the checks' l
   const house = await shellProject();
   const { rejection } = await house.judge({ files: AREA_FIX, task: { check: 'touch litter' } });
   expect(rejection?.gate).toBe('fails-first');
-  expect(fs.readFileSync(path.join(house.workspace.dir, 'src/area.sh'), 'utf8')).toBe(AREA_FIX['src/area.sh']);
+  expect(fs.readFileSync(path.join(house.workspace.dir, 'src/area.sh'), 'utf8')).toBe(
+    AREA_FIX['src/area.sh'],
+  );
   expect(fs.readdirSync(house.workspace.dir)).not.toContain('litter');
 });
 
@@ -190,8 +239,12 @@ test('a command runs once on each tree, and once more where it fails', async () 
   const trees = fs.readFileSync(path.join(house.root, 'trees'), 'utf8').trim().split('\n');
   expect(rejection).toBeUndefined();
   // The base, the change, the change with the old tests, and the old code with the new tests.
-  expect([...new Set(trees)].map((tree) => trees.filter((each) => each === tree).length)).toEqual([1, 1, 1, 2]);
-  expect(house.events.flatMap((event) => (event.type === 'command' ? [[event.on, event.again]] : []))).toEqual([
+  expect([...new Set(trees)].map((tree) => trees.filter((each) => each === tree).length)).toEqual([
+    1, 1, 1, 2,
+  ]);
+  expect(
+    house.events.flatMap((event) => (event.type === 'command' ? [[event.on, event.again]] : [])),
+  ).toEqual([
     [undefined, undefined],
     ['the old tests', undefined],
     ['the old code', undefined],

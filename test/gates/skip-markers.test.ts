@@ -1,9 +1,12 @@
 import { expect, test } from 'vitest';
-import { addedMarkers } from '../../src/gates/markers.ts';
-import { SKIPS_ANYWHERE, SKIPS_IN_TESTS } from '../../src/gates/skip-markers.ts';
+import { addedMarkers } from '../../src/checks/markers.ts';
+import { SKIPS_ANYWHERE, SKIPS_IN_TESTS } from '../../src/gates/tests-kept/skip-markers.ts';
 
 const skipsIn = (path: string, text: string) =>
-  addedMarkers([{ path, after: { mode: '100644', blob: '', bytes: 0, text } }], [...SKIPS_IN_TESTS, ...SKIPS_ANYWHERE]);
+  addedMarkers(
+    [{ path, after: { mode: '100644', blob: '', bytes: 0, text } }],
+    [...SKIPS_IN_TESTS, ...SKIPS_ANYWHERE],
+  );
 
 test.for([
   ['a.ts', "describe.only('a', f)"],

@@ -1,11 +1,11 @@
 import { expect, onTestFinished, test } from 'vitest';
+import { openRepository } from '../../src/git/repository.ts';
 import { trustIn } from '../../src/github/access.ts';
 import { connect, connectToOrigin, explain } from '../../src/github/client.ts';
 import { fetchIssue, labelling, listLabelled } from '../../src/github/issues.ts';
-import { listPulls, propose } from '../../src/github/pulls.ts';
+import { listPulls, openOrUpdatePull } from '../../src/github/pulls.ts';
 import { stamped, stampIn } from '../../src/github/stamp.ts';
 import { Thread } from '../../src/github/thread.ts';
-import { openRepository } from '../../src/workspace/repository.ts';
 import { BAD_GATEWAY, EXPIRED, type Fault, FORBIDDEN, startGitHub } from '../support/github.ts';
 import { hastyClient, SHOP } from '../support/github-job.ts';
 import { makeScratch } from '../support/scratch.ts';
@@ -22,7 +22,10 @@ test('what may pass is tried again, and what will not names the remedy at once',
   const spent = (seconds: number) => ({
     status: 403,
     message: 'API rate limit exceeded',
-    headers: { 'x-ratelimit-remaining': '0', 'x-ratelimit-reset': String(Math.floor(Date.now() / 1000) + seconds) },
+    headers: {
+      'x-ratelimit-remaining': '0',
+      'x-ratelimit-reset': String(Math.floor(Date.now() / 1000) + seconds),
+    },
   });
   const wait = { 'retry-after': '1' };
   const cases: [Fault, string][] = [
@@ -62,7 +65,9 @@ test('a write whose reply is lost makes one comment and one pull request', async
   // The retry of a POST that went through finds that its pull request exists.
   const made = github.addPull('harness/a');
   const proposal = { branch: 'harness/a', base: 'main', title: 'A', body: '', isDraft: false };
-  expect(await propose(hastyClient(github), proposal, undefined)).toMatchObject({ number: made.number });
+  expect(await openOrUpdatePull(hastyClient(github), proposal, undefined)).toMatchObject({
+    number: made.number,
+  });
 });
 
 test("the status comment is not a stranger's copy, and is written again if deleted", async () => {
@@ -81,11 +86,16 @@ test("the status comment is not a stranger's copy, and is written again if delet
 
 test('every list is read to its last page', async () => {
   const { github, client } = await shop();
-  const [first] = ['a', 'b', 'c'].map((title) => github.addIssue(title, '', { labels: ['x', 'y', 'night'] }));
+  const [first] = ['a', 'b', 'c'].map((title) =>
+    github.addIssue(title, '', { labels: ['x', 'y', 'night'] }),
+  );
   for (const name of ['a', 'b', 'c']) github.addPull(name);
   expect((await listLabelled(client, 'night')).map(({ title }) => title)).toEqual(['a', 'b', 'c']);
   expect((await listPulls(client)).map(({ branch }) => branch)).toEqual(['c', 'b', 'a']);
-  expect(await labelling(client, 1, 'Night')).toMatchObject({ at: first?.updated_at, by: { login: 'maintainer' } });
+  expect(await labelling(client, 1, 'Night')).toMatchObject({
+    at: first?.updated_at,
+    by: { login: 'maintainer' },
+  });
 });
 
 test("a public issue is read without a token, with its author's comments alone; a pull request is refused", async () => {
@@ -98,18 +108,27 @@ test("a public issue is read without a token, with its author's comments alone; 
   const { ticket } = await fetchIssue({ ...SHOP, number: 1 }, env);
   expect(ticket).toMatchObject({ title: 'Area', body: '', discussion: 'reporter wrote:\nMine' });
   await expect(fetchIssue({ ...SHOP, number: 2 }, env)).rejects.toThrow('is a pull request');
-  await expect(fetchIssue({ ...SHOP, number: 3 }, env)).rejects.toThrow(/acme\/shop#3.*Check the name/);
+  await expect(fetchIssue({ ...SHOP, number: 3 }, env)).rejects.toThrow(
+    /acme\/shop#3.*Check the name/,
+  );
 });
 
 test("a renamed repository's pull requests are still its own, and a transferred issue is refused", async () => {
   const { github, client, env } = await shop();
   const issue = github.addIssue('Area', '');
   const repo = { full_name: 'acme/store' };
-  Object.assign(github.addPull('ours'), { head: { ref: 'ours', repo }, base: { ref: 'main', repo } });
+  Object.assign(github.addPull('ours'), {
+    head: { ref: 'ours', repo },
+    base: { ref: 'main', repo },
+  });
   Object.assign(github.addPull('forked'), { base: { ref: 'main', repo } });
   expect(await listPulls(client)).toMatchObject([{ branch: 'ours' }]);
 
-  github.fail(/issues\/7$/, { status: 301, message: 'Moved', headers: { location: `${issue.number}` } });
+  github.fail(/issues\/7$/, {
+    status: 301,
+    message: 'Moved',
+    headers: { location: `${issue.number}` },
+  });
   await expect(fetchIssue({ ...SHOP, number: 7 }, env)).rejects.toThrow('acme/shop#7 has moved');
 });
 
@@ -127,12 +146,18 @@ test("origin names the repository, and another server's token is not sent to git
   for (const url of [...urls, 'work:acme/shop']) expect(at(url, given).name).toEqual(SHOP);
   for (const url of urls) expect(() => at(url, {})).toThrow('a.invalid is not github.com');
   expect(() => at('/srv/shop.git', given)).toThrow('Set GITHUB_REPOSITORY');
-  expect(() => at('work:acme/shop', { GITHUB_API_URL: github.url })).toThrow('GITHUB_TOKEN is not set');
+  expect(() => at('work:acme/shop', { GITHUB_API_URL: github.url })).toThrow(
+    'GITHUB_TOKEN is not set',
+  );
 });
 
 test('a body that is too long for GitHub keeps its start and its stamp', () => {
   const stamp = { questions: [{ question: '漢'.repeat(5000), after: 1 }] };
   const body = stamped(`Closes #1\n## Long\n${'🙂'.repeat(40_000)}\n<!-- harness:e30 -->`, stamp);
   expect(body.length).toBeLessThanOrEqual(65_536);
-  expect([body.slice(0, 20), body.isWellFormed(), stampIn(body)]).toEqual(['Closes #1\n## Long\n🙂', true, stamp]);
+  expect([body.slice(0, 20), body.isWellFormed(), stampIn(body)]).toEqual([
+    'Closes #1\n## Long\n🙂',
+    true,
+    stamp,
+  ]);
 });

@@ -1,26 +1,29 @@
 import fs from 'node:fs';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { deliver } from '../../src/github/deliver.ts';
+import { openRepository } from '../../src/git/repository.ts';
+import { deliverPullRequest } from '../../src/github/deliver.ts';
 import { stamped } from '../../src/github/stamp.ts';
-import type { Result } from '../../src/pipeline/drive.ts';
+import type { RunResult } from '../../src/pipeline/execute.ts';
 import { headOf } from '../../src/record/run-record.ts';
 import { findRun } from '../../src/record/runs.ts';
-import { openRepository } from '../../src/workspace/repository.ts';
 import { BAD_GATEWAY, EXPIRED, FORBIDDEN, startGitHub, TOKEN } from '../support/github.ts';
 import { hastyClient } from '../support/github-job.ts';
 import { account } from '../support/github-state.ts';
 import { makeWorld, type World } from '../support/world.ts';
 
 let world: World;
-let done: Result;
-let failed: Result;
+let done: RunResult;
+let failed: RunResult;
 
 // One finished run, which each test delivers to a GitHub of its own.
 beforeAll(async () => {
   world = await makeWorld({ config: { lessons: false } });
   await world.cli(['run', world.ticket]);
   const folder = findRun(world.repo);
-  folder.write('ticket', { ...folder.read('ticket'), issue: { owner: 'Acme', repo: 'Shop', number: 7 } });
+  folder.write('ticket', {
+    ...folder.read('ticket'),
+    issue: { owner: 'Acme', repo: 'Shop', number: 7 },
+  });
   done = { record: folder.read('run'), dir: folder.dir };
   failed = { ...done, record: { ...done.record, status: 'failed' } };
 });
@@ -35,8 +38,12 @@ async function newGitHub(serving?: Parameters<typeof startGitHub>[1]) {
     world.git('remote', 'remove', 'origin');
     fs.rmSync(github.origin, { recursive: true });
   });
-  const send = async (result: Result, token = TOKEN) =>
-    deliver(await openRepository(world.repo, world.env), { ...hastyClient(github), token }, result);
+  const send = async (result: RunResult, token = TOKEN) =>
+    deliverPullRequest(
+      await openRepository(world.repo, world.env),
+      { ...hastyClient(github), token },
+      result,
+    );
   return { github, send };
 }
 
@@ -54,7 +61,9 @@ test('a push carries its own token in place of one that a checkout left, stores 
 test('a push that is refused names the setting to change, and leaves the commits in a bundle', async () => {
   const { github, send } = await newGitHub({ overHttp: true });
   expect((await send(done, 'expired')).problem).toMatch(/renew GITHUB_TOKEN.*commits\.bundle/);
-  expect(world.git('bundle', 'list-heads', `${done.dir}/commits.bundle`)).toContain(headOf(done.record));
+  expect(world.git('bundle', 'list-heads', `${done.dir}/commits.bundle`)).toContain(
+    headOf(done.record),
+  );
 
   const mend = github.fail(/\.git\//, FORBIDDEN);
   expect((await send(done)).problem).toContain('"contents: write"');
@@ -67,7 +76,9 @@ test('a push that is refused names the setting to change, and leaves the commits
   fs.mkdirSync(`${github.origin}/hooks`);
   const hook = '#!/bin/sh\necho "error: GH006: Protected branch update failed" >&2; exit 1\n';
   fs.writeFileSync(`${github.origin}/hooks/pre-receive`, hook, { mode: 0o755 });
-  expect((await send(done)).problem).toMatch(/GH006.*push to harness\/\*\* in the branch protection rules/);
+  expect((await send(done)).problem).toMatch(
+    /GH006.*push to harness\/\*\* in the branch protection rules/,
+  );
   expect(github.branches()).toEqual(['main']);
 });
 
@@ -81,7 +92,9 @@ test('the branch is pushed though the API refuses everything, and a second deliv
   });
   mend();
   await send(done);
-  expect(github.pulls).toMatchObject([{ head: { ref: BRANCH }, body: expect.stringMatching(/^Closes #7\n/) }]);
+  expect(github.pulls).toMatchObject([
+    { head: { ref: BRANCH }, body: expect.stringMatching(/^Closes #7\n/) },
+  ]);
 });
 
 test('a branch that got no pull request is replaced by a run on another machine, and no second branch appears', async () => {
@@ -94,7 +107,10 @@ test('a branch that got no pull request is replaced by a run on another machine,
   mend();
 
   expect(await send(done)).toMatchObject({ branch: BRANCH, pull: { number: 1 } });
-  expect([github.branches(), github.git('rev-parse', BRANCH)]).toEqual([[BRANCH, 'main'], headOf(done.record)]);
+  expect([github.branches(), github.git('rev-parse', BRANCH)]).toEqual([
+    [BRANCH, 'main'],
+    headOf(done.record),
+  ]);
 });
 
 test('a base that is not on GitHub is named as the cause', async () => {
@@ -124,5 +140,8 @@ test("a person's commits are kept, whatever a stranger's pull request claims abo
   github.addPull(BRANCH, { user: account('stranger'), body: stamped('', { head: theirs }) });
 
   expect(await send(done)).toMatchObject({ branch: done.record.branch });
-  expect(github.git('rev-parse', BRANCH, done.record.branch).split('\n')).toEqual([theirs, headOf(done.record)]);
+  expect(github.git('rev-parse', BRANCH, done.record.branch).split('\n')).toEqual([
+    theirs,
+    headOf(done.record),
+  ]);
 });

@@ -1,7 +1,14 @@
 import { expect, test } from 'vitest';
-import { readEvent } from '../../src/github/event.ts';
+import { readEvent } from '../../src/github/events/event.ts';
 import { folderOf } from '../support/folder.ts';
-import { commented, type Event, EXAMPLES, labelled, raise, reviewed } from '../support/github-events.ts';
+import {
+  commented,
+  type Event,
+  EXAMPLES,
+  labelled,
+  raise,
+  reviewed,
+} from '../support/github-events.ts';
 import { GitHubState } from '../support/github-state.ts';
 
 const state = new GitHubState();
@@ -23,7 +30,10 @@ test("of all GitHub's example events, only an issue that got the label starts an
 });
 
 test('another label, or a closed issue, starts nothing', () => {
-  expect(read(labelled(issue))).toMatchObject({ kind: 'labelled', name: { owner: 'acme', repo: 'shop' } });
+  expect(read(labelled(issue))).toMatchObject({
+    kind: 'labelled',
+    name: { owner: 'acme', repo: 'shop' },
+  });
   expect(read(labelled(issue, { label: 'harness-nightly' }))).toHaveProperty('ignored');
   expect(read(labelled({ ...issue, state: 'closed' }))).toHaveProperty('ignored');
 });
@@ -35,13 +45,19 @@ test.each([
   [commented(pull, '/harnessed'), undefined],
   [commented(pull, 'Try /harness here'), undefined],
   [reviewed(pull, { state: 'approved', body: 'Fine.' }), undefined],
-])('a follow-up is a leading /harness, or a review that requests changes (%#)', (event, request) => {
-  const trigger = read(event);
-  expect('request' in trigger ? trigger.request : undefined).toBe(request);
-});
+])(
+  'a follow-up is a leading /harness, or a review that requests changes (%#)',
+  (event, request) => {
+    const trigger = read(event);
+    expect('request' in trigger ? trigger.request : undefined).toBe(request);
+  },
+);
 
 test('a missing or broken event is a mistake that names its variable', () => {
   expect(() => readEvent({}, 'harness')).toThrow('GITHUB_EVENT_PATH are not set');
-  const env = { GITHUB_EVENT_NAME: 'issues', GITHUB_EVENT_PATH: `${folderOf({ event: '{' })}/event` };
+  const env = {
+    GITHUB_EVENT_NAME: 'issues',
+    GITHUB_EVENT_PATH: `${folderOf({ event: '{' })}/event`,
+  };
   expect(() => readEvent(env, 'harness')).toThrow('GITHUB_EVENT_PATH cannot be read');
 });

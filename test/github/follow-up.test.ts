@@ -3,22 +3,26 @@ import { stamped, stampIn } from '../../src/github/stamp.ts';
 import { commented, reviewed } from '../support/github-events.ts';
 import { stageOnGitHub } from '../support/github-job.ts';
 import { BUILD_AREA, call, submit } from '../support/project.ts';
-import type { Setting } from '../support/world.ts';
+import type { WorldOptions } from '../support/world.ts';
 
 const BRANCH = 'harness/issue-1';
 
 /** An open pull request, whose latest commit is a person's and is not in the checkout. */
-async function withPull(setting?: Setting) {
+async function withPull(setting?: WorldOptions) {
   const world = await stageOnGitHub(setting);
   const tip = world.github.push(BRANCH, { 'notes.txt': 'mine\n' });
-  const pull = world.github.addPull(BRANCH, { body: stamped('Closes #1', { status: 'done', head: tip }) });
+  const pull = world.github.addPull(BRANCH, {
+    body: stamped('Closes #1', { status: 'done', head: tip }),
+  });
   return { ...world, tip, pull };
 }
 
 test("a request becomes verified commits on top of a person's, from a shallow clone and after a question", async () => {
   const { github, on, pull, tip, contexts, statuses, checkOutShallow } = await withPull({
     script: {
-      investigation: (_, nth) => [nth === 1 ? call('ask', { question: 'Which unit?' }) : submit.investigation()],
+      investigation: (_, nth) => [
+        nth === 1 ? call('ask', { question: 'Which unit?' }) : submit.investigation(),
+      ],
     },
   });
   checkOutShallow();
@@ -30,8 +34,12 @@ test("a request becomes verified commits on top of a person's, from a shallow cl
   const brief = contexts('investigation')[1]?.brief;
   expect(brief).toMatch(/Multiply them\..*Which unit\?.*Metres\./s);
   expect(brief).not.toContain('UNSEEN');
-  expect(github.git('log', '--format=%P %s', `${tip}..${BRANCH}`)).toBe(`${tip} Multiply the sides`);
-  expect(github.pulls).toMatchObject([{ body: expect.stringMatching(/^Closes #1\s+# Follow-up: Multiply/) }]);
+  expect(github.git('log', '--format=%P %s', `${tip}..${BRANCH}`)).toBe(
+    `${tip} Multiply the sides`,
+  );
+  expect(github.pulls).toMatchObject([
+    { body: expect.stringMatching(/^Closes #1\s+# Follow-up: Multiply/) },
+  ]);
   expect(stampIn(pull.body)?.head).toBe(tip);
   expect(statuses(2)).toEqual([expect.stringMatching(/^\*\*Done/)]);
   expect(stampIn(statuses(2)[0])).toEqual({});
@@ -49,14 +57,21 @@ test("a review's line comments are the request, and a commit pushed meanwhile is
   });
   const { github } = world;
   const submitted_at = github.now();
-  const on = { path: 'src/area.sh', line: 1, diff_hunk: '@@ -0,0 +1 @@\n+echo sum', updated_at: submitted_at };
+  const on = {
+    path: 'src/area.sh',
+    line: 1,
+    diff_hunk: '@@ -0,0 +1 @@\n+echo sum',
+    updated_at: submitted_at,
+  };
   github.reviewComments.push(
     { ...on, pull_request_review_id: 8, body: 'UNSEEN other review' },
     { ...on, pull_request_review_id: 9, body: 'UNSEEN edit', updated_at: github.now() },
     { ...on, pull_request_review_id: 9, body: 'This adds.' },
   );
 
-  await world.on(reviewed(world.pull, { id: 9, state: 'changes_requested', body: null, submitted_at }));
+  await world.on(
+    reviewed(world.pull, { id: 9, state: 'changes_requested', body: null, submitted_at }),
+  );
 
   const brief = world.contexts('investigation')[0]?.brief;
   expect(brief).toContain('On src/area.sh:1 (echo sum):\nThis adds.');
@@ -64,7 +79,9 @@ test("a review's line comments are the request, and a commit pushed meanwhile is
   expect(github.git('rev-parse', BRANCH)).toBe(theirs);
   const aside = github.branches().find((name) => name.startsWith('harness/pr-2'));
   expect(github.git('rev-parse', `${aside}^`)).toBe(world.tip);
-  expect(world.statuses(2)[0]).toMatch(new RegExp(`Someone pushed.*compare/${BRANCH}\\.\\.\\.${aside}`, 's'));
+  expect(world.statuses(2)[0]).toMatch(
+    new RegExp(`Someone pushed.*compare/${BRANCH}\\.\\.\\.${aside}`, 's'),
+  );
 });
 
 test('work that fails verification stays off the pull request, on a branch of its own', async () => {

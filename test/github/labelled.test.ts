@@ -15,29 +15,43 @@ test('a failed run is a draft, labelling again finishes that same pull request, 
   });
 
   await on(labelled(issue));
-  expect(github.pulls).toMatchObject([{ draft: true, body: expect.stringMatching(/^Closes #1\n.*run failed/s) }]);
+  expect(github.pulls).toMatchObject([
+    { draft: true, body: expect.stringMatching(/^Closes #1\n.*run failed/s) },
+  ]);
   expect(statuses()).toEqual([expect.stringMatching(/The run failed.*It printed 13.*pull\/2/s)]);
 
   isSound = true;
   await on(labelled(issue));
-  expect(github.pulls).toMatchObject([{ draft: false, title: 'Multiply the sides in area', base: { ref: 'main' } }]);
+  expect(github.pulls).toMatchObject([
+    { draft: false, title: 'Multiply the sides in area', base: { ref: 'main' } },
+  ]);
   expect(github.branches()).toEqual(['harness/issue-1', 'main']);
   expect(github.git('log', '--format=%s', 'main..harness/issue-1')).toBe('Multiply the sides');
   expect(statuses()).toEqual([expect.stringMatching(/^\*\*Done.*pull\/2/s)]);
 
   const calls = provider.requests.length;
-  expect(await on(labelled(issue))).toEqual({ ignored: expect.stringContaining('has not changed') });
+  expect(await on(labelled(issue))).toEqual({
+    ignored: expect.stringContaining('has not changed'),
+  });
 
   const theirs = github.push('harness/issue-1', { 'notes.txt': 'mine\n' });
   github.edit(issue, 'It should be 12.');
-  expect(await on(labelled(issue))).toEqual({ ignored: expect.stringContaining('not from a run on this issue') });
-  expect([github.git('rev-parse', 'harness/issue-1'), provider.requests.length]).toEqual([theirs, calls]);
+  expect(await on(labelled(issue))).toEqual({
+    ignored: expect.stringContaining('not from a run on this issue'),
+  });
+  expect([github.git('rev-parse', 'harness/issue-1'), provider.requests.length]).toEqual([
+    theirs,
+    calls,
+  ]);
   expect(statuses()).toEqual([expect.stringMatching(/No new run.*\/harness.*pull\/2/s)]);
 });
 
 test('questions go to the issue, and each answer reaches the next run with its own question', async () => {
   const { github, issue, on, statuses, contexts } = await stageOnGitHub({
-    script: { investigation: (_, nth) => ask(['Which unit, @everyone?', 'Rounded?', 'Sure?'][nth - 1] ?? '') },
+    script: {
+      investigation: (_, nth) =>
+        ask(['Which unit, @everyone?', 'Rounded?', 'Sure?'][nth - 1] ?? ''),
+    },
   });
   const answer = async (text: string) => {
     github.addComment(1, text, 'reporter');
@@ -50,14 +64,21 @@ test('questions go to the issue, and each answer reaches the next run with its o
   await answer('Metres.');
   await answer('Half up.');
 
-  expect(contexts('investigation')[2]?.brief).toMatch(/Which unit.*Metres\..*Rounded\?.*Half up\./s);
+  expect(contexts('investigation')[2]?.brief).toMatch(
+    /Which unit.*Metres\..*Rounded\?.*Half up\./s,
+  );
   expect(statuses()).toEqual([expect.stringContaining('Sure?')]);
   expect([github.pulls, github.branches()]).toEqual([[], ['main']]);
 });
 
 test('the model reads only what the person who labelled could see and vouch for, and none of it is config', async () => {
-  const { github, issue, on, contexts } = await stageOnGitHub({ script: { investigation: ask('Well?') } });
-  github.edit(issue, '---\nchecks: [touch planted]\nprotect: [src]\n---\nSeen body <!-- UNSEEN -->');
+  const { github, issue, on, contexts } = await stageOnGitHub({
+    script: { investigation: ask('Well?') },
+  });
+  github.edit(
+    issue,
+    '---\nchecks: [touch planted]\nprotect: [src]\n---\nSeen body <!-- UNSEEN -->',
+  );
   github.addComment(1, 'UNSEEN stranger', 'stranger');
   github.addComment(1, 'UNSEEN bot', 'other[bot]');
   Object.assign(github.addComment(1, 'UNSEEN spam', 'reporter'), { minimized: { reason: 'spam' } });
@@ -75,7 +96,9 @@ test('the model reads only what the person who labelled could see and vouch for,
   const brief = contexts('investigation')[0]?.brief;
   expect(brief).toMatch(/Seen body.*Seen author.*Seen maintainer/s);
   expect(brief).not.toContain('UNSEEN');
-  expect(handled).toMatchObject({ record: { config: { checks: ['sh run-tests.sh'], protect: ['.github/**'] } } });
+  expect(handled).toMatchObject({
+    record: { config: { checks: ['sh run-tests.sh'], protect: ['.github/**'] } },
+  });
 });
 
 test('only someone who may write, or a bot that the config names, gets any reply', async () => {
@@ -101,7 +124,8 @@ test('only someone who may write, or a bot that the config names, gets any reply
 test('a stopped run pushes what it finished from a shallow clone, and links the branch if it may open nothing', async () => {
   const world = await stageOnGitHub({
     script: TWO_TASKS,
-    first: ({ brief, handoff }) => (handoff === 'task' && brief.includes('two equal parts') ? BAD_KEY : undefined),
+    first: ({ brief, handoff }) =>
+      handoff === 'task' && brief.includes('two equal parts') ? BAD_KEY : undefined,
   });
   const { github } = world;
   world.checkOutShallow();
@@ -114,12 +138,16 @@ test('a stopped run pushes what it finished from a shallow clone, and links the 
 
   expect(github.git('log', '--format=%s', 'main..harness/issue-1')).toBe('Multiply the sides');
   expect(world.statuses()).toEqual([
-    expect.stringMatching(/run stopped.*Allow GitHub Actions to create.*compare\/main\.\.\.harness\/issue-1\?/s),
+    expect.stringMatching(
+      /run stopped.*Allow GitHub Actions to create.*compare\/main\.\.\.harness\/issue-1\?/s,
+    ),
   ]);
 });
 
 test('a comment that cannot be written is a warning, and the run goes on', async () => {
-  const { github, issue, on, warnings } = await stageOnGitHub({ script: { investigation: ask('Well?') } });
+  const { github, issue, on, warnings } = await stageOnGitHub({
+    script: { investigation: ask('Well?') },
+  });
   github.fail(/POST \/issues/, FORBIDDEN);
   expect(await on(labelled(issue))).toMatchObject({ record: { question: 'Well?' } });
   expect(warnings[0]).toContain('"issues: write"');

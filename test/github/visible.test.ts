@@ -1,21 +1,30 @@
 import vm from 'node:vm';
 import { expect, test } from 'vitest';
-import { visibleText, visibleTitle } from '../../src/github/visible.ts';
+import { visibleText, visibleTitle } from '../../src/github/markdown/visible.ts';
 
 const FENCE = '```';
-const inTags = (text: string) => [...text].map((each) => String.fromCodePoint(0xe0000 + each.charCodeAt(0))).join('');
+const inTags = (text: string) =>
+  [...text].map((each) => String.fromCodePoint(0xe0000 + each.charCodeAt(0))).join('');
 
 test.each([
   ['a comment', 'a <!-- SECRET --> b', 'a  b'],
   ['a comment over several paragraphs', 'a\r\n<!--\r\n\r\nSECRET\r\n\r\n-->\r\nb', 'a\n\nb'],
   ['a comment that is never closed', 'a\n\n<!-- SECRET\n\nSECRET', 'a'],
   ['code inside a comment', `<!--\n${FENCE}\nSECRET\n${FENCE}\n-->b`, 'b'],
-  ['other markup that a browser drops', 'a <?SECRET?><![CDATA[SECRET]]><!DOCTYPE SECRET> b', 'a  b'],
+  [
+    'other markup that a browser drops',
+    'a <?SECRET?><![CDATA[SECRET]]><!DOCTYPE SECRET> b',
+    'a  b',
+  ],
   ['invisible characters', `ze\u200bro\u202e\u00ad\u0007\ufe0f${inTags('SECRET')}`, 'zero'],
   ['invisible characters as entities', 'a&#8203;&#xE0053;&#35;', 'a&#35;'],
   ['tag characters, even in code', `\`a${inTags('SECRET')}\``, '`a`'],
   ['alt text', '![SECRET [[a]] `]` \\] SECRET](a.png)', '![](a.png)'],
-  ['alt text of a reference', '![SECRET][1]\n\n[1]: https://a.test/1 "SECRET"', '![][1]\n\n[1]: https://a.test/1'],
+  [
+    'alt text of a reference',
+    '![SECRET][1]\n\n[1]: https://a.test/1 "SECRET"',
+    '![][1]\n\n[1]: https://a.test/1',
+  ],
   [
     'link titles',
     `[a](b "SECRET \\" SECRET") [c](<d e> 'SECRET') [f](g((h))\n(SECRET))`,
@@ -24,7 +33,11 @@ test.each([
   ['a title on the next line of a quote', '> [a](b\n> "SECRET")', '> [a](b)'],
   ['definitions used as comments', '# a\n[//]: # (SECRET)\n[SECRET\nSECRET]: <>\nb', '# a\nb'],
   ['a footnote that nothing cites', 'a[^1]\n\n[^1]: b\n[^2]: SECRET', 'a[^1]\n\n[^1]: b'],
-  ['attributes', 'a <img alt="SECRET >" src="https://a.test/1"> <b\ntitle=SECRET>', 'a <img https://a.test/1> <b>'],
+  [
+    'attributes',
+    'a <img alt="SECRET >" src="https://a.test/1"> <b\ntitle=SECRET>',
+    'a <img https://a.test/1> <b>',
+  ],
   ["what follows a fence's language", `${FENCE}js SECRET\na\n${FENCE}`, `${FENCE}js\na\n${FENCE}`],
 ])('it takes out %s', (_, markdown, visible) => {
   expect(visibleText(markdown)).toBe(visible);
@@ -56,9 +69,15 @@ test.each([
   ['code in a folded section', `<details>\n\n${FENCE}\n<a b="c">\n${FENCE}\n\n</details>`],
   ['indented code', '    <!-- a -->\n\n\t<b c="d">'],
   ['code spans', 'a `<!-- b -->` and ``c ` <d e="f">``'],
-  ['prose that only looks like markup', 'vec![1, 2], List<String>, x <y + 1 and z> 0, <https://a.test>, a <!-- b\n\nc'],
+  [
+    'prose that only looks like markup',
+    'vec![1, 2], List<String>, x <y + 1 and z> 0, <https://a.test>, a <!-- b\n\nc',
+  ],
   ['a log line', 'It says:\n[error]: timeout'],
-  ['lists, tables and other scripts', '- [ ] größer 漢字 🙂\n\n| a | b |\n|---|---|\n| `c` | [d](e) |\n\n---\n***'],
+  [
+    'lists, tables and other scripts',
+    '- [ ] größer 漢字 🙂\n\n| a | b |\n|---|---|\n| `c` | [d](e) |\n\n---\n***',
+  ],
 ])('it leaves alone %s', (_, markdown) => {
   expect(visibleText(markdown)).toBe(markdown);
 });
@@ -69,7 +88,8 @@ test('a title loses only its invisible characters', () => {
 
 test('the longest body of any repeated opener is read to its end', () => {
   const inProse = ['<!--', '<?', '<a ', '<a b="', '![', '[](', '[](a "', '[^', '`a``', '|-'];
-  const filled = (start: string) => (unit: string) => `${start}${unit.repeat(65_000 / unit.length)}x`;
+  const filled = (start: string) => (unit: string) =>
+    `${start}${unit.repeat(65_000 / unit.length)}x`;
   const bodies = [
     ...inProse.map(filled('a ')),
     ...['`', '<a "', '<!--'].map(filled('<p>')),
@@ -78,7 +98,11 @@ test('the longest body of any repeated opener is read to its end', () => {
   ];
   for (const body of bodies) {
     // A runaway pattern blocks the test's own timeout, but not this one.
-    const visible = vm.runInNewContext('read()', { read: () => visibleText(`Start\n\n${body}`) }, { timeout: 5000 });
+    const visible = vm.runInNewContext(
+      'read()',
+      { read: () => visibleText(`Start\n\n${body}`) },
+      { timeout: 5000 },
+    );
     expect(visible).toMatch(/^Start/);
   }
 });

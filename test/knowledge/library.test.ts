@@ -1,11 +1,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { forgetSolution, keepExperience, notesFrom, readExperience } from '../../src/knowledge/experience.ts';
+import {
+  forgetSolution,
+  keepExperience,
+  notesFrom,
+  readExperience,
+} from '../../src/knowledge/experience.ts';
 import { Library } from '../../src/knowledge/library.ts';
+import { loadNotes } from '../../src/knowledge/load-notes.ts';
 import { formatNote, parseNote } from '../../src/knowledge/note.ts';
 import { keepable } from '../../src/knowledge/privacy.ts';
-import { lastingNotes } from '../../src/knowledge/shelves.ts';
 import { redactor } from '../../src/text/redact.ts';
 import { recallFrom } from '../../src/tools/recall.ts';
 import { makeScratch, writeFiles } from '../support/scratch.ts';
@@ -15,19 +20,24 @@ function shelves() {
     'src/tax.js': '',
     '.harness/knowledge/tax.md':
       '---\ntitle: Tax rounds per line\ntags: [money]\nfiles: [src/tax.js]\n---\nNever round the total.<private>Ask Kim.</private>',
-    '.harness/knowledge/old/queue.md': '# The queue drops retries\n\nSee `src/queue.js`, which also mentions tax.',
+    '.harness/knowledge/old/queue.md':
+      '# The queue drops retries\n\nSee `src/queue.js`, which also mentions tax.',
     '.harness/knowledge/broken.md':
       '---\ntitle: Broken but wanted\ntags: [unclosed\n  - x\n---\nLedgers close at noon.',
     '.harness/knowledge/picture.md': Buffer.from([0x89, 0x50, 0, 0, 0, 1, 2]),
     'docs/adr/0001-ids.md': 'Ids are never reused.',
     'elsewhere/unlisted.md': '# Not configured',
-    '.claude/skills/release/SKILL.md': '---\nname: release\ndescription: Cutting a version\n---\nTag last.',
+    '.claude/skills/release/SKILL.md':
+      '---\nname: release\ndescription: Cutting a version\n---\nTag last.',
     '.github/skills/migrate/reference.md': '# Not a skill',
   });
   onTestFinished(scratch.remove);
   writeFiles(scratch.root, { 'outside.md': '# Outside the repository' });
-  fs.symlinkSync(path.join(scratch.root, 'outside.md'), path.join(scratch.repo, '.harness/knowledge/link.md'));
-  const notes = lastingNotes(scratch.repo, ['docs', 'no-such-folder']);
+  fs.symlinkSync(
+    path.join(scratch.root, 'outside.md'),
+    path.join(scratch.repo, '.harness/knowledge/link.md'),
+  );
+  const notes = loadNotes(scratch.repo, ['docs', 'no-such-folder']);
   const tool = recallFrom(() => new Library().add(notes), scratch.repo);
   return { notes, recall: async (args: object) => (await tool.call(JSON.stringify(args))).text };
 }
@@ -76,7 +86,7 @@ test('a skill is found by all of its description, and once however many links le
     }))
       fs.symlinkSync(target, path.join(repo, folder, name));
   }
-  const found = new Library().add(lastingNotes(repo, [])).search('invoices', 5);
+  const found = new Library().add(loadNotes(repo, [])).search('invoices', 5);
   expect(found.map(({ id }) => id)).toEqual(['.github/skills/pdf/SKILL.md']);
 });
 
@@ -89,8 +99,14 @@ test.for([
 });
 
 test.for([
-  ['See src/a.js, `Shop/B.cs:3` and (./lib/c.test.ts).', ['src/a.js', 'Shop/B.cs', 'lib/c.test.ts']],
-  ['Vue/Nuxt.js, `../a.md`, `example.com/b.html`, https://x.org/c/d.html, `node_modules/e/f.js`, `/etc/g.conf`', []],
+  [
+    'See src/a.js, `Shop/B.cs:3` and (./lib/c.test.ts).',
+    ['src/a.js', 'Shop/B.cs', 'lib/c.test.ts'],
+  ],
+  [
+    'Vue/Nuxt.js, `../a.md`, `example.com/b.html`, https://x.org/c/d.html, `node_modules/e/f.js`, `/etc/g.conf`',
+    [],
+  ],
   ['---\nfiles: [src/a.js:12, "src/b.js#total"]\n---\nsrc/c.js', ['src/a.js', 'src/b.js']],
 ] as const)('%j is about %j', ([markdown, files]) => {
   expect(parseNote('.harness/knowledge/a.md', markdown).files).toEqual(files);
@@ -102,7 +118,8 @@ test.for([
   ['Ask Kim for swordfish.', 'Ask [redacted] for [redacted].'],
   ['So they may sue us, it seems.', 'So [redacted], it seems.'],
 ])('%j is kept as %j', async ([text = '', kept]) => {
-  const source = '<private>Kim</private> <private>swordfish</private> <private>it is late; they may sue us.</private>';
+  const source =
+    '<private>Kim</private> <private>swordfish</private> <private>it is late; they may sue us.</private>';
   expect(await keepable(source, redactor([]))(text)).toBe(kept);
 });
 
@@ -125,16 +142,26 @@ test('what is kept holds no private passage, nothing repeated from one, and no c
   );
   const token = ['ghp', 'aB3dE6gH9jK2mN5pQ8sT1vW4yZ7cF0iL3oR6'].join('_');
   expect(
-    await scrub(`Invoices fail for Initech (4471-A), and it costs us dearly. our-own-key ${token} <private>more`),
+    await scrub(
+      `Invoices fail for Initech (4471-A), and it costs us dearly. our-own-key ${token} <private>more`,
+    ),
   ).toBe('Invoices fail for [redacted] ([redacted]), [redacted]. [redacted] [redacted]');
 });
 
 test('a run that ends again keeps its earlier lessons, and one that is taken back loses its solution', () => {
   const { repo, remove } = makeScratch({});
   onTestFinished(remove);
-  const ending = (title: string) => ({ format: 1 as const, run: 'r', files: [], lessons: [{ title, text: 'So.' }] });
+  const ending = (title: string) => ({
+    format: 1 as const,
+    run: 'r',
+    files: [],
+    lessons: [{ title, text: 'So.' }],
+  });
   keepExperience(repo, ending('First'));
-  keepExperience(repo, { ...ending('Second'), solved: { title: 'T', symptom: 'S', cause: 'C', fix: 'F' } });
+  keepExperience(repo, {
+    ...ending('Second'),
+    solved: { title: 'T', symptom: 'S', cause: 'C', fix: 'F' },
+  });
   const titles = () =>
     readExperience(repo)
       .flatMap(notesFrom)

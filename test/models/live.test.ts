@@ -7,7 +7,11 @@ const { messages: BUILDER, responses: REVIEWER } = MODEL_ON;
 const stopped = (reason: RegExp) => ({ status: 'stopped', message: expect.stringMatching(reason) });
 
 test('a dropped stream, an error in one and an overload are retried with the same request', async () => {
-  const troubles: Reply[] = [{ ...echo('no'), trouble: 'dropped' }, { ...echo('no'), trouble: 'broken' }, OVERLOADED];
+  const troubles: Reply[] = [
+    { ...echo('no'), trouble: 'dropped' },
+    { ...echo('no'), trouble: 'broken' },
+    OVERLOADED,
+  ];
   const cases = APIS.flatMap((api) => troubles.map((trouble) => ({ api, trouble })));
   await Promise.all(
     cases.map(async ({ api, trouble }) => {
@@ -25,10 +29,15 @@ test.each<[string, Reply, RegExp]>([
   ['a bad key', BAD_KEY, /did not accept the key .* Check (\w+_API_KEY|providers\.local\.keyEnv)/],
   ['a refusal', { ...echo('no'), trouble: 'refused' }, /refusal/],
   ['an unknown model', failure(404, { message: 'No such model' }), /was rejected .*No such model/],
-  ['a wait of hours', failure(429, { message: 'Later' }, { 'retry-after': '7200' }), /wait of 7200 s/],
+  [
+    'a wait of hours',
+    failure(429, { message: 'Later' }, { 'retry-after': '7200' }),
+    /wait of 7200 s/,
+  ],
 ])('%s stops the run at once, with the cause', async (_, reply, reason) => {
   const { open, requests } = await rig([reply]);
-  for (const api of APIS) await expect((await open(MODEL_ON[api])).send()).rejects.toMatchObject(stopped(reason));
+  for (const api of APIS)
+    await expect((await open(MODEL_ON[api])).send()).rejects.toMatchObject(stopped(reason));
   expect(requests).toHaveLength(APIS.length);
 });
 
@@ -44,8 +53,12 @@ test('an interrupt ends a request in flight, and is not retried', async () => {
 describe('spend', () => {
   test('no call begins once the budget is spent, and a broken reply is paid for too', async () => {
     const usage = { input: 250_000, output: 10_000 };
-    const { open, requests, budget } = await rig([{ usage, trouble: 'dropped' }], { limits: { usd: 1 } });
-    await expect((await open(BUILDER)).send()).rejects.toMatchObject(stopped(/budget of \$1 is spent \(\$1\.20\)/));
+    const { open, requests, budget } = await rig([{ usage, trouble: 'dropped' }], {
+      limits: { usd: 1 },
+    });
+    await expect((await open(BUILDER)).send()).rejects.toMatchObject(
+      stopped(/budget of \$1 is spent \(\$1\.20\)/),
+    );
     expect(requests).toHaveLength(1);
     expect(budget.spend).toMatchObject([{ model: BUILDER, usd: 1.2 }]);
   });
@@ -79,14 +92,21 @@ describe('fallback', () => {
     const { open, eventsOf } = await outage([BUILDER], ['openai:gpt-6-luna', 'spare:large']);
     await expect((await open(BUILDER)).send()).rejects.toThrow(StartOver);
     expect((await open(BUILDER, 'implement')).model).toBe('spare:large');
-    expect(eventsOf('warning')[0]?.message).toMatch(/claude-opus-5-5 is not answering .* spare:large takes over/);
+    expect(eventsOf('warning')[0]?.message).toMatch(
+      /claude-opus-5-5 is not answering .* spare:large takes over/,
+    );
   });
 
   test('never lets a provider review what it built as a fallback', async () => {
-    const { open } = await outage([BUILDER, REVIEWER], ['spare:large', 'spare:other', 'anthropic:claude-haiku-5-5']);
+    const { open } = await outage(
+      [BUILDER, REVIEWER],
+      ['spare:large', 'spare:other', 'anthropic:claude-haiku-5-5'],
+    );
     await expect((await open(BUILDER)).send()).rejects.toThrow(StartOver);
     await (await open(BUILDER)).send();
-    await expect((await open(REVIEWER, 'review')).send()).rejects.toMatchObject(stopped(/gpt-6.2-sol is unavailable/));
+    await expect((await open(REVIEWER, 'review')).send()).rejects.toMatchObject(
+      stopped(/gpt-6.2-sol is unavailable/),
+    );
   });
 
   test("may use the other side's provider under sameProvider", async () => {
@@ -99,7 +119,11 @@ describe('fallback', () => {
     const all = [BUILDER, 'spare:large', 'anthropic:claude-haiku-5-5'];
     const { run, requests } = await outage(all, all);
     await expect(run()).rejects.toMatchObject(stopped(/haiku-5-5 is unavailable/));
-    expect([...new Set(requests.map(({ model }) => model))]).toEqual(['claude-opus-5-5', 'large', 'claude-haiku-5-5']);
+    expect([...new Set(requests.map(({ model }) => model))]).toEqual([
+      'claude-opus-5-5',
+      'large',
+      'claude-haiku-5-5',
+    ]);
   });
 
   test('does not hide exhausted quota', async () => {

@@ -9,7 +9,11 @@ const answering = ({ calls }: { calls: { id: string }[] }) => ({
   results: calls.map(({ id }) => ({ id, text: 'Done.', isError: false })),
 });
 const historyIn = ({ messages, input }: Json): Json[] =>
-  JSON.parse(JSON.stringify(messages ?? input, (key, value) => (key === 'cache_control' ? undefined : value)));
+  JSON.parse(
+    JSON.stringify(messages ?? input, (key, value) =>
+      key === 'cache_control' ? undefined : value,
+    ),
+  );
 
 describe.each(APIS)('%s', (api) => {
   test('each request holds the one before it unchanged, with the reasoning in between', async () => {
@@ -37,7 +41,10 @@ describe.each(APIS)('%s', (api) => {
   });
 
   test('a reply that was cut off has no calls and leaves the history as it was', async () => {
-    const { open, requests } = await rig([{ ...echo('whole all the same'), trouble: 'cut-off' }, echo('b')]);
+    const { open, requests } = await rig([
+      { ...echo('whole all the same'), trouble: 'cut-off' },
+      echo('b'),
+    ]);
     const { send } = await open(MODEL_ON[api]);
     expect(await send()).toMatchObject({ calls: [], cutOff: true });
     await send();
@@ -46,16 +53,24 @@ describe.each(APIS)('%s', (api) => {
 
   test('tokens are counted with the cached ones inside the input, and priced', async () => {
     const prices = { [MODEL_ON[api]]: { input: 10, cacheRead: 1, output: 100 } };
-    const { open, budget } = await rig([{ text: 'Yes.', usage: { input: 5000, cached: 4000, output: 200 } }], {
-      prices,
-    });
+    const { open, budget } = await rig(
+      [{ text: 'Yes.', usage: { input: 5000, cached: 4000, output: 200 } }],
+      {
+        prices,
+      },
+    );
     await (await open(MODEL_ON[api])).send();
-    expect(budget.spend).toMatchObject([{ requests: 1, input: 5000, cacheRead: 4000, output: 200, usd: 0.034 }]);
+    expect(budget.spend).toMatchObject([
+      { requests: 1, input: 5000, cacheRead: 4000, output: 200, usd: 0.034 },
+    ]);
   });
 
   test('a server that counts nothing has its tokens estimated', async () => {
     const { open } = await rig([{ text: 'word '.repeat(400), usage: { input: 0, output: 0 } }]);
-    const { usage } = await (await open(MODEL_ON[api])).send({ results: [], text: 'word '.repeat(4000) });
+    const { usage } = await (await open(MODEL_ON[api])).send({
+      results: [],
+      text: 'word '.repeat(4000),
+    });
     expect(usage.input).toBeGreaterThan(4000);
     expect(usage.output).toBeGreaterThan(400);
   });
@@ -63,11 +78,21 @@ describe.each(APIS)('%s', (api) => {
 
 test('a provider gets its own key, and nothing that the SDKs find in the environment', async () => {
   onTestFinished(() => void vi.unstubAllEnvs());
-  for (const name of ['API_KEY', 'AUTH_TOKEN', 'ADMIN_KEY', 'ORG_ID', 'PROJECT_ID', 'WORKSPACE_ID']) {
+  for (const name of [
+    'API_KEY',
+    'AUTH_TOKEN',
+    'ADMIN_KEY',
+    'ORG_ID',
+    'PROJECT_ID',
+    'WORKSPACE_ID',
+  ]) {
     for (const maker of ['ANTHROPIC', 'OPENAI']) vi.stubEnv(`${maker}_${name}`, 'stray');
   }
   for (const maker of ['ANTHROPIC', 'OPENAI']) {
-    vi.stubEnv(`${maker}_CUSTOM_HEADERS`, 'x-team: stray\nanthropic-beta: stray\nauthorization: stray');
+    vi.stubEnv(
+      `${maker}_CUSTOM_HEADERS`,
+      'x-team: stray\nanthropic-beta: stray\nauthorization: stray',
+    );
   }
   const { open, requests } = await rig([{ text: 'Yes.' }]);
 
@@ -89,9 +114,16 @@ describe('Messages', () => {
   ];
   const whole = (events: Json[], stop_reason = 'end_turn') =>
     streaming(
-      { type: 'message_start', message: { usage: { input_tokens: 5, cache_creation_input_tokens: 20 } } },
+      {
+        type: 'message_start',
+        message: { usage: { input_tokens: 5, cache_creation_input_tokens: 20 } },
+      },
       ...events,
-      { type: 'message_delta', delta: { stop_reason }, usage: { input_tokens: null, output_tokens: 7 } },
+      {
+        type: 'message_delta',
+        delta: { stop_reason },
+        usage: { input_tokens: null, output_tokens: 7 },
+      },
       { type: 'message_stop' },
     );
 
@@ -128,7 +160,10 @@ describe('Messages', () => {
       calls: [{ id: 'a', arguments: '{}' }],
       usage: { input: 25, cacheWrite: 20, output: 7 },
     });
-    expect((await replayed())[0].content).toEqual([...kept, { type: 'tool_use', id: 'a', name: 'echo', input: {} }]);
+    expect((await replayed())[0].content).toEqual([
+      ...kept,
+      { type: 'tool_use', id: 'a', name: 'echo', input: {} },
+    ]);
   });
 
   test('a turn that is empty, or only thinking, is replayed with some text', async () => {
@@ -186,7 +221,9 @@ describe('Responses', () => {
 
   test('a server may send its items only at the end', async () => {
     const { send } = await wire('responses');
-    expect((await send(streaming({ type: 'response.completed', response: { output: [said] } }))).text).toBe('Hm.');
+    expect(
+      (await send(streaming({ type: 'response.completed', response: { output: [said] } }))).text,
+    ).toBe('Hm.');
   });
 });
 
@@ -203,9 +240,22 @@ describe('Chat Completions', () => {
       'with no index and no id',
       [piece({ index: null }, 'echo', A), piece({}, 'echo', '{"text"'), piece({}, '', ':"b"}')],
     ],
-    ['under one index with no id', [piece({ index: 0, id: '' }, 'echo', A), piece({ index: 0, id: '' }, 'echo', B)]],
-    ['under one id', [piece({ index: 0, id: 'a' }, 'echo', A), piece({ index: 1, id: 'a' }, 'echo', B)]],
-    ['interleaved', [piece({ index: 0 }, 'echo'), piece({ index: 1 }, 'echo', B), piece({ index: 0 }, undefined, A)]],
+    [
+      'under one index with no id',
+      [piece({ index: 0, id: '' }, 'echo', A), piece({ index: 0, id: '' }, 'echo', B)],
+    ],
+    [
+      'under one id',
+      [piece({ index: 0, id: 'a' }, 'echo', A), piece({ index: 1, id: 'a' }, 'echo', B)],
+    ],
+    [
+      'interleaved',
+      [
+        piece({ index: 0 }, 'echo'),
+        piece({ index: 1 }, 'echo', B),
+        piece({ index: 0 }, undefined, A),
+      ],
+    ],
     [
       'with the name in every piece',
       [piece({ id: 'a' }, 'echo', '{"text":'), piece({}, 'echo', '"a"}'), piece({}, 'echo', B)],
@@ -226,7 +276,9 @@ describe('Chat Completions', () => {
 
   test("a server's own fields go back to it whole", async () => {
     const { send, replayed } = await wire('chat');
-    const detail = (fields: Json) => [{ type: 'reasoning.text', format: 'v1', index: 0, ...fields }];
+    const detail = (fields: Json) => [
+      { type: 'reasoning.text', format: 'v1', index: 0, ...fields },
+    ];
     const sealed = { type: 'reasoning.encrypted', data: 'x', index: 0 };
     await send(
       streaming(
@@ -270,6 +322,9 @@ describe('Chat Completions', () => {
       calls: [{ id: 'a' }],
       usage: { output: 11 },
     });
-    expect(await fault(streaming(running))).toMatchObject({ kind: 'transient', usage: { input: 9 } });
+    expect(await fault(streaming(running))).toMatchObject({
+      kind: 'transient',
+      usage: { input: 9 },
+    });
   });
 });

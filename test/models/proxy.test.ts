@@ -6,9 +6,9 @@ import { type AddressInfo, connect, type Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import { expect, onTestFinished, test } from 'vitest';
 import { endpointOf } from '../../src/models/endpoint.ts';
-import { faultOf } from '../../src/models/fault.ts';
-import { messages } from '../../src/models/messages.ts';
-import { responses } from '../../src/models/responses.ts';
+import { messages } from '../../src/models/protocols/messages.ts';
+import { responses } from '../../src/models/protocols/responses.ts';
+import { toProviderError } from '../../src/models/provider-error.ts';
 import { configOf, OPENING } from '../support/models.ts';
 import { needs } from '../support/needs.ts';
 import { grouped, splitting } from '../support/splitting.ts';
@@ -32,9 +32,11 @@ async function startProxy(answer: (socket: Socket) => unknown) {
 }
 
 function faultThrough(proxy: string, { protocol = messages, idleMs = 60_000 } = {}) {
-  return protocol({ api: 'messages', baseUrl: `https://${HOST}`, model: 'any', idleMs, proxy })(OPENING)
+  return protocol({ api: 'messages', baseUrl: `https://${HOST}`, model: 'any', idleMs, proxy })(
+    OPENING,
+  )
     .send({ results: [], text: 'Go.' }, { signal: new AbortController().signal })
-    .catch(faultOf);
+    .catch(toProviderError);
 }
 
 test.each<[string, Record<string, string>, string | undefined]>([
@@ -65,16 +67,27 @@ test('a model is reached through the proxy, which sees no key and cannot stand i
   execFileSync('openssl', making.split(' '), { cwd: world.root, env: world.env, stdio: 'ignore' });
   const { address, asked } = await startProxy((socket) => {
     socket.write(CONNECTED);
-    const secure = new TLSSocket(socket, { isServer: true, key: fs.readFileSync(key), cert: fs.readFileSync(cert) });
+    const secure = new TLSSocket(socket, {
+      isServer: true,
+      key: fs.readFileSync(key),
+      cert: fs.readFileSync(cert),
+    });
     const provider = connect(Number(new URL(world.provider.url).port), '127.0.0.1');
     for (const side of [secure, provider]) side.on('error', () => {});
     secure.pipe(provider).pipe(secure);
   });
 
-  expect(await faultThrough(address)).toMatchObject({ kind: 'invalid', message: expect.stringMatching(/self.signed/) });
+  expect(await faultThrough(address)).toMatchObject({
+    kind: 'invalid',
+    message: expect.stringMatching(/self.signed/),
+  });
 
   const HTTPS_PROXY = `http://me:p%40ss@${address}`;
-  Object.assign(world.env, { ANTHROPIC_BASE_URL: `https://${HOST}`, HTTPS_PROXY, NODE_EXTRA_CA_CERTS: cert });
+  Object.assign(world.env, {
+    ANTHROPIC_BASE_URL: `https://${HOST}`,
+    HTTPS_PROXY,
+    NODE_EXTRA_CA_CERTS: cert,
+  });
   world.write({ 'new.txt': 'new\n' });
   expect((await world.cli(['split', '--yes'])).code).toBe(0);
   expect(asked[1]?.url).toBe(`${HOST}:443`);

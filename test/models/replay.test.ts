@@ -15,7 +15,9 @@ async function recorded(replies: Reply[], places: string[]) {
   const { run, requests, eventsOf } = await rig(replies);
   const folder = new RunFolder(folderOf());
   for (const place of places) {
-    await run({ place }, { openTranscript: (label) => openTranscript(folder, label) }).catch(() => {});
+    await run({ place }, { openTranscript: (label) => openTranscript(folder, label) }).catch(
+      () => {},
+    );
   }
   requests.length = 0;
   const models = replayModels(folder.dir);
@@ -74,7 +76,9 @@ test('a run with a failed attempt and a resume replays without keys to the same 
 });
 
 test('a run that went back to a phase replays as it ended', async () => {
-  const world = await stage({ script: { spec: (_, nth) => [submit.spec({ title: `Take ${nth}` })] } });
+  const world = await stage({
+    script: { spec: (_, nth) => [submit.spec({ title: `Take ${nth}` })] },
+  });
   await world.run({ until: 'spec' });
   const { dir } = await world.resume({ from: 'spec', until: 'spec' });
   expect((await world.run({ replay: dir, until: 'spec' })).file('spec.json')).toContain('Take 2');

@@ -8,11 +8,17 @@ import { framed, type Sender, wire } from '../support/wire.ts';
 const SEEDED = { seed: 20_261_220, numRuns: 60 };
 const USAGE = { input: 900, cached: 300, output: 40, reasoning: 0 };
 
-const text = fc.string({ unit: fc.constantFrom(...'ab {}"\\\n\u2028é漢😀', 'data: ', '[DONE]'), maxLength: 60 });
+const text = fc.string({
+  unit: fc.constantFrom(...'ab {}"\\\n\u2028é漢😀', 'data: ', '[DONE]'),
+  maxLength: 60,
+});
 const answers = fc.record<Answer>({
   text: text.map((each) => `>${each}`),
   calls: fc.array(
-    fc.record({ name: fc.constantFrom('echo', 'read'), json: text.map((each) => JSON.stringify({ text: each })) }),
+    fc.record({
+      name: fc.constantFrom('echo', 'read'),
+      json: text.map((each) => JSON.stringify({ text: each })),
+    }),
     { maxLength: 3 },
   ),
   cutOff: fc.boolean(),
@@ -61,25 +67,40 @@ const inPackets =
 describe.each(APIS)('%s', (api) => {
   test('any cutting into deltas and packets gives the same reply', async () => {
     const { send } = await wire(api);
-    const property = fc.asyncProperty(answers, sizes, fc.constantFrom('\n', '\r\n'), async (answer, cuts, lineEnd) => {
-      const bytes = Buffer.from(streamOf(api, answer, cuts).replaceAll('\n', lineEnd));
-      expect(await send(inPackets(bytes, cuts))).toMatchObject({
-        text: answer.text,
-        calls: answer.cutOff ? [] : answer.calls.map(({ name, json }) => ({ name, arguments: json })),
-        cutOff: answer.cutOff,
-        usage: { input: 900, cacheRead: 300, output: 40 },
-      });
-    });
+    const property = fc.asyncProperty(
+      answers,
+      sizes,
+      fc.constantFrom('\n', '\r\n'),
+      async (answer, cuts, lineEnd) => {
+        const bytes = Buffer.from(streamOf(api, answer, cuts).replaceAll('\n', lineEnd));
+        expect(await send(inPackets(bytes, cuts))).toMatchObject({
+          text: answer.text,
+          calls: answer.cutOff
+            ? []
+            : answer.calls.map(({ name, json }) => ({ name, arguments: json })),
+          cutOff: answer.cutOff,
+          usage: { input: 900, cacheRead: 300, output: 40 },
+        });
+      },
+    );
     await fc.assert(property, SEEDED);
   });
 
   test('a stream that ends at any earlier byte or event is a fault to retry, and enters no history', async () => {
     const { fault, replayed } = await wire(api);
-    const property = fc.asyncProperty(answers, sizes, fc.nat(), fc.boolean(), async (answer, cuts, end, atEvent) => {
-      const bytes = Buffer.from(streamOf(api, answer, cuts).trimEnd());
-      const length = atEvent ? bytes.lastIndexOf('\n\n', end % bytes.length) + 2 : end % bytes.length;
-      expect((await fault(inPackets(bytes.subarray(0, length), []))).kind).toBe('transient');
-    });
+    const property = fc.asyncProperty(
+      answers,
+      sizes,
+      fc.nat(),
+      fc.boolean(),
+      async (answer, cuts, end, atEvent) => {
+        const bytes = Buffer.from(streamOf(api, answer, cuts).trimEnd());
+        const length = atEvent
+          ? bytes.lastIndexOf('\n\n', end % bytes.length) + 2
+          : end % bytes.length;
+        expect((await fault(inPackets(bytes.subarray(0, length), []))).kind).toBe('transient');
+      },
+    );
     await fc.assert(property, SEEDED);
     expect(await replayed()).toEqual([]);
   });

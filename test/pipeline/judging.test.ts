@@ -16,8 +16,16 @@ import {
 } from '../support/project.ts';
 import { stage } from '../support/stage.ts';
 
-const BLOCKER = { severity: 'blocker', path: 'src/area.sh', line: 1, problem: 'A missing side crashes it.' } as const;
-const GUARD = [change('src/area.sh', 'echo', '[ $# = 2 ] && echo'), submit.task({ summary: 'Needs both sides now.' })];
+const BLOCKER = {
+  severity: 'blocker',
+  path: 'src/area.sh',
+  line: 1,
+  problem: 'A missing side crashes it.',
+} as const;
+const GUARD = [
+  change('src/area.sh', 'echo', '[ $# = 2 ] && echo'),
+  submit.task({ summary: 'Needs both sides now.' }),
+];
 const isFix = ({ brief }: { brief: string }) => brief.includes('kind: fix');
 
 test('a blocker becomes a fix commit, and the next round is shown the finding, the answer and the fix', async () => {
@@ -25,14 +33,18 @@ test('a blocker becomes a fix commit, and the next round is shown the finding, t
     script: {
       task: (request) => (isFix(request) ? GUARD : BUILD_AREA),
       review: (_, nth) => [
-        nth === 1 ? submit.review(BLOCKER) : submit.review({ severity: 'note', problem: 'Could say why.' }),
+        nth === 1
+          ? submit.review(BLOCKER)
+          : submit.review({ severity: 'note', problem: 'Could say why.' }),
       ],
     },
   });
   const { status, commits, file } = await world.run();
 
   expect([status, commits.length, world.contexts('verification').length]).toEqual(['done', 2, 2]);
-  expect(world.contexts('task')[1]?.brief).toContain('Blocker in src/area.sh:1: A missing side crashes it.');
+  expect(world.contexts('task')[1]?.brief).toContain(
+    'Blocker in src/area.sh:1: A missing side crashes it.',
+  );
   expect(world.contexts('verification')[1]?.brief).toContain('Needs both sides now.');
   expect(world.contexts('review')[1]?.brief).toMatch(
     /<earlier-findings>.*missing side.*Needs both sides now.*<last-fix-diff>.*\+\[ \$# = 2 \]/s,
@@ -45,7 +57,10 @@ test('a builder may answer a blocker without a change, and one that stands fails
   const dispute = submit.task({ summary: 'Callers always pass both.' });
   const world = await stage({
     config: { limits: { fixRounds: 1 } },
-    script: { task: (request) => (isFix(request) ? [dispute] : BUILD_AREA), review: [submit.review(BLOCKER)] },
+    script: {
+      task: (request) => (isFix(request) ? [dispute] : BUILD_AREA),
+      review: [submit.review(BLOCKER)],
+    },
   });
   const { status, reason, commits } = await world.run();
   expect([status, commits.length]).toEqual(['failed', 1]);
@@ -61,7 +76,9 @@ test('an unmet criterion is fixed before any review is paid for', async () => {
     },
   });
   expect((await world.run()).status).toBe('done');
-  expect(world.contexts('task')[1]?.brief).toMatch(/Criterion C1 is not met: A 3 by 4.*It printed nothing/s);
+  expect(world.contexts('task')[1]?.brief).toMatch(
+    /Criterion C1 is not met: A 3 by 4.*It printed nothing/s,
+  );
   expect(world.contexts('review')).toHaveLength(1);
 });
 
@@ -83,30 +100,55 @@ test.each([
   [
     "fails a criterion's own check",
     {},
-    { spec: [submit.spec({ do: SPEC.do.map((each) => ({ ...each, check: testOf('sh src/area.sh 5 5', '26') })) })] },
+    {
+      spec: [
+        submit.spec({
+          do: SPEC.do.map((each) => ({ ...each, check: testOf('sh src/area.sh 5 5', '26') })),
+        }),
+      ],
+    },
     /check of criterion C1.*expected 26/s,
   ],
   ['breaks setup', { setup: '! grep -q "[*]" src/area.sh' }, {}, /fresh checkout.*setup command/s],
-])('work that %s passes the gates but not verify, and no verifier is paid', async (_, config, script, why) => {
-  const world = await stage({ config: { ...config, limits: { fixRounds: 0 } }, script });
-  const { status, reason, commits } = await world.run();
-  expect([status, commits.length, world.contexts('verification').length]).toEqual(['failed', 1, 0]);
-  expect(reason).toMatch(why);
-  expect(world.git('worktree', 'list').split('\n')).toHaveLength(1);
-});
+])(
+  'work that %s passes the gates but not verify, and no verifier is paid',
+  async (_, config, script, why) => {
+    const world = await stage({ config: { ...config, limits: { fixRounds: 0 } }, script });
+    const { status, reason, commits } = await world.run();
+    expect([status, commits.length, world.contexts('verification').length]).toEqual([
+      'failed',
+      1,
+      0,
+    ]);
+    expect(reason).toMatch(why);
+    expect(world.git('worktree', 'list').split('\n')).toHaveLength(1);
+  },
+);
 
 test('with eachTask, a task is reviewed and fixed before the next one starts', async () => {
   const world = await stage({
     config: { review: { eachTask: true } },
     script: {
       ...TWO_TASKS,
-      task: (request) => (isFix(request) ? GUARD : request.brief.includes(HALF_TASK.goal) ? BUILD_HALF : BUILD_AREA),
+      task: (request) =>
+        isFix(request) ? GUARD : request.brief.includes(HALF_TASK.goal) ? BUILD_HALF : BUILD_AREA,
       review: (_, nth) => [nth === 1 ? submit.review(BLOCKER) : submit.review()],
     },
   });
   expect((await world.run()).status).toBe('done');
-  const order = world.provider.requests.filter(({ turn }) => turn === 0).map(({ handoff }) => handoff);
-  expect(order.slice(3, 11)).toEqual(['task', 'review', 'task', 'review', 'task', 'review', 'verification', 'review']);
+  const order = world.provider.requests
+    .filter(({ turn }) => turn === 0)
+    .map(({ handoff }) => handoff);
+  expect(order.slice(3, 11)).toEqual([
+    'task',
+    'review',
+    'task',
+    'review',
+    'task',
+    'review',
+    'verification',
+    'review',
+  ]);
   const shown = world
     .contexts('review')
     .map(({ brief }) => ['area', 'half'].filter((name) => brief.includes(`+++ b/src/${name}.sh`)));
@@ -123,6 +165,8 @@ test('a diff too large for the brief names the files left out, and the reviewer 
     },
   });
   await world.run();
-  expect(world.contexts('review')[0]?.brief).toMatch(/\$1 \* \$2.*<not-shown>.*src\/big table\.txt \(\d+ lines\)/s);
+  expect(world.contexts('review')[0]?.brief).toMatch(
+    /\$1 \* \$2.*<not-shown>.*src\/big table\.txt \(\d+ lines\)/s,
+  );
   expect(world.results('review')[0]).toContain('+109999');
 });

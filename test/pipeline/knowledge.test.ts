@@ -3,9 +3,9 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
 import { keepExperience, readExperience } from '../../src/knowledge/experience.ts';
+import { removeRun } from '../../src/maintenance/clean.ts';
+import { learn } from '../../src/maintenance/learn.ts';
 import { nearby } from '../../src/pipeline/brief/nearby.ts';
-import { removeRun } from '../../src/pipeline/clean.ts';
-import { learn } from '../../src/pipeline/learn.ts';
 import { ensureRunsDir, findRun } from '../../src/record/runs.ts';
 import { AREA_TASK, BUILD_AREA, call, submit } from '../support/project.ts';
 import { OVERLOADED } from '../support/provider.ts';
@@ -19,9 +19,15 @@ const LESSON = {
 
 test("a run's lessons and solved problem outlive clean, reach the next ticket as titles, and hold nothing private", async () => {
   const notes = Object.fromEntries(
-    Array.from({ length: 9 }, (_, n) => [`.harness/knowledge/${n}.md`, `# Painting a room, part ${n}\nPrime first.`]),
+    Array.from({ length: 9 }, (_, n) => [
+      `.harness/knowledge/${n}.md`,
+      `# Painting a room, part ${n}\nPrime first.`,
+    ]),
   );
-  const world = await stage({ files: notes, script: { lessons: [call('submit_lessons', { lessons: [LESSON] })] } });
+  const world = await stage({
+    files: notes,
+    script: { lessons: [call('submit_lessons', { lessons: [LESSON] })] },
+  });
   fs.appendFileSync(world.ticket, '<private>Reported by Initech.</private>\n');
   const { file, dir } = await world.run();
 
@@ -31,7 +37,10 @@ test("a run's lessons and solved problem outlive clean, reach the next ticket as
     brief: expect.not.stringContaining('Initech'),
   });
   expect(JSON.parse(file('lessons.json')).lessons).toEqual([
-    { title: LESSON.title, text: 'src/area.sh and src/half.sh get strings. Client [redacted] saw it.' },
+    {
+      title: LESSON.title,
+      text: 'src/area.sh and src/half.sh get strings. Client [redacted] saw it.',
+    },
   ]);
   await removeRun((await world.host()).repository, findRun(world.repo));
   expect(fs.existsSync(dir)).toBe(false);
@@ -43,7 +52,9 @@ test("a run's lessons and solved problem outlive clean, reach the next ticket as
 
   writeFiles(world.repo, { '.harness/runs/.lessons/torn.json': '{ "form' });
   await world.run({ until: 'investigate' });
-  const known = /<known>\n(.*)\n<\/known>/s.exec(world.contexts('investigation')[1]?.brief ?? '')?.[1]?.split('\n');
+  const known = /<known>\n(.*)\n<\/known>/s
+    .exec(world.contexts('investigation')[1]?.brief ?? '')?.[1]
+    ?.split('\n');
   expect(known).toHaveLength(5);
   expect(known?.slice(0, 2)).toEqual([
     expect.stringMatching(/^solved-\w+: Solved: Area adds its sides$/),
@@ -53,7 +64,11 @@ test("a run's lessons and solved problem outlive clean, reach the next ticket as
 
 test('an outage while taking lessons leaves the run done, and lessons: false asks for none', async () => {
   const world = await stage({
-    script: { lessons: [{ error: { status: 529, body: OVERLOADED.error?.body, headers: { 'retry-after': '60' } } }] },
+    script: {
+      lessons: [
+        { error: { status: 529, body: OVERLOADED.error?.body, headers: { 'retry-after': '60' } } },
+      ],
+    },
   });
   expect((await world.run()).status).toBe('done');
   expect(world.events).toContainEqual(
@@ -96,7 +111,11 @@ test('an investigation is reused only for the same ticket, base and prompt, afte
   fs.writeFileSync(entry, whole);
 
   const { status, dir, record } = await world.run({ base });
-  expect([status, record.reusedInvestigation, await investigates({ base })]).toEqual(['done', true, true]);
+  expect([status, record.reusedInvestigation, await investigates({ base })]).toEqual([
+    'done',
+    true,
+    true,
+  ]);
   expect((await world.run({ base, replay: dir, until: 'spec' })).status).toBe('waiting');
 });
 
@@ -107,17 +126,25 @@ test('an investigation that quotes a credential is not cached, and stores that c
   ];
   const world = await stage({
     config: { limits: { attempts: 1 }, lessons: false },
-    script: { investigation: (_, nth) => found(nth === 1 ? `It sends\n${token}` : 'A plus.'), task: [submit.task()] },
+    script: {
+      investigation: (_, nth) => found(nth === 1 ? `It sends\n${token}` : 'A plus.'),
+      task: [submit.task()],
+    },
   });
   expect((await world.run()).status).toBe('failed');
   expect(fs.existsSync(path.join(world.repo, '.harness/runs/.investigations'))).toBe(false);
 
-  writeFiles(world.repo, { '.harness/runs/.investigations': 'no folder', '.harness/runs/.lessons': 'no folder' });
+  writeFiles(world.repo, {
+    '.harness/runs/.investigations': 'no folder',
+    '.harness/runs/.lessons': 'no folder',
+  });
   expect((await world.run()).status).toBe('failed');
 });
 
 test("briefs hold the files that a ticket names, the nested instructions over a task's scope, and an outline of long ones", async () => {
-  const long = Array.from({ length: 30 }, (_, n) => `## Rule ${n}\n${'detail\n'.repeat(9)}`).join('');
+  const long = Array.from({ length: 30 }, (_, n) => `## Rule ${n}\n${'detail\n'.repeat(9)}`).join(
+    '',
+  );
   const world = await stage({
     files: {
       'AGENTS.md': long,
@@ -134,16 +161,20 @@ test("briefs hold the files that a ticket names, the nested instructions over a 
   const [investigation, task, review] = ['investigation', 'task', 'review'].map(
     (name) => world.contexts(name)[0]?.brief,
   );
-  expect(investigation).toContain('<named-files>\nsrc/area.sh\n  beside: src/AGENTS.md, src/deep/, src/double.sh\n');
-  expect([investigation, task, review].map((brief) => brief?.match(/Quote every|Deep rule|Vendor rule/g))).toEqual([
-    null,
-    ['Quote every'],
-    ['Quote every'],
-  ]);
+  expect(investigation).toContain(
+    '<named-files>\nsrc/area.sh\n  beside: src/AGENTS.md, src/deep/, src/double.sh\n',
+  );
+  expect(
+    [investigation, task, review].map((brief) =>
+      brief?.match(/Quote every|Deep rule|Vendor rule/g),
+    ),
+  ).toEqual([null, ['Quote every'], ['Quote every']]);
   expect(task).toMatch(/291\t## Rule 29\n\[Only an outline.*AGENTS\.md/);
   expect(task).not.toContain('detail');
   expect(
-    world.events.filter((event) => event.type === 'warning' && event.message.includes('AGENTS.md is long')),
+    world.events.filter(
+      (event) => event.type === 'warning' && event.message.includes('AGENTS.md is long'),
+    ),
   ).toHaveLength(1);
 });
 
@@ -155,9 +186,15 @@ test.each([
   ['at com.b.Util.pay(Util.java:3) at java.util.Till.of(Till.java:9)', 'src/com/b/Util.java'],
   ['at Cart.Pay() in /build/Shop/Cart.cs:line 12', 'src/Shop/Cart.cs'],
   ['File "/usr/lib/python3.11/site-packages/pkg/cart.py", line 3', 'pkg/cart.py'],
-  ['/usr/lib/python3.11/pkg/cart.py /var/gems/x-1/lib/index.js:3 /rustc/9f/lib/index.js site-packages/x/cart.py', ''],
+  [
+    '/usr/lib/python3.11/pkg/cart.py /var/gems/x-1/lib/index.js:3 /rustc/9f/lib/index.js site-packages/x/cart.py',
+    '',
+  ],
   ['It requires ../cart.py, and the Makefile runs bin/deploy.', 'pkg/cart.py Makefile bin/deploy'],
-  ['at f (/srv/app/(shop)/index.js:1:2), docs/price list.md', 'app/(shop)/index.js docs/price list.md'],
+  [
+    'at f (/srv/app/(shop)/index.js:1:2), docs/price list.md',
+    'app/(shop)/index.js docs/price list.md',
+  ],
   ['[app/[id]/page.js] or [id].js', 'app/[id]/page.js pages/[id].js'],
   ['Add new/cart.py, and deploy it.', ''],
 ])('%j names %j', (text, expected) => {
@@ -201,7 +238,10 @@ test('learn writes what recurs, merges and retires notes, cites the runs, and do
           ],
           retire: [{ id: 'README.md', why: 'No.' }],
         }),
-        call('submit_notes', { notes: [{ ...note, replaces: ['.harness/knowledge/twin.md'] }], retire }),
+        call('submit_notes', {
+          notes: [{ ...note, replaces: ['.harness/knowledge/twin.md'] }],
+          retire,
+        }),
       ],
     },
   });
@@ -220,10 +260,15 @@ test('learn writes what recurs, merges and retires notes, cites the runs, and do
     model: 'claude-opus-5-5',
     brief: expect.stringMatching(/stale: src\/old\.sh.*\(run run-2\).*\(run run-1\)/s),
   });
-  expect(world.results('notes')[0]).toMatch(/README\.md is not an existing note.*must cite two runs.*no run run-9/s);
+  expect(world.results('notes')[0]).toMatch(
+    /README\.md is not an existing note.*must cite two runs.*no run run-9/s,
+  );
   expect(world.git('ls-tree', '--name-only', `${branch}:.harness/knowledge`)).toBe('sides.md');
   expect(world.git('show', `${branch}:.harness/knowledge/sides.md`)).toMatch(
     /title: Sides arrive as text.*run-0.*run-1.*run-2.*Convert first/s,
   );
-  expect([world.git('status', '--porcelain'), world.git('rev-list', '--count', 'HEAD')]).toEqual(['', '1']);
+  expect([world.git('status', '--porcelain'), world.git('rev-list', '--count', 'HEAD')]).toEqual([
+    '',
+    '1',
+  ]);
 });

@@ -21,7 +21,8 @@ async function play(rules: Rules, tasks: number, luck: boolean[], from = START, 
     return passed;
   };
   const plain = (step: Step) => async (progress: Progress) => void visit(step, progress);
-  const judge = (step: Step) => async (progress: Progress) => (visit(step, progress) ? [] : ['wrong']);
+  const judge = (step: Step) => async (progress: Progress) =>
+    visit(step, progress) ? [] : ['wrong'];
   const steps: Steps = {
     prepare: plain('prepare'),
     investigate: plain('investigate'),
@@ -45,7 +46,11 @@ async function play(rules: Rules, tasks: number, luck: boolean[], from = START, 
 }
 
 const games = fc.tuple(
-  fc.record({ attempts: fc.integer({ min: 1, max: 3 }), fixRounds: fc.nat(3), reviewEachTask: fc.boolean() }),
+  fc.record({
+    attempts: fc.integer({ min: 1, max: 3 }),
+    fixRounds: fc.nat(3),
+    reviewEachTask: fc.boolean(),
+  }),
   fc.integer({ min: 1, max: 4 }),
   fc.array(fc.constantFrom(true, true, true, false), { minLength: 1, maxLength: 40 }),
 );
@@ -60,7 +65,9 @@ test('every path ends, and done only follows a passed verify and review of all t
       ends.add(end);
       expect(progress.failure === undefined).toBe(end === 'done');
       expect(visits.every((visit) => visit.progress.attempts < rules.attempts)).toBe(true);
-      expect(visits.filter(({ step }) => step === 'verify').length).toBeLessThanOrEqual(rules.fixRounds + 1);
+      expect(visits.filter(({ step }) => step === 'verify').length).toBeLessThanOrEqual(
+        rules.fixRounds + 1,
+      );
       if (end !== 'done') return;
       expect(visits.slice(-2)).toMatchObject([
         { step: 'verify', passed: true, progress: { finished: progress.finished } },
@@ -95,7 +102,9 @@ test('a snapshot at review that was never verified goes through verify first', a
 
 test('the diagram in the docs has exactly the transitions of the machine', async () => {
   const { steps } = await play(RULES, 1, [true]);
-  const edges = toDirectedGraph(pipeline(steps, RULES, START)).children.flatMap((node) => node.edges);
+  const edges = toDirectedGraph(pipeline(steps, RULES, START)).children.flatMap(
+    (node) => node.edges,
+  );
   const doc = fs.readFileSync(assetPath('docs/architecture.md'), 'utf8');
   expect(new Set(doc.match(/\b\w+ --> \w+/g))).toEqual(
     new Set(edges.map(({ source, target }) => `${source.key} --> ${target.key}`)),

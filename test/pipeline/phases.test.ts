@@ -32,9 +32,16 @@ test('each phase is one fresh context on its own side, and is told only what it 
   const { status, branch, file } = await world.run();
 
   expect(status).toBe('done');
-  const openings = world.provider.requests.filter(({ turn, handoff }) => turn === 0 && handoff !== 'lessons');
+  const openings = world.provider.requests.filter(
+    ({ turn, handoff }) => turn === 0 && handoff !== 'lessons',
+  );
   expect(
-    openings.map(({ handoff, api, tools }) => [handoff, api, tools.includes('edit'), tools.includes('shell')]),
+    openings.map(({ handoff, api, tools }) => [
+      handoff,
+      api,
+      tools.includes('edit'),
+      tools.includes('shell'),
+    ]),
   ).toEqual([
     ['investigation', 'messages', false, true],
     ['spec', 'messages', false, false],
@@ -48,7 +55,9 @@ test('each phase is one fresh context on its own side, and is told only what it 
     expect(brief).not.toContain('passing-');
     expect(Buffer.byteLength(system + JSON.stringify(body.tools))).toBeLessThanOrEqual(7000);
   }
-  expect(openings.filter(({ brief }) => brief.includes('$1 * $2')).map(({ handoff }) => handoff)).toEqual(['review']);
+  expect(
+    openings.filter(({ brief }) => brief.includes('$1 * $2')).map(({ handoff }) => handoff),
+  ).toEqual(['review']);
   expect(world.git('diff', '--name-only', 'main', branch)).toBe('src/area.sh\ntest/area.test.sh');
   expect(JSON.parse(file('spec.json'))).toEqual(SPEC);
   expect(JSON.parse(file('tasks/T1/attempt-1/proof.json'))).toMatchObject({
@@ -61,14 +70,22 @@ test("a user's prompt and phase settings replace the shipped ones", async () => 
   const world = await stage({
     config: {
       phases: {
-        investigate: { model: 'anthropic:claude-sonnet-5-5', effort: 'low', tools: ['read'], brief: ['ticket'] },
+        investigate: {
+          model: 'anthropic:claude-sonnet-5-5',
+          effort: 'low',
+          tools: ['read'],
+          brief: ['ticket'],
+        },
       },
     },
   });
   writeFiles(world.repo, { '.harness/prompts/investigate.md': 'Look only at the arithmetic.' });
   await world.run({ until: 'investigate' });
   const [request] = world.contexts('investigation');
-  expect(request).toMatchObject({ model: 'claude-sonnet-5-5', tools: ['read', 'ask', 'submit_investigation'] });
+  expect(request).toMatchObject({
+    model: 'claude-sonnet-5-5',
+    tools: ['read', 'ask', 'submit_investigation'],
+  });
   expect(request?.body.output_config.effort).toBe('low');
   expect(request?.system).toMatch(/Look only at the arithmetic\.$/);
   expect(request?.brief).not.toContain('<baseline>');
@@ -88,7 +105,9 @@ test('hand-offs that do not hold together are sent back with what to correct', a
       spec: [
         submit.spec({ do: [...SPEC.do, ...SPEC.do] }),
         submit.spec({ doNot: [{ text: 'No.', check: 'echo never held; false' }] }),
-        submit.spec({ doNot: [{ text: 'No.', symbols: ['lib.js#gone', 'lib.js#kept', 'src/area.sh#x'] }] }),
+        submit.spec({
+          doNot: [{ text: 'No.', symbols: ['lib.js#gone', 'lib.js#kept', 'src/area.sh#x'] }],
+        }),
         submit.spec(),
       ],
       plan: [
@@ -103,7 +122,10 @@ test('hand-offs that do not hold together are sent back with what to correct', a
         call('submit_verification', { criteria: [answer, answer] }),
         submit.verification(),
       ],
-      review: [submit.review({ severity: 'note', path: 'src/ghost.sh', problem: 'Odd.' }), submit.review()],
+      review: [
+        submit.review({ severity: 'note', path: 'src/ghost.sh', problem: 'Odd.' }),
+        submit.review(),
+      ],
     },
   });
   expect((await world.run()).status).toBe('done');
@@ -135,11 +157,15 @@ test('the third rejection ends an attempt: its patch is kept, and a fresh contex
     sh('mkdir build; touch build/stale'),
     submit.task(),
   ];
-  const world = await stage({ script: { task: (_, nth) => (nth === 1 ? wrong : [sh('ls build'), ...BUILD_AREA]) } });
+  const world = await stage({
+    script: { task: (_, nth) => (nth === 1 ? wrong : [sh('ls build'), ...BUILD_AREA]) },
+  });
   const { status, commits, file } = await world.run();
 
   expect([status, commits.length]).toEqual(['done', 1]);
-  expect(world.requestsFor('task').filter(({ brief }) => !brief.includes('last-attempt'))).toHaveLength(6);
+  expect(
+    world.requestsFor('task').filter(({ brief }) => !brief.includes('last-attempt')),
+  ).toHaveLength(6);
   expect(world.contexts('task')[1]?.brief).toContain('expected 12, got 9007');
   expect(world.results('task')[0]).toContain('No such file');
   expect(file('tasks/T1/attempt-1/submission-3.patch')).toContain('9000');
@@ -149,11 +175,18 @@ test('the third rejection ends an attempt: its patch is kept, and a fresh contex
 test('a task that uses up its attempts fails the run, which keeps earlier commits and says what stopped it', async () => {
   const world = await stage({
     config: { limits: { attempts: 2 } },
-    script: { ...TWO_TASKS, task: ({ brief }) => (brief.includes(HALF_TASK.goal) ? [submit.task()] : BUILD_AREA) },
+    script: {
+      ...TWO_TASKS,
+      task: ({ brief }) => (brief.includes(HALF_TASK.goal) ? [submit.task()] : BUILD_AREA),
+    },
   });
   const { status, reason, commits, branch, file } = await world.run();
 
-  expect([status, world.contexts('task').length, world.contexts('verification').length]).toEqual(['failed', 3, 0]);
+  expect([status, world.contexts('task').length, world.contexts('verification').length]).toEqual([
+    'failed',
+    3,
+    0,
+  ]);
   expect(reason).toMatch(/^empty: .*task T2, attempt 2/s);
   expect(commits).toEqual([world.git('rev-parse', branch)]);
   expect(file('pr.md')).toMatch(
@@ -165,11 +198,23 @@ test('a task that uses up its attempts fails the run, which keeps earlier commit
 test("a builder's own commits and branches become one commit by the harness, and leave no ref behind", async () => {
   const commit = sh('git switch -qc mine && git add -A && git commit -qm "My own" && git tag v9');
   const world = await stage({
-    script: { task: [TEST_AREA, commit, FIX_AREA, submit.task({ title: 'fix: multiply', summary: 'Fixes #12 too.' })] },
+    script: {
+      task: [
+        TEST_AREA,
+        commit,
+        FIX_AREA,
+        submit.task({ title: 'fix: multiply', summary: 'Fixes #12 too.' }),
+      ],
+    },
   });
   const { branch } = await world.run({ until: 'implement' });
-  expect(world.git('log', '--format=%an: %B', `main..${branch}`)).toBe('Test: fix: multiply\n\nFixes issue #12 too.');
-  expect(world.git('for-each-ref', '--format=%(refname:short)').split('\n')).toEqual([branch, 'main']);
+  expect(world.git('log', '--format=%an: %B', `main..${branch}`)).toBe(
+    'Test: fix: multiply\n\nFixes issue #12 too.',
+  );
+  expect(world.git('for-each-ref', '--format=%(refname:short)').split('\n')).toEqual([
+    branch,
+    'main',
+  ]);
 });
 
 test('of the files that setup left and the scope names, only those that the builder writes are committed', async () => {
@@ -181,7 +226,9 @@ test('of the files that setup left and the scope names, only those that the buil
     },
   });
   const { branch } = await world.run({ until: 'implement' });
-  expect(world.git('diff', '--name-only', 'main', branch)).toBe('b.lock\nsrc/area.sh\ntest/area.test.sh');
+  expect(world.git('diff', '--name-only', 'main', branch)).toBe(
+    'b.lock\nsrc/area.sh\ntest/area.test.sh',
+  );
 });
 
 test("a ticket's front matter adds checks and protected paths to the config's", async () => {
@@ -189,7 +236,10 @@ test("a ticket's front matter adds checks and protected paths to the config's", 
     config: { limits: { attempts: 1 } },
     script: { task: [put('src/half.sh', ''), ...BUILD_AREA] },
   });
-  fs.writeFileSync(world.ticket, '---\nChecks: test -f run-tests.sh\nPROTECT: [src/half.sh]\n---\nArea is wrong.\n');
+  fs.writeFileSync(
+    world.ticket,
+    '---\nChecks: test -f run-tests.sh\nPROTECT: [src/half.sh]\n---\nArea is wrong.\n',
+  );
   const { reason, record } = await world.run();
   expect(reason).toMatch(/^protected: .*src\/half\.sh/s);
   expect(record.config).toMatchObject({
@@ -200,16 +250,24 @@ test("a ticket's front matter adds checks and protected paths to the config's", 
 
 test('no key reaches a model or the run folder, even when a command digs one up', async () => {
   const world = await stage({
-    script: { investigation: () => [sh(`env; cat '${world.root}/key.txt'`), submit.investigation()] },
+    script: {
+      investigation: () => [sh(`env; cat '${world.root}/key.txt'`), submit.investigation()],
+    },
   });
   writeFiles(world.root, { 'key.txt': `${world.env.OPENAI_API_KEY}\n` });
   fs.appendFileSync(world.ticket, `My key is ${world.env.ANTHROPIC_API_KEY}.\n`);
   const { dir } = await world.run({ until: 'spec' });
 
   expect(world.results('investigation')[0]).toMatch(/PATH=.*\[redacted\]/s);
-  const stored = fs.readdirSync(dir, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
-  const texts = stored.map((entry) => fs.readFileSync(path.join(entry.parentPath, entry.name), 'utf8'));
-  expect([...texts, JSON.stringify(world.provider.requests.map(({ body }) => body))].join()).not.toContain('pretend-');
+  const stored = fs
+    .readdirSync(dir, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile());
+  const texts = stored.map((entry) =>
+    fs.readFileSync(path.join(entry.parentPath, entry.name), 'utf8'),
+  );
+  expect(
+    [...texts, JSON.stringify(world.provider.requests.map(({ body }) => body))].join(),
+  ).not.toContain('pretend-');
 });
 
 test('the tools of each phase find the committed files, whatever an earlier phase or a check left', async () => {
@@ -218,12 +276,18 @@ test('the tools of each phase find the committed files, whatever an earlier phas
     script: {
       investigation: [sh('echo spoilt > src/area.sh'), submit.investigation()],
       plan: [look, submit.plan(AREA_TASK)],
-      spec: [submit.spec({ do: [{ id: 'C1', text: 'It multiplies.', check: 'echo spoilt > src/area.sh' }] })],
+      spec: [
+        submit.spec({
+          do: [{ id: 'C1', text: 'It multiplies.', check: 'echo spoilt > src/area.sh' }],
+        }),
+      ],
       verification: [look, submit.verification()],
       review: [look, submit.review()],
     },
   });
   expect((await world.run()).status).toBe('done');
-  const seen = ['plan', 'verification', 'review'].map((name) => /\$1 (.) \$2/.exec(`${world.results(name)[0]}`)?.[1]);
+  const seen = ['plan', 'verification', 'review'].map(
+    (name) => /\$1 (.) \$2/.exec(`${world.results(name)[0]}`)?.[1],
+  );
   expect(seen).toEqual(['+', '*', '*']);
 });

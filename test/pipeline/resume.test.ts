@@ -1,10 +1,18 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { followEdits } from '../../src/pipeline/hand-edits.ts';
-import { rollBack } from '../../src/pipeline/rollback.ts';
+import { followEdits } from '../../src/pipeline/resume/hand-edits.ts';
+import { rollBack } from '../../src/pipeline/resume/rollback.ts';
 import { findRun } from '../../src/record/runs.ts';
-import { AREA_TASK, BUILD_AREA, call, HALF_TASK, submit, TEST_AREA, TWO_TASKS } from '../support/project.ts';
+import {
+  AREA_TASK,
+  BUILD_AREA,
+  call,
+  HALF_TASK,
+  submit,
+  TEST_AREA,
+  TWO_TASKS,
+} from '../support/project.ts';
 import { OUT_OF_QUOTA } from '../support/provider.ts';
 import { writeFiles } from '../support/scratch.ts';
 import { type Stage, stage } from '../support/stage.ts';
@@ -25,7 +33,9 @@ test('--until pauses after each phase in turn, and no phase is paid for twice', 
     'done done',
   ]);
   expect(
-    ['investigation', 'spec', 'plan', 'task', 'verification', 'review'].map((name) => world.contexts(name).length),
+    ['investigation', 'spec', 'plan', 'task', 'verification', 'review'].map(
+      (name) => world.contexts(name).length,
+    ),
   ).toEqual([1, 1, 1, 2, 1, 1]);
 });
 
@@ -50,16 +60,26 @@ test('hand-offs edited by hand are checked by file and field, and then used', as
   await expect(world.resume()).rejects.toThrow(/plan\.json cannot be read/);
   expect(JSON.parse(file('run.json')).status).toBe('waiting');
 
-  rewrite(dir, 'plan.json', () => `\uFEFF${plan.replace('width times length', 'the product of the sides')}`);
+  rewrite(
+    dir,
+    'plan.json',
+    () => `\uFEFF${plan.replace('width times length', 'the product of the sides')}`,
+  );
   expect((await world.resume({ until: 'implement' })).commits).toHaveLength(1);
   expect(world.contexts('task')[0]?.brief).toContain('the product of the sides');
 });
 
 test('a question waits for its answer, which every later phase is given, and work in progress is kept', async () => {
   const world = await stage({
-    script: { task: (_, nth) => (nth === 1 ? [TEST_AREA, call('ask', { question: 'Square metres?' })] : BUILD_AREA) },
+    script: {
+      task: (_, nth) =>
+        nth === 1 ? [TEST_AREA, call('ask', { question: 'Square metres?' })] : BUILD_AREA,
+    },
   });
-  expect(await world.run()).toMatchObject({ status: 'waiting', reason: expect.stringContaining('Square metres?') });
+  expect(await world.run()).toMatchObject({
+    status: 'waiting',
+    reason: expect.stringContaining('Square metres?'),
+  });
   expect((await world.resume()).status).toBe('waiting');
   expect(world.contexts('task')).toHaveLength(1);
 
@@ -75,7 +95,8 @@ test('failed attempts still count after a resume, and only --from grants more', 
   let outages = 1;
   const world = await stage({
     config: { limits: { attempts: 2 }, lessons: false },
-    first: ({ brief }) => (brief.includes('last-attempt') && outages-- > 0 ? OUT_OF_QUOTA : undefined),
+    first: ({ brief }) =>
+      brief.includes('last-attempt') && outages-- > 0 ? OUT_OF_QUOTA : undefined,
     script: { task: (_, nth) => (nth <= 3 ? [submit.task()] : BUILD_AREA) },
   });
   expect((await world.run()).status).toBe('stopped');
@@ -90,14 +111,19 @@ test('a resume reads limits again, keeps earlier flags, and ignores other change
   await world.run({ flags: { budget: 7 }, until: 'investigate' });
   world.configure({ checks: ['false'], limits: { usd: 1, turns: 9 } });
   const { record } = await world.resume({ until: 'spec' });
-  expect(record.config).toMatchObject({ checks: ['sh run-tests.sh'], limits: { usd: 7, turns: 9 } });
+  expect(record.config).toMatchObject({
+    checks: ['sh run-tests.sh'],
+    limits: { usd: 7, turns: 9 },
+  });
 });
 
 test('a crash after recording a commit, a torn log, stale locks and a missing worktree need no manual step', async () => {
   const world = await stage();
   const { dir, branch, base, commits, usd } = await world.run({ until: 'implement' });
   world.git('update-ref', `refs/heads/${branch}`, base);
-  rewrite(dir, 'run.json', (text) => JSON.stringify({ ...JSON.parse(text), status: 'running', tip: base, spend: [] }));
+  rewrite(dir, 'run.json', (text) =>
+    JSON.stringify({ ...JSON.parse(text), status: 'running', tip: base, spend: [] }),
+  );
   fs.appendFileSync(path.join(dir, 'events.jsonl'), '{"type":"rep');
   // A live process, but not the one that took the lock.
   fs.writeFileSync(path.join(dir, 'lock.1'), `${process.pid} an-earlier-boot:1`);
@@ -105,7 +131,11 @@ test('a crash after recording a commit, a torn log, stale locks and a missing wo
   fs.rmSync(worktreeOf(world), { recursive: true });
 
   const resumed = await world.resume();
-  expect([resumed.status, resumed.commits, world.contexts('task').length]).toEqual(['done', commits, 1]);
+  expect([resumed.status, resumed.commits, world.contexts('task').length]).toEqual([
+    'done',
+    commits,
+    1,
+  ]);
   expect(world.git('rev-list', `main..${branch}`)).toBe(commits[0]);
   expect(resumed.usd).toBeGreaterThan(usd);
   expect(resumed.record.spend.map(({ phase }) => phase)).toContain('investigate');
@@ -144,7 +174,9 @@ test('--from goes back to a phase, keeps the dropped commits under a ref, and ne
   const again = await world.resume({ from: 'spec', until: 'spec' });
   expect([again.commits, world.git('rev-parse', branch)]).toEqual([[], again.base]);
   expect(world.git('for-each-ref', '--format=%(objectname)', 'refs/harness')).toBe(commits[0]);
-  expect(['plan', 'review'].map((name) => fs.existsSync(path.join(again.dir, `${name}.json`)))).toEqual([false, false]);
+  expect(
+    ['plan', 'review'].map((name) => fs.existsSync(path.join(again.dir, `${name}.json`))),
+  ).toEqual([false, false]);
 });
 
 test('a rollback keeps the task it names, and a resume builds the rest again', async () => {
@@ -160,7 +192,11 @@ test('a rollback keeps the task it names, and a resume builds the rest again', a
   ]);
   expect(file('pr.md')).toContain('Not done');
   const resumed = await world.resume();
-  expect([resumed.status, resumed.commits[0], resumed.commits.length]).toEqual(['done', commits[0], 2]);
+  expect([resumed.status, resumed.commits[0], resumed.commits.length]).toEqual([
+    'done',
+    commits[0],
+    2,
+  ]);
   expect(world.contexts('task').at(-1)?.brief).toContain(HALF_TASK.goal);
 });
 
@@ -197,7 +233,9 @@ test('a person can reword a blocker before it is fixed, or overrule it while eve
   const { dir } = await world.run({ until: 'review' });
   rewrite(dir, 'review.json', (text) => text.replace('"blocker"', '"fatal"'));
   await expect(world.resume()).rejects.toThrow(/review\.json.*severity/s);
-  rewrite(dir, 'review.json', (text) => text.replace('"fatal"', '"blocker"').replace('Too terse.', 'Name the sides.'));
+  rewrite(dir, 'review.json', (text) =>
+    text.replace('"fatal"', '"blocker"').replace('Too terse.', 'Name the sides.'),
+  );
   await world.resume({ until: 'review' });
   expect(world.contexts('task')[1]?.brief).toContain('Blocker: Name the sides.');
 
@@ -214,16 +252,24 @@ test('a person can reword a blocker before it is fixed, or overrule it while eve
 
 test('a setup that runs out of disk in the fresh checkout stops the run, and costs no fix round', async () => {
   const world = await stage({
-    config: { setup: 'case $PWD in *.verify/*) echo ENOSPC; exit 1; esac', limits: { fixRounds: 0 } },
+    config: {
+      setup: 'case $PWD in *.verify/*) echo ENOSPC; exit 1; esac',
+      limits: { fixRounds: 0 },
+    },
   });
-  expect(await world.run()).toMatchObject({ status: 'stopped', reason: expect.stringContaining('The disk is full') });
+  expect(await world.run()).toMatchObject({
+    status: 'stopped',
+    reason: expect.stringContaining('The disk is full'),
+  });
 });
 
 test('copied files and private words reach neither a kept patch nor the name of the run, and a placeholder key spoils nothing', async () => {
   const world = await stage({ script: { task: [TEST_AREA, call('ask', { question: 'Which?' })] } });
   writeFiles(world.repo, { 'secrets/db.txt': 'hunter2' });
   world.env.LOCAL_KEY = 'lm-studio';
-  const providers = { 'lm-studio': { api: 'chat', baseUrl: `${world.provider.url}/v1`, keyEnv: 'LOCAL_KEY' } };
+  const providers = {
+    'lm-studio': { api: 'chat', baseUrl: `${world.provider.url}/v1`, keyEnv: 'LOCAL_KEY' },
+  };
   world.configure({ copy: ['./secrets'], providers, models: { builder: 'lm-studio:coder' } });
   fs.writeFileSync(world.ticket, '# <private>Initech</private> area is wrong');
   await world.run();

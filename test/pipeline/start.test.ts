@@ -1,14 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { Mistake } from '../../src/errors.ts';
+import { UsageError } from '../../src/errors.ts';
 import { listRuns } from '../../src/record/runs.ts';
 import { writeFiles } from '../support/scratch.ts';
 import { type Stage, stage } from '../support/stage.ts';
 
 async function expectRefusal(world: Stage, attempt: Promise<unknown>, cause: RegExp) {
   const error = await attempt.catch((thrown: unknown) => thrown);
-  expect(error).toBeInstanceOf(Mistake);
+  expect(error).toBeInstanceOf(UsageError);
   expect(String(error)).toMatch(cause);
   expect(world.provider.requests).toEqual([]);
   expect(listRuns(world.repo)).toEqual([]);
@@ -22,9 +22,21 @@ test.each([
   ['an unknown config key', { chekcs: [] }, /config\.yaml.*chekcs/s],
   ['a limit of the wrong type', { limits: { usd: 'ten' } }, /limits\.usd/],
   ['an unknown provider', { models: { builder: 'nowhere:model' } }, /no provider "nowhere"/],
-  ['one provider on both sides', { phases: { review: { model: 'anthropic:claude-opus-5-5' } } }, /--same-provider/],
-  ['an unknown tool', { phases: { plan: { tools: ['teleport'] } } }, /phases\.plan\.tools.*teleport/],
-  ['a failing setup', { setup: 'echo no such package; exit 7' }, /exited 7.*no such package.*Correct setup/s],
+  [
+    'one provider on both sides',
+    { phases: { review: { model: 'anthropic:claude-opus-5-5' } } },
+    /--same-provider/,
+  ],
+  [
+    'an unknown tool',
+    { phases: { plan: { tools: ['teleport'] } } },
+    /phases\.plan\.tools.*teleport/,
+  ],
+  [
+    'a failing setup',
+    { setup: 'echo no such package; exit 7' },
+    /exited 7.*no such package.*Correct setup/s,
+  ],
   ['a file to copy that is not there', { copy: ['.env.test'] }, /\.env\.test/],
   ['a check that cannot start', { checks: ['not-a-runner'] }, /cannot start.*not-a-runner/s],
   ['a failing check that names no test', { checks: ['false'] }, /knownFailing/],
@@ -35,7 +47,11 @@ test.each([
 
 test('so are a bad base, a bad recording, a stray prompt, a missing key and a repository with no commit', async () => {
   const world = await stage();
-  await expectRefusal(world, world.run({ base: 'no-such-branch' }), /no-such-branch names no commit/);
+  await expectRefusal(
+    world,
+    world.run({ base: 'no-such-branch' }),
+    /no-such-branch names no commit/,
+  );
   await expectRefusal(world, world.run({ replay: world.root }), /no recorded replies/);
   world.env.OPENAI_API_KEY = undefined;
   await expectRefusal(world, world.run(), /OPENAI_API_KEY is not set/);
@@ -52,5 +68,7 @@ test('what was detected is announced, and a run starts from the base it is given
   world.commit('Later work');
   const { record } = await world.run({ base: 'release', until: 'investigate' });
   expect(record).toMatchObject({ base, baseBranch: 'release' });
-  expect(world.events).toContainEqual(expect.objectContaining({ message: 'Detected setup: none needed' }));
+  expect(world.events).toContainEqual(
+    expect.objectContaining({ message: 'Detected setup: none needed' }),
+  );
 });

@@ -35,7 +35,9 @@ test('a write that fails leaves no draft behind', () => {
 
 test('a hand-off over 16 KB, or with a misspelt boundary, is not valid; a null is an absent field', () => {
   const glossary = Array.from({ length: 50 }, () => ({ term: 'x', meaning: 'y'.repeat(400) }));
-  expect(validate(Spec, { ...SPEC, glossary })).toEqual({ problems: [expect.stringContaining('16 KB')] });
+  expect(validate(Spec, { ...SPEC, glossary })).toEqual({
+    problems: [expect.stringContaining('16 KB')],
+  });
   expect(validate(Spec, { ...SPEC, doNot: [{ text: 'No.', path: 'a' }] })).toEqual({
     problems: [expect.stringMatching(/doNot\[0\].*"path"/)],
   });

@@ -8,7 +8,8 @@ test('the table shows each live ticket and what it waits for, fits the terminal,
   const stream = Object.assign(new PassThrough(), { isTTY: true, columns: 100, rows: 6 });
   const view = board(screenOn(stream as unknown as NodeJS.WriteStream, {}), 9);
   await vi.dynamicImportSettled();
-  const tell = (key: string, event: RunEvent) => view.listen({ ...event, time: Date.now() }, key, key);
+  const tell = (key: string, event: RunEvent) =>
+    view.listen({ ...event, time: Date.now() }, key, key);
   for (const key of ['A-1', 'A-2', 'A-3', 'A-4'])
     tell(key, { type: 'opened', id: key, title: 'Fix it', branch: '', resumed: false, spend: [] });
   tell('A-2', { type: 'step', step: 'plan' });

@@ -10,7 +10,9 @@ test("a line of the final code is found in the commit that added it, across late
   scratch.commit('First', { 'a b/file.txt': first.join('') });
   scratch.git('mv', 'old.txt', 'new.txt');
   scratch.commit('Second', { 'a b/file.txt': ['++ second\n', 'and more\n', ...first].join('') });
-  const commits = ['HEAD^', 'HEAD'].map((commit) => parseDiff(scratch.git('show', '--format=', '-M', commit)));
+  const commits = ['HEAD^', 'HEAD'].map((commit) =>
+    parseDiff(scratch.git('show', '--format=', '-M', commit)),
+  );
 
   expect(commits.map((files) => files.map(({ path }) => path))).toEqual([
     ['a b/file.txt'],

@@ -1,7 +1,16 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { block, code, prose, text } from '../../src/report/markdown.ts';
-import { AREA_TASK, BUILD_AREA, CHECK, call, change, SPEC, submit, testOf } from '../support/project.ts';
+import {
+  AREA_TASK,
+  BUILD_AREA,
+  CHECK,
+  call,
+  change,
+  SPEC,
+  submit,
+  testOf,
+} from '../support/project.ts';
 import { stage } from '../support/stage.ts';
 
 test('pr.md leads with exceptions, and gives each criterion its commit, its proof or the lack of one, and evidence', async () => {
@@ -26,7 +35,9 @@ test('pr.md leads with exceptions, and gives each criterion its commit, its proo
       spec: [submit.spec({ do: [...SPEC.do, { id: 'C2', text: 'It reads well.' }] })],
       plan: [submit.plan(AREA_TASK, tidy)],
       task: (_, nth) =>
-        nth === 1 ? BUILD_AREA : [change('src/double.sh', '$1 * 2', '2 * $1'), submit.task({ exceptions })],
+        nth === 1
+          ? BUILD_AREA
+          : [change('src/double.sh', '$1 * 2', '2 * $1'), submit.task({ exceptions })],
       verification: [call('submit_verification', { criteria })],
       review: [
         submit.review({
@@ -39,7 +50,9 @@ test('pr.md leads with exceptions, and gives each criterion its commit, its proo
     },
   });
   fs.writeFileSync(world.ticket, '# Area\n\nWrong.');
-  const { commits, file } = await world.run({ flags: { sameProvider: true, reviewer: 'anthropic:claude-sonnet-5-5' } });
+  const { commits, file } = await world.run({
+    flags: { sameProvider: true, reviewer: 'anthropic:claude-sonnet-5-5' },
+  });
   const page = file('pr.md');
   const [first, second] = commits.map((commit) => commit.slice(0, 7));
 

@@ -20,7 +20,14 @@ async function hostileRun() {
               submit.task({ summary: MARKUP }),
             ],
       verification: [submit.verification(true, MARKUP)],
-      review: [submit.review({ severity: 'note', path: 'src/area.sh', line: 1, problem: `Unquoted. ${MARKUP}` })],
+      review: [
+        submit.review({
+          severity: 'note',
+          path: 'src/area.sh',
+          line: 1,
+          problem: `Unquoted. ${MARKUP}`,
+        }),
+      ],
     },
   });
   fs.writeFileSync(world.ticket, `# Area ${MARKUP}\n\n${MARKUP}\n`);
@@ -33,7 +40,10 @@ test('harness report writes the page again from the folder alone, with all outsi
   fs.rmSync(`${run.dir}/report.html`);
   world.git('branch', '-D', run.branch);
 
-  expect(await world.cli(['report'])).toMatchObject({ code: 0, stdout: `${run.dir}/report.html\n` });
+  expect(await world.cli(['report'])).toMatchObject({
+    code: 0,
+    stdout: `${run.dir}/report.html\n`,
+  });
   expect(run.file('report.html')).toBe(page);
   expect(page).toContain('$(($1 * $2))');
   expect(page).not.toMatch(/<img|<script|<b>|https?:/);
@@ -72,7 +82,8 @@ test('in a browser it loads nothing, fits a phone, follows the colour scheme and
 
   const proof = page.getByText('expected 12, got 7');
   expect(await proof.first().isVisible()).toBe(false);
-  for (const _ of [...(await page.locator('nav a').all()), 'the first fold']) await page.keyboard.press('Tab');
+  for (const _ of [...(await page.locator('nav a').all()), 'the first fold'])
+    await page.keyboard.press('Tab');
   await page.keyboard.press('Enter');
   expect(await proof.first().isVisible()).toBe(true);
 
@@ -81,5 +92,9 @@ test('in a browser it loads nothing, fits a phone, follows the colour scheme and
   const background = () => page.evaluate('getComputedStyle(document.body).backgroundColor');
   const light = await background();
   await page.emulateMedia({ colorScheme: 'dark' });
-  expect([light, await background(), loaded]).toEqual(['rgb(251, 251, 250)', 'rgb(15, 19, 23)', [url]]);
+  expect([light, await background(), loaded]).toEqual([
+    'rgb(251, 251, 250)',
+    'rgb(15, 19, 23)',
+    [url],
+  ]);
 });

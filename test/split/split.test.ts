@@ -7,9 +7,20 @@ import { EDITED, grouped, LINES, splitting } from '../support/splitting.ts';
 
 test('hunks count in diff order with untracked files last, and each kind of change is one that can be placed', async () => {
   const world = await splitting([grouped([9, 2, 7], [1, 3, 4, 5, 6, 8])], {
-    files: { 'b.bin': Buffer.from([0, 1]), 'c.sh': 'c\n', 'd.txt': 'd\n', 'e.txt': 'e\n', 'f.txt': 'f\n' },
+    files: {
+      'b.bin': Buffer.from([0, 1]),
+      'c.sh': 'c\n',
+      'd.txt': 'd\n',
+      'e.txt': 'e\n',
+      'f.txt': 'f\n',
+    },
   });
-  world.write({ 'a.txt': 'staged, then changed again\n', '0 new': '', 'staged.txt': 'new\n', 'build/out': 'ignored' });
+  world.write({
+    'a.txt': 'staged, then changed again\n',
+    '0 new': '',
+    'staged.txt': 'new\n',
+    'build/out': 'ignored',
+  });
   world.git('add', 'a.txt', 'staged.txt');
   world.git('mv', 'e.txt', 'e2.txt');
   world.write({ 'a.txt': EDITED, 'b.bin': Buffer.from([0, 2]) });
@@ -33,12 +44,19 @@ test('hunks count in diff order with untracked files last, and each kind of chan
   expect(brief).toMatch(/Links first\.[\s\S]*<recent-commits>\nBegin\n/);
   expect(world.changesIn('HEAD~')).toEqual(['A\t0 new', 'M\ta.txt', 'T\tf.txt']);
   expect(world.git('show', 'HEAD~:a.txt')).toBe(LINES.replace('line 39\n', 'no final newline'));
-  expect(world.git('log', '--format=%s by %an')).toBe('Part 2 by Test\nPart 1 by Test\nBegin by Test');
+  expect(world.git('log', '--format=%s by %an')).toBe(
+    'Part 2 by Test\nPart 1 by Test\nBegin by Test',
+  );
   expect(world.git('status', '--porcelain')).toBe('');
 });
 
 test('a plan goes back until each hunk is used once, and a folder is gone before a file takes its name', async () => {
-  const replies = [grouped([1, 9]), grouped([1, 1], []), grouped([3], [1, 2, 4]), grouped([4], [1, 2, 3])];
+  const replies = [
+    grouped([1, 9]),
+    grouped([1, 1], []),
+    grouped([3], [1, 2, 4]),
+    grouped([4], [1, 2, 3]),
+  ];
   const world = await splitting([...replies, grouped([1, 3], [2, 4])], {
     files: { x: 'file\n', 'y/inner': 'inner\n' },
   });
@@ -120,7 +138,9 @@ test('commits are signed, and a signer that fails leaves the branch and the inde
 
   execFileSync('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-f', key]);
   const { commits } = await world.split();
-  expect(commits.map((commit) => world.git('cat-file', 'commit', commit).includes('gpgsig'))).toEqual([true, true]);
+  expect(
+    commits.map((commit) => world.git('cat-file', 'commit', commit).includes('gpgsig')),
+  ).toEqual([true, true]);
 });
 
 test('nothing moves while git holds a lock, or once the user has staged or committed since the plan', async () => {
@@ -151,7 +171,9 @@ test('nothing moves while git holds a lock, or once the user has staged or commi
 test('an edit made while the plan is being read stays uncommitted', async () => {
   const world = await splitting([grouped([1, 2])]);
   world.write({ 'a.txt': EDITED });
-  await world.split({ confirm: async () => world.write({ 'a.txt': EDITED.toUpperCase() }) === undefined });
+  await world.split({
+    confirm: async () => world.write({ 'a.txt': EDITED.toUpperCase() }) === undefined,
+  });
   expect(world.git('show', 'HEAD:a.txt')).toBe(EDITED);
   expect(world.git('status', '--porcelain')).toBe('M a.txt');
 });
@@ -159,12 +181,19 @@ test('an edit made while the plan is being read stays uncommitted', async () => 
 test('keys and credentials are committed as they are, with a warning, and never reach the model', async () => {
   const token = `ghp_${'a1B2'.repeat(9)}`;
   const pem = (middle: string) =>
-    [`-----BEGIN RSA ${'PRIVATE'} KEY-----`, ...Array(9).fill('PEMBODY'), middle, ...Array(9).fill('PEMBODY'), ''].join(
-      '\n',
-    );
+    [
+      `-----BEGIN RSA ${'PRIVATE'} KEY-----`,
+      ...Array(9).fill('PEMBODY'),
+      middle,
+      ...Array(9).fill('PEMBODY'),
+      '',
+    ].join('\n');
   const look = together(...[1, 2, 3, 4, 5, 6].map((from) => call('hunks', { from })));
   const world = await splitting([look, grouped([1, 2, 3, 4, 5, 6])], {
-    files: { 'deploy.txt': pem('PEMOLD'), 'old.js': `const key = '${token.replace('a', 'z')}';\n${LINES}` },
+    files: {
+      'deploy.txt': pem('PEMOLD'),
+      'old.js': `const key = '${token.replace('a', 'z')}';\n${LINES}`,
+    },
     config: { ignore: ['private/**'] },
   });
   world.write({
@@ -180,7 +209,9 @@ test('keys and credentials are committed as they are, with a warning, and never 
   const sent = JSON.stringify(world.provider.requests.map(({ body }) => body));
   expect(sent).toContain('+visible');
   expect(sent).not.toMatch(/a1B2|PEM|shapeless|correct-horse|pretend-openai|unlisted/);
-  expect(world.warnings).toEqual(['This would commit what looks like a credential: .env, new.js, own.txt']);
+  expect(world.warnings).toEqual([
+    'This would commit what looks like a credential: .env, new.js, own.txt',
+  ]);
   expect(world.git('show', 'HEAD:new.js')).toContain(token);
 });
 
@@ -204,7 +235,9 @@ test('a diff many times the window is shown in outline, read on demand and commi
   world.write({ 'a.txt': `${'x\n'.repeat(3000)}the last line\n`, ...Object.fromEntries(many) });
 
   await world.split();
-  expect(world.contexts('split')[0]?.brief).toContain('Hunks 2-101: generated/by/a/tool/ (100 files)');
+  expect(world.contexts('split')[0]?.brief).toContain(
+    'Hunks 2-101: generated/by/a/tool/ (100 files)',
+  );
   expect(world.results('split')).toEqual([
     expect.stringContaining('+the last line'),
     expect.stringContaining('+number 10'),

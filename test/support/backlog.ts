@@ -1,30 +1,35 @@
 // Backlogs whose tickets tell the scripted model what to do, in a line such as `[a: write a.txt]` or `[b: ask]`.
 import path from 'node:path';
 import { stringify } from 'yaml';
-import { type BatchSetting, runBatch } from '../../src/backlog/batch.ts';
-import type { Entry } from '../../src/backlog/entry.ts';
-import { gather } from '../../src/backlog/gather.ts';
+import { type BatchOptions, runBatch } from '../../src/backlog/batch.ts';
+import type { BacklogEntry } from '../../src/backlog/entry.ts';
+import { BatchHistory } from '../../src/backlog/history.ts';
 import { statusOf } from '../../src/backlog/outcome.ts';
-import { Past } from '../../src/backlog/past.ts';
-import { writeReports } from '../../src/backlog/reports.ts';
+import { writeReports } from '../../src/backlog/reports/write.ts';
+import { gather } from '../../src/backlog/sources/gather.ts';
+import { findBase } from '../../src/git/repository.ts';
 import { connectToOrigin } from '../../src/github/client.ts';
 import type { Host } from '../../src/pipeline/host.ts';
-import { findBase } from '../../src/workspace/repository.ts';
 import { AREA_TASK, call, put, submit, together } from './project.ts';
 import type { Request } from './provider.ts';
 import { writeFiles } from './scratch.ts';
 import { stage } from './stage.ts';
-import type { Setting } from './world.ts';
+import type { WorldOptions } from './world.ts';
 
 export function orderIn({ brief }: Request) {
-  const [line = '', name = '', verb = '', file = 'nothing.txt'] = /\[(\w+): (\w+)(?: (\S+))?\]/.exec(brief) ?? [];
+  const [line = '', name = '', verb = '', file = 'nothing.txt'] =
+    /\[(\w+): (\w+)(?: (\S+))?\]/.exec(brief) ?? [];
   return { line, name, verb, file };
 }
 
-const SCRIPT: Setting['script'] = {
+const SCRIPT: WorldOptions['script'] = {
   investigation: (request) =>
-    orderIn(request).verb === 'ask' ? [call('ask', { question: 'Which unit?' })] : [submit.investigation([])],
-  spec: (request) => [submit.spec({ do: [{ id: 'C1', text: `Do ${orderIn(request).line}` }], doNot: [] })],
+    orderIn(request).verb === 'ask'
+      ? [call('ask', { question: 'Which unit?' })]
+      : [submit.investigation([])],
+  spec: (request) => [
+    submit.spec({ do: [{ id: 'C1', text: `Do ${orderIn(request).line}` }], doNot: [] }),
+  ],
   plan: [submit.plan({ ...AREA_TASK, kind: 'chore', scope: ['*.txt'], check: 'true' })],
   task(request) {
     const { name, verb, file } = orderIn(request);
@@ -32,10 +37,14 @@ const SCRIPT: Setting['script'] = {
   },
 };
 
-type NightOptions = Partial<BatchSetting> & { label?: string; pr?: boolean; limits?: Partial<Host> };
+type NightOptions = Partial<BatchOptions> & {
+  label?: string;
+  pr?: boolean;
+  limits?: Partial<Host>;
+};
 
 /** A stage with a folder of tickets. `night` works through it in this process, which spares a start-up. */
-export async function backlogStage({ config, first }: Setting = {}) {
+export async function backlogStage({ config, first }: WorldOptions = {}) {
   const settings = { checks: ['true'], lessons: false, limits: { attempts: 1 }, ...config };
   const world = await stage({ config: settings, script: SCRIPT, first });
   const folder = path.join(world.root, 'backlog');
@@ -46,19 +55,36 @@ export async function backlogStage({ config, first }: Setting = {}) {
     const github = world.env.GITHUB_API_URL ? connectToOrigin(repository, world.env) : undefined;
     const paths = label ? [] : [folder];
     const backlog = await gather({ paths, label, pr, github, checkout: repository.root, bots: [] });
-    const [foundation, past] = await Promise.all([findBase(repository), Past.read(repository.root, github)]);
+    const [baseRef, history] = await Promise.all([
+      findBase(repository),
+      BatchHistory.read(repository.root, github),
+    ]);
     const before = world.provider.requests.length;
     const quiet = { onEvent() {}, onOutcome() {} };
-    const setting = { host, flags: { pr }, foundation, past, github, concurrency: 4, ...quiet, ...options };
+    const setting = {
+      host,
+      flags: { pr },
+      baseRef,
+      history,
+      github,
+      concurrency: 4,
+      ...quiet,
+      ...options,
+    };
     const result = await runBatch(backlog, setting);
     const byName = <Value>(pick: (outcome: (typeof result.outcomes)[number]) => Value) =>
-      Object.fromEntries(result.outcomes.map((outcome) => [outcome.entry.identity.replace('.md', ''), pick(outcome)]));
+      Object.fromEntries(
+        result.outcomes.map((outcome) => [
+          outcome.entry.identity.replace('.md', ''),
+          pick(outcome),
+        ]),
+      );
     return {
       statuses: byName(statusOf),
       reasons: byName((outcome) => ('record' in outcome ? outcome.record.reason : outcome.reason)),
       records: byName((outcome) => ('record' in outcome ? outcome.record : undefined)),
       requests: world.provider.requests.slice(before),
-      summary: (await writeReports(repository, foundation.base, result)).summary,
+      summary: (await writeReports(repository, baseRef.base, result)).summary,
     };
   }
 
@@ -74,7 +100,7 @@ export async function backlogStage({ config, first }: Setting = {}) {
   };
 }
 
-export const entryOf = (identity: string, more: Partial<Entry> = {}): Entry => ({
+export const entryOf = (identity: string, more: Partial<BacklogEntry> = {}): BacklogEntry => ({
   label: `backlog/${identity}.md`,
   identity,
   aliases: [],

@@ -5,13 +5,13 @@ import { type Evaluation, evaluate } from '../../src/eval/evaluate.ts';
 import { readInstances } from '../../src/eval/instances.ts';
 import { TICKET } from './project.ts';
 import { stage } from './stage.ts';
-import type { Setting } from './world.ts';
+import type { WorldOptions } from './world.ts';
 
 /** Passes where area multiplies. */
 export const JUDGE = '[ "$(sh src/area.sh 5 6)" = 30 ]';
 
 /** A clone of `acme/rooms` whose later history holds the fix. Every answer has the word GOLD in it. */
-export async function benchmark(setting?: Setting) {
+export async function benchmark(setting?: WorldOptions) {
   const world = await stage(setting);
   const base = world.git('rev-parse', 'HEAD');
   world.git('tag', 'v1');
@@ -22,7 +22,12 @@ export async function benchmark(setting?: Setting) {
   );
   fs.mkdirSync(repos);
   fs.symlinkSync(world.repo, path.join(repos, 'acme__rooms'));
-  const answers = { patch: 'GOLD patch', test_patch: 'GOLD test', hints_text: 'GOLD hint', FAIL_TO_PASS: '["GOLD"]' };
+  const answers = {
+    patch: 'GOLD patch',
+    test_patch: 'GOLD test',
+    hints_text: 'GOLD hint',
+    FAIL_TO_PASS: '["GOLD"]',
+  };
   const usual = { repo: 'acme/rooms', base_commit: base, problem_statement: TICKET, ...answers };
 
   return {
@@ -33,7 +38,9 @@ export async function benchmark(setting?: Setting) {
     /** Writes the instances. An object changes the usual one, and a text is a line as it is. */
     list(...lines: (object | string)[]) {
       const texts = lines.map((line, at) =>
-        typeof line === 'string' ? line : JSON.stringify({ instance_id: `rooms-${at + 1}`, ...usual, ...line }),
+        typeof line === 'string'
+          ? line
+          : JSON.stringify({ instance_id: `rooms-${at + 1}`, ...usual, ...line }),
       );
       fs.writeFileSync(source, `${texts.join('\n')}\n`);
     },
@@ -44,7 +51,12 @@ export async function benchmark(setting?: Setting) {
         .map((line) => JSON.parse(line)),
     async evaluate(options?: Partial<Evaluation>) {
       const quiet = { signal: new AbortController().signal, listen() {}, onResult() {} };
-      const method = { flags: {}, env: world.env, singleContext: false, sharedConfig: readConfigFile(world.repo) };
+      const method = {
+        flags: {},
+        env: world.env,
+        singleContext: false,
+        sharedConfig: readConfigFile(world.repo),
+      };
       const evaluation = { source, repos, out, concurrency: 1, ...quiet, ...method, ...options };
       return (await evaluate(readInstances(source).instances, evaluation)).results;
     },

@@ -6,7 +6,9 @@ import { needs } from './needs.ts';
 /** The system's Chromium, for one test. */
 export async function launchBrowser(context: TestContext) {
   needs(context, 'chromium', 'command -v chromium');
-  const executablePath = execFileSync('bash', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
+  const executablePath = execFileSync('bash', ['-c', 'command -v chromium'], {
+    encoding: 'utf8',
+  }).trim();
   const browser = await chromium.launch({
     executablePath,
     args: ['--disable-gpu', '--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND'],

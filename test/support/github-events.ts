@@ -18,20 +18,32 @@ export const labelled = (issue: Issue, { by = 'maintainer', label = 'harness' } 
   example('issues', 'labeled', by, { issue: structuredClone(issue), label: { name: label } });
 
 export const commented = ({ number, html_url }: Pull, body: string, by = 'maintainer'): Event =>
-  example('issue_comment', 'created', by, { issue: { number, pull_request: { html_url } }, comment: { body } });
+  example('issue_comment', 'created', by, {
+    issue: { number, pull_request: { html_url } },
+    comment: { body },
+  });
 
 export const reviewed = ({ number }: Pull, review: object, by = 'maintainer'): Event =>
   example('pull_request_review', 'submitted', by, { pull_request: { number }, review });
 
 /** Makes an event the one that the environment's job was started by. */
-export function raise({ root, env }: Pick<Scratch, 'root' | 'env'>, { name, payload }: Event): void {
+export function raise(
+  { root, env }: Pick<Scratch, 'root' | 'env'>,
+  { name, payload }: Event,
+): void {
   writeFiles(root, { 'event.json': JSON.stringify(payload) });
   Object.assign(env, { GITHUB_EVENT_NAME: name, GITHUB_EVENT_PATH: path.join(root, 'event.json') });
 }
 
 function example(name: string, action: string, by: string, changes: Record<string, object>): Event {
-  const payload = { ...EXAMPLES.find((each) => each.name === name && each.payload.action === action)?.payload };
-  for (const [key, fields] of Object.entries({ ...changes, repository: REPOSITORY, sender: account(by) }))
+  const payload = {
+    ...EXAMPLES.find((each) => each.name === name && each.payload.action === action)?.payload,
+  };
+  for (const [key, fields] of Object.entries({
+    ...changes,
+    repository: REPOSITORY,
+    sender: account(by),
+  }))
     payload[key] = Object.assign({}, payload[key], fields);
   return { name, payload };
 }

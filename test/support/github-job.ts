@@ -3,12 +3,12 @@ import path from 'node:path';
 import { Octokit } from '@octokit/rest';
 import { trustIn } from '../../src/github/access.ts';
 import { connect } from '../../src/github/client.ts';
-import { readEvent } from '../../src/github/event.ts';
-import { handle } from '../../src/github/handle.ts';
+import { readEvent } from '../../src/github/events/event.ts';
+import { handleEvent } from '../../src/github/events/handle.ts';
 import { type FakeGitHub, startGitHub, TOKEN } from './github.ts';
 import { type Event, raise } from './github-events.ts';
 import { stage } from './stage.ts';
-import type { Setting } from './world.ts';
+import type { WorldOptions } from './world.ts';
 
 export const SHOP = { owner: 'acme', repo: 'shop' };
 
@@ -21,12 +21,17 @@ export function hastyClient({ url }: FakeGitHub) {
 }
 
 /** A project on the loopback GitHub with one issue, whose events are handled in this process. */
-export async function stageOnGitHub(setting?: Setting, serving?: Parameters<typeof startGitHub>[1]) {
+export async function stageOnGitHub(
+  setting?: WorldOptions,
+  serving?: Parameters<typeof startGitHub>[1],
+) {
   const world = await stage({ ...setting, config: { lessons: false, ...setting?.config } });
   const github = await startGitHub(world, serving);
   const client = hastyClient(github);
   const warnings: string[] = [];
-  const issue = github.addIssue('Area adds its sides', 'A 3 by 4 room comes out as 7.', { by: 'reporter' });
+  const issue = github.addIssue('Area adds its sides', 'A 3 by 4 room comes out as 7.', {
+    by: 'reporter',
+  });
 
   return {
     ...world,
@@ -36,7 +41,9 @@ export async function stageOnGitHub(setting?: Setting, serving?: Parameters<type
     warnings,
     /** The harness's comments on an issue or a pull request. */
     statuses: (number = issue.number) =>
-      github.commentsOn(number).flatMap(({ user, body }) => (user.login === github.tokenOwner ? body : [])),
+      github
+        .commentsOn(number)
+        .flatMap(({ user, body }) => (user.login === github.tokenOwner ? body : [])),
     /** Moves main on, and replaces the checkout by one of that commit alone, as the checkout step makes it. */
     checkOutShallow() {
       github.push('main', { 'later.txt': 'later\n' });
@@ -52,7 +59,10 @@ export async function stageOnGitHub(setting?: Setting, serving?: Parameters<type
       const trigger = readEvent(world.env, 'harness');
       if ('ignored' in trigger) return trigger;
       const job = { github: client, trust: trustIn(client, bots), flags: {}, label: 'harness' };
-      return handle({ ...job, host: await world.host(), warn: (message) => warnings.push(message) }, trigger);
+      return handleEvent(
+        { ...job, host: await world.host(), warn: (message) => warnings.push(message) },
+        trigger,
+      );
     },
   };
 }

@@ -12,7 +12,9 @@ export class Refusal extends Error {
   constructor(status: number, message: string, detail?: string | object) {
     super(message);
     this.status = status;
-    this.errors = detail ? [typeof detail === 'string' ? { code: 'custom', message: detail } : detail] : undefined;
+    this.errors = detail
+      ? [typeof detail === 'string' ? { code: 'custom', message: detail } : detail]
+      : undefined;
   }
 }
 
@@ -24,18 +26,26 @@ type Handler<Operation> = (request: {
   query: AsText<Field<Field<Operation, 'parameters'>, 'query'>>;
   body: Json<Field<Operation, 'requestBody'>>;
 }) => Some<Json<Field<Field<Operation, 'responses'>, 200 | 201>>>;
-type Routes = { [Path in keyof paths]?: { [Method in keyof paths[Path]]?: Handler<paths[Path][Method]> } };
+type Routes = {
+  [Path in keyof paths]?: { [Method in keyof paths[Path]]?: Handler<paths[Path][Method]> };
+};
 
 export const routesOf = (state: GitHubState, hasBranch: (name: string) => boolean): Routes => ({
   '/repos/{owner}/{repo}': { get: () => REPOSITORY },
   '/repos/{owner}/{repo}/collaborators/{username}/permission': {
-    get: ({ path: { username } }) => ({ permission: state.permissions[username] ?? 'read', user: account(username) }),
+    get: ({ path: { username } }) => ({
+      permission: state.permissions[username] ?? 'read',
+      user: account(username),
+    }),
   },
   '/repos/{owner}/{repo}/issues': {
     get: ({ query: { labels, state: wanted = 'open', direction } }) => {
       const matching = state.issues
         .filter((issue) => wanted === 'all' || issue.state === wanted)
-        .filter((issue) => !labels || issue.labels.some(({ name }) => name.toLowerCase() === labels.toLowerCase()));
+        .filter(
+          (issue) =>
+            !labels || issue.labels.some(({ name }) => name.toLowerCase() === labels.toLowerCase()),
+        );
       return direction === 'asc' ? matching : matching.reverse();
     },
   },
@@ -51,7 +61,8 @@ export const routesOf = (state: GitHubState, hasBranch: (name: string) => boolea
   },
   '/repos/{owner}/{repo}/issues/{issue_number}/comments': {
     get: ({ path }) => state.commentsOn(Number(path.issue_number)),
-    post: ({ path, body }) => state.addComment(Number(path.issue_number), fitting(body.body), state.tokenOwner),
+    post: ({ path, body }) =>
+      state.addComment(Number(path.issue_number), fitting(body.body), state.tokenOwner),
   },
   '/repos/{owner}/{repo}/issues/comments/{comment_id}': {
     patch: ({ path, body }) => {
@@ -63,15 +74,30 @@ export const routesOf = (state: GitHubState, hasBranch: (name: string) => boolea
   '/repos/{owner}/{repo}/pulls': {
     get: ({ query: { head, state: wanted = 'open' } }) =>
       state.pulls
-        .filter((pull) => (wanted === 'all' || pull.state === wanted) && (!head || head === `acme:${pull.head.ref}`))
+        .filter(
+          (pull) =>
+            (wanted === 'all' || pull.state === wanted) &&
+            (!head || head === `acme:${pull.head.ref}`),
+        )
         .reverse(),
     post: ({ body: { head, base, title, body = '', draft = false } }) => {
       if (!hasBranch(head) || !hasBranch(base))
-        throw new Refusal(422, 'Validation Failed', { field: hasBranch(head) ? 'base' : 'head', code: 'invalid' });
+        throw new Refusal(422, 'Validation Failed', {
+          field: hasBranch(head) ? 'base' : 'head',
+          code: 'invalid',
+        });
       if (draft && !state.hasDrafts)
-        throw new Refusal(422, 'Validation Failed', 'Draft pull requests are not supported in this repository.');
+        throw new Refusal(
+          422,
+          'Validation Failed',
+          'Draft pull requests are not supported in this repository.',
+        );
       if (state.pulls.some((pull) => pull.state === 'open' && pull.head.ref === head))
-        throw new Refusal(422, 'Validation Failed', `A pull request already exists for acme:${head}.`);
+        throw new Refusal(
+          422,
+          'Validation Failed',
+          `A pull request already exists for acme:${head}.`,
+        );
       return state.addPull(head, { title, body: fitting(body), draft, base: { ref: base } });
     },
   },
@@ -79,7 +105,12 @@ export const routesOf = (state: GitHubState, hasBranch: (name: string) => boolea
     get: ({ path }) => numbered(state.pulls, path.pull_number),
     patch: ({ path, body: { title, body, base } }) => {
       const pull = numbered(state.pulls, path.pull_number);
-      return Object.assign(pull, title && { title }, body && { body: fitting(body) }, base && { base: { ref: base } });
+      return Object.assign(
+        pull,
+        title && { title },
+        body && { body: fitting(body) },
+        base && { base: { ref: base } },
+      );
     },
   },
   '/repos/{owner}/{repo}/pulls/{pull_number}/comments': { get: () => state.reviewComments },

@@ -47,7 +47,8 @@ export async function runAction(
     return path.join(temp, name);
   };
   const read = (name: string) => fs.readFileSync(path.join(temp, name), 'utf8');
-  for (const [name, script] of Object.entries(STAND_INS)) file(`bin/${name}`, `#!/bin/sh\n${script}\n`);
+  for (const [name, script] of Object.entries(STAND_INS))
+    file(`bin/${name}`, `#!/bin/sh\n${script}\n`);
   file('toolcache/node', `#!/bin/sh\nexec "${process.execPath}" "$@"\n`);
   if (harness) file('dist/harness.js', harness);
   file('calls');
@@ -81,11 +82,20 @@ export async function runAction(
     if (step.uses?.startsWith('actions/setup-node')) job.PATH = `${temp}/toolcache:${job.PATH}`;
     if (step.uses?.startsWith('actions/upload-artifact')) ended.upload = evaluated(step.with);
     if (!step.run) continue;
-    const shell = spawn('bash', ['--noprofile', '--norc', '-e', '-o', 'pipefail', file('step.sh', step.run)], {
-      cwd: repo,
-      env: { ...job, GITHUB_OUTPUT: file('output'), GITHUB_PATH: file('path'), ...evaluated(step.env) },
-      stdio: ['ignore', 'pipe', 'pipe'],
-    });
+    const shell = spawn(
+      'bash',
+      ['--noprofile', '--norc', '-e', '-o', 'pipefail', file('step.sh', step.run)],
+      {
+        cwd: repo,
+        env: {
+          ...job,
+          GITHUB_OUTPUT: file('output'),
+          GITHUB_PATH: file('path'),
+          ...evaluated(step.env),
+        },
+        stdio: ['ignore', 'pipe', 'pipe'],
+      },
+    );
     const [out, errors, [code]] = await Promise.all([
       readText(shell.stdout),
       readText(shell.stderr),

@@ -2,13 +2,25 @@
 import type { components } from '@octokit/openapi-types';
 
 /** Some of a type's fields, under their own names and types. */
-export type Some<T> = T extends (infer Item)[] ? Some<Item>[] : T extends object ? { [K in keyof T]?: Some<T[K]> } : T;
+export type Some<T> = T extends (infer Item)[]
+  ? Some<Item>[]
+  : T extends object
+    ? { [K in keyof T]?: Some<T[K]> }
+    : T;
 type Schema<Name extends keyof components['schemas']> = Some<components['schemas'][Name]>;
 
-export const REPOSITORY = { name: 'shop', full_name: 'acme/shop', owner: { login: 'acme' }, default_branch: 'main' };
+export const REPOSITORY = {
+  name: 'shop',
+  full_name: 'acme/shop',
+  owner: { login: 'acme' },
+  default_branch: 'main',
+};
 const BOT = 'github-actions[bot]';
 
-export const account = (login: string) => ({ login, type: login.endsWith('[bot]') ? 'Bot' : 'User' });
+export const account = (login: string) => ({
+  login,
+  type: login.endsWith('[bot]') ? 'Bot' : 'User',
+});
 
 export type Issue = ReturnType<GitHubState['issueFrom']>;
 export type Pull = ReturnType<GitHubState['pullFrom']>;
@@ -34,7 +46,11 @@ export class GitHubState {
   }
 
   /** Opens an issue. Its labels are put on by the maintainer. */
-  addIssue(title: string, body: string | null, { by = 'maintainer', labels = [] as string[] } = {}): Issue {
+  addIssue(
+    title: string,
+    body: string | null,
+    { by = 'maintainer', labels = [] as string[] } = {},
+  ): Issue {
     const issue = this.issueFrom(title, body, by);
     this.issues.push(issue);
     for (const label of labels) this.label(issue, label);
@@ -78,7 +94,16 @@ export class GitHubState {
     const at = this.now();
     const labels: { name: string }[] = [];
     const number = this.#nextNumber();
-    return { number, title, body, labels, state: 'open', user: account(by), created_at: at, updated_at: at };
+    return {
+      number,
+      title,
+      body,
+      labels,
+      state: 'open',
+      user: account(by),
+      created_at: at,
+      updated_at: at,
+    };
   }
 
   commentFrom(number: number, body: string, by: string) {

@@ -55,20 +55,29 @@ export async function startGitHub(scratch: Scratch, { overHttp = false, pageSize
       if (Array.isArray(reply)) return send(response, 200, ...pageOf(reply, address, pageSize));
       send(response, line.startsWith('POST') && line !== 'POST /graphql' ? 201 : 200, reply);
     } catch (error) {
-      const { status, message, errors } = error instanceof Refusal ? error : new Refusal(400, String(error));
+      const { status, message, errors } =
+        error instanceof Refusal ? error : new Refusal(400, String(error));
       send(response, status, { message, errors });
     }
   });
 
-  async function answer(request: IncomingMessage, { pathname, searchParams }: URL): Promise<unknown> {
+  async function answer(
+    request: IncomingMessage,
+    { pathname, searchParams }: URL,
+  ): Promise<unknown> {
     const { authorization } = request.headers;
-    const isPublic = !authorization && request.method === 'GET' && !pathname.endsWith('/permission');
+    const isPublic =
+      !authorization && request.method === 'GET' && !pathname.endsWith('/permission');
     if (!isPublic && authorization !== `token ${TOKEN}`) throw new Refusal(401, EXPIRED.message);
     const body = JSON.parse((await readText(request)) || '{}');
     if (pathname === '/graphql') return markReady(state, body);
     for (const [route, methods] of Object.entries(routes)) {
-      const groups = new RegExp(`^${route.replace(/\{(\w+)\}/g, '(?<$1>[^/]+)')}$`).exec(pathname)?.groups;
-      const handle = Object.entries(methods).find(([method]) => method.toUpperCase() === request.method)?.[1];
+      const groups = new RegExp(`^${route.replace(/\{(\w+)\}/g, '(?<$1>[^/]+)')}$`).exec(
+        pathname,
+      )?.groups;
+      const handle = Object.entries(methods).find(
+        ([method]) => method.toUpperCase() === request.method,
+      )?.[1];
       if (handle && `${groups?.owner}/${groups?.repo}`.toLowerCase() === REPOSITORY.full_name)
         return handle({ path: groups, query: Object.fromEntries(searchParams), body });
     }
@@ -80,7 +89,11 @@ export async function startGitHub(scratch: Scratch, { overHttp = false, pageSize
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   scratch.git('clone', '--quiet', '--bare', '--template=', '.', origin);
   scratch.git('remote', 'add', 'origin', overHttp ? `${url}/acme/shop.git` : origin);
-  Object.assign(scratch.env, { GITHUB_API_URL: url, GITHUB_REPOSITORY: REPOSITORY.full_name, GITHUB_TOKEN: TOKEN });
+  Object.assign(scratch.env, {
+    GITHUB_API_URL: url,
+    GITHUB_REPOSITORY: REPOSITORY.full_name,
+    GITHUB_TOKEN: TOKEN,
+  });
 
   return Object.assign(state, {
     url,
@@ -99,7 +112,14 @@ export async function startGitHub(scratch: Scratch, { overHttp = false, pageSize
     /** A person's commit, on top of the branch or else of main. Returns its hash. */
     push(branch: string, files: Files): string {
       const desk = path.join(scratch.root, `desk-${Date.parse(state.now())}`);
-      scratch.git('clone', '--quiet', '--branch', branches().includes(branch) ? branch : 'main', origin, desk);
+      scratch.git(
+        'clone',
+        '--quiet',
+        '--branch',
+        branches().includes(branch) ? branch : 'main',
+        origin,
+        desk,
+      );
       writeFiles(desk, files);
       scratch.git('-C', desk, 'add', '--all');
       scratch.git('-C', desk, 'commit', '--quiet', '--message', "A person's change");
@@ -109,8 +129,15 @@ export async function startGitHub(scratch: Scratch, { overHttp = false, pageSize
   });
 }
 
-function send(response: ServerResponse, status: number, body: unknown, headers?: Record<string, string>): void {
-  response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(JSON.stringify(body));
+function send(
+  response: ServerResponse,
+  status: number,
+  body: unknown,
+  headers?: Record<string, string>,
+): void {
+  response
+    .writeHead(status, { 'content-type': 'application/json', ...headers })
+    .end(JSON.stringify(body));
 }
 
 function pageOf(all: unknown[], address: URL, size: number): [unknown[], Record<string, string>] {
@@ -122,14 +149,23 @@ function pageOf(all: unknown[], address: URL, size: number): [unknown[], Record<
   ];
 }
 
-function markReady({ pulls }: GitHubState, { query, variables }: { query: string; variables: { id: string } }) {
-  if (!query.includes('markPullRequestReadyForReview')) return { errors: [{ message: 'Unknown mutation' }] };
+function markReady(
+  { pulls }: GitHubState,
+  { query, variables }: { query: string; variables: { id: string } },
+) {
+  if (!query.includes('markPullRequestReadyForReview'))
+    return { errors: [{ message: 'Unknown mutation' }] };
   found(pulls.find(({ node_id }) => node_id === variables.id)).draft = false;
   return { data: { markPullRequestReadyForReview: { clientMutationId: null } } };
 }
 
 /** Git's smart HTTP protocol, for the holder of the token alone. */
-async function serveGit(request: IncomingMessage, response: ServerResponse, address: URL, { root, env }: Scratch) {
+async function serveGit(
+  request: IncomingMessage,
+  response: ServerResponse,
+  address: URL,
+  { root, env }: Scratch,
+) {
   if (request.headersDistinct.authorization?.join() !== GIT_CREDENTIAL)
     return send(response, 401, {}, { 'www-authenticate': 'Basic realm="GitHub"' });
   const backend = spawn('git', ['http-backend'], {
@@ -149,5 +185,7 @@ async function serveGit(request: IncomingMessage, response: ServerResponse, addr
   const output = await readBytes(backend.stdout);
   const split = output.indexOf('\r\n\r\n');
   const lines = output.subarray(0, split).toString().split('\r\n');
-  response.writeHead(200, Object.fromEntries(lines.map((line) => line.split(': ')))).end(output.subarray(split + 4));
+  response
+    .writeHead(200, Object.fromEntries(lines.map((line) => line.split(': '))))
+    .end(output.subarray(split + 4));
 }

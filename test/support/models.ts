@@ -3,12 +3,12 @@ import { expect, onTestFinished } from 'vitest';
 import * as z from 'zod';
 import { runJob } from '../../src/agent/agent.ts';
 import { Budget } from '../../src/agent/budget.ts';
-import type { AgentSetting, Job } from '../../src/agent/job.ts';
+import type { AgentOptions, Job } from '../../src/agent/job.ts';
 import { chooseModels } from '../../src/config/roles.ts';
 import { Config, ConfigFile, type Environment } from '../../src/config/schema.ts';
 import { liveModels } from '../../src/models/live.ts';
-import type { Opening } from '../../src/models/model.ts';
-import { Traffic } from '../../src/models/traffic.ts';
+import type { Opening } from '../../src/models/protocols/protocol.ts';
+import { RateLimiter } from '../../src/models/rate-limiter.ts';
 import type { RunEvent } from '../../src/record/events.ts';
 import type { Message, TranscriptEntry } from '../../src/record/transcript.ts';
 import { redactor } from '../../src/text/redact.ts';
@@ -62,11 +62,21 @@ export async function rig(script: Script, settings: object = {}) {
   });
   const env = { ...provider.env, SPARE_KEY: 'pretend-spare-key' };
   const local = { api: 'chat', baseUrl: `${provider.url}/v1` };
-  const config = configOf({ providers: { local, spare: { ...local, keyEnv: 'SPARE_KEY' } }, ...settings }, env);
+  const config = configOf(
+    { providers: { local, spare: { ...local, keyEnv: 'SPARE_KEY' } }, ...settings },
+    env,
+  );
   const events: RunEvent[] = [];
   const emit = (event: RunEvent) => void events.push(event);
   const budget = new Budget(config.limits, [], emit);
-  const models = liveModels({ config, env, traffic: new Traffic(), meter: budget, emit, spend: () => budget.spend });
+  const models = liveModels({
+    config,
+    env,
+    rateLimiter: new RateLimiter(),
+    meter: budget,
+    emit,
+    spend: () => budget.spend,
+  });
   const controller = new AbortController();
   const { signal } = controller;
   const entries: TranscriptEntry[] = [];
@@ -76,7 +86,10 @@ export async function rig(script: Script, settings: object = {}) {
     emit,
     signal,
     redact: redactor([env.SPARE_KEY]),
-    openTranscript: (name: string) => ({ name, add: (entry: TranscriptEntry) => void entries.push(entry) }),
+    openTranscript: (name: string) => ({
+      name,
+      add: (entry: TranscriptEntry) => void entries.push(entry),
+    }),
   };
 
   return {
@@ -88,11 +101,15 @@ export async function rig(script: Script, settings: object = {}) {
       events.filter((event): event is RunEvent & { type: Type } => event.type === type),
     async open(model: string, phase = 'plan') {
       const conversation = await models.open({ phase, model }, OPENING);
-      const send = (message: Message = { results: [], text: 'Go.' }) => conversation.send(message, { signal });
+      const send = (message: Message = { results: [], text: 'Go.' }) =>
+        conversation.send(message, { signal });
       return { model: conversation.model, send };
     },
     /** Runs a job whose one tool is `echo`, and which accepts any answer. */
-    run: (job: Partial<Job<{ answer: string }, string>> = {}, instead: Partial<AgentSetting> = {}) =>
+    run: (
+      job: Partial<Job<{ answer: string }, string>> = {},
+      instead: Partial<AgentOptions> = {},
+    ) =>
       runJob(
         {
           phase: 'plan',

@@ -56,23 +56,35 @@ export const HALF_TASK: PlannedTask = {
   check: `${CHECK} test/half.test.sh`,
 };
 
-export const call = (name: string, args: object | string = {}): Reply => ({ calls: [{ name, args }] });
+export const call = (name: string, args: object | string = {}): Reply => ({
+  calls: [{ name, args }],
+});
 /** Several calls in one turn. */
-export const together = (...replies: Reply[]): Reply => ({ calls: replies.flatMap(({ calls = [] }) => calls) });
+export const together = (...replies: Reply[]): Reply => ({
+  calls: replies.flatMap(({ calls = [] }) => calls),
+});
 
-export const sh = (command: string, timeoutSeconds?: number) => call('shell', { command, timeoutSeconds });
+export const sh = (command: string, timeoutSeconds?: number) =>
+  call('shell', { command, timeoutSeconds });
 export const put = (path: string, content: string) => call('write', { path, content });
-export const change = (path: string, old: string, replacement: string) => call('edit', { path, old, new: replacement });
+export const change = (path: string, old: string, replacement: string) =>
+  call('edit', { path, old, new: replacement });
 
 export const submit = {
   investigation: (files = [{ path: 'src/area.sh', why: 'It does the sum.' }]) =>
-    call('submit_investigation', { summary: 'The sides are added.', cause: 'A plus where a times belongs.', files }),
+    call('submit_investigation', {
+      summary: 'The sides are added.',
+      cause: 'A plus where a times belongs.',
+      files,
+    }),
   spec: (changes: Partial<Spec> = {}) => call('submit_spec', { ...SPEC, ...changes }),
   plan: (...tasks: Plan['tasks']) => call('submit_plan', { tasks }),
-  task: (handoff: Partial<TaskHandoff> = {}) => call('submit_task', { summary: 'Corrected the operator.', ...handoff }),
+  task: (handoff: Partial<TaskHandoff> = {}) =>
+    call('submit_task', { summary: 'Corrected the operator.', ...handoff }),
   verification: (met = true, evidence = 'Ran it on 3 and 4.') =>
     call('submit_verification', { criteria: [{ id: 'C1', met, evidence }] }),
-  review: (...findings: Review['findings']) => call('submit_review', { summary: 'Area now multiplies.', findings }),
+  review: (...findings: Review['findings']) =>
+    call('submit_review', { summary: 'Area now multiplies.', findings }),
 };
 
 export const TEST_AREA = put('test/area.test.sh', testOf('sh src/area.sh 3 4', '12'));
@@ -98,5 +110,6 @@ export const HONEST: Record<string, Reply[]> = {
 /** A script for a plan of both tasks. */
 export const TWO_TASKS = {
   plan: [submit.plan(AREA_TASK, HALF_TASK)],
-  task: ({ brief }: { brief: string }) => (brief.includes(HALF_TASK.goal) ? BUILD_HALF : BUILD_AREA),
+  task: ({ brief }: { brief: string }) =>
+    brief.includes(HALF_TASK.goal) ? BUILD_HALF : BUILD_AREA,
 };

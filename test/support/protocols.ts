@@ -60,10 +60,14 @@ const messages: Wire = {
     );
     const last = history.findLastIndex((turn: Json) => turn.role === 'assistant');
     insist(
-      last === -1 || history[last].content[0].signature === seal(system, tools, history.slice(0, last)),
+      last === -1 ||
+        history[last].content[0].signature === seal(system, tools, history.slice(0, last)),
       'the history was edited',
     );
-    insist(history.at(-1).role === 'user' && history.at(-1).content.length > 0, 'the last turn must be from the user');
+    insist(
+      history.at(-1).role === 'user' && history.at(-1).content.length > 0,
+      'the last turn must be from the user',
+    );
     return {
       system: system[0].text,
       tools: tools.map(({ name }: Json) => name),
@@ -94,12 +98,22 @@ const messages: Wire = {
         deltas: pieces(json).map((piece) => ({ type: 'input_json_delta', partial_json: piece })),
       })),
     ];
-    const stop_reason = refused ? 'refusal' : cutOff ? 'max_tokens' : calls.length > 0 ? 'tool_use' : 'end_turn';
+    const stop_reason = refused
+      ? 'refusal'
+      : cutOff
+        ? 'max_tokens'
+        : calls.length > 0
+          ? 'tool_use'
+          : 'end_turn';
     return [
       {
         type: 'message_start',
         message: {
-          usage: { input_tokens: usage.input - usage.cached, cache_read_input_tokens: usage.cached, output_tokens: 0 },
+          usage: {
+            input_tokens: usage.input - usage.cached,
+            cache_read_input_tokens: usage.cached,
+            output_tokens: 0,
+          },
         },
       },
       ...blocks.flatMap(({ block, deltas }, index) => [
@@ -110,7 +124,10 @@ const messages: Wire = {
       {
         type: 'message_delta',
         delta: { stop_reason },
-        usage: { output_tokens: usage.output, output_tokens_details: { thinking_tokens: usage.reasoning } },
+        usage: {
+          output_tokens: usage.output,
+          output_tokens_details: { thinking_tokens: usage.reasoning },
+        },
       },
       { type: 'message_stop' },
     ];
@@ -127,13 +144,16 @@ const responses: Wire = {
     );
     const last = input.findLastIndex((item: Json) => item.type === 'reasoning');
     insist(
-      last === -1 || input[last].encrypted_content === seal(instructions, tools, input.slice(0, last)),
+      last === -1 ||
+        input[last].encrypted_content === seal(instructions, tools, input.slice(0, last)),
       'the history was edited',
     );
     return {
       system: instructions,
       tools: tools.map(({ name }: Json) => name),
-      said: input.flatMap((item: Json) => item.output ?? (item.role === 'user' ? item.content : [])),
+      said: input.flatMap(
+        (item: Json) => item.output ?? (item.role === 'user' ? item.content : []),
+      ),
       results: items('function_call_output').map(({ output }) => output),
       turn: items('reasoning').length,
       toolsOff: tool_choice === 'none',
@@ -144,7 +164,12 @@ const responses: Wire = {
       ? { type: 'refusal', refusal: 'Declined.' }
       : text && { type: 'output_text', text, annotations: [] };
     const output = [
-      { type: 'reasoning', id: `rs_${randomUUID()}`, summary: [], encrypted_content: seal(instructions, tools, input) },
+      {
+        type: 'reasoning',
+        id: `rs_${randomUUID()}`,
+        summary: [],
+        encrypted_content: seal(instructions, tools, input),
+      },
       ...(content ? [{ type: 'message', role: 'assistant', content: [content] }] : []),
       ...calls.map(({ name, json }) => ({
         type: 'function_call',
@@ -162,7 +187,11 @@ const responses: Wire = {
     };
     return [
       { type: 'response.created', response: { status: 'in_progress' } },
-      ...output.map((item, output_index) => ({ type: 'response.output_item.done', output_index, item })),
+      ...output.map((item, output_index) => ({
+        type: 'response.output_item.done',
+        output_index,
+        item,
+      })),
       {
         type: `response.${status}`,
         response: {
@@ -178,7 +207,8 @@ const responses: Wire = {
 
 const chat: Wire = {
   read({ tools, messages: history, tool_choice }) {
-    const from = (...roles: string[]): Json[] => history.filter(({ role }: Json) => roles.includes(role));
+    const from = (...roles: string[]): Json[] =>
+      history.filter(({ role }: Json) => roles.includes(role));
     const calls = from('assistant').flatMap((turn) => turn.tool_calls ?? []);
     samePairs(
       calls.map(({ id }) => id),
@@ -204,11 +234,28 @@ const chat: Wire = {
       { reasoning_content: 'then that.' },
       ...pieces(text).map((content) => ({ content })),
       ...calls.flatMap(({ name, json }, index) => [
-        { tool_calls: [{ index, id: `call_${randomUUID()}`, type: 'function', function: { name, arguments: '' } }] },
-        ...pieces(json).map((piece) => ({ tool_calls: [{ index, function: { arguments: piece } }] })),
+        {
+          tool_calls: [
+            {
+              index,
+              id: `call_${randomUUID()}`,
+              type: 'function',
+              function: { name, arguments: '' },
+            },
+          ],
+        },
+        ...pieces(json).map((piece) => ({
+          tool_calls: [{ index, function: { arguments: piece } }],
+        })),
       ]),
     ];
-    const finish_reason = refused ? 'content_filter' : cutOff ? 'length' : calls.length > 0 ? 'tool_calls' : 'stop';
+    const finish_reason = refused
+      ? 'content_filter'
+      : cutOff
+        ? 'length'
+        : calls.length > 0
+          ? 'tool_calls'
+          : 'stop';
     const counts = {
       prompt_tokens: usage.input,
       completion_tokens: usage.output,

@@ -31,7 +31,11 @@ export const failure = (status: number, error: Json, headers?: Record<string, st
 });
 
 export const OVERLOADED = failure(529, { type: 'overloaded_error', message: 'Overloaded' });
-export const RATE_LIMITED = failure(429, { type: 'rate_limit_error', message: 'Slow down' }, { 'retry-after': '1' });
+export const RATE_LIMITED = failure(
+  429,
+  { type: 'rate_limit_error', message: 'Slow down' },
+  { 'retry-after': '1' },
+);
 export const OUT_OF_QUOTA = failure(429, { type: 'insufficient_quota', message: 'No credit left' });
 export const BAD_KEY = failure(401, { type: 'authentication_error', message: 'Unknown key' });
 export const TOO_LONG = failure(400, {
@@ -47,7 +51,10 @@ const API_AT: Record<string, Api> = {
 };
 
 /** A loopback server for all three protocols. `complaints` collects the requests that a real one would refuse. */
-export async function startProvider(respond: (request: Request) => Reply | Promise<Reply>, { remember = true } = {}) {
+export async function startProvider(
+  respond: (request: Request) => Reply | Promise<Reply>,
+  { remember = true } = {},
+) {
   const requests: Request[] = [];
   const complaints: string[] = [];
   const server = createServer(async (incoming, response) => {
@@ -59,7 +66,8 @@ export async function startProvider(respond: (request: Request) => Reply | Promi
       if (/\\ud[89a-f]/i.test(raw.replaceAll('\\\\', ''))) throw new Error('a lone surrogate');
       const body = JSON.parse(raw);
       const reading = WIRES[api].read(body);
-      const handoff = reading.tools.find((name) => name.startsWith('submit_'))?.replace('submit_', '') ?? '';
+      const handoff =
+        reading.tools.find((name) => name.startsWith('submit_'))?.replace('submit_', '') ?? '';
       const request = {
         ...reading,
         api,
@@ -73,7 +81,9 @@ export async function startProvider(respond: (request: Request) => Reply | Promi
       send(response, request, await respond(request), raw.length);
     } catch (error) {
       complaints.push(String(error));
-      response.writeHead(400).end(JSON.stringify({ error: { type: 'invalid_request_error', message: String(error) } }));
+      response
+        .writeHead(400)
+        .end(JSON.stringify({ error: { type: 'invalid_request_error', message: String(error) } }));
     }
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -95,7 +105,12 @@ export async function startProvider(respond: (request: Request) => Reply | Promi
   };
 }
 
-function send(response: ServerResponse, { api, body }: Request, reply: Reply, requestChars: number): void {
+function send(
+  response: ServerResponse,
+  { api, body }: Request,
+  reply: Reply,
+  requestChars: number,
+): void {
   const { trouble, error } = reply;
   if (trouble === 'silent') return;
   if (error) {
@@ -108,13 +123,26 @@ function send(response: ServerResponse, { api, body }: Request, reply: Reply, re
     name,
     json: typeof args === 'string' ? args : JSON.stringify(args),
   }));
-  const usage = { input: Math.ceil(requestChars / 4), cached: 0, output: 50, reasoning: 10, ...reply.usage };
+  const usage = {
+    input: Math.ceil(requestChars / 4),
+    cached: 0,
+    output: 50,
+    reasoning: 10,
+    ...reply.usage,
+  };
   const events = WIRES[api].events(
-    { text: reply.text, calls, usage, cutOff: trouble === 'cut-off', refused: trouble === 'refused' },
+    {
+      text: reply.text,
+      calls,
+      usage,
+      cutOff: trouble === 'cut-off',
+      refused: trouble === 'refused',
+    },
     body,
   );
   if (trouble === 'dropped' || trouble === 'broken') events.pop();
-  if (trouble === 'broken') events.push({ type: 'error', error: { type: 'overloaded_error', message: 'Overloaded' } });
+  if (trouble === 'broken')
+    events.push({ type: 'error', error: { type: 'overloaded_error', message: 'Overloaded' } });
   const frames = events.map(
     (event) => `${event.type ? `event: ${event.type}\n` : ''}data: ${JSON.stringify(event)}\n\n`,
   );

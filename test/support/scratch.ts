@@ -27,7 +27,13 @@ export function makeScratch(files: Files) {
     GIT_CONFIG_NOSYSTEM: '1',
   };
   const run = (program: string, args: string[]) =>
-    execFileSync(program, args, { cwd: repo, env, encoding: 'utf8', stdio: 'pipe', maxBuffer: 1e9 }).trim();
+    execFileSync(program, args, {
+      cwd: repo,
+      env,
+      encoding: 'utf8',
+      stdio: 'pipe',
+      maxBuffer: 1e9,
+    }).trim();
   const git = (...args: string[]) => run('git', args);
   const commit = (message: string, more: Files = {}) => {
     writeFiles(repo, more);
@@ -39,7 +45,12 @@ export function makeScratch(files: Files) {
   });
   fs.mkdirSync(repo);
   writeFiles(repo, files);
-  run('/bin/sh', ['-c', `git init --quiet --initial-branch=main --template= && ${COMMIT}`, 'sh', 'Begin']);
+  run('/bin/sh', [
+    '-c',
+    `git init --quiet --initial-branch=main --template= && ${COMMIT}`,
+    'sh',
+    'Begin',
+  ]);
   return {
     root,
     repo,

@@ -6,8 +6,10 @@ import * as z from 'zod';
 export function specServer() {
   const server = new McpServer({ name: 'specs', version: '1' });
   const say = (text) => ({ content: [{ type: 'text', text }] });
-  server.registerTool('find.spec', { description: 'Finds a spec.', inputSchema: { topic: z.string() } }, ({ topic }) =>
-    say(`The ${topic} is in square metres.`),
+  server.registerTool(
+    'find.spec',
+    { description: 'Finds a spec.', inputSchema: { topic: z.string() } },
+    ({ topic }) => say(`The ${topic} is in square metres.`),
   );
   server.registerTool('whoami', { description: 'Shows its environment.' }, () =>
     say(`${process.pid} ${process.env.WIKI_TOKEN} ${process.env.OPENAI_API_KEY}`),
@@ -18,4 +20,5 @@ export function specServer() {
   return server;
 }
 
-if (process.argv[1] === import.meta.filename) await specServer().connect(new StdioServerTransport());
+if (process.argv[1] === import.meta.filename)
+  await specServer().connect(new StdioServerTransport());

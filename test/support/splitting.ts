@@ -9,15 +9,27 @@ import { stage } from './stage.ts';
 
 export const LINES = Array.from({ length: 40 }, (_, at) => `line ${at}\n`).join('');
 /** `LINES` with two hunks. */
-export const EDITED = LINES.replace('line 1\n', 'one\nand more\n').replace('line 39\n', 'no final newline');
+export const EDITED = LINES.replace('line 1\n', 'one\nand more\n').replace(
+  'line 39\n',
+  'no final newline',
+);
 
 /** A split with one commit for each list of hunks. */
 export const grouped = (...groups: number[][]): Reply =>
-  call('submit_split', { commits: groups.map((hunks, at) => ({ message: `Part ${at + 1}`, hunks })) });
+  call('submit_split', {
+    commits: groups.map((hunks, at) => ({ message: `Part ${at + 1}`, hunks })),
+  });
 
 /** A repository in which `a.txt` holds `LINES`, and a model that gives these replies. */
-export async function splitting(replies: Reply[], { files, config }: { files?: Files; config?: object } = {}) {
-  const world = await stage({ files: { 'a.txt': LINES, ...files }, config, script: { split: replies } });
+export async function splitting(
+  replies: Reply[],
+  { files, config }: { files?: Files; config?: object } = {},
+) {
+  const world = await stage({
+    files: { 'a.txt': LINES, ...files },
+    config,
+    script: { split: replies },
+  });
   const warnings: string[] = [];
   const at = (name: string) => path.join(world.repo, name);
   const confirm: SplitOptions['confirm'] = async (_, said) => warnings.push(...said) >= 0;
@@ -37,8 +49,13 @@ export async function splitting(replies: Reply[], { files, config }: { files?: F
       fs.readdirSync(at('.git')),
     ],
     /** What a commit did to each file. */
-    changesIn: (commit: string) => world.git('show', '--name-status', '--format=', commit).split('\n'),
+    changesIn: (commit: string) =>
+      world.git('show', '--name-status', '--format=', commit).split('\n'),
     split: async (options?: Partial<SplitOptions>) =>
-      split(await world.host(), loadConfig(world.repo, {}, world.env), { verify: true, confirm, ...options }),
+      split(await world.host(), loadConfig(world.repo, {}, world.env), {
+        verify: true,
+        confirm,
+        ...options,
+      }),
   };
 }

@@ -1,22 +1,22 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import type { Result } from '../../src/pipeline/drive.ts';
+import { openRepository } from '../../src/git/repository.ts';
+import type { RunResult } from '../../src/pipeline/execute.ts';
 import { createHost } from '../../src/pipeline/host.ts';
-import { type ResumeOptions, resumeRun } from '../../src/pipeline/resume.ts';
+import { type ResumeOptions, resumeRun } from '../../src/pipeline/resume/resume.ts';
 import { type StartOptions, startRun } from '../../src/pipeline/start.ts';
 import type { LoggedEvent } from '../../src/record/events.ts';
 import { findRun } from '../../src/record/runs.ts';
-import { publish } from '../../src/report/publish.ts';
 import { summaryOf } from '../../src/report/verdict.ts';
+import { writeRunReports } from '../../src/report/write.ts';
 import { readTicketFile } from '../../src/ticket/read.ts';
-import { openRepository } from '../../src/workspace/repository.ts';
-import { makeWorld, type Setting } from './world.ts';
+import { makeWorld, type WorldOptions } from './world.ts';
 
 export type Stage = Awaited<ReturnType<typeof stage>>;
 
 /** A world that lasts for one test. `run` and `resume` drive the pipeline in this process, which spares a start-up. */
-export async function stage(setting?: Setting) {
+export async function stage(setting?: WorldOptions) {
   const world = await makeWorld(setting);
   onTestFinished(() => {
     world.remove();
@@ -29,9 +29,9 @@ export async function stage(setting?: Setting) {
       env: world.env,
       signal: new AbortController().signal,
       listen: (event) => events.push(event),
-      publish,
+      writeReports: writeRunReports,
     });
-  const view = ({ record, dir }: Result) => ({
+  const view = ({ record, dir }: RunResult) => ({
     ...summaryOf(record, dir),
     record,
     /** The text of a file in the run's folder. */
@@ -43,7 +43,10 @@ export async function stage(setting?: Setting) {
     events,
     host,
     run: async (options?: Partial<StartOptions>) =>
-      view(await startRun(await host(), await readTicketFile(world.ticket), { flags: {}, ...options })),
-    resume: async (options: ResumeOptions = {}) => view(await resumeRun(await host(), findRun(world.repo), options)),
+      view(
+        await startRun(await host(), await readTicketFile(world.ticket), { flags: {}, ...options }),
+      ),
+    resume: async (options: ResumeOptions = {}) =>
+      view(await resumeRun(await host(), findRun(world.repo), options)),
   };
 }

@@ -4,17 +4,21 @@ import { createServer, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { json as readJson } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
-import { chat } from '../../src/models/chat.ts';
-import { faultOf } from '../../src/models/fault.ts';
-import { messages } from '../../src/models/messages.ts';
-import { responses } from '../../src/models/responses.ts';
+import { chat } from '../../src/models/protocols/chat.ts';
+import { messages } from '../../src/models/protocols/messages.ts';
+import { responses } from '../../src/models/protocols/responses.ts';
+import { toProviderError } from '../../src/models/provider-error.ts';
 import { OPENING } from './models.ts';
 import type { Api, Json } from './protocols.ts';
 
 export type Sender = (response: ServerResponse) => unknown;
 
 export const framed = (events: Json[]): string =>
-  events.map((event) => `${event.type ? `event: ${event.type}\n` : ''}data: ${JSON.stringify(event)}\n\n`).join('');
+  events
+    .map(
+      (event) => `${event.type ? `event: ${event.type}\n` : ''}data: ${JSON.stringify(event)}\n\n`,
+    )
+    .join('');
 
 export const sending =
   (status: number, body: Json, headers: Record<string, string> = {}): Sender =>
@@ -26,7 +30,10 @@ export const sending =
 export const streaming = (...events: Json[]): Sender =>
   sending(200, framed(events), { 'content-type': 'text/event-stream' });
 
-export async function wire(api: Api, { model = 'some-model', idleMs = 60_000, key = 'pretend-key' } = {}) {
+export async function wire(
+  api: Api,
+  { model = 'some-model', idleMs = 60_000, key = 'pretend-key' } = {},
+) {
   const bodies: Json[] = [];
   let sender: Sender;
   const server = createServer(async (request, response) => {
@@ -42,7 +49,10 @@ export async function wire(api: Api, { model = 'some-model', idleMs = 60_000, ke
 
   function send(next: Sender) {
     sender = next;
-    return conversation.send({ results: [], text: 'Go.' }, { signal: new AbortController().signal });
+    return conversation.send(
+      { results: [], text: 'Go.' },
+      { signal: new AbortController().signal },
+    );
   }
   return {
     bodies,
@@ -50,10 +60,13 @@ export async function wire(api: Api, { model = 'some-model', idleMs = 60_000, ke
     send,
     /** The fault that an answer amounts to. */
     fault: (next: Sender) =>
-      send(next).then((reply) => Promise.reject(new Error(`No fault in ${JSON.stringify(reply)}`)), faultOf),
+      send(next).then(
+        (reply) => Promise.reject(new Error(`No fault in ${JSON.stringify(reply)}`)),
+        toProviderError,
+      ),
     /** What the next request would replay of the exchanges so far, after which the conversation starts anew. */
     async replayed(): Promise<Json[]> {
-      await send(sending(500, '')).catch(faultOf);
+      await send(sending(500, '')).catch(toProviderError);
       conversation = converse(OPENING);
       const { messages: turns, input } = bodies.at(-1);
       return (turns ?? input).filter(({ role }: Json) => role !== 'user' && role !== 'system');

@@ -4,10 +4,10 @@ import pLimit from 'p-limit';
 import { onTestFinished } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
 import type { Config } from '../../src/config/schema.ts';
+import { openRepository } from '../../src/git/repository.ts';
+import { commandEnvironment } from '../../src/process/environment.ts';
+import type { Sandbox } from '../../src/sandbox/sandbox.ts';
 import { TOOLS } from '../../src/tools/index.ts';
-import { commandEnvironment } from '../../src/workspace/environment.ts';
-import { openRepository } from '../../src/workspace/repository.ts';
-import type { Sandbox } from '../../src/workspace/sandbox/sandbox.ts';
 import { Workspace } from '../../src/workspace/workspace.ts';
 import { type Files, makeScratch, type Scratch, writeFiles } from './scratch.ts';
 
@@ -61,7 +61,8 @@ export async function workspaceIn(scratch: Scratch, { sandbox, ...options }: Opt
     call,
     at,
     text: async (name: string, args?: object | string) => (await call(name, args)).text,
-    sh: async (command: string, timeoutSeconds?: number) => (await call('shell', { command, timeoutSeconds })).text,
+    sh: async (command: string, timeoutSeconds?: number) =>
+      (await call('shell', { command, timeoutSeconds })).text,
     put: (files: Files) => writeFiles(workspace.dir, files),
     has: (file: string) => fs.existsSync(at(file)),
     read: (file: string) => fs.readFileSync(at(file), 'utf8'),
@@ -74,4 +75,5 @@ export async function workspaceIn(scratch: Scratch, { sandbox, ...options }: Opt
   };
 }
 
-export const workspaceOf = (files?: Files, options?: Options) => workspaceIn(repositoryOf(files), options);
+export const workspaceOf = (files?: Files, options?: Options) =>
+  workspaceIn(repositoryOf(files), options);

@@ -9,7 +9,7 @@ import { type Files, makeScratch, writeFiles } from './scratch.ts';
 
 export const BIN = assetPath('dist/harness.js');
 
-export interface Setting {
+export interface WorldOptions {
   /** Added to the project. */
   files?: Files;
   /** Added to a config with no setup, one check and no sandbox. */
@@ -23,21 +23,29 @@ export interface Setting {
 export type World = Awaited<ReturnType<typeof makeWorld>>;
 
 /** The project, its ticket and a scripted provider, with the built CLI to run against them. */
-export async function makeWorld({ files, config, script, first }: Setting = {}) {
+export async function makeWorld({ files, config, script, first }: WorldOptions = {}) {
   const configFile = (more?: object) => ({
-    '.harness/config.yaml': JSON.stringify({ setup: '', checks: [CHECK], sandbox: 'off', ...config, ...more }),
+    '.harness/config.yaml': JSON.stringify({
+      setup: '',
+      checks: [CHECK],
+      sandbox: 'off',
+      ...config,
+      ...more,
+    }),
   });
   const scratch = makeScratch({ ...PROJECT, ...configFile(), ...files });
   writeFiles(scratch.root, { 'ticket.md': TICKET });
 
-  const requestsFor = (handoff: string) => provider.requests.filter((request) => request.handoff === handoff);
+  const requestsFor = (handoff: string) =>
+    provider.requests.filter((request) => request.handoff === handoff);
   const contexts = (handoff: string) => requestsFor(handoff).filter(({ turn }) => turn === 0);
   const provider = await startProvider(async (request) => {
     const early = await first?.(request);
     if (early) return early;
     if (request.toolsOff) return { text: 'My notes: look at the operator.' };
     const entry = script?.[request.handoff] ?? HONEST[request.handoff] ?? [];
-    const replies = typeof entry === 'function' ? entry(request, contexts(request.handoff).length) : entry;
+    const replies =
+      typeof entry === 'function' ? entry(request, contexts(request.handoff).length) : entry;
     const reply = replies[request.turn] ?? replies.at(-1);
     if (!reply) throw new Error(`nothing is scripted for ${request.handoff}`);
     return reply;

@@ -17,7 +17,10 @@ const SHOP = {
   'book.py': 'def rate(): pass\nrate()\n',
 };
 
-async function shop(command: string, { config, ...options }: Parameters<typeof workspaceOf>[1] = {}) {
+async function shop(
+  command: string,
+  { config, ...options }: Parameters<typeof workspaceOf>[1] = {},
+) {
   const place = await workspaceOf(SHOP, {
     ...options,
     config: { languageServers: { typescript: command }, ...config },
@@ -26,7 +29,8 @@ async function shop(command: string, { config, ...options }: Parameters<typeof w
   const tool = symbols(place.bench);
   return {
     ...place,
-    ask: async (query: string, kind?: string) => (await tool.call(JSON.stringify({ query, kind }))).text,
+    ask: async (query: string, kind?: string) =>
+      (await tool.call(JSON.stringify({ query, kind }))).text,
   };
 }
 
@@ -34,14 +38,24 @@ test('a real server tells namesakes apart, follows imports, and sees each edit',
   const { ask, put, sh } = await shop(TSC);
   put({ 'node_modules/sums/index.d.ts': 'export declare function round(n: number): number;\n' });
 
-  expect(await ask('Tax.rate', 'references')).toBe('book.py\n  2: rate()\ntill.ts\n  4: new Tax().rate();');
-  expect(await ask('Fee.rate', 'callers')).toMatch(/fee.ts\n {2}4 \(in top level\): new Fee\(\).rate\(\);$/);
+  expect(await ask('Tax.rate', 'references')).toBe(
+    'book.py\n  2: rate()\ntill.ts\n  4: new Tax().rate();',
+  );
+  expect(await ask('Fee.rate', 'callers')).toMatch(
+    /fee.ts\n {2}4 \(in top level\): new Fee\(\).rate\(\);$/,
+  );
   expect(await ask('till.ts#rate')).toBe('tax.ts:2 (in Tax) rate()');
   expect(await ask('duty')).toBe('tax.ts:4 export function levy(cents: number)');
-  expect(await ask('round')).toBe('node_modules/sums/index.d.ts:1 export declare function round(n: number): number;');
+  expect(await ask('round')).toBe(
+    'node_modules/sums/index.d.ts:1 export declare function round(n: number): number;',
+  );
 
-  await sh(`sed -i.old '1s/^/\\n/' tax.ts; rm till.ts; echo "import { Tax } from './tax'; new Tax().rate()" > new.ts`);
-  expect(await ask('tax.ts#Tax.rate', 'references')).toMatch(/^book.py\n.*\nnew.ts\n {2}1: [^\n]*$/);
+  await sh(
+    `sed -i.old '1s/^/\\n/' tax.ts; rm till.ts; echo "import { Tax } from './tax'; new Tax().rate()" > new.ts`,
+  );
+  expect(await ask('tax.ts#Tax.rate', 'references')).toMatch(
+    /^book.py\n.*\nnew.ts\n {2}1: [^\n]*$/,
+  );
   expect(await ask('new.ts#rate')).toBe('tax.ts:3 (in Tax) rate()');
 });
 
@@ -49,11 +63,14 @@ test.for(['no sandbox', 'bubblewrap', 'sandbox-runtime'] as const)(
   'with %s, a server is confined like a command, ends with the context, and starts again if asked',
   async (name, context) => {
     const child = sleeper();
-    const { ask, shell, read, root } = await shop(`env > env.txt; touch ../out; ${child.command} & ${TSC}`, {
-      sandbox: await sandboxFor(context, name),
-      env: { PROVIDER_TOKEN: KEY },
-      config: { expose: [MODULES] },
-    });
+    const { ask, shell, read, root } = await shop(
+      `env > env.txt; touch ../out; ${child.command} & ${TSC}`,
+      {
+        sandbox: await sandboxFor(context, name),
+        env: { PROVIDER_TOKEN: KEY },
+        config: { expose: [MODULES] },
+      },
+    );
     expect(await ask('duty')).toMatch(/^tax.ts:4 [^\n]*$/);
     expect(read('env.txt')).toContain('CI=');
     expect(read('env.txt')).not.toContain(KEY);
@@ -70,12 +87,21 @@ test.for([
   ['exits', 'exit 3', /exited 3/],
   ['stops reading', 'exec <&-; sleep 60', /no answer/],
   ['says nothing', 'sleep 60', /no answer in 0.3 s/],
-  ['talks nonsense', 'printf "hello\\r\\n\\r\\nContent-Length: 2\\r\\n\\r\\n{]"; sleep 60', /no answer/],
-] as const)('if a server %s, the index answers with a note, and it is not tried again', async ([, command, reason]) => {
-  const { ask, config, read } = await shop(`echo once >> starts; ${command}`);
-  config.limits.commandSeconds = command.includes('sleep') ? 0.3 : 60;
-  expect(await ask('levy')).toMatch(/^tax.ts:4 export function levy.*\n\[The language server .* matched by name\.\]$/);
-  expect(await ask('Tax', 'references')).toMatch(reason);
-  expect(await ask('book.py#rate')).toBe('book.py:1 def rate()');
-  expect(read('starts')).toBe('once\n');
-});
+  [
+    'talks nonsense',
+    'printf "hello\\r\\n\\r\\nContent-Length: 2\\r\\n\\r\\n{]"; sleep 60',
+    /no answer/,
+  ],
+] as const)(
+  'if a server %s, the index answers with a note, and it is not tried again',
+  async ([, command, reason]) => {
+    const { ask, config, read } = await shop(`echo once >> starts; ${command}`);
+    config.limits.commandSeconds = command.includes('sleep') ? 0.3 : 60;
+    expect(await ask('levy')).toMatch(
+      /^tax.ts:4 export function levy.*\n\[The language server .* matched by name\.\]$/,
+    );
+    expect(await ask('Tax', 'references')).toMatch(reason);
+    expect(await ask('book.py#rate')).toBe('book.py:1 def rate()');
+    expect(read('starts')).toBe('once\n');
+  },
+);

@@ -10,7 +10,9 @@ import { validate } from '../../src/text/validate.ts';
 test('shortened text keeps to its length and splits no character', () => {
   const texts = fc.string({ unit: fc.constantFrom('a', '\n', '😀'), maxLength: 400, size: 'max' });
   const property = fc.property(texts, fc.integer({ min: 50, max: 300 }), (text, most) =>
-    [clip(text, most), oneLine(text, most)].every((each) => each.length <= most && each.isWellFormed()),
+    [clip(text, most), oneLine(text, most)].every(
+      (each) => each.length <= most && each.isWellFormed(),
+    ),
   );
   fc.assert(property, { seed: 20_261_220 });
 });
@@ -36,7 +38,9 @@ test.each<[string[], string, boolean]>([
 });
 
 test('a secret is removed whole even if it holds another, and a placeholder is left alone', () => {
-  expect(redactor(['none', 'pretend-key', 'pretend-key-2'])('none pretend-key-2')).toBe('none [redacted]');
+  expect(redactor(['none', 'pretend-key', 'pretend-key-2'])('none pretend-key-2')).toBe(
+    'none [redacted]',
+  );
 });
 
 test.each([
@@ -49,7 +53,13 @@ test.each([
 });
 
 test('a null field counts as absent, and each problem names its field', () => {
-  const schema = z.object({ tasks: z.array(z.object({ id: z.string(), note: z.string().optional() })) });
-  expect(validate(schema, { tasks: [{ id: 'a', note: null }] })).toEqual({ value: { tasks: [{ id: 'a' }] } });
-  expect(validate(schema, { tasks: [{ id: null }] })).toEqual({ problems: ['tasks[0].id: is missing'] });
+  const schema = z.object({
+    tasks: z.array(z.object({ id: z.string(), note: z.string().optional() })),
+  });
+  expect(validate(schema, { tasks: [{ id: 'a', note: null }] })).toEqual({
+    value: { tasks: [{ id: 'a' }] },
+  });
+  expect(validate(schema, { tasks: [{ id: null }] })).toEqual({
+    problems: ['tasks[0].id: is missing'],
+  });
 });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { Mistake } from '../../src/errors.ts';
+import { UsageError } from '../../src/errors.ts';
 import { parseTicket } from '../../src/ticket/parse.ts';
 
 const SEEDED = { seed: 20_261_220, numRuns: 500 };
@@ -63,7 +63,10 @@ describe('front matter', () => {
     ['checks: [ -f a ] && [ -f b ]', { checks: ['[ -f a ] && [ -f b ]'] }],
     ['checks: ["[ -f a ] || b", c]', { checks: ['[ -f a ] || b', 'c'] }],
     ['checks: echo a, b', { checks: ['echo a, b'] }],
-    ['protect: db/**, *.{js,{m,c}ts},\nafter: #7, #8', { protect: ['db/**', '*.{js,{m,c}ts}'], after: ['#7', '#8'] }],
+    [
+      'protect: db/**, *.{js,{m,c}ts},\nafter: #7, #8',
+      { protect: ['db/**', '*.{js,{m,c}ts}'], after: ['#7', '#8'] },
+    ],
     ['title: null\nchecks: null\nafter: ~', { title: 'Title', checks: [], after: [] }],
     ['jira.key: A-1\ncreated: {{date}} {{time}}\nprotect: db', { protect: ['db'] }],
     ['reporter: @someone: maybe', { title: 'Title' }],
@@ -82,7 +85,11 @@ describe('front matter', () => {
 });
 
 test('a stray Windows-1252 byte leaves the rest of a UTF-8 ticket as it is', () => {
-  const bytes = Buffer.concat([Buffer.from('Café 漢\nIt'), Buffer.of(0x92), Buffer.from('s wrong.')]);
+  const bytes = Buffer.concat([
+    Buffer.from('Café 漢\nIt'),
+    Buffer.of(0x92),
+    Buffer.from('s wrong.'),
+  ]);
   expect(parse(bytes)).toMatchObject({ title: 'Café 漢', body: 'It’s wrong.' });
 });
 
@@ -94,7 +101,11 @@ test.each<[string, string | Buffer, RegExp]>([
   ['a PDF', '%PDF-1.7\n', /is binary/],
   ['rich text', '{\\rtf1 Fix it}', /is binary/],
   ['binary after a long start', `${'word '.repeat(5000)}\0`, /is binary/],
-  ['Windows-1251', iconv.encode('Bug\r\nСумма неверна', 'windows1251'), /line 2\. Save it as UTF-8/],
+  [
+    'Windows-1251',
+    iconv.encode('Bug\r\nСумма неверна', 'windows1251'),
+    /line 2\. Save it as UTF-8/,
+  ],
   ['Shift JIS', iconv.encode('合計が間違っています', 'shiftjis'), /Save it as UTF-8/],
   ['GBK', iconv.encode('总数计算错误', 'gbk'), /Save it as UTF-8/],
 ])('a ticket of %s is refused by name', (_, content, cause) => {
@@ -105,7 +116,9 @@ describe('for any ticket', () => {
   const WESTERN = ['total', 'Café', 'naïve', '7€', '“it’s”', 'größer', '«\u00a0été\u00a0»'];
   const WORLD = [...WESTERN, 'сумма', '合計', '😀', 'مجموع'];
   const saved = (words: string[], encodings: string[]) => {
-    const line = fc.array(fc.constantFrom(...words), { minLength: 1, maxLength: 6 }).map((each) => each.join(' '));
+    const line = fc
+      .array(fc.constantFrom(...words), { minLength: 1, maxLength: 6 })
+      .map((each) => each.join(' '));
     return fc.record({
       title: line,
       lines: fc.array(line, { minLength: 1, maxLength: 5 }),
@@ -124,15 +137,24 @@ describe('for any ticket', () => {
   };
 
   test('the way it was saved makes no difference', () => {
-    const tickets = fc.oneof(saved(WESTERN, ['windows1252']), saved(WORLD, ['utf8', 'utf16le', 'utf16be']));
-    const property = fc.property(tickets, ({ title, lines, heading, top, lineEnd, encoding, addBOM }) => {
-      const body = lines.join('\n');
-      const text = `${top}${heading.replace('TITLE', title)}\n\n${body}\n`.replaceAll('\n', lineEnd);
-      expect(parse(iconv.encode(text, encoding, { addBOM }))).toMatchObject({
-        title: title.replaceAll('\u00a0', ' '),
-        body,
-      });
-    });
+    const tickets = fc.oneof(
+      saved(WESTERN, ['windows1252']),
+      saved(WORLD, ['utf8', 'utf16le', 'utf16be']),
+    );
+    const property = fc.property(
+      tickets,
+      ({ title, lines, heading, top, lineEnd, encoding, addBOM }) => {
+        const body = lines.join('\n');
+        const text = `${top}${heading.replace('TITLE', title)}\n\n${body}\n`.replaceAll(
+          '\n',
+          lineEnd,
+        );
+        expect(parse(iconv.encode(text, encoding, { addBOM }))).toMatchObject({
+          title: title.replaceAll('\u00a0', ' '),
+          body,
+        });
+      },
+    );
     fc.assert(property, SEEDED);
   });
 
@@ -162,7 +184,7 @@ describe('for any ticket', () => {
         expect(title).toMatch(/^\S.{0,119}$/);
         expect((title + body).toWellFormed().replaceAll(/[\r\0]/g, '')).toBe(title + body);
       } catch (error) {
-        if (!(error instanceof Mistake)) throw error;
+        if (!(error instanceof UsageError)) throw error;
       }
     });
     fc.assert(property, SEEDED);

@@ -17,7 +17,9 @@ test('a character may be split between two reads', async () => {
 
 test('a missing file and a folder are refused by name', async () => {
   const dir = folderOf();
-  await expect(readTicketFile(path.join(dir, 'gone.md'))).rejects.toThrow(/no ticket at .*gone\.md/);
+  await expect(readTicketFile(path.join(dir, 'gone.md'))).rejects.toThrow(
+    /no ticket at .*gone\.md/,
+  );
   await expect(readTicketFile(dir)).rejects.toThrow('is a folder');
 });
 

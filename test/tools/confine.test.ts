@@ -7,7 +7,12 @@ test('no file tool leaves the worktree or touches .git, by dots, an absolute pat
   const outside = `${root}/outside`;
   fs.mkdirSync(outside);
   fs.writeFileSync(`${outside}/mine.txt`, 'a');
-  const links = { folder: outside, file: `${outside}/mine.txt`, dangling: `${outside}/new.txt`, pointer: '.git' };
+  const links = {
+    folder: outside,
+    file: `${outside}/mine.txt`,
+    dangling: `${outside}/new.txt`,
+    pointer: '.git',
+  };
   for (const [name, target] of Object.entries(links)) fs.symlinkSync(target, at(name));
   const pointer = read('.git');
   const paths = [
@@ -23,7 +28,10 @@ test('no file tool leaves the worktree or touches .git, by dots, an absolute pat
   for (const path of paths) {
     for (const tool of ['read', 'search', 'edit', 'write']) {
       const output = await call(tool, { path, pattern: 'a', old: 'a', new: 'b', content: 'b' });
-      expect(output, `${tool} ${path}`).toEqual({ isError: true, text: expect.stringMatching(/outside|git's own/) });
+      expect(output, `${tool} ${path}`).toEqual({
+        isError: true,
+        text: expect.stringMatching(/outside|git's own/),
+      });
     }
   }
   expect(fs.readdirSync(outside)).toEqual(['mine.txt']);
@@ -52,6 +60,16 @@ test('writing to a hard link leaves its other names alone', async () => {
 test('a path that names no ordinary file gets an answer, not a crash or a wait', async () => {
   const { call, sh } = await workspaceOf({ 'src/b.txt': '' });
   await sh('mkfifo pipe; ln -s loop loop; ln -s gone/../pong ping; ln -s gone/../ping pong');
-  for (const path of ['', 'src', 'pipe', 'loop', 'ping', 'a.txt/under', 'zero\0byte', 'x'.repeat(300)])
-    for (const tool of ['read', 'write']) expect((await call(tool, { path, content: '' })).isError, path).toBe(true);
+  for (const path of [
+    '',
+    'src',
+    'pipe',
+    'loop',
+    'ping',
+    'a.txt/under',
+    'zero\0byte',
+    'x'.repeat(300),
+  ])
+    for (const tool of ['read', 'write'])
+      expect((await call(tool, { path, content: '' })).isError, path).toBe(true);
 });

@@ -19,9 +19,12 @@ test('a script keeps its mode, and a new file follows the umask', async () => {
 test('an edit needs one exact match, and a miss shows the nearest lines', async () => {
   const source = `${'// filler\n'.repeat(20)}function area(w, h) {\n\treturn w + h;\n}\n`;
   const { text, read } = await workspaceOf({ 'area.js': source });
-  const edit = (old: string, replacement = 'x') => text('edit', { path: 'area.js', old, new: replacement });
+  const edit = (old: string, replacement = 'x') =>
+    text('edit', { path: 'area.js', old, new: replacement });
   expect(await edit('filler')).toMatch(/matches 20 times, at lines 1, 2, /);
-  expect(await edit('function area(w, h) {\n  return w + h;')).toContain('21\tfunction area(w, h) {\n22\t\treturn');
+  expect(await edit('function area(w, h) {\n  return w + h;')).toContain(
+    '21\tfunction area(w, h) {\n22\t\treturn',
+  );
   expect(await edit('zebra')).toMatch(/nor is anything like it/);
   expect(await edit('')).toMatch(/use write/);
   expect(await edit('area', 'area')).toMatch(/nothing changed/);

@@ -15,7 +15,9 @@ test('new files are listed, and deleted or ignored ones are not', async () => {
 
 test('a long list is folded into folders', async () => {
   const { text, put } = await workspaceOf();
-  put(Object.fromEntries(Array.from({ length: 300 }, (_, at) => [`src/part${at % 2}/${at}.ts`, ''])));
+  put(
+    Object.fromEntries(Array.from({ length: 300 }, (_, at) => [`src/part${at % 2}/${at}.ts`, ''])),
+  );
   expect(await text('files')).toBe(
     'a.txt\nsrc/part0/ (150)\nsrc/part1/ (150)\n[301 files. Narrow the glob to see their names.]',
   );

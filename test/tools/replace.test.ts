@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { replaceText } from '../../src/tools/replace.ts';
+import { replaceText } from '../../src/tools/shared/replace.ts';
 
 const SEEDED = { seed: 1252, numRuns: 1000 };
 const WESTERN = ['a', 'b', ' ', '\t', '\n', '\n', '$&', '$$', '$1', '\\', '.*', 'é', '€'];
@@ -43,7 +43,10 @@ test('in any encoding and line ends, an edit is a literal replacement of the tex
 });
 
 test('every byte outside the match stays, in a file of mixed line ends and broken characters', () => {
-  const byte = fc.oneof(fc.constantFrom(0x0a, 0x0d, 0x20, 0x61), fc.integer({ min: 0x80, max: 0xfd }));
+  const byte = fc.oneof(
+    fc.constantFrom(0x0a, 0x0d, 0x20, 0x61),
+    fc.integer({ min: 0x80, max: 0xfd }),
+  );
   fc.assert(
     fc.property(fc.array(byte), fc.array(byte), (before, after) => {
       const around = (text: string) => Buffer.from([...before, ...Buffer.from(text), ...after]);

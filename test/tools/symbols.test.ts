@@ -3,7 +3,7 @@ import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { TOOLS } from '../../src/tools/index.ts';
 import { openIndex } from '../../src/tools/symbols.ts';
-import { cacheRoot } from '../../src/workspace/places.ts';
+import { cacheRoot } from '../../src/workspace/paths.ts';
 import { type Files, writeFiles } from '../support/scratch.ts';
 import { type Options, workspaceOf } from '../support/workspace.ts';
 
@@ -17,7 +17,11 @@ const SHOP = {
 async function shop(files: Files = SHOP, options?: Options) {
   const place = await workspaceOf(files, options);
   const bench = Object.assign(place.bench, { phase: 'investigate' });
-  return { ...place, bench, ask: (query: string, kind?: string) => place.text('symbols', { query, kind }) };
+  return {
+    ...place,
+    bench,
+    ask: (query: string, kind?: string) => place.text('symbols', { query, kind }),
+  };
 }
 
 describe('a question', () => {
@@ -31,7 +35,8 @@ describe('a question', () => {
     expect(await ask('rate')).toBe([free, method, fake].join('\n'));
     for (const query of ['Basket.rate', 'Basket::rate', 'Basket#rate', ' Basket.rate() '])
       expect(await ask(query)).toBe(method);
-    for (const query of ['tax.rate', './src/tax.js#rate', 'tax.js:rate']) expect(await ask(query)).toBe(free);
+    for (const query of ['tax.rate', './src/tax.js#rate', 'tax.js:rate'])
+      expect(await ask(query)).toBe(free);
   });
 
   test('about namesakes puts first the one that is imported', async () => {
@@ -64,9 +69,14 @@ describe('a question', () => {
   });
 
   test('about a common name gets a bounded answer', async () => {
-    const files = Array.from({ length: 60 }, (_, n) => [`m${n}.js`, `function run() {}\n${'run();\n'.repeat(9)}`]);
+    const files = Array.from({ length: 60 }, (_, n) => [
+      `m${n}.js`,
+      `function run() {}\n${'run();\n'.repeat(9)}`,
+    ]);
     const { ask } = await shop(Object.fromEntries(files));
-    expect(await ask('run')).toMatch(/^(m\d+\.js:1 function run\(\)\n){5}(m\d+\.js:1\n){45}\[50 of 60\./);
+    expect(await ask('run')).toMatch(
+      /^(m\d+\.js:1 function run\(\)\n){5}(m\d+\.js:1\n){45}\[50 of 60\./,
+    );
     expect(await ask('run', 'callers')).toMatch(/… 6 more\n\[60 of 540 lines in 60 files/);
     expect(await ask('m7.js#run', 'callers')).toMatch(/^m7\.js/);
   });
@@ -127,7 +137,15 @@ describe('the index', () => {
 
   test('leaves out what is generated, vendored or ignored, and outlasts what is not code', async () => {
     const code = 'function rate() {}\n';
-    const hidden = ['vendor/a.js', 'web/dist/a.js', 'a.min.js', 'marked/a.js', 'lent.js', 'old/a.js', 'out/a.js'];
+    const hidden = [
+      'vendor/a.js',
+      'web/dist/a.js',
+      'a.min.js',
+      'marked/a.js',
+      'lent.js',
+      'old/a.js',
+      'out/a.js',
+    ];
     const { ask, sh } = await shop(
       {
         ...Object.fromEntries(hidden.map((file) => [file, code])),
@@ -154,7 +172,8 @@ describe('the index', () => {
     fs.rmSync(at('src'), { recursive: true });
     fs.symlinkSync(`${root}/outside`, at('src'));
     fs.symlinkSync(`${root}/outside/tax.js`, at('link.js'));
-    for (const kind of ['definition', 'references', 'map']) expect(await ask('secret', kind)).not.toMatch(/secret\(/);
+    for (const kind of ['definition', 'references', 'map'])
+      expect(await ask('secret', kind)).not.toMatch(/secret\(/);
     for (const file of ['src/tax.js', 'link.js', `${root}/outside/tax.js`])
       expect(await ask(file, 'outline')).toMatch(/not indexed/);
   });
@@ -171,7 +190,11 @@ describe('the index', () => {
     const { ask, repository, config } = await shop();
     const dir = path.join(cacheRoot(repository), 'symbols');
     const entries = () =>
-      fs.readdirSync(dir).flatMap((part) => fs.readdirSync(`${dir}/${part}`).map((name) => `${dir}/${part}/${name}`));
+      fs
+        .readdirSync(dir)
+        .flatMap((part) =>
+          fs.readdirSync(`${dir}/${part}`).map((name) => `${dir}/${part}/${name}`),
+        );
     const inodes = () => entries().map((file) => fs.statSync(file).ino);
     const checkout = async () =>
       (await openIndex(repository, { dir: repository.root, git: repository.git }, config)).files();

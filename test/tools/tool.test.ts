@@ -6,7 +6,11 @@ test('schemas hold only what a model needs', async () => {
   const { bench } = await workspaceOf();
   expect(TOOLS.read?.(bench).schema).toEqual({
     type: 'object',
-    properties: { path: { type: 'string' }, offset: { type: 'integer' }, limit: { type: 'integer' } },
+    properties: {
+      path: { type: 'string' },
+      offset: { type: 'integer' },
+      limit: { type: 'integer' },
+    },
     required: ['path'],
   });
   expect(TOOLS.search?.(bench).schema).toHaveProperty('properties.pattern', { type: 'string' });
@@ -17,7 +21,10 @@ test('bad arguments get an answer to recover from, and a question stops the run'
   expect(await text('read', '{"path": "a.t')).toMatch(/not a whole JSON object/);
   expect(await text('read', { file: 'a.txt' })).toMatch(/Correct these arguments.*\n- path/);
   expect(await text('shell', { command: 'echo \0' })).toMatch(/zero byte/);
-  await expect(call('ask', { question: 'Metres?' })).rejects.toMatchObject({ status: 'waiting', question: 'Metres?' });
+  await expect(call('ask', { question: 'Metres?' })).rejects.toMatchObject({
+    status: 'waiting',
+    question: 'Metres?',
+  });
 });
 
 test('diff shows one changed file, and no other', async () => {

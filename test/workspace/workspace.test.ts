@@ -12,7 +12,11 @@ test("the worktree lies outside the checkout, holds only what is committed, and 
   scratch.git('worktree', 'add', '--detach', `${scratch.root}/unplugged`);
   fs.rmSync(`${scratch.root}/unplugged`, { recursive: true });
   const { workspace, repository, read, has, git, repo } = await workspaceIn(scratch);
-  expect([workspace.dir.startsWith(repo), read('a.txt'), has('.env')]).toEqual([false, 'a\n', false]);
+  expect([workspace.dir.startsWith(repo), read('a.txt'), has('.env')]).toEqual([
+    false,
+    'a\n',
+    false,
+  ]);
 
   await Workspace.remove(repository, 'run');
   expect([has('.'), fs.readdirSync(`${repo}/.git/worktrees`)]).toEqual([false, ['unplugged']]);
@@ -20,7 +24,11 @@ test("the worktree lies outside the checkout, holds only what is committed, and 
 });
 
 test('a snapshot has every kind of change under every kind of name, and a reset undoes them', async () => {
-  const { sh, put, changed, workspace, base, read } = await workspaceOf({ 'café.txt': '', 'dir/f': '', tool: '' });
+  const { sh, put, changed, workspace, base, read } = await workspaceOf({
+    'café.txt': '',
+    'dir/f': '',
+    tool: '',
+  });
   const odd = ['-rf', '日本/語 "x".txt', 'two\nlines', ':(glob)*'];
   put(Object.fromEntries(odd.map((name) => [name, 'new'])));
   await sh(`rm café.txt; chmod +x tool; mv dir moved; ln -s moved dir; rm a.txt; mkdir a.txt; touch a.txt/in
@@ -30,7 +38,13 @@ test('a snapshot has every kind of change under every kind of name, and a reset 
 
   await sh('chmod a-w moved');
   await workspace.reset(base);
-  expect(fs.readdirSync(workspace.dir).sort()).toEqual(['.git', 'a.txt', 'café.txt', 'dir', 'tool']);
+  expect(fs.readdirSync(workspace.dir).sort()).toEqual([
+    '.git',
+    'a.txt',
+    'café.txt',
+    'dir',
+    'tool',
+  ]);
   expect([read('a.txt'), await changed()]).toEqual(['a\n', []]);
   expect(await sh('git status --short; git log --format=%s')).toBe('Begin\n[exit 0]');
 });
@@ -58,7 +72,11 @@ test('a file that is ignored after one snapshot picked it up is not in the next'
 test("setup's lock file, rewrites and git config reach neither a commit nor the user's repository", async () => {
   const setup = 'echo lock > package-lock.json; echo rewritten > a.txt; git config setup.was here';
   const { changed, read, repo, text } = await workspaceOf({}, { config: { setup } });
-  expect([await changed(), read('package-lock.json'), read('a.txt')]).toEqual([[], 'lock\n', 'a\n']);
+  expect([await changed(), read('package-lock.json'), read('a.txt')]).toEqual([
+    [],
+    'lock\n',
+    'a\n',
+  ]);
   expect(fs.readFileSync(`${repo}/.git/config`, 'utf8')).not.toContain('setup');
 
   await text('write', { path: 'package-lock.json', content: 'on purpose' });
@@ -67,7 +85,9 @@ test("setup's lock file, rewrites and git config reach neither a commit nor the 
 
 test('a reset removes new ignored files and keeps what setup left, installing again only if that is gone', async () => {
   const setup = 'mkdir -p deps; touch deps/one deps/two';
-  const { put, has, sh, workspace, base, setups } = await workspaceOf(IGNORES, { config: { setup } });
+  const { put, has, sh, workspace, base, setups } = await workspaceOf(IGNORES, {
+    config: { setup },
+  });
   workspace.touch();
   put({ 'deps/planted': '', 'build/out': '' });
   await workspace.reset(base);
@@ -121,7 +141,11 @@ test('copied files come before setup, stay out of commits, and come back after a
   expect(await changed()).toEqual([]);
   await sh('rm -r .env.test certs');
   await workspace.reset(base);
-  expect([read('.env.test'), read('certs/dev.pem'), await changed()]).toEqual(['PORT=1', 'pem', []]);
+  expect([read('.env.test'), read('certs/dev.pem'), await changed()]).toEqual([
+    'PORT=1',
+    'pem',
+    [],
+  ]);
 });
 
 test('a reset undoes edits to copied files, but not what setup made of them', async () => {

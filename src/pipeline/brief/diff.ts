@@ -1,7 +1,7 @@
 import { paragraphs, section } from '../../agent/brief.ts';
+import { diffOf, diffsByFile } from '../../git/change.ts';
+import type { Repository } from '../../git/repository.ts';
 import { bullets } from '../../text/clip.ts';
-import { diffOf, diffsByFile } from '../../workspace/change.ts';
-import type { Repository } from '../../workspace/repository.ts';
 
 const MOST_LISTED = 300;
 

@@ -1,11 +1,11 @@
 import path from 'node:path';
 import { paragraphs } from '../../agent/brief.ts';
+import { changedPaths } from '../../git/change.ts';
+import { textAt } from '../../git/trees.ts';
 import { clip } from '../../text/clip.ts';
 import { matcher, tidyPath } from '../../text/globs.ts';
-import { changedPaths } from '../../workspace/change.ts';
-import { textAt } from '../../workspace/trees.ts';
-import type { Run } from '../run.ts';
-import type { Subject } from './sections.ts';
+import type { Run } from '../run/run.ts';
+import type { BriefSubject } from './sections.ts';
 
 const AT_ROOT = ['AGENTS.md', 'CLAUDE.md', '.github/copilot-instructions.md'];
 const MOST_LINES = 200;
@@ -15,22 +15,29 @@ const OUTLINE_LINES = 60;
 const known = new WeakMap<Run, Map<string, Promise<string | undefined>>>();
 
 /** The repository's own instructions. They are read from the base, so a builder cannot write its reviewer's. */
-export async function instructionsFor(subject: Subject): Promise<string> {
+export async function instructionsFor(subject: BriefSubject): Promise<string> {
   const { run } = subject;
   const all = await run.baseFiles();
   const nested = all.filter((file) => file.endsWith('/AGENTS.md'));
   const places = nested.length > 0 ? await placesOfWork(subject, all) : [];
-  const applying = nested.filter((file) => places.some((place) => `${place}/`.startsWith(`${path.dirname(file)}/`)));
-  const files = [...AT_ROOT.filter((file) => all.includes(file)), ...applying.sort((a, b) => a.length - b.length)];
+  const applying = nested.filter((file) =>
+    places.some((place) => `${place}/`.startsWith(`${path.dirname(file)}/`)),
+  );
+  const files = [
+    ...AT_ROOT.filter((file) => all.includes(file)),
+    ...applying.sort((a, b) => a.length - b.length),
+  ];
   const texts = await Promise.all(files.map((file) => briefed(run, file)));
   // One is often a copy of another, or a link to it.
   const isOwn = (text: string, at: number) =>
     texts.indexOf(text) === at && !AT_ROOT.includes(text.replace(/^(@|\.+\/)/, ''));
-  return paragraphs(...texts.map((text, at) => Boolean(text && isOwn(text, at)) && `From ${files[at]}:\n${text}`));
+  return paragraphs(
+    ...texts.map((text, at) => Boolean(text && isOwn(text, at)) && `From ${files[at]}:\n${text}`),
+  );
 }
 
 /** A planned task's scope and the files in it. Otherwise, the files that the run has changed so far. */
-async function placesOfWork({ run, task, range }: Subject, all: string[]): Promise<string[]> {
+async function placesOfWork({ run, task, range }: BriefSubject, all: string[]): Promise<string[]> {
   if (task && task.kind !== 'fix') {
     // `packages/*/src` lies under the folders that it names. `src/**` only passes over those below it.
     const fixed = task.scope.map((glob) => tidyPath(glob).replace(/(^|\/)\*\*.*/, ''));

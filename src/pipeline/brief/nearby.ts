@@ -26,7 +26,8 @@ export function nearby(text: string, files: string[]): string {
       const here = named.filter((file) => path.dirname(file) === folder);
       const entries = at < MOST_FOLDERS_LISTED ? entriesOf(folder, files) : [];
       const beside = entries.filter((name) => !here.includes(path.join(folder, name)));
-      const more = beside.length > MOST_NEIGHBOURS ? `, and ${beside.length - MOST_NEIGHBOURS} more` : '';
+      const more =
+        beside.length > MOST_NEIGHBOURS ? `, and ${beside.length - MOST_NEIGHBOURS} more` : '';
       const shown = beside.slice(0, MOST_NEIGHBOURS).map((name) => path.join(folder, name));
       return `${here.join(', ')}${beside.length > 0 ? `\n  beside: ${shown.join(', ')}${more}` : ''}`;
     })
@@ -40,13 +41,20 @@ export function namedFiles(text: string, files: string[]): string[] {
     .replace(/\\+/g, '/')
     .replace(JVM_FRAME, (_, folders: string) => ` /${folders.replaceAll('.', '/')}`);
   const odd = files.filter((file) => ODD_PATH.test(file) && slashed.includes(file));
-  const words = odd.reduce((rest, file) => rest.replaceAll(file, ' '), slashed).match(PATH_LIKE) ?? [];
+  const words =
+    odd.reduce((rest, file) => rest.replaceAll(file, ' '), slashed).match(PATH_LIKE) ?? [];
   const mentions = new Set(
-    words.map((word) => word.replace(/^\[(?!.*\].*\.)|[.\]-]+$/g, '')).filter((word) => FILE_LIKE.test(word)),
+    words
+      .map((word) => word.replace(/^\[(?!.*\].*\.)|[.\]-]+$/g, ''))
+      .filter((word) => FILE_LIKE.test(word)),
   );
-  const byName = new Map([...mentions].map((mention): [string, string[]] => [path.basename(mention), []]));
+  const byName = new Map(
+    [...mentions].map((mention): [string, string[]] => [path.basename(mention), []]),
+  );
   for (const file of files) byName.get(path.basename(file))?.push(file);
-  const meant = [...mentions].flatMap((mention) => meantBy(mention, byName.get(path.basename(mention)) ?? []));
+  const meant = [...mentions].flatMap((mention) =>
+    meantBy(mention, byName.get(path.basename(mention)) ?? []),
+  );
   return [...new Set([...odd, ...meant])].slice(0, MOST_NAMED);
 }
 
@@ -67,7 +75,8 @@ function meantBy(mention: string, namesakes: string[]): string[] {
     const ending = parts.slice(from).join('/');
     if (namesakes.includes(ending)) return [ending];
     // In prose, a known name in an unknown folder is more likely a file still to be written.
-    const found = from === 0 || from < parts.length - 1 || /^\/[^/]/.test(mention) ? few(ending) : [];
+    const found =
+      from === 0 || from < parts.length - 1 || /^\/[^/]/.test(mention) ? few(ending) : [];
     if (found.length > 0) return found;
   }
   return [];
@@ -77,7 +86,9 @@ function entriesOf(folder: string, files: string[]): string[] {
   const prefix = folder === '.' ? '' : `${folder}/`;
   return [
     ...new Set(
-      files.filter((file) => file.startsWith(prefix)).map((file) => file.slice(prefix.length).replace(/\/.*/s, '/')),
+      files
+        .filter((file) => file.startsWith(prefix))
+        .map((file) => file.slice(prefix.length).replace(/\/.*/s, '/')),
     ),
   ];
 }

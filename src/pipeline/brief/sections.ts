@@ -8,7 +8,7 @@ import type { Task } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
 import { bullets, CHARS_PER_TOKEN } from '../../text/clip.ts';
 import { matcher } from '../../text/globs.ts';
-import type { Run } from '../run.ts';
+import type { Run } from '../run/run.ts';
 import { diffWithin } from './diff.ts';
 import { instructionsFor } from './instructions.ts';
 import { nearby } from './nearby.ts';
@@ -21,17 +21,19 @@ const MOST_TITLES = 5;
 const MOST_TESTS = 10;
 
 /** What a brief is about. */
-export interface Subject {
+export interface BriefSubject {
   run: Run;
   progress: Progress;
   task?: Task;
   range: { from: string; to: string };
 }
 
-type Section = (subject: Subject) => string | undefined | Promise<string | undefined>;
+type Section = (subject: BriefSubject) => string | undefined | Promise<string | undefined>;
 
 const yaml = (value: unknown): string | undefined =>
-  value === undefined || (Array.isArray(value) && value.length === 0) ? undefined : stringify(value, { lineWidth: 0 });
+  value === undefined || (Array.isArray(value) && value.length === 0)
+    ? undefined
+    : stringify(value, { lineWidth: 0 });
 
 /** What a phase's `brief` may list. A section with nothing to say is left out. */
 export const SECTIONS: Readonly<Record<string, Section>> = {
@@ -51,8 +53,13 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   async known({ run }) {
     const { title, body } = run.folder.read('ticket');
     const files = await run.baseFiles();
-    const notes = libraryOf(run.host.repository, run.config.knowledge).search(`${title}\n${body}`, MOST_TITLES);
-    return notes.map((note) => `${note.id}: ${headline(note, (name) => files.some(matcher([name])))}`).join('\n');
+    const notes = libraryOf(run.host.repository, run.config.knowledge).search(
+      `${title}\n${body}`,
+      MOST_TITLES,
+    );
+    return notes
+      .map((note) => `${note.id}: ${headline(note, (name) => files.some(matcher([name])))}`)
+      .join('\n');
   },
   answers: ({ run }) => yaml(run.record.answers),
   baseline: ({ run }) => describeChecks(run.folder.find('baseline')?.results),
@@ -66,11 +73,16 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
     ),
   task: ({ task }) => yaml(task),
   'last-attempt': ({ progress }) =>
-    progress.lastFailure && yaml({ outcome: 'failed, and its changes were discarded', why: progress.lastFailure }),
+    progress.lastFailure &&
+    yaml({ outcome: 'failed, and its changes were discarded', why: progress.lastFailure }),
   'check-results': ({ run }) => describeChecks(run.folder.find('checks')),
   verification: ({ run }) => yaml(run.folder.find('verification')),
   exceptions: ({ progress }) =>
-    yaml(progress.finished.flatMap(({ id, exceptions }) => exceptions.map((each) => ({ task: id, ...each })))),
+    yaml(
+      progress.finished.flatMap(({ id, exceptions }) =>
+        exceptions.map((each) => ({ task: id, ...each })),
+      ),
+    ),
   proofs: ({ progress }) =>
     bullets(
       progress.finished.map(({ id, title, proof }) => {
@@ -84,14 +96,22 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
     yaml(
       progress.finished.flatMap(({ problems, summary, commit }) =>
         problems
-          ? { problems, "builder's answer": summary, change: commit ? `commit ${commit.slice(0, 12)}` : 'none' }
+          ? {
+              problems,
+              "builder's answer": summary,
+              change: commit ? `commit ${commit.slice(0, 12)}` : 'none',
+            }
           : [],
       ),
     ),
   'last-fix-diff'({ run, progress }) {
     const { problems, commit } = progress.finished.at(-1) ?? {};
     return problems && commit
-      ? diffWithin(run.host.repository, { from: `${commit}^`, to: commit }, charsFor(run, FIX_SHARE))
+      ? diffWithin(
+          run.host.repository,
+          { from: `${commit}^`, to: commit },
+          charsFor(run, FIX_SHARE),
+        )
       : undefined;
   },
   outcome: ({ progress: { finished, failure } }) =>
@@ -99,17 +119,20 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   setbacks: ({ run }) =>
     bullets(
       readEvents(run.folder).flatMap((event) =>
-        event.type === 'problems' ? event.problems : (event.type === 'submission' && event.reason) || [],
+        event.type === 'problems'
+          ? event.problems
+          : (event.type === 'submission' && event.reason) || [],
       ),
     ),
   base: ({ range }) => range.from,
   diff: ({ run, range }) => diffWithin(run.host.repository, range, charsFor(run, DIFF_SHARE)),
 };
 
-const charsFor = ({ config }: Run, share: number): number => config.limits.contextTokens * share * CHARS_PER_TOKEN;
+const charsFor = ({ config }: Run, share: number): number =>
+  config.limits.contextTokens * share * CHARS_PER_TOKEN;
 
 /** The task, or else the ticket's title, and the DO NOTs. */
-export function reminderOf({ run, task }: Subject): string {
+export function reminderOf({ run, task }: BriefSubject): string {
   return paragraphs(
     task ? section('task', `${task.title}\n${task.goal}`) : section('ticket', run.record.title),
     section('do-not', yaml(run.folder.find('spec')?.doNot)),
@@ -133,6 +156,7 @@ function describeChecks(results: CheckResult[] = []): string {
 }
 
 const someOf = (names: string[]): string =>
-  [...names.slice(0, MOST_TESTS), ...(names.length > MOST_TESTS ? [`and ${names.length - MOST_TESTS} more`] : [])].join(
-    '; ',
-  );
+  [
+    ...names.slice(0, MOST_TESTS),
+    ...(names.length > MOST_TESTS ? [`and ${names.length - MOST_TESTS} more`] : []),
+  ].join('; ');

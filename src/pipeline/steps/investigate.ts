@@ -1,14 +1,15 @@
 import { RunFolder } from '../../record/folder.ts';
 import { Investigation } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
-import { handoffFrom, unless } from '../consult.ts';
-import { cachedInvestigation } from '../investigation-cache.ts';
-import { missingPaths } from '../missing-paths.ts';
-import type { Run } from '../run.ts';
+import type { Run } from '../run/run.ts';
+import { rejectOnProblems, requireHandoff } from '../run-phase.ts';
+import { cachedInvestigation } from './investigation-cache.ts';
+import { missingPaths } from './missing-paths.ts';
 
 export async function investigate(run: Run, progress: Progress): Promise<void> {
   const reused = reusable(run);
-  if (Boolean(reused) !== Boolean(run.record.reusedInvestigation)) run.save({ reusedInvestigation: Boolean(reused) });
+  if (Boolean(reused) !== Boolean(run.record.reusedInvestigation))
+    run.save({ reusedInvestigation: Boolean(reused) });
   if (reused) {
     run.emit({
       type: 'notice',
@@ -18,18 +19,22 @@ export async function investigate(run: Run, progress: Progress): Promise<void> {
   }
 
   const workspace = await run.cleanWorkspace();
-  const judge = unless<Investigation>(async ({ files }) => {
+  const judge = rejectOnProblems<Investigation>(async ({ files }) => {
     const missing = await missingPaths(
       workspace,
       [run.head],
       files.map(({ path }) => path),
     );
     return missing.map(
-      (path) => `files: ${path} is not in the repository. List existing paths only, without line numbers.`,
+      (path) =>
+        `files: ${path} is not in the repository. List existing paths only, without line numbers.`,
     );
   });
   const handoff = { name: 'investigation', schema: Investigation, judge };
-  run.folder.write('investigation', await handoffFrom({ phase: 'investigate', run, progress, workspace, handoff }));
+  run.folder.write(
+    'investigation',
+    await requireHandoff({ phase: 'investigate', run, progress, workspace, handoff }),
+  );
 }
 
 function reusable(run: Run): Investigation | undefined {

@@ -11,7 +11,7 @@ import { openTranscript } from '../../record/transcript.ts';
 import { clip, oneLine } from '../../text/clip.ts';
 import { namedFiles } from '../brief/nearby.ts';
 import { SECTIONS } from '../brief/sections.ts';
-import type { Run } from '../run.ts';
+import type { Run } from '../run/run.ts';
 
 const MOST_TURNS = 3;
 const MAX_SECTION_CHARS = 6000;
@@ -24,7 +24,10 @@ export async function takeLessons(run: Run): Promise<void> {
   const { config, folder, record, host } = run;
   if (!config.lessons || record.replay || folder.has('lessons.json')) return;
   const warn = (error: unknown) =>
-    run.emit({ type: 'warning', message: `No lessons were taken from this run: ${oneLine(messageOf(error))}` });
+    run.emit({
+      type: 'warning',
+      message: `No lessons were taken from this run: ${oneLine(messageOf(error))}`,
+    });
   try {
     run.emit({ type: 'step', step: 'lessons' });
     const { title, body, discussion } = folder.read('ticket');
@@ -48,7 +51,8 @@ export async function takeLessons(run: Run): Promise<void> {
     keepExperience(host.repository.root, experience);
     libraryOf(host.repository, config.knowledge).add(notesFrom(experience));
     if (lessons) folder.write('lessons', { lessons });
-    for (const { title } of lessons ?? []) run.emit({ type: 'notice', message: `Lesson kept: ${oneLine(title)}` });
+    for (const { title } of lessons ?? [])
+      run.emit({ type: 'notice', message: `Lesson kept: ${oneLine(title)}` });
   } catch (error) {
     warn(error);
   }
@@ -57,7 +61,11 @@ export async function takeLessons(run: Run): Promise<void> {
 async function askForLessons(run: Run, scrub: Scrub): Promise<Lesson[]> {
   const { config, record, models, emit, signal, redact } = run;
   const { model, effort, brief } = phaseSettings('lessons', config);
-  const subject = { run, progress: record.machine.progress, range: { from: record.base, to: run.head } };
+  const subject = {
+    run,
+    progress: record.machine.progress,
+    range: { from: record.base, to: run.head },
+  };
   const sections = brief.map(async (name) =>
     section(name, clip(await scrub((await SECTIONS[name]?.(subject)) ?? ''), MAX_SECTION_CHARS)),
   );
@@ -69,14 +77,19 @@ async function askForLessons(run: Run, scrub: Scrub): Promise<Lesson[]> {
     system: promptText('lessons', config),
     brief: paragraphs(...(await Promise.all(sections))),
     tools: [],
-    handoff: { name: 'lessons', schema: Lessons, judge: async ({ lessons }: Lessons) => ({ accepted: lessons }) },
+    handoff: {
+      name: 'lessons',
+      schema: Lessons,
+      judge: async ({ lessons }: Lessons) => ({ accepted: lessons }),
+    },
   };
   // The reply is kept only as lessons, once those are scrubbed.
   const open = (label: string) => {
     const transcript = openTranscript(run.folder, label);
     return {
       ...transcript,
-      add: (entry: Parameters<typeof transcript.add>[0]) => void (entry.type !== 'reply' && transcript.add(entry)),
+      add: (entry: Parameters<typeof transcript.add>[0]) =>
+        void (entry.type !== 'reply' && transcript.add(entry)),
     };
   };
   const limits = { ...config.limits, turns: MOST_TURNS };
@@ -100,7 +113,9 @@ async function askForLessons(run: Run, scrub: Scrub): Promise<Lesson[]> {
 async function solvedProblem({ folder, record }: Run, scrub: Scrub): Promise<Experience['solved']> {
   if (record.machine.step !== 'done') return undefined;
   const { cause, summary } = folder.read('investigation');
-  const fix = record.machine.progress.finished.map((task) => `${task.title}. ${task.summary}`).join('\n');
+  const fix = record.machine.progress.finished
+    .map((task) => `${task.title}. ${task.summary}`)
+    .join('\n');
   return {
     title: await scrub(record.title),
     symptom: clip(await scrub(folder.read('ticket').body), SYMPTOM_CHARS),

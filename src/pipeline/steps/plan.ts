@@ -4,8 +4,8 @@ import { planProblems } from '../../record/consistency.ts';
 import { Plan, type PlannedTask, type Spec } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
 import { matcher, tidyPath } from '../../text/globs.ts';
-import { handoffFrom, resetOnDemand, unless } from '../consult.ts';
-import type { Run } from '../run.ts';
+import type { Run } from '../run/run.ts';
+import { rejectOnProblems, requireHandoff, resetOnDemand } from '../run-phase.ts';
 
 const WIDE_SCOPE_FILES = 30;
 
@@ -15,14 +15,24 @@ export async function plan(run: Run, progress: Progress): Promise<void> {
   const files = await run.baseFiles();
   let askedToSplit = false;
 
-  const judge = unless<Plan>((value) => {
+  const judge = rejectOnProblems<Plan>((value) => {
     const wide = askedToSplit ? [] : value.tasks.flatMap((task) => tooWide(task, files));
     askedToSplit ||= wide.length > 0;
-    return [...planProblems(value, spec), ...impossibleTasks(value.tasks, spec, run.config), ...wide];
+    return [
+      ...planProblems(value, spec),
+      ...impossibleTasks(value.tasks, spec, run.config),
+      ...wide,
+    ];
   });
   run.folder.write(
     'plan',
-    await handoffFrom({ phase: 'plan', run, progress, ...place, handoff: { name: 'plan', schema: Plan, judge } }),
+    await requireHandoff({
+      phase: 'plan',
+      run,
+      progress,
+      ...place,
+      handoff: { name: 'plan', schema: Plan, judge },
+    }),
   );
 }
 
@@ -30,7 +40,9 @@ export function impossibleTasks(tasks: PlannedTask[], spec: Spec, config: Config
   const protects = protection(config, spec);
   return tasks.flatMap(({ id, scope, check }) => {
     // A glob lies in a protected path if a made-up file that it matches does.
-    const reasons = scope.map((glob) => protects(tidyPath(glob).replaceAll('**', '_/_').replaceAll('*', '_')));
+    const reasons = scope.map((glob) =>
+      protects(tidyPath(glob).replaceAll('**', '_/_').replaceAll('*', '_')),
+    );
     return [
       ...(reasons.every(Boolean)
         ? [`${id}: its whole scope may not be changed (${reasons[0]}). Plan another way, or ask.`]

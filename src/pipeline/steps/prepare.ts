@@ -1,10 +1,10 @@
-import { Mistake } from '../../errors.ts';
-import { takeBaseline } from '../../gates/baseline.ts';
+import { takeBaseline } from '../../checks/baseline.ts';
+import { UsageError } from '../../errors.ts';
+import { trySigning } from '../../git/repository.ts';
 import { type Baseline, testLabel } from '../../record/evidence.ts';
 import { plural } from '../../text/clip.ts';
-import { trySigning } from '../../workspace/repository.ts';
 import { SetupFailed, type Workspace } from '../../workspace/workspace.ts';
-import type { Run } from '../run.ts';
+import type { Run } from '../run/run.ts';
 
 /** Makes the workspace and takes the baseline. It costs no tokens, so every mistake that can be found here is. */
 export async function prepare(run: Run): Promise<void> {
@@ -15,7 +15,9 @@ export async function prepare(run: Run): Promise<void> {
 
   const workspace = await run.cleanWorkspace().catch((error: unknown) => {
     if (error instanceof SetupFailed)
-      throw new Mistake(`${error.message}\nCorrect setup in .harness/config.yaml; "" means none.`);
+      throw new UsageError(
+        `${error.message}\nCorrect setup in .harness/config.yaml; "" means none.`,
+      );
     throw error;
   });
   // A ticket's own checks are taken apart, so that the rest are the same for every ticket of a batch.
@@ -26,14 +28,22 @@ export async function prepare(run: Run): Promise<void> {
     config.checks.filter((check) => !own.includes(check)),
   );
   const added = await sharedBaseline(run, workspace, own);
-  const baseline = { results: [...common.results, ...added.results], litter: [...common.litter, ...added.litter] };
-  workspace.kept.add(baseline.litter);
+  const baseline = {
+    results: [...common.results, ...added.results],
+    litter: [...common.litter, ...added.litter],
+  };
+  workspace.preserved.add(baseline.litter);
   run.folder.write('baseline', baseline);
 
   const count = await uncommitted;
   if (count > 0)
-    run.emit({ type: 'notice', message: `Uncommitted changes (${plural(count, 'file')}) are not part of this run.` });
-  for (const { command, failures } of baseline.results.filter((result) => result.verdict === 'old')) {
+    run.emit({
+      type: 'notice',
+      message: `Uncommitted changes (${plural(count, 'file')}) are not part of this run.`,
+    });
+  for (const { command, failures } of baseline.results.filter(
+    (result) => result.verdict === 'old',
+  )) {
     const names = failures.slice(0, 3).map(testLabel).join('; ');
     run.emit({
       type: 'notice',
@@ -49,20 +59,24 @@ async function sharedBaseline(run: Run, workspace: Workspace, checks: string[]):
   const take = () => takeBaseline(workspace, record.base, { ...config, checks }, run.emit);
   // A mistake holds for every run. Anything else befell only the run that was taking it.
   const baseline =
-    host.baselines.get(key)?.catch((error: unknown) => (error instanceof Mistake ? Promise.reject(error) : take())) ??
+    host.baselines
+      .get(key)
+      ?.catch((error: unknown) => (error instanceof UsageError ? Promise.reject(error) : take())) ??
     take();
   host.baselines.set(key, baseline);
   return baseline;
 }
 
 function announce({ config: { detected, setup, checks }, emit }: Run): void {
-  if (detected.includes('setup')) emit({ type: 'notice', message: `Detected setup: ${setup || 'none needed'}` });
+  if (detected.includes('setup'))
+    emit({ type: 'notice', message: `Detected setup: ${setup || 'none needed'}` });
   if (detected.includes('checks') && checks.length > 0)
     emit({ type: 'notice', message: `Detected checks: ${checks.join(', ')}` });
   if (checks.length === 0) {
     emit({
       type: 'warning',
-      message: "There are no checks, so only each task's own will run. List them under checks in .harness/config.yaml.",
+      message:
+        "There are no checks, so only each task's own will run. List them under checks in .harness/config.yaml.",
     });
   }
 }

@@ -1,22 +1,27 @@
 import { type Finding, Review } from '../../record/handoffs.ts';
 import { commitsOf, type Progress } from '../../record/progress.ts';
-import { type Consultation, handoffFrom, resetOnDemand, unless } from '../consult.ts';
 import type { Problems } from '../machine.ts';
-import { missingPaths } from '../missing-paths.ts';
-import type { Run } from '../run.ts';
-import { reported, unmetCriteria } from './verify.ts';
+import type { Run } from '../run/run.ts';
+import {
+  type PhaseRequest,
+  rejectOnProblems,
+  requireHandoff,
+  resetOnDemand,
+} from '../run-phase.ts';
+import { missingPaths } from './missing-paths.ts';
+import { reportProblems, unmetCriteria } from './verify.ts';
 
 /** Has the whole branch reviewed. */
 export async function review(run: Run, progress: Progress): Promise<Problems> {
   const { folder } = run;
   // Only a person's edit of the verification can have left one unmet.
   const unmet = unmetCriteria(folder.read('verification'), folder.read('spec'));
-  if (unmet.length > 0) return reported(run, unmet);
+  if (unmet.length > 0) return reportProblems(run, unmet);
 
   const result = await reviewOf(run, { progress });
-  folder.retire('review');
+  folder.archive('review');
   folder.write('review', result);
-  return reported(run, blockersIn(result));
+  return reportProblems(run, blockersIn(result));
 }
 
 /** Has the last task reviewed, with any fixes that its review has led to. */
@@ -26,26 +31,31 @@ export async function reviewTask(run: Run, progress: Progress): Promise<Problems
   const result = await reviewOf(run, {
     progress: { ...progress, finished: progress.finished.slice(at) },
     task: run.folder.read('plan').tasks.find((task) => task.id === id),
-    range: { from: commitsOf({ finished: progress.finished.slice(0, at) }).at(-1) ?? run.record.base, to: run.head },
+    range: {
+      from: commitsOf({ finished: progress.finished.slice(0, at) }).at(-1) ?? run.record.base,
+      to: run.head,
+    },
   });
   run.folder.writeJson(`tasks/${id}/review-${progress.fixRounds + 1}.json`, result);
-  return reported(run, blockersIn(result));
+  return reportProblems(run, blockersIn(result));
 }
 
 async function reviewOf(
   run: Run,
-  subject: Pick<Consultation<Review, Review>, 'progress' | 'task' | 'range'>,
+  subject: Pick<PhaseRequest<Review, Review>, 'progress' | 'task' | 'range'>,
 ): Promise<Review> {
   const place = await resetOnDemand(run);
-  const judge = unless<Review>(async ({ findings }) => {
+  const judge = rejectOnProblems<Review>(async ({ findings }) => {
     const missing = await missingPaths(
       place.workspace,
       [run.head, run.record.base],
       findings.flatMap(({ path }) => path ?? []),
     );
-    return missing.map((path) => `findings: ${path} is not in the repository. Correct the path, or leave it out.`);
+    return missing.map(
+      (path) => `findings: ${path} is not in the repository. Correct the path, or leave it out.`,
+    );
   });
-  return handoffFrom({
+  return requireHandoff({
     ...subject,
     phase: 'review',
     run,

@@ -1,37 +1,38 @@
-import { CheckRunner } from '../../gates/runner.ts';
+import { CheckRunner } from '../../checks/runner.ts';
 import { verificationProblems } from '../../record/consistency.ts';
 import type { RunFolder } from '../../record/folder.ts';
 import { type Spec, Verification } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
 import { digest } from '../../text/digest.ts';
 import { SetupFailed, type Workspace } from '../../workspace/workspace.ts';
-import { handoffFrom, unless } from '../consult.ts';
 import type { Problems } from '../machine.ts';
-import type { Run } from '../run.ts';
+import type { Run } from '../run/run.ts';
+import { rejectOnProblems, requireHandoff } from '../run-phase.ts';
 
 export const freshCheckoutName = (runId: string): string => `${runId}.verify`;
 
 /** Changes whenever the spec or the plan does, and so outdates a verification. */
-export const contractIn = (folder: RunFolder): string => digest(folder.read('spec'), folder.read('plan'));
+export const specAndPlanDigest = (folder: RunFolder): string =>
+  digest(folder.read('spec'), folder.read('plan'));
 
 /** Judges the branch in a fresh checkout, where nothing that the builder left untracked can hold it up. */
 export async function verify(run: Run, progress: Progress): Promise<Problems> {
   const { folder } = run;
   const spec = folder.read('spec');
-  folder.retire('checks');
-  folder.retire('verification');
-  run.amend({ verifiedAgainst: contractIn(folder) });
+  folder.archive('checks');
+  folder.archive('verification');
+  run.amend({ verifiedAgainst: specAndPlanDigest(folder) });
 
   const checked = await run.inTurn(() => checkFreshly(run, spec));
-  if (Array.isArray(checked)) return reported(run, checked);
+  if (Array.isArray(checked)) return reportProblems(run, checked);
 
-  const judge = unless<Verification>((value) => verificationProblems(value, spec));
+  const judge = rejectOnProblems<Verification>((value) => verificationProblems(value, spec));
   const handoff = { name: 'verification', schema: Verification, judge };
   // A check may have rewritten files, while what it built is there for the verifier to use.
   const place = { workspace: checked, beforeTools: () => checked.worktree.checkOut(run.head) };
-  const verification = await handoffFrom({ phase: 'verify', run, progress, ...place, handoff });
+  const verification = await requireHandoff({ phase: 'verify', run, progress, ...place, handoff });
   folder.write('verification', verification);
-  return reported(run, unmetCriteria(verification, spec));
+  return reportProblems(run, unmetCriteria(verification, spec));
 }
 
 /** A fresh checkout in which every check passes, or else what fails. */
@@ -41,7 +42,8 @@ async function checkFreshly(run: Run, spec: Spec): Promise<Workspace | Problems>
     const failures = await failingChecks(run, workspace, spec);
     return failures.length > 0 ? failures : workspace;
   } catch (error) {
-    if (error instanceof SetupFailed) return [`In a fresh checkout of the branch: ${error.message}`];
+    if (error instanceof SetupFailed)
+      return [`In a fresh checkout of the branch: ${error.message}`];
     throw error;
   }
 }
@@ -49,7 +51,9 @@ async function checkFreshly(run: Run, spec: Spec): Promise<Workspace | Problems>
 async function failingChecks(run: Run, workspace: Workspace, spec: Spec): Promise<Problems> {
   const purposes = [
     ...run.config.checks.map((check) => ({ check, purpose: "One of the repository's checks" })),
-    ...run.folder.read('plan').tasks.map(({ id, check }) => ({ check, purpose: `The check of task ${id}` })),
+    ...run.folder
+      .read('plan')
+      .tasks.map(({ id, check }) => ({ check, purpose: `The check of task ${id}` })),
     ...spec.do.map(({ id, check }) => ({ check, purpose: `The check of criterion ${id}` })),
     ...spec.doNot.map(({ text, check }) => ({ check, purpose: `The check of a DO NOT (${text})` })),
   ];
@@ -58,7 +62,10 @@ async function failingChecks(run: Run, workspace: Workspace, spec: Spec): Promis
   for (const { check, purpose } of purposes) {
     const failure = check && (await runner.firstFailure([check]));
     if (failure && !problems.has(check))
-      problems.set(check, `${purpose} fails in a fresh checkout of the branch. ${failure.account}`);
+      problems.set(
+        check,
+        `${purpose} fails in a fresh checkout of the branch. ${failure.explanation}`,
+      );
   }
   run.folder.write('checks', runner.results);
   return [...problems.values()];
@@ -72,7 +79,7 @@ export const unmetCriteria = ({ criteria }: Verification, spec: Spec): Problems 
         `Criterion ${id} is not met: ${spec.do.find((each) => each.id === id)?.text}\nEvidence: ${evidence}`,
     );
 
-export function reported(run: Run, problems: Problems): Problems {
+export function reportProblems(run: Run, problems: Problems): Problems {
   if (problems.length > 0) run.emit({ type: 'problems', problems });
   return problems;
 }

@@ -1,11 +1,11 @@
 import { dollarsOf, tokensOf, unpricedTokensOf } from '../../record/spend.ts';
 import { cost, tokens } from '../figures.ts';
-import type { Story } from '../story.ts';
+import type { ReportData } from '../report-data.ts';
 import { type Content, html } from './markup.ts';
 import { meter } from './timeline.ts';
 
 /** One bar per request. Each drop is a fresh context. */
-export function contextChart({ events, record }: Story): Content {
+export function contextChart({ events, record }: ReportData): Content {
   const turns = events.filter((event) => event.type === 'reply');
   const largest = turns.reduce((most, { usage }) => Math.max(most, usage.input), 0);
   if (largest === 0) return undefined;
@@ -23,7 +23,7 @@ export function contextChart({ events, record }: Story): Content {
 }
 
 /** Where some model has no price, the bars compare tokens. */
-export function costChart({ record: { spend } }: Story): Content {
+export function costChart({ record: { spend } }: ReportData): Content {
   const measure = unpricedTokensOf(spend) > 0 ? tokensOf : dollarsOf;
   const phases = [...new Set(spend.map(({ phase }) => phase))].map((phase) => ({
     phase,
@@ -38,5 +38,8 @@ export function costChart({ record: { spend } }: Story): Content {
       value: cost(lines),
     }),
   );
-  return rows.length > 0 && html`<figure><figcaption><h3>Cost per phase</h3></figcaption>${rows}</figure>`;
+  return (
+    rows.length > 0 &&
+    html`<figure><figcaption><h3>Cost per phase</h3></figcaption>${rows}</figure>`
+  );
 }

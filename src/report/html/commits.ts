@@ -2,7 +2,7 @@ import type { Finding } from '../../record/handoffs.ts';
 import { tidyPath } from '../../text/globs.ts';
 import { type DiffLine, type FileDiff, locate, parseDiff } from '../diff-lines.ts';
 import { short } from '../figures.ts';
-import type { Story } from '../story.ts';
+import type { ReportData } from '../report-data.ts';
 import { badge, type Content, fold, html, prose } from './markup.ts';
 
 const OPEN_UP_TO_LINES = 150;
@@ -11,7 +11,7 @@ const MAX_LINE_CHARS = 1000;
 const SIGNS = { added: '+', removed: '−', same: ' ', note: '' };
 
 /** Each commit's diff, with the review's findings under the lines that they are about. */
-export function commits({ tasks, folder, review }: Story): Content {
+export function commits({ tasks, folder, review }: ReportData): Content {
   const diffs = tasks.map(({ diff }) => parseDiff((diff && folder.readText(diff)) || ''));
   const placed = new Map<DiffLine, Finding[]>();
   for (const each of review?.findings ?? []) {
@@ -34,7 +34,8 @@ ${path && html`<code>${path}${line && `:${line}`}</code> `}${prose(problem)}${fi
 function fileDiff({ path, lines }: FileDiff, placed: Map<DiffLine, Finding[]>): Content {
   const count = (kind: DiffLine['kind']) => lines.filter((line) => line.kind === kind).length;
   const rows = lines.slice(0, MOST_LINES).map((line) => {
-    const text = line.text.length > MAX_LINE_CHARS ? `${line.text.slice(0, MAX_LINE_CHARS)}…` : line.text;
+    const text =
+      line.text.length > MAX_LINE_CHARS ? `${line.text.slice(0, MAX_LINE_CHARS)}…` : line.text;
     const row = html`<div class="line ${line.kind}"><span>${line.now ?? line.old}</span><span>${SIGNS[line.kind]}</span><span>${text}</span></div>`;
     return [row, placed.get(line)?.map(finding)];
   });

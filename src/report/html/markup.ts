@@ -19,17 +19,23 @@ function rendered(content: Content): string {
   // Characters that reorder text could make a diff read as other code than it is.
   return String(content)
     .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
-    .replace(/[\u202a-\u202e\u2066-\u2069]/g, (character) => `[U+${character.charCodeAt(0).toString(16)}]`);
+    .replace(
+      /[\u202a-\u202e\u2066-\u2069]/g,
+      (character) => `[U+${character.charCodeAt(0).toString(16)}]`,
+    );
 }
 
 /** Prose whose `code spans` are set as code. */
 export const prose = (text: string): Content =>
-  text.split(/`([^`\n]+)`/).map((piece, at) => (at % 2 === 1 ? html`<code>${piece}</code>` : piece));
+  text
+    .split(/`([^`\n]+)`/)
+    .map((piece, at) => (at % 2 === 1 ? html`<code>${piece}</code>` : piece));
 
 /** It can take the focus, so that a keyboard can scroll it. */
 export const output = (text: string): Markup => html`<pre tabindex="0">${text.trimEnd()}</pre>`;
 
-export const badge = (label: string, tone = label): Markup => html`<span class="badge ${tone}">${label}</span>`;
+export const badge = (label: string, tone = label): Markup =>
+  html`<span class="badge ${tone}">${label}</span>`;
 
 export const fold = (summary: Content, body: Content, isOpen = false): Markup =>
   html`<details${isOpen && html` open`}><summary>${summary}</summary><div class="folded">${body}</div></details>`;

@@ -3,7 +3,14 @@ import type { FinishedTask } from '../../record/progress.ts';
 import { tokensOf } from '../../record/spend.ts';
 import { clip } from '../../text/clip.ts';
 import { cost, duration, short, tokens } from '../figures.ts';
-import { alarmsOf, type Criterion, caveatsOf, proofClaim, proofOf, type Story } from '../story.ts';
+import {
+  alarmsOf,
+  type Criterion,
+  caveatsOf,
+  proofClaim,
+  proofOf,
+  type ReportData,
+} from '../report-data.ts';
 import { contextChart, costChart } from './charts.ts';
 import { commits, finding } from './commits.ts';
 import { badge, bulleted, type Content, fold, html, output, prose } from './markup.ts';
@@ -14,12 +21,12 @@ import { transcripts } from './transcripts.ts';
 const MAX_TICKET_CHARS = 50_000;
 
 /** `report.html`: the verdict and its evidence first, then how the run got there. */
-export function runPage(story: Story): string {
-  const { record, spec, ticket, tasks, review, verification, baseline } = story;
+export function runPage(report: ReportData): string {
+  const { record, spec, ticket, tasks, review, verification, baseline } = report;
   const old = (baseline?.results ?? []).flatMap(({ verdict, failures }) =>
     verdict === 'old' ? failures.map(testLabel) : [],
   );
-  return page(`${record.status}: ${record.title}`, header(story), [
+  return page(`${record.status}: ${record.title}`, header(report), [
     [
       'Exceptions',
       bulleted(
@@ -28,7 +35,7 @@ export function runPage(story: Story): string {
         ),
       ),
     ],
-    ['Criteria', story.criteria.map((each) => criterion(story, each))],
+    ['Criteria', report.criteria.map((each) => criterion(report, each))],
     [
       'Review',
       [
@@ -39,27 +46,28 @@ export function runPage(story: Story): string {
     [
       'Caveats',
       bulleted([
-        ...caveatsOf(story).map(prose),
+        ...caveatsOf(report).map(prose),
         ...(spec?.assumptions ?? []).map((text) => ['Assumed: ', prose(text)]),
         ...[...new Set(old)].map((name) => html`Already failing: <code>${name}</code>`),
       ]),
     ],
-    ['Timeline', timeline(story)],
-    ['Commits', commits(story)],
-    ['Context and cost', [contextChart(story), costChart(story)]],
-    ['Alarms', bulleted(alarmsOf(story))],
+    ['Timeline', timeline(report)],
+    ['Commits', commits(report)],
+    ['Context and cost', [contextChart(report), costChart(report)]],
+    ['Alarms', bulleted(alarmsOf(report))],
     [
       'Transcripts',
       [
-        ticket && fold('The ticket', output(clip(`${ticket.title}\n\n${ticket.body}`, MAX_TICKET_CHARS))),
-        transcripts(story),
+        ticket &&
+          fold('The ticket', output(clip(`${ticket.title}\n\n${ticket.body}`, MAX_TICKET_CHARS))),
+        transcripts(report),
       ],
     ],
   ]);
 }
 
-function header(story: Story): Content {
-  const { record, spec, criteria, tasks, review } = story;
+function header(report: ReportData): Content {
+  const { record, spec, criteria, tasks, review } = report;
   const met = criteria.filter(({ verdict }) => verdict?.met).length;
   const made = tasks.filter(({ commit }) => commit);
   return html`<p>${badge(record.status)} <code>${record.branch}</code></p>
@@ -68,13 +76,13 @@ ${record.reason ? output(record.reason) : review && html`<p class="lead">${prose
 ${facts([
   ['Criteria met', `${met} of ${criteria.length}`],
   ['Commits with proof', `${made.filter(({ proof }) => proof).length} of ${made.length}`],
-  ['Time', duration(spansOf(story).reduce((sum, { ms }) => sum + ms, 0))],
+  ['Time', duration(spansOf(report).reduce((sum, { ms }) => sum + ms, 0))],
   ['Tokens', tokens(tokensOf(record.spend))],
   ['Cost', cost(record.spend)],
 ])}`;
 }
 
-function criterion(story: Story, { id, text, verdict, tasks, check }: Criterion): Content {
+function criterion(report: ReportData, { id, text, verdict, tasks, check }: Criterion): Content {
   const state = verdict
     ? verdict.met
       ? badge('met', 'done')
@@ -83,15 +91,16 @@ function criterion(story: Story, { id, text, verdict, tasks, check }: Criterion)
   return html`<article class="card">
 <h3>${state} <span class="id">${id}</span> ${prose(text)}</h3>
 ${verdict && html`<p><span class="label">Verifier</span> ${prose(verdict.evidence)}</p>`}
-${tasks.map((task) => proof(story, task))}
+${tasks.map((task) => proof(report, task))}
 ${check && fold(html`<span class="label">Own check</span> ${check.verdict}`, output(`$ ${check.command}\n${check.output}`))}
 </article>`;
 }
 
-function proof(story: Story, task: FinishedTask): Content {
+function proof(report: ReportData, task: FinishedTask): Content {
   const commit = task.commit && html`<a href="#commit-${task.id}">${short(task.commit)}</a>`;
-  const kept = proofOf(story, task);
-  if (!kept) return html`<p><span class="label">Proof</span> None: ${commit} turned no test from red to green.</p>`;
+  const kept = proofOf(report, task);
+  if (!kept)
+    return html`<p><span class="label">Proof</span> None: ${commit} turned no test from red to green.</p>`;
   return fold(
     html`<span class="label">Proof</span> <code>${kept.command}</code> ${proofClaim(kept)}`,
     html`<div class="pair"><div><h4>Without the change</h4>${output(kept.before)}</div><div><h4>With ${commit}</h4>${output(kept.after)}</div></div>`,

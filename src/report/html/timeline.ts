@@ -1,10 +1,18 @@
 import { oneLine } from '../../text/clip.ts';
 import { lineFor } from '../activity.ts';
 import { duration } from '../figures.ts';
-import type { Story } from '../story.ts';
+import type { ReportData } from '../report-data.ts';
 import { bulleted, type Content, html } from './markup.ts';
 
-const NOTEWORTHY = ['submission', 'attempt-failed', 'task-done', 'problems', 'retry', 'check', 'alarm'];
+const NOTEWORTHY = [
+  'submission',
+  'attempt-failed',
+  'task-done',
+  'problems',
+  'retry',
+  'check',
+  'alarm',
+];
 
 /** A phase or an attempt. */
 export interface Span {
@@ -15,7 +23,7 @@ export interface Span {
 }
 
 /** The time between a stop and a resume belongs to no span. */
-export function spansOf({ events }: Story): Span[] {
+export function spansOf({ events }: ReportData): Span[] {
   const spans: Span[] = [];
   let open: { span: Span; since: number } | undefined;
   for (const event of events) {
@@ -24,7 +32,8 @@ export function spansOf({ events }: Story): Span[] {
     const line = lineFor(event);
     const text = line?.kind === 'detail' ? undefined : line?.text;
     if (event.type === 'step' || event.type === 'attempt') {
-      const phase = event.type === 'step' ? event.step.replace('reviewTask', 'review') : 'implement';
+      const phase =
+        event.type === 'step' ? event.step.replace('reviewTask', 'review') : 'implement';
       open = { span: { phase, label: text ?? phase, ms: 0, happenings: [] }, since: event.time };
       spans.push(open.span);
     } else if (text && NOTEWORTHY.includes(event.type)) open?.span.happenings.push(text);
@@ -34,8 +43,8 @@ export function spansOf({ events }: Story): Span[] {
   return spans;
 }
 
-export function timeline(story: Story): Content {
-  const spans = spansOf(story);
+export function timeline(report: ReportData): Content {
+  const spans = spansOf(report);
   const total = spans.reduce((sum, { ms }) => sum + ms, 0) || 1;
   let elapsed = 0;
   return spans.map(({ phase, label, ms, happenings }) => {

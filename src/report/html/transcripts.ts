@@ -1,17 +1,19 @@
 import path from 'node:path';
-import { wellFormedArguments } from '../../models/model.ts';
+import { wellFormedArguments } from '../../models/protocols/protocol.ts';
 import { readTranscripts, type ToolCall, type TranscriptEntry } from '../../record/transcript.ts';
 import { clip, plural } from '../../text/clip.ts';
-import type { Story } from '../story.ts';
+import type { ReportData } from '../report-data.ts';
 import { type Content, fold, html, output } from './markup.ts';
 
 /** The files beside the report hold each entry whole. */
 const MAX_ENTRY_CHARS = 12_000;
 
-export function transcripts({ folder }: Story): Content {
+export function transcripts({ folder }: ReportData): Content {
   return readTranscripts(folder).map(({ name, entries }) => {
     const opening = entries.find((entry) => entry.type === 'opening');
-    const turns = entries.filter((entry) => entry.type === 'message').length - (entries.at(-1)?.type === 'end' ? 1 : 0);
+    const turns =
+      entries.filter((entry) => entry.type === 'message').length -
+      (entries.at(-1)?.type === 'end' ? 1 : 0);
     return fold(
       html`${path.basename(name, '.jsonl')} <small>${opening?.model} · ${plural(Math.max(1, turns), 'turn')}</small>`,
       entries.map(shown),
@@ -29,7 +31,9 @@ function shown(entry: TranscriptEntry): Content {
       return fold('System prompt', output(entry.system));
     case 'message':
       return [
-        entry.results.map(({ text, isError }) => (isError ? said('Error', text, 'error') : said('Result', text))),
+        entry.results.map(({ text, isError }) =>
+          isError ? said('Error', text, 'error') : said('Result', text),
+        ),
         said('Harness', entry.text),
       ];
     case 'reply':

@@ -8,14 +8,18 @@ import {
   StreamMessageWriter,
 } from 'vscode-jsonrpc/node';
 import * as z from 'zod';
-import type { Peer } from '../../workspace/peer.ts';
+import type { StdioChild } from '../../process/stdio-child.ts';
 import { isInside } from '../../workspace/within.ts';
-import { languageOf } from '../languages.ts';
-import type { Place } from '../lookup.ts';
+import { languageOf } from '../parsing/languages.ts';
+import type { SourceLine } from '../queries/lookup.ts';
 
 const CHANGE = { created: 1, changed: 2, deleted: 3 };
 const CAPABILITIES = {
-  workspace: { configuration: true, workspaceFolders: true, didChangeWatchedFiles: { dynamicRegistration: true } },
+  workspace: {
+    configuration: true,
+    workspaceFolders: true,
+    didChangeWatchedFiles: { dynamicRegistration: true },
+  },
   textDocument: { synchronization: {}, definition: {}, references: {} },
 };
 
@@ -26,38 +30,44 @@ const Location = z.union([
     .object({ targetUri: z.string(), targetSelectionRange: Range })
     .transform((link) => ({ uri: link.targetUri, range: link.targetSelectionRange })),
 ]);
-const Locations = z.union([z.array(Location), Location.transform((one) => [one]), z.null().transform(() => [])]);
+const Locations = z.union([
+  z.array(Location),
+  Location.transform((one) => [one]),
+  z.null().transform(() => []),
+]);
 
-export interface Position extends Place {
+export interface Position extends SourceLine {
   column: number;
 }
 
-export interface Change {
+export interface FileEvent {
   path: string;
   type: keyof typeof CHANGE;
 }
 
 /** The Language Server Protocol, as far as it is needed here. Paths are relative to `dir`, and lines count from 1. */
 export class Connection {
-  readonly #peer: Peer;
+  readonly #peer: StdioChild;
   readonly #dir: string;
   readonly #timeoutMs: number;
   readonly #rpc: MessageConnection;
   readonly #open = new Set<string>();
   #version = 0;
 
-  constructor(peer: Peer, dir: string, timeoutMs: number) {
-    this.#peer = peer;
+  constructor(child: StdioChild, dir: string, timeoutMs: number) {
+    this.#peer = child;
     this.#dir = dir;
     this.#timeoutMs = timeoutMs;
     // The library meets a broken pipe with a rejection that nobody can catch, so it gets streams that never break.
     const input = new PassThrough();
-    input.pipe(peer.input);
-    const reader = new StreamMessageReader(peer.output.pipe(new PassThrough(), { end: false }));
+    input.pipe(child.input);
+    const reader = new StreamMessageReader(child.output.pipe(new PassThrough(), { end: false }));
     // Its timer for half a message would keep the process alive for ever.
     reader.partialMessageTimeout = 0;
     this.#rpc = createMessageConnection(reader, new StreamMessageWriter(input));
-    this.#rpc.onRequest('workspace/configuration', ({ items }: { items: unknown[] }) => items.map(() => null));
+    this.#rpc.onRequest('workspace/configuration', ({ items }: { items: unknown[] }) =>
+      items.map(() => null),
+    );
     this.#rpc.onRequest(() => null);
     this.#rpc.listen();
   }
@@ -78,20 +88,29 @@ export class Connection {
   /** Hands the server a file's text, which it then trusts above the disk. Without text, takes that back. */
   async show(file: string, text?: string): Promise<void> {
     const uri = this.#uriOf(file);
-    if (this.#open.delete(file)) await this.#notify('textDocument/didClose', { textDocument: { uri } });
+    if (this.#open.delete(file))
+      await this.#notify('textDocument/didClose', { textDocument: { uri } });
     if (text === undefined) return;
     this.#open.add(file);
     const languageId = `${languageOf(file)?.name}${/\.[jt]sx$/.test(file) ? 'react' : ''}`;
-    await this.#notify('textDocument/didOpen', { textDocument: { uri, languageId, version: ++this.#version, text } });
+    await this.#notify('textDocument/didOpen', {
+      textDocument: { uri, languageId, version: ++this.#version, text },
+    });
   }
 
-  tell(changes: Change[]): Promise<void> {
-    const events = changes.map(({ path, type }) => ({ uri: this.#uriOf(path), type: CHANGE[type] }));
+  tell(changes: FileEvent[]): Promise<void> {
+    const events = changes.map(({ path, type }) => ({
+      uri: this.#uriOf(path),
+      type: CHANGE[type],
+    }));
     return this.#notify('workspace/didChangeWatchedFiles', { changes: events });
   }
 
   /** Places outside the tree are left out. */
-  async find(what: 'definition' | 'references', { path: file, line, column }: Position): Promise<Place[]> {
+  async find(
+    what: 'definition' | 'references',
+    { path: file, line, column }: Position,
+  ): Promise<SourceLine[]> {
     const reply = await this.#inTime(
       this.#rpc.sendRequest(`textDocument/${what}`, {
         textDocument: { uri: this.#uriOf(file) },
@@ -101,7 +120,9 @@ export class Connection {
     );
     return Locations.parse(reply).flatMap(({ uri, range }) => {
       const target = uri.startsWith('file:') ? fileURLToPath(uri) : '';
-      return isInside(this.#dir, target) ? { path: path.relative(this.#dir, target), line: range.start.line + 1 } : [];
+      return isInside(this.#dir, target)
+        ? { path: path.relative(this.#dir, target), line: range.start.line + 1 }
+        : [];
     });
   }
 
@@ -117,7 +138,10 @@ export class Connection {
   #inTime<T>(reply: Promise<T>): Promise<T> {
     let timer: NodeJS.Timeout;
     return new Promise<T>((resolve, reject) => {
-      timer = setTimeout(() => reject(new Error(`no answer in ${this.#timeoutMs / 1000} s`)), this.#timeoutMs);
+      timer = setTimeout(
+        () => reject(new Error(`no answer in ${this.#timeoutMs / 1000} s`)),
+        this.#timeoutMs,
+      );
       this.#peer.ended.then((how) => reject(new Error(how)));
       reply.then(resolve, reject);
     }).finally(() => clearTimeout(timer));

@@ -1,19 +1,19 @@
 import type { Config } from '../../config/schema.ts';
 import { messageOf } from '../../errors.ts';
+import type { Shell } from '../../process/shell.ts';
+import type { StdioChild } from '../../process/stdio-child.ts';
 import { oneLine } from '../../text/clip.ts';
-import type { Peer } from '../../workspace/peer.ts';
-import type { Shell } from '../../workspace/shell.ts';
 import type { CodeIndex } from '../code-index.ts';
-import { languageOf } from '../languages.ts';
-import type { Place } from '../lookup.ts';
-import { type Change, Connection, type Position } from './connection.ts';
+import { languageOf } from '../parsing/languages.ts';
+import type { SourceLine } from '../queries/lookup.ts';
+import { Connection, type FileEvent, type Position } from './connection.ts';
 
 const MAX_ANSWER_SECONDS = 60;
 /** After more changes than this, as when a branch is switched, a new server is the surer way. */
 const MAX_CHANGES = 100;
 
 interface Running {
-  peer: Peer;
+  child: StdioChild;
   connection: Connection;
   /** The version of each file that it knows. */
   versions: Map<string, string>;
@@ -39,15 +39,16 @@ export class LanguageServers {
   }
 
   /** What the servers find from each position, as the files are at this moment. Throws if one of them fails. */
-  async find(what: 'definition' | 'references', positions: Position[]): Promise<Place[]> {
-    const places: Place[] = [];
+  async find(what: 'definition' | 'references', positions: Position[]): Promise<SourceLine[]> {
+    const places: SourceLine[] = [];
     for (const command of new Set(positions.flatMap(({ path }) => this.#commandFor(path) ?? []))) {
       const failure = this.#failures.get(command);
       if (failure) throw failure;
       try {
         const connection = await this.#upToDate(command);
         for (const position of positions.filter(({ path }) => this.#commandFor(path) === command)) {
-          if (!connection.isOpen(position.path)) await connection.show(position.path, this.#index.text(position.path));
+          if (!connection.isOpen(position.path))
+            await connection.show(position.path, this.#index.text(position.path));
           places.push(...(await connection.find(what, position)));
         }
       } catch (error) {
@@ -60,14 +61,17 @@ export class LanguageServers {
   #commandFor(file: string): string | undefined {
     const { languageServers } = this.#config;
     const name = languageOf(file)?.name;
-    return (name && languageServers[name]) ?? (file.endsWith('.h') ? languageServers.cpp : undefined);
+    return (
+      (name && languageServers[name]) ?? (file.endsWith('.h') ? languageServers.cpp : undefined)
+    );
   }
 
   async #upToDate(command: string): Promise<Connection> {
     const versions = await this.#index.versions();
     const running = this.#running.get(command);
     const changes = running ? changesBetween(running.versions, versions) : [];
-    if (!running?.peer.isAlive() || changes.length > MAX_CHANGES) return this.#start(command, versions);
+    if (!running?.child.isAlive() || changes.length > MAX_CHANGES)
+      return this.#start(command, versions);
     const { connection } = running;
     running.versions = versions;
     if (changes.length > 0) await connection.tell(changes);
@@ -78,27 +82,30 @@ export class LanguageServers {
   }
 
   async #start(command: string, versions: Running['versions']): Promise<Connection> {
-    await this.#running.get(command)?.peer.end();
-    const peer = await this.#shell.start(command);
+    await this.#running.get(command)?.child.end();
+    const child = await this.#shell.start(command);
     const seconds = Math.min(MAX_ANSWER_SECONDS, this.#config.limits.commandSeconds);
-    const connection = new Connection(peer, this.#index.tree.dir, seconds * 1000);
-    this.#running.set(command, { peer, connection, versions });
+    const connection = new Connection(child, this.#index.tree.dir, seconds * 1000);
+    this.#running.set(command, { child: child, connection, versions });
     await connection.initialize();
     return connection;
   }
 
   async #giveUp(command: string, error: unknown): Promise<Error> {
-    const peer = this.#running.get(command)?.peer;
-    await peer?.end();
-    const reason = oneLine(peer?.complaint() || messageOf(error));
+    const child = this.#running.get(command)?.child;
+    await child?.end();
+    const reason = oneLine(child?.stderr() || messageOf(error));
     const failure = new Error(`The language server \`${oneLine(command, 60)}\` failed (${reason})`);
     this.#failures.set(command, failure);
     return failure;
   }
 }
 
-function changesBetween(before: Map<string, string>, after: Map<string, string>): Change[] {
+function changesBetween(before: Map<string, string>, after: Map<string, string>): FileEvent[] {
   return [...new Set([...before.keys(), ...after.keys()])]
     .filter((path) => before.get(path) !== after.get(path))
-    .map((path) => ({ path, type: !before.has(path) ? 'created' : after.has(path) ? 'changed' : 'deleted' }));
+    .map((path) => ({
+      path,
+      type: !before.has(path) ? 'created' : after.has(path) ? 'changed' : 'deleted',
+    }));
 }

@@ -1,9 +1,9 @@
 // A server answers for a position and a model asks for a name, so the index picks the positions.
 import { oneLine } from '../../text/clip.ts';
 import type { CodeIndex, IndexedFile } from '../code-index.ts';
-import { type Found, isAt, type Place, type Wanted } from '../lookup.ts';
-import type { Reference } from '../references.ts';
-import { usesOf } from '../uses.ts';
+import { usesOf } from '../parsing/uses.ts';
+import { type Found, isAt, type SourceLine, type Wanted } from '../queries/lookup.ts';
+import type { Reference } from '../queries/references.ts';
 import type { Position } from './connection.ts';
 import type { LanguageServers } from './language-servers.ts';
 
@@ -25,12 +25,17 @@ export async function resolvedDefinitions(enquiry: Enquiry): Promise<Found[]> {
   const positions = isSettled ? definedAt(enquiry) : usedAt(enquiry);
   const places = await servers.find('definition', positions.slice(0, MAX_POSITIONS));
   const resolved = places.flatMap((place) => foundAt(enquiry, place));
-  const byPlace = [...resolved, ...found].map((each) => [`${each.file.path}:${each.definition.line}`, each] as const);
+  const byPlace = [...resolved, ...found].map(
+    (each) => [`${each.file.path}:${each.definition.line}`, each] as const,
+  );
   return [...new Map(byPlace).values()];
 }
 
 /** The servers' references in their languages, and `byName` in the others. */
-export async function resolvedReferences(enquiry: Enquiry, byName: Reference[]): Promise<Reference[]> {
+export async function resolvedReferences(
+  enquiry: Enquiry,
+  byName: Reference[],
+): Promise<Reference[]> {
   const { servers, files, found } = enquiry;
   const positions = found.length > 0 ? definedAt(enquiry) : usedAt(enquiry).slice(0, 1);
   if (positions.length === 0) return byName;
@@ -40,7 +45,9 @@ export async function resolvedReferences(enquiry: Enquiry, byName: Reference[]):
   if (places.length === 0 && byName.length > 0) throw new Error('The language server found none');
 
   const callers = new Map(
-    byName.filter(({ caller }) => caller).map(({ path, line, caller }) => [`${path}:${line}`, caller]),
+    byName
+      .filter(({ caller }) => caller)
+      .map(({ path, line, caller }) => [`${path}:${line}`, caller]),
   );
   const order = new Map(files.map(({ path }, at) => [path, at]));
   return places
@@ -57,7 +64,9 @@ const definedAt = ({ servers, found }: Enquiry): Position[] =>
 
 /** One use in each of a few files: the last, since the first is mostly an import. */
 function usedAt({ servers, index, files, wanted }: Enquiry): Position[] {
-  const word = new RegExp(`(?<![\\w$])${wanted.name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}(?![\\w$])`);
+  const word = new RegExp(
+    `(?<![\\w$])${wanted.name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}(?![\\w$])`,
+  );
   return files
     .filter((file) => servers.serves(file.path) && isAt(file, wanted))
     .flatMap(({ path, uses }) =>
@@ -69,15 +78,26 @@ function usedAt({ servers, index, files, wanted }: Enquiry): Position[] {
     .map((place) => ({ ...place, column: Math.max(0, lineAt(index, place)?.search(word) ?? 0) }));
 }
 
-function foundAt({ index, files, wanted: { name } }: Enquiry, place: Place): Found[] {
+function foundAt({ index, files, wanted: { name } }: Enquiry, place: SourceLine): Found[] {
   const { path, line } = place;
-  const here = files.find((file) => file.path === path)?.definitions.filter((each) => each.line === line) ?? [];
+  const here =
+    files.find((file) => file.path === path)?.definitions.filter((each) => each.line === line) ??
+    [];
   const definition = here.find((each) => each.name === name) ?? here[0];
   if (definition) return [{ file: { path }, definition }];
   const text = index.isIgnored(path) ? undefined : lineAt(index, place);
   if (text === undefined) return [];
-  const bare = { name, kind: 'unknown', within: [], line, column: 0, lastLine: line, isLocal: false };
+  const bare = {
+    name,
+    kind: 'unknown',
+    within: [],
+    line,
+    column: 0,
+    lastLine: line,
+    isLocal: false,
+  };
   return [{ file: { path }, definition: { ...bare, signature: oneLine(text) } }];
 }
 
-const lineAt = (index: CodeIndex, { path, line }: Place): string | undefined => index.text(path)?.split('\n')[line - 1];
+const lineAt = (index: CodeIndex, { path, line }: SourceLine): string | undefined =>
+  index.text(path)?.split('\n')[line - 1];

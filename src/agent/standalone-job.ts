@@ -1,0 +1,49 @@
+import { missingKey, secretsIn } from '../config/providers.ts';
+import type { Config } from '../config/schema.ts';
+import { RunStopped, UsageError } from '../errors.ts';
+import { liveModels } from '../models/live.ts';
+import type { Host } from '../pipeline/host.ts';
+import type { Emit } from '../record/events.ts';
+import { redactor } from '../text/redact.ts';
+import { runJob } from './agent.ts';
+import { Budget, deadline } from './budget.ts';
+import type { Job } from './job.ts';
+
+export type StandaloneJob<Value> = Pick<
+  Job<Value>,
+  'phase' | 'system' | 'brief' | 'tools' | 'handoff' | 'treeState'
+>;
+
+/** One job for the builder's model outside any run: under the same limits, with no folder of its own. */
+export async function runStandaloneJob<Value>(
+  host: Host,
+  config: Config,
+  job: StandaloneJob<Value>,
+): Promise<Value> {
+  const model = config.models.builder;
+  const variable = missingKey(model, config, host.env);
+  if (variable)
+    throw new UsageError(
+      `${variable} is not set, and ${model} needs it. Set it, or choose another model with --builder.`,
+    );
+
+  const redact = redactor(secretsIn(host.env, config));
+  const emit: Emit = (event) =>
+    host.listen(JSON.parse(redact(JSON.stringify({ ...event, time: Date.now() }))), job.phase);
+  const meter = new Budget(config.limits, [], emit);
+  const models = liveModels({ ...host, config, meter, emit, spend: () => meter.spend });
+  const { signal, clear } = deadline(config.limits, host.signal);
+  const options = {
+    config,
+    models,
+    emit,
+    signal,
+    redact,
+    openTranscript: (name: string) => ({ name, add() {} }),
+  };
+  const ending = await runJob({ ...job, label: job.phase, model, effort: 'high' }, options).finally(
+    clear,
+  );
+  if ('gaveUp' in ending) throw new RunStopped('stopped', ending.gaveUp);
+  return ending.accepted;
+}

@@ -1,0 +1,60 @@
+import { RunStopped } from '../errors.ts';
+import { combine, isAncestor } from '../git/history.ts';
+import { branchTip, type Repository } from '../git/repository.ts';
+import type { GitHub } from '../github/client.ts';
+import { Origin } from '../github/origin.ts';
+import type { EarlierWork } from './outcome.ts';
+
+/** Where a ticket starts: a commit, and the branch that its pull request is made against. */
+export interface BaseRef {
+  base: string;
+  baseBranch?: string;
+}
+
+interface BaseSources {
+  repository: Repository;
+  github?: GitHub;
+  /** The batch's own. */
+  baseRef: BaseRef;
+}
+
+/** What a ticket starts from that comes after some finished work. Holds it back if that work conflicts. */
+export async function baseAfter(traces: EarlierWork[], options: BaseSources): Promise<BaseRef> {
+  const { repository, baseRef: batch } = options;
+  const unmerged: BaseRef[] = [];
+  for (const trace of traces) {
+    const tip = await tipOf(trace, options);
+    if (tip && !(await isAncestor(repository, tip.base, batch.base))) unmerged.push(tip);
+  }
+  let { base } = unmerged[0] ?? batch;
+  // A predecessor that is merged, or has no branch left, is in the batch's base, which the others may be older than.
+  const others = [
+    ...unmerged.slice(1),
+    ...(unmerged.length > 0 && unmerged.length < traces.length ? [batch] : []),
+  ];
+  for (const other of others) {
+    const combined = await combine(repository, base, other.base);
+    if (!combined)
+      throw new RunStopped(
+        'waiting',
+        'The tickets that it comes after conflict with each other. Merge them first.',
+      );
+    base = combined;
+  }
+  return unmerged.find((each) => each.base === base) ?? { base, baseBranch: batch.baseBranch };
+}
+
+/** Undefined when the work's pull request is merged, or its branch is gone. */
+async function tipOf(
+  { run, pull }: EarlierWork,
+  { repository, github }: BaseSources,
+): Promise<BaseRef | undefined> {
+  if (pull && github) {
+    const base =
+      pull.state === 'open' ? await new Origin(repository, github).fetch(pull.branch) : undefined;
+    return base ? { base, baseBranch: pull.branch } : undefined;
+  }
+  const base = run && (await branchTip(repository, run.record.branch));
+  // GitHub does not have a run's own branch, so no pull request can be made against it.
+  return base ? { base, baseBranch: github ? undefined : run.record.branch } : undefined;
+}

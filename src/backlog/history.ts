@@ -1,0 +1,86 @@
+import { type GitHub, orRefuse } from '../github/client.ts';
+import { visibleText } from '../github/markdown/visible.ts';
+import { isReady, isSameRepo, listPulls, type Pull } from '../github/pulls.ts';
+import type { RunResult } from '../pipeline/execute.ts';
+import { headOf } from '../record/run-record.ts';
+import { listRuns } from '../record/runs.ts';
+import { fingerprintOf, keyOf } from '../ticket/identity.ts';
+import type { Ticket } from '../ticket/ticket.ts';
+import { nameKey } from './backlog.ts';
+import type { EarlierWork } from './outcome.ts';
+
+const CLOSES = /\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):? +#(\d+)/gi;
+
+/** What earlier nights did: the runs on this machine, and the pull requests, which are all that a runner has. */
+export class BatchHistory {
+  readonly #checkout: string;
+  readonly #github?: GitHub;
+  readonly #runs = new Map<string, RunResult>();
+  readonly #pulls = new Map<string, Pull>();
+  /** By the commit that a run pushed. */
+  readonly #rejected: Map<string | undefined, Pull>;
+
+  private constructor(checkout: string, github: GitHub | undefined, pulls: Pull[]) {
+    this.#checkout = checkout;
+    this.#github = github;
+    this.#rejected = new Map(
+      pulls.filter(({ state }) => state === 'closed').map((pull) => [pull.stamp.head, pull]),
+    );
+    // Oldest first, so that the newest has the last word, unless an older one is done.
+    for (const run of listRuns(checkout).reverse()) {
+      if (!('record' in run) || !run.record.ticket || run.record.replay) continue;
+      const { key, fingerprint } = run.record.ticket;
+      for (const name of [`${key} ${fingerprint}`, ...namesOf(key)]) {
+        if (this.#runs.get(name)?.record.status !== 'done' || run.record.status === 'done')
+          this.#runs.set(name, { record: run.record, dir: run.folder.dir });
+      }
+    }
+    for (const pull of pulls.filter(({ state }) => state !== 'closed').reverse()) {
+      const { key, fingerprint } = pull.stamp;
+      for (const name of key ? [`${key} ${fingerprint}`, ...namesOf(key)] : closedBy(pull))
+        this.#pulls.set(name, pull);
+    }
+  }
+
+  static async read(checkout: string, github?: GitHub): Promise<BatchHistory> {
+    return new BatchHistory(
+      checkout,
+      github,
+      github ? await orRefuse(listPulls(github), 'list pull requests', 'pull-requests: read') : [],
+    );
+  }
+
+  /** The run and the pull request of a ticket as it reads now. A person's pull request that closes it counts too. */
+  of(ticket: Ticket): EarlierWork {
+    const name = `${keyOf(ticket, this.#checkout)} ${fingerprintOf(ticket)}`;
+    const { issue } = ticket;
+    const isHere =
+      issue && this.#github && isSameRepo(`${issue.owner}/${issue.repo}`, this.#github.name);
+    const run = this.#runs.get(name);
+    return {
+      run,
+      rejected: run && this.#rejected.get(headOf(run.record)),
+      pull: this.#pulls.get(name) ?? (isHere ? this.#pulls.get(`#${issue.number}`) : undefined),
+    };
+  }
+
+  /** The same, for a name in `after` that no ticket of this batch has. */
+  named(name: string): EarlierWork {
+    return { run: this.#runs.get(nameKey(name)), pull: this.#pulls.get(nameKey(name)) };
+  }
+}
+
+/** A template's example, left in its comment, closes nothing. */
+const closedBy = ({ isDraft, body }: Pull): string[] =>
+  isDraft || body.search(CLOSES) < 0
+    ? []
+    : [...visibleText(body).matchAll(CLOSES)].map(([, number]) => `#${number}`);
+
+const namesOf = (key: string): string[] => {
+  const last = nameKey(key).replace(/^.*[/#]/, '');
+  return [nameKey(key), last, last.replace(/\.\w+$/, '')];
+};
+
+/** Where there is a pull request, it has the last word: a person may have merged a draft, or marked it ready. */
+export const isDone = ({ run, pull }: EarlierWork): boolean =>
+  pull ? pull.state === 'merged' || isReady(pull) : run?.record.status === 'done';

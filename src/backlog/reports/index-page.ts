@@ -1,0 +1,56 @@
+import path from 'node:path';
+import { cost } from '../../report/figures.ts';
+import { badge, bulleted, type Content, html, prose } from '../../report/html/markup.ts';
+import { facts, page } from '../../report/html/page.ts';
+import { oneLine, plural } from '../../text/clip.ts';
+import { finishedWork, isSettled, statusOf, type TicketOutcome } from '../outcome.ts';
+import type { BatchReportData } from './summary.ts';
+
+const REASON_CHARS = 600;
+
+/** The morning summary as a page, with a link to each run's report. It lies in a folder beside theirs. */
+export function indexPage({ outcomes, spend, unmerged, conflicts }: BatchReportData): string {
+  const isReady = (outcome: TicketOutcome) => unmerged.includes(outcome) && isSettled(outcome);
+  const isAsking = (outcome: TicketOutcome) =>
+    'question' in outcome || statusOf(outcome) === 'waiting';
+  const ready = outcomes.filter(isReady);
+  const asking = outcomes.filter(isAsking);
+  const unfinished = outcomes.filter((outcome) => !isSettled(outcome) && !isAsking(outcome));
+  const title = `Batch of ${plural(outcomes.length, 'ticket')}`;
+  const counts = facts([
+    ['Ready to merge', ready.length],
+    ['Need an answer', asking.length],
+    ['Not done', unfinished.length],
+    ['Cost', cost(spend)],
+  ]);
+  const clashes = conflicts.found.map(
+    ({ branches: [a, b], files }) =>
+      html`<code>${a}</code> and <code>${b}</code>, in ${files.join(', ')}`,
+  );
+
+  return page(title, html`<h1>${title}</h1>${counts}`, [
+    ['Ready to merge', ready.map(card)],
+    ['Needs an answer', asking.map(card)],
+    ['Not done', unfinished.map(card)],
+    ['Branches that conflict', [bulleted(clashes), conflicts.caveat]],
+    [
+      'Nothing to do',
+      outcomes.filter((outcome) => isSettled(outcome) && !isReady(outcome)).map(card),
+    ],
+  ]);
+}
+
+function card(outcome: TicketOutcome): Content {
+  const run = 'record' in outcome ? outcome : finishedWork(outcome)?.run;
+  const pull = 'record' in outcome ? outcome.delivery?.pull : finishedWork(outcome)?.pull;
+  const why =
+    'record' in outcome ? (outcome.delivery?.problem ?? outcome.record.reason) : outcome.reason;
+  const name =
+    run &&
+    html`<a href="../${encodeURIComponent(path.basename(run.dir))}/report.html">${run.record.title}</a>`;
+  return html`<article class="card">
+<h3>${badge(statusOf(outcome))} ${name} <code>${outcome.entry.label}</code></h3>
+${why && html`<p>${prose(oneLine(why, REASON_CHARS))}</p>`}
+${run && html`<p><small>${pull?.url ?? run.record.branch} · ${cost(run.record.spend)}</small></p>`}
+</article>`;
+}

@@ -1,0 +1,121 @@
+import { paragraphs } from '../../agent/brief.ts';
+import { commitsOf } from '../../record/progress.ts';
+import { cost } from '../../report/figures.ts';
+import { code, list, part, prose, table } from '../../report/markdown.ts';
+import { oneLine, plural } from '../../text/clip.ts';
+import type { BatchResult } from '../batch.ts';
+import {
+  finishedWork,
+  isSettled,
+  type RanTicket,
+  statusOf,
+  type TicketOutcome,
+} from '../outcome.ts';
+import type { Conflicts } from './conflicts.ts';
+
+const MOST_CONFLICTS = 50;
+const MOST_FILES = 5;
+const REASON_CHARS = 400;
+
+/** All that a batch's reports are made from. */
+export interface BatchReportData extends BatchResult {
+  /** The tickets whose finished work is yet to be merged, tonight's and earlier nights'. */
+  unmerged: TicketOutcome[];
+  conflicts: Conflicts;
+}
+
+/** The morning summary: what is ready, what needs a person, what went wrong, and what it cost. */
+export function batchSummary({ outcomes, spend, unmerged, conflicts }: BatchReportData): string {
+  const ready = new Set(unmerged.filter(isSettled));
+  const rest = outcomes.filter((outcome) => !ready.has(outcome) && !('question' in outcome));
+  const ran = rest.filter((outcome) => 'record' in outcome);
+  const ended = (status: string) => ran.filter(({ record }) => record.status === status);
+  const passed = (status: string) =>
+    list(rest.filter((outcome) => statusOf(outcome) === status).map(why));
+
+  const questions = [
+    ...ended('waiting').map((each) => `${why(each)} Then: ${code(resumeLine(each))}`),
+    ...outcomes
+      .filter((outcome) => 'question' in outcome)
+      .map((each) => `${why(each)} Answer it on the issue.`),
+  ];
+
+  return `${paragraphs(
+    `# Batch of ${plural(outcomes.length, 'ticket')}`,
+    `${tally(outcomes) || 'Nothing to do'}. This batch cost ${cost(spend)}.`,
+    part(
+      'Ready to merge',
+      table(['Ticket', 'Branch', 'Builds on', 'Commits', 'Cost'], [...ready].map(readyRow)),
+    ),
+    part('Needs an answer', list(questions)),
+    part(
+      'Failed',
+      list(
+        ended('failed').map(
+          (each) => `${why(each)} Evidence: ${code(`.harness/runs/${each.record.id}`)}`,
+        ),
+      ),
+    ),
+    part('Stopped, and resumed by the next batch', list(ended('stopped').map(why))),
+    part('Not delivered', list(ran.flatMap(deliveryProblem))),
+    conflictsPart(conflicts),
+    part('Held back', passed('held')),
+    part('Invalid', passed('invalid')),
+    part('Skipped', passed('skipped')),
+  )}\n`;
+}
+
+function tally(outcomes: TicketOutcome[]): string {
+  const counts = new Map<string, number>();
+  for (const status of outcomes.map(statusOf)) counts.set(status, (counts.get(status) ?? 0) + 1);
+  return [...counts].map(([status, count]) => `${count} ${status}`).join(', ');
+}
+
+const nameOf = (title: string | undefined, { entry }: TicketOutcome, inCell = false): string =>
+  title ? `${prose(title, inCell)} (${code(entry.label, inCell)})` : code(entry.label, inCell);
+
+function why(outcome: TicketOutcome): string {
+  const {
+    title,
+    question,
+    reason = '',
+  } = 'record' in outcome ? outcome.record : { ...outcome, title: '' };
+  return `${nameOf(title, outcome)}: ${prose(oneLine(question || reason, REASON_CHARS))}`;
+}
+
+const resumeLine = ({ record }: RanTicket): string =>
+  `harness resume ${record.id}${record.question ? ' --answer "…"' : ''}`;
+
+function deliveryProblem(outcome: TicketOutcome & RanTicket): string[] {
+  const { problem, compareUrl = '' } = outcome.delivery ?? {};
+  return problem
+    ? [`${nameOf(outcome.record.title, outcome)}: ${prose(problem)} ${compareUrl}`.trim()]
+    : [];
+}
+
+/** Of work that another machine did, only its pull request is known. */
+function readyRow(outcome: TicketOutcome): string[] {
+  const { run: { record } = {}, pull } = finishedWork(outcome) ?? {};
+  return [
+    nameOf(record?.title ?? pull?.title, outcome, true),
+    pull?.url ?? code(record?.branch ?? '', true),
+    outcome.entry.after.map((name) => code(name, true)).join(', '),
+    record ? String(commitsOf(record.machine.progress).length) : '',
+    record ? cost(record.spend) : '',
+  ];
+}
+
+function conflictsPart({ found, caveat }: Conflicts): string {
+  const codes = (names: string[]) => names.slice(0, MOST_FILES).map((name) => code(name));
+  const lines = found
+    .slice(0, MOST_CONFLICTS)
+    .map(
+      ({ branches, files }) => `${codes(branches).join(' and ')}, in ${codes(files).join(', ')}`,
+    );
+  return part(
+    'Branches that conflict',
+    list(lines),
+    found.length > MOST_CONFLICTS && `And ${found.length - MOST_CONFLICTS} more pairs.`,
+    caveat,
+  );
+}

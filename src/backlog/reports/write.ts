@@ -1,0 +1,50 @@
+import path from 'node:path';
+import type { Repository } from '../../git/repository.ts';
+import { RunFolder } from '../../record/folder.ts';
+import { headOf } from '../../record/run-record.ts';
+import { ensureRunsDir, nameRun } from '../../record/runs.ts';
+import type { BatchResult } from '../batch.ts';
+import { finishedWork, type TicketOutcome } from '../outcome.ts';
+import { conflictsBetween } from './conflicts.ts';
+import { indexPage } from './index-page.ts';
+import { type BatchReportData, batchSummary } from './summary.ts';
+
+/** Writes what a person reads in the morning, to a folder of its own beside the runs. */
+export async function writeReports(
+  repository: Repository,
+  base: string,
+  night: BatchResult,
+): Promise<{ folder: RunFolder; summary: string }> {
+  const unmerged = await unmergedOf(repository, base, night.outcomes);
+  const records = unmerged.flatMap((outcome) => finishedWork(outcome)?.run?.record ?? []);
+  const branches = records.map((record) => ({ ...record, head: headOf(record) }));
+  const morning: BatchReportData = {
+    ...night,
+    unmerged,
+    conflicts: await conflictsBetween(repository, branches),
+  };
+
+  const folder = new RunFolder(path.join(ensureRunsDir(repository.root), nameRun('batch').id));
+  const summary = batchSummary(morning);
+  folder.writeText('summary.md', summary);
+  folder.writeText('index.html', indexPage(morning));
+  return { folder, summary };
+}
+
+async function unmergedOf(
+  { git }: Repository,
+  base: string,
+  outcomes: TicketOutcome[],
+): Promise<TicketOutcome[]> {
+  const query = [
+    'for-each-ref',
+    '--format=%(refname:lstrip=2)',
+    `--no-merged=${base}`,
+    'refs/heads/harness',
+  ];
+  const branches = new Set((await git.text(query)).split('\n'));
+  return outcomes.filter((outcome) => {
+    const { run, pull } = finishedWork(outcome) ?? {};
+    return pull ? pull.state === 'open' : run && branches.has(run.record.branch);
+  });
+}

@@ -1,0 +1,51 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { RunResult } from '../pipeline/execute.ts';
+import type { LoadedTicket } from './entry.ts';
+import { isDone } from './history.ts';
+import type { EarlierWork, NotRun } from './outcome.ts';
+
+/** How an unchanged ticket stands after earlier nights, or undefined if it is worth paying for tonight. */
+export function decideRerun(
+  { answers, isReopened, hasFailed }: LoadedTicket,
+  trace: EarlierWork,
+  { pr, retryFailed }: { pr?: boolean; retryFailed?: boolean },
+): RunResult | NotRun | undefined {
+  // Someone's merged fix says nothing about an issue that was opened again. The harness's own is for this very text.
+  const isOvertaken = isReopened && trace.pull?.state === 'merged' && !trace.pull.stamp.key;
+  const earlier = isOvertaken ? { run: trace.run } : trace;
+  const { run, pull, rejected } = earlier;
+  if (isDone(earlier) && (pull || !pr))
+    return {
+      status: 'skipped',
+      reason: `Already done: ${pull?.url ?? run?.record.branch}`,
+      earlier,
+    };
+
+  switch (run?.record.status) {
+    case 'done':
+      return rejected
+        ? {
+            status: 'held',
+            reason: `Its pull request was closed: ${rejected.url}. Reopen it, or change the ticket.`,
+          }
+        : run;
+    case 'failed':
+      return retryFailed ? undefined : run;
+    case 'waiting':
+      return answers.length === 0 || isDeepStrictEqual(answers, run.record.answers)
+        ? run
+        : undefined;
+    case 'running':
+      return { status: 'held', reason: `Run ${run.record.id} is at work on it.` };
+    case 'stopped':
+      return undefined;
+    case undefined: {
+      if (retryFailed || !(hasFailed || pull?.stamp.status === 'failed')) return undefined;
+      const where = pull ? `: ${pull.url}` : '';
+      return {
+        status: 'held',
+        reason: `It failed before, and has not changed${where}. Change it, or pass --retry-failed.`,
+      };
+    }
+  }
+}

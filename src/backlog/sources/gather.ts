@@ -1,0 +1,44 @@
+import { existsSync } from 'node:fs';
+import { UsageError } from '../../errors.ts';
+import { trustIn } from '../../github/access.ts';
+import type { GitHub } from '../../github/client.ts';
+import { fingerprintOf, keyOf } from '../../ticket/identity.ts';
+import type { Ticket } from '../../ticket/ticket.ts';
+import { type Backlog, backlogOf } from '../backlog.ts';
+import { inShard, type Shard } from '../shard.ts';
+import { entriesAt } from './files.ts';
+import { labelledEntries } from './issues.ts';
+
+export interface Sources {
+  paths: string[];
+  label?: string;
+  shard?: Shard;
+  pr?: boolean;
+  checkout: string;
+  github?: GitHub;
+  /** The bots whose labels count. */
+  bots: string[];
+}
+
+/** This machine's part of the tickets that were named. */
+export async function gather({
+  paths,
+  label,
+  shard,
+  pr,
+  checkout,
+  github,
+  bots,
+}: Sources): Promise<Backlog> {
+  if (!label && paths.length === 0)
+    throw new UsageError('Name ticket files, folders or CSV exports, or give --label.');
+  if (!label && !paths.some((each) => existsSync(each)))
+    throw new UsageError(`There is nothing at ${paths.join(', ')}. Check the path.`);
+
+  // Two files may share a name, unless that name is to be a branch's on GitHub.
+  const sameness = (ticket: Ticket) =>
+    `${keyOf(ticket, checkout)} ${ticket.id || pr ? '' : fingerprintOf(ticket)}`;
+  const issues = label && github ? await labelledEntries(github, trustIn(github, bots), label) : [];
+  const backlog = backlogOf([...(await entriesAt(paths, sameness)), ...issues]);
+  return shard ? inShard(backlog, shard) : backlog;
+}

@@ -1,0 +1,104 @@
+import type { Trust } from '../../github/access.ts';
+import { type GitHub, orRefuse } from '../../github/client.ts';
+import {
+  type Issue,
+  labelling,
+  listLabelled,
+  referenceTo,
+  type TicketWithAnswers,
+  ticketFromIssue,
+} from '../../github/issues.ts';
+import { statusText } from '../../github/status.ts';
+import { Thread } from '../../github/thread.ts';
+import { code } from '../../report/markdown.ts';
+import { digest } from '../../text/digest.ts';
+import { fingerprintOf } from '../../ticket/identity.ts';
+import type { BacklogEntry, LoadedTicket } from '../entry.ts';
+import type { NotRun } from '../outcome.ts';
+
+/** GitHub stamps a label and the update that it causes a moment apart. */
+const SAME_MOMENT_MS = 3000;
+const UNVOUCHED =
+  'It has changed since it was labelled, and its author may not write. Read it, and label it again.';
+
+/** The open issues with a label. */
+export async function labelledEntries(
+  github: GitHub,
+  trust: Trust,
+  label: string,
+): Promise<BacklogEntry[]> {
+  return (await listLabelled(github, label)).map((issue) => ({
+    label: referenceTo(github, issue.number),
+    identity: String(issue.number),
+    aliases: [referenceTo(github, issue.number)],
+    after: [],
+    load: () => orRefuse(load(github, trust, issue, label), 'read the issue', 'issues: read'),
+  }));
+}
+
+/** With no event to take a copy from, an outsider's issue counts only if nothing has changed since it was labelled. */
+async function load(
+  github: GitHub,
+  trust: Trust,
+  issue: Issue,
+  label: string,
+): Promise<LoadedTicket | NotRun> {
+  const labelled = await labelling(github, issue.number, label);
+  if (labelled && !(await trust(labelled.by)))
+    return {
+      status: 'held',
+      reason: `${labelled.by.login} labelled it, and may not write to the repository.`,
+    };
+  const hasChanged =
+    labelled && Date.parse(issue.updated_at ?? '') > Date.parse(labelled.at) + SAME_MOMENT_MS;
+  const thread = await Thread.read(github, trust, issue.number);
+  const isOutsiders = !(await trust(issue.user));
+  // The issue was listed when the night began. What an outsider has written since, nobody has vouched for.
+  const assignment = await ticketFromIssue(
+    github,
+    trust,
+    issue,
+    thread,
+    isOutsiders ? issue.updated_at : undefined,
+  );
+  const fingerprint = fingerprintOf(assignment.ticket);
+  const isUnchanged = thread.stamp.fingerprint === fingerprint;
+  return {
+    ...assignment,
+    unvouched: hasChanged && isOutsiders ? UNVOUCHED : undefined,
+    isReopened: issue.state_reason === 'reopened',
+    unanswered: isUnchanged ? openQuestion(thread, assignment) : undefined,
+    hasFailed: isUnchanged && thread.stamp.status === 'failed',
+    async tell(record, delivery) {
+      const { id, status, question } = record;
+      const told = digest(id, status, question, delivery.problem);
+      // A pull request announces work that is done, but an earlier comment must not go on saying otherwise.
+      const isNeeded = question || status === 'failed' || (status === 'done' && thread.status);
+      if (!isNeeded || told === thread.stamp.told) return undefined;
+      const relabel = isOutsiders
+        ? `, then take the ${code(label)} label off and put it on again`
+        : '';
+      const text = statusText(record, delivery, {
+        toAnswer: `Answer in a comment${relabel}. The next batch goes on from there.`,
+        toRetry: `For the next batch to try again, edit the issue${relabel}.`,
+      });
+      return thread.say(text, {
+        ...(question && thread.asking(question)),
+        fingerprint,
+        status,
+        told,
+      });
+    },
+  };
+}
+
+/** The last question, unless it has been answered as often as it was asked. */
+function openQuestion(
+  { stamp: { questions = [] } }: Thread,
+  { answers }: TicketWithAnswers,
+): string | undefined {
+  const last = questions.at(-1)?.question;
+  const times = (all: { question: string }[]) =>
+    all.filter(({ question }) => question === last).length;
+  return times(answers) < times(questions) ? last : undefined;
+}

@@ -1,0 +1,27 @@
+import type { FileChange } from '../../git/change.ts';
+import { codeIn } from '../../text/code.ts';
+
+const TEST_MODULE =
+  /^#\[cfg\(test\)\]\s*(?:#\[.*\]\s*)*(?:pub\S* )?mod \w+\s*(?:;|\{ *\}|\{.*\} *$|\{[\s\S]*?^\})/gm;
+
+/** A Rust file's new code with its old test modules. Undefined if they have not changed, or only moved. */
+export function withOldInlineTests(
+  { path, before, after }: FileChange,
+  all: FileChange[],
+): string | undefined {
+  if (!path.endsWith('.rs') || before?.text === undefined || after?.text === undefined)
+    return undefined;
+  const old = split(path, before.text).modules;
+  const now = all.flatMap((file) =>
+    file.path.endsWith('.rs') ? split(file.path, file.after?.text).modules : [],
+  );
+  if (old.every((module) => now.includes(module))) return undefined;
+  return `${[split(path, after.text).code.trimEnd(), ...old].join('\n\n')}\n`;
+}
+
+function split(path: string, text = ''): { code: string; modules: string[] } {
+  const modules = [...codeIn(path, text).matchAll(TEST_MODULE)].map((hit) =>
+    text.slice(hit.index, hit.index + hit[0].length),
+  );
+  return { code: modules.reduce((rest, module) => rest.replace(module, ''), text), modules };
+}

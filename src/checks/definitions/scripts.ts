@@ -1,0 +1,66 @@
+import path from 'node:path';
+import { tidyPath } from '../../text/globs.ts';
+import { isRecord } from '../../text/validate.ts';
+import { parseObject } from './settings.ts';
+
+/** A check may also run the product itself, as in `node src/cli.js --help`, and that is no check definition. */
+const TOOLING =
+  /test|check|lint|verify|validate|smoke|(^|\/)(ci|scripts?|tools|run|runner)[/._-]|\.(ba)?sh$|(gradle|mvn)w$/;
+const PRODUCT = /(^|\/)(src|lib|app)\//;
+
+const INTERPRETER = /(?:(?:\S*\/)?(?:sh|bash|node|tsx|python3?|ruby|perl|source)|\.) +(?:-\S+ +)*/
+  .source;
+const PROGRAM = new RegExp(
+  `(?:^|[;&|(])[ \\t@]*(?:(?:\\w+=\\S*|exec|npx) +)*(?:${INTERPRETER})?([\\w./-]+)`,
+  'gm',
+);
+const MAKE_RULE = /^([\w.-]+) *:(?!=)(.*(?:\n\t.*)*)/gm;
+
+type Read = (file: string) => Promise<string | undefined>;
+
+/** Those of some files that the checks run, directly or through package scripts, make targets and shell scripts. */
+export async function checkScriptsAmong(
+  files: string[],
+  checks: string[],
+  read: Read,
+): Promise<string[]> {
+  const suspects = files.filter((file) => TOOLING.test(file) && !PRODUCT.test(file));
+  const folders = new Set(suspects.flatMap(foldersAbove));
+  if (folders.size === 0) return [];
+  const recipes = (await Promise.all([...folders].map((folder) => recipesIn(folder, read)))).flat();
+
+  const commands = new Set(checks);
+  const programs = new Set<string>();
+  for (const command of commands) {
+    const words = new Set(command.split(/[\s"';&|()]+/));
+    for (const [name, body] of recipes) {
+      if (words.has(name) || words.has(name.replace(/^(pre|post)(?=.)/, ''))) commands.add(body);
+    }
+    for (const [, word = ''] of command.matchAll(PROGRAM)) {
+      programs.add(tidyPath(word));
+      if (word.endsWith('.sh')) commands.add((await read(tidyPath(word))) ?? '');
+    }
+  }
+  return suspects.filter((file) =>
+    foldersAbove(file).some((folder) => programs.has(path.relative(folder, file))),
+  );
+}
+
+function foldersAbove(file: string): string[] {
+  const folder = path.dirname(file);
+  return folder === '.' ? [folder] : [folder, ...foldersAbove(folder)];
+}
+
+async function recipesIn(folder: string, read: Read): Promise<[name: string, body: string][]> {
+  const [manifest = '', makefile = ''] = await Promise.all(
+    ['package.json', 'Makefile'].map((name) => read(path.join(folder, name))),
+  );
+  const { scripts } = parseObject(manifest);
+  const targets = [...makefile.matchAll(MAKE_RULE)].map(
+    ([, name = '', body]) => [name, body] as const,
+  );
+  return [...Object.entries(isRecord(scripts) ? scripts : {}), ...targets].map(([name, body]) => [
+    name,
+    String(body),
+  ]);
+}

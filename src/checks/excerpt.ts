@@ -1,0 +1,62 @@
+import { type FailedTest, testLabel } from '../record/evidence.ts';
+import { bullets } from '../text/clip.ts';
+
+const MAX_CHARS = 4000;
+const MAX_LINE_CHARS = 300;
+const LINES_AFTER = 18;
+const TAIL_LINES = 12;
+const MAX_PLACES = 200;
+
+const TROUBLE =
+  /\bnot ok\b|\b\w*(Error|Exception)\b|\berror\b|\bFAIL|\bpanic|\b[Aa]ssert|\b[Ee]xpected\b|^E {2}|[✖✗×●]/;
+const ASSERTION =
+  /Assertion(Failed)?Error|^E {2}|\b[Ee]xpected\b.*\b(got|but|to)\b|^\s*(Expected|Received)\b|\bgot\b.*\bwant\b|panicked at|\berror( TS\d+|\[E\d+\]):|:\d+:? +error\b/;
+const NOISE =
+  /node:internal|node:async_hooks|^\s*(ok \d|# Subtest|duration_ms|type: 'test'|failureType|[✔✓]|---$|\.\.\.$|$)/;
+
+/** The part of a failing check's output that says what failed. A long log's tail seldom holds the assertion. */
+export function excerpt(output: string, failures: FailedTest[], maxChars = MAX_CHARS): string {
+  const all = output.split('\n').filter((line) => !NOISE.test(line));
+  const lines = all.map((line) =>
+    line.length > MAX_LINE_CHARS ? `${line.slice(0, MAX_LINE_CHARS)}…` : line,
+  );
+  const names = failures.slice(0, 10).map(({ name }) => name.split(/ > |::/).at(-1) ?? name);
+  const where = (test: (line: string) => boolean) =>
+    lines.flatMap((line, at) => (test(line) ? at : []));
+  const assertions = where((line) => ASSERTION.test(line));
+  const mentions = names.flatMap((name) => where((line) => line.includes(name)).slice(0, 4));
+  // Best first, since a log may be full of errors that its tests provoke on purpose.
+  const wanted = [
+    ...mentions
+      .flatMap((mention) => assertions.find((at) => at >= mention) ?? [])
+      .flatMap(around(0, 3)),
+    ...mentions.flatMap(around(2, LINES_AFTER)),
+    ...assertions.slice(0, MAX_PLACES).flatMap(around(1, 6)),
+    ...where((line) => TROUBLE.test(line))
+      .slice(0, MAX_PLACES)
+      .flatMap(around(1, LINES_AFTER)),
+  ];
+  const tail = Array.from(
+    { length: Math.min(lines.length, wanted.length > 0 ? TAIL_LINES : 200) },
+    (_, step) => lines.length - 1 - step,
+  );
+
+  const chosen = new Set<number>();
+  let chars = 0;
+  for (const at of [...tail.slice(0, 3), ...wanted, ...tail]) {
+    const line = lines[at];
+    if (line === undefined || chosen.has(at)) continue;
+    chars += line.length + 1;
+    if (chars > maxChars) break;
+    chosen.add(at);
+  }
+  const body = [...chosen]
+    .sort((a, b) => a - b)
+    .map((at) => `${at === 0 || chosen.has(at - 1) ? '' : '…\n'}${lines[at]}`);
+  const heading =
+    failures.length > 0 ? [`Failing:\n${bullets(failures.map(testLabel), 10)}\nOutput:`] : [];
+  return [...heading, ...body].join('\n').toWellFormed();
+}
+
+const around = (before: number, after: number) => (at: number) =>
+  Array.from({ length: before + 1 + after }, (_, step) => at - before + step);

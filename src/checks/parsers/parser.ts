@@ -1,0 +1,16 @@
+import type { FailedTest } from '../../record/evidence.ts';
+
+/**
+ * Finds the failures of every run of one runner, and passes over all other lines.
+ * Undefined means that a run was cut short, or that its names do not add up to its summary.
+ */
+export type FailureParser = (lines: readonly string[]) => FailedTest[] | undefined;
+
+export const within = (suite: string, name: string): string =>
+  suite ? `${suite} > ${name}` : name;
+
+export const indentOf = (line: string): number => line.length - line.trimStart().length;
+
+/** The number before a word in a summary such as `2 failed, 5 passed`. */
+export const countOf = (summary: string, word: string): number =>
+  Number(new RegExp(`(?:^|, |\\| |; )(\\d+) ${word}`).exec(summary)?.[1] ?? 0);

@@ -1,0 +1,42 @@
+import type { FailedTest } from '../../record/evidence.ts';
+import { failureInNote, fileAt } from './node-notes.ts';
+import { type FailureParser, within } from './parser.ts';
+import { type Level, type Stream, tapStreams } from './tap-streams.ts';
+
+type Tally = { failures: FailedTest[]; notOk: number };
+
+/** TAP from node:test, tape, node-tap, bats and others. */
+export const readTap: FailureParser = (lines) => {
+  const readings = tapStreams(lines).map(readStream);
+  return readings.includes(undefined) ? undefined : readings.flatMap((reading) => reading ?? []);
+};
+
+function readStream({ levels, comments, hasBailed }: Stream): FailedTest[] | undefined {
+  const isCutShort = levels.get(0)?.plan === undefined || levels.size > 1;
+  if (isCutShort && !hasBailed) return undefined;
+  const tally: Tally = { failures: [], notOk: 0 };
+  for (const level of levels.values())
+    collect(hasBailed ? { ...level, plan: level.points.length } : level, '', tally);
+  if (hasBailed) tally.failures.push({ file: '', name: '(bail out)' });
+  // The last ones, since node:test also prints the tests' own output as comments.
+  const summed = (pattern: RegExp) =>
+    Number(comments.findLast((text) => pattern.test(text))?.replace(/\D/g, '') ?? 0);
+  if (tally.notOk < summed(/^fail +\d+$/) + summed(/^cancelled \d+$/)) return undefined;
+  return [...tally.failures, ...comments.flatMap((comment) => failureInNote(comment) ?? [])];
+}
+
+function collect({ points, plan }: Level, suite: string, tally: Tally): void {
+  for (const { name, hasFailed, fields, subtests } of points) {
+    const path = within(suite, name);
+    const before = tally.failures.length;
+    if (subtests) collect(subtests, path, tally);
+    if (!hasFailed) continue;
+    if (fields.get('type') !== 'suite') tally.notOk += 1;
+    // Only node:test says why a parent failed.
+    const blamesChildren = (fields.get('failureType') ?? 'subtestsFailed') === 'subtestsFailed';
+    if (blamesChildren && tally.failures.length > before) continue;
+    tally.failures.push({ file: fileAt(fields.get('location') ?? ''), name: path });
+  }
+  if (plan !== points.length)
+    tally.failures.push({ file: '', name: within(suite, '(plan mismatch)') });
+}

@@ -1,0 +1,66 @@
+import path from 'node:path';
+import type { Command } from 'commander';
+import { branchTip, checkoutsOf, deleteBranch, type Repository } from '../../git/repository.ts';
+import { removeRun } from '../../maintenance/clean.ts';
+import { hasWorkLeft, isOwnTip, type RunRecord } from '../../record/run-record.ts';
+import { findRun, type ListedRun, listRuns } from '../../record/runs.ts';
+import { plural } from '../../text/clip.ts';
+import { type CommonOptions, example, jsonOption, repoOption, repositoryOf } from '../options.ts';
+import { printJson, stderr } from '../output.ts';
+
+interface Options extends CommonOptions {
+  unfinished?: boolean;
+  branches?: boolean;
+  dryRun?: boolean;
+}
+
+export function define(command: Command): void {
+  command
+    .description(
+      'Removes the folders and worktrees of finished runs. Branches and unfinished runs stay unless you ask.',
+    )
+    .argument('[runs...]', 'remove these runs only, finished or not')
+    .option('--unfinished', 'also remove runs that are stopped or waiting')
+    .option('--branches', "also delete the runs' branches, unless someone has added to them")
+    .option('--dry-run', 'only say what would be removed')
+    .addOption(repoOption())
+    .addOption(jsonOption())
+    .action(clean);
+  example(command, 'harness clean --dry-run');
+}
+
+async function clean(names: string[], options: Options): Promise<void> {
+  const repository = await repositoryOf(options);
+  const all = listRuns(repository.root);
+  const isDue = (run: ListedRun) =>
+    'record' in run &&
+    (!hasWorkLeft(run.record) || (options.unfinished && run.record.status !== 'running'));
+  const named = names.map((name) => findRun(repository.root, name).dir);
+  const runs = all.filter((run) =>
+    names.length > 0 ? named.includes(run.folder.dir) : isDue(run),
+  );
+  const removed = runs.map(({ folder }) => path.basename(folder.dir));
+
+  for (const run of runs) {
+    if (!options.dryRun) await removeRun(repository, run.folder);
+    stderr.print(`${options.dryRun ? 'Would remove' : 'Removed'} ${path.basename(run.folder.dir)}`);
+    if (options.branches && 'record' in run) await removeBranch(repository, run.record, options);
+  }
+  stderr.print(`${plural(all.length - runs.length, 'run')} kept.`);
+  if (options.json) printJson({ removed });
+}
+
+async function removeBranch(
+  repository: Repository,
+  record: RunRecord,
+  { dryRun }: Options,
+): Promise<void> {
+  const { branch } = record;
+  const now = await branchTip(repository, branch);
+  if (!now) return;
+  if (!isOwnTip(record, now) || (!dryRun && (await checkoutsOf(repository, branch)).length > 0)) {
+    return stderr.print(`  kept ${branch}: it has moved, or is checked out`);
+  }
+  if (!dryRun) await deleteBranch(repository, branch);
+  stderr.print(`  ${dryRun ? 'would delete' : 'deleted'} ${branch} (at ${now.slice(0, 12)})`);
+}

@@ -1,0 +1,58 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import type { Command } from 'commander';
+import { assetPath } from '../../assets.ts';
+import { simpleGitAt } from '../../git/checkout.ts';
+import { gitAt } from '../../git/git.ts';
+import { openRepository } from '../../git/repository.ts';
+import { startRun } from '../../pipeline/start.ts';
+import { neutralGitEnvironment } from '../../process/environment.ts';
+import { readTicketFile } from '../../ticket/read.ts';
+import { type CommonOptions, example, jsonOption } from '../options.ts';
+import { stderr } from '../output.ts';
+import { printResult, withProgress } from '../run-output.ts';
+
+const NOTICE = `This is a replay: the replies were written by a model and recorded, and no model is called now.
+The tools, git, the checks and the gates all run for real, in a scratch folder.`;
+
+export function define(command: Command): void {
+  command.description(NOTICE).addOption(jsonOption()).action(demo);
+  example(command, 'harness demo');
+}
+
+async function demo(options: CommonOptions): Promise<void> {
+  stderr.print(`${NOTICE}\n`);
+  const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'harness-demo-')));
+  const dir = path.join(scratch, 'repo');
+  const env = neutralGitEnvironment(process.env);
+  fs.cpSync(assetPath('fixtures/demo'), scratch, { recursive: true });
+  const git = gitAt(dir, env, { 'user.name': 'harness', 'user.email': 'harness@localhost' });
+  for (const args of [
+    ['init', '--initial-branch=main'],
+    ['add', '--all'],
+    ['commit', '--message=Start the project'],
+  ])
+    await git.text(args);
+
+  const ticket = await readTicketFile(path.join(scratch, 'ticket.md'));
+  const start = { flags: {}, replay: assetPath('runs/example') };
+  const { value, interrupts } = await withProgress(await openRepository(dir, env), (host) =>
+    startRun(host, ticket, start),
+  );
+  printResult(value, { ...options, repo: dir }, interrupts);
+  const { record } = value;
+  const { all } = await simpleGitAt(dir, env).log({
+    from: record.base,
+    to: record.branch,
+    '--stat': null,
+    '--reverse': null,
+  });
+  const commits = all.map(
+    ({ message, diff }) =>
+      `  ${message}\n${(diff?.files ?? []).map(({ file }) => `    ${file}\n`).join('')}`,
+  );
+  stderr.print(
+    `\nFiles in each commit:\n${commits.join('')}\nThe recorded run's own report, with its charts: ${assetPath('runs/example/report.html')}\nTo run a ticket of your own: harness run ticket.md`,
+  );
+}

@@ -1,0 +1,45 @@
+import type { Command } from 'commander';
+import { type Diagnosis, diagnose } from '../../maintenance/doctor.ts';
+import { harmless } from '../../report/screen.ts';
+import { plural } from '../../text/clip.ts';
+import {
+  type CommonOptions,
+  example,
+  flagsOf,
+  jsonOption,
+  repoOption,
+  repositoryOf,
+  withModelOptions,
+} from '../options.ts';
+import { printJson, stderr, stdout } from '../output.ts';
+import { quietHost } from '../run-output.ts';
+
+const STYLES = { ok: 'green', warning: 'yellow', fault: 'red' } as const;
+
+export function define(command: Command): void {
+  command
+    .description(
+      'Tries git, the config, keys, models, the sandbox, setup and checks, and gives the fix for each fault. It costs nothing.',
+    )
+    .addOption(repoOption());
+  withModelOptions(command).addOption(jsonOption()).action(doctor);
+  example(command, 'harness doctor --same-provider');
+}
+
+async function doctor(options: CommonOptions): Promise<void> {
+  const screen = options.json ? stderr : stdout;
+  const diagnoses: Diagnosis[] = [];
+  await diagnose(quietHost(await repositoryOf(options)), flagsOf(options), (diagnosis) => {
+    const { state, subject, text } = diagnosis;
+    diagnoses.push(diagnosis);
+    screen.print(
+      `${screen.paint(STYLES[state], state.padEnd(9))}${subject.padEnd(9)}${harmless(text).replaceAll('\n', `\n${' '.repeat(18)}`)}`,
+    );
+  });
+  const faults = diagnoses.filter(({ state }) => state === 'fault').length;
+  screen.print(
+    faults > 0 ? `\n${plural(faults, 'fault')} to fix.` : '\nReady. Next: harness run ticket.md',
+  );
+  if (options.json) printJson({ diagnoses });
+  process.exitCode = faults > 0 ? 2 : 0;
+}

@@ -1,0 +1,36 @@
+import type { Command } from 'commander';
+import { rollBack } from '../../pipeline/resume/rollback.ts';
+import { findRun } from '../../record/runs.ts';
+import { readReportData } from '../../report/report-data.ts';
+import { summaryOf, verdictText } from '../../report/verdict.ts';
+import { writeRunReports } from '../../report/write.ts';
+import { type CommonOptions, example, jsonOption, repoOption, repositoryOf } from '../options.ts';
+import { printJson, stderr } from '../output.ts';
+
+export function define(command: Command): void {
+  command
+    .description(
+      "Takes the commits after a task off a run's branch, and keeps them under a ref. A resume goes on from there.",
+    )
+    .argument('<run>', 'its id, or a unique part of it')
+    .requiredOption('--to <task>', 'the last task to keep')
+    .addOption(repoOption())
+    .addOption(jsonOption())
+    .action(rollback);
+  example(command, 'harness rollback basket-total --to T1');
+}
+
+async function rollback(name: string, options: CommonOptions & { to: string }): Promise<void> {
+  const repository = await repositoryOf(options);
+  const folder = findRun(repository.root, name);
+  const { record, dropped } = await rollBack(
+    { repository, env: process.env, writeReports: writeRunReports },
+    folder,
+    options.to,
+  );
+  stderr.print(
+    dropped ? `The dropped commits are kept at ${dropped}.` : 'No commit came after that task.',
+  );
+  stderr.print(verdictText(readReportData(folder, record), stderr, options.repo));
+  if (options.json) printJson({ ...summaryOf(record, folder.dir), dropped });
+}

@@ -1,0 +1,104 @@
+import { createInterface } from 'node:readline';
+import type { Command } from 'commander';
+import { loadConfigWithoutCommands } from '../../config/load.ts';
+import { messageOf, UsageError } from '../../errors.ts';
+import { createHost } from '../../pipeline/host.ts';
+import { short } from '../../report/figures.ts';
+import { progressView } from '../../report/progress.ts';
+import { harmless } from '../../report/screen.ts';
+import type { Group } from '../../split/grouping.ts';
+import { planText } from '../../split/plan-text.ts';
+import { split } from '../../split/split.ts';
+import { plural } from '../../text/clip.ts';
+import { catchInterrupts } from '../interrupts.ts';
+import {
+  budgetOption,
+  builderOption,
+  type CommonOptions,
+  example,
+  flagsOf,
+  jsonOption,
+  repoOption,
+  repositoryOf,
+} from '../options.ts';
+import { printJson, stderr } from '../output.ts';
+
+interface Options extends CommonOptions {
+  yes?: boolean;
+  hint?: string;
+  verify: boolean;
+}
+
+const ENDINGS = {
+  done: { code: 0, advice: '' },
+  failed: { code: 1, advice: '\nNothing was committed. To skip the hooks, add --no-verify.' },
+  waiting: { code: 3, advice: ' Nothing was committed. Add --yes to commit without being asked.' },
+  stopped: { code: 4, advice: '\nNothing was committed.' },
+};
+
+export function define(command: Command): void {
+  command
+    .description('Groups your uncommitted changes into atomic commits. Your files are not touched.')
+    .addOption(repoOption())
+    .option('-y, --yes', 'commit without asking')
+    .option('--hint <text>', 'tell the model how to group or word the commits')
+    .option('--no-verify', 'skip the commit hooks')
+    .addOption(builderOption())
+    .addOption(budgetOption('the most dollars to spend'))
+    .addOption(jsonOption())
+    .action(action);
+  example(
+    command,
+    'harness split',
+    'harness split --yes --hint "Keep the migration in a commit of its own"',
+  );
+}
+
+async function action(options: Options): Promise<void> {
+  const { env } = process;
+  const repository = await repositoryOf(options);
+  const config = loadConfigWithoutCommands(repository.root, flagsOf(options), env);
+  const interrupts = catchInterrupts();
+  const { signal } = interrupts;
+  const view = progressView(stderr);
+  const host = createHost({ repository, env, signal, listen: view.listen, writeReports() {} });
+
+  async function confirm(groups: Group[], warnings: string[]): Promise<boolean> {
+    view.close();
+    stderr.print(`\n${planText(groups, stderr)}\n`);
+    for (const warning of warnings)
+      stderr.print(stderr.paint('yellow', `warning: ${harmless(warning)}`));
+    return options.yes ?? agrees(`Make ${plural(groups.length, 'commit')}? [y/N] `, signal);
+  }
+
+  const { status, reason, groups, commits } = await split(host, config, { ...options, confirm })
+    .catch((error: unknown) => {
+      if (error instanceof UsageError) throw error;
+      return {
+        status: 'stopped' as const,
+        reason: messageOf(signal.reason ?? error),
+        groups: [],
+        commits: [],
+      };
+    })
+    .finally(view.close);
+  const plan = groups.map(({ message, hunks }) => ({
+    message,
+    hunks: hunks.map(({ number }) => number),
+    files: [...new Set(hunks.map(({ name }) => name))],
+  }));
+  if (options.json) printJson({ status, reason, commits, plan });
+  const { code, advice } = ENDINGS[status];
+  stderr.print(reason ? harmless(reason) + advice : `Committed ${commits.map(short).join(', ')}.`);
+  process.exitCode = (status !== 'done' && interrupts.exitCode) || code;
+}
+
+/** Without a terminal there is nobody to agree. */
+async function agrees(question: string, signal: AbortSignal): Promise<boolean> {
+  if (!process.stdin.isTTY || !process.stderr.isTTY) return false;
+  process.stderr.write(question);
+  const answers = createInterface({ input: process.stdin, terminal: false, signal });
+  const { value = '' } = await answers[Symbol.asyncIterator]().next();
+  answers.close();
+  return /^y(es)?$/i.test(value.trim());
+}

@@ -1,0 +1,92 @@
+import path from 'node:path';
+import { addedMarkers } from '../../checks/markers.ts';
+import { type FileChange, LINK, renamesIn } from '../../git/change.ts';
+import { editTree, type TreeEdit } from '../../git/trees.ts';
+import { bullets } from '../../text/clip.ts';
+import { codeIn } from '../../text/code.ts';
+import { matcher } from '../../text/globs.ts';
+import { type Candidate, type Gate, unexcepted } from '../gate.ts';
+import { oldDefinitions, oldTests, undone } from './put-back.ts';
+import { SKIPS_ANYWHERE, SKIPS_IN_TESTS } from './skip-markers.ts';
+
+const EXCUSE =
+  'If the task really calls for it, list the exact path under exceptions with the reason; the reviewer will judge that.';
+
+export const testsKept: Gate = {
+  name: 'tests-kept',
+  async judge(candidate) {
+    const isTest = matcher(candidate.config.tests);
+    const files = unexcepted(candidate);
+    const tests = files.filter((file) => isTest(file.path));
+
+    const lost = [...(await deleted(candidate, tests)), ...tests.filter(isEmptied)].map(
+      (file) => file.path,
+    );
+    if (lost.length > 0) return `Restore these test files. ${EXCUSE}\n${bullets(lost)}`;
+
+    const skips = [...addedMarkers(tests, SKIPS_IN_TESTS), ...addedMarkers(files, SKIPS_ANYWHERE)];
+    if (skips.length > 0)
+      return `These lines switch tests off. Remove them. ${EXCUSE}\n${bullets(skips)}`;
+
+    return failureOncePutBack(candidate, tests.filter((file) => !file.before).map(undone));
+  },
+};
+
+/** The part of a test file's name by which a runner collects it. */
+const patternOf = (file: string): string =>
+  path
+    .basename(file)
+    .match(/^test[_-]|(_test|_spec|Tests?)?\..*$/g)
+    ?.join('*') ?? '';
+
+/** A test that moved under a name of the same pattern is still collected, so it is not deleted. */
+async function deleted(
+  { workspace, parent, change, config }: Candidate,
+  tests: FileChange[],
+): Promise<FileChange[]> {
+  const gone = tests.filter(({ after }) => !after);
+  if (gone.length === 0) return [];
+  const isTest = matcher(config.tests);
+  const moves = (await renamesIn(workspace.repository, parent, change.tree)).filter(
+    ({ from, to }) => isTest(to) && patternOf(to) === patternOf(from),
+  );
+  return gone.filter((file) => !moves.some(({ from }) => from === file.path));
+}
+
+/** Whether a test file has become a link, or holds nothing but comments. */
+function isEmptied({ path: file, before, after }: FileChange): boolean {
+  if (!before || !after || !/test|spec/i.test(patternOf(file))) return false;
+  const [had, has] = [before, after].map(
+    ({ mode, text = '' }) => mode !== LINK && /\S/.test(codeIn(file, text)),
+  );
+  return had === true && !has;
+}
+
+/** Runs the checks on the new code as the old tests and check definitions would have judged it. */
+async function failureOncePutBack(
+  candidate: Candidate,
+  withoutNewTests: TreeEdit[],
+): Promise<string | undefined> {
+  const { workspace, change, config, runner } = candidate;
+  const failureWith = async (edits: TreeEdit[], on = 'the old tests') =>
+    runner.firstFailure(
+      config.checks,
+      await editTree(workspace.repository, change.tree, edits),
+      on,
+    );
+  const reason = (edits: TreeEdit[], account: string) =>
+    `The checks pass only because of your changes to:\n${bullets(edits.map((edit) => edit.path))}\nMake the code satisfy them as they were. ${EXCUSE}\nWith them put back, ${account}`;
+
+  // The new tests stay for this run: a narrowed script can hide one of them as well as an old one.
+  const definitions = await oldDefinitions(candidate);
+  const hidden = definitions.length > 0 && (await failureWith(definitions, 'the old settings'));
+  if (hidden) return reason(definitions, hidden.explanation);
+
+  const tests = await oldTests(candidate);
+  if (tests.length === 0) return undefined;
+  // New tests may need the new support files, and a coverage threshold the new tests. Either way round will do.
+  const failure = await failureWith([...definitions, ...tests, ...withoutNewTests]);
+  return (
+    failure && (await failureWith([...definitions, ...tests])) && reason(tests, failure.explanation)
+  );
+}

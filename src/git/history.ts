@@ -1,0 +1,58 @@
+import { messageOf, RunStopped } from '../errors.ts';
+import { GitFailed } from './git.ts';
+import { identityOf, type Repository } from './repository.ts';
+
+const CONFLICT = 1;
+
+/** False also for a commit that this repository does not have. */
+export const isAncestor = ({ git }: Repository, commit: string, of: string): Promise<boolean> =>
+  git.text(['merge-base', '--is-ancestor', commit, of]).then(
+    () => true,
+    () => false,
+  );
+
+/** A commit that holds the work of two others, or undefined if they conflict. No ref or checkout is touched. */
+export async function combine(
+  repository: Repository,
+  first: string,
+  second: string,
+): Promise<string | undefined> {
+  if (await isAncestor(repository, second, first)) return first;
+  if (await isAncestor(repository, first, second)) return second;
+  const { git } = repository;
+  const tree = await git
+    .text(['merge-tree', '--write-tree', first, second])
+    .catch((error: unknown) => {
+      if (error instanceof GitFailed && error.exitCode === CONFLICT) return undefined;
+      throw new RunStopped(
+        'waiting',
+        `Two branches could not be merged, which takes git 2.39 and a clone that is not shallow. ${messageOf(error)}`,
+      );
+    });
+  return (
+    tree &&
+    git.text(
+      ['commit-tree', '-p', first, '-p', second, '-m', 'Merge the work that this follows', tree],
+      {
+        env: identityOf(repository),
+      },
+    )
+  );
+}
+
+/** For each pair of commits, the files in which merging them would conflict. Needs git 2.39. */
+export async function conflictsOf(
+  { git }: Repository,
+  pairs: [string, string][],
+): Promise<string[][]> {
+  if (pairs.length === 0) return [];
+  const input = pairs.map((pair) => `${pair.join(' ')}\n`).join('');
+  const output = await git.text(['merge-tree', '--stdin', '--name-only', '--no-messages'], {
+    input,
+  });
+  // Each merge is a status, a tree and the conflicted paths, and ends with an empty field.
+  return output
+    .split('\0\0')
+    .slice(0, pairs.length)
+    .map((merge) => merge.split('\0').slice(2));
+}

@@ -1,0 +1,75 @@
+import { decodeText } from '../text/decode.ts';
+import type { Version } from './change.ts';
+import type { Repository } from './repository.ts';
+
+/** `fast-import` edits trees only within a commit on some ref. Resetting the ref keeps it from being written. */
+const UNWRITTEN_REF = 'refs/harness/scratch';
+const REMEMBERED_ANSWERS = 8;
+
+/** A path's wanted version; without one, the path is removed. */
+export interface TreeEdit {
+  path: string;
+  version?: Pick<Version, 'mode' | 'blob'>;
+}
+
+/**
+ * Writes a tree that is another one with some paths replaced. No checkout, index or ref is touched.
+ * Unlike a scratch index, `fast-import` reads only the folders on the way to those paths.
+ */
+export async function editTree(
+  repository: Repository,
+  treeish: string,
+  edits: TreeEdit[],
+): Promise<string> {
+  if (edits.length === 0) return treeish;
+  const script = [
+    `commit ${UNWRITTEN_REF}\ncommitter harness <harness> 0 +0000\ndata 0`,
+    `M 040000 ${await treeOf(repository, treeish)} ""`,
+    // Removals go first, since a file may take the place of a folder.
+    ...edits.flatMap(({ path, version }) => (version ? [] : `D ${quoted(path)}`)),
+    ...edits.flatMap(({ path, version }) =>
+      version ? `M ${version.mode} ${version.blob} ${quoted(path)}` : [],
+    ),
+    `ls ""\n\nreset ${UNWRITTEN_REF}\n`,
+  ];
+  const listed = await repository.git.text(
+    ['-c', 'core.ignoreCase=false', 'fast-import', '--quiet'],
+    {
+      input: script.join('\n'),
+    },
+  );
+  return listed.split(/\s/)[2] ?? '';
+}
+
+const quoted = (path: string): string =>
+  `"${path.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
+
+export const writeBlob = ({ git }: Repository, content: string | Buffer): Promise<string> =>
+  git.text(['hash-object', '-w', '--stdin'], { input: content });
+
+export const treeOf = remembered(({ git }, commit) => git.text(['rev-parse', `${commit}^{tree}`]));
+
+export const filesIn = remembered(({ git }, treeish) =>
+  git.fields(['ls-tree', '-r', '-z', '--name-only', '--full-tree', treeish]),
+);
+
+/** The text of a committed file, or undefined if there is no such text file. */
+export const textAt = remembered(({ git }, treeish, file: string) =>
+  git.bytes(['cat-file', 'blob', `${treeish}:${file}`]).then(decodeText, () => undefined),
+);
+
+/** What an object's id names never changes, and every run of a batch asks the same things about its base. */
+function remembered<Rest extends string[], Answer>(
+  ask: (repository: Repository, object: string, ...rest: Rest) => Promise<Answer>,
+): typeof ask {
+  const answers = new WeakMap<Repository, Map<string, Promise<Answer>>>();
+  return (repository, object, ...rest) => {
+    if (!/^[0-9a-f]{40,}$/.test(object)) return ask(repository, object, ...rest);
+    const key = [object, ...rest].join(':');
+    const answer = answers.get(repository)?.get(key) ?? ask(repository, object, ...rest);
+    const others = [...(answers.get(repository) ?? [])].filter(([other]) => other !== key);
+    answers.set(repository, new Map(others.slice(-REMEMBERED_ANSWERS)).set(key, answer));
+    answer.catch(() => answers.get(repository)?.delete(key));
+    return answer;
+  };
+}

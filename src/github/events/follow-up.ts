@@ -1,0 +1,178 @@
+import { paragraphs } from '../../agent/brief.ts';
+import { messageOf } from '../../errors.ts';
+import type { RunResult } from '../../pipeline/execute.ts';
+import { RunFolder } from '../../record/folder.ts';
+import { headOf, type RunRecord } from '../../record/run-record.ts';
+import { pullRequest } from '../../report/pull-request.ts';
+import { readReportData } from '../../report/report-data.ts';
+import { clip, oneLine } from '../../text/clip.ts';
+import type { Ticket } from '../../ticket/ticket.ts';
+import { explain, type GitHub, orRefuse } from '../client.ts';
+import { type Delivery, setAside } from '../deliver.ts';
+import { referenceTo } from '../issues.ts';
+import { visibleText, visibleTitle } from '../markdown/visible.ts';
+import { Origin } from '../origin.ts';
+import { getPull, type Pull } from '../pulls.ts';
+import { type Stamp, stamped } from '../stamp.ts';
+import { statusText } from '../status.ts';
+import { Thread } from '../thread.ts';
+import {
+  type EventContext,
+  type Handled,
+  postIfFails,
+  postStatus,
+  runWithStatus,
+} from './context.ts';
+import type { FollowUp } from './event.ts';
+
+const BACKGROUND_CHARS = 4000;
+/** Submitting a review updates its comments, a moment after its own time. */
+const SUBMITTING_MS = 5000;
+const PROMPTS = {
+  toAnswer: 'Comment with `/harness` and the answer.',
+  toRetry: 'To try again, comment with `/harness` and the whole request.',
+};
+
+/** Turns a request on one of the harness's pull requests into further commits on top of whatever its branch holds. */
+export async function onFollowUp(context: EventContext, trigger: FollowUp): Promise<Handled> {
+  const { github, trust, host } = context;
+  const pull = await orRefuse(
+    getPull(github, trigger.pull),
+    'read the pull request',
+    'pull-requests: write',
+  );
+  if (pull.state !== 'open' || !pull.isLocal || !pull.branch.startsWith('harness/'))
+    return { ignored: "this is not one of the harness's open pull requests" };
+  const thread = await orRefuse(
+    Thread.read(github, trust, pull.number),
+    'read the comments',
+    'pull-requests: write',
+  );
+  const said = paragraphs(visibleText(trigger.request), ...(await lineComments(context, trigger)));
+  if (!said) {
+    await postStatus(
+      context,
+      thread,
+      '**Not started.** Say what to change, after `/harness` or in the review.',
+    );
+    return { ignored: 'the request is empty' };
+  }
+  const base = await postIfFails(
+    context,
+    thread,
+    new Origin(host.repository, github).fetch(pull.branch),
+  );
+  if (!base) return { ignored: `the branch ${pull.branch} is gone` };
+
+  const { waiting } = thread.stamp;
+  const request = waiting?.request ?? said;
+  const answers = waiting ? [...waiting.answers, { question: waiting.question, answer: said }] : [];
+  const from = { base, baseBranch: pull.branch };
+  const result = await runWithStatus(context, thread, ticketFor(context, pull, request), {
+    from,
+    answers,
+  });
+  const delivery = await extend(context, pull, result);
+  const { record } = result;
+  await postStatus(context, thread, statusText(record, delivery, PROMPTS), {
+    waiting: waitingOn(record, request),
+  });
+  return { ...result, delivery };
+}
+
+/** What the next runner needs to take a request up again, cut to fit in a stamp. */
+function waitingOn({ question, answers }: RunRecord, request: string): Stamp['waiting'] {
+  if (!question) return undefined;
+  const brief = (text: string) => clip(text, 1000);
+  return {
+    request: clip(request, 8000),
+    question: brief(question),
+    answers: answers
+      .slice(-3)
+      .map((each) => ({ question: brief(each.question), answer: brief(each.answer) })),
+  };
+}
+
+/** What a review says about single lines, unless it was edited afterwards. */
+async function lineComments(
+  { github: { api, name } }: EventContext,
+  { pull, review }: FollowUp,
+): Promise<string[]> {
+  if (!review) return [];
+  // The review's own list of comments has no line numbers.
+  const listing = api.paginate(api.pulls.listReviewComments, {
+    ...name,
+    pull_number: pull,
+    per_page: 100,
+  });
+  const all = await orRefuse(listing, "read the review's comments", 'pull-requests: write');
+  const cutOff = Date.parse(review.submittedAt ?? '') + SUBMITTING_MS;
+  return all
+    .filter(
+      (comment) =>
+        comment.pull_request_review_id === review.id && !(Date.parse(comment.updated_at) > cutOff),
+    )
+    .map(({ path, line, original_line, diff_hunk = '', body }) => {
+      const number = line ?? original_line;
+      const at = diff_hunk.split('\n').at(-1)?.slice(1).trim();
+      return `On ${path}${number ? `:${number}` : ''}${at ? ` (${oneLine(at)})` : ''}:\n${visibleText(body)}`;
+    });
+}
+
+const ticketFor = ({ github }: EventContext, pull: Pull, request: string): Ticket => ({
+  source: referenceTo(github, pull.number),
+  id: `pr-${pull.number}`,
+  title: oneLine(`Changes requested on: ${visibleTitle(pull.title)}`, 120),
+  body: request,
+  discussion: `The branch already holds this pull request's work. Its description:\n${clip(visibleText(pull.body), BACKGROUND_CHARS)}`,
+  after: [],
+  checks: [],
+  protect: [],
+});
+
+/** Only verified commits join the pull request, and only if its branch is still where the run began. */
+async function extend(
+  { github, host: { repository }, warn }: EventContext,
+  pull: Pull,
+  result: RunResult,
+): Promise<Delivery> {
+  const { record } = result;
+  const head = headOf(record);
+  if (head === record.base) return {};
+  if (record.status !== 'done')
+    return setAside(
+      repository,
+      github,
+      result,
+      'Work that is not verified stays off this pull request.',
+    );
+  try {
+    await new Origin(repository, github).push(head, pull.branch, record.base);
+  } catch (error) {
+    return setAside(repository, github, result, messageOf(error));
+  }
+  await addReport(github, pull.number, result).catch((error: unknown) =>
+    warn(
+      explain(error, "add the report to the pull request's description", 'pull-requests: write'),
+    ),
+  );
+  return { branch: pull.branch, pull };
+}
+
+/** The stamp keeps its old tip, so that no new run on the ticket replaces what was asked for here. */
+async function addReport(
+  github: GitHub,
+  number: number,
+  { record, dir }: RunResult,
+): Promise<void> {
+  const { body, stamp } = await getPull(github, number);
+  const report = pullRequest(readReportData(new RunFolder(dir), record)).replace(
+    /^# /,
+    '# Follow-up: ',
+  );
+  await github.api.pulls.update({
+    ...github.name,
+    pull_number: number,
+    body: stamped(paragraphs(body, report), stamp),
+  });
+}

@@ -1,0 +1,79 @@
+import { code, prose } from '../../report/markdown.ts';
+import { fingerprintOf, keyOf } from '../../ticket/identity.ts';
+import { orRefuse } from '../client.ts';
+import { deliverPullRequest, discussionDigest } from '../deliver.ts';
+import { type Destination, findDestination } from '../destination.ts';
+import { labelling, type TicketWithAnswers, ticketFromIssue } from '../issues.ts';
+import { statusText } from '../status.ts';
+import { Thread } from '../thread.ts';
+import {
+  type EventContext,
+  type Handled,
+  postIfFails,
+  postStatus,
+  runWithStatus,
+} from './context.ts';
+import type { Labelled } from './event.ts';
+
+/** Takes a labelled issue to one pull request. The issue is the event's copy, as the person who labelled it saw it. */
+export async function onLabelled(context: EventContext, { issue }: Labelled): Promise<Handled> {
+  const { github, trust, label } = context;
+  const { repository } = context.host;
+  const thread = await orRefuse(
+    Thread.read(github, trust, issue.number),
+    'read the comments',
+    'issues: write',
+  );
+  // Labelling updates an issue, so the event's copy carries the time of it.
+  const asOf =
+    issue.updated_at ?? (await labelling(github, issue.number, label).catch(() => undefined))?.at;
+  const assignment = await ticketFromIssue(github, trust, issue, thread, asOf);
+  const { ticket, answers } = assignment;
+
+  const key = keyOf(ticket, repository.root);
+  const destination = await postIfFails(
+    context,
+    thread,
+    findDestination(repository, github, ticket, key),
+  );
+  const ignored = reasonNotToRun(assignment, destination);
+  if (ignored) {
+    const instead = destination.open
+      ? `For further changes, comment with \`/harness\` and what you want on ${destination.open.url}`
+      : 'To start over, delete the branch and label the issue again.';
+    await postStatus(context, thread, `**No new run:** ${prose(ignored)}.\n\n${instead}`);
+    return { ignored };
+  }
+
+  const result = await runWithStatus(context, thread, ticket, { answers });
+  const { record } = result;
+  const delivery = await deliverPullRequest(repository, github, result);
+  const again = `take the ${code(label)} label off and put it on again`;
+  const prompts = {
+    toAnswer: `Answer in a comment, then ${again}.`,
+    toRetry: `To try again, ${again}.`,
+  };
+  await postStatus(
+    context,
+    thread,
+    statusText(record, delivery, prompts),
+    record.question ? thread.asking(record.question) : {},
+  );
+  return { ...result, delivery };
+}
+
+function reasonNotToRun(
+  assignment: TicketWithAnswers,
+  { branch, open, isReplaceable }: Destination,
+): string | undefined {
+  const { status, fingerprint, discussion } = open?.stamp ?? {};
+  if (
+    status === 'done' &&
+    fingerprint === fingerprintOf(assignment.ticket) &&
+    discussion === discussionDigest(assignment)
+  )
+    return 'the work is done, and the issue has not changed since';
+  return isReplaceable
+    ? undefined
+    : `${branch} holds commits that are not from a run on this issue, which it would replace`;
+}

@@ -1,0 +1,51 @@
+import OpenAI from 'openai';
+import type { ChatCompletionMessageParam } from 'openai/resources/chat/completions';
+import type { Message } from '../../record/transcript.ts';
+import { preEncoded } from '../encode.ts';
+import { assembleChat } from './chat-stream.ts';
+import { counted, type Protocol } from './protocol.ts';
+import { clientOptions } from './transport.ts';
+
+/** Modest, since some servers refuse a request whose prompt and output could together pass their window. */
+const MAX_OUTPUT_TOKENS = 16_000;
+
+/** Chat Completions, for compatible servers. It sends only what all of them accept. */
+export const chat: Protocol = (endpoint) => {
+  const client = new OpenAI(clientOptions(endpoint));
+  return ({ system, tools }) => {
+    const history: ChatCompletionMessageParam[] = [{ role: 'system', content: system }];
+    const fixed = {
+      model: endpoint.model,
+      stream: true as const,
+      tools: tools.map(({ name, description, schema }) => ({
+        type: 'function' as const,
+        function: { name, description, parameters: schema },
+      })),
+      max_tokens: endpoint.maxOutputTokens ?? MAX_OUTPUT_TOKENS,
+      stream_options: { include_usage: true },
+    };
+    return {
+      async send(message, { signal, toolsOff }) {
+        const turn = chatMessages(message);
+        const request = {
+          ...fixed,
+          messages: [...history, ...turn],
+          ...(toolsOff && { tool_choice: 'none' as const }),
+        };
+        const { reply, assistant } = await assembleChat(
+          await client.chat.completions.create(request, {
+            ...preEncoded(request, 'messages'),
+            signal,
+          }),
+        );
+        if (!reply.cutOff) history.push(...turn, assistant);
+        return counted(reply, request, assistant);
+      },
+    };
+  };
+};
+
+const chatMessages = ({ results, text }: Message): ChatCompletionMessageParam[] => [
+  ...results.map(({ id, text }) => ({ role: 'tool' as const, tool_call_id: id, content: text })),
+  ...(text ? [{ role: 'user' as const, content: text }] : []),
+];

@@ -1,0 +1,120 @@
+import OpenAI from 'openai';
+import type {
+  Response,
+  ResponseInputItem,
+  ResponseOutputItem,
+  ResponseStreamEvent,
+  ResponseUsage,
+} from 'openai/resources/responses/responses';
+import type { Usage } from '../../record/spend.ts';
+import type { Message } from '../../record/transcript.ts';
+import { preEncoded } from '../encode.ts';
+import { cutShort, ProviderError, toProviderError } from '../provider-error.ts';
+import { counted, type Protocol, type Reply } from './protocol.ts';
+import { clientOptions } from './transport.ts';
+
+const MAX_OUTPUT_TOKENS = 64_000;
+
+/** OpenAI Responses, with nothing stored on the server. */
+export const responses: Protocol = (endpoint) => {
+  const client = new OpenAI(clientOptions(endpoint));
+  return ({ system, tools, effort, cacheKey }) => {
+    const history: ResponseInputItem[] = [];
+    const fixed = {
+      model: endpoint.model,
+      stream: true as const,
+      instructions: system,
+      tools: tools.map(({ name, description, schema }) => ({
+        type: 'function' as const,
+        name,
+        description,
+        parameters: schema,
+        strict: false,
+      })),
+      max_output_tokens: endpoint.maxOutputTokens ?? MAX_OUTPUT_TOKENS,
+      prompt_cache_key: cacheKey,
+      store: false,
+      ...(!/^gpt-4/.test(endpoint.model) && {
+        reasoning: { effort },
+        include: ['reasoning.encrypted_content' as const],
+      }),
+    };
+    return {
+      async send(message, { signal, toolsOff }) {
+        const turn = inputItems(message);
+        const request = {
+          ...fixed,
+          input: [...history, ...turn],
+          ...(toolsOff && { tool_choice: 'none' as const }),
+        };
+        const { reply, items } = await assembleResponse(
+          await client.responses.create(request, { ...preEncoded(request, 'input'), signal }),
+        );
+        if (!reply.cutOff) history.push(...turn, ...items);
+        return counted(reply, request, items);
+      },
+    };
+  };
+};
+
+const inputItems = ({ results, text }: Message): ResponseInputItem[] => [
+  ...results.map(({ id, text }) => ({
+    type: 'function_call_output' as const,
+    call_id: id,
+    output: text,
+  })),
+  ...(text ? [{ role: 'user' as const, content: text }] : []),
+];
+
+/** Joins a stream's events into a reply, and the items to replay. An item of an unknown type is replayed as it came. */
+export async function assembleResponse(
+  events: AsyncIterable<ResponseStreamEvent>,
+): Promise<{ reply: Reply; items: ResponseInputItem[] }> {
+  const done: ResponseOutputItem[] = [];
+  let response: Response | undefined;
+  for await (const event of events) {
+    // Only the finished item holds its whole encrypted reasoning.
+    if (event.type === 'response.output_item.done') done.push(event.item);
+    else if (event.type === 'response.completed' || event.type === 'response.incomplete')
+      response = event.response;
+    else if (event.type === 'error') throw toProviderError(event);
+    else if (event.type === 'response.failed') {
+      const { error, usage } = event.response;
+      throw Object.assign(toProviderError(error ?? 'the response failed'), {
+        usage: usage && usageOf(usage),
+      });
+    }
+  }
+  if (!response) throw cutShort();
+
+  const usage = usageOf(response.usage);
+  const items = done.length > 0 ? done : (response.output ?? []);
+  const parts = items.flatMap((item) => (item.type === 'message' ? item.content : []));
+  const refusal = parts.find((part) => part.type === 'refusal')?.refusal;
+  if (refusal !== undefined || response.incomplete_details?.reason === 'content_filter') {
+    throw new ProviderError('refusal', refusal || 'content filter', usage);
+  }
+  const cutOff = response.status === 'incomplete';
+  const calls = items.flatMap((item) =>
+    item.type === 'function_call'
+      ? { id: item.call_id, name: item.name, arguments: item.arguments }
+      : [],
+  );
+  const text = parts.flatMap((part) => (part.type === 'output_text' ? part.text : [])).join('\n');
+  return {
+    reply: { text, calls: cutOff ? [] : calls, usage, cutOff },
+    // The service refuses reasoning that nothing follows.
+    items: items.slice(
+      0,
+      items.findLastIndex((item) => item.type !== 'reasoning') + 1,
+    ) as ResponseInputItem[],
+  };
+}
+
+const usageOf = (usage: ResponseUsage | undefined): Usage => ({
+  input: usage?.input_tokens ?? 0,
+  cacheRead: usage?.input_tokens_details?.cached_tokens ?? 0,
+  cacheWrite: usage?.input_tokens_details?.cache_write_tokens ?? 0,
+  output: usage?.output_tokens ?? 0,
+  reasoning: usage?.output_tokens_details?.reasoning_tokens ?? 0,
+});

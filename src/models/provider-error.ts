@@ -1,0 +1,96 @@
+import { codeOf, messageOf } from '../errors.ts';
+import type { Usage } from '../record/spend.ts';
+import { oneLine } from '../text/clip.ts';
+import { isRecord } from '../text/validate.ts';
+
+/** `transient` and `rate-limit` are worth another try, `overflow` wants a smaller context, and the rest stop a run. */
+export type ProviderErrorKind =
+  'transient' | 'rate-limit' | 'overflow' | 'quota' | 'key' | 'refusal' | 'invalid';
+
+export class ProviderError extends Error {
+  readonly kind: ProviderErrorKind;
+  retryAfterMs?: number;
+  /** What the provider had counted before the reply broke, where it said. */
+  usage?: Usage;
+
+  constructor(kind: ProviderErrorKind, message: string, usage?: Usage) {
+    super(message);
+    this.kind = kind;
+    this.usage = usage;
+  }
+}
+
+export const isRetryable = ({ kind }: ProviderError): boolean =>
+  kind === 'transient' || kind === 'rate-limit';
+
+export const cutShort = (): ProviderError =>
+  new ProviderError('transient', 'the stream ended before the reply did');
+
+const QUOTA_CODE = /insufficient_quota|billing_error|credit_balance|spend_limit|usage_limit/;
+const KEY_CODE = /authentication_error|invalid_api_key|ERR_INVALID_CHAR/;
+const OVERFLOW_CODE = /context_length_exceeded|exceed_context_size|request_too_large/;
+const REFUSAL_CODE = /policy|invalid_prompt|content_filter/;
+const INVALID_CODE =
+  /invalid_request_error|not_found_error|permission_error|CERT|UNABLE_TO_VERIFY|EPROTO/;
+// These faults have no code of their own on some servers. The patterns only ever see a provider's own error.
+const QUOTA_TEXT = /^You have reached your specified|credit balance is too low/i;
+const OVERFLOW_TEXT =
+  /prompt is too long|context (window|length|size|limit)|token count.*exceeds the maximum/i;
+const OVER_MINUTE_LIMIT_TEXT = /^Request too large for/;
+
+/** Classifies an SDK's error, or an error object from inside a stream. */
+export function toProviderError(error: unknown): ProviderError {
+  if (error instanceof ProviderError) return error;
+  const outer: Record<string, unknown> = isRecord(error) ? error : { message: String(error) };
+  if (outer.cause instanceof ProviderError) return outer.cause;
+  const body = innermost(outer);
+  const status = [outer.status, body.code].find((each) => typeof each === 'number');
+  const codes = [
+    body.type,
+    body.code,
+    isRecord(body.details) && body.details.error_code,
+    codeOf(outer.cause),
+  ];
+  const said = wordsOf(body);
+  const cause = outer.cause ? ` (${messageOf(outer.cause) || codeOf(outer.cause)})` : '';
+  const fault = new ProviderError(
+    kindOf(status, codes.join(' '), said),
+    oneLine(`${status ?? ''} ${said}${cause}`, 400),
+  );
+  if (outer.headers instanceof Headers) fault.retryAfterMs = retryAfterMs(outer.headers);
+  return fault;
+}
+
+/** The SDKs and servers each wrap an error in another. */
+const innermost = (error: Record<string, unknown>): Record<string, unknown> =>
+  isRecord(error.error) ? innermost(error.error) : error;
+
+/** A router passes on what the provider behind it said as `metadata.raw`. */
+function wordsOf(body: Record<string, unknown>): string {
+  const words = [body.message ?? body.error, isRecord(body.metadata) && body.metadata.raw];
+  return words.filter((each) => typeof each === 'string').join(': ') || JSON.stringify(body);
+}
+
+function kindOf(status: number | undefined, codes: string, message: string): ProviderErrorKind {
+  if (status === 402 || QUOTA_CODE.test(codes) || (status === 400 && QUOTA_TEXT.test(message)))
+    return 'quota';
+  if (status === 401 || KEY_CODE.test(codes)) return 'key';
+  if (status === 413 || OVERFLOW_CODE.test(codes) || OVER_MINUTE_LIMIT_TEXT.test(message))
+    return 'overflow';
+  if (status === 429 || /rate_limit|slow_down/.test(codes)) return 'rate-limit';
+  if (REFUSAL_CODE.test(codes)) return 'refusal';
+  if (status !== undefined && (status >= 500 || status === 408 || status === 409))
+    return 'transient';
+  if (OVERFLOW_TEXT.test(message)) return 'overflow';
+  return status !== undefined || INVALID_CODE.test(codes) ? 'invalid' : 'transient';
+}
+
+function retryAfterMs(headers: Headers): number | undefined {
+  const after = headers.get('retry-after') ?? '';
+  const readings = [
+    Number.parseFloat(headers.get('retry-after-ms') ?? ''),
+    after ? Number(after) * 1000 : Number.NaN,
+    Date.parse(after) - Date.now(),
+  ];
+  return readings.find((ms) => ms >= 0);
+}

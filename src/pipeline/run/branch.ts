@@ -1,0 +1,57 @@
+import { UsageError } from '../../errors.ts';
+import {
+  branchTip,
+  checkoutsOf,
+  findCommit,
+  moveBranch,
+  type Repository,
+  unlockBranch,
+} from '../../git/repository.ts';
+import { headOf, isOwnTip, type RunRecord } from '../../record/run-record.ts';
+import type { Run } from './run.ts';
+
+/** Brings the branch up to the recorded commits. */
+export async function advanceBranch(run: Run): Promise<void> {
+  const { branch, tip } = run.record;
+  if (tip === run.head) return;
+  await moveBranch(run.host.repository, branch, run.head, tip);
+  // A branch that is at the head counts as the run's own, whether or not this was saved.
+  run.amend({ tip: run.head });
+}
+
+/** Where a stored run's branch is, if anywhere. Refuses one that somebody else has moved or is using. */
+export async function reclaimBranch(
+  repository: Repository,
+  record: RunRecord,
+): Promise<string | undefined> {
+  const { id, branch } = record;
+  const head = headOf(record);
+  const [tip, checkouts] = await Promise.all([
+    branchTip(repository, branch),
+    checkoutsOf(repository, branch),
+  ]);
+  if (tip !== undefined && !isOwnTip(record, tip)) {
+    throw new UsageError(
+      `The branch ${branch} has moved since run ${id} left it at ${head.slice(0, 12)}. Keep those commits under another name and put it back, or start a new run with --base ${branch}.`,
+    );
+  }
+  const inUse = checkouts.find((checkout) => !checkout.includes(`/work/${id}/`));
+  if (inUse)
+    throw new UsageError(
+      `The branch ${branch} is checked out in ${inUse}. Switch that checkout to another branch first.`,
+    );
+  if (!(await findCommit(repository, head)))
+    throw new UsageError(
+      `The commits of run ${id} are no longer in this repository. Start a new run.`,
+    );
+  unlockBranch(repository, branch);
+  return tip;
+}
+
+/** Keeps commits that are about to leave the branch reachable, and returns their ref. */
+export async function keepDropped(repository: Repository, record: RunRecord): Promise<string> {
+  const head = headOf(record);
+  const ref = `refs/harness/dropped/${record.id}/${head.slice(0, 12)}`;
+  await repository.git.text(['update-ref', ref, head]);
+  return ref;
+}

@@ -1,0 +1,63 @@
+import { readFileSync, rmSync } from 'node:fs';
+import path from 'node:path';
+import { stringify } from 'yaml';
+import { phaseSettings, promptText } from '../../config/phases.ts';
+import { messageOf } from '../../errors.ts';
+import { withoutPrivate } from '../../knowledge/privacy.ts';
+import { writeAtomically } from '../../record/atomic.ts';
+import { Investigation } from '../../record/handoffs.ts';
+import { runsDir } from '../../record/runs.ts';
+import { oneLine } from '../../text/clip.ts';
+import { credentialsIn } from '../../text/credentials.ts';
+import { digest } from '../../text/digest.ts';
+import type { Run } from '../run/run.ts';
+
+/** The investigation of a failed run of the same ticket, base commit and prompt. A corrupt one is no cache at all. */
+export function cachedInvestigation(run: Run): Investigation | undefined {
+  try {
+    return Investigation.parse(JSON.parse(readFileSync(fileOf(run), 'utf8')));
+  } catch {
+    return undefined;
+  }
+}
+
+/** A failed run leaves its investigation for the next try, and one that is done takes it away. */
+export async function updateInvestigationCache(run: Run, status: 'done' | 'failed'): Promise<void> {
+  try {
+    const file = fileOf(run);
+    rmSync(file, { force: true, recursive: true });
+    if (status === 'failed' && (await mayOutliveRun(run)))
+      writeAtomically(file, run.redact(JSON.stringify(run.folder.read('investigation'))));
+  } catch (error) {
+    run.emit({
+      type: 'warning',
+      message: `The investigation cache was not updated: ${oneLine(messageOf(error))}`,
+    });
+  }
+}
+
+/** An investigation may quote a credential, or what the ticket marked as private. */
+async function mayOutliveRun({ folder, record }: Run): Promise<boolean> {
+  const investigation = stringify(folder.read('investigation'), { lineWidth: 0 });
+  const said = JSON.stringify([folder.read('ticket'), record.answers, investigation]);
+  return (
+    withoutPrivate(said) === said &&
+    (await credentialsIn('investigation.yaml', investigation)).length === 0
+  );
+}
+
+function fileOf({ record, config, folder, host }: Run): string {
+  const prompt = [
+    promptText('preamble', config),
+    promptText('investigate', config),
+    phaseSettings('investigate', config).brief,
+  ];
+  const key = digest(
+    record.base,
+    record.ticket?.fingerprint,
+    folder.read('ticket').discussion,
+    record.answers,
+    prompt,
+  );
+  return path.join(runsDir(host.repository.root), '.investigations', `${key}.json`);
+}

@@ -1,0 +1,127 @@
+import { providerOf } from '../config/providers.ts';
+import { sideOf } from '../config/roles.ts';
+import { UsageError } from '../errors.ts';
+import { type LoggedEvent, readEvents } from '../record/events.ts';
+import { type CheckResult, Proof } from '../record/evidence.ts';
+import type { Artifacts, RunFolder } from '../record/folder.ts';
+import type { FinishedTask } from '../record/progress.ts';
+import type { RunRecord } from '../record/run-record.ts';
+import { plural } from '../text/clip.ts';
+
+/** All that a run left, gathered once for the views. Whatever it has not reached is absent. */
+export interface ReportData extends Partial<Omit<Artifacts, 'run'>> {
+  record: RunRecord;
+  folder: RunFolder;
+  events: LoggedEvent[];
+  tasks: FinishedTask[];
+  criteria: Criterion[];
+}
+
+export interface Criterion {
+  id: string;
+  text: string;
+  /** The finished tasks that cover it. */
+  tasks: FinishedTask[];
+  verdict?: { met: boolean; evidence: string };
+  check?: CheckResult;
+}
+
+export function readReportData(folder: RunFolder, record: RunRecord): ReportData {
+  // A hand-off that a person is half-way through editing is no reason to show nothing.
+  const find = <Name extends keyof Artifacts>(name: Name) => {
+    try {
+      return folder.find(name);
+    } catch (error) {
+      if (error instanceof UsageError) return undefined;
+      throw error;
+    }
+  };
+  const [spec, plan, checks, verification] = [
+    find('spec'),
+    find('plan'),
+    find('checks'),
+    find('verification'),
+  ];
+  const tasks = record.machine.progress.finished;
+  const criteria = (spec?.do ?? []).map(({ id, text, check }) => ({
+    id,
+    text,
+    tasks: tasks.filter((task) =>
+      plan?.tasks.some((planned) => planned.id === task.id && planned.covers.includes(id)),
+    ),
+    verdict: verification?.criteria.find((each) => each.id === id),
+    check: checks?.find(({ command }) => command === check),
+  }));
+  const others = {
+    ticket: find('ticket'),
+    baseline: find('baseline'),
+    investigation: find('investigation'),
+    review: find('review'),
+  };
+  return {
+    record,
+    folder,
+    events: readEvents(folder),
+    tasks,
+    criteria,
+    spec,
+    plan,
+    checks,
+    verification,
+    ...others,
+  };
+}
+
+export function proofOf({ folder }: ReportData, { proof }: FinishedTask): Proof | undefined {
+  return proof && Proof.safeParse(folder.readJson(proof.file)).data;
+}
+
+/** What makes a run's evidence weaker than it might be, as sentences with code spans. */
+export function caveatsOf({
+  record: { config, spend, replay },
+  events,
+  baseline,
+}: ReportData): string[] {
+  const failing = baseline?.results.filter(({ verdict }) => verdict === 'old') ?? [];
+  const flaky = new Set(
+    events.flatMap((event) =>
+      event.type === 'check' && event.verdict === 'flaky' ? event.command : [],
+    ),
+  );
+  const on = (side: string) =>
+    spend.filter(({ phase }) => sideOf(phase) === side).map(({ model }) => providerOf(model));
+  return [
+    ...config.knownFailing.map(
+      (command) => `\`${command}\` is listed in \`knownFailing\`, and was not judged.`,
+    ),
+    ...failing.map(
+      ({ command }) =>
+        `\`${command}\` already failed. Whatever it skips after a failure was not checked.`,
+    ),
+    ...[...flaky].map(
+      (command) => `\`${command}\` is flaky: it failed and then passed on the same code.`,
+    ),
+    ...(config.checks.length === 0
+      ? ['The repository has no checks, so only those of the tasks ran.']
+      : []),
+    ...(on('builder').some((provider) => on('reviewer').includes(provider))
+      ? ['The builder and the reviewer were on the same provider.']
+      : []),
+    ...(replay ? ['This run is a replay of recorded replies.'] : []),
+  ];
+}
+
+export const alarmsOf = ({ events }: ReportData): string[] =>
+  events.flatMap((event) => (event.type === 'alarm' ? event.message : []));
+
+/** What a proof shows, as the end of a sentence about its command. A failure that is no test is named after its file, or in brackets. */
+export function proofClaim({ tests }: Pick<Proof, 'tests'>): string {
+  const named = tests.filter(({ file, name }) => name !== file && !/^\(.*\)$/.test(name));
+  const detail =
+    named.length > 0
+      ? ` (${plural(named.length, 'test')} from red to green)`
+      : tests.length > 0
+        ? ' (its tests did not load before, so no assertion was seen to fail)'
+        : '';
+  return `fails without the change and passes with it${detail}`;
+}

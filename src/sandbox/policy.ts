@@ -1,0 +1,74 @@
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import type { Config, Environment } from '../config/schema.ts';
+import type { Repository } from '../git/repository.ts';
+import { absoluteEntries } from '../process/environment.ts';
+import { cacheRoot, toolCacheOf, type WorkspacePaths } from '../workspace/paths.ts';
+import type { Policy } from './sandbox.ts';
+import { cacheVariables, toolchainPaths } from './toolchains.ts';
+
+/** Variables that move a folder of credentials, sockets or other programs' files out of the usual places. */
+const PRIVATE_FOLDERS = [
+  'XDG_CONFIG_HOME',
+  'XDG_RUNTIME_DIR',
+  'GNUPGHOME',
+  'CARGO_HOME',
+  'TMPDIR',
+  'RUNNER_TEMP',
+];
+
+/** What a workspace's sandboxed commands may reach, and the variables that go with it. */
+export function policyFor(
+  repository: Repository,
+  places: WorkspacePaths,
+  config: Pick<Config, 'network' | 'expose'>,
+  env: Environment,
+): { policy: Policy; variables: Environment } {
+  const { root, commonDir } = repository;
+  const homes = [...new Set([env.HOME, accountHome()].flatMap((home) => home || []))];
+  const mainCheckout = path.basename(commonDir) === '.git' ? [path.dirname(commonDir)] : [];
+  const hidden = [
+    ...['/home', '/root', '/Users', '/tmp', '/run', ...homes],
+    ...PRIVATE_FOLDERS.flatMap((name) => absoluteEntries(env[name])),
+    ...[root, commonDir, ...mainCheckout, cacheRoot(repository)],
+  ];
+  const exposed = config.expose.map((name) =>
+    path.resolve(root, name.replace(/^~(?=\/|$)/, env.HOME ?? '~')),
+  );
+  const cache = toolCacheOf(repository);
+  mkdirSync(cache, { recursive: true });
+  return {
+    policy: {
+      hidden,
+      readable: [
+        ...toolchainPaths(env, homes, hidden),
+        ...objectStores(path.join(commonDir, 'objects')),
+        ...exposed,
+      ],
+      writable: [places.tree, places.privateGit, cache],
+      network: config.network,
+    },
+    variables: cacheVariables(cache, env),
+  };
+}
+
+/** An object folder, and those that it borrows from in turn. */
+function objectStores(objects: string, depth = 0): string[] {
+  const list = path.join(objects, 'info/alternates');
+  const borrowed =
+    depth < 5 && existsSync(list) ? readFileSync(list, 'utf8').split('\n').filter(Boolean) : [];
+  return [
+    objects,
+    ...borrowed.flatMap((dir) => objectStores(path.resolve(objects, dir), depth + 1)),
+  ];
+}
+
+/** A container's user may have no account. */
+function accountHome(): string | undefined {
+  try {
+    return os.userInfo().homedir;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,114 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { SandboxRuntimeConfig } from '@anthropic-ai/sandbox-runtime';
+import pLimit from 'p-limit';
+import type { Environment } from '../config/schema.ts';
+import { removeAll } from '../files.ts';
+import { shellQuote } from '../workspace/launcher.ts';
+import { isInside } from '../workspace/within.ts';
+import { KEEPER, keptShell } from './command-client.ts';
+import type { Policy, Sandbox } from './sandbox.ts';
+
+const PROBE = { timeoutMs: 20_000, maxBytes: 2000 };
+/** The runtime would let every sandbox on the machine write here. */
+const SHARED_TEMP = '/tmp/claude';
+
+/** The runtime has one config per process, which must not change while a command is being wrapped. */
+const oneAtATime = pLimit(1);
+
+/** The macOS sandbox, through `@anthropic-ai/sandbox-runtime`. Throws if it cannot start here. */
+export async function startSandboxRuntime({ PATH }: Environment): Promise<Sandbox> {
+  const { SandboxManager } = await import('@anthropic-ai/sandbox-runtime');
+
+  const sandbox: Sandbox = {
+    name: 'sandbox-runtime',
+    open(policy, place) {
+      const scratches: string[] = [];
+      async function launch(program = [process.execPath, KEEPER]): Promise<string[]> {
+        const scratch = makeScratch(policy, place.env.HOME);
+        scratches.push(scratch);
+        const argv = ['env', `HOME=${scratch}/home`, `TMPDIR=${scratch}`, ...program];
+        const wrapped = await oneAtATime(() => {
+          // Never `initialize`: that starts proxies, and sends every later command through them.
+          SandboxManager.updateConfig(configFor(policy, scratch));
+          return SandboxManager.wrapWithSandbox(
+            `cd ${shellQuote(place.cwd)} && exec ${argv.map(shellQuote).join(' ')}`,
+          );
+        });
+        return ['/bin/sh', '-c', `exec ${wrapped}`];
+      }
+      const shell = keptShell(launch, { ...place, cwd: '/' });
+      return {
+        ...shell,
+        async close() {
+          await shell.close();
+          for (const scratch of scratches.splice(0)) {
+            SandboxManager.cleanupAfterCommand();
+            await removeAll(scratch);
+          }
+        },
+      };
+    },
+  };
+
+  const policy = { hidden: [], readable: [], writable: [], network: false };
+  const shell = sandbox.open(
+    policy,
+    { cwd: '/', env: { PATH }, signal: new AbortController().signal },
+    false,
+  );
+  const probe = await shell.run('true', PROBE).finally(shell.close);
+  if (probe.exitCode !== 0) throw new Error(`sandbox-runtime said: ${probe.output.trim()}`);
+  return sandbox;
+}
+
+/**
+ * The runtime also guards dotfiles in this process's own folder, on Linux with placeholder files. It does so only
+ * where that folder is writable, which the user's checkout never is, so no placeholder can reach a commit.
+ */
+function configFor(
+  { hidden, readable, writable, network }: Policy,
+  scratch: string,
+): SandboxRuntimeConfig {
+  const own = [...writable, scratch];
+  // On macOS a writable folder could be swapped for a link, unless it holds a path that may not be written.
+  const pins =
+    process.platform === 'darwin' ? own.map((dir) => path.join(dir, '.harness-pin')) : [];
+  const offline = {
+    allowedDomains: [],
+    deniedDomains: [],
+    allowLocalBinding: true,
+    allowUnixSockets: own,
+  };
+  return {
+    filesystem: {
+      denyRead: hidden,
+      allowRead: [...readable, ...own, KEEPER],
+      allowWrite: own,
+      denyWrite: [SHARED_TEMP, ...pins],
+    },
+    // Any list of domains restricts the network. Only the lack of one leaves it open, which the type cannot say.
+    network: network ? ({} as SandboxRuntimeConfig['network']) : offline,
+    // Go asks a system service to verify certificates.
+    enableWeakerNetworkIsolation: network,
+  };
+}
+
+/**
+ * A temp folder with a home in it. macOS refuses a hidden file where Linux shows none, and git and npm take that for
+ * an error. So commands get a home of links to what they may read of the real one.
+ */
+function makeScratch({ readable }: Policy, home?: string): string {
+  // Short, because the path of a socket in it must fit in 104 bytes.
+  const scratch = fs.realpathSync(fs.mkdtempSync('/tmp/harness-'));
+  fs.mkdirSync(path.join(scratch, 'home'));
+  const isOutermost = (file: string) =>
+    !readable.some((dir) => dir !== file && isInside(dir, file));
+  for (const file of new Set(readable.filter(isOutermost))) {
+    if (!home || file === home || !isInside(home, file)) continue;
+    const link = path.join(scratch, 'home', path.relative(home, file));
+    fs.mkdirSync(path.dirname(link), { recursive: true });
+    fs.symlinkSync(file, link);
+  }
+  return scratch;
+}

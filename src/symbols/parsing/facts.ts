@@ -1,0 +1,172 @@
+import type { Node } from 'web-tree-sitter';
+import { isGenerated } from '../foreign.ts';
+import { applyGrammarWorkarounds } from './grammar-workarounds.ts';
+import { importsIn } from './imports.ts';
+import { languageOf, STAND_INS } from './languages.ts';
+import { signatureOf } from './signature.ts';
+import { type DefinitionNode, type Syntax, withSyntax } from './syntax.ts';
+import { packUses, type Uses } from './uses.ts';
+
+export interface Definition {
+  name: string;
+  kind: string;
+  /** The definitions that it lies within or belongs to, outermost first. */
+  within: string[];
+  /** Where its name is. Lines count from 1, columns from 0. */
+  line: number;
+  column: number;
+  lastLine: number;
+  signature: string;
+  /** It lies in a function, so other files cannot name it directly. */
+  isLocal: boolean;
+}
+
+/** All that the index keeps of a file. It follows from the file's content and language alone. */
+export interface Facts {
+  /** In the order of the file. */
+  definitions: Definition[];
+  uses: Uses;
+  imports: string;
+  isGenerated?: boolean;
+}
+
+export const NO_FACTS: Facts = { definitions: [], uses: '', imports: '' };
+
+const REQUIRED = /^\s*=\s*require\(/;
+const CALLABLES = ['function', 'method'];
+
+export async function factsOf(file: string, source: string): Promise<Facts> {
+  const language = languageOf(file);
+  if (!language) return NO_FACTS;
+  if (isGenerated(source)) return { ...NO_FACTS, isGenerated: true };
+  return withSyntax(
+    language,
+    source,
+    (syntax) => factsIn(source, syntax),
+    applyGrammarWorkarounds(file, source),
+  );
+}
+
+function factsIn(source: string, syntax: Syntax): Facts {
+  const uncommented = blanked(source, syntax.comments);
+  const nodes = withoutRepeats(
+    syntax.definitions.filter((each) => !isIncidental(each, source)).flatMap(asMember),
+  );
+  const definitions = nodes.map((definition) => {
+    const { name, kind, within, node, nameNode } = definition;
+    const { row, column } = nameNode.startPosition;
+    const end = node.endPosition;
+    const lastLine = end.row + (end.column > 0 ? 1 : 0);
+    const signature = signatureOf(definition, uncommented);
+    return {
+      name,
+      kind,
+      within,
+      line: row + 1,
+      column,
+      lastLine,
+      signature,
+      isLocal: isLocal(definition),
+    };
+  });
+  const defining = new Set(
+    nodes
+      .filter(({ kind }) => !STAND_INS.includes(kind))
+      .map(({ nameNode }) => nameNode.startIndex),
+  );
+  const uses = packUses(
+    blanked(uncommented, syntax.texts),
+    defining,
+    callersOf([...syntax.calls, ...bareCalls(syntax, nodes)], nodes),
+  );
+  return { definitions, uses, imports: importsIn(uncommented) };
+}
+
+/** A variable that only holds an import, and a key of an object that a function builds, define nothing. */
+function isIncidental(definition: DefinitionNode, source: string): boolean {
+  const { kind, node, nameNode, parent } = definition;
+  if (kind === 'key') return parent ? isLocal(definition) : isInFunction(node);
+  return (
+    kind === 'variable' &&
+    node.type === 'variable_declarator' &&
+    REQUIRED.test(source.slice(nameNode.endIndex, nameNode.endIndex + 20))
+  );
+}
+
+/** `this.x = …` declares a member of the class whose method it is in, or of the old-style constructor that it is in. */
+function asMember(definition: DefinitionNode): DefinitionNode[] {
+  const { kind, parent } = definition;
+  if (kind !== 'assigned') return [definition];
+  if (!parent || !CALLABLES.includes(parent.kind)) return [];
+  if (parent.within.length > 0)
+    return [{ ...definition, within: parent.within, parent: parent.parent }];
+  return /^[A-Z]/.test(parent.name) ? [{ ...definition, parent: undefined }] : [];
+}
+
+/** Only the first assignment to a member counts, and none if the class declares it. */
+function withoutRepeats(definitions: DefinitionNode[]): DefinitionNode[] {
+  const keyOf = ({ within, name }: DefinitionNode) => `${within.join('.')}.${name}`;
+  const seen = new Set(definitions.filter(({ kind }) => kind !== 'assigned').map(keyOf));
+  return definitions.filter(
+    (each) => each.kind !== 'assigned' || (!seen.has(keyOf(each)) && seen.add(keyOf(each))),
+  );
+}
+
+function isLocal({ node, parent }: DefinitionNode): boolean {
+  if (!parent) return false;
+  return (
+    CALLABLES.includes(parent.kind) ||
+    isLocal(parent) ||
+    (parent.kind === 'variable' && isInFunction(node, parent.node))
+  );
+}
+
+/** Sees the nameless functions that are no definition themselves, as in `const total = cached(() => …)`. */
+function isInFunction(node: Node, outer = node.tree.rootNode): boolean {
+  for (
+    let at = outer.childWithDescendant(node);
+    at && !at.equals(node);
+    at = at.childWithDescendant(node)
+  ) {
+    if (/^(arrow_function|function_expression|generator_function)$/.test(at.type)) return true;
+  }
+  return false;
+}
+
+/** In Ruby, `total` alone is a call, unless the definition around it has such a variable. */
+function bareCalls({ bare, locals }: Syntax, definitions: DefinitionNode[]): Node[] {
+  if (bare.length === 0) return bare;
+  const around = callersOf(bare, definitions);
+  const keyOf = (name: Node) => `${around.get(name.startIndex)} ${name.text}`;
+  const bound = new Set(locals.map(keyOf));
+  return bare.filter((name) => !bound.has(keyOf(name)));
+}
+
+/** For where each call starts, the number of the innermost definition around it, or -1. */
+function callersOf(calls: Node[], definitions: DefinitionNode[]): Map<number, number> {
+  const spans = definitions
+    .map(({ node, kind }, number) => ({ start: node.startIndex, end: node.endIndex, number, kind }))
+    .filter(({ kind }) => !STAND_INS.includes(kind))
+    .reverse();
+  const open: typeof spans = [];
+  const callers = new Map<number, number>();
+  for (const at of calls.map((call) => call.startIndex).sort((a, b) => a - b)) {
+    while ((spans.at(-1)?.start ?? Number.POSITIVE_INFINITY) <= at) open.push(...spans.splice(-1));
+    while ((open.at(-1)?.end ?? Number.POSITIVE_INFINITY) <= at) open.pop();
+    callers.set(at, open.at(-1)?.number ?? -1);
+  }
+  return callers;
+}
+
+/** The source with spaces in place of some nodes, so that all else keeps its offset and line. */
+function blanked(source: string, nodes: Node[]): string {
+  let result = '';
+  for (const { startIndex, endIndex } of nodes.sort((a, b) => a.startIndex - b.startIndex)) {
+    if (startIndex < result.length) continue;
+    result += source.slice(result.length, startIndex);
+    result += source
+      .slice(startIndex, endIndex)
+      .replace(/[^\n]+/g, (line) => ' '.repeat(line.length));
+  }
+  return result + source.slice(result.length);
+}

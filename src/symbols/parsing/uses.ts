@@ -1,0 +1,64 @@
+/**
+ * Every name in a file's code, one to a line, with the lines that use it: `total 4 9@2`. An `@` marks a call, and
+ * is followed by the number of the calling definition. As one string, it is small to keep and quick to load and scan.
+ */
+export type Uses = string;
+
+export interface Use {
+  line: number;
+  /** For a call: the number of the definition that makes it, or -1 at the top level. */
+  caller?: number;
+}
+
+const NAME_OR_LINE_END = /\n|[\p{L}\p{N}_$]+/gu;
+
+/** `defining` and `callers` go by the offset in the code at which a name starts. */
+export function packUses(code: string, defining: Set<number>, callers: Map<number, number>): Uses {
+  const places = new Map<string, string>();
+  let line = 1;
+  for (const { 0: word, index } of code.matchAll(NAME_OR_LINE_END)) {
+    // The syntax tree counts the mark of a private name or a Ruby symbol as part of it.
+    const start = defining.has(index - 1) || callers.has(index - 1) ? index - 1 : index;
+    if (word === '\n') line += 1;
+    else if (!isNumber(word) && !defining.has(start)) {
+      const caller = callers.get(start);
+      places.set(
+        word,
+        `${places.get(word) ?? ''} ${line}${caller === undefined ? '' : `@${caller}`}`,
+      );
+    }
+  }
+  return [...places].map(([name, lines]) => `\n${name}${lines}`).join('');
+}
+
+const isNumber = (word: string): boolean => word[0] !== '$' && word < ':';
+
+export const isUsed = (uses: Uses, name: string): boolean => placesStart(uses, name) !== undefined;
+
+export function usesOf(uses: Uses, name: string): Use[] {
+  const start = placesStart(uses, name);
+  if (start === undefined) return [];
+  const end = uses.indexOf('\n', start);
+  const places = uses.slice(start, end === -1 ? undefined : end).split(' ');
+  return [...new Set(places)].map((place) => {
+    const [line = 0, caller] = place.split('@').map(Number);
+    return { line, caller };
+  });
+}
+
+function placesStart(uses: Uses, name: string): number | undefined {
+  // A private name's `#`, and the `?`, `!` or `=` that ends one in Ruby, are not part of the word.
+  const heading = `${name.replace(/^#|[?!=]$/g, '')} `;
+  // A scan that began with the line end would stop at every name.
+  let at = uses.indexOf(heading);
+  while (at !== -1 && uses[at - 1] !== '\n') at = uses.indexOf(heading, at + 1);
+  return at === -1 ? undefined : at + heading.length;
+}
+
+/** Calls `visit` with each name, and its places as they are packed. */
+export function eachName(uses: Uses, visit: (name: string, places: string) => void): void {
+  for (const entry of uses.split('\n').slice(1)) {
+    const gap = entry.indexOf(' ');
+    visit(entry.slice(0, gap), entry.slice(gap + 1));
+  }
+}

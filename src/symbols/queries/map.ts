@@ -1,0 +1,99 @@
+import { CHARS_PER_TOKEN, oneLine } from '../../text/clip.ts';
+import { tidyPath } from '../../text/globs.ts';
+import type { IndexedFile } from '../code-index.ts';
+import type { Definition } from '../parsing/facts.ts';
+import { graphOf, type Landmark } from './graph.ts';
+import { carry, pageRank } from './pagerank.ts';
+
+export const MAP_TOKENS = 1500;
+const MAX_PER_FILE = 6;
+const MAX_SIGNATURE_CHARS = 100;
+const FOOTER_BYTES = 90;
+/** A path and one definition take no fewer. */
+const LEAST_FILE_BYTES = 10;
+const FOCUS = 100;
+const TEST_WEIGHT = 0.2;
+/** What nothing uses still gets this much of its file's rank, so that an entry point can appear. */
+const UNUSED_SHARE = 0.05;
+
+/**
+ * The definitions that the rest of the code leans on most, as many as fit in `tokens`. A folder as the focus keeps the
+ * map to that folder; any other words draw it towards the files and names that hold them.
+ */
+export function mapOf(files: IndexedFile[], focus: string, tokens = MAP_TOKENS): string {
+  const folder = `${tidyPath(focus)}/`;
+  const inFolder = new Set(files.filter((file) => `${file.path}/`.startsWith(folder)));
+  const scores = scoresOf(files, inFolder.size > 0 ? '' : focus);
+  const scoreOf = ({ number }: Landmark) => scores[number] ?? 0;
+  const { landmarks } = graphOf(files);
+  const candidates =
+    inFolder.size > 0 ? landmarks.filter(({ file }) => inFolder.has(file)) : landmarks;
+
+  // Only as many files as could fit have their definitions sorted.
+  const best = new Map<IndexedFile, number>();
+  for (const each of candidates)
+    best.set(each.file, Math.max(scoreOf(each), best.get(each.file) ?? -Infinity));
+  const maxBytes = tokens * CHARS_PER_TOKEN - FOOTER_BYTES;
+  const leading = new Map(
+    [...best].sort(([, a], [, b]) => b - a).slice(0, maxBytes / LEAST_FILE_BYTES + 1),
+  );
+  const ranked = candidates
+    .filter(({ file }) => leading.has(file))
+    .sort((a, b) => scoreOf(b) - scoreOf(a));
+  return rendered(ranked, best.size, maxBytes);
+}
+
+/** For each landmark, the rank that its users pass on to it. */
+function scoresOf(files: IndexedFile[], focus: string): Float64Array {
+  const { landmarks, toFiles, toLandmarks } = graphOf(files);
+  const words = focus.match(/[\p{L}\p{N}_]{3,}/gu);
+  const wanted = words && new RegExp(words.join('|'), 'i');
+  const named = new Set(wanted && files.filter((file) => wanted.test(file.path)));
+  const focused = new Set(
+    wanted && landmarks.filter((each) => named.has(each.file) || wanted.test(each.definition.name)),
+  );
+  const focusedFiles = new Set([...focused].map(({ file }) => file));
+  const ranks = pageRank(
+    files.map((file) => (file.isTest ? TEST_WEIGHT : 1) * (focusedFiles.has(file) ? FOCUS : 1)),
+    toFiles,
+  );
+
+  const scores = carry(ranks, toLandmarks, landmarks.length);
+  for (const landmark of landmarks) {
+    const { number, node, file } = landmark;
+    const score =
+      (scores[number] ?? 0) + (UNUSED_SHARE * (ranks[node] ?? 0)) / file.definitions.length;
+    // Scores are below 1 before the focus is applied, so this puts every test last.
+    scores[number] = score * (focused.has(landmark) ? FOCUS : 1) - (file.isTest ? FOCUS : 0);
+  }
+  return scores;
+}
+
+function rendered(ranked: Landmark[], total: number, maxBytes: number): string {
+  const lineOf = ({ line, signature }: Definition) =>
+    `  ${line} ${oneLine(signature, MAX_SIGNATURE_CHARS)}`;
+  const chosen = new Map<IndexedFile, Definition[]>();
+  let bytes = 0;
+  for (const { file, definition } of ranked) {
+    const siblings = chosen.get(file) ?? [];
+    if (siblings.length === MAX_PER_FILE || siblings.some(({ name }) => name === definition.name))
+      continue;
+    bytes += Buffer.byteLength(
+      `${siblings.length > 0 ? '' : `${file.path}\n`}${lineOf(definition)}\n`,
+    );
+    if (bytes > maxBytes) break;
+    chosen.set(file, [...siblings, definition]);
+  }
+  const lines = [...chosen].flatMap(([file, definitions]) => [
+    file.path,
+    ...definitions.sort((a, b) => a.line - b.line).map(lineOf),
+  ]);
+  if (chosen.size < total)
+    lines.push(
+      `[${chosen.size} of ${total} files. Give a folder or some words to see another part.]`,
+    );
+  return (
+    lines.join('\n') ||
+    'There is no source in a language that the index knows. Use files and search.'
+  );
+}

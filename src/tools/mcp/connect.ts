@@ -1,0 +1,196 @@
+import { Client } from '@modelcontextprotocol/sdk/client/index.js';
+import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
+import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
+import type { Transport } from '@modelcontextprotocol/sdk/shared/transport.js';
+import { CallToolResultSchema, type ContentBlock } from '@modelcontextprotocol/sdk/types.js';
+import * as z from 'zod';
+import type { Environment, McpServer } from '../../config/schema.ts';
+import { messageOf, UsageError } from '../../errors.ts';
+import { wellFormedArguments } from '../../models/protocols/protocol.ts';
+import { BoundedOutput } from '../../process/output.ts';
+import { markedForReaping } from '../../process/reaper.ts';
+import { clip, oneLine } from '../../text/clip.ts';
+import { defineTool, type Tool, ToolError } from '../tool.ts';
+
+const START_MS = 60_000;
+const MAX_RESULT_CHARS = 24_000;
+const MAX_DESCRIPTION_CHARS = 1000;
+
+export interface McpOptions {
+  /** Where a server is started. */
+  cwd: string;
+  /** The user's environment, from which a server gets only the variables that the config names. */
+  env: Environment;
+  signal: AbortSignal;
+  timeoutMs: number;
+}
+
+export interface McpConnection {
+  tools: Tool[];
+  close(): Promise<void>;
+}
+
+/** Connects to a server, and offers its tools and resources as `NAME_tool`. Throws a `UsageError` if it does not start. */
+export async function connectMcp(
+  name: string,
+  server: McpServer,
+  options: McpOptions,
+): Promise<McpConnection> {
+  const client = new Client({ name: 'harness', version: '1' });
+  const said = new BoundedOutput(2000);
+  const marked = markedForReaping();
+  const transport = transportTo(name, server, options, said, marked.env);
+  const close = () => client.close().finally(marked.kill);
+  try {
+    await client.connect(transport, {
+      timeout: START_MS,
+      signal: AbortSignal.any([options.signal]),
+    });
+    const offered = [
+      ...(await toolsOf(client, options)),
+      ...(client.getServerCapabilities()?.resources ? [resourcesOf(client, options)] : []),
+    ];
+    const unknown = server.tools?.find((wanted) => !offered.some((tool) => tool.name === wanted));
+    if (unknown)
+      throw new Error(
+        `it has no tool ${unknown}, only ${offered.map((tool) => tool.name).join(', ')}`,
+      );
+    const tools = offered.filter((tool) => server.tools?.includes(tool.name) ?? true);
+    return {
+      tools: tools.map((tool) => ({
+        ...tool,
+        name: `${name}_${tool.name}`.replace(/[^\w-]/g, '_'),
+      })),
+      close,
+    };
+  } catch (error) {
+    await close();
+    const cause = error instanceof Error && error.cause ? ` (${messageOf(error.cause)})` : '';
+    throw new UsageError(
+      `The MCP server "${name}" could not be used: ${oneLine(messageOf(error), 300)}${cause}. Correct mcp.${name} in the config.\n${said}`.trim(),
+    );
+  }
+}
+
+function transportTo(
+  name: string,
+  server: McpServer,
+  { cwd, env }: McpOptions,
+  said: BoundedOutput,
+  mark: Record<string, string>,
+): Transport {
+  const required = (variable: string) => {
+    const value = env[variable];
+    if (value === undefined)
+      throw new UsageError(`${variable} is not set, and the MCP server "${name}" needs it.`);
+    return value;
+  };
+  if ('url' in server) {
+    const headers = server.tokenEnv
+      ? { authorization: `Bearer ${required(server.tokenEnv)}` }
+      : undefined;
+    return new StreamableHTTPClientTransport(new URL(server.url), { requestInit: { headers } });
+  }
+  const variables = [...['PATH', 'HOME'].filter((each) => env[each]), ...server.env].map((each) => [
+    each,
+    required(each),
+  ]);
+  const transport = new StdioClientTransport({
+    command: 'bash',
+    args: ['-c', server.command],
+    cwd,
+    env: { ...Object.fromEntries(variables), ...mark },
+    stderr: 'pipe',
+  });
+  transport.stderr?.on('data', (chunk: Buffer) => said.add(chunk));
+  return transport;
+}
+
+async function toolsOf(client: Client, options: McpOptions): Promise<Tool[]> {
+  if (!client.getServerCapabilities()?.tools) return [];
+  const listed = await allPages(async (cursor) =>
+    client.listTools({ cursor }).then(({ tools, nextCursor }) => [tools, nextCursor]),
+  );
+  return listed.map(({ name, description = name, inputSchema: { $schema: _, ...schema } }) => ({
+    name,
+    description: clip(description, MAX_DESCRIPTION_CHARS),
+    schema: { properties: {}, ...schema },
+    async call(json) {
+      const args = wellFormedArguments(json);
+      if (!args)
+        return {
+          text: 'The arguments are not a whole JSON object. Send the call again.',
+          isError: true,
+        };
+      try {
+        const result = CallToolResultSchema.parse(
+          await client.callTool({ name, arguments: args }, undefined, bounds(options)),
+        );
+        const text =
+          result.content.map(textOf).join('\n') ||
+          (JSON.stringify(result.structuredContent) ?? 'No result.');
+        return { text: clip(text, MAX_RESULT_CHARS), isError: result.isError };
+      } catch (error) {
+        return { text: failure(error, options).message, isError: true };
+      }
+    },
+  }));
+}
+
+function resourcesOf(client: Client, options: McpOptions): Tool {
+  const list = async () => {
+    const all = await allPages(async (cursor) =>
+      client
+        .listResources({ cursor }, bounds(options))
+        .then(({ resources, nextCursor }) => [resources, nextCursor]),
+    );
+    return all.map(({ uri, name, description }) => `${uri}: ${oneLine(description ?? name)}`);
+  };
+  const read = async (uri: string) =>
+    (await client.readResource({ uri }, bounds(options))).contents.map((resource) =>
+      textOf({ type: 'resource', resource }),
+    );
+  return defineTool({
+    name: 'resources',
+    description: "Lists this server's documents, or reads the one at `uri`.",
+    args: z.object({ uri: z.string().optional() }),
+    async run({ uri }) {
+      const lines = await (uri ? read(uri) : list()).catch((error: unknown) =>
+        Promise.reject(failure(error, options)),
+      );
+      return clip(lines.join('\n'), MAX_RESULT_CHARS) || 'There is nothing.';
+    },
+  });
+}
+
+const bounds = ({ signal, timeoutMs }: McpOptions) => ({
+  signal: AbortSignal.any([signal]),
+  timeout: timeoutMs,
+});
+
+function failure(error: unknown, { signal }: McpOptions): ToolError {
+  signal.throwIfAborted();
+  return new ToolError(`The server failed: ${oneLine(messageOf(error), 500)}`);
+}
+
+async function allPages<Item>(
+  page: (cursor?: string) => Promise<[Item[], string | undefined]>,
+): Promise<Item[]> {
+  const items: Item[] = [];
+  const seen = new Set<string | undefined>();
+  for (let cursor: string | undefined; !seen.has(cursor); ) {
+    seen.add(cursor);
+    const [more, next] = await page(cursor);
+    items.push(...more);
+    cursor = next;
+  }
+  return items;
+}
+
+function textOf(block: ContentBlock): string {
+  if (block.type === 'text') return block.text;
+  if (block.type === 'resource_link') return `${block.uri}: ${block.name}`;
+  return block.type === 'resource' && 'text' in block.resource
+    ? block.resource.text
+    : `[${block.type} that is not text]`;
+}

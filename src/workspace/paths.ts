@@ -1,0 +1,55 @@
+import { createHash } from 'node:crypto';
+import { lstatSync, mkdirSync, realpathSync } from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { UsageError } from '../errors.ts';
+import type { Repository } from '../git/repository.ts';
+import { slug } from '../text/slug.ts';
+import { isInside } from './within.ts';
+
+/** Where the harness keeps worktrees and tool caches: never in the checkout, whose test runner would collect them. */
+export function cacheRoot({ root, env }: Repository): string {
+  const cache = env.XDG_CACHE_HOME || (env.HOME && path.join(env.HOME, '.cache'));
+  if (cache && !isInside(root, cache)) {
+    try {
+      return ownFolder(path.join(cache, 'harness'));
+    } catch {
+      // A container's user may have no home to write to.
+    }
+  }
+  return ownFolder(path.join(os.tmpdir(), `harness-${process.getuid?.()}`));
+}
+
+function ownFolder(dir: string): string {
+  mkdirSync(dir, { recursive: true, mode: 0o700 });
+  if (lstatSync(dir).uid !== process.getuid?.())
+    throw new UsageError(
+      `${dir} belongs to another user. Set XDG_CACHE_HOME to a folder of your own.`,
+    );
+  return realpathSync(dir);
+}
+
+export interface WorkspacePaths {
+  /** Holds the three below, and is removed with them. */
+  home: string;
+  tree: string;
+  privateGit: string;
+  /** The commit hooks that `setup` installed, out of reach of later commands. */
+  hooks: string;
+}
+
+export function workspacePaths(repository: Repository, name: string): WorkspacePaths {
+  const home = path.join(cacheRoot(repository), 'work', name);
+  return {
+    home,
+    tree: path.join(home, slug(path.basename(repository.root)) || 'repository'),
+    privateGit: path.join(home, '.private-git'),
+    hooks: path.join(home, '.hooks'),
+  };
+}
+
+/** One cache per repository, so that a run cannot reach another project through it. */
+export function toolCacheOf(repository: Repository): string {
+  const key = createHash('sha256').update(repository.commonDir).digest('hex').slice(0, 16);
+  return path.join(cacheRoot(repository), 'tools', key);
+}

@@ -1,0 +1,242 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { readFailures } from '../../../src/checks/parsers/index.ts';
+
+const recorded = (name: string) =>
+  readFileSync(new URL(`recorded/${name}.txt`, import.meta.url), 'utf8');
+const inFile = (file: string, ...names: string[]) => names.map((name) => ({ file, name }));
+
+const TWINS = ['math > deep > twin', 'math > deep > twin'];
+const NODE = [
+  ...inFile(
+    'test/a.test.mjs',
+    ...TWINS,
+    'has # hash (1ms)',
+    'setup > waits',
+    'setup',
+    'teardown > old',
+    'teardown',
+  ),
+  ...inFile('test/a.test.mjs', 'parent > child', 'throws too > child', 'throws too', 'slow'),
+  ...inFile('test/b.test.mjs', 'test/b.test.mjs'),
+];
+const NODE_HOOK = [
+  ...inFile('hook.test.mjs', 'old', 'hook.test.mjs'),
+  ...inFile('late.test.mjs', 'old'),
+];
+const NODE_LATE = inFile('late.test.mjs', 'leaks (unhandled error)');
+const VITEST = [
+  ...inFile('a.test.js', 'setup', 'teardown'),
+  ...inFile('b.test.js', '(file failed)'),
+  ...inFile('a.test.js', ...TWINS, 'teardown > old', 'twice > errs'),
+  ...inFile('c.test.js', '(unhandled error)'),
+];
+const PYTEST = [
+  ...inFile(
+    'tests/test_a.py',
+    'TestMath > test_divides',
+    'test_text[a - b]',
+    'test_text[c::d]]',
+    'test_teardown',
+  ),
+  ...inFile('tests/test_a.py', 'test_strict', 'test_sub > [part] (i=1)', 'Unit > test_sub > (i=1)'),
+  ...inFile('tests/test_b.py', '(file failed)'),
+  ...inFile('tests/test_a.py', 'test_teardown (error)', 'test_fixture (error)'),
+];
+const GO = inFile(
+  'example.com/m/a',
+  'TestPlain',
+  'TestTable > one_two > deep',
+  'TestOwn',
+  'TestOwn > sub',
+  'TestGlued',
+);
+const CARGO = inFile('src/lib.rs (my_sums)', 'tests > breaks', 'tests > calm');
+const WORKSPACES = [
+  ...inFile('packages/a/x.test.js', 'breaks'),
+  ...inFile('packages/b/x.test.js', 'breaks'),
+];
+
+const RUNS = {
+  'node-20': NODE,
+  'node-22-spec': NODE,
+  'node-24': NODE,
+  'node-20-late': [...NODE_HOOK, ...NODE_LATE],
+  'node-24-late': [...NODE_LATE, ...inFile('', '(line coverage)'), ...NODE_HOOK],
+  tape: inFile(
+    '',
+    'math > should be strictly equal',
+    'math > should be strictly equal',
+    'plans > plan != count',
+  ),
+  tap: inFile('', 'tap.js > math > deep > twin', 'tap.js > plans > test count(1) != plan(2)'),
+  bats: inFile('', 'breaks'),
+  'vitest-4': VITEST,
+  'vitest-3-coverage': [...VITEST, ...inFile('', '(lines coverage, global)')],
+  jest: [
+    ...inFile('a.test.js', '(file failed)'),
+    ...inFile('b.test.js', '(file failed)'),
+    ...inFile('', '(Coverage for lines does not meet "global" threshold)'),
+    ...inFile('a.test.js', ...TWINS, 'setup > waits', 'teardown > old'),
+  ],
+  'jest-29-verbose': inFile('a.test.js', ...TWINS, 'setup > waits', 'twice > errs'),
+  pytest: PYTEST,
+  'pytest-q': PYTEST,
+  'pytest-v': PYTEST,
+  'pytest-coverage': [
+    ...inFile('', '(coverage)'),
+    ...inFile('tests/test_a.py', 'TestMath > test_divides'),
+  ],
+  go: [...GO, ...inFile('example.com/m/b', '(build failed)')],
+  'go-v': [...GO, ...inFile('example.com/m/b', '(build failed)')],
+  'go-local': GO,
+  'go-panic': [...GO, ...inFile('example.com/m/c', 'TestC', '(panic)')],
+  'go-untested': [...GO, ...inFile('example.com/m/e', '(build failed)')],
+  cargo: CARGO,
+  'cargo-all': [
+    ...CARGO,
+    ...inFile('tests/api.rs (api)', 'breaks'),
+    ...inFile('src/lib.rs (my_sums)', 'add (doc test)', 'add (doc test)'),
+  ],
+  'cargo-q': [
+    ...inFile('--lib', 'tests > breaks', 'tests > calm'),
+    ...inFile('--test api', 'breaks'),
+    ...inFile('src/lib.rs', 'add (doc test)', 'add (doc test)'),
+  ],
+  'npm-workspaces': WORKSPACES,
+  pnpm: WORKSPACES,
+  turbo: [
+    ...inFile('packages/a/x.test.js', 'a > breaks'),
+    ...inFile('packages/b/x.test.js', 'b > breaks'),
+  ],
+};
+
+describe('a whole run', () => {
+  test.for(Object.entries(RUNS))('%s gives each failure once', ([name, failures]) => {
+    expect(readFailures(recorded(name))).toEqual(failures);
+    expect(readFailures(recorded(name).replaceAll('\n', '\r\n'))).toEqual(failures);
+  });
+
+  test('keeps its failures next to any other run, or a second of its own', () => {
+    const sorted = (failures: object[]) =>
+      failures.map((failure) => JSON.stringify(failure)).sort();
+    const runs = Object.entries(RUNS).filter(([name]) => name !== 'npm-workspaces');
+    for (const [first, firstFailures] of runs) {
+      for (const [second, secondFailures] of runs) {
+        const failures = readFailures(recorded(first) + recorded(second));
+        expect
+          .soft(sorted(failures), `${first}; ${second}`)
+          .toEqual(sorted([...firstFailures, ...secondFailures]));
+      }
+    }
+  });
+
+  test('is placed in its package when the runner names files from there', () => {
+    const output = `${recorded('jest-29-verbose')}npm error location packages/web\n`;
+    expect(readFailures(output)[0]).toEqual({
+      file: 'packages/web/a.test.js',
+      name: 'math > deep > twin',
+    });
+  });
+
+  test.for([
+    ['1..3\nnot ok 1 a\nBail out! no database\n', ['a', '(bail out)']],
+    ['1..3\nnot ok 1 a\nok 2 b\n', ['a', '(plan mismatch)']],
+    ['TAP version 13\nnot ok 1 - a # time=3ms {\n    not ok 1 - b\n    1..1\n}\n1..1\n', ['a > b']],
+  ] as const)('reads the TAP %j', ([output, names]) => {
+    expect(readFailures(output)).toEqual(inFile('', ...names));
+  });
+});
+
+describe('no names are read', () => {
+  const withWholeRun = (output: string) => readFailures(`${recorded('bats')}${output}`);
+
+  test.for([
+    'cargo-compile',
+    'cargo-crash',
+    'go-exit',
+    'jest-ambiguous',
+    'jest-bail',
+    'pytest-interrupted',
+    'pytest-x',
+    'vitest-bail',
+  ])('from an output that holds %s', (name) => {
+    expect(withWholeRun(recorded(name))).toEqual([]);
+  });
+
+  test.for([
+    ['node-20', '1..11'],
+    ['node-24', 'ℹ tests'],
+    ['node-24', 'test at test/b'],
+    ['tape', '1..6'],
+    ['vitest-4', ' Test Files'],
+    ['jest', 'Test Suites:'],
+    ['pytest-q', '8 failed'],
+    ['go-v', 'FAIL\t'],
+    ['cargo', 'test result'],
+  ] as const)('when %s ends before %j', ([name, end]) => {
+    const output = recorded(name);
+    expect(withWholeRun(output.slice(0, output.indexOf(end)))).toEqual([]);
+  });
+
+  test.for([
+    ['node-20', '# fail 9', '# fail 10'],
+    ['node-24', 'ℹ fail 9', 'ℹ fail 20'],
+    ['tape', '# fail  3', '# fail  4'],
+    ['vitest-4', 'Tests  4 failed', 'Tests  6 failed'],
+    ['jest', '4 failed', '5 failed'],
+    ['pytest', '8 failed', '9 failed'],
+    ['cargo', '1 passed; 2 failed', '0 passed; 3 failed'],
+  ] as const)('when %s counts more failures than it names', ([name, count, higher]) => {
+    expect(withWholeRun(recorded(name).replace(count, higher))).toEqual([]);
+  });
+
+  test('when a package fails outside its tests', () => {
+    expect(
+      readFailures(`${recorded('pnpm')}packages/c test$ tsc\npackages/c test: Failed\n`),
+    ).toEqual([]);
+    expect(
+      readFailures(`${recorded('npm-workspaces')}error TS2304\nnpm error location packages/c\n`),
+    ).toEqual([]);
+  });
+
+  test.for(['', 'make: *** [test] Error 1\n', 'FAILED to connect\n✖ 3 problems\n'])(
+    'from %j',
+    (output) => {
+      expect(readFailures(output)).toEqual([]);
+    },
+  );
+});
+
+describe('8 MB of output', () => {
+  const fill = (text: string, bytes = 8_000_000) => text.repeat(bytes / text.length);
+
+  test('gives every failure', () => {
+    const output = fill(recorded('node-20'));
+    expect(readFailures(output)).toHaveLength(
+      (output.length / recorded('node-20').length) * NODE.length,
+    );
+  });
+
+  test('in very long lines that only begin like failures gives none', () => {
+    const starts = [
+      '',
+      'not ok 1 ',
+      '✖ ',
+      'FAIL ',
+      ' FAIL  ',
+      'FAILED ',
+      '   Running ',
+      'Jest: ',
+      '--- FAIL: ',
+      '  × ',
+    ];
+    const lines = starts.flatMap((start) =>
+      [' ', '1', '(', ' - ', '.js (', '=', '⎯', '--- FAIL: '].map(
+        (unit) => start + fill(unit, 100_000),
+      ),
+    );
+    const output = ['TAP version 13', ' RUN  v4', '= short test summary info =', ...lines];
+    expect(readFailures(output.join('\n'))).toEqual([]);
+  });
+});

@@ -1,0 +1,89 @@
+import { expect, test } from 'vitest';
+import { ProviderError, type ProviderErrorKind } from '../../src/models/provider-error.ts';
+import { RateLimiter, type RetryOptions } from '../../src/models/rate-limiter.ts';
+
+const retrying = (more: Partial<RetryOptions> = {}): RetryOptions => ({
+  signal: new AbortController().signal,
+  patienceMs: 60_000,
+  before() {},
+  onFault() {},
+  ...more,
+});
+
+const failing = (kind: ProviderErrorKind, retryAfterMs?: number) => () =>
+  Promise.reject(Object.assign(new ProviderError(kind, 'no'), { retryAfterMs }));
+
+/** Calls until the first wait is announced, and gives that wait up. */
+async function firstWait(
+  traffic: RateLimiter,
+  attempt: () => Promise<never>,
+): Promise<number | undefined> {
+  const controller = new AbortController();
+  let wait: number | undefined;
+  const onFault = (_: ProviderError, waitMs?: number) => {
+    wait = waitMs;
+    setImmediate(() => controller.abort(new Error('interrupted')));
+  };
+  await expect(
+    traffic.call('a', attempt, retrying({ signal: controller.signal, onFault })),
+  ).rejects.toThrow('interrupted');
+  return wait;
+}
+
+test('waits have jitter, are never shorter than the provider asks, and end at an interrupt', async () => {
+  const waits = await Promise.all(
+    Array.from({ length: 20 }, () => firstWait(new RateLimiter(), failing('transient'))),
+  );
+  expect(waits.every((wait = 0) => wait >= 250 && wait <= 500)).toBe(true);
+  expect(new Set(waits).size).toBeGreaterThan(1);
+  expect(await firstWait(new RateLimiter(), failing('rate-limit', 50_000))).toBe(50_000);
+});
+
+test('the wait doubles, and the limits are checked before every try', async () => {
+  const waits: number[] = [];
+  let checks = 0;
+  const onFault = (_: ProviderError, waitMs = 0) => {
+    if (waits.push(waitMs) === 2) throw new Error('enough');
+  };
+  const call = new RateLimiter().call(
+    'a',
+    failing('transient'),
+    retrying({ onFault, before: () => checks++ }),
+  );
+  await expect(call).rejects.toThrow('enough');
+  expect(waits[1]).toBeGreaterThanOrEqual(500);
+  expect(checks).toBe(2);
+});
+
+test("one call's retry-after holds back that provider's other calls, even those already queued", async () => {
+  const traffic = new RateLimiter(1);
+  const controller = new AbortController();
+  const options = retrying({ signal: controller.signal });
+  const sent: string[] = [];
+  const queue = (provider: string) =>
+    traffic.call(provider, async () => sent.push(provider), options);
+
+  const held = [traffic.call('a', failing('rate-limit', 50_000), options), queue('a')];
+  await queue('b');
+  controller.abort(new Error('interrupted'));
+
+  expect(sent).toEqual(['b']);
+  await Promise.all(held.map((call) => expect(call).rejects.toThrow('interrupted')));
+});
+
+test('a retry-after beyond all patience ends the call at once', async () => {
+  await expect(
+    new RateLimiter().call('a', failing('rate-limit', 3_600_000), retrying()),
+  ).rejects.toThrow(ProviderError);
+});
+
+test.each(['quota', 'key'] as const)(
+  'after a %s fault no call goes to that provider',
+  async (kind) => {
+    const traffic = new RateLimiter();
+    const answer = async () => 'answered';
+    await expect(traffic.call('a', failing(kind), retrying())).rejects.toMatchObject({ kind });
+    await expect(traffic.call('a', answer, retrying())).rejects.toMatchObject({ kind });
+    expect(await traffic.call('b', answer, retrying())).toBe('answered');
+  },
+);

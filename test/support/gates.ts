@@ -1,0 +1,104 @@
+import { execFileSync } from 'node:child_process';
+import pLimit from 'p-limit';
+import { takeBaseline } from '../../src/checks/baseline.ts';
+import { oldFailures } from '../../src/checks/old-failures.ts';
+import { loadConfig } from '../../src/config/load.ts';
+import { runGates } from '../../src/gates/index.ts';
+import { openRepository } from '../../src/git/repository.ts';
+import { commandEnvironment } from '../../src/process/environment.ts';
+import type { RunEvent } from '../../src/record/events.ts';
+import type { Spec, Task } from '../../src/record/handoffs.ts';
+import { Workspace } from '../../src/workspace/workspace.ts';
+import { AREA_TASK, CHECK, SPEC } from './project.ts';
+import { type Files, makeScratch, type Scratch, writeFiles } from './scratch.ts';
+
+export const RUN_KEY = 'made-up-key-of-this-run';
+
+export interface GateRigOptions {
+  files: Files;
+  /** Added to a config with no setup and the shell project's check. */
+  config?: object;
+  /** What every task here has in common. */
+  task?: Partial<Task>;
+  env?: Record<string, string | undefined>;
+  /** Runs before the repository is opened. */
+  prepare?(scratch: Scratch): void;
+}
+
+/** What a builder does, and how it submits that. */
+export interface Work {
+  files?: Files;
+  /** Runs in the worktree once the files are written. */
+  shell?: string;
+  task?: Partial<Task>;
+  doNot?: Omit<Spec['doNot'][number], 'text'>;
+  exceptions?: string[];
+  message?: string;
+}
+
+export type GateRig = Awaited<ReturnType<typeof openGateRig>>;
+
+/** A repository with its baseline taken, which judges one piece of work after another against its first commit. */
+export async function openGateRig(options: GateRigOptions) {
+  const settings = JSON.stringify({ setup: '', checks: [CHECK], ...options.config });
+  const scratch = makeScratch({ ...options.files, '.harness/config.yaml': settings });
+  try {
+    options.prepare?.(scratch);
+    return { ...scratch, ...(await gatesOf(scratch, options)) };
+  } catch (error) {
+    scratch.remove();
+    throw error;
+  }
+}
+
+async function gatesOf(scratch: Scratch, options: GateRigOptions) {
+  const events: RunEvent[] = [];
+  const emit = (event: RunEvent) => void events.push(event);
+  const config = loadConfig(
+    scratch.repo,
+    {},
+    { ANTHROPIC_API_KEY: RUN_KEY, OPENAI_API_KEY: RUN_KEY },
+  );
+  const repository = await openRepository(scratch.repo, scratch.env);
+  const env = commandEnvironment({ ...scratch.env, SCRATCH: scratch.root, ...options.env }, [], []);
+  const parent = scratch.git('rev-parse', 'HEAD');
+  const { signal } = new AbortController();
+  const setting = { repository, config, env, emit, signal, base: parent, slots: pLimit(1) };
+  const workspace = await Workspace.create(setting, 'gates', { commit: parent });
+  const baseline = await takeBaseline(workspace, parent, config, emit);
+
+  async function build({ files = {}, shell }: Work): Promise<void> {
+    await workspace.reset(parent);
+    workspace.touch();
+    writeFiles(workspace.dir, files);
+    if (shell) execFileSync('bash', ['-ec', shell], { cwd: workspace.dir, env, stdio: 'pipe' });
+  }
+
+  function submit({ task, doNot, exceptions = [], message = 'Do the task\n' }: Work) {
+    events.length = 0;
+    const submission = {
+      task: { ...AREA_TASK, scope: ['**'], ...options.task, ...task },
+      spec: doNot ? { ...SPEC, doNot: [{ text: 'Leave this alone.', ...doNot }] } : SPEC,
+      exceptions: exceptions.map((path) => ({ path, why: 'The task needs it.' })),
+      secrets: [RUN_KEY],
+      config,
+      parent,
+      workspace,
+      message,
+    };
+    return runGates(submission, {
+      old: oldFailures(baseline),
+      knownFailing: config.knownFailing,
+      emit,
+    });
+  }
+
+  return {
+    workspace,
+    baseline,
+    events,
+    build,
+    submit,
+    judge: (work: Work) => build(work).then(() => submit(work)),
+  };
+}
