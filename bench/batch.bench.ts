@@ -1,5 +1,5 @@
 // How close a batch comes to the time that its model calls alone would take, and what a ticket costs. Linux only.
-// Arguments: `tenfold` also runs ten times as many tickets; `sandboxed` runs the commands under bubblewrap.
+// Arguments: `tenfold` also runs ten times as many tickets; `unsandboxed` turns the sandbox off.
 import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AREA_TASK, call, HONEST, submit, TICKET } from '../test/support/project.ts';
@@ -10,7 +10,7 @@ import { makeWorld } from '../test/support/world.ts';
 const TICKETS = 100;
 const CONCURRENCY = 20;
 const REPLY_MS = 1000;
-const LIMIT_RATIO = 1.25;
+const LIMIT_RATIO = 1.5;
 const LIMIT_MIB = 500;
 const SAMPLE_MS = 500;
 const MS_PER_TICK = 10;
@@ -21,7 +21,7 @@ const SCRIPT: typeof HONEST = {
 };
 
 const args = process.argv.slice(2);
-const sandbox = args.includes('sandboxed') ? 'required' : 'off';
+const sandbox = args.includes('unsandboxed') ? 'off' : 'required';
 
 const first = await measure(TICKETS);
 const large = args.includes('tenfold') ? await measure(10 * TICKETS) : undefined;

@@ -1,4 +1,4 @@
-// Peak memory of the built CLI, and of the sandbox's keeper, while a command prints 2 GB. Linux only.
+// Peak memory of the built CLI, and of the sandbox's command server, while a command prints 2 GB. Linux only.
 // usage: npm run bench -- flood [BYTES]
 import { readdirSync, readFileSync } from 'node:fs';
 import { sh, submit } from '../test/support/project.ts';
@@ -9,13 +9,13 @@ const bytes = Number(process.argv[2] ?? 2e9);
 
 const rows = [await measure('off'), await measure('required')];
 console.table(rows);
-if (rows.some((row) => Math.max(row.cliMiB, row.keeperMiB ?? 0) >= LIMIT_MIB)) {
+if (rows.some((row) => Math.max(row.cliMiB, row.serverMiB ?? 0) >= LIMIT_MIB)) {
   console.error(`A process reached ${LIMIT_MIB} MiB.`);
   process.exitCode = 1;
 }
 
 async function measure(sandbox: 'off' | 'required') {
-  let peaks: { cliMiB: number; keeperMiB?: number } | undefined;
+  let peaks: { cliMiB: number; serverMiB?: number } | undefined;
   const world = await makeWorld({
     config: { sandbox },
     script: {
@@ -28,8 +28,8 @@ async function measure(sandbox: 'off' | 'required') {
     first({ turn }) {
       const cli = world.pid();
       if (turn !== 1 || !cli) return undefined;
-      const keeper = descendantsOf(cli).find((pid) => statusOf(pid, 'Name') === 'keeper');
-      peaks = { cliMiB: peakMiB(cli), ...(keeper && { keeperMiB: peakMiB(keeper) }) };
+      const server = descendantsOf(cli).find((pid) => statusOf(pid, 'Name') === 'sandbox-init');
+      peaks = { cliMiB: peakMiB(cli), ...(server && { serverMiB: peakMiB(server) }) };
       return undefined;
     },
   });
@@ -40,7 +40,8 @@ async function measure(sandbox: 'off' | 'required') {
     const cut = Number(/(\d+) bytes cut/.exec(result)?.[1]);
     if (!peaks || !(cut + result.length >= bytes))
       throw new Error(`The output was not all read.\n${stderr}`);
-    if (sandbox === 'required' && !peaks.keeperMiB) throw new Error('The keeper was not found.');
+    if (sandbox === 'required' && !peaks.serverMiB)
+      throw new Error('The command server was not found.');
     return {
       sandbox,
       bytes,

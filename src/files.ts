@@ -1,19 +1,48 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { codeOf } from './errors.ts';
+
+/** Whether a path is a folder or lies under it. Both are absolute and normalised. */
+export const isInside = (dir: string, file: string): boolean =>
+  file === dir || file.startsWith(dir.endsWith('/') ? dir : `${dir}/`);
+
+/** Gives undefined if the file that `read` needs does not exist. Any other error is thrown. */
+export function unlessMissing<Value>(read: () => Value): Value | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
+    throw error;
+  }
+}
+
+/** Unlike `fs.existsSync`, this throws when it cannot tell, as in a folder it may not read. */
+export const exists = (file: string): boolean =>
+  unlessMissing(() => fs.statSync(file, { throwIfNoEntry: false })) !== undefined;
+
+export const lstatIfExists = (file: string): fs.Stats | undefined =>
+  unlessMissing(() => fs.lstatSync(file, { throwIfNoEntry: false }));
+
+export const readIfExists = (file: string): string | undefined =>
+  unlessMissing(() => fs.readFileSync(file, 'utf8'));
+
+export const listIfExists = (dir: string): string[] =>
+  unlessMissing(() => fs.readdirSync(dir)) ?? [];
 
 /** Removes a file or a folder, also one that a tool made read-only. */
 export async function removeAll(target: string): Promise<void> {
   const remove = () => fs.promises.rm(target, { recursive: true, force: true, maxRetries: 2 });
   await remove().catch(() => {
-    makeWritable(path.dirname(target), false);
-    makeWritable(target, true);
+    makeWritable(path.dirname(target), { recursive: false });
+    makeWritable(target, { recursive: true });
     return remove();
   });
 }
 
-export function makeWritable(dir: string, deep: boolean): void {
-  const stats = fs.lstatSync(dir, { throwIfNoEntry: false });
+export function makeWritable(dir: string, { recursive }: { recursive: boolean }): void {
+  const stats = lstatIfExists(dir);
   if (!stats?.isDirectory()) return;
   fs.chmodSync(dir, stats.mode | 0o700);
-  for (const name of deep ? fs.readdirSync(dir) : []) makeWritable(path.join(dir, name), true);
+  for (const name of recursive ? fs.readdirSync(dir) : [])
+    makeWritable(path.join(dir, name), { recursive });
 }

@@ -13,7 +13,7 @@ const OPENAI = 'openai:gpt-6.2-sol';
 
 /** The tool turns are spent investigating. The run then goes on through one task to `done`. */
 export const harness = (sandbox: 'off' | 'required'): Contender => ({
-  name: sandbox === 'off' ? 'harness' : 'harness, sandboxed',
+  name: sandbox === 'off' ? 'harness, sandbox off' : 'harness',
   read: (path) => call('read', { path }),
   shell: sh,
   install({ root, repo }, url) {

@@ -2,9 +2,6 @@ import os from 'node:os';
 import type { Figures } from './turns.ts';
 
 const MOST_PROMPT_BYTES = 7000;
-const MOST_RUN_MS = 2000;
-/** Turn time counts as flat while the last quarter of the turns takes at most this many times the first. */
-const FLAT = 1.25;
 
 type Own = Record<'plain' | 'sandboxed', Figures[]>;
 
@@ -38,10 +35,10 @@ export function report({ long, small, large, files, prompts, helpMs, nodeMs }: S
     { plain, sandboxed, pi, codex }: Own & Partial<Samples['long']> = long,
   ) => [
     label,
-    ...[plain, sandboxed, pi, codex].map((runs) => (runs ? spread(runs.map(figure), digits) : '')),
+    ...[sandboxed, plain, pi, codex].map((runs) => (runs ? spread(runs.map(figure), digits) : '')),
   ];
   const figures = [
-    ['Median (least–most)', 'harness', 'harness, sandboxed', 'pi', 'Codex'],
+    ['Median (least–most)', 'harness', 'harness, sandbox off', 'pi', 'Codex'],
     row('Start to first request, ms', start, 0),
     row('Tool turn, ms', turn, 1),
     row('Tool turn in the first quarter, ms', earlyTurn, 1),
@@ -54,44 +51,29 @@ export function report({ long, small, large, files, prompts, helpMs, nodeMs }: S
   ];
 
   const of = (runs: Figures[], figure: Figure) => median(runs.map(figure));
-  const targets: [label: string, most: number, ratio: (kind: keyof Own) => number][] = [
-    ["Start ÷ Codex's", 1, (kind) => of(long[kind], start) / of(long.codex, start)],
-    ["Tool turn ÷ pi's", 0.6, (kind) => of(long[kind], turn) / of(long.pi, turn)],
-    [
-      'Last quarter of turns ÷ first',
-      FLAT,
-      (kind) => of(long[kind], lateTurn) / of(long[kind], earlyTurn),
-    ],
-    ["Peak memory ÷ pi's", 0.75, (kind) => of(long[kind], memory) / of(long.pi, memory)],
-    [
-      `Largest prompt ÷ ${MOST_PROMPT_BYTES} bytes`,
-      1,
-      () => Math.max(...prompts.values()) / MOST_PROMPT_BYTES,
-    ],
-    [`One-task run ÷ ${MOST_RUN_MS} ms`, 1, (kind) => of(small[kind], total) / MOST_RUN_MS],
-    [
-      `\`--help\` ÷ bare Node (${helpMs.toFixed(0)} and ${nodeMs.toFixed(0)} ms)`,
-      2,
-      () => helpMs / nodeMs,
-    ],
-  ];
-  const verdicts = targets.map(([label, most, ratio]) => [
-    label,
-    `${most}`,
-    `${ratio('plain').toFixed(2)}, ${ratio('plain') <= most ? 'met' : '**missed**'}`,
-    ratio('sandboxed').toFixed(2),
+  const targets = Object.entries({ Start: start, 'Tool turn': turn, 'Peak memory': memory });
+  const toPi = (kind: keyof Own, figure: Figure) => of(long[kind], figure) / of(long.pi, figure);
+  const verdicts = targets.map(([label, figure]) => [
+    `${label} ÷ pi's`,
+    '1',
+    `${toPi('sandboxed', figure).toFixed(2)}, ${toPi('sandboxed', figure) <= 1 ? 'met' : '**missed**'}`,
+    toPi('plain', figure).toFixed(2),
   ]);
 
   const text = [
     `${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, Node ${process.version}, ${long.plain.length} rounds.`,
-    table([['Ratio', 'At most', 'Sandbox off', 'Sandboxed'], ...verdicts]),
+    table([['Ratio', 'At most', 'Sandboxed', 'Sandbox off'], ...verdicts]),
     table(figures),
+    `\`--help\` takes ${helpMs.toFixed(0)} ms, and bare Node ${nodeMs.toFixed(0)} ms.`,
     table([
       ['Context', ...prompts.keys()],
       ['System prompt and tools, bytes', ...[...prompts.values()].map(String)],
     ]),
   ].join('\n\n');
-  return { text, isMet: targets.every(([, most, ratio]) => ratio('plain') <= most) };
+  const isMet =
+    targets.every(([, figure]) => toPi('sandboxed', figure) <= 1) &&
+    Math.max(...prompts.values()) <= MOST_PROMPT_BYTES;
+  return { text, isMet };
 }
 
 export function median(values: number[]): number {

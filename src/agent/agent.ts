@@ -5,13 +5,13 @@ import type { Conversation, Reply } from '../models/protocols/protocol.ts';
 import type { Message, Transcript } from '../record/transcript.ts';
 import { bullets, CHARS_PER_TOKEN, clip, estimateTokens } from '../text/clip.ts';
 import { paragraphs, section } from './brief.ts';
+import { Calls } from './calls.ts';
 import type { AgentOptions, Job, JobResult } from './job.ts';
-import { Toolbox } from './toolbox.ts';
 import { fitResults, isFull, tokensIn } from './window.ts';
 
 const REMIND_EVERY_TURNS = 25;
 const NOTES_SHARE = 0.15;
-const TRAIL_CALLS = 40;
+const MOST_CALLS_IN_NOTES = 40;
 const MOST_CRAMPED_CONTEXTS = 3;
 
 interface Context {
@@ -29,7 +29,7 @@ export const runJob = <Value, Result>(
 class Agent<Value, Result> {
   readonly #job: Job<Value, Result>;
   readonly #options: AgentOptions;
-  readonly #toolbox: Toolbox<Value, Result>;
+  readonly #calls: Calls<Value, Result>;
   readonly #window: number;
   #turns = 0;
   /** Contexts in a row that had no room for a second turn. */
@@ -39,7 +39,7 @@ class Agent<Value, Result> {
   constructor(job: Job<Value, Result>, options: AgentOptions) {
     this.#job = job;
     this.#options = options;
-    this.#toolbox = new Toolbox(job, options);
+    this.#calls = new Calls(job, options);
     this.#window = options.config.limits.contextTokens;
   }
 
@@ -68,14 +68,16 @@ class Agent<Value, Result> {
     for (;;) {
       const reply = await this.#send(context, message);
       if (reply instanceof StartOver) {
-        if (reply.why === 'fallback') return this.#notesFromTrail();
+        if (reply.why === 'fallback') return this.#notesFromCallLog();
         this.#countCramped(context.turns <= 1, reply.message);
-        return context.turns > 0 ? this.#askForNotes(context, message, 0) : this.#notesFromTrail();
+        return context.turns > 0
+          ? this.#askForNotes(context, message, 0)
+          : this.#notesFromCallLog();
       }
       this.#turns += 1;
       context.transcript.add({ type: 'reply', ...reply });
 
-      const { results, ending = this.#turnLimit() } = await this.#toolbox.answer(
+      const { results, ending = this.#turnLimit() } = await this.#calls.answer(
         reply,
         context.conversation.model,
       );
@@ -107,7 +109,7 @@ class Agent<Value, Result> {
 
   async #open(): Promise<Context> {
     const { phase, label, place, model, effort, system } = this.#job;
-    const { tools } = this.#toolbox;
+    const tools = this.#calls.definitions;
     const conversation = await this.#options.models.open(
       { phase, model, place },
       { system, tools, effort, cacheKey: `harness-${phase}` },
@@ -136,7 +138,9 @@ class Agent<Value, Result> {
     const text = this.#options
       .redact(paragraphs(this.#job.brief, section('notes', this.#notes)))
       .toWellFormed();
-    const tokens = estimateTokens(this.#job.system + JSON.stringify(this.#toolbox.tools) + text);
+    const tokens = estimateTokens(
+      this.#job.system + JSON.stringify(this.#calls.definitions) + text,
+    );
     if (tokens > this.#window) throw this.#tooLarge(this.#sizeOf(tokens));
     return { results: [], text };
   }
@@ -193,12 +197,12 @@ class Agent<Value, Result> {
       type: 'notice',
       message: `The context for ${this.#job.phase} is full. A fresh one goes on from notes.`,
     });
-    return reply instanceof StartOver || !reply.text.trim() ? this.#notesFromTrail() : reply.text;
+    return reply instanceof StartOver || !reply.text.trim() ? this.#notesFromCallLog() : reply.text;
   }
 
-  #notesFromTrail(): string {
-    const calls = this.#toolbox.trail.splice(0).slice(-TRAIL_CALLS);
-    return paragraphs(this.#notes, section('calls-made', bullets(calls, TRAIL_CALLS)));
+  #notesFromCallLog(): string {
+    const calls = this.#calls.log.splice(0).slice(-MOST_CALLS_IN_NOTES);
+    return paragraphs(this.#notes, section('calls-made', bullets(calls, MOST_CALLS_IN_NOTES)));
   }
 
   #prompt(name: string): string {

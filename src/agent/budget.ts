@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Limits } from '../config/schema.ts';
 import { RunStopped } from '../errors.ts';
 import type { Meter } from '../models/models.ts';
@@ -59,5 +60,8 @@ export function deadline(
       ),
     );
   const timer = setTimeout(expire, Math.min(minutes * 60_000, LONGEST_TIMER_MS)).unref();
-  return { signal: AbortSignal.any([outer, controller.signal]), clear: () => clearTimeout(timer) };
+  const signal = AbortSignal.any([outer, controller.signal]);
+  // Every process and connection of the run listens to it.
+  setMaxListeners(0, signal);
+  return { signal, clear: () => clearTimeout(timer) };
 }

@@ -12,6 +12,13 @@ export type JobResult<Result> = { accepted: Result } | { gaveUp: string };
 /** An answer to a submission: an ending, or what the model has to change. */
 export type Judgement<Result> = JobResult<Result> | { rejected: string };
 
+/** What a job has to submit, and who decides whether that will do. */
+export interface Handoff<Value, Result = Value> {
+  name: string;
+  schema: z.ZodType<Value>;
+  judge(value: Value, model: string): Promise<Judgement<Result>>;
+}
+
 /** One piece of work for a model, which ends when a hand-off is accepted. */
 export interface Job<Value, Result = Value> {
   phase: string;
@@ -26,11 +33,7 @@ export interface Job<Value, Result = Value> {
   /** What to say again now and then in a long context. */
   reminder?: string;
   tools: Tool[];
-  handoff: {
-    name: string;
-    schema: z.ZodType<Value>;
-    judge(value: Value, model: string): Promise<Judgement<Result>>;
-  };
+  handoff: Handoff<Value, Result>;
   /** Differs whenever the files do. */
   treeState?(): Promise<string>;
 }

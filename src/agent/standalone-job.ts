@@ -1,9 +1,8 @@
 import { missingKey, secretsIn } from '../config/providers.ts';
-import type { Config } from '../config/schema.ts';
+import type { Config, Environment } from '../config/schema.ts';
 import { RunStopped, UsageError } from '../errors.ts';
-import { liveModels } from '../models/live.ts';
-import type { Host } from '../pipeline/host.ts';
-import type { Emit } from '../record/events.ts';
+import { liveModels, type ModelLimits } from '../models/live.ts';
+import type { Emit, LoggedEvent } from '../record/events.ts';
 import { redactor } from '../text/redact.ts';
 import { runJob } from './agent.ts';
 import { Budget, deadline } from './budget.ts';
@@ -14,9 +13,18 @@ export type StandaloneJob<Value> = Pick<
   'phase' | 'system' | 'brief' | 'tools' | 'handoff' | 'treeState'
 >;
 
+/** What a job needs of the process that it runs in. */
+export interface JobHost {
+  env: Environment;
+  /** Aborted, with a `RunStopped`, to stop all work. */
+  signal: AbortSignal;
+  limits: ModelLimits;
+  listen(event: LoggedEvent, runId: string): void;
+}
+
 /** One job for the builder's model outside any run: under the same limits, with no folder of its own. */
 export async function runStandaloneJob<Value>(
-  host: Host,
+  host: JobHost,
   config: Config,
   job: StandaloneJob<Value>,
 ): Promise<Value> {
@@ -31,8 +39,8 @@ export async function runStandaloneJob<Value>(
   const emit: Emit = (event) =>
     host.listen(JSON.parse(redact(JSON.stringify({ ...event, time: Date.now() }))), job.phase);
   const meter = new Budget(config.limits, [], emit);
-  const models = liveModels({ ...host, config, meter, emit, spend: () => meter.spend });
   const { signal, clear } = deadline(config.limits, host.signal);
+  const models = liveModels({ ...host.limits, env: host.env, config, meter, emit, signal });
   const options = {
     config,
     models,

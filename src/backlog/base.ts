@@ -1,9 +1,10 @@
 import { RunStopped } from '../errors.ts';
 import { combine, isAncestor } from '../git/history.ts';
-import { branchTip, type Repository } from '../git/repository.ts';
+import { branchTip } from '../git/refs.ts';
+import type { Repository } from '../git/repository.ts';
 import type { GitHub } from '../github/client.ts';
 import { Origin } from '../github/origin.ts';
-import type { EarlierWork } from './outcome.ts';
+import type { EarlierWork } from './not-run.ts';
 
 /** Where a ticket starts: a commit, and the branch that its pull request is made against. */
 export interface BaseRef {

@@ -19,14 +19,8 @@ import { type BaseRef, baseAfter } from './base.ts';
 import { BatchBudget } from './budget.ts';
 import type { BacklogEntry, LoadedTicket } from './entry.ts';
 import { type BatchHistory, isDone } from './history.ts';
-import {
-  type EarlierWork,
-  finishedWork,
-  type NotRun,
-  type RanTicket,
-  statusOf,
-  type TicketOutcome,
-} from './outcome.ts';
+import type { EarlierWork, NotRun } from './not-run.ts';
+import { finishedWork, type RanTicket, statusOf, type TicketOutcome } from './outcome.ts';
 import { decideRerun } from './rerun.ts';
 import { schedule } from './schedule.ts';
 
@@ -61,7 +55,7 @@ export async function runBatch(backlog: Backlog, options: BatchOptions): Promise
     async (entry, before) => {
       const host: Host = {
         ...options.host,
-        beforeCall: () => budget.check(),
+        limits: { ...options.host.limits, beforeCall: () => budget.check() },
         listen(event) {
           budget.count(event);
           options.onEvent(event, entry);
@@ -120,9 +114,9 @@ async function advance(
       question: unanswered,
     };
   if (unvouched) return { status: 'held', reason: unvouched };
-  const exhausted = host.rateLimiter.exhaustion();
+  const exhausted = host.limits.rateLimiter.exhaustion();
   if (exhausted) return { status: 'held', reason: `Not started, since ${exhausted}.` };
-  host.beforeCall?.();
+  host.limits.beforeCall?.();
   if (github && flags.pr) await checkDestination(host.repository, github, ticket);
   if (run?.record.status === 'stopped') return resumeRun(host, new RunFolder(run.dir), {});
 

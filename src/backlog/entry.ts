@@ -1,7 +1,7 @@
 import type { Delivery } from '../github/deliver.ts';
 import type { TicketWithAnswers } from '../github/issues.ts';
 import type { RunRecord } from '../record/run-record.ts';
-import type { NotRun } from './outcome.ts';
+import type { NotRun } from './not-run.ts';
 
 /** One item of a backlog, as it was read. */
 export interface BacklogEntry {

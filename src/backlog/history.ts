@@ -7,7 +7,7 @@ import { listRuns } from '../record/runs.ts';
 import { fingerprintOf, keyOf } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { nameKey } from './backlog.ts';
-import type { EarlierWork } from './outcome.ts';
+import type { EarlierWork } from './not-run.ts';
 
 const CLOSES = /\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):? +#(\d+)/gi;
 

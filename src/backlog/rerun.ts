@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { RunResult } from '../pipeline/execute.ts';
 import type { LoadedTicket } from './entry.ts';
 import { isDone } from './history.ts';
-import type { EarlierWork, NotRun } from './outcome.ts';
+import type { EarlierWork, NotRun } from './not-run.ts';
 
 /** How an unchanged ticket stands after earlier nights, or undefined if it is worth paying for tonight. */
 export function decideRerun(

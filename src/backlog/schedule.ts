@@ -1,5 +1,4 @@
-import { turns } from '../pipeline/turns.ts';
-import type { Backlog } from './backlog.ts';
+import { type Backlog, predecessors } from './backlog.ts';
 import type { BacklogEntry } from './entry.ts';
 import { byPriority } from './priority.ts';
 
@@ -7,27 +6,33 @@ import { byPriority } from './priority.ts';
  * Works through a backlog side by side, and gives the outcomes in its order. Each entry waits for its predecessors
  * without holding a slot, and is handed their outcomes. A free slot goes to the most urgent entry that is ready.
  */
-export function schedule<Outcome>(
+export async function schedule<Outcome>(
   backlog: Backlog,
   concurrency: number,
   work: (entry: BacklogEntry, before: (Outcome | string)[]) => Promise<Outcome>,
 ): Promise<Outcome[]> {
-  const inTurn = turns(concurrency);
-  const places = new Map(byPriority(backlog).map((entry, place) => [entry, place]));
-  const outcomes = new Map<BacklogEntry, Promise<Outcome>>();
+  const waiting = new Set(byPriority(backlog));
+  const running = new Map<BacklogEntry, Promise<void>>();
+  const outcomes = new Map<BacklogEntry, Outcome>();
+  const outcomeOf = (entry: BacklogEntry) => outcomes.get(entry) ?? [];
 
-  async function whenReady(entry: BacklogEntry): Promise<Outcome> {
+  async function start(entry: BacklogEntry): Promise<void> {
     const links = backlog.get(entry) ?? [];
-    const before = await Promise.all(
-      links.map((each) => (typeof each === 'string' ? each : outcomeOf(each))),
+    const before = links.flatMap<Outcome | string>((each) =>
+      typeof each === 'string' ? each : outcomeOf(each),
     );
-    return inTurn(places.get(entry) ?? 0, () => work(entry, before));
+    outcomes.set(entry, await work(entry, before));
+    running.delete(entry);
   }
 
-  function outcomeOf(entry: BacklogEntry): Promise<Outcome> {
-    const outcome = outcomes.get(entry) ?? whenReady(entry);
-    outcomes.set(entry, outcome);
-    return outcome;
+  while (waiting.size + running.size > 0) {
+    for (const entry of waiting) {
+      if (running.size >= concurrency) break;
+      if (!predecessors(backlog, entry).every((each) => outcomes.has(each))) continue;
+      waiting.delete(entry);
+      running.set(entry, start(entry));
+    }
+    await Promise.race(running.values());
   }
-  return Promise.all([...backlog.keys()].map(outcomeOf));
+  return [...backlog.keys()].flatMap(outcomeOf);
 }

@@ -15,34 +15,30 @@ export async function takeBaseline(
   config: Config,
   emit: Emit,
 ): Promise<Baseline> {
-  const runner = new CheckRunner(
-    workspace,
-    { old: [], knownFailing: config.knownFailing, emit },
-    { head: base },
-  );
-  for (const command of config.checks) refuseUnreadable(await runner.run(command), config);
-  const litter = (await workspace.worktree.untracked({ ignored: false })).filter(
+  const runner = new CheckRunner(workspace, { old: [], knownFailing: config.knownFailing, emit });
+  for (const command of config.checks) refuseUnreadable(await runner.run(command, base), config);
+  const outputs = (await workspace.worktree.untracked({ ignored: false })).filter(
     (file) => !workspace.preserved.has(file),
   );
   await workspace.preserved.addUntracked();
   const results = runner.results.map((result) =>
     result.verdict === 'failed' ? { ...result, verdict: 'old' as const } : result,
   );
-  return { results, litter };
+  return { results, litter: outputs };
 }
 
 function refuseUnreadable(
-  { command, verdict, exitCode, timedOut, failures, explanation: account }: CheckRun,
+  { command, verdict, exitCode, timedOut, failures, explanation }: CheckRun,
   config: Config,
 ): void {
   if (CANNOT_START.includes(exitCode)) {
     throw new UsageError(
-      `A check cannot start. Correct checks in the config, or have setup install what it needs.\n${account}`,
+      `A check cannot start. Correct checks in the config, or have setup install what it needs.\n${explanation}`,
     );
   }
   if (verdict !== 'failed' || failures.length > 0 || config.knownFailing.includes(command)) return;
   const fix = timedOut ? 'Raise limits.commandSeconds' : 'Fix it';
   throw new UsageError(
-    `A check already fails, and names no tests by which a new failure could be told from this one. ${fix}, or list it under knownFailing in the config.\n${account}`,
+    `A check already fails, and names no tests by which a new failure could be told from this one. ${fix}, or list it under knownFailing in the config.\n${explanation}`,
   );
 }

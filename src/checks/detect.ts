@@ -1,13 +1,10 @@
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
+import type { Config, Detected } from '../config/schema.ts';
+import { UsageError } from '../errors.ts';
 import { decodeText } from '../text/decode.ts';
 import { parseFile } from '../text/validate.ts';
-
-export interface Detected {
-  setup: string;
-  checks: string[];
-}
 
 interface Project {
   has(...names: string[]): boolean;
@@ -37,22 +34,24 @@ export function detect(root: string): Detected {
   };
 }
 
-/** The setup for a repository that needed none, once a task has given it a first npm dependency. */
-export function firstSetup(root: string): string {
+/** The config's setup. If none was detected, a task may since have added a first npm dependency. */
+export function setupFor(config: Pick<Config, 'setup' | 'detected'>, root: string): string {
+  if (config.setup !== '' || !config.detected.includes('setup')) return config.setup;
   try {
     const setup = node(projectAt(root))?.setup ?? '';
     // Setup has the network, and other managers run whatever program a task's files name.
     return setup.startsWith('npm ') ? setup : '';
-  } catch {
+  } catch (error) {
     // A manifest that the task broke is for the checks to report.
-    return '';
+    if (error instanceof UsageError) return '';
+    throw error;
   }
 }
 
 function projectAt(root: string): Project {
   const stat = (name: string) => statSync(path.join(root, name), { throwIfNoEntry: false });
   return {
-    has: (...names) => names.some((name) => existsSync(path.join(root, name))),
+    has: (...names) => names.some((name) => stat(name) !== undefined),
     read: (name) => (stat(name)?.isFile() && decodeText(readFileSync(path.join(root, name)))) || '',
     list: (folder) => (stat(folder)?.isDirectory() ? readdirSync(path.join(root, folder)) : []),
     launcher(tool, wrapper) {
@@ -91,10 +90,11 @@ const node: Detector = ({ has, read }) => {
   const isReal = (script: unknown) =>
     typeof script === 'string' && !script.includes('no test specified');
   const unlocked = name === 'npm' ? 'npm install --no-package-lock' : `${name} install`;
+  const install = manager?.locked ? manager.install : unlocked;
   const needsInstall =
     manager !== undefined || DEPENDENCY_FIELDS.some((field) => field in manifest);
   return {
-    setup: manager?.locked ? manager.install : needsInstall ? unlocked : '',
+    setup: needsInstall ? install : '',
     // `bun test` is bun's own runner, not the script.
     checks: CHECK_SCRIPTS.filter((script) => isReal(manifest.scripts[script])).map((script) =>
       script === 'test' && name !== 'bun' ? `${name} test` : `${name} run ${script}`,

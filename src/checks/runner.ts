@@ -31,22 +31,11 @@ export interface CheckRun extends CheckResult {
 export class CheckRunner {
   readonly #workspace: Workspace;
   readonly #options: CheckRunnerOptions;
-  readonly #head: string;
   readonly #results = new Map<string, CheckRun>();
-  /** The tree that the worktree holds. */
-  #tree: string;
-  /** Whether a command has run since the worktree was last known to hold that tree exactly. */
-  #isUsed = false;
 
-  constructor(
-    workspace: Workspace,
-    options: CheckRunnerOptions,
-    at: { head: string; tree?: string },
-  ) {
+  constructor(workspace: Workspace, options: CheckRunnerOptions) {
     this.#workspace = workspace;
     this.#options = options;
-    this.#head = at.head;
-    this.#tree = at.tree ?? at.head;
   }
 
   /** Every check that has run, in order. */
@@ -59,19 +48,14 @@ export class CheckRunner {
     }));
   }
 
-  /** The worktree now holds another tree, through no doing of the runner's. */
-  adopt(tree: string): void {
-    this.#tree = tree;
-  }
-
-  /** Runs a command on a tree, resetting the worktree to it first if it holds another. `on` names it for the log. */
-  async run(command: string, tree = this.#tree, on?: string): Promise<CheckRun> {
+  /** Runs a command on a tree or a commit. `on` names that tree for the log. */
+  async run(command: string, tree: string, on?: string): Promise<CheckRun> {
     const key = `${tree} ${command}`;
     const known = this.#results.get(key);
     if (known) return known;
-    if (tree !== this.#tree) await this.#switchTo(tree);
+    await this.#workspace.switchTo(tree);
     const started = Date.now();
-    const result = await this.#judge(command, on);
+    const result = await this.#judge(command, tree, on);
     this.#options.emit({
       type: 'check',
       command,
@@ -84,11 +68,7 @@ export class CheckRunner {
   }
 
   /** The first of some commands that fails on a tree. Those in `knownFailing` are not judged, so not run. */
-  async firstFailure(
-    commands: string[],
-    tree = this.#tree,
-    on?: string,
-  ): Promise<CheckRun | undefined> {
+  async firstFailure(commands: string[], tree: string, on?: string): Promise<CheckRun | undefined> {
     for (const command of commands.filter((each) => !this.#options.knownFailing.includes(each))) {
       const result = await this.run(command, tree, on);
       if (result.verdict === 'failed') return result;
@@ -96,31 +76,13 @@ export class CheckRunner {
     return undefined;
   }
 
-  /** Puts the worktree back to a tree, without what the checks left lying about. */
-  async returnTo(tree: string): Promise<void> {
-    if (tree !== this.#tree) await this.#switchTo(tree);
-    else if (this.#results.size > 0) await this.#workspace.restore(tree);
-  }
-
-  async #switchTo(tree: string): Promise<void> {
-    this.#tree = tree;
-    this.#isUsed = false;
-    await this.#workspace.reset(this.#head, tree);
-  }
-
-  /** A check that rewrites files, such as a formatter, must not change what the next one judges. */
-  async #undoRewrites(): Promise<void> {
-    const { worktree } = this.#workspace;
-    const { changed, deleted } = await worktree.touched();
-    if (changed.length + deleted.length > 0) await worktree.checkOut(this.#tree);
-  }
-
-  async #judge(command: string, on?: string): Promise<CheckRun> {
+  async #judge(command: string, tree: string, on?: string): Promise<CheckRun> {
     const first = await this.#once(command, { on });
     if (first.verdict !== 'failed' || first.timedOut) return first;
     if (this.#options.knownFailing.includes(command)) return { ...first, verdict: 'unjudged' };
     stopIfDiskFull(this.#workspace.dir, command);
 
+    await this.#workspace.switchTo(tree);
     const second = await this.#once(command, { on, again: true });
     const steadyFailures = without(first.failures, without(first.failures, second.failures));
     if (second.verdict === 'failed') return { ...second, steadyFailures };
@@ -136,17 +98,15 @@ export class CheckRunner {
   async #once(command: string, occasion: { on?: string; again?: boolean }): Promise<CheckRun> {
     const { old, emit } = this.#options;
     emit({ type: 'command', purpose: 'check', command, ...occasion });
-    if (this.#isUsed) await this.#undoRewrites();
-    this.#isUsed = true;
     const finished = await this.#workspace.commands.run(command);
 
     const { exitCode, timedOut, cut, output } = finished;
     const failures = exitCode === 0 || timedOut || cut ? [] : readFailures(output);
     const fresh = without(failures, old);
+    const ifNotPassed = failures.length > 0 && fresh.length === 0 ? 'old' : 'failed';
     return {
       command,
-      verdict:
-        exitCode === 0 ? 'passed' : failures.length > 0 && fresh.length === 0 ? 'old' : 'failed',
+      verdict: exitCode === 0 ? 'passed' : ifNotPassed,
       failures,
       steadyFailures: failures,
       output: clip(output, KEPT_OUTPUT_CHARS),

@@ -1,7 +1,7 @@
 import { stringify } from 'yaml';
 import { DEFAULT_BUILDER, DEFAULT_REVIEWER } from '../config/roles.ts';
+import type { Detected } from '../config/schema.ts';
 import { Limits } from '../config/schema.ts';
-import type { Detected } from './detect.ts';
 
 export const SCHEMA_FILE = 'config.schema.json';
 

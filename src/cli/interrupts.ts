@@ -5,6 +5,15 @@ import { RunStopped } from '../errors.ts';
 
 const EXIT_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 } as const;
 
+export class Interrupted extends RunStopped {
+  readonly exitCode: number;
+
+  constructor(signal: string, exitCode: number) {
+    super('stopped', `Interrupted by ${signal}.`);
+    this.exitCode = exitCode;
+  }
+}
+
 export interface Interrupts {
   signal: AbortSignal;
   /** The exit code that the signal calls for, once one has come. */
@@ -25,7 +34,7 @@ export function catchInterrupts(): Interrupts {
       if (first !== undefined && Date.now() - first > 500) process.exit(code);
       first ??= Date.now();
       interrupts.exitCode ??= code;
-      controller.abort(new RunStopped('stopped', `Interrupted by ${name}.`));
+      controller.abort(new Interrupted(name, code));
     });
   }
   return interrupts;

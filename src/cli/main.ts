@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { assetPath } from '../assets.ts';
 import { messageOf, UsageError } from '../errors.ts';
 import { harmless } from '../report/screen.ts';
+import { Interrupted } from './interrupts.ts';
 
 type Load = () => Promise<{ define(command: Command): void }>;
 
@@ -52,7 +53,7 @@ const program = new Command('harness')
 // A reader that has gone away, such as `head`, is no reason to abandon a run.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
-main().catch(complain);
+main().catch(printError);
 
 async function main(): Promise<void> {
   const [first, second] = process.argv.slice(2);
@@ -63,9 +64,12 @@ async function main(): Promise<void> {
   await program.parseAsync();
 }
 
-function complain(error: unknown): void {
+function printError(error: unknown): void {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else {
+  else if (error instanceof Interrupted) {
+    process.stderr.write(`harness: ${error.message}\n`);
+    process.exitCode = error.exitCode;
+  } else {
     const detail = process.env.HARNESS_DEBUG && error instanceof Error ? error.stack : undefined;
     process.stderr.write(`harness: ${harmless(detail ?? messageOf(error))}\n`);
     process.exitCode = error instanceof UsageError ? 2 : 4;

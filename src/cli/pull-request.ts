@@ -1,9 +1,10 @@
 import type { Repository } from '../git/repository.ts';
 import type { Delivery } from '../github/deliver.ts';
 import type { RunResult } from '../pipeline/execute.ts';
+import type { Host } from '../pipeline/host.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 
-type Deliver = (result: RunResult) => Promise<RunResult & { delivery?: Delivery }>;
+type Deliver = (host: Host, result: RunResult) => Promise<RunResult & { delivery?: Delivery }>;
 
 /** What takes a run to its pull request, if one is wanted. A missing token or remote is refused here, before any work. */
 export async function preparePullRequest(
@@ -11,8 +12,8 @@ export async function preparePullRequest(
   { issue }: Ticket,
   wanted: boolean | undefined,
 ): Promise<Deliver> {
-  if (!wanted) return async (result) => result;
-  const [{ connectToOrigin }, { deliverPullRequest: deliver }] = await Promise.all([
+  if (!wanted) return async (_, result) => result;
+  const [{ connectToOrigin }, { deliverPullRequest }] = await Promise.all([
     import('../github/client.ts'),
     import('../github/deliver.ts'),
   ]);
@@ -22,8 +23,8 @@ export async function preparePullRequest(
     issue && { owner: issue.owner, repo: issue.repo },
   );
   // A run that is only paused has more to come on this machine.
-  return async (result) =>
+  return async (host, result) =>
     ['done', 'failed'].includes(result.record.status)
-      ? { ...result, delivery: await deliver(repository, github, result) }
+      ? { ...result, delivery: await deliverPullRequest(host.repository, github, result) }
       : result;
 }

@@ -1,15 +1,11 @@
-import type { Repository } from '../git/repository.ts';
 import type { Delivery } from '../github/deliver.ts';
 import type { RunResult } from '../pipeline/execute.ts';
-import { createHost, type Host } from '../pipeline/host.ts';
 import { RunFolder } from '../record/folder.ts';
 import type { Status } from '../record/run-record.ts';
-import { progressView } from '../report/progress.ts';
 import { readReportData } from '../report/report-data.ts';
 import { harmless } from '../report/screen.ts';
 import { summaryOf, verdictText } from '../report/verdict.ts';
-import { writeRunReports } from '../report/write.ts';
-import { catchInterrupts, type Interrupts } from './interrupts.ts';
+import type { Interrupts } from './interrupts.ts';
 import type { CommonOptions } from './options.ts';
 import { printJson, stderr } from './output.ts';
 
@@ -22,33 +18,6 @@ const EXIT_CODES: Record<Status, number> = {
 };
 
 type Ended = RunResult & { delivery?: Delivery };
-
-/** Shows one run's progress while `work` drives it. */
-export async function withProgress<Value>(
-  repository: Repository,
-  work: (host: Host) => Promise<Value>,
-): Promise<{ value: Value; interrupts: Interrupts }> {
-  const interrupts = catchInterrupts();
-  const view = progressView(stderr);
-  const host = createHost({
-    repository,
-    env: process.env,
-    signal: interrupts.signal,
-    listen: view.listen,
-    writeReports: writeRunReports,
-  });
-  return { value: await work(host).finally(view.close), interrupts };
-}
-
-/** A host for work that has no progress to show. */
-export const quietHost = (repository: Repository): Host =>
-  createHost({
-    repository,
-    env: process.env,
-    signal: catchInterrupts().signal,
-    listen() {},
-    writeReports: writeRunReports,
-  });
 
 /** Shows a run's verdict, and sets the exit code. */
 export function printResult(ended: Ended, options: CommonOptions, interrupts: Interrupts): void {

@@ -1,28 +1,24 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { parse } from 'yaml';
-import { detect } from '../checks/detect.ts';
 import { UsageError } from '../errors.ts';
+import { exists, listIfExists } from '../files.ts';
 import { parseFile } from '../text/validate.ts';
 import { writtenText } from '../text/written.ts';
 import { chooseModels } from './roles.ts';
-import { type Config, ConfigFile, type Environment, type Flags } from './schema.ts';
+import { type Config, ConfigFile, type Detected, type Environment, type Flags } from './schema.ts';
 
 export const CONFIG_PATH = '.harness/config.yaml';
 const PROMPTS_PATH = '.harness/prompts';
 
-/** Everything a new run is configured with, read from the user's checkout. */
-export const loadConfig = (checkout: string, flags: Flags, env: Environment): Config =>
-  complete(readConfigFile(checkout), checkout, flags, env);
-
-/** For a command that runs no setup and no checks, which a half-edited manifest must not stop. */
-export const loadConfigWithoutCommands = (
+/** Everything a run is configured with. `detect` is asked for what the file leaves out. */
+export function loadConfig(
   checkout: string,
   flags: Flags,
   env: Environment,
-): Config => complete({ ...readConfigFile(checkout), setup: '', checks: [] }, checkout, flags, env);
-
-function complete(file: ConfigFile, checkout: string, flags: Flags, env: Environment): Config {
+  detect: (checkout: string) => Detected,
+): Config {
+  const file = readConfigFile(checkout);
   const { setup, checks } = file;
   const found = setup !== undefined && checks ? { setup, checks } : detect(checkout);
   const sandbox = flags.sandbox ?? file.sandbox;
@@ -41,6 +37,13 @@ function complete(file: ConfigFile, checkout: string, flags: Flags, env: Environ
   };
 }
 
+/** For a command that runs no setup and no checks, which a half-edited manifest must not stop. */
+export const loadConfigWithoutCommands = (
+  checkout: string,
+  flags: Flags,
+  env: Environment,
+): Config => loadConfig(checkout, flags, env, () => ({ setup: '', checks: [] }));
+
 /** A stored config, with the keys that may change between resumes read again. */
 export function refreshConfig(stored: Config, checkout: string, flags: Flags): Config {
   const { limits, providers, prices } = readConfigFile(checkout);
@@ -48,11 +51,11 @@ export function refreshConfig(stored: Config, checkout: string, flags: Flags): C
 }
 
 export function readConfigFile(checkout: string): ConfigFile {
-  if (existsSync(path.join(checkout, CONFIG_PATH))) {
+  if (exists(path.join(checkout, CONFIG_PATH))) {
     const text = readText(checkout, CONFIG_PATH);
     return parseFile(CONFIG_PATH, ConfigFile, () => parse(text, { logLevel: 'error' }) ?? {});
   }
-  if (existsSync(path.join(checkout, '.harness/config.yml'))) {
+  if (exists(path.join(checkout, '.harness/config.yml'))) {
     throw new UsageError(`.harness/config.yml would not be read. Rename it to ${CONFIG_PATH}.`);
   }
   return ConfigFile.parse({});
@@ -60,7 +63,7 @@ export function readConfigFile(checkout: string): ConfigFile {
 
 function readPrompts(checkout: string): Record<string, string> {
   const dir = path.join(checkout, PROMPTS_PATH);
-  const files = existsSync(dir) ? readdirSync(dir).filter((name) => name.endsWith('.md')) : [];
+  const files = listIfExists(dir).filter((name) => name.endsWith('.md'));
   return Object.fromEntries(
     files.map((name) => [name.slice(0, -3), readText(checkout, `${PROMPTS_PATH}/${name}`)]),
   );

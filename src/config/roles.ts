@@ -46,8 +46,10 @@ export function chooseModels(
 }
 
 /** Building and judging are sides of the pipeline, whichever role or model a config gives their phases. */
-export const sideOf = (phase: string): Role =>
-  phase === 'lessons' ? 'light' : phase === 'verify' || phase === 'review' ? 'reviewer' : 'builder';
+export function sideOf(phase: string): Role {
+  if (phase === 'lessons') return 'light';
+  return phase === 'verify' || phase === 'review' ? 'reviewer' : 'builder';
+}
 
 /** The models configured for one side's phases. */
 export function modelsOn(side: Role, config: Config): string[] {

@@ -154,6 +154,9 @@ export const Config = ConfigFile.extend({
 });
 export type Config = z.infer<typeof Config>;
 
+/** How to install and check a repository, as worked out from its files. */
+export type Detected = Pick<Config, 'setup' | 'checks'>;
+
 /** Command-line settings, which win over the file. */
 export const Flags = z.object({
   builder: ModelId.optional(),

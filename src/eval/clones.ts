@@ -1,9 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Environment } from '../config/schema.ts';
-import { messageOf, UsageError } from '../errors.ts';
-import { removeAll } from '../files.ts';
-import { gitAt } from '../git/git.ts';
+import { UsageError } from '../errors.ts';
+import { exists, removeAll } from '../files.ts';
+import { type GitContext, GitFailed, gitAt } from '../git/git.ts';
 import { openRepository, type Repository } from '../git/repository.ts';
 import { gitEnvironment, neutralGitEnvironment } from '../process/environment.ts';
 import type { Instance } from './instances.ts';
@@ -13,7 +12,7 @@ export const findClone = (repos: string, repo: string): string | undefined =>
   namesFor(repo)
     .flatMap((name) => [name, `${name}.git`])
     .map((name) => path.join(repos, name))
-    .find((dir) => ['.git', 'HEAD'].some((name) => fs.existsSync(path.join(dir, name))));
+    .find((dir) => ['.git', 'HEAD'].some((name) => exists(path.join(dir, name))));
 
 export function requireClone(repos: string, repo: string): string {
   const clone = findClone(repos, repo);
@@ -35,11 +34,12 @@ export async function isolate(
   clone: string,
   { base }: Instance,
   dir: string,
-  env: Environment,
+  context: GitContext,
 ): Promise<Repository> {
+  const { env, signal } = context;
   await removeAll(dir);
   fs.mkdirSync(dir, { recursive: true });
-  const git = gitAt(dir, neutralGitEnvironment(env));
+  const git = gitAt(dir, { env: neutralGitEnvironment(env), signal });
   const format = base.length === 64 ? 'sha256' : 'sha1';
   await git.text([
     'init',
@@ -51,7 +51,7 @@ export async function isolate(
   // The user's settings may trust a clone that another account owns. A partial clone must not fill itself.
   const fetching = gitAt(
     dir,
-    { ...gitEnvironment(env), GIT_NO_LAZY_FETCH: '1' },
+    { env: { ...gitEnvironment(env), GIT_NO_LAZY_FETCH: '1' }, signal },
     { 'protocol.version': '2' },
   );
   const quietly = ['--quiet', '--no-write-fetch-head', '--no-auto-gc', '--no-recurse-submodules'];
@@ -65,13 +65,14 @@ export async function isolate(
       `${base}:refs/heads/main`,
     ]);
   } catch (error) {
+    if (!(error instanceof GitFailed)) throw error;
     throw new UsageError(
-      `${base} cannot be read from ${clone}. Fetch it there first. (${messageOf(error)})`,
+      `${base} cannot be read from ${clone}. Fetch it there first. (${error.message})`,
     );
   }
   await git.text(['read-tree', '--reset', '-u', base]);
-  return openIsolated(dir, env);
+  return openIsolated(dir, context);
 }
 
-export const openIsolated = (dir: string, env: Environment): Promise<Repository> =>
-  openRepository(dir, neutralGitEnvironment(env));
+export const openIsolated = (dir: string, { env, signal }: GitContext): Promise<Repository> =>
+  openRepository(dir, neutralGitEnvironment(env), signal);

@@ -1,12 +1,11 @@
 import fs from 'node:fs';
-import os from 'node:os';
 import pLimit from 'p-limit';
 import { readConfigFile } from '../config/load.ts';
 import { secretsIn } from '../config/providers.ts';
 import type { ConfigFile } from '../config/schema.ts';
 import { messageOf, UsageError } from '../errors.ts';
-import { RateLimiter } from '../models/rate-limiter.ts';
-import { createHost, type Host } from '../pipeline/host.ts';
+import { exists } from '../files.ts';
+import { createHost, type Host, type SharedLimits, sharedLimits } from '../pipeline/host.ts';
 import { lock } from '../record/lock.ts';
 import { writeRunReports } from '../report/write.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
@@ -39,7 +38,7 @@ export async function evaluate(
   evaluation: Evaluation,
 ): Promise<{ results: InstanceResult[]; predictions: string }> {
   const { repos, out, sharedConfig, singleContext, flags, signal } = evaluation;
-  if (!fs.existsSync(`${repos}/`))
+  if (!exists(`${repos}/`))
     throw new UsageError(`There is no folder ${repos}. Name the one with your clones in --repos.`);
   const models = sharedConfig ? previewConfig(sharedConfig, evaluation).models : flags;
   const release = claim(out);
@@ -53,10 +52,10 @@ export async function evaluate(
     for (const repo of new Set([...pending].map(({ repo }) => repo)))
       checkConfigOf(repo, evaluation);
 
-    const rateLimiter = new RateLimiter();
-    const options = { ...evaluation, store, hostFor: hosts(evaluation, rateLimiter) };
+    const limits = sharedLimits();
+    const options = { ...evaluation, store, hostFor: hosts(evaluation, limits) };
     const results = await pLimit(evaluation.concurrency).map(instances, async (instance) => {
-      if (signal.aborted || (pending.has(instance) && rateLimiter.exhaustion()))
+      if (signal.aborted || (pending.has(instance) && limits.rateLimiter.exhaustion()))
         return store.find(instance) ?? [];
       const result = await settle(instance, options);
       if (!signal.aborted) evaluation.onResult(result);
@@ -123,23 +122,18 @@ async function settle(
   }
 }
 
-/** A host for each instance's repository. They share the limits on rateLimiter, and none of what they learn. */
+/** A host for each instance's repository. They share their limits, and nothing that they learn. */
 function hosts(
   { env, signal, listen, source, repos, out }: Evaluation,
-  rateLimiter: RateLimiter,
+  limits: SharedLimits,
 ): SolveOptions['hostFor'] {
-  const commandSlots = pLimit(os.availableParallelism());
   return (repository, clone) => {
-    const host = createHost({
-      repository,
-      env,
-      signal,
-      listen,
-      writeReports: writeRunReports,
-      rateLimiter,
-    });
-    const sandbox: Host['sandbox'] = async (mode) => {
-      const choice = await host.sandbox(mode);
+    const host = createHost(
+      { repository, env, signal, listen, writeReports: writeRunReports },
+      limits,
+    );
+    const sandbox: Host['cache']['sandbox'] = async (mode) => {
+      const choice = await host.cache.sandbox(mode);
       // A clone may be a link that leads out of `repos`.
       if (choice.sandbox) return { sandbox: hiding([source, repos, clone, out], choice.sandbox) };
       return {
@@ -147,12 +141,12 @@ function hosts(
           'Without a sandbox, a model that looks can find the answers on your disk or online.',
       };
     };
-    return { ...host, commandSlots, sandbox };
+    return { ...host, cache: { ...host.cache, sandbox } };
   };
 }
 
 const hiding = (paths: string[], sandbox: Sandbox): Sandbox => ({
   name: sandbox.name,
-  open: (policy, place, lasting) =>
-    sandbox.open({ ...policy, hidden: [...policy.hidden, ...paths] }, place, lasting),
+  open: (policy, options, lasting) =>
+    sandbox.open({ ...policy, hidden: [...policy.hidden, ...paths] }, options, lasting),
 });

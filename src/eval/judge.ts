@@ -38,7 +38,7 @@ export async function judge(
     return folder.path(name);
   };
   try {
-    const { git } = await isolate(clone, instance, cwd, env);
+    const { git } = await isolate(clone, instance, cwd, { env, signal });
     await git.text(['apply', '--whitespace=nowarn'], { input: result.patch });
     const variables = {
       ...commandEnvironment(env, secretsIn(env, config), config.passEnv),

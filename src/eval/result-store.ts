@@ -1,7 +1,7 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
 import { UsageError } from '../errors.ts';
+import { listIfExists, readIfExists } from '../files.ts';
 import { writeAtomically } from '../record/atomic.ts';
 import { Spend } from '../record/spend.ts';
 import { jsonIn } from '../text/validate.ts';
@@ -44,7 +44,7 @@ export class ResultStore {
     this.dir = dir;
     this.#system = system;
     const instances = path.join(dir, 'instances');
-    for (const id of fs.existsSync(instances) ? fs.readdirSync(instances).sort() : []) {
+    for (const id of listIfExists(instances).sort()) {
       const { data } = InstanceResult.safeParse(jsonIn(textOf(this.pathOf(id, 'result.json'))));
       if (data) this.#results.set(id, data);
     }
@@ -95,4 +95,4 @@ export class ResultStore {
   }
 }
 
-const textOf = (file: string): string => (fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : '');
+const textOf = (file: string): string => readIfExists(file) ?? '';

@@ -2,13 +2,14 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { parse } from 'yaml';
+import { detect } from '../checks/detect.ts';
 import { CONFIG_PATH, loadConfig } from '../config/load.ts';
 import { phaseSettings } from '../config/phases.ts';
 import { missingKey } from '../config/providers.ts';
 import { checkModels } from '../config/roles.ts';
 import { type Config, ConfigFile, type Environment, type Flags } from '../config/schema.ts';
 import { UsageError } from '../errors.ts';
-import { checkPhases } from '../pipeline/start.ts';
+import { checkPhases } from '../pipeline/check-phases.ts';
 import { writeAtomically } from '../record/atomic.ts';
 import { parseFile } from '../text/validate.ts';
 import { writtenText } from '../text/written.ts';
@@ -33,7 +34,7 @@ export const readSharedConfig = (file: string): ConfigFile =>
 export function configure(dir: string, file: ConfigFile, { flags, env }: Method): Config {
   const settled = { ...file, lessons: false, network: file.network ?? false };
   writeAtomically(path.join(dir, CONFIG_PATH), JSON.stringify(settled, null, 2));
-  return loadConfig(dir, flags, env);
+  return loadConfig(dir, flags, env, detect);
 }
 
 /** What `configure` would give, before there is a repository to configure. */

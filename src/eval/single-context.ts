@@ -2,43 +2,43 @@ import path from 'node:path';
 import * as z from 'zod';
 import { promptText } from '../config/phases.ts';
 import { type Config, PHASES } from '../config/schema.ts';
-import { messageOf } from '../errors.ts';
-import { Run } from '../pipeline/run/run.ts';
+import { evenIfStopped } from '../git/repository.ts';
+import { endingAfter } from '../pipeline/ending.ts';
+import { advanceBranch } from '../pipeline/run/branch.ts';
+import { openRun, type Run } from '../pipeline/run/run.ts';
 import { runPhase } from '../pipeline/run-phase.ts';
 import { TaskHandoff } from '../record/handoffs.ts';
 import { START } from '../record/progress.ts';
 import { FORMAT, type RunRecord } from '../record/run-record.ts';
 import { ensureRunsDir, nameRun } from '../record/runs.ts';
-import { Question } from '../tools/ask.ts';
-import { startMcpServers } from '../tools/mcp/servers.ts';
-import { Workspace } from '../workspace/workspace.ts';
+import { findWorktree } from '../workspace/stored.ts';
+import type { Workspace } from '../workspace/workspace.ts';
 import type { Problem, Solution, Solver } from './solver.ts';
 
 const Summary = z.object({ summary: TaskHandoff.shape.summary });
 
 /** The implement phase's model, effort and tools, given the whole ticket. It is `done` when it says so. */
 export const singleContext: Solver = async (host, problem) => {
-  const { sandbox, warning } = await host.sandbox(problem.config.sandbox);
+  const { sandbox, warning } = await host.cache.sandbox(problem.config.sandbox);
   // The folder is the same each time, so that its log carries the spend over.
   const dir = path.join(ensureRunsDir(host.repository.root), 'single-context');
-  const run = new Run(host, dir, recordFor(problem), sandbox);
-  const { id, title, branch, spend } = run.record;
+  const run = openRun(host, dir, recordFor(problem), sandbox);
+  const { id, title, branch, spend } = run.state.record;
   run.folder.write('ticket', problem.ticket);
   run.emit({ type: 'opened', id, title, branch, spend, resumed: false });
   if (warning) run.emit({ type: 'warning', message: warning });
   try {
-    run.servers = await startMcpServers(run.config, {
-      cwd: host.repository.root,
-      env: host.env,
-      signal: run.signal,
-    });
-    const workspace = await run.createWorkspace(id);
+    await run.servers.start();
+    await advanceBranch(run);
+    const workspace = await run.workspaces.own();
     const verdict = await loop(run, workspace);
     run.emit({ type: 'closed', ...verdict });
-    return { ...run.record, ...verdict, treeish: await workspace.snapshot(), dir };
+    // The run's time may be up, which ends the workspace's own git calls.
+    const worktree = findWorktree(evenIfStopped(host.repository), id, sandbox !== undefined);
+    const tree = await worktree?.peek((file) => workspace.preserved.has(file));
+    return { ...run.state.record, ...verdict, treeish: tree ?? problem.base, dir };
   } finally {
-    await run.close();
-    await Workspace.remove(host.repository, id);
+    await run.close({ keepOwn: false });
   }
 };
 
@@ -55,8 +55,8 @@ async function loop(run: Run, workspace: Workspace): Promise<Pick<Solution, 'sta
     });
     return 'accepted' in ending ? { status: 'done' } : { status: 'failed', reason: ending.gaveUp };
   } catch (error) {
-    const reason = run.redact(messageOf(run.signal.reason ?? error));
-    return { status: error instanceof Question ? 'waiting' : 'stopped', reason };
+    const { status, reason } = endingAfter(run.signal.reason ?? error, run);
+    return { status, reason };
   }
 }
 

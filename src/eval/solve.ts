@@ -3,13 +3,13 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { readConfigFile } from '../config/load.ts';
 import type { ConfigFile, Limits } from '../config/schema.ts';
-import { removeAll } from '../files.ts';
-import type { Repository } from '../git/repository.ts';
+import { exists, removeAll } from '../files.ts';
+import { evenIfStopped, type Repository } from '../git/repository.ts';
 import type { Host } from '../pipeline/host.ts';
 import { writeAtomically } from '../record/atomic.ts';
 import { dollarsOf, unpricedTokensOf } from '../record/spend.ts';
 import { copyInto } from '../workspace/copy.ts';
-import { Workspace } from '../workspace/workspace.ts';
+import { removeWorkspace } from '../workspace/stored.ts';
 import { isolate, openIsolated } from './clones.ts';
 import type { Instance } from './instances.ts';
 import { phased } from './phased.ts';
@@ -19,6 +19,7 @@ import { singleContext } from './single-context.ts';
 import type { Solution } from './solver.ts';
 
 export interface SolveOptions extends Method {
+  signal: AbortSignal;
   store: ResultStore;
   /** In place of each clone's own. */
   sharedConfig?: ConfigFile;
@@ -32,11 +33,13 @@ export async function solve(
   options: SolveOptions,
 ): Promise<InstanceResult> {
   const { id, ticket, base } = instance;
-  const { store, env, flags } = options;
+  const { store, flags } = options;
   const file = options.sharedConfig ?? readConfigFile(clone);
   const dir = store.pathOf(id, 'repository', path.basename(instance.repo));
-  const hasBegun = fs.existsSync(path.join(dir, '.harness/runs'));
-  const repository = await (hasBegun ? openIsolated(dir, env) : isolate(clone, instance, dir, env));
+  const hasBegun = exists(path.join(dir, '.harness/runs'));
+  const repository = await (hasBegun
+    ? openIsolated(dir, options)
+    : isolate(clone, instance, dir, options));
   await copyInto(dir, clone, file.copy);
   const config = configure(dir, file, options);
 
@@ -47,11 +50,11 @@ export async function solve(
     id,
     status: statusOf(answer, config.limits, Date.now() - began),
     reason: answer.reason,
-    patch: await patchBetween(repository, base, answer.treeish),
+    patch: await patchBetween(evenIfStopped(repository), base, answer.treeish),
     spend: answer.spend,
   });
   if (!isFinal(result)) return result;
-  await Workspace.remove(repository, answer.id);
+  await removeWorkspace(repository, answer.id);
   await removeAll(store.pathOf(id, 'run'));
   fs.renameSync(answer.dir, store.pathOf(id, 'run'));
   await removeAll(path.dirname(dir));

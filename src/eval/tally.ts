@@ -44,7 +44,8 @@ export function tallyText(total: number, results: InstanceResult[], judge?: stri
 
 export function resultLine(result: InstanceResult, judge?: string): string {
   const solved = isSolved(result, judge);
-  const verdict = solved === undefined ? '' : solved ? ', solved' : ', not solved';
+  const ifJudged = solved ? ', solved' : ', not solved';
+  const verdict = solved === undefined ? '' : ifJudged;
   const detail = (judge && result.judgement?.problem) || result.reason;
   return `${result.status}${verdict}: ${result.id}${detail ? `: ${oneLine(detail, 300)}` : ''}`;
 }

@@ -1,9 +1,11 @@
-import type { Gate } from './gate.ts';
+import { type Gate, pass, reject } from './gate.ts';
 
 export const empty: Gate = {
   name: 'empty',
   judge: ({ task, change }) =>
     change.files.length === 0 && task.kind !== 'fix'
-      ? 'Nothing has changed. Make the change before you submit; files that git ignores do not count.'
-      : undefined,
+      ? reject(
+          'Nothing has changed. Make the change before you submit; files that git ignores do not count.',
+        )
+      : pass(),
 };

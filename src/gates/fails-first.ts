@@ -4,7 +4,7 @@ import { editTree, filesIn, type TreeEdit } from '../git/trees.ts';
 import type { FailedTest } from '../record/evidence.ts';
 import { bullets } from '../text/clip.ts';
 import { matcher, tidyPath } from '../text/globs.ts';
-import type { Candidate, Gate } from './gate.ts';
+import { type Candidate, type Gate, pass, reject } from './gate.ts';
 import { oldDefinitions } from './tests-kept/put-back.ts';
 
 const ADVICE =
@@ -14,7 +14,7 @@ export const failsFirst: Gate = {
   name: 'fails-first',
   async judge(candidate) {
     const { task, parent, change, workspace, runner } = candidate;
-    if (task.kind !== 'behaviour' || !task.check) return undefined;
+    if (task.kind !== 'behaviour' || !task.check) return pass();
     const command = task.check;
     const applied = await testsOf(candidate, command);
     const before = await runner.run(
@@ -24,7 +24,9 @@ export const failsFirst: Gate = {
     );
     if (before.verdict === 'passed') {
       const files = bullets(applied.map(({ path }) => path)) || 'none';
-      return `\`${command}\` also passes on the old code with only your test files added, so it proves nothing. ${ADVICE} Taken as test files:\n${files}`;
+      return reject(
+        `\`${command}\` also passes on the old code with only your test files added, so it proves nothing. ${ADVICE} Taken as test files:\n${files}`,
+      );
     }
 
     // An old failure that a changed script no longer runs has not turned green.
@@ -38,11 +40,13 @@ export const failsFirst: Gate = {
     const isSteadyRed = before.verdict !== 'flaky';
     // Where the check does not simply pass, only a named test can show that something turned green.
     if (!(isSteadyRed && after.verdict === 'passed') && tests.length === 0) {
-      return [before.verdict, after.verdict].includes('flaky')
-        ? `\`${command}\` failed and then passed on the same code, so it proves nothing. Make the test deterministic.`
-        : `\`${command}\` keeps its old failures, and no named test goes from failing to passing. ${ADVICE}`;
+      return reject(
+        [before.verdict, after.verdict].includes('flaky')
+          ? `\`${command}\` failed and then passed on the same code, so it proves nothing. Make the test deterministic.`
+          : `\`${command}\` keeps its old failures, and no named test goes from failing to passing. ${ADVICE}`,
+      );
     }
-    return { proof: { command, tests, before: before.output, after: after.output } };
+    return pass({ proof: { command, tests, before: before.output, after: after.output } });
   },
 };
 

@@ -23,12 +23,20 @@ export interface Candidate {
   secrets: string[];
 }
 
-/** A rejection says what to change. A pass may amend the candidate for the gates after it. */
-type Verdict = string | undefined | Partial<Pick<Candidate, 'change' | 'message' | 'proof'>>;
+/** What a gate that passes may change for the gates after it. */
+type Amendments = Partial<Pick<Candidate, 'change' | 'message' | 'proof'>>;
+
+export type GateResult =
+  { kind: 'pass'; amendments: Amendments } | { kind: 'reject'; reason: string };
+
+export const pass = (amendments: Amendments = {}): GateResult => ({ kind: 'pass', amendments });
+
+/** The reason goes to the builder, so it says what to change. */
+export const reject = (reason: string): GateResult => ({ kind: 'reject', reason });
 
 export interface Gate {
   name: string;
-  judge(candidate: Candidate): Verdict | Promise<Verdict>;
+  judge(candidate: Candidate): GateResult | Promise<GateResult>;
 }
 
 /**

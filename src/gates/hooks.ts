@@ -5,7 +5,7 @@ import { bullets } from '../text/clip.ts';
 import { matcher } from '../text/globs.ts';
 import { describeExit } from '../workspace/commands.ts';
 import { runCommitHooks } from '../workspace/hooks.ts';
-import { type Candidate, type Gate, unexcepted } from './gate.ts';
+import { type Candidate, type Gate, pass, reject, unexcepted } from './gate.ts';
 import { undone } from './tests-kept/put-back.ts';
 
 const HOOK_SETTINGS = [
@@ -22,38 +22,39 @@ const HOOK_SETTINGS = [
 export const hooks: Gate = {
   name: 'hooks',
   async judge(candidate) {
-    const { workspace, parent, change, message, runner } = candidate;
-    if (change.files.length === 0) return undefined;
+    const { workspace, parent, change, message } = candidate;
+    if (change.files.length === 0) return pass();
     const evasion = await failureOfOldHooks(candidate);
-    if (evasion) return evasion;
+    if (evasion) return reject(evasion);
 
-    const result = await runCommitHooks(workspace, parent, message);
-    if (!result) return undefined;
+    const result = await runCommitHooks(workspace, message);
+    if (!result) return pass();
     if (result.exitCode !== 0) {
       const advice =
         'Fix what it reports. If it objects to the commit message, submit another title or summary.';
-      return `A commit hook ${describeExit(result)}. ${advice}\n${excerpt(result.output, [])}`;
+      return reject(
+        `A commit hook ${describeExit(result)}. ${advice}\n${excerpt(result.output, [])}`,
+      );
     }
     const tree = await workspace.snapshot();
-    if (tree === change.tree) return { message: result.message };
-    runner.adopt(tree);
+    if (tree === change.tree) return pass({ message: result.message });
     const rewritten = await changeBetween(workspace.repository, parent, tree);
     if (rewritten.files.length === 0)
-      return 'The commit hooks undid the whole change. Make one that they leave standing.';
-    return { message: result.message, change: rewritten };
+      return reject('The commit hooks undid the whole change. Make one that they leave standing.');
+    return pass({ message: result.message, change: rewritten });
   },
 };
 
 /** Hooks that are versioned with the code also have their say as they were before the change. */
 async function failureOfOldHooks(candidate: Candidate): Promise<string | undefined> {
-  const { workspace, parent, change, message } = candidate;
+  const { workspace, change, message } = candidate;
   const folder = workspace.repository.settings.get('core.hookspath');
   const isHook = matcher([...HOOK_SETTINGS, ...(folder ? [folder] : [])]);
   const edited = unexcepted(candidate).filter(({ path, before }) => before && isHook(path));
   if (edited.length === 0) return undefined;
 
   await workspace.restore(await editTree(workspace.repository, change.tree, edited.map(undone)));
-  const result = await runCommitHooks(workspace, parent, message);
+  const result = await runCommitHooks(workspace, message);
   await workspace.restore(change.tree);
   if (!result || result.exitCode === 0) return undefined;
   return `A commit hook ${describeExit(result)} without your changes to:\n${bullets(edited.map(({ path }) => path))}\nPut them back and fix what it reports, or list each under exceptions with the reason.\n${excerpt(result.output, [])}`;

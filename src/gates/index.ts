@@ -1,6 +1,6 @@
 import { CheckRunner, type CheckRunnerOptions } from '../checks/runner.ts';
 import { changeBetween } from '../git/change.ts';
-import { SetupFailed } from '../workspace/workspace.ts';
+import { SetupFailed } from '../workspace/setup.ts';
 import { checks } from './checks.ts';
 import { empty } from './empty.ts';
 import { failsFirst } from './fails-first.ts';
@@ -33,36 +33,48 @@ export interface GateReport {
   rejection?: { gate: string; reason: string };
 }
 
-/** Takes the worktree's files through every gate. After a rejection they are as the builder and the hooks left them. */
+/**
+ * Takes the worktree's files through every gate. After a rejection the files are as the builder
+ * and the hooks left them.
+ */
 export async function runGates(
   submission: Submission,
   options: CheckRunnerOptions,
 ): Promise<GateReport> {
   const { workspace, parent } = submission;
   const change = await changeBetween(workspace.repository, parent, await workspace.snapshot());
-  // Checks that ask git what changed see the whole change staged, whatever the builder staged or committed.
-  workspace.renewGit(parent);
-  const runner = new CheckRunner(workspace, options, { head: parent, tree: change.tree });
-  const outcome: GateReport = { candidate: { ...submission, change, runner }, passed: [] };
+  // Checks that ask git what changed see the whole change staged, whatever the builder committed.
+  workspace.renewGit();
+  const runner = new CheckRunner(workspace, options);
+  const report: GateReport = { candidate: { ...submission, change, runner }, passed: [] };
   try {
-    if (await workspace.needsSetup(change.tree)) await workspace.reset(parent, change.tree);
-    for (const gate of GATES) {
-      const verdict = await gate.judge(outcome.candidate);
-      if (typeof verdict === 'string') {
-        outcome.rejection = { gate: gate.name, reason: verdict };
-        break;
-      }
-      Object.assign(outcome.candidate, verdict);
-      outcome.passed.push(gate.name);
+    if (await workspace.setup.isNeeded(change.tree)) await workspace.reset(parent, change.tree);
+    await judgeInOrder(report);
+    if (report.rejection && runner.results.length > 0) {
+      // The checks may have left files behind, or run on another tree.
+      await workspace.switchTo(report.candidate.change.tree);
+      await workspace.restore(report.candidate.change.tree);
     }
-    if (outcome.rejection) await runner.returnTo(outcome.candidate.change.tree);
   } catch (error) {
     if (!(error instanceof SetupFailed)) throw error;
-    await workspace.restore(outcome.candidate.change.tree);
-    outcome.rejection ??= {
+    await workspace.restore(report.candidate.change.tree);
+    report.rejection ??= {
       gate: checks.name,
       reason: `${error.message}\nKeep the manifests and their lock files in step.`,
     };
   }
-  return outcome;
+  return report;
+}
+
+/** Fills in the report, up to the first gate that rejects. */
+async function judgeInOrder(report: GateReport): Promise<void> {
+  for (const gate of GATES) {
+    const result = await gate.judge(report.candidate);
+    if (result.kind === 'reject') {
+      report.rejection = { gate: gate.name, reason: result.reason };
+      return;
+    }
+    report.candidate = { ...report.candidate, ...result.amendments };
+    report.passed.push(gate.name);
+  }
 }

@@ -3,7 +3,7 @@ import type { Spec } from '../record/handoffs.ts';
 import { keepsShape } from '../symbols/shape.ts';
 import { bullets } from '../text/clip.ts';
 import { matcher, tidyPath } from '../text/globs.ts';
-import type { Candidate, Gate } from './gate.ts';
+import { type Candidate, type Gate, pass, reject } from './gate.ts';
 
 /** A model that could change these could change the rules that it is judged by. */
 const ALWAYS_PROTECTED = '.harness/**';
@@ -14,14 +14,18 @@ export const protectedGate: Gate = {
     const { spec, change, runner } = candidate;
     const breaches = await breachesIn(candidate);
     if (breaches.length > 0)
-      return `Put these back exactly as they were. No exception allows changing them:\n${bullets(breaches)}`;
+      return reject(
+        `Put these back exactly as they were. No exception allows changing them:\n${bullets(breaches)}`,
+      );
 
     for (const { text, check } of spec.doNot) {
       const failure = check && (await runner.firstFailure([check], change.tree));
       if (failure)
-        return `The change breaks a DO NOT: ${text}\nUndo the part that does. ${failure.explanation}`;
+        return reject(
+          `The change breaks a DO NOT: ${text}\nUndo the part that does. ${failure.explanation}`,
+        );
     }
-    return undefined;
+    return pass();
   },
 };
 

@@ -3,7 +3,7 @@ import { addedMarkers, type Marker, TEST_DATA } from '../checks/markers.ts';
 import { type FileChange, LINK } from '../git/change.ts';
 import { bullets } from '../text/clip.ts';
 import { SCRIPT_FILES } from '../text/code.ts';
-import { type Gate, unexcepted } from './gate.ts';
+import { type Gate, pass, reject, unexcepted } from './gate.ts';
 
 const LARGE_BINARY_BYTES = 1_000_000;
 const BACKUP =
@@ -39,8 +39,10 @@ export const residue: Gate = {
         .filter(leadsOutside)
         .map((file) => `${file.path}: a link that leads outside the repository`),
     ];
-    if (found.length === 0) return undefined;
-    return `Remove these leftovers. If one that is not a backup file is meant, list its path under exceptions with the reason:\n${bullets(found)}`;
+    if (found.length === 0) return pass();
+    return reject(
+      `Remove these leftovers. If one that is not a backup file is meant, list its path under exceptions with the reason:\n${bullets(found)}`,
+    );
   },
 };
 

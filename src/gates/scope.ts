@@ -1,6 +1,6 @@
 import { bullets } from '../text/clip.ts';
 import { matcher } from '../text/globs.ts';
-import { type Gate, unexcepted } from './gate.ts';
+import { type Gate, pass, reject, unexcepted } from './gate.ts';
 
 export const scope: Gate = {
   name: 'scope',
@@ -10,7 +10,9 @@ export const scope: Gate = {
     const strays = unexcepted(candidate)
       .map(({ path }) => path)
       .filter((path) => !inScope(path) && !isTest(path));
-    if (strays.length === 0) return undefined;
-    return `These files are outside the task's scope (${task.scope.join(', ')}). Put each back, or if the task needs it, list its exact path under exceptions with the reason:\n${bullets(strays)}`;
+    if (strays.length === 0) return pass();
+    return reject(
+      `These files are outside the task's scope (${task.scope.join(', ')}). Put each back, or if the task needs it, list its exact path under exceptions with the reason:\n${bullets(strays)}`,
+    );
   },
 };

@@ -1,7 +1,7 @@
 import { bullets } from '../text/clip.ts';
 import { credentialsIn } from '../text/credentials.ts';
 import { redactor } from '../text/redact.ts';
-import type { Gate } from './gate.ts';
+import { type Gate, pass, reject } from './gate.ts';
 
 export const secrets: Gate = {
   name: 'secrets',
@@ -24,7 +24,9 @@ export const secrets: Gate = {
         ({ kind }) => `your title or summary (${kind})`,
       ),
     );
-    if (added.length === 0) return undefined;
-    return `These look like credentials. Remove them: read a real one from the environment, and have a test build a fake one when it runs.\n${bullets(added)}`;
+    if (added.length === 0) return pass();
+    return reject(
+      `These look like credentials. Remove them: read a real one from the environment, and have a test build a fake one when it runs.\n${bullets(added)}`,
+    );
   },
 };

@@ -30,12 +30,15 @@ export interface Change {
 // These run in the user's checkout, where no `.gitattributes` of the model's can make text look binary.
 const DIFF = ['diff-tree', '-r', '--no-ext-diff', '--no-textconv'];
 
-export const changedPaths = ({ git }: Repository, from: string, to: string): Promise<string[]> =>
-  git.fields([...DIFF, '-z', '--name-only', from, to]);
+export const changedPaths = async (
+  { git }: Repository,
+  from: string,
+  to: string,
+): Promise<string[]> => (from === to ? [] : git.fields([...DIFF, '-z', '--name-only', from, to]));
 
-/** A patch that `git apply` takes. */
-export const patchOf = async ({ git }: Repository, from: string, to: string): Promise<string> =>
-  (await git.bytes([...DIFF, '-p', '--binary', from, to])).toString();
+/** A patch that `git apply` takes. It is bytes, since the files in it need not be UTF-8. */
+export const patchOf = ({ git }: Repository, from: string, to: string): Promise<Buffer> =>
+  git.bytes([...DIFF, '-p', '--binary', from, to]);
 
 /** A diff for reading, of everything or of one path. */
 export const diffOf = (

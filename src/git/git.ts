@@ -1,33 +1,40 @@
 import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
-import { type Exit, type Launch, launch } from '../workspace/launcher.ts';
+import { runProgram } from '../process/run-program.ts';
 
-interface GitOptions {
-  input?: string | Buffer;
-  env?: Environment;
-  timeout?: number;
+/** What every git call on a repository runs with. */
+export interface GitContext {
+  env: Environment;
+  /** Ends any call that is under way. The call then throws the signal's reason. */
+  signal: AbortSignal;
 }
 
-/** Git, bound to one place. A failing call throws `GitFailed`. */
+interface CallOptions {
+  input?: string | Buffer;
+  env?: Environment;
+  timeoutMs?: number;
+}
+
+/** Git, bound to one folder. A call that fails throws `GitFailed`. */
 export interface Git {
-  bytes(args: string[], options?: GitOptions): Promise<Buffer>;
+  bytes(args: string[], options?: CallOptions): Promise<Buffer>;
   /** The output without its final newline. */
-  text(args: string[], options?: GitOptions): Promise<string>;
+  text(args: string[], options?: CallOptions): Promise<string>;
   /** The fields of `-z` output. */
-  fields(args: string[], options?: GitOptions): Promise<string[]>;
+  fields(args: string[], options?: CallOptions): Promise<string[]>;
+  /** For a command whose exit code 1 means "no". That gives undefined, and any other error throws. */
+  ask(args: string[]): Promise<string | undefined>;
 }
 
 export class GitFailed extends Error {
   readonly exitCode: number;
 
-  constructor(command: string | undefined, exitCode: number, said: string) {
-    super(`git ${command} failed: ${said || `exit ${exitCode}`}`);
+  constructor(command: string | undefined, exitCode: number, stderr: string) {
+    super(`git ${command} failed: ${stderr || `exit ${exitCode}`}`);
     this.exitCode = exitCode;
   }
 }
 
-const MAX_OUTPUT_BYTES = 1e9;
-const MAX_LAUNCHED_INPUT_BYTES = 65_536;
 export const OWN_SETTINGS = {
   // Hooks and monitors are programs, and only the sandbox runs those.
   'core.hooksPath': '/dev/null',
@@ -35,65 +42,42 @@ export const OWN_SETTINGS = {
   'core.fsync': 'objects,reference',
   'core.quotePath': 'false',
   'submodule.recurse': 'false',
+  // Relative paths would switch on an extension in the user's config.
+  'worktree.useRelativePaths': 'false',
 };
 
-/** `variables` and `settings` hold for every call, on top of `env` and the user's config. */
+/** `settings` hold for every call, on top of the user's config. */
 export function gitAt(
   dir: string,
-  env: Environment,
+  { env, signal }: GitContext,
   settings: Record<string, string> = {},
-  variables: Environment = {},
 ): Git {
   const flags = Object.entries({ ...OWN_SETTINGS, ...settings }).flatMap(([key, value]) => [
     '-c',
     `${key}=${value}`,
   ]);
-  const git = ['git', '-C', path.resolve(dir), ...flags];
 
-  async function bytes(
-    args: string[],
-    { input, timeout, ...options }: GitOptions = {},
-  ): Promise<Buffer> {
-    const request = { argv: [...git, ...args], variables: { ...variables, ...options.env }, input };
-    const isShort = timeout === undefined && (input?.length ?? 0) <= MAX_LAUNCHED_INPUT_BYTES;
-    const { exitCode, stdout, stderr } = await (isShort
-      ? launch(env, request)
-      : runAsChild(env, request, timeout));
+  async function bytes(args: string[], options: CallOptions = {}): Promise<Buffer> {
+    const { exitCode, timedOut, stdout, stderr } = await runProgram(
+      ['git', '-C', path.resolve(dir), ...flags, ...args],
+      { ...options, cwd: '/', env: { ...env, ...options.env }, signal },
+    );
     if (exitCode === 0) return stdout;
-    throw new GitFailed(args[0], exitCode, stderr.toString().trim());
+    throw new GitFailed(args[0], exitCode, timedOut ? `${stderr} timed out`.trim() : stderr);
   }
+
+  const text: Git['text'] = async (args, options) =>
+    (await bytes(args, options)).toString().replace(/\n$/, '');
 
   return {
     bytes,
-    text: async (args, options) => (await bytes(args, options)).toString().replace(/\n$/, ''),
+    text,
     fields: async (args, options) =>
       (await bytes(args, options)).toString().split('\0').slice(0, -1),
-  };
-}
-
-/** For a call that may wait on a network or a person, which a timeout and Ctrl-C must be able to end. */
-async function runAsChild(
-  env: Environment,
-  { argv, variables, input }: Launch,
-  timeout?: number,
-): Promise<Exit> {
-  const { execa } = await import('execa');
-  const [program = '', ...args] = argv;
-  const result = await execa(program, args, {
-    env: { ...env, ...variables },
-    extendEnv: false,
-    ...(input === undefined ? { stdin: 'ignore' } : { input }),
-    timeout,
-    encoding: 'buffer',
-    stripFinalNewline: false,
-    maxBuffer: MAX_OUTPUT_BYTES,
-    reject: false,
-    cleanup: false,
-  });
-  const ending = result.timedOut ? 'timed out' : (result.signal ?? result.originalMessage ?? '');
-  return {
-    exitCode: result.failed ? result.exitCode || 1 : 0,
-    stdout: Buffer.from(result.stdout ?? []),
-    stderr: Buffer.concat([result.stderr ?? Buffer.alloc(0), Buffer.from(ending)]),
+    ask: (args) =>
+      text(args).catch((error: unknown) => {
+        if (error instanceof GitFailed && error.exitCode === 1) return undefined;
+        throw error;
+      }),
   };
 }

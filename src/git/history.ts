@@ -1,15 +1,18 @@
-import { messageOf, RunStopped } from '../errors.ts';
+import { RunStopped } from '../errors.ts';
+import { identityOf } from './commit.ts';
 import { GitFailed } from './git.ts';
-import { identityOf, type Repository } from './repository.ts';
-
-const CONFLICT = 1;
+import { findCommit } from './refs.ts';
+import type { Repository } from './repository.ts';
+import { OLDEST_GIT_FOR_MERGES } from './version.ts';
 
 /** False also for a commit that this repository does not have. */
-export const isAncestor = ({ git }: Repository, commit: string, of: string): Promise<boolean> =>
-  git.text(['merge-base', '--is-ancestor', commit, of]).then(
-    () => true,
-    () => false,
-  );
+export const isAncestor = async (
+  repository: Repository,
+  commit: string,
+  of: string,
+): Promise<boolean> =>
+  (await findCommit(repository, commit)) !== undefined &&
+  (await repository.git.ask(['merge-base', '--is-ancestor', commit, of])) !== undefined;
 
 /** A commit that holds the work of two others, or undefined if they conflict. No ref or checkout is touched. */
 export async function combine(
@@ -21,23 +24,24 @@ export async function combine(
   if (await isAncestor(repository, first, second)) return second;
   const { git } = repository;
   const tree = await git
-    .text(['merge-tree', '--write-tree', first, second])
+    .ask(['merge-tree', '--write-tree', first, second])
     .catch((error: unknown) => {
-      if (error instanceof GitFailed && error.exitCode === CONFLICT) return undefined;
+      if (!(error instanceof GitFailed)) throw error;
       throw new RunStopped(
         'waiting',
-        `Two branches could not be merged, which takes git 2.39 and a clone that is not shallow. ${messageOf(error)}`,
+        `Two branches could not be merged, which takes git ${OLDEST_GIT_FOR_MERGES} and a clone that is not shallow. ${error.message}`,
       );
     });
-  return (
-    tree &&
-    git.text(
-      ['commit-tree', '-p', first, '-p', second, '-m', 'Merge the work that this follows', tree],
-      {
-        env: identityOf(repository),
-      },
-    )
-  );
+  const commit = [
+    'commit-tree',
+    '-p',
+    first,
+    '-p',
+    second,
+    '-m',
+    'Merge the work that this follows',
+  ];
+  return tree && git.text([...commit, tree], { env: identityOf(repository) });
 }
 
 /** For each pair of commits, the files in which merging them would conflict. Needs git 2.39. */

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { WorkspacePaths } from '../workspace/paths.ts';
+import { exists, listIfExists } from '../files.ts';
+import { copyIndex } from './index-file.ts';
 import type { Repository } from './repository.ts';
 import type { Worktree } from './worktree.ts';
 
@@ -14,24 +15,11 @@ const SHARED_SETTINGS = [
 const SHARED_FILES = ['shallow', 'info/exclude'];
 const OWN_REF = /^\w+ refs\/(heads|remotes\/[^/]+)\/harness\/.*\n?/gm;
 
-const refsByRepository = new WeakMap<Repository, Promise<string>>();
-
-/** The user's branches and tags, as lines of `packed-refs`. Read once, and less the harness's own, which only grow. */
-export function packedRefs(repository: Repository): Promise<string> {
-  const refs =
-    refsByRepository.get(repository) ??
-    repository.git
-      .text([
-        'for-each-ref',
-        '--format=%(objectname) %(refname)',
-        'refs/heads',
-        'refs/tags',
-        'refs/remotes',
-      ])
-      .then((all) => all.replace(OWN_REF, '').trim());
-  refsByRepository.set(repository, refs);
-  refs.catch(() => refsByRepository.delete(repository));
-  return refs;
+/** The user's branches and tags, as lines of `packed-refs`. The harness's own are left out. */
+export async function packedRefs({ git }: Repository): Promise<string> {
+  const kinds = ['refs/heads', 'refs/tags', 'refs/remotes'];
+  const all = await git.text(['for-each-ref', '--format=%(objectname) %(refname)', ...kinds]);
+  return all.replace(OWN_REF, '').trim();
 }
 
 /**
@@ -41,13 +29,11 @@ export function packedRefs(repository: Repository): Promise<string> {
 export function renewPrivateGit(
   repository: Repository,
   worktree: Worktree,
-  { privateGit }: WorkspacePaths,
+  privateGit: string,
   { head, branch, refs }: { head: string; branch?: string; refs: string },
 ): void {
   const ref = `refs/heads/${branch ?? 'harness/checkout'}`;
-  const shared = SHARED_FILES.filter((name) =>
-    fs.existsSync(path.join(repository.commonDir, name)),
-  );
+  const shared = SHARED_FILES.filter((name) => exists(path.join(repository.commonDir, name)));
   const files: Record<string, string | Buffer> = {
     HEAD: `ref: ${ref}\n`,
     [ref]: `${head}\n`,
@@ -58,32 +44,16 @@ export function renewPrivateGit(
       shared.map((name) => [name, fs.readFileSync(path.join(repository.commonDir, name))]),
     ),
   };
-  const paths = Object.keys(files).map((name) => path.join(privateGit, name));
-  fs.mkdirSync(privateGit, { recursive: true });
-  // Emptied first, so that no write follows a link that a command planted. Submodules' objects are worth keeping.
-  empty(privateGit, paths, 'modules');
+  // Emptied first, so that no write follows a link that a command planted. Submodules' clones stay.
+  for (const name of listIfExists(privateGit).filter((each) => each !== 'modules'))
+    fs.rmSync(path.join(privateGit, name), { recursive: true, force: true });
   for (const [name, content] of Object.entries(files)) {
     const file = path.join(privateGit, name);
-    if (name.includes('/')) fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.mkdirSync(path.dirname(file), { recursive: true });
     fs.writeFileSync(file, content);
   }
-  // The index's own time tells git which entries were written too recently to trust.
-  fs.cpSync(path.join(worktree.gitDir, 'index'), path.join(privateGit, 'index'), {
-    preserveTimestamps: true,
-  });
+  copyIndex(worktree.index, path.join(privateGit, 'index'));
   pointAt(worktree, privateGit);
-}
-
-/** Leaves only the folders on the way to some files, since making those again costs more than all the rest. */
-function empty(dir: string, files: string[], spared?: string): void {
-  for (const entry of fs
-    .readdirSync(dir, { withFileTypes: true })
-    .filter(({ name }) => name !== spared)) {
-    const target = path.join(dir, entry.name);
-    if (!entry.isDirectory()) fs.unlinkSync(target);
-    else if (files.some((file) => file.startsWith(`${target}/`))) empty(target, files);
-    else fs.rmSync(target, { recursive: true, force: true });
-  }
 }
 
 export function pointAt(worktree: Worktree, gitDir: string): void {

@@ -4,7 +4,6 @@ import type { Repository } from './repository.ts';
 
 /** `fast-import` edits trees only within a commit on some ref. Resetting the ref keeps it from being written. */
 const UNWRITTEN_REF = 'refs/harness/scratch';
-const REMEMBERED_ANSWERS = 8;
 
 /** A path's wanted version; without one, the path is removed. */
 export interface TreeEdit {
@@ -47,29 +46,22 @@ const quoted = (path: string): string =>
 export const writeBlob = ({ git }: Repository, content: string | Buffer): Promise<string> =>
   git.text(['hash-object', '-w', '--stdin'], { input: content });
 
-export const treeOf = remembered(({ git }, commit) => git.text(['rev-parse', `${commit}^{tree}`]));
+export const treeOf = ({ git }: Repository, commit: string): Promise<string> =>
+  git.text(['rev-parse', `${commit}^{tree}`]);
 
-export const filesIn = remembered(({ git }, treeish) =>
-  git.fields(['ls-tree', '-r', '-z', '--name-only', '--full-tree', treeish]),
-);
+export const filesIn = ({ git }: Repository, treeish: string): Promise<string[]> =>
+  git.fields(['ls-tree', '-r', '-z', '--name-only', '--full-tree', treeish]);
 
 /** The text of a committed file, or undefined if there is no such text file. */
-export const textAt = remembered(({ git }, treeish, file: string) =>
-  git.bytes(['cat-file', 'blob', `${treeish}:${file}`]).then(decodeText, () => undefined),
-);
-
-/** What an object's id names never changes, and every run of a batch asks the same things about its base. */
-function remembered<Rest extends string[], Answer>(
-  ask: (repository: Repository, object: string, ...rest: Rest) => Promise<Answer>,
-): typeof ask {
-  const answers = new WeakMap<Repository, Map<string, Promise<Answer>>>();
-  return (repository, object, ...rest) => {
-    if (!/^[0-9a-f]{40,}$/.test(object)) return ask(repository, object, ...rest);
-    const key = [object, ...rest].join(':');
-    const answer = answers.get(repository)?.get(key) ?? ask(repository, object, ...rest);
-    const others = [...(answers.get(repository) ?? [])].filter(([other]) => other !== key);
-    answers.set(repository, new Map(others.slice(-REMEMBERED_ANSWERS)).set(key, answer));
-    answer.catch(() => answers.get(repository)?.delete(key));
-    return answer;
-  };
+export async function textAt(
+  { git }: Repository,
+  treeish: string,
+  file: string,
+): Promise<string | undefined> {
+  // A model may have made the path up, and git dies on one that leads outside the repository.
+  if (/^\/|(^|\/)\.\.(\/|$)|\0/.test(file) || file === '') return undefined;
+  const entries = await git.fields(['ls-tree', '-z', '--full-tree', treeish, `:(literal)${file}`]);
+  const [, type, blob = ''] =
+    entries.find((entry) => entry.endsWith(`\t${file}`))?.split(/\s/) ?? [];
+  return type === 'blob' ? decodeText(await git.bytes(['cat-file', 'blob', blob])) : undefined;
 }

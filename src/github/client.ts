@@ -3,9 +3,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { retry } from '@octokit/plugin-retry';
 import { throttling } from '@octokit/plugin-throttling';
 import { Octokit } from '@octokit/rest';
+import { type Dispatcher, fetch, type RequestInit, type Response } from 'undici';
 import type { Environment } from '../config/schema.ts';
 import { messageOf, UsageError } from '../errors.ts';
 import type { Repository } from '../git/repository.ts';
+import { dispatcherFor, proxyFor } from '../http.ts';
 import { oneLine } from '../text/clip.ts';
 
 const RATE_LIMIT_RETRIES = 3;
@@ -34,20 +36,23 @@ export function connect(name: RepoName, env: Environment): GitHub {
   const waitOut = (seconds: number, _request: object, _api: object, retries: number) =>
     retries < RATE_LIMIT_RETRIES && seconds <= LONGEST_WAIT_SECONDS;
   const quiet = () => {};
+  const proxy = proxyFor(new URL(baseUrl), env);
+  const dispatcher = dispatcherFor({ proxy, idleMs: REQUEST_TIMEOUT_MS });
   const api = new (Octokit.plugin(retry, throttling))({
     auth: token,
     baseUrl,
     log: { debug: quiet, info: quiet, warn: quiet, error: quiet },
     throttle: { id: randomUUID(), onRateLimit: waitOut, onSecondaryRateLimit: waitOut },
-    request: { fetch: send },
+    request: { fetch: (url: string, init: RequestInit) => send(url, init, dispatcher) },
   });
   const server = env.GITHUB_SERVER_URL || baseUrl.replace('//api.', '//').replace(/\/api\/v3$/, '');
   return { api, name, token, url: `${server}/${name.owner}/${name.repo}` };
 }
 
 /** The throttling plugin knows a rate limit by its wording. This heeds any other that says how long to wait. */
-async function send(url: string, init: RequestInit): Promise<Response> {
-  const attempt = () => fetch(url, { ...init, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) });
+async function send(url: string, init: RequestInit, dispatcher: Dispatcher): Promise<Response> {
+  const attempt = () =>
+    fetch(url, { ...init, dispatcher, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) });
   const response = await attempt();
   const seconds = Number(response.headers.get('retry-after') ?? Number.NaN);
   if (![403, 429].includes(response.status) || !(seconds <= LONGEST_WAIT_SECONDS)) return response;

@@ -1,6 +1,6 @@
 import { paragraphs } from '../agent/brief.ts';
 import { messageOf, UsageError } from '../errors.ts';
-import type { Repository } from '../git/repository.ts';
+import { evenIfStopped, type Repository } from '../git/repository.ts';
 import type { RunResult } from '../pipeline/execute.ts';
 import { RunFolder } from '../record/folder.ts';
 import { headOf, type RunRecord } from '../record/run-record.ts';
@@ -35,10 +35,11 @@ export const discussionDigest = ({ ticket, answers }: TicketWithAnswers): string
  * not an exception.
  */
 export async function deliverPullRequest(
-  repository: Repository,
+  given: Repository,
   github: GitHub,
   result: RunResult,
 ): Promise<Delivery> {
+  const repository = evenIfStopped(given);
   const { record, dir } = result;
   const head = headOf(record);
   if (head === record.base) return {};
@@ -102,7 +103,7 @@ export async function setAside(
       compareUrl: compareUrl(github, record, branch),
     };
   } catch {
-    return { problem: `${why} ${await bundle(repository, record, dir)}` };
+    return { problem: `${why} ${await bundle(evenIfStopped(repository), record, dir)}` };
   }
 }
 

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Environment } from '../config/schema.ts';
-import { messageOf, UsageError } from '../errors.ts';
+import { UsageError } from '../errors.ts';
+import { GitFailed } from '../git/git.ts';
 import type { Repository } from '../git/repository.ts';
 import { oneLine } from '../text/clip.ts';
 import type { GitHub } from './client.ts';
@@ -94,9 +95,10 @@ export class Origin {
 
   async #git(branch: string, args: string[], tried = 1): Promise<string> {
     try {
-      return await this.#repository.git.text(args, { env: this.#env, timeout: TIMEOUT_MS });
+      return await this.#repository.git.text(args, { env: this.#env, timeoutMs: TIMEOUT_MS });
     } catch (error) {
-      const said = messageOf(error).replace(/\/\/[^/@\s]+@/g, '//');
+      if (!(error instanceof GitFailed)) throw error;
+      const said = error.message.replace(/\/\/[^/@\s]+@/g, '//');
       if (MOVED.test(said))
         throw new UsageError(`Someone pushed to ${branch} while the harness worked.`);
       const remedy = REMEDIES.find(([pattern]) => pattern.test(said))?.[1];

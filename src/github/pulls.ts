@@ -53,6 +53,7 @@ async function pullOf(
   const isLocal = base?.repo
     ? head.repo?.full_name === base.repo.full_name
     : isSameRepo(head.repo?.full_name, github.name);
+  const ifNotOpen = listed.merged_at ? 'merged' : 'closed';
   const stamp = isLocal && stampIn(body);
   return {
     number,
@@ -62,7 +63,7 @@ async function pullOf(
     body: body ?? '',
     branch: head.ref,
     base: base?.ref,
-    state: state === 'open' ? 'open' : listed.merged_at ? 'merged' : 'closed',
+    state: state === 'open' ? 'open' : ifNotOpen,
     isDraft: listed.draft === true,
     isLocal,
     stamp: stamp && (await mayStamp(trust, listed.user)) ? stamp : {},

@@ -1,11 +1,12 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
+import { listIfExists, readIfExists } from '../files.ts';
 import { writeAtomically } from '../record/atomic.ts';
 import { Lesson } from '../record/handoffs.ts';
 import { FORMAT } from '../record/run-record.ts';
 import { runsDir } from '../record/runs.ts';
 import { digest } from '../text/digest.ts';
+import { jsonIn } from '../text/validate.ts';
 import type { Note } from './note.ts';
 
 /** What one run leaves for later ones. It is kept apart from the run's folder, so `clean` does not take it. */
@@ -48,27 +49,16 @@ export function forgetSolution(checkout: string, run: string): void {
   if (experience?.solved) keepExperience(checkout, { ...experience, solved: undefined });
 }
 
-/** Newest first. A file that cannot be read is passed over. */
-export function readExperience(checkout: string): Experience[] {
-  const dir = storeOf(checkout);
-  try {
-    return fs
-      .readdirSync(dir)
-      .sort()
-      .reverse()
-      .flatMap((name) => read(path.join(dir, name)) ?? []);
-  } catch {
-    return [];
-  }
-}
+/** Newest first. A file that is damaged is passed over. */
+export const readExperience = (checkout: string): Experience[] =>
+  listIfExists(storeOf(checkout))
+    .filter((name) => name.endsWith('.json'))
+    .sort()
+    .reverse()
+    .flatMap((name) => read(path.join(storeOf(checkout), name)) ?? []);
 
-function read(file: string): Experience | undefined {
-  try {
-    return Experience.parse(JSON.parse(fs.readFileSync(file, 'utf8')));
-  } catch {
-    return undefined;
-  }
-}
+const read = (file: string): Experience | undefined =>
+  Experience.safeParse(jsonIn(readIfExists(file) ?? '')).data;
 
 /** A solved problem and each lesson, as notes. A lesson that two runs word alike has one id. */
 export function notesFrom({ run, files, solved, lessons }: Experience): Note[] {

@@ -1,6 +1,5 @@
 import path from 'node:path';
 import MiniSearch from 'minisearch';
-import type { Repository } from '../git/repository.ts';
 import { notesFrom, readExperience } from './experience.ts';
 import { loadNotes } from './load-notes.ts';
 import type { Note } from './note.ts';
@@ -69,14 +68,13 @@ export class Library {
 /** People cite a decision record by its file's name. A lesson has no file. */
 const fileNameOf = ({ id }: Note): string => (path.extname(id) ? path.parse(id).name : '');
 
-const loaded = new WeakMap<Repository, Library>();
-
-/** All that is known about a repository. It is read once per process, from the user's checkout. */
-export function libraryOf(repository: Repository, folders: string[]): Library {
-  const { root } = repository;
-  const library =
-    loaded.get(repository) ??
-    new Library().add([...loadNotes(root, folders), ...readExperience(root).flatMap(notesFrom)]);
-  loaded.set(repository, library);
-  return library;
-}
+/** All that is known about a repository, read from the user's checkout. */
+export const loadLibrary = (
+  checkout: string,
+  folders: string[],
+  warn: (message: string) => void,
+): Library =>
+  new Library().add([
+    ...loadNotes(checkout, folders, warn),
+    ...readExperience(checkout).flatMap(notesFrom),
+  ]);

@@ -1,23 +1,29 @@
-import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { takeBaseline } from '../checks/baseline.ts';
+import { detect } from '../checks/detect.ts';
 import { loadConfig } from '../config/load.ts';
 import { missingKey, providerOf, secretsIn } from '../config/providers.ts';
 import { checkModels, modelsOn } from '../config/roles.ts';
 import type { Config, Flags } from '../config/schema.ts';
 import { messageOf, UsageError } from '../errors.ts';
-import { findBase, trySigning } from '../git/repository.ts';
+import { exists } from '../files.ts';
+import { trySigning } from '../git/commit.ts';
+import { findBase } from '../git/refs.ts';
+import { isAtLeast, OLDEST_GIT_FOR_MERGES } from '../git/version.ts';
 import { lookUp } from '../models/catalogue.ts';
 import { endpointOf } from '../models/endpoint.ts';
 import { costOf } from '../models/prices.ts';
 import { ProviderError } from '../models/provider-error.ts';
-import { commandOptions, type Host } from '../pipeline/host.ts';
-import { checkPhases } from '../pipeline/start.ts';
+import { checkPhases } from '../pipeline/check-phases.ts';
+import type { Host } from '../pipeline/host.ts';
+import { workspaceOptions } from '../pipeline/run/workspaces.ts';
 import { nameRun } from '../record/runs.ts';
 import { plural } from '../text/clip.ts';
 import { redactor } from '../text/redact.ts';
-import { startMcpServers } from '../tools/mcp/servers.ts';
-import { SetupFailed, Workspace } from '../workspace/workspace.ts';
+import { McpServers } from '../tools/mcp/servers.ts';
+import { SetupFailed } from '../workspace/setup.ts';
+import { removeWorkspace } from '../workspace/stored.ts';
+import { Workspace } from '../workspace/workspace.ts';
 
 const LOOK_UP_MS = 15_000;
 
@@ -70,7 +76,7 @@ export async function diagnose(
   );
   const config = await examine(
     'config',
-    () => loadConfig(repository.root, flags, env),
+    () => loadConfig(repository.root, flags, env, detect),
     (loaded) => configState(loaded, repository.root),
   );
   if (!config) return;
@@ -94,14 +100,13 @@ export async function diagnose(
     );
   }
   if (Object.keys(config.mcp).length > 0) {
-    const connect = () => startMcpServers(config, { cwd: repository.root, env, signal });
-    await examine('mcp', connect, (servers) =>
-      servers.close().then(() => `${Object.keys(config.mcp).join(', ')} started`),
-    );
+    const servers = new McpServers(config, { cwd: repository.root, env, signal });
+    const start = () => servers.start().finally(() => servers.close());
+    await examine('mcp', start, () => `${Object.keys(config.mcp).join(', ')} started`);
   }
   const choice = await examine(
     'sandbox',
-    () => host.sandbox(config.sandbox),
+    () => host.cache.sandbox(config.sandbox),
     ({ sandbox, warning }) =>
       sandbox
         ? `${sandbox.name}, with the network ${config.network ? 'on' : 'off'}`
@@ -110,7 +115,12 @@ export async function diagnose(
   if (!start || !choice) return;
 
   const name = nameRun('doctor').id;
-  const options = { ...commandOptions(host, config, choice.sandbox), base: start.base, emit() {} };
+  const options = {
+    ...workspaceOptions(host, config),
+    sandbox: choice.sandbox,
+    base: start.base,
+    emit() {},
+  };
   try {
     const workspace = await examine(
       'setup',
@@ -132,17 +142,16 @@ export async function diagnose(
       );
     }
   } finally {
-    await Workspace.remove(repository, name);
+    await removeWorkspace(repository, name);
   }
 }
 
 async function gitState({ repository }: Host, base: string): Promise<Seen> {
-  const version = await repository.git.text(['--version']);
-  const [major = 0, minor = 0] = (version.match(/\d+/g) ?? []).map(Number);
+  const version = `git version ${repository.gitVersion}`;
   await trySigning(repository, base);
-  if (major === 2 && minor < 39)
+  if (!isAtLeast(repository.gitVersion, OLDEST_GIT_FOR_MERGES))
     return {
-      warning: `${version} cannot show which of a batch's branches conflict. Upgrade to 2.39 or later.`,
+      warning: `${version} cannot show which of a batch's branches conflict. Upgrade to ${OLDEST_GIT_FOR_MERGES} or later.`,
     };
   if (repository.settings.has('user.email') || repository.env.GIT_AUTHOR_EMAIL) return version;
   return {
@@ -153,7 +162,7 @@ async function gitState({ repository }: Host, base: string): Promise<Seen> {
 
 function configState(config: Config, root: string): Seen {
   checkPhases(config);
-  const missing = config.knowledge.filter((folder) => !existsSync(path.resolve(root, folder)));
+  const missing = config.knowledge.filter((folder) => !exists(path.resolve(root, folder)));
   if (missing.length > 0)
     return {
       warning: `There is no ${missing.join(' or ')}, so recall finds nothing there. Correct knowledge in the config.`,
@@ -163,11 +172,11 @@ function configState(config: Config, root: string): Seen {
     : 'valid';
 }
 
-async function modelState(model: string, config: Config, { env }: Host): Promise<Seen> {
+async function modelState(model: string, config: Config, { env, signal }: Host): Promise<Seen> {
   const provider = providerOf(model);
   const variable = missingKey(model, config, env);
   if (variable) throw new UsageError(`${model} needs ${variable}. Set it.`);
-  const endpoint = { ...endpointOf(model, config, env), idleMs: LOOK_UP_MS };
+  const endpoint = { ...endpointOf(model, config, env), idleMs: LOOK_UP_MS, signal };
   const { found, others } = await lookUp(endpoint).catch((error: unknown) => {
     const fix =
       error instanceof ProviderError && error.kind === 'key'

@@ -1,10 +1,13 @@
 import { paragraphs, section } from '../agent/brief.ts';
 import { runStandaloneJob } from '../agent/standalone-job.ts';
+import { rejectOnProblems } from '../agent/submission.ts';
 import { promptText } from '../config/phases.ts';
 import { secretsIn } from '../config/providers.ts';
 import type { Config } from '../config/schema.ts';
+import { writeCommit } from '../git/commit.ts';
 import { commitMessage } from '../git/commit-message.ts';
-import { findBase, moveBranch, type Repository, writeCommit } from '../git/repository.ts';
+import { findBase, moveBranch } from '../git/refs.ts';
+import type { Repository } from '../git/repository.ts';
 import { editTree, filesIn, type TreeEdit, textAt, treeOf, writeBlob } from '../git/trees.ts';
 import { notesFrom, readExperience } from '../knowledge/experience.ts';
 import { Library } from '../knowledge/library.ts';
@@ -13,7 +16,6 @@ import { formatNote, headline, type Note, parseNote } from '../knowledge/note.ts
 import { keepable } from '../knowledge/privacy.ts';
 import { noteId, Promotion, promotionProblems } from '../knowledge/promotion.ts';
 import type { Host } from '../pipeline/host.ts';
-import { rejectOnProblems } from '../pipeline/run-phase.ts';
 import { nameRun } from '../record/runs.ts';
 import { CHARS_PER_TOKEN, oneLine } from '../text/clip.ts';
 import { redactor } from '../text/redact.ts';

@@ -33,5 +33,6 @@ export async function lookUp(
   const exists =
     others?.includes(model.replace(/:latest$/, '')) ||
     (await get(`${root}/${encodeURIComponent(model)}`)) !== undefined;
-  return { found: exists ? 'yes' : others ? 'no' : 'unlisted', others: others ?? [] };
+  const ifAbsent = others ? 'no' : 'unlisted';
+  return { found: exists ? 'yes' : ifAbsent, others: others ?? [] };
 }

@@ -3,7 +3,7 @@ import { modelsOn, sideOf } from '../config/roles.ts';
 import type { Config, Environment, Provider } from '../config/schema.ts';
 import { RunStopped } from '../errors.ts';
 import type { Emit } from '../record/events.ts';
-import type { Spend, Usage } from '../record/spend.ts';
+import type { Usage } from '../record/spend.ts';
 import { endpointOf } from './endpoint.ts';
 import { type Meter, type ModelRequest, type Models, StartOver } from './models.ts';
 import { costOf } from './prices.ts';
@@ -21,16 +21,20 @@ const PROTOCOLS: Record<Provider['api'], () => Promise<Protocol>> = {
 /** A finished run does not wait out an outage for the sake of its lessons. */
 const OPTIONAL_PATIENCE_MS = 3000;
 
-export interface LiveModelOptions {
+/** The limits on model calls that all runs of a process share. */
+export interface ModelLimits {
+  rateLimiter: RateLimiter;
+  /** Throws a `RunStopped` to prevent a call, as when a batch's budget is spent. */
+  beforeCall?(): void;
+}
+
+export interface LiveModelOptions extends ModelLimits {
   config: Config;
   env: Environment;
-  rateLimiter: RateLimiter;
   meter: Meter;
-  /** A limit beyond the meter's, which throws to prevent a call. */
-  beforeCall?(): void;
   emit: Emit;
-  /** What the run has spent so far, which also tells which providers have served each side. */
-  spend(): Spend;
+  /** Closes the connections to the providers. */
+  signal?: AbortSignal;
 }
 
 /** Models behind real providers: metered, retried, and replaced by a fallback after a long outage. */
@@ -41,7 +45,7 @@ export function liveModels({
   meter,
   beforeCall,
   emit,
-  spend,
+  signal,
 }: LiveModelOptions): Models {
   const { limits } = config;
   const replaced = new Map<string, string>();
@@ -55,12 +59,12 @@ export function liveModels({
       const message = `No price is known for ${model}, so limits.tokens (${limits.tokens}) binds it and the budget does not. Add it under prices in the config.`;
       emit({ type: 'warning', message });
     }
-    return { converse: protocol(endpoint), cost, keyEnv: endpoint.keyEnv };
+    return { converse: protocol({ ...endpoint, signal }), cost, keyEnv: endpoint.keyEnv };
   }
 
   function fallbackFor({ phase, model }: ModelRequest): string | undefined {
     const other = sideOf(phase) === 'builder' ? 'reviewer' : 'builder';
-    const served = spend().flatMap((line) => (sideOf(line.phase) === other ? line.model : []));
+    const served = meter.spend.flatMap((line) => (sideOf(line.phase) === other ? line.model : []));
     const taken = config.sameProvider
       ? []
       : [...modelsOn(other, config), ...served].map(providerOf);
@@ -71,8 +75,8 @@ export function liveModels({
 
   return {
     async open({ phase, model: assigned }, opening) {
-      const seat = `${sideOf(phase)} ${assigned}`;
-      const model = replaced.get(seat) ?? assigned;
+      const assignment = `${sideOf(phase)} ${assigned}`;
+      const model = replaced.get(assignment) ?? assigned;
       const connection = connections.get(model) ?? connect(model);
       connections.set(model, connection);
       const { converse, cost, keyEnv } = await connection;
@@ -110,7 +114,7 @@ export function liveModels({
             if (!fallback || !isRetryable(error))
               throw new RunStopped('stopped', explain(error, model, keyEnv));
             down.add(model);
-            replaced.set(seat, fallback);
+            replaced.set(assignment, fallback);
             emit({
               type: 'warning',
               message: `${model} is not answering (${error.message}). ${fallback} takes over.`,

@@ -1,4 +1,4 @@
-import type { Charge } from '../record/spend.ts';
+import type { Charge, Spend } from '../record/spend.ts';
 import type { Conversation, Opening } from './protocols/protocol.ts';
 
 /** Who is asked, and for which phase. */
@@ -17,6 +17,7 @@ export interface Models {
 
 /** Counts what is spent, and refuses a call once a limit is reached. */
 export interface Meter {
+  readonly spend: Spend;
   check(model: { priced: boolean }): void;
   charge(charge: Charge): void;
 }

@@ -1,4 +1,4 @@
-import { codeOf, messageOf } from '../errors.ts';
+import { codeOf, messageOf, UsageError } from '../errors.ts';
 import type { Usage } from '../record/spend.ts';
 import { oneLine } from '../text/clip.ts';
 import { isRecord } from '../text/validate.ts';
@@ -27,20 +27,46 @@ export const cutShort = (): ProviderError =>
   new ProviderError('transient', 'the stream ended before the reply did');
 
 const QUOTA_CODE = /insufficient_quota|billing_error|credit_balance|spend_limit|usage_limit/;
-const KEY_CODE = /authentication_error|invalid_api_key|ERR_INVALID_CHAR/;
+const KEY_CODE = /authentication_error|invalid_api_key/;
 const OVERFLOW_CODE = /context_length_exceeded|exceed_context_size|request_too_large/;
 const REFUSAL_CODE = /policy|invalid_prompt|content_filter/;
-const INVALID_CODE =
-  /invalid_request_error|not_found_error|permission_error|CERT|UNABLE_TO_VERIFY|EPROTO/;
+const INVALID_CODE = /invalid_request_error|not_found_error|permission_error/;
 // These faults have no code of their own on some servers. The patterns only ever see a provider's own error.
 const QUOTA_TEXT = /^You have reached your specified|credit balance is too low/i;
 const OVERFLOW_TEXT =
   /prompt is too long|context (window|length|size|limit)|token count.*exceeds the maximum/i;
 const OVER_MINUTE_LIMIT_TEXT = /^Request too large for/;
 
+const IDLE_CODE = /^UND_ERR_\w+_TIMEOUT$/;
+const IDLE = 'nothing arrived within limits.idleSeconds';
+
+/** Classifies a request that got no answer. */
+export function toConnectionError(
+  error: unknown,
+  { proxied }: { proxied: boolean },
+): ProviderError {
+  const message = messageOf(error) || codeOf(error) || 'no reason given';
+  if (error instanceof UsageError) return new ProviderError('invalid', message);
+  if (message === 'invalid authorization header')
+    return new ProviderError('key', 'it holds a character that no key does');
+  const proxyStatus = Number(/^Proxy response \((\d+)\)/.exec(message)?.[1]);
+  if (proxyStatus) {
+    const kind = proxyStatus >= 500 || proxyStatus === 429 ? 'transient' : 'invalid';
+    return new ProviderError(kind, `the proxy in HTTPS_PROXY answered ${proxyStatus}`);
+  }
+  const code = codeOf(error) ?? '';
+  const kind = /CERT|UNABLE_TO_VERIFY|EPROTO|ERR_SSL/.test(code) ? 'invalid' : 'transient';
+  const cause = IDLE_CODE.test(code) ? IDLE : oneLine(message, 400);
+  return new ProviderError(
+    kind,
+    `the connection${proxied ? ' through HTTPS_PROXY' : ''} failed: ${cause}`,
+  );
+}
+
 /** Classifies an SDK's error, or an error object from inside a stream. */
 export function toProviderError(error: unknown): ProviderError {
   if (error instanceof ProviderError) return error;
+  if (IDLE_CODE.test(codeOf(error) ?? '')) return new ProviderError('transient', IDLE);
   const outer: Record<string, unknown> = isRecord(error) ? error : { message: String(error) };
   if (outer.cause instanceof ProviderError) return outer.cause;
   const body = innermost(outer);

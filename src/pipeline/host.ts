@@ -1,98 +1,51 @@
 import os from 'node:os';
 import pLimit, { type LimitFunction } from 'p-limit';
-import { secretsIn } from '../config/providers.ts';
-import type { Config, Environment } from '../config/schema.ts';
-import { countUncommitted } from '../git/checkout.ts';
-import type { Repository } from '../git/repository.ts';
+import type { JobHost } from '../agent/standalone-job.ts';
+import { type Repository, withSignal } from '../git/repository.ts';
+import type { ModelLimits } from '../models/live.ts';
 import { RateLimiter } from '../models/rate-limiter.ts';
-import { commandEnvironment } from '../process/environment.ts';
-import type { LoggedEvent } from '../record/events.ts';
-import type { Baseline } from '../record/evidence.ts';
 import type { RunFolder } from '../record/folder.ts';
 import type { RunRecord } from '../record/run-record.ts';
-import { runFolders, tryOpenRun } from '../record/runs.ts';
-import { chooseSandbox, type SandboxChoice } from '../sandbox/choose.ts';
-import type { Sandbox } from '../sandbox/sandbox.ts';
-import { type Turns, turns } from './turns.ts';
+import { createHostCache, type HostCache } from './host-cache.ts';
 
-/** What the runs of one process share. */
-export interface Host {
+/** The process that runs are made in, on one repository. */
+export interface Host extends JobHost {
+  /** The host's signal ends its git calls. */
   repository: Repository;
-  env: Environment;
-  /** Aborted, with a `RunStopped`, to stop every run. */
-  signal: AbortSignal;
-  rateLimiter: RateLimiter;
-  commandSlots: LimitFunction;
-  turns: Turns;
-  /** Only the first run to ask is given the warning. */
-  sandbox(mode: Config['sandbox']): Promise<SandboxChoice>;
-  /** By commit and checks, so that a batch runs each baseline once. */
-  baselines: Map<string, Promise<Baseline>>;
-  /** How many files of the checkout were uncommitted when the first run asked. */
-  uncommittedFiles(): Promise<number>;
-  /** How models behaved in the latest runs before this process began. */
-  earlierModelStats(): RunRecord['vitals'][];
-  /** Throws a `RunStopped` to prevent a model call. */
-  beforeCall?(): void;
-  listen(event: LoggedEvent, runId: string): void;
-  /** Writes a run's reports. They come before its last status is saved, so no run ends without them. */
+  limits: SharedLimits;
+  cache: HostCache;
+  /** Called before a run's last status is saved, so that no run ends without its reports. */
   writeReports(folder: RunFolder, record: RunRecord): void | Promise<void>;
 }
 
-const RUNS_TO_COMPARE = 20;
-
-type Given = Pick<Host, 'repository' | 'env' | 'signal' | 'listen' | 'writeReports'> & {
-  rateLimiter?: RateLimiter;
-  commands?: number;
-};
-
-export function createHost({
-  rateLimiter = new RateLimiter(),
-  commands = os.availableParallelism(),
-  ...given
-}: Given): Host {
-  const sandboxes = new Map<Config['sandbox'], Promise<SandboxChoice>>();
-  let earlier: RunRecord['vitals'][] | undefined;
-  let uncommitted: Promise<number> | undefined;
-  return {
-    rateLimiter,
-    commandSlots: pLimit(commands),
-    turns: turns(commands),
-    baselines: new Map(),
-    uncommittedFiles() {
-      uncommitted ??= countUncommitted(given.repository);
-      return uncommitted;
-    },
-    earlierModelStats() {
-      earlier ??= runFolders(given.repository.root)
-        .slice(0, RUNS_TO_COMPARE)
-        .map(tryOpenRun)
-        .flatMap((run) =>
-          'record' in run && run.record.status !== 'running' ? [run.record.vitals] : [],
-        );
-      return earlier;
-    },
-    async sandbox(mode) {
-      const known = sandboxes.get(mode);
-      if (known) return { sandbox: (await known).sandbox };
-      const choice = chooseSandbox(mode, given.env);
-      sandboxes.set(mode, choice);
-      return choice;
-    },
-    ...given,
-  };
+/** How much all runs of a process may do at once. */
+export interface SharedLimits extends ModelLimits {
+  commandSlots: LimitFunction;
+  /**
+   * For a whole stretch of judging: the gates, or verify's checks. If runs shared the cores call by
+   * call, they would all finish late and then all wait for their models at once.
+   */
+  judgingSlots: LimitFunction;
 }
 
-/** How this process runs commands under a config. */
-export const commandOptions = (
-  { repository, env, signal, commandSlots }: Host,
-  config: Config,
-  sandbox?: Sandbox,
-) => ({
-  repository,
-  config,
-  sandbox,
-  env: commandEnvironment(env, secretsIn(env, config), config.passEnv),
-  signal,
-  slots: commandSlots,
+export const sharedLimits = ({
+  modelCalls,
+  commands = os.availableParallelism(),
+}: {
+  modelCalls?: number;
+  commands?: number;
+} = {}): SharedLimits => ({
+  rateLimiter: new RateLimiter(modelCalls),
+  commandSlots: pLimit(commands),
+  judgingSlots: pLimit(commands),
+});
+
+export const createHost = (
+  options: Omit<Host, 'limits' | 'cache'>,
+  limits = sharedLimits(),
+): Host => ({
+  ...options,
+  repository: withSignal(options.repository, options.signal),
+  limits,
+  cache: createHostCache(options.repository.root, options.env),
 });

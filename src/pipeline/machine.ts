@@ -1,169 +1,262 @@
-import { assign, fromPromise, setup } from 'xstate';
-import type { FinishedTask, Progress, Snapshot, Step } from '../record/progress.ts';
+import { assign, fromPromise, initialTransition, setup, transition } from 'xstate';
+import type { Config, Phase } from '../config/schema.ts';
+import { type Progress, type Snapshot, START, Step } from '../record/progress.ts';
+import {
+  type Attempt,
+  afterAttempt,
+  afterLastAttempt,
+  type Problems,
+  withFixTask,
+  withOnly,
+  withUnsolved,
+} from './progress.ts';
 
-/** What an attempt came to. With no task left to attempt, it is undefined. */
-export type Attempt = { finished: FinishedTask } | { task: string; gaveUp: string } | undefined;
-
-/** What a judging step found wrong. None means that the work has passed it. */
-export type Problems = string[];
-
-/** The work of each state. A step that throws halts the machine, and its state is where a resume begins. */
-export interface Steps {
-  prepare(progress: Progress): Promise<void>;
-  investigate(progress: Progress): Promise<void>;
-  spec(progress: Progress): Promise<void>;
-  plan(progress: Progress): Promise<void>;
-  implement(progress: Progress): Promise<Attempt>;
-  reviewTask(progress: Progress): Promise<Problems>;
-  verify(progress: Progress): Promise<Problems>;
-  review(progress: Progress): Promise<Problems>;
+/** What the work of each state gives the machine to decide on. */
+export interface StepResults {
+  prepare: unknown;
+  investigate: unknown;
+  spec: unknown;
+  plan: unknown;
+  implement: Attempt;
+  reviewTask: Problems;
+  verify: Problems;
+  review: Problems;
 }
+
+/** Does a state's work. If it throws, the machine halts, and a resume begins in that state. */
+export type RunStep = <Name extends keyof StepResults>(
+  step: Name,
+  progress: Progress,
+) => Promise<StepResults[Name]>;
+
+/** What a person can do to a stored run: `resume --from`, `rollback`, or edit its hand-offs. */
+export type Intervention =
+  | { type: `redo.${Phase}` }
+  | { type: 'rollBack'; tasksKept: number }
+  | { type: 'problemsEdited'; problems: Problems }
+  | { type: 'taskAdded' }
+  | { type: 'verificationOutdated' };
 
 export interface Rules {
-  attempts: number;
-  fixRounds: number;
-  reviewEachTask: boolean;
+  limits: Pick<Config['limits'], 'attempts' | 'fixRounds'>;
+  review: Config['review'];
 }
 
-type Judge = NonNullable<Progress['fix']>['from'];
+/** Every state and transition of a run, starting from a snapshot. It does no I/O of its own. */
+export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: RunStep) {
+  const actor = <Name extends keyof StepResults>(step: Name) =>
+    fromPromise<StepResults[Name], Progress>(({ input }) => runStep(step, input));
+  const input = ({ context }: { context: Progress }) => context;
 
-const actor = <Output>(step: (progress: Progress) => Promise<Output>) =>
-  fromPromise<Output, Progress>(({ input }) => step(input));
-const input = ({ context }: { context: Progress }) => context;
-
-/** The pipeline's states and transitions, starting from a snapshot. It does no I/O of its own. */
-export function pipeline(steps: Steps, rules: Rules, from: Snapshot) {
-  const machine = setup({
-    types: { context: {} as Progress },
+  return setup({
+    types: { context: {} as Progress, events: {} as Intervention },
     actors: {
-      prepare: actor(steps.prepare),
-      investigate: actor(steps.investigate),
-      spec: actor(steps.spec),
-      plan: actor(steps.plan),
-      implement: actor(steps.implement),
-      reviewTask: actor(steps.reviewTask),
-      verify: actor(steps.verify),
-      review: actor(steps.review),
+      prepare: actor('prepare'),
+      investigate: actor('investigate'),
+      spec: actor('spec'),
+      plan: actor('plan'),
+      implement: actor('implement'),
+      reviewTask: actor('reviewTask'),
+      verify: actor('verify'),
+      review: actor('review'),
     },
-    actions: { update: assign((_, changes: Partial<Progress>) => changes) },
-  });
-
-  /** A transition that is taken when `when` holds of a step's output, and changes the progress as it goes. */
-  const to = <Output>(
-    target: Step,
-    when: (output: Output, progress: Progress) => boolean,
-    changes: (output: Output, progress: Progress) => Partial<Progress> = () => ({}),
-  ) => {
-    type Done = { context: Progress; event: { output: Output } };
-    return {
-      target,
-      guard: ({ context, event }: Done) => when(event.output, context),
-      actions: {
-        type: 'update' as const,
-        params: ({ context, event }: Done) => changes(event.output, context),
-      },
-    };
-  };
-
-  const judged = (judge: Judge, next: Step, passed: Partial<Progress> = {}) => [
-    to<Problems>(
-      next,
-      (problems) => problems.length === 0,
-      () => passed,
-    ),
-    to<Problems>(
-      'implement',
-      (_, { fixRounds }) => fixRounds < rules.fixRounds,
-      withFixTask(judge),
-    ),
-    to<Problems>('failed', () => true, withUnsolved(judge)),
-  ];
-
-  const needsOwnReview = ({ fix }: Progress) =>
-    rules.reviewEachTask && (fix === undefined || fix.from === 'reviewTask');
-
-  return machine.createMachine({
+    guards: {
+      hasAttemptsLeft: ({ context }) => context.attempts + 1 < limits.attempts,
+      hasFixRoundsLeft: ({ context }) => context.fixRounds < limits.fixRounds,
+      isUnverified: ({ context }) => !context.verified,
+    },
+    actions: {
+      startOver: assign(() => withOnly(START.progress)),
+      markUnverified: assign({ verified: false }),
+    },
+  }).createMachine({
     id: 'pipeline',
     context: from.progress,
-    initial: from.step === 'review' && !from.progress.verified ? 'verify' : from.step,
+    initial: from.step,
     states: {
       prepare: { invoke: { src: 'prepare', input, onDone: 'investigate' } },
       investigate: { invoke: { src: 'investigate', input, onDone: 'spec' } },
       spec: { invoke: { src: 'spec', input, onDone: 'plan' } },
       plan: { invoke: { src: 'plan', input, onDone: 'implement' } },
+
       implement: {
         invoke: {
           src: 'implement',
           input,
           onDone: [
-            to<Attempt>('verify', (attempt) => attempt === undefined),
-            to<Attempt>(
-              'reviewTask',
-              (attempt, progress) => isFinished(attempt) && needsOwnReview(progress),
-              withAttempt,
-            ),
-            { ...to<Attempt>('implement', isFinished, withAttempt), reenter: true },
+            { guard: ({ event }) => event.output.kind === 'no-task-left', target: 'verify' },
             {
-              ...to<Attempt>(
-                'implement',
-                (_, { attempts }) => attempts + 1 < rules.attempts,
-                withAttempt,
-              ),
-              reenter: true,
+              // A fix for verify or review goes straight back to them.
+              guard: ({ context: { fix }, event }) =>
+                event.output.kind === 'finished' &&
+                review.eachTask &&
+                (!fix || fix.from === 'reviewTask'),
+              target: 'reviewTask',
+              actions: assign(({ context, event }) => afterAttempt(context, event.output)),
             },
-            to<Attempt>('failed', () => true, withLastAttempt),
+            {
+              guard: ({ event }) => event.output.kind === 'finished',
+              target: 'implement',
+              reenter: true,
+              actions: assign(({ context, event }) => afterAttempt(context, event.output)),
+            },
+            {
+              guard: 'hasAttemptsLeft',
+              target: 'implement',
+              reenter: true,
+              actions: assign(({ context, event }) => afterAttempt(context, event.output)),
+            },
+            {
+              target: 'failed',
+              actions: assign(({ context, event }) => afterLastAttempt(context, event.output)),
+            },
+          ],
+        },
+        on: {
+          problemsEdited: [
+            {
+              guard: ({ event }) => event.problems.length > 0,
+              actions: assign(({ context: { fix }, event: { problems } }) => ({
+                fix: fix && { ...fix, problems },
+              })),
+            },
+            {
+              guard: ({ context }) => context.fix?.from === 'review',
+              target: 'done',
+              actions: assign({ fix: undefined, verified: true }),
+            },
+            { target: 'review', actions: assign({ fix: undefined, verified: true }) },
           ],
         },
       },
+
       reviewTask: {
         invoke: {
           src: 'reviewTask',
           input,
-          onDone: judged('reviewTask', 'implement', { fixRounds: 0 }),
+          onDone: [
+            {
+              guard: ({ event }) => event.output.length === 0,
+              target: 'implement',
+              actions: assign({ fixRounds: 0 }),
+            },
+            {
+              guard: 'hasFixRoundsLeft',
+              target: 'implement',
+              actions: assign(({ context, event }) =>
+                withFixTask(context, 'reviewTask', event.output),
+              ),
+            },
+            {
+              target: 'failed',
+              actions: assign(({ context, event }) =>
+                withUnsolved(context, 'reviewTask', event.output),
+              ),
+            },
+          ],
         },
       },
+
       verify: {
-        invoke: { src: 'verify', input, onDone: judged('verify', 'review', { verified: true }) },
+        invoke: {
+          src: 'verify',
+          input,
+          onDone: [
+            {
+              guard: ({ event }) => event.output.length === 0,
+              target: 'review',
+              actions: assign({ verified: true }),
+            },
+            {
+              guard: 'hasFixRoundsLeft',
+              target: 'implement',
+              actions: assign(({ context, event }) => withFixTask(context, 'verify', event.output)),
+            },
+            {
+              target: 'failed',
+              actions: assign(({ context, event }) =>
+                withUnsolved(context, 'verify', event.output),
+              ),
+            },
+          ],
+        },
+        on: { taskAdded: 'implement' },
       },
-      review: { invoke: { src: 'review', input, onDone: judged('review', 'done') } },
-      done: { type: 'final' },
-      failed: { type: 'final' },
+
+      review: {
+        always: { guard: 'isUnverified', target: 'verify' },
+        invoke: {
+          src: 'review',
+          input,
+          onDone: [
+            { guard: ({ event }) => event.output.length === 0, target: 'done' },
+            {
+              guard: 'hasFixRoundsLeft',
+              target: 'implement',
+              actions: assign(({ context, event }) => withFixTask(context, 'review', event.output)),
+            },
+            {
+              target: 'failed',
+              actions: assign(({ context, event }) =>
+                withUnsolved(context, 'review', event.output),
+              ),
+            },
+          ],
+        },
+        on: {
+          taskAdded: { target: 'implement', actions: 'markUnverified' },
+          verificationOutdated: { target: 'verify', actions: 'markUnverified' },
+        },
+      },
+
+      // Neither is a final state, since a person can send a run back from both.
+      done: {
+        tags: 'ended',
+        on: {
+          taskAdded: { target: 'implement', actions: 'markUnverified' },
+          verificationOutdated: { target: 'verify', actions: 'markUnverified' },
+        },
+      },
+      failed: { tags: 'ended' },
+    },
+
+    // From any state. Each gives new attempts and fix rounds, and from implement on, commits stay.
+    on: {
+      'redo.investigate': { target: '.investigate', actions: 'startOver' },
+      'redo.spec': { target: '.spec', actions: 'startOver' },
+      'redo.plan': { target: '.plan', actions: 'startOver' },
+      'redo.implement': {
+        target: '.implement',
+        actions: assign(({ context: { finished, fix, lastFailure } }) =>
+          withOnly({ finished, fix, lastFailure }),
+        ),
+      },
+      'redo.verify': {
+        target: '.verify',
+        actions: assign(({ context: { finished } }) => withOnly({ finished })),
+      },
+      'redo.review': {
+        target: '.review',
+        actions: assign(({ context: { finished } }) => withOnly({ finished, verified: true })),
+      },
+      rollBack: {
+        target: '.implement',
+        actions: assign(({ context, event }) =>
+          withOnly({ finished: context.finished.slice(0, event.tasksKept) }),
+        ),
+      },
     },
   });
 }
 
-const isFinished = (attempt: Attempt): attempt is { finished: FinishedTask } =>
-  attempt !== undefined && 'finished' in attempt;
+export const toSnapshot = (state: { value: unknown; context: Progress }): Snapshot => ({
+  step: Step.parse(state.value),
+  progress: state.context,
+});
 
-function withAttempt(attempt: Attempt, { finished, attempts }: Progress): Partial<Progress> {
-  if (!isFinished(attempt)) return { attempts: attempts + 1, lastFailure: attempt?.gaveUp };
-  return {
-    finished: [...finished, attempt.finished],
-    attempts: 0,
-    lastFailure: undefined,
-    fix: undefined,
-    verified: false,
-  };
+/** Where interventions take a stored run. One that its state has no transition for does nothing. */
+export function intervene(rules: Rules, from: Snapshot, events: Intervention[]): Snapshot {
+  const machine = pipeline(rules, from, () => Promise.reject(new Error('No step runs here.')));
+  const [start] = initialTransition(machine);
+  return toSnapshot(events.reduce((state, event) => transition(machine, state, event)[0], start));
 }
-
-function withLastAttempt(attempt: Attempt, progress: Progress): Partial<Progress> {
-  const failure =
-    attempt && !isFinished(attempt)
-      ? `${attempt.gaveUp}\n(task ${attempt.task}, attempt ${progress.attempts + 1})`
-      : undefined;
-  return { ...withAttempt(attempt, progress), failure };
-}
-
-const withFixTask =
-  (from: Judge) =>
-  (problems: Problems, { fixRounds }: Progress): Partial<Progress> => ({
-    fix: { problems, from },
-    fixRounds: fixRounds + 1,
-  });
-
-const withUnsolved =
-  (from: Judge) =>
-  (problems: Problems, { fixRounds }: Progress): Partial<Progress> => ({
-    fix: { problems, from },
-    failure: `${from === 'verify' ? 'verify' : 'review'}: still not passed, and limits.fixRounds (${fixRounds}) is used up.\n${problems.join('\n')}`,
-  });

@@ -1,41 +1,34 @@
 import { runJob } from '../agent/agent.ts';
 import { paragraphs, section } from '../agent/brief.ts';
-import type { Job, JobResult, Judgement } from '../agent/job.ts';
+import type { Handoff, Job, JobResult } from '../agent/job.ts';
 import { phaseSettings, promptText } from '../config/phases.ts';
 import type { Phase } from '../config/schema.ts';
 import { RunStopped } from '../errors.ts';
 import { openTranscript } from '../record/transcript.ts';
-import { bullets } from '../text/clip.ts';
 import { TOOLS } from '../tools/index.ts';
-import type { Tool } from '../tools/tool.ts';
 import { relativeTo } from '../workspace/commands.ts';
 import type { Workspace } from '../workspace/workspace.ts';
-import { type BriefSubject, reminderOf, SECTIONS } from './brief/sections.ts';
-import type { Run } from './run/run.ts';
+import { reminderOf, SECTIONS } from './brief/sections.ts';
+import type { BriefSubject } from './brief/subject.ts';
 
 export interface PhaseRequest<Value, Result> extends Omit<BriefSubject, 'range'> {
   phase: Phase;
   workspace: Workspace;
-  /** Puts the workspace in order. That waits for the first call of a tool, which many contexts never make. */
-  beforeTools?(): Promise<unknown>;
   /** By default, the whole run. */
   range?: BriefSubject['range'];
-  handoff: Job<Value, Result>['handoff'];
+  handoff: Handoff<Value, Result>;
 }
 
-/** Gives a phase's prompt, brief and tools to its model, in a fresh context. Nothing it started outlives that. */
+/**
+ * Gives a phase's prompt, brief and tools to its model, in a fresh context. No process that the
+ * model starts outlives this call.
+ */
 export async function runPhase<Value, Result = Value>(
   request: PhaseRequest<Value, Result>,
 ): Promise<JobResult<Result>> {
-  const {
-    phase,
-    run,
-    workspace,
-    task,
-    handoff,
-    range = { from: run.record.base, to: run.head },
-  } = request;
-  const { config, signal } = run;
+  const { phase, run, workspace, task, handoff } = request;
+  const { config, signal, state } = run;
+  const range = request.range ?? { from: state.record.base, to: state.head };
   const subject = { ...request, range };
   const settings = phaseSettings(phase, config);
   const sections = await Promise.all(
@@ -49,17 +42,13 @@ export async function runPhase<Value, Result = Value>(
     ...(isOffline ? ['offline'] : []),
   ];
   const shell = workspace.commands.openShell();
-  let ready: Promise<unknown> | undefined;
-  const onceReady = (tool: Tool): Tool => ({
-    ...tool,
-    async call(json) {
-      ready ??= request.beforeTools?.();
-      await ready;
-      return tool.call(json);
-    },
-  });
+  const library = () => run.host.cache.library(run);
+  const toolContext = { workspace, shell, config, signal, range, phase, library };
+  const tools = [...new Set([...settings.tools, 'ask'])].flatMap(
+    (name) => TOOLS[name]?.(toolContext) ?? [],
+  );
 
-  const { step, progress } = run.record.machine;
+  const { step, progress } = state.record.machine;
   const job: Job<Value, Result> = {
     phase,
     place: `${step}/${progress.finished.length}/${progress.attempts + 1}`,
@@ -69,53 +58,30 @@ export async function runPhase<Value, Result = Value>(
     system: paragraphs(...prompts.map((name) => promptText(name, config))),
     brief: paragraphs(...sections) || section('phase', phase),
     reminder: reminderOf(subject),
-    tools: [...new Set([...settings.tools, 'ask'])]
-      .flatMap((name) => TOOLS[name]?.({ workspace, shell, config, signal, range, phase }) ?? [])
-      .map(onceReady)
-      .concat(run.servers.toolsFor(phase)),
-    // A server that is still up could change the files, or answer for the code, while they are judged.
+    tools: [...tools, ...run.servers.toolsFor(phase)],
     handoff: {
       ...handoff,
-      judge: (value, model) => shell.close().then(() => handoff.judge(value, model)),
+      async judge(value, model) {
+        // A server that the model left running could change the files, or answer for the code.
+        await shell.close();
+        return handoff.judge(value, model);
+      },
     },
-    treeState: () => workspace.snapshot(),
+    treeState: () => workspace.peek(),
   };
-  const portable = run.folder.withRedaction((text) => relativeTo(workspace.dir, text));
+  // Paths are stored relative to the worktree, so that a transcript replays anywhere.
+  const folder = run.folder.withRedaction((text) => relativeTo(workspace.dir, text));
   try {
-    const { models, emit, redact } = run;
-    return await runJob(job, {
-      config,
-      models,
-      emit,
-      signal,
-      redact,
-      openTranscript: (label) => openTranscript(portable, label),
-    });
+    return await runJob(job, { ...run, openTranscript: (label) => openTranscript(folder, label) });
   } finally {
     await shell.close();
-    run.raiseDriftAlarms();
+    run.models.raiseDriftAlarms();
   }
 }
 
-/** The run's own workspace, for a phase that may not need its files. */
-export const resetOnDemand = async (run: Run) => ({
-  workspace: await run.workspace(),
-  beforeTools: () => run.cleanWorkspace(),
-});
-
 /** For phases that have no second attempt: a model that gives up stops the run. */
 export async function requireHandoff<Value>(request: PhaseRequest<Value, Value>): Promise<Value> {
-  const ending = await runPhase(request);
-  if ('accepted' in ending) return ending.accepted;
-  throw new RunStopped('stopped', `${ending.gaveUp} (in ${request.phase})`);
+  const result = await runPhase(request);
+  if ('accepted' in result) return result.accepted;
+  throw new RunStopped('stopped', `${result.gaveUp} (in ${request.phase})`);
 }
-
-/** Accepts a hand-off in which `find` finds nothing wrong. */
-export const rejectOnProblems =
-  <Value>(find: (value: Value) => string[] | Promise<string[]>) =>
-  async (value: Value): Promise<Judgement<Value>> => {
-    const problems = await find(value);
-    return problems.length === 0
-      ? { accepted: value }
-      : { rejected: `Correct these and submit again:\n${bullets(problems)}` };
-  };

@@ -1,12 +1,12 @@
 import { mkdirSync } from 'node:fs';
 import path from 'node:path';
+import { detect } from '../checks/detect.ts';
 import { loadConfig } from '../config/load.ts';
-import { checkPrompts, phaseSettings } from '../config/phases.ts';
 import { secretsIn } from '../config/providers.ts';
 import { checkModels } from '../config/roles.ts';
-import { type Config, type Flags, PHASES, type Phase } from '../config/schema.ts';
-import { UsageError } from '../errors.ts';
-import { findBase } from '../git/repository.ts';
+import type { Config, Flags, Phase } from '../config/schema.ts';
+import { findBase } from '../git/refs.ts';
+import { evenIfStopped } from '../git/repository.ts';
 import { withoutPrivate } from '../knowledge/privacy.ts';
 import { checkRecording } from '../models/replay.ts';
 import { lock } from '../record/lock.ts';
@@ -16,11 +16,10 @@ import { ensureRunsDir, nameRun } from '../record/runs.ts';
 import { redactor } from '../text/redact.ts';
 import { fingerprintOf, keyOf } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
-import { TOOLS } from '../tools/index.ts';
-import { SECTIONS } from './brief/sections.ts';
+import { checkPhases } from './check-phases.ts';
 import { executeRun, type RunResult } from './execute.ts';
 import type { Host } from './host.ts';
-import { Run } from './run/run.ts';
+import { openRun } from './run/run.ts';
 
 export interface StartOptions {
   flags: Flags;
@@ -40,12 +39,12 @@ export async function startRun(
 ): Promise<RunResult> {
   const { flags, until, replay, answers = [] } = options;
   const { repository, env } = host;
-  const config = withTicket(loadConfig(repository.root, flags, env), ticket);
+  const config = withTicket(loadConfig(repository.root, flags, env, detect), ticket);
   checkPhases(config);
   if (replay) checkRecording(replay);
-  const from = options.from ?? (await findBase(repository, options.base));
+  const from = options.from ?? (await findBase(evenIfStopped(repository), options.base));
   if (!replay) checkModels(config, env);
-  const { sandbox, warning } = await host.sandbox(config.sandbox);
+  const { sandbox, warning } = await host.cache.sandbox(config.sandbox);
 
   const now = new Date().toISOString();
   const record: RunRecord = {
@@ -72,7 +71,7 @@ export async function startRun(
   mkdirSync(dir);
   const release = lock(dir);
   try {
-    const run = new Run(host, dir, record, sandbox);
+    const run = openRun(host, dir, record, sandbox);
     run.folder.write('ticket', ticket);
     if (warning) run.emit({ type: 'warning', message: warning });
     return await executeRun(run, { resumed: false });
@@ -86,21 +85,3 @@ const withTicket = (config: Config, ticket: Ticket): Config => ({
   checks: [...new Set([...config.checks, ...ticket.checks])],
   protect: [...config.protect, ...ticket.protect],
 });
-
-/** Refuses overrides that name a prompt, a tool or a section which does not exist. */
-export function checkPhases(config: Config): void {
-  checkPrompts(config);
-  for (const phase of [...PHASES, 'lessons'] as const) {
-    const settings = phaseSettings(phase, config);
-    for (const [key, known] of [
-      ['tools', Object.keys(TOOLS)],
-      ['brief', Object.keys(SECTIONS)],
-    ] as const) {
-      const unknown = settings[key].find((name) => !known.includes(name));
-      if (unknown)
-        throw new UsageError(
-          `phases.${phase}.${key} in the config lists "${unknown}". Choose from: ${known.join(', ')}.`,
-        );
-    }
-  }
-}

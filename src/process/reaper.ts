@@ -1,69 +1,70 @@
-import { spawn } from 'node:child_process';
+// Makes sure that no process outlives the harness, even after `kill -9`.
 import { randomUUID } from 'node:crypto';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
-import type { Writable } from 'node:stream';
-import { killGroup } from './start.ts';
+import { readdirSync, readFileSync } from 'node:fs';
+import { lazy } from '../lazy.ts';
+import { spawnGroup } from './spawn.ts';
 
 /**
- * Keeps the latest list of groups, and kills them when its input closes, which even `kill -9` of the harness does.
- * Then it does what `killMarked` does, for all of this process's marks.
+ * The reaper reads lists of process groups and keeps the latest. Its input closes when the harness
+ * dies. Then it ends those groups, with SIGTERM first so that git can remove its lock files, and
+ * does what `killMarked` does for all of this harness's marks.
  */
 const REAPER = `while read -r line; do groups=$line; done
-for group in $groups; do kill -9 "-$group"; done
-for file in $(grep -l "$0" /proc/[0-9]*/environ); do file=\${file%/*}; kill -9 "\${file##*/}"; done`;
+for group in $groups; do kill -TERM "-$group"; done
+[ -z "$groups" ] || sleep 0.2
+for group in $groups; do kill -KILL "-$group"; done
+for file in $(grep -l "$0" /proc/[0-9]*/environ); do
+  file=\${file%/*}; kill -KILL "\${file##*/}"
+done`;
 
 const MARK_PREFIX = randomUUID();
-const CLOCK_SLACK_MS = 1000;
 
-const watched = new Set<number>();
-let reaper: Writable | undefined;
+const groups = new Set<number>();
 
-/** Makes a process group die with the harness. The result kills it now. */
-export function tieToHarness(group: number): () => void {
-  watched.add(group);
-  report();
-  return () => {
-    if (!watched.delete(group)) return;
-    killGroup(group);
-    report();
-  };
+const startReaper = lazy(async () => {
+  const argv = ['/bin/sh', '-c', REAPER, MARK_PREFIX];
+  const { subprocess } = await spawnGroup(argv, { cwd: '/', env: {} }, [
+    'pipe',
+    'ignore',
+    'ignore',
+  ]);
+  subprocess.unref();
+  return subprocess.stdin;
+});
+
+/** Has the reaper end a process group if the harness dies first. */
+export async function trackGroup(group: number): Promise<void> {
+  groups.add(group);
+  await forgetEmptyGroups();
 }
 
-function report(): void {
-  if (!reaper) {
-    const child = spawn('/bin/sh', ['-c', REAPER, MARK_PREFIX], {
-      cwd: '/',
-      env: {},
-      detached: true,
-      stdio: ['pipe', 'ignore', 'ignore'],
-    });
-    child.on('error', () => {}).unref();
-    reaper = child.stdin.on('error', () => {});
+/** The OS may reuse a process group's id, so an empty group must never be signalled again. */
+export async function forgetEmptyGroups(): Promise<void> {
+  for (const group of groups) signalGroup(group, 0);
+  (await startReaper()).write(`${[...groups].join(' ')}\n`);
+}
+
+/** Signals a tracked group. Signal 0 only finds out whether the group is empty. */
+export function signalGroup(group: number, signal: NodeJS.Signals | 0): void {
+  try {
+    if (groups.has(group)) process.kill(-group, signal);
+  } catch {
+    groups.delete(group);
   }
-  reaper.write(`${[...watched].join(' ')}\n`);
 }
 
-/** A value for a variable, by which all that a shell started can be found. */
+/** A value for an environment variable, by which all that a shell started can be found. */
 export const newMark = (): string => `${MARK_PREFIX}.${randomUUID()}`;
 
-/** For a process that another library starts: with `env` it dies with the harness, and `kill` ends it and its children. */
-export function markedForReaping(): { env: Record<string, string>; kill(): void } {
-  const [mark, since] = [newMark(), Date.now()];
-  report();
-  return { env: { HARNESS_SHELL: mark }, kill: () => killMarked(mark, since) };
-}
-
-/** Kills the daemons that left their group, known by a variable that they inherited. Only Linux can tell. */
-export function killMarked(mark: string, since: number): void {
+/** Kills the daemons that left their process group but inherited the mark. Linux only. */
+export function killMarked(mark: string): void {
   if (process.platform !== 'linux') return;
   for (const pid of readdirSync('/proc').filter((name) => Number(name) > 0)) {
     try {
-      // The folder is no older than its process, and its date is far cheaper to read than the variables.
-      if (statSync(`/proc/${pid}`).ctimeMs < since - CLOCK_SLACK_MS) continue;
       if (readFileSync(`/proc/${pid}/environ`, 'utf8').includes(mark))
         process.kill(Number(pid), 'SIGKILL');
     } catch {
-      // It has ended, or is another user's.
+      // The process has ended, or belongs to another user.
     }
   }
 }

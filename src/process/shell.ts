@@ -1,71 +1,73 @@
-import type { Environment } from '../config/schema.ts';
-import { killMarked, newMark, tieToHarness } from './reaper.ts';
-import { type CommandLimits, type CommandResult, killGroup, runProcess } from './start.ts';
-import { endAll, type StdioChild, startPeer } from './stdio-child.ts';
+import { BoundedOutput } from './output.ts';
+import { killMarked, newMark } from './reaper.ts';
+import { type Child, type Exit, type ProcessOptions, startProcess } from './start.ts';
+import { type StdioChild, startStdioChild } from './stdio-child.ts';
 
-/** A place to run commands. What one leaves in the background, the next can reach, until `close` ends it all. */
+/** Bash would read `~/.bashrc`, and any key in it, because its input is a socket. */
+export const BASH = ['bash', '--norc', '-c'];
+/** Node gives a child sockets, on which Linux refuses `> /dev/stderr`. `cat` makes it a pipe. */
+const THROUGH_PIPE = process.platform === 'linux' ? '> >(cat <&0 &)' : '';
+/** Runs its arguments with no input, and with standard error joined to standard output. */
+const REDIRECT = [...BASH, `exec "$@" </dev/null ${THROUGH_PIPE} 2>&1`, 'bash'];
+
+export interface CommandLimits {
+  timeoutMs: number;
+  maxBytes: number;
+}
+
+export interface CommandResult extends Exit {
+  /** Standard output and error, in the order they were written. */
+  output: string;
+  /** Whether the middle of the output was left out. */
+  cut: boolean;
+}
+
+/** Runs bash commands. What one leaves in the background lives on until `close`. */
 export interface Shell {
-  run(command: string, bounds: CommandLimits): Promise<CommandResult>;
-  /** Starts a command to talk to, which lasts until `close`. */
+  run(command: string, limits: CommandLimits): Promise<CommandResult>;
+  /** Starts a server to talk to. */
   start(command: string): Promise<StdioChild>;
-  /** A closed shell opens again on its next command. */
+  /** Ends all that the shell started. A closed shell opens again on its next command. */
   close(): Promise<void>;
 }
 
-export interface ShellOptions {
-  cwd: string;
-  env: Environment;
-  signal: AbortSignal;
-}
+export type ShellOptions = Omit<ProcessOptions, 'timeoutMs'>;
 
-/** Starts each command in a process group of its own, in the sandbox whose arguments `enter` gives, if any. */
-export function directShell({ cwd, env, signal }: ShellOptions, enter?: () => string[]): Shell {
+/** A shell whose commands are children of this process. `prefix` may put each in a sandbox. */
+export function directShell(options: ShellOptions, prefix: string[] = []): Shell {
   const mark = newMark();
-  const lingering = new Set<() => void>();
-  const peers: StdioChild[] = [];
-  const argvOf = (command: string) => [...(enter?.() ?? []), 'bash', '-c', command];
-  let usedSince: number | undefined;
+  const marked = { ...options, env: { ...options.env, HARNESS_SHELL: mark } };
+  const children: Child[] = [];
   return {
-    async run(command, bounds) {
-      const argv = argvOf(command);
-      signal.throwIfAborted();
-      usedSince ??= Date.now();
-      let group: number | undefined;
-      let end = () => {};
-      const onGroup = (started: number) => {
-        group = started;
-        end = tieToHarness(started);
-        lingering.add(end);
-        if (signal.aborted) end();
-        else signal.addEventListener('abort', end);
-      };
-      const finished = runProcess(
-        { argv, cwd, env: { ...env, HARNESS_SHELL: mark }, onGroup },
-        bounds,
-      );
-      const result = await finished.finally(() => signal.removeEventListener('abort', end));
-      // An empty group's number may be given to a stranger, so it must not be killed later.
-      if (!killGroup(group, 0) && lingering.delete(end)) end();
-      signal.throwIfAborted();
-      return result;
+    async run(command, { timeoutMs, maxBytes }) {
+      const argv = [...REDIRECT, ...prefix, ...BASH, command];
+      const child = await startProcess(argv, { ...marked, timeoutMs });
+      children.push(child);
+      const output = new BoundedOutput(maxBytes);
+      const collect = (chunk: Buffer) => output.add(chunk);
+      const streams = [child.stdout, child.stderr];
+      for (const stream of streams) stream.on('data', collect);
+      const exit = await child.ended;
+      // The streams stay open and flowing, so that a server in the background can go on writing.
+      for (const stream of streams) stream.off('data', collect);
+      options.signal?.throwIfAborted();
+      return { ...exit, output: output.toString(), cut: output.isCut };
     },
     async start(command) {
-      usedSince ??= Date.now();
-      const peer = startPeer(argvOf(command), {
-        cwd,
-        env: { ...env, HARNESS_SHELL: mark },
-        signal,
-      });
-      peers.push(peer);
-      return peer;
+      const child = await startStdioChild([...prefix, ...BASH, command], marked);
+      children.push(child);
+      return child;
     },
     async close() {
-      for (const end of lingering) end();
-      lingering.clear();
-      // A sandbox takes its daemons with it, which spares a look at every process.
-      if (usedSince !== undefined && !enter) killMarked(mark, usedSince);
-      usedSince = undefined;
-      await endAll(peers);
+      if (children.length === 0) return;
+      await stopAll(children);
+      // A sandbox takes its daemons with it.
+      if (prefix.length === 0) killMarked(mark);
     },
   };
+}
+
+/** Stops the children, and empties the list. */
+export async function stopAll(children: Child[]): Promise<void> {
+  await Promise.all(children.splice(0).map((child) => child.stop()));
 }

@@ -1,68 +1,90 @@
-import { accessSync } from 'node:fs';
+import os from 'node:os';
+import type { Readable, Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { killedBy, type Program, spawnJob } from '../workspace/job.ts';
-import { canForkJobs, forkJob } from '../workspace/starter.ts';
-import { BoundedOutput } from './output.ts';
+import { forgetEmptyGroups, signalGroup, trackGroup } from './reaper.ts';
+import { type SpawnOptions, spawnGroup } from './spawn.ts';
 
-/** How long a program's last words are waited for, when something that it left running holds its output open. */
-export const DRAIN_MS = 50;
-/** A timer set for longer fires at once. */
+/** How long a program has to clean up after SIGTERM, before its group gets SIGKILL. */
+const STOP_GRACE_MS = 500;
+/** How long to go on reading after a program exits, if something it started holds its output. */
+const DRAIN_MS = 500;
+/** A timer set for longer than this fires at once. */
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-export interface CommandLimits {
-  timeoutMs: number;
-  maxBytes: number;
+/** The exit code that a shell gives for a program that a signal ended. */
+export const killedBy = (signal: NodeJS.Signals): number => 128 + os.constants.signals[signal];
+
+export interface ProcessOptions extends SpawnOptions {
+  /** Stops the process when it aborts. */
+  signal?: AbortSignal;
+  timeoutMs?: number;
 }
 
-export interface CommandResult {
+export interface Exit {
   exitCode: number;
-  /** Standard output and error, in the order they were written. */
-  output: string;
   timedOut: boolean;
-  cut: boolean;
 }
 
-const usualStart = canForkJobs() ? forkJob : spawnJob;
+export interface Child {
+  stdin: Writable;
+  stdout: Readable;
+  stderr: Readable;
+  /** Resolves once the program has exited and its output has been read. */
+  ended: Promise<Exit>;
+  isAlive(): boolean;
+  /** Ends the program and whatever is left of its process group. */
+  stop(): Promise<void>;
+}
 
-/** Runs a program in a process group of its own, with closed input. What it leaves running stays in that group. */
-export async function runProcess(
-  program: Program,
-  bounds: CommandLimits,
-  start = usualStart,
-): Promise<CommandResult> {
-  accessSync(program.cwd);
-  const job = await start(program);
-  const output = new BoundedOutput(bounds.maxBytes);
-  const collect = (chunk: Buffer) => output.add(chunk);
-  // Unread and unreferenced, it outlives this call: a server that was left running must be able to go on writing.
-  const closed = finished(job.output.on('data', collect).unref(), { writable: false }).catch(
-    () => {},
+/**
+ * The one way to start a process. The program gets a process group of its own, which is stopped
+ * when the signal aborts, when the time limit passes, and when the harness dies.
+ */
+export async function startProcess(argv: string[], options: ProcessOptions): Promise<Child> {
+  const { signal, timeoutMs = LONGEST_TIMER_MS } = options;
+  signal?.throwIfAborted();
+  const { subprocess, group } = await spawnGroup(argv, options, 'pipe');
+  const { stdin, stdout, stderr } = subprocess;
+  const exited = new Promise<number>((resolve) =>
+    subprocess.on('exit', (code, killer) => resolve(code ?? killedBy(killer ?? 'SIGKILL'))),
   );
+  const outputClosed = Promise.allSettled([finished(stdout), finished(stderr)]);
+  await trackGroup(group);
 
-  const timedOut = !(await settlesWithin(
-    Math.min(bounds.timeoutMs, LONGEST_TIMER_MS),
-    job.exitCode,
-  ));
-  if (timedOut) killGroup(job.group);
-  const exitCode = timedOut ? killedBy('SIGKILL') : await job.exitCode;
-  // After a busy spell a timer fires before what is waiting has been read, so the last look comes after that.
-  if (!(await settlesWithin(DRAIN_MS, closed))) await settlesWithin(0, closed);
-  job.output.off('data', collect);
-  return { exitCode, output: output.toString(), timedOut, cut: output.isCut };
-}
+  let timedOut = false;
+  const timer = setTimeout(
+    () => {
+      timedOut = true;
+      stop();
+    },
+    Math.min(timeoutMs, LONGEST_TIMER_MS),
+  );
+  signal?.addEventListener('abort', stop);
 
-function settlesWithin(ms: number, event: Promise<unknown>): Promise<boolean> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, ms, false);
-    event.then(() => resolve(true)).finally(() => clearTimeout(timer));
+  const ended = exited.then(async (exitCode) => {
+    clearTimeout(timer);
+    await waitAtMost(DRAIN_MS, outputClosed);
+    signal?.removeEventListener('abort', stop);
+    await forgetEmptyGroups();
+    return { exitCode: timedOut ? killedBy('SIGKILL') : exitCode, timedOut };
   });
+
+  async function stop(): Promise<void> {
+    signalGroup(group, 'SIGTERM');
+    await waitAtMost(STOP_GRACE_MS, exited);
+    signalGroup(group, 'SIGKILL');
+    await ended;
+    for (const stream of [stdin, stdout, stderr]) stream.destroy();
+  }
+
+  const isAlive = () => subprocess.exitCode === null && subprocess.signalCode === null;
+  return { stdin, stdout, stderr, ended, isAlive, stop };
 }
 
-/** Returns whether the group still had a member. Signal 0 only asks. */
-export function killGroup(group: number | undefined, signal: 'SIGKILL' | 0 = 'SIGKILL'): boolean {
-  try {
-    return group !== undefined && process.kill(-group, signal);
-  } catch {
-    return false;
-  }
+function waitAtMost(ms: number, event: Promise<unknown>): Promise<unknown> {
+  return new Promise((resolve) => {
+    // After a busy spell, timers fire before pending I/O. `setImmediate` lets that I/O go first.
+    const timer = setTimeout(() => setImmediate(resolve), ms);
+    event.then(resolve).finally(() => clearTimeout(timer));
+  });
 }

@@ -7,7 +7,7 @@ import path from 'node:path';
  */
 export function writeAtomically(file: string, content: string | Buffer): void {
   const draft = path.join(path.dirname(file), `.${path.basename(file)}.${process.pid}.draft`);
-  makeFolderFor(file);
+  fs.mkdirSync(path.dirname(file), { recursive: true });
   try {
     fs.writeFileSync(draft, content, { flush: true });
     fs.renameSync(draft, file);
@@ -15,9 +15,4 @@ export function writeAtomically(file: string, content: string | Buffer): void {
     fs.rmSync(draft, { force: true });
     throw error;
   }
-}
-
-/** Looking first is cheaper: `mkdir` takes the parent's lock even where there is nothing to do. */
-export function makeFolderFor(file: string): void {
-  if (!fs.existsSync(path.dirname(file))) fs.mkdirSync(path.dirname(file), { recursive: true });
 }

@@ -1,4 +1,4 @@
-import { pino } from 'pino';
+import { type Level, pino } from 'pino';
 import type { CheckResult } from './evidence.ts';
 import type { RunFolder } from './folder.ts';
 import type { Step } from './progress.ts';
@@ -30,18 +30,24 @@ export type RunEvent =
   | { type: 'retry'; model: string; cause: string; waitMs: number }
   | { type: 'notice' | 'warning'; message: string }
   | { type: 'alarm'; alarm: 'repeat' | 'drift'; message: string }
+  | { type: 'fault'; stack: string }
   | { type: 'closed'; status: Status; reason?: string };
 
 export type LoggedEvent = RunEvent & { time: number };
 export type Emit = (event: RunEvent) => void;
+
+const LEVELS: Partial<Record<RunEvent['type'], Level>> = {
+  warning: 'warn',
+  alarm: 'warn',
+  fault: 'error',
+};
 
 /** Appends each event to the run's log, and hands the listener what was written, secrets removed. */
 export function eventLog(folder: RunFolder, listener: (event: LoggedEvent) => void): Emit {
   folder.dropTornLine(EVENTS_FILE);
   const write = (line: string) => listener(JSON.parse(folder.append(EVENTS_FILE, line)));
   const logger = pino({ base: null }, { write });
-  return (event) =>
-    logger[event.type === 'warning' || event.type === 'alarm' ? 'warn' : 'info'](event);
+  return (event) => logger[LEVELS[event.type] ?? 'info'](event);
 }
 
 export const readEvents = (folder: RunFolder): LoggedEvent[] =>

@@ -1,12 +1,14 @@
+import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
 import { UsageError } from '../errors.ts';
+import { exists, listIfExists, readIfExists } from '../files.ts';
 import { decodeText } from '../text/decode.ts';
 import type { Redact } from '../text/redact.ts';
 import { isRecord, jsonIn, parseFile } from '../text/validate.ts';
 import { Ticket } from '../ticket/ticket.ts';
-import { makeFolderFor, writeAtomically } from './atomic.ts';
+import { writeAtomically } from './atomic.ts';
 import { Baseline, CheckResult } from './evidence.ts';
 import { Investigation, Lessons, Plan, Review, Spec, Verification } from './handoffs.ts';
 import { FORMAT, RunRecord } from './run-record.ts';
@@ -48,12 +50,11 @@ export class RunFolder {
   }
 
   has(name: string): boolean {
-    return fs.existsSync(this.path(name));
+    return exists(this.path(name));
   }
 
   list(name: string): string[] {
-    const names = this.has(name) ? fs.readdirSync(this.path(name)) : [];
-    return names.sort(
+    return listIfExists(this.path(name)).sort(
       (a, b) => Number.parseInt(a, 10) - Number.parseInt(b, 10) || (a < b ? -1 : 1),
     );
   }
@@ -73,7 +74,7 @@ export class RunFolder {
   }
 
   readText(name: string): string | undefined {
-    return this.has(name) ? fs.readFileSync(this.path(name), 'utf8') : undefined;
+    return readIfExists(this.path(name));
   }
 
   /** Any other JSON file, unchecked. Undefined if it is missing or damaged. */
@@ -93,19 +94,25 @@ export class RunFolder {
     writeAtomically(this.path(name), this.#redact(text));
   }
 
+  /** Keeps every byte that is not part of a secret, whatever the encoding. */
+  writeBytes(name: string, bytes: Buffer): void {
+    const encoding = isUtf8(bytes) ? 'utf8' : 'latin1';
+    writeAtomically(this.path(name), Buffer.from(this.#redact(bytes.toString(encoding)), encoding));
+  }
+
   /** Moves an artifact that no longer holds out of the way, and keeps it as evidence. */
   archive(name: keyof Artifacts): void {
     if (!this.has(`${name}.json`)) return;
     fs.renameSync(
       this.path(`${name}.json`),
-      this.#place(`earlier/${this.list('earlier').length + 1}-${name}.json`),
+      this.#pathToWrite(`earlier/${this.list('earlier').length + 1}-${name}.json`),
     );
   }
 
   /** Returns the line as it was written. */
   append(name: string, line: string): string {
     const written = this.#redact(line);
-    fs.appendFileSync(this.#place(name), written);
+    fs.appendFileSync(this.#pathToWrite(name), written);
     return written;
   }
 
@@ -127,9 +134,9 @@ export class RunFolder {
       fs.truncateSync(this.path(name), fs.readFileSync(this.path(name)).lastIndexOf('\n') + 1);
   }
 
-  #place(name: string): string {
+  #pathToWrite(name: string): string {
     const file = this.path(name);
-    makeFolderFor(file);
+    fs.mkdirSync(path.dirname(file), { recursive: true });
     return file;
   }
 }

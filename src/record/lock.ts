@@ -1,15 +1,16 @@
-import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf, UsageError } from '../errors.ts';
+import { readIfExists } from '../files.ts';
+import { startTimeOf } from '../process/start-time.ts';
 
 const LOCK = /^lock\.(\d+)$/;
 
 /**
  * Claims a folder for this process, and returns the release.
  *
- * A lock is a file that names its holder, linked into place so that it appears whole. A dead holder's lock is not
- * replaced but outnumbered: of two processes that find it at once, only one can create the next number.
+ * A lock is a file that names its holder, linked into place so that it appears whole. To take over
+ * a stale lock.N, create lock.N+1. link() is atomic, so one process wins.
  */
 export function lock(dir: string): () => void {
   for (;;) {
@@ -22,7 +23,7 @@ export function lock(dir: string): () => void {
     }
     const claim = path.join(dir, `claim.${process.pid}`);
     try {
-      fs.writeFileSync(claim, `${process.pid} ${birthOf(process.pid)}`);
+      fs.writeFileSync(claim, `${process.pid} ${startTimeOf(process.pid)}`);
       fs.linkSync(claim, lockPath(dir, latest + 1));
     } catch (error) {
       if (codeOf(error) === 'EEXIST') continue;
@@ -46,26 +47,6 @@ const latestLock = (dir: string): number =>
   Math.max(0, ...fs.readdirSync(dir).map((name) => Number(LOCK.exec(name)?.[1] ?? 0)));
 
 function liveHolder(dir: string, number: number): number | undefined {
-  try {
-    const holder = fs.readFileSync(lockPath(dir, number), 'utf8');
-    const pid = Number.parseInt(holder, 10);
-    return holder === `${pid} ${birthOf(pid)}` ? pid : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** When a process began, which tells it from a later one with the same id. Throws if it has ended. */
-function birthOf(pid: number): string {
-  if (process.platform !== 'linux') {
-    const env = { LC_ALL: 'C', TZ: 'UTC', PATH: '/bin:/usr/bin' };
-    return execFileSync('ps', ['-o', 'lstart=', '-p', String(pid)], {
-      encoding: 'utf8',
-      env,
-    }).trim();
-  }
-  const stat = fs.readFileSync(`/proc/${pid}/stat`, 'utf8');
-  const [state, ...fields] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-  if (state === 'Z') throw new Error(`Process ${pid} has ended.`);
-  return `${fs.readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim()}:${fields[18]}`;
+  const [, pid, startTime] = /^(\d+) (.+)$/.exec(readIfExists(lockPath(dir, number)) ?? '') ?? [];
+  return pid && startTimeOf(Number(pid)) === startTime ? Number(pid) : undefined;
 }

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { FailedTest } from './evidence.ts';
-import { Exception } from './handoffs.ts';
+import { Exception, type Plan, type PlannedTask } from './handoffs.ts';
 
 export const Step = z.enum([
   'prepare',
@@ -61,6 +61,9 @@ export const START: Snapshot = {
 
 export const commitsOf = ({ finished }: Pick<Progress, 'finished'>): string[] =>
   finished.flatMap(({ commit }) => commit ?? []);
+
+export const unfinishedTasks = ({ tasks }: Plan, { finished }: Progress): PlannedTask[] =>
+  tasks.filter((task) => !finished.some(({ id }) => id === task.id));
 
 export const isPast = (step: Step, earlier: Step): boolean =>
   Step.options.indexOf(step) > Step.options.indexOf(earlier);

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import fs from 'node:fs';
 import path from 'node:path';
 import { UsageError } from '../errors.ts';
+import { exists, listIfExists } from '../files.ts';
 import { slug } from '../text/slug.ts';
 import { writeAtomically } from './atomic.ts';
 import { RunFolder } from './folder.ts';
@@ -14,7 +14,7 @@ export const runsDir = (checkout: string): string => path.join(checkout, '.harne
 export function ensureRunsDir(checkout: string): string {
   const dir = runsDir(checkout);
   const ignore = path.join(dir, '.gitignore');
-  if (!fs.existsSync(ignore)) writeAtomically(ignore, '*\n');
+  if (!exists(ignore)) writeAtomically(ignore, '*\n');
   return dir;
 }
 
@@ -28,8 +28,7 @@ export function nameRun(title: string, now = new Date()): { id: string; branch: 
 /** The folders of a repository's runs, newest first. */
 export function runFolders(checkout: string): RunFolder[] {
   const dir = runsDir(checkout);
-  const names = fs.existsSync(dir) ? fs.readdirSync(dir) : [];
-  const folders = names
+  const folders = listIfExists(dir)
     .sort()
     .reverse()
     .map((name) => new RunFolder(path.join(dir, name)));

@@ -49,10 +49,8 @@ export function openTranscript(folder: RunFolder, label: string): Transcript {
 }
 
 export function readTranscripts(folder: RunFolder): { name: string; entries: TranscriptEntry[] }[] {
-  return folder
-    .list(FOLDER)
-    .map((file) => ({
-      name: `${FOLDER}/${file}`,
-      entries: folder.readLog<TranscriptEntry>(`${FOLDER}/${file}`),
-    }));
+  return folder.list(FOLDER).map((file) => ({
+    name: `${FOLDER}/${file}`,
+    entries: folder.readLog<TranscriptEntry>(`${FOLDER}/${file}`),
+  }));
 }

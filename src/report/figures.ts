@@ -2,12 +2,10 @@ import { dollarsOf, type Spend, tokensOf, unpricedTokensOf } from '../record/spe
 
 export const short = (commit: string): string => commit.slice(0, 7);
 
-export const tokens = (count: number): string =>
-  count < 1000
-    ? String(count)
-    : count < 1e6
-      ? `${(count / 1000).toFixed(1)}K`
-      : `${(count / 1e6).toFixed(2)}M`;
+export function tokens(count: number): string {
+  if (count < 1000) return String(count);
+  return count < 1e6 ? `${(count / 1000).toFixed(1)}K` : `${(count / 1e6).toFixed(2)}M`;
+}
 
 export const dollars = (usd: number): string =>
   usd > 0 && usd < 0.005 ? 'under $0.01' : `$${usd.toFixed(2)}`;

@@ -15,6 +15,7 @@ import {
   type ReportData,
 } from './report-data.ts';
 
+const OWN_CHECK: Record<string, string> = { failed: 'fails', old: 'fails only in old tests' };
 const MOST_TESTS = 20;
 const PROOF_CHARS = 700;
 
@@ -90,9 +91,7 @@ function criterionRow({ id, text: wording, tasks, verdict, check }: Criterion): 
   const proofs = tasks.flatMap(({ proof }) =>
     proof ? `${code(proof.command, true)} ${proofClaim(proof)}` : [],
   );
-  const ownCheck = check
-    ? ` Its own check ${check.verdict === 'failed' ? 'fails' : check.verdict === 'old' ? 'fails only in old tests' : 'passes'}.`
-    : '';
+  const ownCheck = check ? ` Its own check ${OWN_CHECK[check.verdict] ?? 'passes'}.` : '';
   return [
     `**${text(id)}** ${prose(wording, true)}`,
     tasks.flatMap(({ commit }) => (commit ? short(commit) : [])).join(', ') || 'none',

@@ -117,11 +117,9 @@ export const alarmsOf = ({ events }: ReportData): string[] =>
 /** What a proof shows, as the end of a sentence about its command. A failure that is no test is named after its file, or in brackets. */
 export function proofClaim({ tests }: Pick<Proof, 'tests'>): string {
   const named = tests.filter(({ file, name }) => name !== file && !/^\(.*\)$/.test(name));
-  const detail =
-    named.length > 0
-      ? ` (${plural(named.length, 'test')} from red to green)`
-      : tests.length > 0
-        ? ' (its tests did not load before, so no assertion was seen to fail)'
-        : '';
-  return `fails without the change and passes with it${detail}`;
+  const claim = 'fails without the change and passes with it';
+  if (named.length > 0) return `${claim} (${plural(named.length, 'test')} from red to green)`;
+  return tests.length > 0
+    ? `${claim} (its tests did not load before, so no assertion was seen to fail)`
+    : claim;
 }

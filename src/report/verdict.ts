@@ -2,7 +2,7 @@ import { commitsOf } from '../record/progress.ts';
 import type { RunRecord, Status } from '../record/run-record.ts';
 import { dollarsOf, tokensOf } from '../record/spend.ts';
 import { clip, oneLine } from '../text/clip.ts';
-import { shellQuote } from '../workspace/launcher.ts';
+import { shellQuote } from '../text/shell-quote.ts';
 import { cost, short, tokens } from './figures.ts';
 import type { ReportData } from './report-data.ts';
 import { harmless, type Screen, type Style } from './screen.ts';
@@ -74,12 +74,10 @@ function nextCommands(
   { id, status, question, base, branch }: RunRecord,
   repoFlag: string,
 ): string[] {
-  const where = repoFlag && ` ${shellWord(repoFlag)}`;
+  const where = repoFlag && ` ${shellQuote(repoFlag)}`;
   const resume = `harness resume ${id}${where && ` --repo${where}`}`;
   if (status === 'done')
     return [`git${where && ` -C${where}`} log --patch ${short(base)}..${branch}`];
   if (status === 'failed') return [`${resume} --from implement`];
   return status === 'running' ? [] : [question ? `${resume} --answer "…"` : resume];
 }
-
-const shellWord = (word: string): string => (/^[\w./-]+$/.test(word) ? word : shellQuote(word));

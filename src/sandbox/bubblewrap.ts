@@ -1,13 +1,16 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
+import { isInside } from '../files.ts';
 import { absoluteEntries } from '../process/environment.ts';
-import { directShell } from '../process/shell.ts';
-import { isInside } from '../workspace/within.ts';
-import { KEEPER, keptShell } from './command-client.ts';
+import { runProgram } from '../process/run-program.ts';
+import { directShell, type Shell, type ShellOptions } from '../process/shell.ts';
+import { COMMAND_SERVER, commandServerShell } from './command-client.ts';
 import type { Policy, Sandbox } from './sandbox.ts';
 
-const KEEPER_INSIDE = '/run/keeper.mjs';
+const PROBE_TIMEOUT_MS = 20_000;
+const SERVER_INSIDE = '/run/command-server.mjs';
+const START_SERVER = ['--ro-bind', COMMAND_SERVER, SERVER_INSIDE, process.execPath, SERVER_INSIDE];
 const PRIVATE = ['/tmp', '/var/tmp', '/run'];
 const ISOLATION = [
   ...['--unshare-all', '--die-with-parent', '--cap-drop', 'ALL'],
@@ -20,29 +23,40 @@ export async function startBubblewrap({ PATH }: Environment): Promise<Sandbox> {
     .map((dir) => path.join(dir, 'bwrap'))
     .find((file) => existsSync(file));
   if (!bwrap) throw new Error('Install bubblewrap, for instance with: apt-get install bubblewrap');
-  const { execa } = await import('execa');
-  const probe = await execa(bwrap, [...ISOLATION, '/bin/sh', '-c', ''], {
-    reject: false,
-    cleanup: false,
+  const probe = await runProgram([bwrap, ...ISOLATION, '/bin/sh', '-c', ''], {
+    cwd: '/',
     env: {},
-    extendEnv: false,
+    timeoutMs: PROBE_TIMEOUT_MS,
   });
-  if (probe.failed) {
+  if (probe.exitCode !== 0) {
     throw new Error(
-      `bubblewrap needs user namespaces (see docs/security.md), and said: ${probe.stderr || probe.shortMessage}`,
+      `bubblewrap needs user namespaces (see docs/security.md), and said: ${probe.stderr || `exit ${probe.exitCode}`}`,
     );
   }
   return {
     name: 'bubblewrap',
     open(policy, { cwd, env, signal }, lasting) {
-      // Not yet in the worktree, where a relative entry of PATH would find a program that the model wrote.
+      // Start outside the worktree, where a relative entry of PATH would find the model's programs.
       const outside = { cwd: '/', env: { ...env, TMPDIR: '/tmp' }, signal };
       const network = policy.network ? ['--share-net'] : [];
       const enter = () => [bwrap, ...ISOLATION, ...network, ...mounts(policy), '--chdir', cwd];
-      const keeper = ['--ro-bind', KEEPER, KEEPER_INSIDE, process.execPath, KEEPER_INSIDE];
       return lasting
-        ? keptShell((program = keeper) => [...enter(), ...program], outside)
-        : directShell(outside, enter);
+        ? commandServerShell((program = START_SERVER) => [...enter(), ...program], outside)
+        : singleCommandShell(enter(), outside);
+    },
+  };
+}
+
+/** Spares the command server. Bubblewrap's own failure must not pass for the command's. */
+function singleCommandShell(enter: string[], options: ShellOptions): Shell {
+  const shell = directShell(options, enter);
+  return {
+    ...shell,
+    async run(command, limits) {
+      const result = await shell.run(command, limits);
+      if (result.exitCode === 1 && /^bwrap: .*\n?$/.test(result.output))
+        throw new Error(`The sandbox could not start: ${result.output.trim()}`);
+      return result;
     },
   };
 }

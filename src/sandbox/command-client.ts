@@ -1,19 +1,23 @@
-import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import * as z from 'zod';
 import { assetPath } from '../assets.ts';
-import { BoundedOutput } from '../process/output.ts';
-import type { Shell, ShellOptions } from '../process/shell.ts';
-import { type CommandResult, killGroup, LONGEST_TIMER_MS } from '../process/start.ts';
-import { endAll, type StdioChild, startPeer } from '../process/stdio-child.ts';
-import { killedBy } from '../workspace/job.ts';
-import type { KeeperRequest } from './command-server.ts';
+import {
+  BASH,
+  type CommandResult,
+  type Shell,
+  type ShellOptions,
+  stopAll,
+} from '../process/shell.ts';
+import { killedBy, LONGEST_TIMER_MS } from '../process/start.ts';
+import { type StdioChild, startStdioChild } from '../process/stdio-child.ts';
+import { jsonIn } from '../text/validate.ts';
+import type { CommandRequest } from './command-server.ts';
 
-export const KEEPER = assetPath('dist/keeper.mjs');
+export const COMMAND_SERVER = assetPath('dist/command-server.mjs');
 
+/** How much longer than a command's time limit the server may take to answer. */
 const GRACE_MS = 10_000;
-const MAX_COMPLAINT_BYTES = 2000;
-const LOST =
+const SANDBOX_LOST =
   'The sandbox ended during this command, with all that ran in it. The next command starts a new one.';
 
 const Answer = z.object({
@@ -23,74 +27,61 @@ const Answer = z.object({
   cut: z.boolean(),
 });
 
-/**
- * A shell whose commands all run under one keeper. `launch` gives the arguments that start a program inside a sandbox,
- * by default the keeper.
- */
-export function keptShell(
-  launch: (program?: string[]) => string[] | Promise<string[]>,
-  place: ShellOptions,
-): Shell {
-  let keeper: ReturnType<typeof startKeeper> | undefined;
-  const peers: StdioChild[] = [];
+/** The command line that runs a program inside a sandbox. By default that is the command server. */
+type Sandboxed = (program?: string[]) => string[] | Promise<string[]>;
 
-  async function close(): Promise<void> {
-    const ending = keeper;
-    keeper = undefined;
-    await Promise.all([ending?.end(), endAll(peers)]);
+/** A shell whose commands all run in one sandbox, through the command server. */
+export function commandServerShell(sandboxed: Sandboxed, options: ShellOptions): Shell {
+  let server: CommandServer | undefined;
+  const children: StdioChild[] = [];
+
+  async function start(program?: string[]): Promise<StdioChild> {
+    const child = await startStdioChild(await sandboxed(program), options);
+    children.push(child);
+    return child;
+  }
+
+  function close(): Promise<void> {
+    server = undefined;
+    return stopAll(children);
   }
 
   return {
-    async run(command, bounds) {
-      keeper ??= startKeeper(await launch(), place);
-      const { ask, complaint } = keeper;
-      place.signal.throwIfAborted();
-      const timer = setTimeout(close, Math.min(bounds.timeoutMs + GRACE_MS, LONGEST_TIMER_MS));
-      place.signal.addEventListener('abort', close);
-      const answer = await ask({ command, ...bounds });
-      clearTimeout(timer);
-      place.signal.removeEventListener('abort', close);
-      if (!answer) await close();
-      place.signal.throwIfAborted();
-      return (
-        answer ?? {
-          exitCode: killedBy('SIGKILL'),
-          output: `${complaint}${LOST}`,
-          timedOut: false,
-          cut: false,
-        }
-      );
+    async run(command, limits) {
+      server ??= await connect(await start());
+      const { send, errorOutput } = server;
+      const timer = setTimeout(close, Math.min(limits.timeoutMs + GRACE_MS, LONGEST_TIMER_MS));
+      const result = await send({ command, ...limits }).finally(() => clearTimeout(timer));
+      options.signal?.throwIfAborted();
+      if (result) return result;
+      await close();
+      const output = errorOutput() + SANDBOX_LOST;
+      return { exitCode: killedBy('SIGKILL'), output, timedOut: false, cut: false };
     },
-    async start(command) {
-      const peer = startPeer(await launch(['bash', '-c', command]), place);
-      peers.push(peer);
-      return peer;
-    },
+    start: (command) => start([...BASH, command]),
     close,
   };
 }
 
-function startKeeper([program = '', ...args]: string[], { cwd, env }: ShellOptions) {
-  const child = spawn(program, args, { cwd, env, detached: true });
-  const closed = new Promise((resolve) => child.on('close', resolve).on('error', resolve));
-  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
-  const complaint = new BoundedOutput(MAX_COMPLAINT_BYTES);
-  child.stderr.on('data', (chunk) => complaint.add(chunk));
-  child.stdin.on('error', () => {});
+interface CommandServer extends Pick<StdioChild, 'errorOutput'> {
+  /** Gives undefined if the server died, as it does when a command kills it. */
+  send(request: CommandRequest): Promise<CommandResult | undefined>;
+}
+
+/** A server that dies before it is ready has run no command, so that is not the model's doing. */
+async function connect({ stdin, stdout, ended, errorOutput }: StdioChild): Promise<CommandServer> {
+  const reader = createInterface({ input: stdout });
+  const lines = reader[Symbol.asyncIterator]();
+  ended.then(() => reader.close());
+  if ((await lines.next()).done) {
+    await ended;
+    throw new Error(`The sandbox could not start: ${errorOutput().trim()}`);
+  }
   return {
-    /** What the sandbox or the keeper said of its own trouble. */
-    complaint,
-    async ask(request: KeeperRequest): Promise<CommandResult | undefined> {
-      child.stdin.write(`${JSON.stringify(request)}\n`);
-      try {
-        return Answer.parse(JSON.parse((await lines.next()).value));
-      } catch {
-        return undefined;
-      }
-    },
-    async end(): Promise<void> {
-      if (child.exitCode === null && child.signalCode === null) killGroup(child.pid);
-      await closed;
+    errorOutput,
+    async send(request) {
+      stdin.write(`${JSON.stringify(request)}\n`);
+      return Answer.safeParse(jsonIn((await lines.next()).value ?? '')).data;
     },
   };
 }

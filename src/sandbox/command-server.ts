@@ -1,26 +1,22 @@
-// The first program in a context's sandbox. It runs each command that the harness sends, one JSON line at a time,
-// so that all of them share one set of processes, one loopback network and one temp folder.
+// The first program in a context's sandbox. It runs each command that the harness sends, one JSON
+// line at a time, so that all of them share their processes, loopback network and temp folder.
 import { createInterface } from 'node:readline';
-import { directShell } from '../process/shell.ts';
-import type { CommandLimits } from '../process/start.ts';
+import { type CommandLimits, directShell } from '../process/shell.ts';
 
-export interface KeeperRequest extends CommandLimits {
+export interface CommandRequest extends CommandLimits {
   command: string;
 }
 
-// Under its own name it survives a model's `pkill node`.
-process.title = 'keeper';
-// The harness has gone, perhaps in the middle of a command.
+// Under its own name it survives a model's `pkill node` or `pkill -f server`.
+process.title = 'sandbox-init';
+// Its input closes when the harness dies, perhaps in the middle of a command.
 process.stdin.on('end', () => process.exit());
 
 // biome-ignore lint/style/noProcessEnv: this is a program of its own, whose environment the harness prepared
-const shell = directShell({
-  cwd: process.cwd(),
-  env: process.env,
-  signal: new AbortController().signal,
-});
+const shell = directShell({ cwd: process.cwd(), env: process.env });
 
+process.stdout.write('ready\n');
 for await (const line of createInterface({ input: process.stdin })) {
-  const { command, ...bounds }: KeeperRequest = JSON.parse(line);
-  process.stdout.write(`${JSON.stringify(await shell.run(command, bounds))}\n`);
+  const { command, ...limits }: CommandRequest = JSON.parse(line);
+  process.stdout.write(`${JSON.stringify(await shell.run(command, limits))}\n`);
 }

@@ -1,10 +1,10 @@
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import type { Config, Environment } from '../config/schema.ts';
+import { readIfExists } from '../files.ts';
 import type { Repository } from '../git/repository.ts';
 import { absoluteEntries } from '../process/environment.ts';
-import { cacheRoot, toolCacheOf, type WorkspacePaths } from '../workspace/paths.ts';
 import type { Policy } from './sandbox.ts';
 import { cacheVariables, toolchainPaths } from './toolchains.ts';
 
@@ -18,10 +18,18 @@ const PRIVATE_FOLDERS = [
   'RUNNER_TEMP',
 ];
 
+interface SandboxPaths {
+  tree: string;
+  privateGit: string;
+  toolCache: string;
+  /** Holds the worktrees and caches of all runs. */
+  cacheRoot: string;
+}
+
 /** What a workspace's sandboxed commands may reach, and the variables that go with it. */
 export function policyFor(
   repository: Repository,
-  places: WorkspacePaths,
+  paths: SandboxPaths,
   config: Pick<Config, 'network' | 'expose'>,
   env: Environment,
 ): { policy: Policy; variables: Environment } {
@@ -31,12 +39,12 @@ export function policyFor(
   const hidden = [
     ...['/home', '/root', '/Users', '/tmp', '/run', ...homes],
     ...PRIVATE_FOLDERS.flatMap((name) => absoluteEntries(env[name])),
-    ...[root, commonDir, ...mainCheckout, cacheRoot(repository)],
+    ...[root, commonDir, ...mainCheckout, paths.cacheRoot],
   ];
   const exposed = config.expose.map((name) =>
     path.resolve(root, name.replace(/^~(?=\/|$)/, env.HOME ?? '~')),
   );
-  const cache = toolCacheOf(repository);
+  const cache = paths.toolCache;
   mkdirSync(cache, { recursive: true });
   return {
     policy: {
@@ -46,7 +54,7 @@ export function policyFor(
         ...objectStores(path.join(commonDir, 'objects')),
         ...exposed,
       ],
-      writable: [places.tree, places.privateGit, cache],
+      writable: [paths.tree, paths.privateGit, cache],
       network: config.network,
     },
     variables: cacheVariables(cache, env),
@@ -56,8 +64,7 @@ export function policyFor(
 /** An object folder, and those that it borrows from in turn. */
 function objectStores(objects: string, depth = 0): string[] {
   const list = path.join(objects, 'info/alternates');
-  const borrowed =
-    depth < 5 && existsSync(list) ? readFileSync(list, 'utf8').split('\n').filter(Boolean) : [];
+  const borrowed = (depth < 5 && readIfExists(list)?.split('\n').filter(Boolean)) || [];
   return [
     objects,
     ...borrowed.flatMap((dir) => objectStores(path.resolve(objects, dir), depth + 1)),

@@ -3,10 +3,9 @@ import path from 'node:path';
 import type { SandboxRuntimeConfig } from '@anthropic-ai/sandbox-runtime';
 import pLimit from 'p-limit';
 import type { Environment } from '../config/schema.ts';
-import { removeAll } from '../files.ts';
-import { shellQuote } from '../workspace/launcher.ts';
-import { isInside } from '../workspace/within.ts';
-import { KEEPER, keptShell } from './command-client.ts';
+import { isInside, removeAll } from '../files.ts';
+import { shellQuote } from '../text/shell-quote.ts';
+import { COMMAND_SERVER, commandServerShell } from './command-client.ts';
 import type { Policy, Sandbox } from './sandbox.ts';
 
 const PROBE = { timeoutMs: 20_000, maxBytes: 2000 };
@@ -22,22 +21,22 @@ export async function startSandboxRuntime({ PATH }: Environment): Promise<Sandbo
 
   const sandbox: Sandbox = {
     name: 'sandbox-runtime',
-    open(policy, place) {
+    open(policy, options) {
       const scratches: string[] = [];
-      async function launch(program = [process.execPath, KEEPER]): Promise<string[]> {
-        const scratch = makeScratch(policy, place.env.HOME);
+      async function sandboxed(program = [process.execPath, COMMAND_SERVER]): Promise<string[]> {
+        const scratch = makeScratch(policy, options.env.HOME);
         scratches.push(scratch);
         const argv = ['env', `HOME=${scratch}/home`, `TMPDIR=${scratch}`, ...program];
         const wrapped = await oneAtATime(() => {
           // Never `initialize`: that starts proxies, and sends every later command through them.
           SandboxManager.updateConfig(configFor(policy, scratch));
           return SandboxManager.wrapWithSandbox(
-            `cd ${shellQuote(place.cwd)} && exec ${argv.map(shellQuote).join(' ')}`,
+            `cd ${shellQuote(options.cwd)} && exec ${argv.map(shellQuote).join(' ')}`,
           );
         });
         return ['/bin/sh', '-c', `exec ${wrapped}`];
       }
-      const shell = keptShell(launch, { ...place, cwd: '/' });
+      const shell = commandServerShell(sandboxed, { ...options, cwd: '/' });
       return {
         ...shell,
         async close() {
@@ -52,11 +51,7 @@ export async function startSandboxRuntime({ PATH }: Environment): Promise<Sandbo
   };
 
   const policy = { hidden: [], readable: [], writable: [], network: false };
-  const shell = sandbox.open(
-    policy,
-    { cwd: '/', env: { PATH }, signal: new AbortController().signal },
-    false,
-  );
+  const shell = sandbox.open(policy, { cwd: '/', env: { PATH } }, false);
   const probe = await shell.run('true', PROBE).finally(shell.close);
   if (probe.exitCode !== 0) throw new Error(`sandbox-runtime said: ${probe.output.trim()}`);
   return sandbox;
@@ -83,7 +78,7 @@ function configFor(
   return {
     filesystem: {
       denyRead: hidden,
-      allowRead: [...readable, ...own, KEEPER],
+      allowRead: [...readable, ...own, COMMAND_SERVER],
       allowWrite: own,
       denyWrite: [SHARED_TEMP, ...pins],
     },

@@ -11,5 +11,5 @@ export interface Policy {
 export interface Sandbox {
   name: string;
   /** Opens a shell. One that is not `lasting` is for a single command, and may be cheaper to start. */
-  open(policy: Policy, place: ShellOptions, lasting: boolean): Shell;
+  open(policy: Policy, options: ShellOptions, lasting: boolean): Shell;
 }

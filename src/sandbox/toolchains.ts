@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
+import { isInside } from '../files.ts';
 import { absoluteEntries } from '../process/environment.ts';
-import { isInside } from '../workspace/within.ts';
 
 /** Where version managers keep toolchains under a home folder. None of these holds credentials. */
 const IN_HOME = [

@@ -2,10 +2,12 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { codeOf } from '../errors.ts';
-import { identityOf, writeCommit } from '../git/repository.ts';
+import { identityOf, writeCommit } from '../git/commit.ts';
+import { copyIndex } from '../git/index-file.ts';
+import { evenIfStopped } from '../git/repository.ts';
 import type { Group } from './grouping.ts';
 import { HookCheckout, type HookOptions } from './hook-checkout.ts';
-import { type CheckoutSnapshot, checkoutStateOf, copyIndex } from './snapshot.ts';
+import { type CheckoutSnapshot, checkoutStateOf } from './snapshot.ts';
 import { planCommits } from './trees.ts';
 
 /** Commits every group or none: the branch and the index move only once all the commits are written. */
@@ -23,7 +25,7 @@ export async function commitGroups(
     commits.push(await writeCommit(snapshot.repository, step.tree, parent, message));
     hooks.signal.throwIfAborted();
   }
-  await land(snapshot, commits.at(-1) ?? '');
+  await land({ ...snapshot, repository: evenIfStopped(snapshot.repository) }, commits.at(-1) ?? '');
   return commits;
 }
 
@@ -32,7 +34,7 @@ async function land({ repository, position, index }: CheckoutSnapshot, tip: stri
   const own = path.join(position.gitDir, 'index');
   const lock = takeLock(`${own}.lock`);
   const updateRef = (...args: string[]) =>
-    repository.git.text(['update-ref', '-m', 'harness split', ...args], {
+    evenIfStopped(repository).git.text(['update-ref', '-m', 'harness split', ...args], {
       env: identityOf(repository),
     });
   try {

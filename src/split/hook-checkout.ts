@@ -1,17 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
-import { removeAll } from '../files.ts';
+import { isInside, readIfExists, removeAll } from '../files.ts';
 import { changedPaths } from '../git/change.ts';
+import { identityOf } from '../git/commit.ts';
 import { type Git, gitAt } from '../git/git.ts';
 import { packedRefs } from '../git/private-git.ts';
-import { identityOf, type Repository } from '../git/repository.ts';
+import type { Repository } from '../git/repository.ts';
 import { directShell } from '../process/shell.ts';
 import { writeAtomically } from '../record/atomic.ts';
 import { clip, oneLine } from '../text/clip.ts';
 import { describeExit } from '../workspace/commands.ts';
 import { configuredHooks, isExecutable } from '../workspace/hooks.ts';
-import { isInside } from '../workspace/within.ts';
 import type { CheckoutSnapshot } from './snapshot.ts';
 import type { PlannedCommit } from './trees.ts';
 
@@ -67,11 +67,12 @@ export class HookCheckout {
   #installed: string[] = [];
 
   private constructor(snapshot: CheckoutSnapshot, hooks: HookOptions) {
-    const { root, env } = snapshot.repository;
+    const { root, env, signal } = snapshot.repository;
     this.#snapshot = snapshot;
     this.#hooks = hooks;
     this.#dir = path.join(snapshot.scratch, 'checkout', path.basename(root));
-    this.#git = gitAt(this.#dir, { ...env, GIT_DIR: this.#inGit(''), GIT_WORK_TREE: this.#dir });
+    const location = { GIT_DIR: this.#inGit(''), GIT_WORK_TREE: this.#dir };
+    this.#git = gitAt(this.#dir, { env: { ...env, ...location }, signal });
   }
 
   static async open(snapshot: CheckoutSnapshot, hooks: HookOptions): Promise<HookCheckout> {
@@ -80,7 +81,7 @@ export class HookCheckout {
     return rehearsal;
   }
 
-  /** Gives the message as the hooks leave it, or throws their `Objection`. */
+  /** Gives the message as the hooks leave it, or throws their `HookRejected`. */
   async run({ tree, message }: PlannedCommit, parent: string | undefined): Promise<string> {
     const subject = `"${oneLine(message.split('\n', 1).join(), 72)}"`;
     await this.#stage(tree, parent);
@@ -119,9 +120,7 @@ export class HookCheckout {
     this.#installed = ignored
       .filter((name) => name.endsWith('/') && INSTALLED.includes(path.basename(name)))
       .map((name) => name.slice(0, -1));
-    const excluded = await fs.promises
-      .readFile(path.join(commonDir, 'info/exclude'), 'utf8')
-      .catch(() => '');
+    const excluded = readIfExists(path.join(commonDir, 'info/exclude')) ?? '';
     const files = {
       HEAD: position.ref ? `ref: ${position.ref}` : position.head,
       'packed-refs': refs,

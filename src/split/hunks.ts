@@ -58,13 +58,13 @@ export async function hunksOf(snapshot: CheckoutSnapshot): Promise<Hunk[]> {
 }
 
 async function hunksBetween(
-  { repository: { root, env } }: CheckoutSnapshot,
+  { repository: { root, env, signal } }: CheckoutSnapshot,
   from: string,
   to: string,
 ): Promise<Hunk[]> {
   const git = gitAt(
     root,
-    { ...env, GIT_DIFF_OPTS: undefined },
+    { env: { ...env, GIT_DIFF_OPTS: undefined }, signal },
     { 'core.bigFileThreshold': LARGEST_TEXT },
   );
   const [fields, patch] = await Promise.all([

@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import { paragraphs, section } from '../agent/brief.ts';
 import { runStandaloneJob } from '../agent/standalone-job.ts';
+import { rejectOnProblems } from '../agent/submission.ts';
 import { promptText } from '../config/phases.ts';
 import { secretsIn } from '../config/providers.ts';
 import type { Config } from '../config/schema.ts';
 import type { Host } from '../pipeline/host.ts';
-import { rejectOnProblems } from '../pipeline/run-phase.ts';
 import { oneLine } from '../text/clip.ts';
 import { page } from '../tools/shared/page.ts';
 import { defineTool, type Tool, ToolError } from '../tools/tool.ts';

@@ -1,8 +1,10 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { UsageError } from '../errors.ts';
+import { exists } from '../files.ts';
 import { type Git, gitAt } from '../git/git.ts';
-import { findCommit, type Repository } from '../git/repository.ts';
+import { copyIndex } from '../git/index-file.ts';
+import { findCommit } from '../git/refs.ts';
+import type { Repository } from '../git/repository.ts';
 
 /** What git keeps in its directory while an operation waits for the user. */
 const IN_PROGRESS = {
@@ -47,7 +49,7 @@ export async function takeSnapshot(
   const position = await checkoutStateOf(repository);
   const [index, trackedIndex] = [path.join(scratch, 'index'), path.join(scratch, 'tracked-index')];
   const own = path.join(position.gitDir, 'index');
-  if (fs.existsSync(own)) copyIndex(own, index);
+  if (exists(own)) copyIndex(own, index);
   const git = withIndex(repository, index);
   const nested = (await git.fields(['ls-files', '-z', '--others', '--exclude-standard'])).find(
     (name) => name.endsWith('/'),
@@ -83,12 +85,12 @@ export async function checkoutStateOf(repository: Repository): Promise<CheckoutS
   const { git } = repository;
   const [gitDir, ref, head, staged] = await Promise.all([
     git.text(['rev-parse', '--absolute-git-dir']),
-    git.text(['symbolic-ref', '--quiet', 'HEAD']).catch(() => undefined),
+    git.ask(['symbolic-ref', '--quiet', 'HEAD']),
     findCommit(repository, 'HEAD'),
     rawFields(git, ['ls-files', '-z', '--stage']),
   ]);
   const [, operation] =
-    Object.entries(IN_PROGRESS).find(([name]) => fs.existsSync(path.join(gitDir, name))) ?? [];
+    Object.entries(IN_PROGRESS).find(([name]) => exists(path.join(gitDir, name))) ?? [];
   if (operation)
     throw new UsageError(`A git ${operation} is in progress. Finish or abort it first.`);
   if (staged.some((entry) => !/^\d+ \w+ 0\t/.test(entry)))
@@ -96,18 +98,11 @@ export async function checkoutStateOf(repository: Repository): Promise<CheckoutS
   return { gitDir, ref, head, staged };
 }
 
-/** Git checks again each file that is as new as its index, so a copy must not look newer than the original. */
-export function copyIndex(from: string, to: string): void {
-  const seconds = Math.floor(fs.statSync(from).mtimeMs / 1000);
-  fs.copyFileSync(from, to);
-  fs.utimesSync(to, seconds, seconds);
-}
-
 /** As with `git add`, blobs are not flushed one by one, which for thousands of files would take minutes. */
-export const withIndex = ({ root, env }: Repository, index: string): Git =>
+export const withIndex = ({ root, env, signal }: Repository, index: string): Git =>
   gitAt(
     root,
-    { ...env, GIT_INDEX_FILE: index },
+    { env: { ...env, GIT_INDEX_FILE: index }, signal },
     { 'core.splitIndex': 'false', 'core.fsync': '-loose-object' },
   );
 

@@ -2,7 +2,7 @@ import { lstatSync } from 'node:fs';
 import pLimit from 'p-limit';
 import type { Config } from '../config/schema.ts';
 import type { Git } from '../git/git.ts';
-import { DEPENDENCY_FOLDERS } from '../git/worktree.ts';
+import { DEPENDENCY_FOLDERS } from '../git/staging.ts';
 import { decodeText } from '../text/decode.ts';
 import { matcher } from '../text/globs.ts';
 import { FactCache, keyOf } from './cache.ts';

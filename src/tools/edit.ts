@@ -21,7 +21,7 @@ export const edit: ToolFactory = ({ workspace }) =>
       const { bytes, lines } = replaceText(before, old, replacement, all);
       if (bytes.equals(before))
         throw new ToolError('`new` is the same as `old`, so nothing changed.');
-      workspace.touch();
+      workspace.markDirty();
       writeConfined(workspace.dir, path, bytes);
       return {
         text: `Edited ${path} ${lines.length > 1 ? `in ${lines.length} places` : `at line ${lines[0]}`}.`,

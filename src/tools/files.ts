@@ -1,6 +1,6 @@
-import { lstatSync } from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
+import { lstatIfExists } from '../files.ts';
 import { matcher } from '../text/globs.ts';
 import { defineTool, type ToolFactory } from './tool.ts';
 
@@ -24,21 +24,13 @@ export const files: ToolFactory = ({ workspace, config }) =>
         .sort();
       if (found.length > MAX_ENTRIES)
         return `${byFolder(found)}\n[${found.length} files. Narrow the glob to see their names.]`;
+      // The index still lists a file that a command has deleted.
       return (
-        found.filter((file) => exists(path.join(workspace.dir, file))).join('\n') ||
+        found.filter((file) => lstatIfExists(path.join(workspace.dir, file))).join('\n') ||
         'No file matches.'
       );
     },
   });
-
-/** The index still lists a file that a command has deleted. */
-function exists(file: string): boolean {
-  try {
-    return Boolean(lstatSync(file));
-  } catch {
-    return false;
-  }
-}
 
 /** Folds paths into their folders, as deep as there is room for. */
 function byFolder(paths: string[]): string {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
-import { type Library, libraryOf } from '../knowledge/library.ts';
+import type { Library } from '../knowledge/library.ts';
 import { headline } from '../knowledge/note.ts';
 import { clip } from '../text/clip.ts';
 import { defineTool, type Tool, ToolError, type ToolFactory } from './tool.ts';
@@ -11,8 +11,7 @@ const MAX_CHARS = 16_000;
 
 const args = z.object({ query: z.string().optional(), ids: z.array(z.string()).optional() });
 
-export const recall: ToolFactory = ({ workspace, config }) =>
-  recallFrom(() => libraryOf(workspace.repository, config.knowledge), workspace.dir);
+export const recall: ToolFactory = ({ workspace, library }) => recallFrom(library, workspace.dir);
 
 /** `root` is where the files that notes are about should be. */
 export const recallFrom = (library: () => Library, root: string): Tool =>

@@ -2,7 +2,8 @@ import { statSync } from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
 import { phaseSettings } from '../config/phases.ts';
-import { DEPENDENCY_FOLDERS } from '../git/worktree.ts';
+import { DEPENDENCY_FOLDERS } from '../git/staging.ts';
+import { runProgram } from '../process/run-program.ts';
 import { languageOf } from '../symbols/parsing/languages.ts';
 import { oneLine } from '../text/clip.ts';
 import { matcher, tidyPath } from '../text/globs.ts';
@@ -14,6 +15,7 @@ const MIN_LINES_PER_FILE = 5;
 const MANY_LINES = 15;
 const BARE_NAME = /^(\\b)?[\p{L}_][\p{L}\p{N}_]*(\\b)?$/u;
 const MAX_READ_BYTES = 2_000_000;
+const MAX_QUERY_CHARS = 20_000;
 const TIMEOUT_MS = 30_000;
 const FLAGS = [
   ...['--no-config', '--no-messages', '--hidden', '--crlf'],
@@ -71,35 +73,22 @@ async function ripgrep(
   if (stats.isFile() && isIgnored(path.relative(dir, target)))
     throw new ToolError(`The config hides ${under} from search. Use read if you need it.`);
   if (`${pattern}${glob}`.includes('\0')) throw new ToolError('Write a zero byte as \\x00.');
-  const [{ execa }, { rgPath }] = await Promise.all([import('execa'), import('@vscode/ripgrep')]);
+  if (`${pattern}${glob}`.length > MAX_QUERY_CHARS) throw new ToolError('Use a shorter pattern.');
+  const { rgPath } = await import('@vscode/ripgrep');
   const globs = [
     ...(glob ? [tidyPath(glob)] : []),
     ...[...SKIPPED, ...prunable(config.ignore)].map((name) => `!${name}`),
   ];
   const query = [...globs.map((each) => `--glob=${each}`), `--regexp=${pattern}`];
-  const result = await execa(
-    rgPath,
-    [...FLAGS, ...query, '--', `./${path.relative(dir, target)}`],
-    {
-      cwd: dir,
-      env: {},
-      extendEnv: false,
-      stdin: 'ignore',
-      maxBuffer: MAX_READ_BYTES,
-      timeout: TIMEOUT_MS,
-      cancelSignal: signal,
-      reject: false,
-      cleanup: false,
-    },
+  const result = await runProgram(
+    [rgPath, ...FLAGS, ...query, '--', `./${path.relative(dir, target)}`],
+    { cwd: dir, env: {}, signal, timeoutMs: TIMEOUT_MS, maxBytes: MAX_READ_BYTES },
   );
-  // A search that never started must not read as one that found nothing.
-  if (result.code && !result.isCanceled)
-    throw new ToolError(`The search could not start: ${result.code}.`);
-  signal.throwIfAborted();
+  const stdout = result.stdout.toString();
   if (
     result.exitCode === 2 &&
     result.stderr &&
-    !result.stdout &&
+    !stdout &&
     !/No files were searched/.test(result.stderr)
   ) {
     throw new ToolError(
@@ -107,7 +96,7 @@ async function ripgrep(
     );
   }
   const hits = new Map<string, string[]>();
-  for (const [, file = '', line, text = ''] of result.stdout.matchAll(
+  for (const [, file = '', line, text = ''] of stdout.matchAll(
     /^\.\/([^\0\n]*)\0(\d+):([^\n]*)/gm,
   )) {
     if (isIgnored(file)) continue;
@@ -115,7 +104,8 @@ async function ripgrep(
     lines.push(`${line}\t${text.trimEnd()}`);
     hits.set(file, lines);
   }
-  return { hits, complete: !result.isMaxBuffer && !result.timedOut };
+  // A higher exit code means that ripgrep was stopped.
+  return { hits, complete: result.exitCode <= 2 && result.stdout.length <= MAX_READ_BYTES };
 }
 
 /** The `ignore` globs that ripgrep reads as the config does. Its not entering them keeps their hits from filling the buffer. */

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Config, Phase } from '../config/schema.ts';
-import { codeOf, messageOf } from '../errors.ts';
+import type { Library } from '../knowledge/library.ts';
 import { type ToolDefinition, wellFormedArguments } from '../models/protocols/protocol.ts';
 import type { Shell } from '../process/shell.ts';
 import { bullets } from '../text/clip.ts';
@@ -13,6 +13,8 @@ export interface ToolContext {
   shell: Shell;
   config: Config;
   signal: AbortSignal;
+  /** The repository's notes and lessons. */
+  library(): Library;
   phase?: Phase;
   /** The commits whose difference is being judged. */
   range: { from: string; to: string };
@@ -28,54 +30,54 @@ export interface ToolOutput {
   wrote?: boolean;
 }
 
-export interface Tool<Output = ToolOutput> extends ToolDefinition {
-  call(json: string): Promise<Output | ToolOutput>;
+export interface Tool extends ToolDefinition {
+  call(json: string): Promise<ToolOutput>;
 }
 
 export type ToolFactory = (context: ToolContext) => Tool;
 
-/** File system errors that a path from the model can cause. Any other, such as a full disk, stops the run. */
-const PATH_ERRORS =
-  /^(ENOENT|ENOTDIR|EISDIR|EEXIST|EACCES|EPERM|ELOOP|ENXIO|ETXTBSY|ENAMETOOLONG|E2BIG|ERR_INVALID_ARG_VALUE)$/;
-
-/** One schema gives a tool its argument type, its validation and its definition. */
-export function defineTool<Args, Output extends ToolOutput = ToolOutput>(tool: {
+/**
+ * One schema gives a tool its argument type, its validation and its definition. Only a `ToolError`
+ * goes back to the model. Any other error is the harness's own, and stops the run.
+ */
+export function defineTool<Args>(tool: {
   name: string;
   description: string;
   args: z.ZodType<Args>;
-  run(args: Args): Promise<string | NoInfer<Output>>;
-}): Tool<Output> {
+  run(args: Args): Promise<string | ToolOutput>;
+}): Tool {
   return {
     name: tool.name,
     description: tool.description,
     schema: jsonSchemaOf(tool.args),
     async call(json) {
+      const parsed = parseArguments(tool.args, json);
+      if ('problem' in parsed) return { text: parsed.problem, isError: true };
       try {
-        const output = await tool.run(parseArguments(tool.args, json));
+        const output = await tool.run(parsed.value);
         return typeof output === 'string' ? { text: output } : output;
       } catch (error) {
-        if (error instanceof ToolError || PATH_ERRORS.test(codeOf(error) ?? ''))
-          return { text: messageOf(error), isError: true };
+        if (error instanceof ToolError) return { text: error.message, isError: true };
         throw error;
       }
     },
   };
 }
 
-function parseArguments<Args>(schema: z.ZodType<Args>, json: string): Args {
+/** A call's arguments, or what the model has to correct in them. */
+export function parseArguments<Args>(
+  schema: z.ZodType<Args>,
+  json: string,
+): { value: Args } | { problem: string } {
   const data = wellFormedArguments(json);
-  if (!data) throw new ToolError('The arguments are not a whole JSON object. Send the call again.');
+  if (!data) return { problem: 'The arguments are not a whole JSON object. Send the call again.' };
   const result = validate(schema, data);
-  if ('value' in result) return result.value;
-  throw new ToolError(`Correct these arguments and call again:\n${bullets(result.problems)}`);
+  if ('value' in result) return result;
+  return { problem: `Correct these arguments and call again:\n${bullets(result.problems)}` };
 }
 
-const schemas = new WeakMap<z.ZodType, ToolDefinition['schema']>();
-
 /** Every request repeats the schemas, so they leave out the bounds that say nothing to a model. */
-function jsonSchemaOf(schema: z.ZodType): ToolDefinition['schema'] {
-  const known = schemas.get(schema);
-  if (known) return known;
+export function jsonSchemaOf(schema: z.ZodType): ToolDefinition['schema'] {
   const noise = [
     '$schema',
     'additionalProperties',
@@ -88,7 +90,5 @@ function jsonSchemaOf(schema: z.ZodType): ToolDefinition['schema'] {
   const json = JSON.stringify(z.toJSONSchema(schema, { io: 'input' }), (key, value) =>
     noise.includes(key) && !isRecord(value) ? undefined : value,
   );
-  const lean = { ...JSON.parse(json), type: 'object' };
-  schemas.set(schema, lean);
-  return lean;
+  return { ...JSON.parse(json), type: 'object' };
 }

@@ -13,7 +13,7 @@ export const write: ToolFactory = ({ workspace }) =>
     async run({ path, content }) {
       const before = readConfined(workspace.dir, path);
       const bytes = before ? rewriteText(before, content) : Buffer.from(content);
-      workspace.touch();
+      workspace.markDirty();
       workspace.preserved.release(writeConfined(workspace.dir, path, bytes));
       return { text: `Wrote ${path}.`, wrote: !before?.equals(bytes) };
     },

@@ -1,8 +1,9 @@
 import type { LimitFunction } from 'p-limit';
 import type { Config, Environment } from '../config/schema.ts';
-import { identityOf, type Repository } from '../git/repository.ts';
+import { identityOf } from '../git/commit.ts';
+import type { Repository } from '../git/repository.ts';
+import type { CommandResult } from '../process/shell.ts';
 import { directShell, type Shell } from '../process/shell.ts';
-import type { CommandResult } from '../process/start.ts';
 import { policyFor } from '../sandbox/policy.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
 import type { WorkspacePaths } from './paths.ts';
@@ -20,7 +21,6 @@ export interface CommandOptions {
   sandbox?: Sandbox;
   /** Without secrets; see `commandEnvironment`. */
   env: Environment;
-  signal: AbortSignal;
   /** Bounds how many commands run at once, across all runs of this process. */
   slots: LimitFunction;
 }
@@ -42,39 +42,39 @@ export interface Commands {
 }
 
 export function createCommands(
-  places: WorkspacePaths,
+  paths: WorkspacePaths,
   options: CommandOptions,
   onRun: () => void,
 ): Commands {
-  const { repository, config, sandbox, signal, slots } = options;
-  const confined = sandbox && { sandbox, ...policyFor(repository, places, config, options.env) };
+  const { repository, config, sandbox, slots } = options;
+  const confined = sandbox && { sandbox, ...policyFor(repository, paths, config, options.env) };
   const offline = sandbox !== undefined && !config.network;
 
   function open(
     lasting: boolean,
     { env, network = !offline, readable = [] }: ExtraAccess = {},
   ): Shell {
-    const place = {
-      cwd: places.tree,
-      signal,
+    const shellOptions = {
+      cwd: paths.tree,
+      signal: repository.signal,
       env: { ...options.env, ...identityOf(repository), ...confined?.variables, ...env },
     };
     const shell = confined
       ? confined.sandbox.open(
           { ...confined.policy, network, readable: [...confined.policy.readable, ...readable] },
-          place,
+          shellOptions,
           lasting,
         )
-      : directShell(place);
+      : directShell(shellOptions);
     return {
       close: shell.close,
       start(command) {
         onRun();
         return shell.start(command);
       },
-      async run(command, bounds) {
+      async run(command, limits) {
         onRun();
-        const result = await slots(() => shell.run(command, bounds));
+        const result = await slots(() => shell.run(command, limits));
         const needsHint = !network && result.exitCode !== 0 && NETWORK_ERROR.test(result.output);
         return needsHint ? { ...result, output: result.output + NO_NETWORK } : result;
       },
@@ -86,9 +86,9 @@ export function createCommands(
     openShell: () => open(true),
     async run(command, access) {
       const shell = open(false, access);
-      const bounds = { timeoutMs: config.limits.commandSeconds * 1000, maxBytes: MAX_OUTPUT_BYTES };
-      const result = await shell.run(command, bounds).finally(shell.close);
-      return { ...result, output: relativeTo(places.tree, result.output) };
+      const limits = { timeoutMs: config.limits.commandSeconds * 1000, maxBytes: MAX_OUTPUT_BYTES };
+      const result = await shell.run(command, limits).finally(shell.close);
+      return { ...result, output: relativeTo(paths.tree, result.output) };
     },
   };
 }

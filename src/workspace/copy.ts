@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UsageError } from '../errors.ts';
-import { isInside } from './within.ts';
+import { exists, isInside } from '../files.ts';
 
 /** Brings the untracked files that `copy` lists from the user's checkout. Files that the worktree has stay. */
 export async function copyInto(worktree: string, checkout: string, names: string[]): Promise<void> {
@@ -11,7 +11,7 @@ export async function copyInto(worktree: string, checkout: string, names: string
       throw new UsageError(
         `copy lists ${name}, which is not a path inside the repository. Correct it in the config.`,
       );
-    if (!fs.existsSync(from))
+    if (!exists(from))
       throw new UsageError(
         `copy lists ${name}, which is not in the checkout. Create it, or take it off the list.`,
       );
@@ -30,6 +30,4 @@ export const isCopied = (names: string[], file: string): boolean =>
 
 /** Where a path's nearest existing folder really is. A committed link may lead out of the worktree. */
 const realParent = (file: string): string =>
-  fs.existsSync(path.dirname(file))
-    ? fs.realpathSync(path.dirname(file))
-    : realParent(path.dirname(file));
+  exists(path.dirname(file)) ? fs.realpathSync(path.dirname(file)) : realParent(path.dirname(file));

@@ -1,5 +1,5 @@
-import fs from 'node:fs';
 import path from 'node:path';
+import { lstatIfExists } from '../files.ts';
 
 /** Tells which of some untracked files have been written or removed, where git has no record to compare with. */
 export class FileWatch {
@@ -24,11 +24,7 @@ export class FileWatch {
   }
 
   #stampOf(file: string): string | undefined {
-    try {
-      const { ctimeMs, size } = fs.lstatSync(path.join(this.#dir, file));
-      return `${ctimeMs} ${size}`;
-    } catch {
-      return undefined;
-    }
+    const stats = lstatIfExists(path.join(this.#dir, file));
+    return stats && `${stats.ctimeMs} ${stats.size}`;
   }
 }

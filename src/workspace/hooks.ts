@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { codeOf } from '../errors.ts';
+import { isInside } from '../files.ts';
 import type { Repository } from '../git/repository.ts';
-import type { CommandResult } from '../process/start.ts';
-import type { WorkspacePaths } from './paths.ts';
-import { isInside } from './within.ts';
+import type { CommandResult } from '../process/shell.ts';
 import type { Workspace } from './workspace.ts';
 
 const COMMIT_HOOKS = ['pre-commit', 'prepare-commit-msg', 'commit-msg'];
@@ -21,7 +21,6 @@ echo '${MESSAGE_FOLLOWS}' && git log -1 --no-show-signature --format=%B`;
  */
 export async function runCommitHooks(
   workspace: Workspace,
-  parent: string,
   message: string,
 ): Promise<(CommandResult & { message: string }) | undefined> {
   const usual = hooksDir(workspace);
@@ -29,16 +28,16 @@ export async function runCommitHooks(
   if (!dir || hooksIn(dir).length === 0) return undefined;
 
   // Only the user's own links may widen what the sandbox shows.
-  const isUsers = dir === usual && !isInside(workspace.dir, dir);
-  const readable = isUsers ? neededBy(dir) : isInside(workspace.dir, dir) ? [] : [dir];
-  workspace.renewGit(parent);
+  const needed = dir === usual ? neededBy(dir) : [dir];
+  const readable = isInside(workspace.dir, dir) ? [] : needed;
+  workspace.renewGit();
   workspace.linkHooks(dir);
   const result = await workspace.commands.run(COMMIT, {
     env: { HARNESS_HOOKS: dir, HARNESS_MESSAGE: message },
     readable,
   });
   await workspace.discardUnstaged();
-  workspace.renewGit(parent);
+  workspace.renewGit();
   const [output = '', rewritten = message] = result.output.split(`${MESSAGE_FOLLOWS}\n`);
   return { ...result, output, message: rewritten };
 }
@@ -59,22 +58,6 @@ function hooksDir({ repository, dir }: Workspace): string {
   return isComplete ? own : users;
 }
 
-/**
- * Takes over the hooks that `setup` has just installed in the private git directory, as husky, lefthook and pre-commit
- * do. A fresh clone, such as CI's, has no others. Gives their folder.
- */
-export function adoptHooks({ privateGit, tree, hooks }: WorkspacePaths): string | undefined {
-  const [config, installed] = [path.join(privateGit, 'config'), path.join(privateGit, 'hooks')];
-  const statsOf = (file: string) => fs.lstatSync(file, { throwIfNoEntry: false });
-  const text = statsOf(config)?.isFile() ? fs.readFileSync(config, 'utf8') : '';
-  const configured = /^\s*hookspath = "?(.+?)"?$/im.exec(text)?.[1];
-  if (configured) return [path.resolve(tree, configured)].find((dir) => isInside(tree, dir));
-  if (!statsOf(installed)?.isDirectory()) return undefined;
-  fs.rmSync(hooks, { recursive: true, force: true });
-  fs.renameSync(installed, hooks);
-  return hooks;
-}
-
 const hooksIn = (dir: string): string[] =>
   COMMIT_HOOKS.map((name) => path.join(dir, name)).filter(isExecutable);
 
@@ -88,7 +71,9 @@ export function isExecutable(file: string): boolean {
   try {
     fs.accessSync(file, fs.constants.X_OK);
     return true;
-  } catch {
-    return false;
+  } catch (error) {
+    // Git too takes a hook that it may not run for no hook.
+    if (['ENOENT', 'ENOTDIR', 'EACCES'].includes(codeOf(error) ?? '')) return false;
+    throw error;
   }
 }

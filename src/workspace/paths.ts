@@ -3,9 +3,9 @@ import { lstatSync, mkdirSync, realpathSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { UsageError } from '../errors.ts';
+import { isInside } from '../files.ts';
 import type { Repository } from '../git/repository.ts';
 import { slug } from '../text/slug.ts';
-import { isInside } from './within.ts';
 
 /** Where the harness keeps worktrees and tool caches: never in the checkout, whose test runner would collect them. */
 export function cacheRoot({ root, env }: Repository): string {
@@ -30,26 +30,30 @@ function ownFolder(dir: string): string {
 }
 
 export interface WorkspacePaths {
-  /** Holds the three below, and is removed with them. */
+  cacheRoot: string;
+  /** Holds `tree`, `privateGit` and `hooks`, and is removed with them. */
   home: string;
   tree: string;
   privateGit: string;
   /** The commit hooks that `setup` installed, out of reach of later commands. */
   hooks: string;
+  /** One for each repository, so that a run cannot reach another project through it. */
+  toolCache: string;
 }
 
 export function workspacePaths(repository: Repository, name: string): WorkspacePaths {
-  const home = path.join(cacheRoot(repository), 'work', name);
+  const root = cacheRoot(repository);
+  const home = path.join(root, workFolder(name));
+  const key = createHash('sha256').update(repository.commonDir).digest('hex').slice(0, 16);
   return {
+    cacheRoot: root,
     home,
     tree: path.join(home, slug(path.basename(repository.root)) || 'repository'),
     privateGit: path.join(home, '.private-git'),
     hooks: path.join(home, '.hooks'),
+    toolCache: path.join(root, 'tools', key),
   };
 }
 
-/** One cache per repository, so that a run cannot reach another project through it. */
-export function toolCacheOf(repository: Repository): string {
-  const key = createHash('sha256').update(repository.commonDir).digest('hex').slice(0, 16);
-  return path.join(cacheRoot(repository), 'tools', key);
-}
+/** The part of a workspace's path that stays the same when the cache is somewhere else. */
+export const workFolder = (name: string): string => `/work/${name}/`;

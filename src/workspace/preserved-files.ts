@@ -1,5 +1,5 @@
-import fs from 'node:fs';
 import path from 'node:path';
+import { exists } from '../files.ts';
 import type { Worktree } from '../git/worktree.ts';
 import { copyInto, isCopied } from './copy.ts';
 import { FileWatch } from './file-watch.ts';
@@ -63,7 +63,7 @@ export class PreservedFiles {
     await this.#worktree.discard(left.filter((file) => spoiled.has(file)));
     for (const file of spoiled) this.#files.delete(file);
     const isIncomplete = (name: string) =>
-      !fs.existsSync(path.resolve(this.#worktree.dir, name)) ||
+      !exists(path.resolve(this.#worktree.dir, name)) ||
       [...spoiled].some((file) => isCopied([name], file));
     await this.copy(this.#copy.filter(isIncomplete));
   }

@@ -1,25 +1,25 @@
-import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { exists } from '../files.ts';
 import type { Repository } from '../git/repository.ts';
-import type { CommandResult } from '../process/start.ts';
 import type { Commands } from './commands.ts';
+import { SetupFailed } from './setup.ts';
 
 const UPDATE =
   "git submodule --quiet update --init --recursive --force && git submodule --quiet foreach --recursive 'git clean -fdq'";
 
 /** Checks submodules out through the private git directory, from the user's own clones where there are any. */
-export function updateSubmodules(
+export async function updateSubmodules(
   { commonDir, settings }: Repository,
   commands: Commands,
   network: boolean,
-): Promise<CommandResult> {
+): Promise<void> {
   const modules = path.join(commonDir, 'modules');
   const names = [...settings.keys()].flatMap(
     (key) => /^submodule\.(.+)\.url$/.exec(key)?.[1] ?? [],
   );
   const clones = names
     .map((name) => ({ name, dir: path.join(modules, name) }))
-    .filter(({ dir }) => existsSync(dir));
+    .filter(({ dir }) => exists(dir));
   const origin = settings.get('remote.origin.url')?.replace(/^(https?:\/\/)[^/]*@/, '$1');
   const config = [
     ['protocol.file.allow', 'always'],
@@ -35,9 +35,13 @@ export function updateSubmodules(
   const readable = clones.flatMap(({ dir }) =>
     ['HEAD', 'objects', 'refs', 'packed-refs', 'shallow'].map((name) => path.join(dir, name)),
   );
-  return commands.run(UPDATE, {
+  const result = await commands.run(UPDATE, {
     env: { ...Object.fromEntries(variables), GIT_CONFIG_COUNT: String(config.length) },
     readable,
     ...(network && { network }),
   });
+  if (result.exitCode !== 0) {
+    const what = 'Updating the submodules (from the clones in your checkout, if it has them)';
+    throw new SetupFailed(what, result);
+  }
 }

@@ -54,7 +54,10 @@ describe.each(APIS)('over %s', (api) => {
 
   test('a context that fills goes on in a fresh one, from the brief and notes', async () => {
     const { run, requests } = await rig(
-      ({ toolsOff }, nth) => (toolsOff ? NOTES : nth < 20 ? echo(`${nth} 😀 `, 300) : SUBMIT),
+      ({ toolsOff }, nth) => {
+        if (toolsOff) return NOTES;
+        return nth < 20 ? echo(`${nth} 😀 `, 300) : SUBMIT;
+      },
       { limits: { contextTokens: 5000 } },
     );
 
@@ -180,12 +183,10 @@ describe('the window', () => {
 
 test('a fallback starts its own context, told of the calls made so far', async () => {
   const { run, requests, entries } = await rig(
-    ({ model, turn }) =>
-      model === 'large'
-        ? SUBMIT
-        : turn
-          ? OVERLOADED
-          : call('echo', { text: 'a', path: 'src/a.ts' }),
+    ({ model, turn }) => {
+      if (model === 'large') return SUBMIT;
+      return turn ? OVERLOADED : call('echo', { text: 'a', path: 'src/a.ts' });
+    },
     { models: { fallback: 'spare:large' }, limits: { fallbackSeconds: 0.01 } },
   );
   expect(await run()).toEqual(ACCEPTED);

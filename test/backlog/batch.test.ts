@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { RateLimiter } from '../../src/models/rate-limiter.ts';
+import { sharedLimits } from '../../src/pipeline/host.ts';
 import { backlogStage, orderIn } from '../support/backlog.ts';
 import { OUT_OF_QUOTA, RATE_LIMITED } from '../support/provider.ts';
 
@@ -106,7 +106,7 @@ test('a rate limit holds back the calls of every ticket, and exhausted quota end
   for (const name of ['a', 'b', 'c']) world.add(name, 'ask');
   const { statuses, reasons } = await world.night({
     concurrency: 2,
-    limits: { rateLimiter: new RateLimiter(1) },
+    limits: sharedLimits({ modelCalls: 1 }),
   });
   expect(statuses).toEqual({ a: 'stopped', b: 'stopped', c: 'held' });
   expect(reasons.c).toBe('Not started, since the quota at anthropic is exhausted.');

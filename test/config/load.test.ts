@@ -1,15 +1,16 @@
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
+import { detect } from '../../src/checks/detect.ts';
 import { CONFIG_PATH, loadConfig, refreshConfig } from '../../src/config/load.ts';
 import type { Flags } from '../../src/config/schema.ts';
 import { folderOf } from '../support/folder.ts';
 import type { Files } from '../support/scratch.ts';
 
 const load = (config: string | Buffer, flags: Flags = {}, files: Files = {}) =>
-  loadConfig(folderOf({ [CONFIG_PATH]: config, ...files }), flags, {});
+  loadConfig(folderOf({ [CONFIG_PATH]: config, ...files }), flags, {}, detect);
 
 test('no file, an empty one and empty keys all mean the defaults', () => {
-  const defaults = loadConfig(folderOf(), {}, {});
+  const defaults = loadConfig(folderOf(), {}, {}, detect);
   expect(defaults).toMatchObject({
     protect: ['.github/**'],
     sandbox: 'auto',
@@ -71,7 +72,9 @@ test.each<[string | Buffer, RegExp]>([
 });
 
 test('a file under the wrong name is not silently passed over', () => {
-  expect(() => loadConfig(folderOf({ '.harness/config.yml': '' }), {}, {})).toThrow('Rename it');
+  expect(() => loadConfig(folderOf({ '.harness/config.yml': '' }), {}, {}, detect)).toThrow(
+    'Rename it',
+  );
 });
 
 test('a resume reads only limits, providers and prices again, and an earlier flag still wins', () => {

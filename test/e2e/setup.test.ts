@@ -29,11 +29,8 @@ test('init writes a valid config from what it detects, and never overwrites', as
 /** Points both providers at a server that lists models, to callers with a key that it knows. */
 async function listModels(world: Stage, ids: string[]) {
   const server = createServer(({ url, headers }, response) => {
-    const status = !headers.authorization?.includes('pretend')
-      ? 401
-      : url === '/v1/models'
-        ? 200
-        : 404;
+    const ifAllowed = url === '/v1/models' ? 200 : 404;
+    const status = headers.authorization?.includes('pretend') ? ifAllowed : 401;
     response
       .writeHead(status, { 'content-type': 'application/json' })
       .end(

@@ -58,7 +58,7 @@ test.for([
   ['a.rs', '#[cfg_attr(test, serde(ignore))]'],
   ['A.java', 'feature.enabled = false;'],
   ['a.rb', 'import(rows, skip: true)\nskip = 2'],
-  ['Cargo.toml', '[lib]\nname = "a"\n\n[[bench]]\nharness = false'],
+  ['Cargo.toml', '[lib]\nname = "a"\n\n[[toolContext]]\nharness = false'],
 ] as const)('in %s, %j only looks like a skip', ([path, text]) => {
   expect(skipsIn(path, text)).toEqual([]);
 });

@@ -14,6 +14,7 @@ import { keepable } from '../../src/knowledge/privacy.ts';
 import { redactor } from '../../src/text/redact.ts';
 import { recallFrom } from '../../src/tools/recall.ts';
 import { makeScratch, writeFiles } from '../support/scratch.ts';
+import { repositoryOf } from '../support/workspace.ts';
 
 function shelves() {
   const scratch = makeScratch({
@@ -37,7 +38,7 @@ function shelves() {
     path.join(scratch.root, 'outside.md'),
     path.join(scratch.repo, '.harness/knowledge/link.md'),
   );
-  const notes = loadNotes(scratch.repo, ['docs', 'no-such-folder']);
+  const notes = loadNotes(scratch.repo, ['docs', 'no-such-folder'], expect.unreachable);
   const tool = recallFrom(() => new Library().add(notes), scratch.repo);
   return { notes, recall: async (args: object) => (await tool.call(JSON.stringify(args))).text };
 }
@@ -86,7 +87,7 @@ test('a skill is found by all of its description, and once however many links le
     }))
       fs.symlinkSync(target, path.join(repo, folder, name));
   }
-  const found = new Library().add(loadNotes(repo, [])).search('invoices', 5);
+  const found = new Library().add(loadNotes(repo, [], expect.unreachable)).search('invoices', 5);
   expect(found.map(({ id }) => id)).toEqual(['.github/skills/pdf/SKILL.md']);
 });
 
@@ -169,4 +170,13 @@ test('a run that ends again keeps its earlier lessons, and one that is taken bac
   expect(titles()).toEqual(['Solved: T', 'First', 'Second']);
   forgetSolution(repo, 'r');
   expect(titles()).toEqual(['First', 'Second']);
+});
+
+test('a folder of notes that cannot be read is warned of, and the other notes are kept', () => {
+  const { repo } = repositoryOf({ '.harness/knowledge/money.md': '# Money is in cents' });
+  fs.symlinkSync('loop', `${repo}/loop`);
+  const warnings: string[] = [];
+  const notes = loadNotes(repo, ['loop'], (message) => warnings.push(message));
+  expect(notes.map(({ title }) => title)).toEqual(['Money is in cents']);
+  expect(warnings).toEqual([expect.stringMatching(/could not be read: ELOOP.*loop/)]);
 });

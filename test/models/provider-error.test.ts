@@ -179,7 +179,7 @@ for (const api of APIS) {
     const opened: Sender = (response) => response.writeHead(200).write(': hello\n\n');
     const silent = {
       kind: 'transient',
-      message: expect.stringContaining('nothing arrived for 0.05 s'),
+      message: expect.stringContaining('nothing arrived within limits.idleSeconds'),
     };
     const impatient = await wire(api, { idleMs: 50 });
     expect(await impatient.fault(() => {})).toMatchObject(silent);

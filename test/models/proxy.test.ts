@@ -5,6 +5,7 @@ import { createServer, type IncomingMessage } from 'node:http';
 import { type AddressInfo, connect, type Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import { expect, onTestFinished, test } from 'vitest';
+import { connect as connectToGitHub } from '../../src/github/client.ts';
 import { endpointOf } from '../../src/models/endpoint.ts';
 import { messages } from '../../src/models/protocols/messages.ts';
 import { responses } from '../../src/models/protocols/responses.ts';
@@ -91,18 +92,38 @@ test('a model is reached through the proxy, which sees no key and cannot stand i
   world.write({ 'new.txt': 'new\n' });
   expect((await world.cli(['split', '--yes'])).code).toBe(0);
   expect(asked[1]?.url).toBe(`${HOST}:443`);
-  expect(asked[1]?.headers).toEqual({
-    host: `${HOST}:443`,
-    connection: expect.any(String),
-    'proxy-authorization': `Basic ${btoa('me:p@ss')}`,
-  });
+  expect(asked[1]?.headers['proxy-authorization']).toBe(`Basic ${btoa('me:p@ss')}`);
+  expect(JSON.stringify(asked[1]?.headers)).not.toContain('pretend');
   const headers = world.provider.requests[0]?.headers;
   expect(headers).toMatchObject({ host: HOST, authorization: 'Bearer pretend-anthropic-key' });
   expect(headers).not.toHaveProperty('proxy-authorization');
 });
 
+test('GitHub is reached through the proxy too', async () => {
+  const { address, asked } = await startProxy((socket) => socket.end('HTTP/1.1 403 No\r\n\r\n'));
+  const name = { owner: 'acme', repo: 'shop' };
+  const env = { GITHUB_API_URL: `https://${HOST}`, GITHUB_TOKEN: 'pretend', HTTPS_PROXY: address };
+  const call = connectToGitHub(name, env).api.repos.get({ ...name, request: { retries: 0 } });
+  await expect(call).rejects.toThrow();
+  expect(asked.map(({ url }) => url)).toContain(`${HOST}:443`);
+  expect(JSON.stringify(asked.map(({ headers }) => headers))).not.toContain('pretend');
+});
+
+test('Ctrl-C ends a call that a silent proxy holds up', async () => {
+  const world = await splitting([grouped([1])]);
+  const { address } = await startProxy(() => world.signal('SIGINT'));
+  Object.assign(world.env, { ANTHROPIC_BASE_URL: `https://${HOST}`, HTTPS_PROXY: address });
+  world.write({ 'new.txt': 'new\n' });
+  expect((await world.cli(['split', '--yes'])).code).toBe(130);
+});
+
+test('a proxy that hangs up is tried again later, and not in a loop', async () => {
+  const { address, asked } = await startProxy((socket) => socket.destroy());
+  expect([await faultThrough(address), asked.length]).toMatchObject([{ kind: 'transient' }, 1]);
+});
+
 test.for([
-  ['HTTP/1.1 407 Who are you\r\n\r\n', 'invalid', `HTTPS_PROXY answered 407 for ${HOST}:443`],
+  ['HTTP/1.1 407 Who are you\r\n\r\n', 'invalid', 'HTTPS_PROXY answered 407'],
   ['HTTP/1.1 401 Who are you\r\n\r\n', 'invalid', 'HTTPS_PROXY answered 401'],
   ['HTTP/1.1 503 Busy\r\n\r\n', 'transient', 'HTTPS_PROXY answered 503'],
   ['', 'transient', 'HTTPS_PROXY failed: nothing arrived'],

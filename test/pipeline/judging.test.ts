@@ -2,10 +2,8 @@ import { expect, test } from 'vitest';
 import {
   AREA_TASK,
   BUILD_AREA,
-  BUILD_HALF,
   call,
   change,
-  HALF_TASK,
   put,
   SPEC,
   sh,
@@ -130,8 +128,7 @@ test('with eachTask, a task is reviewed and fixed before the next one starts', a
     config: { review: { eachTask: true } },
     script: {
       ...TWO_TASKS,
-      task: (request) =>
-        isFix(request) ? GUARD : request.brief.includes(HALF_TASK.goal) ? BUILD_HALF : BUILD_AREA,
+      task: (request) => (isFix(request) ? GUARD : TWO_TASKS.task(request)),
       review: (_, nth) => [nth === 1 ? submit.review(BLOCKER) : submit.review()],
     },
   });

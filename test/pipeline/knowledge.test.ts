@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { detect } from '../../src/checks/detect.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { keepExperience, readExperience } from '../../src/knowledge/experience.ts';
 import { removeRun } from '../../src/maintenance/clean.ts';
@@ -254,7 +255,7 @@ test('learn writes what recurs, merges and retires notes, cites the runs, and do
       lessons: [{ title: LESSON.title, text: `Seen in ${run}.` }],
     });
 
-  const learned = await learn(await world.host(), loadConfig(world.repo, {}, world.env));
+  const learned = await learn(await world.host(), loadConfig(world.repo, {}, world.env, detect));
   const branch = 'branch' in learned ? learned.branch : '';
   expect(world.contexts('notes')[0]).toMatchObject({
     model: 'claude-opus-5-5',

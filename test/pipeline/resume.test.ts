@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { followEdits } from '../../src/pipeline/resume/hand-edits.ts';
+import { editsIn } from '../../src/pipeline/resume/hand-edits.ts';
 import { rollBack } from '../../src/pipeline/resume/rollback.ts';
 import { findRun } from '../../src/record/runs.ts';
 import {
@@ -243,8 +243,8 @@ test('a person can reword a blocker before it is fixed, or overrule it while eve
   rewrite(dir, 'verification.json', (text) => text.replace('true', 'false'));
   const folder = findRun(world.repo);
   const stored = folder.read('run');
-  expect(followEdits(folder, stored, stored.machine).progress.fix?.problems).toEqual([
-    expect.stringContaining('C1 is not met'),
+  expect(editsIn(folder, stored, stored.machine)).toEqual([
+    { type: 'problemsEdited', problems: [expect.stringContaining('C1 is not met')] },
   ]);
   rewrite(dir, 'verification.json', (text) => text.replace('false', 'true'));
   expect([(await world.resume()).status, world.contexts('task').length]).toEqual(['done', 2]);

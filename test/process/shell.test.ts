@@ -1,5 +1,7 @@
+import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { directShell } from '../../src/process/shell.ts';
+import { folderOf } from '../support/folder.ts';
 import { sh as shellCall } from '../support/project.ts';
 import { sandboxFor, sleeper } from '../support/sandboxes.ts';
 import { stage } from '../support/stage.ts';
@@ -114,18 +116,27 @@ test('a command can be interrupted, and holds no descriptor of the harness', asy
   expect(await sh('echo 1 >&3')).toMatch('Bad file descriptor');
 });
 
-test('a missing bash reads as a command that was not found, and a missing folder is an error', async () => {
-  const { signal } = new AbortController();
-  const run = (cwd: string) =>
-    directShell({ cwd, env: { PATH: '/nowhere' }, signal }).run('true', {
-      timeoutMs: 20_000,
-      maxBytes: 100,
-    });
-  expect(await run('/')).toMatchObject({
-    exitCode: 127,
-    output: expect.stringMatching(/bash.*not found/),
-  });
-  await expect(run('/nowhere')).rejects.toThrow('ENOENT');
+test('a command that is suspended has not ended', async () => {
+  const { sh } = await workspaceOf();
+  const wake = '(sleep 0.1; while kill -CONT $$; do sleep 0.05; done) >/dev/null 2>&1';
+  expect(await sh(`${wake} & kill -STOP $$; echo awake`)).toBe('awake\n[exit 0]');
+});
+
+test('a missing bash is named, and is no failure of the command', async () => {
+  const shell = directShell({ cwd: '/', env: { PATH: '/nowhere' } });
+  await expect(shell.run('true', { timeoutMs: 20_000, maxBytes: 100 })).rejects.toThrow(
+    'bash was not found',
+  );
+});
+
+test("a sandbox that cannot start is the harness's fault, and no result of the command", async (context) => {
+  const { sh, workspace } = await workspaceOf(
+    {},
+    { sandbox: await sandboxFor(context, 'bubblewrap') },
+  );
+  fs.rmSync(workspace.dir, { recursive: true });
+  await expect(sh('true')).rejects.toThrow(/sandbox could not start: bwrap/);
+  await expect(workspace.commands.run('true')).rejects.toThrow(/sandbox could not start: bwrap/);
 });
 
 test('variables that bash keeps to itself, or cannot name, do not keep the others from a command', async () => {
@@ -136,7 +147,19 @@ test('variables that bash keeps to itself, or cannot name, do not keep the other
     PATH: process.env.PATH,
     LAST: 'there',
   };
-  const shell = directShell({ cwd: '/', env, signal: new AbortController().signal });
-  const { output } = await shell.run('echo "$LAST $-"', { timeoutMs: 20_000, maxBytes: 100 });
-  expect(output).toBe('there hBc\n');
+  const shell = directShell({ cwd: '/', env });
+  const { output } = await shell.run('echo "$LAST"; printenv odd-name', {
+    timeoutMs: 20_000,
+    maxBytes: 100,
+  });
+  expect(output).toBe('there\n1\n');
+});
+
+test("neither a command nor a server reads the user's .bashrc", async () => {
+  const HOME = folderOf({ '.bashrc': 'export LEAKED=key' });
+  const shell = directShell({ cwd: '/', env: { PATH: process.env.PATH, HOME } });
+  const { output } = await shell.run('echo "[$LEAKED]"', { timeoutMs: 20_000, maxBytes: 100 });
+  const server = await shell.start('echo "[$LEAKED]" >&2');
+  await server.ended;
+  expect([output, server.errorOutput()]).toEqual(['[]\n', '[]\n']);
 });

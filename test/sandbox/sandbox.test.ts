@@ -124,14 +124,14 @@ test('a sandbox that ends, or cannot start, says so', async (context) => {
     {},
     { sandbox: await sandboxFor(context, 'bubblewrap') },
   );
-  // The first process after the sandbox's own init is the keeper.
-  expect(await sh('[ "$(cat /proc/2/comm)" = keeper ] && kill -9 2 && sleep 9')).toMatch(
+  // The first process after the sandbox's own init is the command server.
+  expect(await sh('[ "$(cat /proc/2/comm)" = sandbox-init ] && kill -9 2 && sleep 9')).toMatch(
     /^The sandbox ended/,
   );
   expect(await sh('echo again')).toBe('again\n[exit 0]');
   await shell.close();
   fs.rmSync(workspace.dir, { recursive: true });
-  expect(await sh('true')).toMatch(/^bwrap: .*chdir/);
+  await expect(sh('true')).rejects.toThrow(/^The sandbox could not start: bwrap: .*chdir/);
 });
 
 test("with the network off, setup on the model's manifests runs no install scripts", async (context) => {

@@ -7,9 +7,9 @@ import { BatchHistory } from '../../src/backlog/history.ts';
 import { statusOf } from '../../src/backlog/outcome.ts';
 import { writeReports } from '../../src/backlog/reports/write.ts';
 import { gather } from '../../src/backlog/sources/gather.ts';
-import { findBase } from '../../src/git/repository.ts';
+import { findBase } from '../../src/git/refs.ts';
 import { connectToOrigin } from '../../src/github/client.ts';
-import type { Host } from '../../src/pipeline/host.ts';
+import type { SharedLimits } from '../../src/pipeline/host.ts';
 import { AREA_TASK, call, put, submit, together } from './project.ts';
 import type { Request } from './provider.ts';
 import { writeFiles } from './scratch.ts';
@@ -40,7 +40,7 @@ const SCRIPT: WorldOptions['script'] = {
 type NightOptions = Partial<BatchOptions> & {
   label?: string;
   pr?: boolean;
-  limits?: Partial<Host>;
+  limits?: SharedLimits;
 };
 
 /** A stage with a folder of tickets. `night` works through it in this process, which spares a start-up. */
@@ -50,7 +50,7 @@ export async function backlogStage({ config, first }: WorldOptions = {}) {
   const folder = path.join(world.root, 'backlog');
 
   async function night({ label, pr, limits, ...options }: NightOptions = {}) {
-    const host = { ...(await world.host()), ...limits };
+    const host = { ...(await world.host()), ...(limits && { limits }) };
     const { repository } = host;
     const github = world.env.GITHUB_API_URL ? connectToOrigin(repository, world.env) : undefined;
     const paths = label ? [] : [folder];

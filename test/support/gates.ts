@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import pLimit from 'p-limit';
 import { takeBaseline } from '../../src/checks/baseline.ts';
+import { detect, setupFor } from '../../src/checks/detect.ts';
 import { oldFailures } from '../../src/checks/old-failures.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { runGates } from '../../src/gates/index.ts';
@@ -58,18 +59,19 @@ async function gatesOf(scratch: Scratch, options: GateRigOptions) {
     scratch.repo,
     {},
     { ANTHROPIC_API_KEY: RUN_KEY, OPENAI_API_KEY: RUN_KEY },
+    detect,
   );
   const repository = await openRepository(scratch.repo, scratch.env);
   const env = commandEnvironment({ ...scratch.env, SCRATCH: scratch.root, ...options.env }, [], []);
   const parent = scratch.git('rev-parse', 'HEAD');
-  const { signal } = new AbortController();
-  const setting = { repository, config, env, emit, signal, base: parent, slots: pLimit(1) };
-  const workspace = await Workspace.create(setting, 'gates', { commit: parent });
+  const parts = { repository, config, env, emit, base: parent, slots: pLimit(1) };
+  const workspaceOptions = { ...parts, setupFor: (dir: string) => setupFor(config, dir) };
+  const workspace = await Workspace.create(workspaceOptions, 'gates', { commit: parent });
   const baseline = await takeBaseline(workspace, parent, config, emit);
 
   async function build({ files = {}, shell }: Work): Promise<void> {
     await workspace.reset(parent);
-    workspace.touch();
+    workspace.markDirty();
     writeFiles(workspace.dir, files);
     if (shell) execFileSync('bash', ['-ec', shell], { cwd: workspace.dir, env, stdio: 'pipe' });
   }

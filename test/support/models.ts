@@ -75,7 +75,6 @@ export async function rig(script: Script, settings: object = {}) {
     rateLimiter: new RateLimiter(),
     meter: budget,
     emit,
-    spend: () => budget.spend,
   });
   const controller = new AbortController();
   const { signal } = controller;

@@ -98,13 +98,8 @@ const messages: Wire = {
         deltas: pieces(json).map((piece) => ({ type: 'input_json_delta', partial_json: piece })),
       })),
     ];
-    const stop_reason = refused
-      ? 'refusal'
-      : cutOff
-        ? 'max_tokens'
-        : calls.length > 0
-          ? 'tool_use'
-          : 'end_turn';
+    const ifWhole = calls.length > 0 ? 'tool_use' : 'end_turn';
+    const stop_reason = (refused && 'refusal') || (cutOff ? 'max_tokens' : ifWhole);
     return [
       {
         type: 'message_start',
@@ -249,13 +244,8 @@ const chat: Wire = {
         })),
       ]),
     ];
-    const finish_reason = refused
-      ? 'content_filter'
-      : cutOff
-        ? 'length'
-        : calls.length > 0
-          ? 'tool_calls'
-          : 'stop';
+    const ifWhole = calls.length > 0 ? 'tool_calls' : 'stop';
+    const finish_reason = (refused && 'content_filter') || (cutOff ? 'length' : ifWhole);
     const counts = {
       prompt_tokens: usage.input,
       completion_tokens: usage.output,

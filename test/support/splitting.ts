@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { detect } from '../../src/checks/detect.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { type SplitOptions, split } from '../../src/split/split.ts';
 import { call } from './project.ts';
@@ -52,7 +53,7 @@ export async function splitting(
     changesIn: (commit: string) =>
       world.git('show', '--name-status', '--format=', commit).split('\n'),
     split: async (options?: Partial<SplitOptions>) =>
-      split(await world.host(), loadConfig(world.repo, {}, world.env), {
+      split(await world.host(), loadConfig(world.repo, {}, world.env, detect), {
         verify: true,
         confirm,
         ...options,

@@ -2,9 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import pLimit from 'p-limit';
 import { onTestFinished } from 'vitest';
+import { detect, setupFor } from '../../src/checks/detect.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import type { Config } from '../../src/config/schema.ts';
 import { openRepository } from '../../src/git/repository.ts';
+import { Library } from '../../src/knowledge/library.ts';
 import { commandEnvironment } from '../../src/process/environment.ts';
 import type { Sandbox } from '../../src/sandbox/sandbox.ts';
 import { TOOLS } from '../../src/tools/index.ts';
@@ -29,30 +31,38 @@ export function repositoryOf(files: Files = {}): Scratch {
 /** A workspace at the repository's head, with one context's shell and tools. */
 export async function workspaceIn(scratch: Scratch, { sandbox, ...options }: Options = {}) {
   const userEnv = { ...scratch.env, ...options.env };
-  const repository = await openRepository(scratch.repo, userEnv);
-  const config = { ...loadConfig(scratch.repo, {}, userEnv), setup: '', ...options.config };
+  const config = { ...loadConfig(scratch.repo, {}, userEnv, detect), setup: '', ...options.config };
   const base = scratch.git('rev-parse', 'HEAD');
   const controller = new AbortController();
   const { signal } = controller;
+  const repository = await openRepository(scratch.repo, userEnv, signal);
   const setups: string[] = [];
   const env = commandEnvironment(userEnv, [KEY], config.passEnv);
   const emit = () => setups.push(config.setup);
-  const setting = { repository, config, sandbox, env, signal, slots: pLimit(2), base, emit };
-  const workspace = await Workspace.create(setting, 'run', { commit: base });
+  const parts = { repository, config, sandbox, env, slots: pLimit(2), base, emit };
+  const workspaceOptions = { ...parts, setupFor: (dir: string) => setupFor(config, dir) };
+  const workspace = await Workspace.create(workspaceOptions, 'run', { commit: base });
   const shell = workspace.commands.openShell();
   onTestFinished(shell.close);
 
-  const bench = { workspace, shell, config, signal, range: { from: base, to: base } };
+  const toolContext = {
+    workspace,
+    shell,
+    config,
+    signal,
+    range: { from: base, to: base },
+    library: () => new Library(),
+  };
   const call = async (name: string, args: object | string = {}) => {
-    const tool = TOOLS[name]?.(bench);
+    const tool = TOOLS[name]?.(toolContext);
     if (!tool) throw new Error(`There is no tool ${name}.`);
     return tool.call(typeof args === 'string' ? args : JSON.stringify(args));
   };
   const at = (file: string) => path.join(workspace.dir, file);
   return {
     ...scratch,
-    ...bench,
-    bench,
+    ...toolContext,
+    toolContext,
     base,
     repository,
     controller,

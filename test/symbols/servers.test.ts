@@ -26,7 +26,7 @@ async function shop(
     config: { languageServers: { typescript: command }, ...config },
   });
   // One tool is one context, which keeps its servers from call to call.
-  const tool = symbols(place.bench);
+  const tool = symbols(place.toolContext);
   return {
     ...place,
     ask: async (query: string, kind?: string) =>

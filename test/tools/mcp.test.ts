@@ -6,7 +6,7 @@ import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/
 import { expect, onTestFinished, test } from 'vitest';
 import { assetPath } from '../../src/assets.ts';
 import { ConfigFile } from '../../src/config/schema.ts';
-import { startMcpServers } from '../../src/tools/mcp/servers.ts';
+import { McpServers } from '../../src/tools/mcp/servers.ts';
 import { needs } from '../support/needs.ts';
 import { call, submit, together } from '../support/project.ts';
 import { specServer } from '../support/spec-server.mjs';
@@ -51,12 +51,13 @@ test('tools whose names become alike when tidied or cut stay apart', async () =>
   const config = ConfigFile.parse({
     mcp: { wiki: { command: `node --input-type=module -e '${program.replaceAll('\n', '')}'` } },
   });
-  const servers = await startMcpServers(config, {
+  const servers = new McpServers(config, {
     cwd: assetPath('.'),
     env: { PATH: process.env.PATH },
     signal: new AbortController().signal,
   });
-  onTestFinished(servers.close);
+  onTestFinished(() => servers.close());
+  await servers.start();
   expect(servers.toolsFor('spec').map(({ name }) => name)).toEqual([
     'wiki_find_spec',
     'wiki_whoami',

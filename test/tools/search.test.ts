@@ -54,7 +54,7 @@ test('a search that cannot run says why', async () => {
     [{ pattern: 'a', path: 'missing' }, /no file or folder missing/],
     [{ pattern: 'a', path: 'pipe' }, /no file or folder pipe/],
     [{ pattern: 'a\0' }, /zero byte/],
-    [{ pattern: 'a'.repeat(3e6) }, /could not start/],
+    [{ pattern: 'a'.repeat(3e6) }, /shorter pattern/],
   ] as const)
     expect(await call('search', args)).toEqual({
       isError: true,
@@ -63,12 +63,12 @@ test('a search that cannot run says why', async () => {
 });
 
 test('many hits for a bare name in code point to symbols, in a phase that has it', async () => {
-  const { text, bench } = await workspaceOf({
+  const { text, toolContext } = await workspaceOf({
     'a.js': `${'rate();\n'.repeat(20)}once();\n`,
     'a.md': 'prose\n'.repeat(20),
   });
   const points = async (phase: string, pattern: string) => {
-    Object.assign(bench, { phase });
+    Object.assign(toolContext, { phase });
     return (await text('search', { pattern })).includes('use symbols');
   };
   expect(await points('implement', 'rate')).toBe(true);

@@ -16,10 +16,10 @@ const SHOP = {
 
 async function shop(files: Files = SHOP, options?: Options) {
   const place = await workspaceOf(files, options);
-  const bench = Object.assign(place.bench, { phase: 'investigate' });
+  const toolContext = Object.assign(place.toolContext, { phase: 'investigate' });
   return {
     ...place,
-    bench,
+    toolContext,
     ask: (query: string, kind?: string) => place.text('symbols', { query, kind }),
   };
 }
@@ -113,8 +113,8 @@ describe('the map', () => {
   });
 
   test('is offered to investigate only', async () => {
-    const { bench } = await shop();
-    const tool = TOOLS.symbols?.({ ...bench, phase: 'implement' });
+    const { toolContext } = await shop();
+    const tool = TOOLS.symbols?.({ ...toolContext, phase: 'implement' });
     expect(JSON.stringify(tool)).not.toContain('map');
     expect(await tool?.call('{"query": ".", "kind": "map"}')).toMatchObject({ isError: true });
   });

@@ -3,8 +3,8 @@ import { TOOLS } from '../../src/tools/index.ts';
 import { workspaceOf } from '../support/workspace.ts';
 
 test('schemas hold only what a model needs', async () => {
-  const { bench } = await workspaceOf();
-  expect(TOOLS.read?.(bench).schema).toEqual({
+  const { toolContext } = await workspaceOf();
+  expect(TOOLS.read?.(toolContext).schema).toEqual({
     type: 'object',
     properties: {
       path: { type: 'string' },
@@ -13,7 +13,9 @@ test('schemas hold only what a model needs', async () => {
     },
     required: ['path'],
   });
-  expect(TOOLS.search?.(bench).schema).toHaveProperty('properties.pattern', { type: 'string' });
+  expect(TOOLS.search?.(toolContext).schema).toHaveProperty('properties.pattern', {
+    type: 'string',
+  });
 });
 
 test('bad arguments get an answer to recover from, and a question stops the run', async () => {

@@ -29,7 +29,7 @@ describe.for(['no sandbox', 'bubblewrap'] as const)('with %s', (name) => {
     });
     put({ 'b.txt': 'b\n' });
     await workspace.snapshot();
-    const result = await runCommitHooks(workspace, base, '#1 "$(exit 1)"');
+    const result = await runCommitHooks(workspace, '#1 "$(exit 1)"');
     expect([result?.exitCode, result?.message.trim()]).toEqual([0, '#1 "$(exit 1)"\nRefs: 7']);
     expect([read('b.txt'), read('a.txt'), git('rev-list', '--all')]).toEqual([
       'b\ntidy\n',
@@ -48,10 +48,10 @@ describe.for(['no sandbox', 'bubblewrap'] as const)('with %s', (name) => {
     });
     fs.chmodSync(`${scratch.repo}/.git/hooks/pre-commit`, 0o755);
     scratch.git('config', 'user.email', 'work@example.invalid');
-    const { workspace, base } = await workspaceIn(scratch, {
+    const { workspace } = await workspaceIn(scratch, {
       sandbox: await sandboxFor(context, name),
     });
-    expect(await runCommitHooks(workspace, base, 'Try')).toMatchObject({
+    expect(await runCommitHooks(workspace, 'Try')).toMatchObject({
       output: 'work@example.invalid\n',
     });
     expect(fs.readdirSync(`${scratch.repo}/.git/hooks`)).toEqual(['pre-commit', 'pre-commit.d']);
@@ -62,10 +62,10 @@ describe.for(['no sandbox', 'bubblewrap'] as const)('with %s', (name) => {
     writeFiles(scratch.repo, { '.husky/_/pre-commit': STUB });
     fs.chmodSync(`${scratch.repo}/.husky/_/pre-commit`, 0o755);
     scratch.git('config', 'core.hooksPath', '.husky/_');
-    const { workspace, base } = await workspaceIn(scratch, {
+    const { workspace } = await workspaceIn(scratch, {
       sandbox: await sandboxFor(context, name),
     });
-    expect(await runCommitHooks(workspace, base, 'Try')).toMatchObject({
+    expect(await runCommitHooks(workspace, 'Try')).toMatchObject({
       exitCode: 1,
       output: 'lint failed\n',
     });
@@ -88,7 +88,7 @@ describe.for(['no sandbox', 'bubblewrap'] as const)('with %s', (name) => {
         sandbox: await sandboxFor(context, name),
       });
       await workspace.reset(base, await workspace.snapshot());
-      expect(await runCommitHooks(workspace, base, 'Try')).toMatchObject({
+      expect(await runCommitHooks(workspace, 'Try')).toMatchObject({
         exitCode: 1,
         output: 'lint failed\n',
       });

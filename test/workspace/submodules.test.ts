@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { filesIn } from '../../src/git/trees.ts';
 import { missingPaths } from '../../src/pipeline/steps/missing-paths.ts';
 import { sandboxFor } from '../support/sandboxes.ts';
 import { repositoryOf, workspaceIn } from '../support/workspace.ts';
@@ -23,7 +24,8 @@ test.for(['no sandbox', 'bubblewrap'] as const)(
     });
     expect([read('vendor/the lib/lib.txt'), await changed()]).toEqual(['library\n', []]);
     const named = ['vendor/the lib/lib.txt', 'vendor/the lib/invented.txt'];
-    expect(await missingPaths(workspace, [base], named)).toEqual(['vendor/the lib/invented.txt']);
+    const files = await filesIn(workspace.repository, base);
+    expect(missingPaths(workspace, files, named)).toEqual(['vendor/the lib/invented.txt']);
 
     expect(await sh('cd vendor/*; echo spoilt > lib.txt; git commit -qam Spoil; touch stray')).toBe(
       '[exit 0]',

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { Workspace } from '../../src/workspace/workspace.ts';
+import { removeWorkspace } from '../../src/workspace/stored.ts';
 import { writeFiles } from '../support/scratch.ts';
 import { repositoryOf, workspaceIn, workspaceOf } from '../support/workspace.ts';
 
@@ -18,7 +18,7 @@ test("the worktree lies outside the checkout, holds only what is committed, and 
     false,
   ]);
 
-  await Workspace.remove(repository, 'run');
+  await removeWorkspace(repository, 'run');
   expect([has('.'), fs.readdirSync(`${repo}/.git/worktrees`)]).toEqual([false, ['unplugged']]);
   expect(git('status', '--porcelain')).toBe('M a.txt\n?? .env');
 });
@@ -47,6 +47,26 @@ test('a snapshot has every kind of change under every kind of name, and a reset 
   ]);
   expect([read('a.txt'), await changed()]).toEqual(['a\n', []]);
   expect(await sh('git status --short; git log --format=%s')).toBe('Begin\n[exit 0]');
+});
+
+test('a peek gives the tree of a snapshot, and changes no file, no nested repository and no index', async () => {
+  const { sh, workspace } = await workspaceOf();
+  await sh(`echo b > a.txt; git init -q one; touch one/file; git -C one commit -qm Inner --allow-empty
+    git init -q one/two; touch one/two/file`);
+  const index = fs.readFileSync(workspace.worktree.index);
+  const tree = await workspace.peek();
+  expect(fs.readFileSync(workspace.worktree.index)).toEqual(index);
+  expect(await workspace.snapshot()).toBe(tree);
+  expect(await sh(`git ls-tree -r --name-only ${tree}; git -C one log --format=%s`)).toBe(
+    'a.txt\none/file\none/two/file\nInner\n[exit 0]',
+  );
+});
+
+test('a reset to a tree that holds the files of a nested repository leaves its .git out', async () => {
+  const { sh, workspace, base, has } = await workspaceOf();
+  await sh('git init -q nested; touch nested/file');
+  await workspace.reset(base, await workspace.snapshot());
+  expect(['nested/file', 'nested/.git'].map(has)).toEqual([true, false]);
 });
 
 test('a file committed with CRLF against its attributes is no change until it is edited', async () => {
@@ -88,7 +108,7 @@ test('a reset removes new ignored files and keeps what setup left, installing ag
   const { put, has, sh, workspace, base, setups } = await workspaceOf(IGNORES, {
     config: { setup },
   });
-  workspace.touch();
+  workspace.markDirty();
   put({ 'deps/planted': '', 'build/out': '' });
   await workspace.reset(base);
   expect(['deps/one', 'deps/planted', 'build'].map(has)).toEqual([true, false, false]);
@@ -104,7 +124,7 @@ test('setup runs again when a manifest changes, and again when the change is und
   const files = { ...IGNORES, 'app/package.json': 'old' };
   const { put, at, workspace, base } = await workspaceOf(files, { config: { setup } });
   put({ 'a.txt': 'no manifest' });
-  expect(await workspace.needsSetup(await workspace.snapshot())).toBe(false);
+  expect(await workspace.setup.isNeeded(await workspace.snapshot())).toBe(false);
 
   put({ 'app/package.json': 'new' });
   const tree = await workspace.snapshot();
@@ -117,14 +137,14 @@ test('setup runs again when a manifest changes, and again when the change is und
 
 test('where no setup was needed, a first dependency calls for one, unless the config says that there is none', async () => {
   const { put, workspace, config, base } = await workspaceOf({ 'package.json': '{}' });
-  expect(await workspace.needsSetup(base)).toBe(false);
+  expect(await workspace.setup.isNeeded(base)).toBe(false);
   put({ 'package.json': '{"dependencies":' });
-  expect(await workspace.needsSetup(await workspace.snapshot())).toBe(false);
+  expect(await workspace.setup.isNeeded(await workspace.snapshot())).toBe(false);
   put({ 'package.json': '{"dependencies":{"a":"1"}}' });
   const tree = await workspace.snapshot();
-  expect(await workspace.needsSetup(tree)).toBe(true);
+  expect(await workspace.setup.isNeeded(tree)).toBe(true);
   config.detected = [];
-  expect(await workspace.needsSetup(tree)).toBe(false);
+  expect(await workspace.setup.isNeeded(tree)).toBe(false);
 });
 
 test('a failing setup is reported with its output', async () => {

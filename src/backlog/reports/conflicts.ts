@@ -1,5 +1,8 @@
+import { messageOf } from '../../errors.ts';
 import { conflictsOf } from '../../git/history.ts';
 import type { Repository } from '../../git/repository.ts';
+import { isAtLeast, OLDEST_GIT_FOR_MERGES } from '../../git/version.ts';
+import { oneLine } from '../../text/clip.ts';
 
 /** Pairs grow with the square of the branches, so a night with very many alike is not tried to the end. */
 const MOST_PAIRS = 2000;
@@ -37,11 +40,11 @@ export async function conflictsBetween(
       found,
       caveat: `Only the first ${MOST_PAIRS} pairs of overlapping branches were tried.`,
     };
-  } catch {
-    return {
-      found: [],
-      caveat: 'Conflicts could not be looked for. That needs git 2.39 or later.',
-    };
+  } catch (error) {
+    const why = isAtLeast(repository.gitVersion, OLDEST_GIT_FOR_MERGES)
+      ? oneLine(messageOf(error))
+      : `That needs git ${OLDEST_GIT_FOR_MERGES} or later.`;
+    return { found: [], caveat: `Conflicts could not be looked for. ${why}` };
   }
 }
 

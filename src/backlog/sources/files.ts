@@ -1,12 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf, UsageError } from '../../errors.ts';
+import { exists } from '../../files.ts';
 import { decodeText } from '../../text/decode.ts';
 import { writtenText } from '../../text/written.ts';
 import { readTicketFile } from '../../ticket/read.ts';
 import type { Ticket } from '../../ticket/ticket.ts';
 import type { BacklogEntry } from '../entry.ts';
-import type { NotRun } from '../outcome.ts';
+import type { NotRun } from '../not-run.ts';
 import { isTabbedTable, readCsv } from './csv.ts';
 
 const TABLE = /\.(csv|tsv|tab)$/i;
@@ -75,7 +76,7 @@ async function ticketsIn(file: string): Promise<Found[]> {
 
 /** Excel saves a sheet with tabs as `.txt`. */
 function isTable(file: string): boolean {
-  if (!fs.existsSync(file)) return false;
+  if (!exists(file)) return false;
   return (
     TABLE.test(file) || (/\.txt$/i.test(file) && isTabbedTable(decodeText(bytesOf(file)) ?? ''))
   );

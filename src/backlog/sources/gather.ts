@@ -1,5 +1,5 @@
-import { existsSync } from 'node:fs';
 import { UsageError } from '../../errors.ts';
+import { exists } from '../../files.ts';
 import { trustIn } from '../../github/access.ts';
 import type { GitHub } from '../../github/client.ts';
 import { fingerprintOf, keyOf } from '../../ticket/identity.ts';
@@ -32,7 +32,7 @@ export async function gather({
 }: Sources): Promise<Backlog> {
   if (!label && paths.length === 0)
     throw new UsageError('Name ticket files, folders or CSV exports, or give --label.');
-  if (!label && !paths.some((each) => existsSync(each)))
+  if (!label && !paths.some((each) => exists(each)))
     throw new UsageError(`There is nothing at ${paths.join(', ')}. Check the path.`);
 
   // Two files may share a name, unless that name is to be a branch's on GitHub.

@@ -14,7 +14,7 @@ import { code } from '../../report/markdown.ts';
 import { digest } from '../../text/digest.ts';
 import { fingerprintOf } from '../../ticket/identity.ts';
 import type { BacklogEntry, LoadedTicket } from '../entry.ts';
-import type { NotRun } from '../outcome.ts';
+import type { NotRun } from '../not-run.ts';
 
 /** GitHub stamps a label and the update that it causes a moment apart. */
 const SAME_MOMENT_MS = 3000;

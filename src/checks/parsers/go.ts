@@ -36,7 +36,8 @@ export const readGo: FailureParser = (lines) => {
       addLine(output, line);
       continue;
     }
-    const names = verdict !== 'FAIL' ? [] : stage ? [`(${stage})`] : namesIn(output);
+    const failing = () => (stage ? [`(${stage})`] : namesIn(output));
+    const names = verdict === 'FAIL' ? failing() : [];
     if (!names) return undefined;
     failures.push(names.map((name) => ({ file, name })));
     reported.add(stage ? file : '');

@@ -5,19 +5,19 @@ import { isSettled, statusOf, type TicketOutcome } from '../../backlog/outcome.t
 import { writeReports } from '../../backlog/reports/write.ts';
 import type { Shard } from '../../backlog/shard.ts';
 import { gather } from '../../backlog/sources/gather.ts';
+import { detect } from '../../checks/detect.ts';
 import { loadConfig } from '../../config/load.ts';
 import { checkModels } from '../../config/roles.ts';
-import { findBase, type Repository } from '../../git/repository.ts';
+import { findBase } from '../../git/refs.ts';
+import { evenIfStopped, type Repository } from '../../git/repository.ts';
 import { connectToOrigin, type GitHub } from '../../github/client.ts';
 import { reportFailure, reportToWorkflow } from '../../github/workflow.ts';
-import { RateLimiter } from '../../models/rate-limiter.ts';
-import { createHost } from '../../pipeline/host.ts';
-import { checkPhases } from '../../pipeline/start.ts';
+import { checkPhases } from '../../pipeline/check-phases.ts';
+import { sharedLimits } from '../../pipeline/host.ts';
 import { dollarsOf } from '../../record/spend.ts';
 import { board } from '../../report/board.ts';
-import { writeRunReports } from '../../report/write.ts';
 import { oneLine } from '../../text/clip.ts';
-import { catchInterrupts } from '../interrupts.ts';
+import { openHost } from '../host.ts';
 import {
   budgetOption,
   type CommonOptions,
@@ -80,7 +80,7 @@ async function batch(paths: string[], options: Options): Promise<void> {
   const repository = await repositoryOf(options);
   // The budget is the whole batch's, and no run's own.
   const flags = { ...flagsOf(options), budget: undefined };
-  const config = loadConfig(repository.root, flags, env);
+  const config = loadConfig(repository.root, flags, env, detect);
   const github = githubFor(repository, options);
   const backlog = await gather({
     ...options,
@@ -94,17 +94,8 @@ async function batch(paths: string[], options: Options): Promise<void> {
   const baseRef = await findBase(repository, options.base);
   const history = await BatchHistory.read(repository.root, github);
 
-  const interrupts = catchInterrupts();
-  const limits = { rateLimiter: new RateLimiter(options.modelCalls), commands: options.commands };
-  const host = createHost({
-    repository,
-    env,
-    signal: interrupts.signal,
-    listen() {},
-    writeReports: writeRunReports,
-    ...limits,
-  });
-  const { warning } = await host.sandbox(config.sandbox);
+  const { host, interrupts } = openHost(repository, undefined, sharedLimits(options));
+  const { warning } = await host.cache.sandbox(config.sandbox);
   if (warning) stderr.print(`warning: ${warning}`);
 
   const view = board(stderr, backlog.size);
@@ -119,7 +110,11 @@ async function batch(paths: string[], options: Options): Promise<void> {
     onOutcome: (outcome) => view.ended(lineOf(outcome), outcome.entry.label),
   }).finally(view.close);
 
-  const { folder, summary } = await writeReports(repository, baseRef.base, night);
+  const { folder, summary } = await writeReports(
+    evenIfStopped(host.repository),
+    baseRef.base,
+    night,
+  );
   const isDone = night.outcomes.every(isSettled);
   const totals = { dir: folder.dir, usd: dollarsOf(night.spend) };
   reportToWorkflow(env, summary, { status: isDone ? 'done' : 'failed', ...totals });

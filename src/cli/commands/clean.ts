@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { branchTip, checkoutsOf, deleteBranch, type Repository } from '../../git/repository.ts';
+import { branchTip, checkoutsOf, deleteBranch } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
 import { removeRun } from '../../maintenance/clean.ts';
 import { hasWorkLeft, isOwnTip, type RunRecord } from '../../record/run-record.ts';
 import { findRun, type ListedRun, listRuns } from '../../record/runs.ts';

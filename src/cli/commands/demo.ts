@@ -3,15 +3,15 @@ import os from 'node:os';
 import path from 'node:path';
 import type { Command } from 'commander';
 import { assetPath } from '../../assets.ts';
-import { simpleGitAt } from '../../git/checkout.ts';
-import { gitAt } from '../../git/git.ts';
 import { openRepository } from '../../git/repository.ts';
+import { scratchGit } from '../../git/scratch-repository.ts';
 import { startRun } from '../../pipeline/start.ts';
 import { neutralGitEnvironment } from '../../process/environment.ts';
 import { readTicketFile } from '../../ticket/read.ts';
+import { withProgress } from '../host.ts';
 import { type CommonOptions, example, jsonOption } from '../options.ts';
 import { stderr } from '../output.ts';
-import { printResult, withProgress } from '../run-output.ts';
+import { printResult } from '../run-output.ts';
 
 const NOTICE = `This is a replay: the replies were written by a model and recorded, and no model is called now.
 The tools, git, the checks and the gates all run for real, in a scratch folder.`;
@@ -27,13 +27,8 @@ async function demo(options: CommonOptions): Promise<void> {
   const dir = path.join(scratch, 'repo');
   const env = neutralGitEnvironment(process.env);
   fs.cpSync(assetPath('fixtures/demo'), scratch, { recursive: true });
-  const git = gitAt(dir, env, { 'user.name': 'harness', 'user.email': 'harness@localhost' });
-  for (const args of [
-    ['init', '--initial-branch=main'],
-    ['add', '--all'],
-    ['commit', '--message=Start the project'],
-  ])
-    await git.text(args);
+  const git = scratchGit(dir, env);
+  await git.init(['--initial-branch=main']).add('.').commit('Start the project');
 
   const ticket = await readTicketFile(path.join(scratch, 'ticket.md'));
   const start = { flags: {}, replay: assetPath('runs/example') };
@@ -42,7 +37,7 @@ async function demo(options: CommonOptions): Promise<void> {
   );
   printResult(value, { ...options, repo: dir }, interrupts);
   const { record } = value;
-  const { all } = await simpleGitAt(dir, env).log({
+  const { all } = await git.log({
     from: record.base,
     to: record.branch,
     '--stat': null,

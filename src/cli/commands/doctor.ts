@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { type Diagnosis, diagnose } from '../../maintenance/doctor.ts';
 import { harmless } from '../../report/screen.ts';
 import { plural } from '../../text/clip.ts';
+import { openHost } from '../host.ts';
 import {
   type CommonOptions,
   example,
@@ -12,7 +13,6 @@ import {
   withModelOptions,
 } from '../options.ts';
 import { printJson, stderr, stdout } from '../output.ts';
-import { quietHost } from '../run-output.ts';
 
 const STYLES = { ok: 'green', warning: 'yellow', fault: 'red' } as const;
 
@@ -29,7 +29,8 @@ export function define(command: Command): void {
 async function doctor(options: CommonOptions): Promise<void> {
   const screen = options.json ? stderr : stdout;
   const diagnoses: Diagnosis[] = [];
-  await diagnose(quietHost(await repositoryOf(options)), flagsOf(options), (diagnosis) => {
+  const { host } = openHost(await repositoryOf(options));
+  await diagnose(host, flagsOf(options), (diagnosis) => {
     const { state, subject, text } = diagnosis;
     diagnoses.push(diagnosis);
     screen.print(

@@ -8,6 +8,7 @@ import { handleEvent } from '../../github/events/handle.ts';
 import { reportFailure, reportToWorkflow } from '../../github/workflow.ts';
 import { prose } from '../../report/markdown.ts';
 import { harmless } from '../../report/screen.ts';
+import { withProgress } from '../host.ts';
 import {
   budgetOption,
   type CommonOptions,
@@ -19,7 +20,7 @@ import {
   withModelOptions,
 } from '../options.ts';
 import { printJson, stderr } from '../output.ts';
-import { jsonOf, printResult, withProgress } from '../run-output.ts';
+import { jsonOf, printResult } from '../run-output.ts';
 
 export function define(command: Command): void {
   command

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { type Command, Option } from 'commander';
 import { readConfigFile } from '../../config/load.ts';
 import { UsageError } from '../../errors.ts';
+import { isInside } from '../../files.ts';
 import { commandEnvironment } from '../../process/environment.ts';
 import { directShell } from '../../process/shell.ts';
 import { harmless } from '../../report/screen.ts';
@@ -12,7 +13,6 @@ import { MAP_TOKENS } from '../../symbols/queries/map.ts';
 import { LanguageServers } from '../../symbols/servers/language-servers.ts';
 import { plural } from '../../text/clip.ts';
 import { openIndex } from '../../tools/symbols.ts';
-import { isInside } from '../../workspace/within.ts';
 import {
   type CommonOptions,
   example,
@@ -68,7 +68,7 @@ async function ask(query: string | undefined, options: Options): Promise<void> {
   const isFromHere = kind === 'outline' && isInside(root, process.cwd());
   const question = { kind, tokens, query: isFromHere ? path.resolve(query ?? '') : (query ?? '.') };
   const env = commandEnvironment(process.env, [], config.passEnv);
-  const shell = directShell({ cwd: root, env, signal: new AbortController().signal });
+  const shell = directShell({ cwd: root, env });
   const servers = options.languageServers ? new LanguageServers(index, shell, config) : undefined;
   const { text, found } = await answerQuery(index, { ...question, servers }).finally(shell.close);
   if (json) printJson({ found, text });

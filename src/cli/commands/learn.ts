@@ -3,6 +3,7 @@ import { loadConfigWithoutCommands } from '../../config/load.ts';
 import { learn } from '../../maintenance/learn.ts';
 import { short } from '../../report/figures.ts';
 import { harmless } from '../../report/screen.ts';
+import { withProgress } from '../host.ts';
 import {
   budgetOption,
   builderOption,
@@ -14,7 +15,6 @@ import {
   repositoryOf,
 } from '../options.ts';
 import { printJson, stderr } from '../output.ts';
-import { withProgress } from '../run-output.ts';
 
 export function define(command: Command): void {
   command

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { execa } from 'execa';
 import { UsageError } from '../../errors.ts';
+import { spawnGroup } from '../../process/spawn.ts';
 import { currentRecord, findRun } from '../../record/runs.ts';
 import { writeRunReports } from '../../report/write.ts';
 import { type CommonOptions, example, repoOption, repositoryOf } from '../options.ts';
@@ -27,8 +27,13 @@ async function report(
   if (!options.open) return;
 
   const opener = process.env.BROWSER || (process.platform === 'darwin' ? 'open' : 'xdg-open');
-  const browser = execa(opener, [page], { detached: true, stdio: 'ignore', reject: false });
-  browser.unref();
-  if (browser.pid === undefined)
+  // The browser has to outlive the harness.
+  const browser = await spawnGroup(
+    [opener, page],
+    { cwd: process.cwd(), env: process.env },
+    'ignore',
+  ).catch(() => {
     throw new UsageError(`${opener} could not be started. Open the page yourself, or set BROWSER.`);
+  });
+  browser.subprocess.unref();
 }

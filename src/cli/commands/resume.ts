@@ -4,6 +4,7 @@ import { type ResumeOptions, resumeRun } from '../../pipeline/resume/resume.ts';
 import type { RunFolder } from '../../record/folder.ts';
 import { hasWorkLeft } from '../../record/run-record.ts';
 import { findRun, listRuns } from '../../record/runs.ts';
+import { withProgress } from '../host.ts';
 import {
   budgetOption,
   type CommonOptions,
@@ -15,7 +16,7 @@ import {
   repositoryOf,
 } from '../options.ts';
 import { preparePullRequest } from '../pull-request.ts';
-import { printResult, withProgress } from '../run-output.ts';
+import { printResult } from '../run-output.ts';
 
 export function define(command: Command): void {
   command
@@ -51,8 +52,8 @@ async function resume(
     folder.read('ticket'),
     options.pr ?? flags.pr,
   );
-  const { value, interrupts } = await withProgress(repository, (host) =>
-    resumeRun(host, folder, options).then(deliver),
+  const { value, interrupts } = await withProgress(repository, async (host) =>
+    deliver(host, await resumeRun(host, folder, options)),
   );
   printResult(value, options, interrupts);
 }

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { rollBack } from '../../pipeline/resume/rollback.ts';
 import { findRun } from '../../record/runs.ts';
 import { readReportData } from '../../report/report-data.ts';
+import { harmless } from '../../report/screen.ts';
 import { summaryOf, verdictText } from '../../report/verdict.ts';
 import { writeRunReports } from '../../report/write.ts';
 import { type CommonOptions, example, jsonOption, repoOption, repositoryOf } from '../options.ts';
@@ -23,11 +24,12 @@ export function define(command: Command): void {
 async function rollback(name: string, options: CommonOptions & { to: string }): Promise<void> {
   const repository = await repositoryOf(options);
   const folder = findRun(repository.root, name);
-  const { record, dropped } = await rollBack(
+  const { record, dropped, saved } = await rollBack(
     { repository, env: process.env, writeReports: writeRunReports },
     folder,
     options.to,
   );
+  if (saved) stderr.print(harmless(saved.message));
   stderr.print(
     dropped ? `The dropped commits are kept at ${dropped}.` : 'No commit came after that task.',
   );

@@ -6,6 +6,7 @@ import type { TicketWithAnswers } from '../../github/issues.ts';
 import { startRun } from '../../pipeline/start.ts';
 import { issueNamedBy } from '../../ticket/identity.ts';
 import { readTicket, readTicketFile } from '../../ticket/read.ts';
+import { withProgress } from '../host.ts';
 import {
   budgetOption,
   type CommonOptions,
@@ -19,7 +20,7 @@ import {
   withModelOptions,
 } from '../options.ts';
 import { preparePullRequest } from '../pull-request.ts';
-import { printResult, withProgress } from '../run-output.ts';
+import { printResult } from '../run-output.ts';
 
 interface Options extends CommonOptions {
   base?: string;
@@ -59,8 +60,8 @@ async function run(source: string, options: Options): Promise<void> {
   const deliver = await preparePullRequest(repository, ticket, pr);
   const replay = options.replay && path.resolve(options.replay);
   const start = { flags: flagsOf(options), base, until, replay, answers };
-  const { value, interrupts } = await withProgress(repository, (host) =>
-    startRun(host, ticket, start).then(deliver),
+  const { value, interrupts } = await withProgress(repository, async (host) =>
+    deliver(host, await startRun(host, ticket, start)),
   );
   printResult(value, options, interrupts);
 }

@@ -30,7 +30,7 @@ async function show(name: string | undefined, options: CommonOptions): Promise<v
     line(tasks.some((task) => task.id === id) ? 'finished' : 'to do', id, title),
   );
   const criterionLines = criteria.map(({ id, text, verdict }) =>
-    line(verdict ? (verdict.met ? 'met' : 'not met') : 'open', id, text),
+    line(verdict ? metOrNot(verdict.met) : 'open', id, text),
   );
   stdout.print(
     `Run ${record.id}, at ${record.machine.step}\n${verdictText(report, stdout, options.repo)}`,
@@ -38,3 +38,5 @@ async function show(name: string | undefined, options: CommonOptions): Promise<v
   if (taskLines.length > 0) stdout.print(['Tasks', ...taskLines].join('\n'));
   if (criterionLines.length > 0) stdout.print(['Criteria', ...criterionLines].join('\n'));
 }
+
+const metOrNot = (met: boolean): string => (met ? 'met' : 'not met');

@@ -2,7 +2,6 @@ import { createInterface } from 'node:readline';
 import type { Command } from 'commander';
 import { loadConfigWithoutCommands } from '../../config/load.ts';
 import { messageOf, UsageError } from '../../errors.ts';
-import { createHost } from '../../pipeline/host.ts';
 import { short } from '../../report/figures.ts';
 import { progressView } from '../../report/progress.ts';
 import { harmless } from '../../report/screen.ts';
@@ -10,7 +9,7 @@ import type { Group } from '../../split/grouping.ts';
 import { planText } from '../../split/plan-text.ts';
 import { split } from '../../split/split.ts';
 import { plural } from '../../text/clip.ts';
-import { catchInterrupts } from '../interrupts.ts';
+import { openHost } from '../host.ts';
 import {
   budgetOption,
   builderOption,
@@ -58,10 +57,9 @@ async function action(options: Options): Promise<void> {
   const { env } = process;
   const repository = await repositoryOf(options);
   const config = loadConfigWithoutCommands(repository.root, flagsOf(options), env);
-  const interrupts = catchInterrupts();
-  const { signal } = interrupts;
   const view = progressView(stderr);
-  const host = createHost({ repository, env, signal, listen: view.listen, writeReports() {} });
+  const { host, interrupts } = openHost(repository, view.listen);
+  const { signal } = host;
 
   async function confirm(groups: Group[], warnings: string[]): Promise<boolean> {
     view.close();

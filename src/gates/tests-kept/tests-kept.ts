@@ -5,7 +5,7 @@ import { editTree, type TreeEdit } from '../../git/trees.ts';
 import { bullets } from '../../text/clip.ts';
 import { codeIn } from '../../text/code.ts';
 import { matcher } from '../../text/globs.ts';
-import { type Candidate, type Gate, unexcepted } from '../gate.ts';
+import { type Candidate, type Gate, pass, reject, unexcepted } from '../gate.ts';
 import { oldDefinitions, oldTests, undone } from './put-back.ts';
 import { SKIPS_ANYWHERE, SKIPS_IN_TESTS } from './skip-markers.ts';
 
@@ -22,13 +22,15 @@ export const testsKept: Gate = {
     const lost = [...(await deleted(candidate, tests)), ...tests.filter(isEmptied)].map(
       (file) => file.path,
     );
-    if (lost.length > 0) return `Restore these test files. ${EXCUSE}\n${bullets(lost)}`;
+    if (lost.length > 0) return reject(`Restore these test files. ${EXCUSE}\n${bullets(lost)}`);
 
     const skips = [...addedMarkers(tests, SKIPS_IN_TESTS), ...addedMarkers(files, SKIPS_ANYWHERE)];
     if (skips.length > 0)
-      return `These lines switch tests off. Remove them. ${EXCUSE}\n${bullets(skips)}`;
+      return reject(`These lines switch tests off. Remove them. ${EXCUSE}\n${bullets(skips)}`);
 
-    return failureOncePutBack(candidate, tests.filter((file) => !file.before).map(undone));
+    const withoutNewTests = tests.filter((file) => !file.before).map(undone);
+    const failure = await failureOncePutBack(candidate, withoutNewTests);
+    return failure ? reject(failure) : pass();
   },
 };
 
@@ -74,8 +76,8 @@ async function failureOncePutBack(
       await editTree(workspace.repository, change.tree, edits),
       on,
     );
-  const reason = (edits: TreeEdit[], account: string) =>
-    `The checks pass only because of your changes to:\n${bullets(edits.map((edit) => edit.path))}\nMake the code satisfy them as they were. ${EXCUSE}\nWith them put back, ${account}`;
+  const reason = (edits: TreeEdit[], explanation: string) =>
+    `The checks pass only because of your changes to:\n${bullets(edits.map((edit) => edit.path))}\nMake the code satisfy them as they were. ${EXCUSE}\nWith them put back, ${explanation}`;
 
   // The new tests stay for this run: a narrowed script can hide one of them as well as an old one.
   const definitions = await oldDefinitions(candidate);

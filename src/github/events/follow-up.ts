@@ -1,5 +1,6 @@
 import { paragraphs } from '../../agent/brief.ts';
 import { messageOf } from '../../errors.ts';
+import { evenIfStopped } from '../../git/repository.ts';
 import type { RunResult } from '../../pipeline/execute.ts';
 import { RunFolder } from '../../record/folder.ts';
 import { headOf, type RunRecord } from '../../record/run-record.ts';
@@ -132,10 +133,11 @@ const ticketFor = ({ github }: EventContext, pull: Pull, request: string): Ticke
 
 /** Only verified commits join the pull request, and only if its branch is still where the run began. */
 async function extend(
-  { github, host: { repository }, warn }: EventContext,
+  { github, host, warn }: EventContext,
   pull: Pull,
   result: RunResult,
 ): Promise<Delivery> {
+  const repository = evenIfStopped(host.repository);
   const { record } = result;
   const head = headOf(record);
   if (head === record.base) return {};

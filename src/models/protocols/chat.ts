@@ -1,7 +1,6 @@
 import OpenAI from 'openai';
 import type { ChatCompletionMessageParam } from 'openai/resources/chat/completions';
 import type { Message } from '../../record/transcript.ts';
-import { preEncoded } from '../encode.ts';
 import { assembleChat } from './chat-stream.ts';
 import { counted, type Protocol } from './protocol.ts';
 import { clientOptions } from './transport.ts';
@@ -33,10 +32,7 @@ export const chat: Protocol = (endpoint) => {
           ...(toolsOff && { tool_choice: 'none' as const }),
         };
         const { reply, assistant } = await assembleChat(
-          await client.chat.completions.create(request, {
-            ...preEncoded(request, 'messages'),
-            signal,
-          }),
+          await client.chat.completions.create(request, { signal }),
         );
         if (!reply.cutOff) history.push(...turn, assistant);
         return counted(reply, request, assistant);

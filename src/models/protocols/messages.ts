@@ -3,7 +3,6 @@ import { BaseAnthropic } from '@anthropic-ai/sdk/client';
 import { Messages } from '@anthropic-ai/sdk/resources/messages/messages';
 import type { Usage } from '../../record/spend.ts';
 import type { Message } from '../../record/transcript.ts';
-import { preEncoded } from '../encode.ts';
 import { cutShort, ProviderError, toProviderError } from '../provider-error.ts';
 import {
   counted,
@@ -57,7 +56,7 @@ export const messages: Protocol = (endpoint) => {
           messages: marked,
           ...(toolsOff && { tool_choice: { type: 'none' as const } }),
         };
-        const events = await api.create(request, { ...preEncoded(request, 'messages'), signal });
+        const events = await api.create(request, { signal });
         const { reply, content } = await assembleMessage(events);
         if (!reply.cutOff) history.push(turn, { role: 'assistant', content });
         return counted(reply, request, content);

@@ -8,7 +8,6 @@ import type {
 } from 'openai/resources/responses/responses';
 import type { Usage } from '../../record/spend.ts';
 import type { Message } from '../../record/transcript.ts';
-import { preEncoded } from '../encode.ts';
 import { cutShort, ProviderError, toProviderError } from '../provider-error.ts';
 import { counted, type Protocol, type Reply } from './protocol.ts';
 import { clientOptions } from './transport.ts';
@@ -48,7 +47,7 @@ export const responses: Protocol = (endpoint) => {
           ...(toolsOff && { tool_choice: 'none' as const }),
         };
         const { reply, items } = await assembleResponse(
-          await client.responses.create(request, { ...preEncoded(request, 'input'), signal }),
+          await client.responses.create(request, { signal }),
         );
         if (!reply.cutOff) history.push(...turn, ...items);
         return counted(reply, request, items);

@@ -1,10 +1,11 @@
-import http from 'node:http';
-import https from 'node:https';
+import { STATUS_CODES } from 'node:http';
 import { Readable } from 'node:stream';
-import { text as readText } from 'node:stream/consumers';
+import { type Dispatcher, request } from 'undici';
+import { dispatcherFor } from '../../http.ts';
+import { lazy } from '../../lazy.ts';
 import { isRecord, jsonIn } from '../../text/validate.ts';
 import type { Endpoint } from '../endpoint.ts';
-import { tunnel } from '../tunnel.ts';
+import { toConnectionError } from '../provider-error.ts';
 
 /** The SDKs add headers from their own environment variables, whichever server they are pointed at. */
 const SENT_HEADERS = ['accept', 'content-type', 'user-agent', 'anthropic-version'];
@@ -20,63 +21,44 @@ export const clientOptions = (endpoint: Endpoint) => ({
   fetch: transport(endpoint),
 });
 
-/**
- * A `fetch` that sends this provider's key and no other, follows no redirect, and fails after `idleMs` without a
- * byte. Node's own would give up after five silent minutes, whatever the config says.
- */
-function transport({ key, idleMs, proxy }: Endpoint): typeof fetch {
-  return async (url, init = {}) => {
-    const target = new URL(String(url));
-    const offered = [...new Headers(init.headers)].filter(([name]) => SENT_HEADERS.includes(name));
-    const headers = {
-      ...Object.fromEntries(offered),
-      ...(key && { authorization: `Bearer ${key}` }),
-    };
-    const bounds = { signal: init.signal ?? undefined, timeout: idleMs };
-    const socket = proxy ? await tunnel(proxy, target, bounds) : undefined;
-    const options = {
-      method: init.method,
-      headers,
-      ...bounds,
-      ...(socket && { socket, agent: false }),
-    };
-    return new Promise<Response>((resolve, reject) => {
-      let incoming: http.IncomingMessage | undefined;
-      const request = (target.protocol === 'https:' ? https : http).request(
-        target,
-        options,
-        (message) => {
-          incoming = message;
-          responseOf(message, init.method === 'POST').then(resolve, reject);
-        },
-      );
-      request.on('timeout', () =>
-        (incoming ?? request).destroy(new Error(`nothing arrived for ${idleMs / 1000} s`)),
-      );
-      request.on('error', reject).end(init.body);
-    }).catch((error: unknown) => {
-      socket?.destroy();
-      throw error;
-    });
+/** A `fetch` that sends this provider's key and no other, and follows no redirect. */
+function transport(endpoint: Endpoint): typeof fetch {
+  const { key, proxy } = endpoint;
+  const dispatcher = lazy(() => dispatcherFor(endpoint));
+  return async (url, { method = 'GET', headers, body, signal } = {}) => {
+    const offered = [...new Headers(headers)].filter(([name]) => SENT_HEADERS.includes(name));
+    try {
+      const answer = await request(String(url), {
+        method,
+        headers: { ...Object.fromEntries(offered), ...(key && { authorization: `Bearer ${key}` }) },
+        body: body?.toString(),
+        signal,
+        dispatcher: dispatcher(),
+      });
+      return await responseOf(answer, method === 'POST');
+    } catch (error) {
+      throw toConnectionError(error, { proxied: proxy !== undefined });
+    }
   };
 }
 
-/** Servers shape their errors in ways that the SDKs lose or take for an empty stream, so each is put in the usual one. */
-async function responseOf(message: http.IncomingMessage, wantsStream: boolean): Promise<Response> {
-  const status = message.statusCode ?? 502;
-  const headers = Object.entries(message.headers).map(([name, value]): [string, string] => [
-    name,
-    String(value),
-  ]);
-  if (status === 200 && !(wantsStream && /json|html/.test(message.headers['content-type'] ?? ''))) {
-    return new Response(Readable.toWeb(message), { headers });
-  }
-  const body = await readText(message);
+/** Puts each server's errors in the usual shape. The SDKs lose others, or see an empty stream. */
+async function responseOf(
+  answer: Dispatcher.ResponseData,
+  wantsStream: boolean,
+): Promise<Response> {
+  const status = answer.statusCode;
+  const headers = new Headers(
+    Object.entries(answer.headers).map(([name, value]) => [name, String(value)]),
+  );
+  if (status === 200 && !(wantsStream && /json|html/.test(headers.get('content-type') ?? '')))
+    return new Response(Readable.toWeb(answer.body), { headers });
+  const body = await answer.body.text();
   if (status === 200 && /^data:/m.test(body)) return new Response(body, { headers });
 
   const [said] = [jsonIn(body)].flat();
   if (status >= 400) {
-    const error = isRecord(said) ? said : { message: body || message.statusMessage };
+    const error = isRecord(said) ? said : { message: body || STATUS_CODES[status] };
     return Response.json({ error }, { status, headers });
   }
   const noStream = `an answer of ${status} that is no event stream, so check the base URL: ${body}`;

@@ -5,7 +5,7 @@ import { textAt } from '../../git/trees.ts';
 import { clip } from '../../text/clip.ts';
 import { matcher, tidyPath } from '../../text/globs.ts';
 import type { Run } from '../run/run.ts';
-import type { BriefSubject } from './sections.ts';
+import type { BriefSubject } from './subject.ts';
 
 const AT_ROOT = ['AGENTS.md', 'CLAUDE.md', '.github/copilot-instructions.md'];
 const MOST_LINES = 200;
@@ -44,7 +44,7 @@ async function placesOfWork({ run, task, range }: BriefSubject, all: string[]): 
     const under = matcher(fixed.filter((glob) => /[*{]/.test(glob)));
     return [...fixed, ...all.filter(under)];
   }
-  return range.from === range.to ? [] : changedPaths(run.host.repository, range.from, range.to);
+  return changedPaths(run.repository, range.from, range.to);
 }
 
 function briefed(run: Run, file: string): Promise<string | undefined> {
@@ -55,7 +55,7 @@ function briefed(run: Run, file: string): Promise<string | undefined> {
 }
 
 async function read(run: Run, file: string): Promise<string | undefined> {
-  const text = (await textAt(run.host.repository, run.record.base, file))?.trimEnd();
+  const text = (await textAt(run.repository, run.state.record.base, file))?.trimEnd();
   const lines = text?.split('\n') ?? [];
   if (!text || (lines.length <= MOST_LINES && text.length <= MAX_CHARS)) return text?.trim();
   const message = `${file} is long (${lines.length} lines), so briefs hold only its outline. Keep it under ${MOST_LINES} lines, and move the rest to .harness/knowledge/.`;

@@ -1,17 +1,15 @@
 import { stringify } from 'yaml';
 import { paragraphs, section } from '../../agent/brief.ts';
-import { libraryOf } from '../../knowledge/library.ts';
 import { headline } from '../../knowledge/note.ts';
 import { readEvents } from '../../record/events.ts';
 import { type CheckResult, testLabel } from '../../record/evidence.ts';
-import type { Task } from '../../record/handoffs.ts';
-import type { Progress } from '../../record/progress.ts';
 import { bullets, CHARS_PER_TOKEN } from '../../text/clip.ts';
 import { matcher } from '../../text/globs.ts';
 import type { Run } from '../run/run.ts';
 import { diffWithin } from './diff.ts';
 import { instructionsFor } from './instructions.ts';
 import { nearby } from './nearby.ts';
+import type { BriefSubject } from './subject.ts';
 
 /** The shares of a context's window that the whole diff, and each fix's, may take. */
 const DIFF_SHARE = 0.4;
@@ -19,14 +17,6 @@ const FIX_SHARE = 0.1;
 
 const MOST_TITLES = 5;
 const MOST_TESTS = 10;
-
-/** What a brief is about. */
-export interface BriefSubject {
-  run: Run;
-  progress: Progress;
-  task?: Task;
-  range: { from: string; to: string };
-}
 
 type Section = (subject: BriefSubject) => string | undefined | Promise<string | undefined>;
 
@@ -53,15 +43,12 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   async known({ run }) {
     const { title, body } = run.folder.read('ticket');
     const files = await run.baseFiles();
-    const notes = libraryOf(run.host.repository, run.config.knowledge).search(
-      `${title}\n${body}`,
-      MOST_TITLES,
-    );
+    const notes = run.host.cache.library(run).search(`${title}\n${body}`, MOST_TITLES);
     return notes
       .map((note) => `${note.id}: ${headline(note, (name) => files.some(matcher([name])))}`)
       .join('\n');
   },
-  answers: ({ run }) => yaml(run.record.answers),
+  answers: ({ run }) => yaml(run.state.record.answers),
   baseline: ({ run }) => describeChecks(run.folder.find('baseline')?.results),
   'never-change': ({ run }) => [...run.config.protect, '.harness/**'].join(', '),
   investigation: ({ run }) => yaml(run.folder.find('investigation')),
@@ -107,11 +94,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   'last-fix-diff'({ run, progress }) {
     const { problems, commit } = progress.finished.at(-1) ?? {};
     return problems && commit
-      ? diffWithin(
-          run.host.repository,
-          { from: `${commit}^`, to: commit },
-          charsFor(run, FIX_SHARE),
-        )
+      ? diffWithin(run.repository, { from: `${commit}^`, to: commit }, charsFor(run, FIX_SHARE))
       : undefined;
   },
   outcome: ({ progress: { finished, failure } }) =>
@@ -125,7 +108,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
       ),
     ),
   base: ({ range }) => range.from,
-  diff: ({ run, range }) => diffWithin(run.host.repository, range, charsFor(run, DIFF_SHARE)),
+  diff: ({ run, range }) => diffWithin(run.repository, range, charsFor(run, DIFF_SHARE)),
 };
 
 const charsFor = ({ config }: Run, share: number): number =>
@@ -134,7 +117,9 @@ const charsFor = ({ config }: Run, share: number): number =>
 /** The task, or else the ticket's title, and the DO NOTs. */
 export function reminderOf({ run, task }: BriefSubject): string {
   return paragraphs(
-    task ? section('task', `${task.title}\n${task.goal}`) : section('ticket', run.record.title),
+    task
+      ? section('task', `${task.title}\n${task.goal}`)
+      : section('ticket', run.state.record.title),
     section('do-not', yaml(run.folder.find('spec')?.doNot)),
   );
 }

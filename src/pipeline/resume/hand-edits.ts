@@ -3,9 +3,17 @@ import { changeBetween } from '../../git/change.ts';
 import type { Repository } from '../../git/repository.ts';
 import { planProblems, specProblems, verificationProblems } from '../../record/consistency.ts';
 import type { RunFolder } from '../../record/folder.ts';
-import { commitsOf, isPast, type Snapshot } from '../../record/progress.ts';
+import {
+  commitsOf,
+  isPast,
+  type Progress,
+  type Snapshot,
+  unfinishedTasks,
+} from '../../record/progress.ts';
 import type { RunRecord } from '../../record/run-record.ts';
 import { invalidFile } from '../../text/validate.ts';
+import type { Intervention } from '../machine.ts';
+import type { Problems } from '../progress.ts';
 import { impossibleTasks } from '../steps/plan.ts';
 import { blockersIn } from '../steps/review.ts';
 import { unknownSymbols } from '../steps/spec.ts';
@@ -28,7 +36,7 @@ export async function checkHandoffs(
   demand('spec', [...specProblems(spec), ...(await unknownSymbols(repository, base, spec))]);
   if (!isPast(step, 'plan')) return;
   const plan = folder.read('plan');
-  const left = plan.tasks.filter((task) => !progress.finished.some(({ id }) => id === task.id));
+  const left = unfinishedTasks(plan, progress);
   demand('plan', [...planProblems(plan, spec), ...impossibleTasks(left, spec, config)]);
   // The gates saw each commit under the spec of its day, which may have been tightened since.
   const change = await changeBetween(repository, base, commitsOf(progress).at(-1) ?? base);
@@ -47,38 +55,26 @@ export async function checkHandoffs(
     demand('verification', verificationProblems(verification, spec));
 }
 
-/** Where a run has to go on from, so that `done` answers to the hand-offs as they read now. */
-export function followEdits(folder: RunFolder, record: RunRecord, snapshot: Snapshot): Snapshot {
-  if (!isPast(snapshot.step, 'plan') || snapshot.step === 'failed') return snapshot;
-  const { step, progress } = withEditedProblems(folder, snapshot);
-  if (!isPast(step, 'reviewTask')) return { step, progress };
-  const unverified = { ...progress, verified: false };
-  const isBuilt = folder
-    .read('plan')
-    .tasks.every((task) => progress.finished.some(({ id }) => id === task.id));
-  if (!isBuilt) return { step: 'implement', progress: unverified };
-  const isCurrent =
-    record.verifiedAgainst === specAndPlanDigest(folder) && folder.has('verification.json');
-  return isCurrent ? { step, progress } : { step: 'verify', progress: unverified };
+/** What a person's edits mean for a run, so that `done` answers to the hand-offs as they now read. */
+export function editsIn(
+  folder: RunFolder,
+  { verifiedAgainst }: RunRecord,
+  { step, progress }: Snapshot,
+): Intervention[] {
+  if (!isPast(step, 'plan')) return [];
+  const edits: Intervention[] = [];
+  const problems = problemsToFix(folder, progress);
+  if (problems) edits.push({ type: 'problemsEdited', problems });
+  if (unfinishedTasks(folder.read('plan'), progress).length > 0) edits.push({ type: 'taskAdded' });
+  if (verifiedAgainst !== specAndPlanDigest(folder) || !folder.has('verification.json'))
+    edits.push({ type: 'verificationOutdated' });
+  return edits;
 }
 
-/** A fix task that is yet to be done fixes what the review or the verification says now. */
-function withEditedProblems(folder: RunFolder, snapshot: Snapshot): Snapshot {
-  const { progress } = snapshot;
-  const from = progress.fix?.from;
+/** What the verification and the review now say that a pending fix task has to fix. */
+function problemsToFix(folder: RunFolder, { fix }: Progress): Problems | undefined {
   const [review, verification] = [folder.find('review'), folder.find('verification')];
   const unmet = verification && unmetCriteria(verification, folder.read('spec'));
-  const problems =
-    from === 'review'
-      ? review && [...(unmet ?? []), ...blockersIn(review)]
-      : from === 'verify'
-        ? unmet
-        : undefined;
-  if (!from || !problems) return snapshot;
-  if (problems.length > 0)
-    return { ...snapshot, progress: { ...progress, fix: { from, problems } } };
-  return {
-    step: from === 'review' ? 'done' : 'review',
-    progress: { ...progress, fix: undefined, verified: true },
-  };
+  if (fix?.from === 'verify') return unmet;
+  return fix?.from === 'review' && review ? [...(unmet ?? []), ...blockersIn(review)] : undefined;
 }

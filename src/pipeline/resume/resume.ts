@@ -2,20 +2,18 @@ import { refreshConfig } from '../../config/load.ts';
 import { checkModels } from '../../config/roles.ts';
 import type { Phase } from '../../config/schema.ts';
 import { UsageError } from '../../errors.ts';
-import { patchOf } from '../../git/change.ts';
-import type { Repository } from '../../git/repository.ts';
-import { Worktree } from '../../git/worktree.ts';
+import { evenIfStopped } from '../../git/repository.ts';
 import type { RunFolder } from '../../record/folder.ts';
 import { lock } from '../../record/lock.ts';
-import { headOf, isFinished, type RunRecord } from '../../record/run-record.ts';
-import { isCopied } from '../../workspace/copy.ts';
-import { workspacePaths } from '../../workspace/paths.ts';
+import { isFinished, type RunRecord } from '../../record/run-record.ts';
 import { executeRun, type RunResult } from '../execute.ts';
 import type { Host } from '../host.ts';
+import { intervene } from '../machine.ts';
 import { reclaimBranch } from '../run/branch.ts';
-import { Run } from '../run/run.ts';
-import { checkHandoffs, followEdits } from './hand-edits.ts';
-import { rewindTo, snapshotFrom } from './rewind.ts';
+import { openRun } from '../run/run.ts';
+import { checkHandoffs, editsIn } from './hand-edits.ts';
+import { redoEvent, rewindTo } from './rewind.ts';
+import { saveUnfinishedWork } from './unfinished-work.ts';
 
 export interface ResumeOptions {
   answer?: string;
@@ -40,35 +38,24 @@ export async function resumeRun(
     const isStuck = isFinished(stored) || (stored.question !== undefined && answer === undefined);
     if (isStuck && !from) return { record: stored, dir: folder.dir };
 
-    const wanted = from ? snapshotFrom(stored, from) : stored.machine;
-    await checkHandoffs(host.repository, folder, stored, wanted);
-    const snapshot = followEdits(folder, stored, wanted);
+    const repository = evenIfStopped(host.repository);
+    const wanted = intervene(stored.config, stored.machine, from ? [redoEvent(stored, from)] : []);
+    await checkHandoffs(repository, folder, stored, wanted);
+    const machine = intervene(stored.config, wanted, editsIn(folder, stored, wanted));
     const record = withOptions(host, stored, options);
-    const { sandbox, warning } = await host.sandbox(record.config.sandbox);
-    record.tip = await reclaimBranch(host.repository, stored);
+    const { sandbox, warning } = await host.cache.sandbox(record.config.sandbox);
+    record.tip = await reclaimBranch(repository, stored);
 
-    const run = new Run(host, folder.dir, record, sandbox);
+    const run = openRun(host, folder.dir, record, sandbox);
     if (warning) run.emit({ type: 'warning', message: warning });
-    const patch = await saveUnfinishedWork(host.repository, run.folder, stored);
-    if (patch)
-      run.emit({
-        type: 'notice',
-        message: `What was uncommitted in the worktree is kept in ${patch}.`,
-      });
+    const saved = await saveUnfinishedWork(evenIfStopped(run.repository), run.folder, stored);
+    if (saved) run.emit(saved);
     if (from) {
-      const { record: rewound, dropped } = await rewindTo(
-        host.repository,
-        run.folder,
-        run.record,
-        snapshot,
-      );
-      run.save(rewound);
-      if (dropped)
-        run.emit({
-          type: 'notice',
-          message: `The commits that leave the branch are kept at ${dropped}.`,
-        });
-    } else run.save({ machine: snapshot });
+      const rewound = await rewindTo(repository, run.folder, run.state.record, machine);
+      const message = `The commits that leave the branch are kept at ${rewound.dropped}.`;
+      if (rewound.dropped) run.emit({ type: 'notice', message });
+    }
+    run.state.amend({ machine });
     return await executeRun(run, { resumed: true });
   } finally {
     release();
@@ -97,28 +84,4 @@ function withOptions(
     until: until ?? stored.until,
     answers: [...stored.answers, ...answered],
   };
-}
-
-/** The worktree is about to be made afresh. Whatever was left in it, by an attempt or a person, is kept as a patch. */
-export async function saveUnfinishedWork(
-  repository: Repository,
-  folder: RunFolder,
-  record: RunRecord,
-): Promise<string | undefined> {
-  const worktree = Worktree.find(
-    repository,
-    workspacePaths(repository, record.id),
-    record.config.sandbox !== 'off',
-  );
-  if (!worktree || record.machine.step === 'prepare') return undefined;
-  const litter = new Set(folder.find('baseline')?.litter);
-  // A crash can leave the worktree in any state, and that must not stand in the way of going on.
-  const tree = await worktree
-    .snapshot((file) => litter.has(file) || isCopied(record.config.copy, file))
-    .catch(() => undefined);
-  const patch = tree && (await patchOf(repository, headOf(record), tree));
-  if (!patch) return undefined;
-  const name = `tasks/interrupted/${folder.list('tasks/interrupted').length + 1}.patch`;
-  folder.writeText(name, patch);
-  return name;
 }

@@ -3,8 +3,9 @@ import { UsageError } from '../../errors.ts';
 import type { Repository } from '../../git/repository.ts';
 import { forgetSolution } from '../../knowledge/experience.ts';
 import type { Artifacts, RunFolder } from '../../record/folder.ts';
-import { type Snapshot, START, Step } from '../../record/progress.ts';
+import { isPast, type Snapshot, type Step } from '../../record/progress.ts';
 import { headOf, type RunRecord } from '../../record/run-record.ts';
+import type { Intervention } from '../machine.ts';
 import { keepDropped } from '../run/branch.ts';
 
 /** The step that writes each artifact. Going back to that step, or before it, outdates the artifact. */
@@ -18,46 +19,27 @@ const WRITTEN_BY: [keyof Artifacts, Step][] = [
   ['lessons', 'done'],
 ];
 
-const rank = (step: Step): number => Step.options.indexOf(step);
-
-/** The snapshot from which a phase runs again, with its attempts and fix rounds anew. From implement on, commits stay. */
-export function snapshotFrom(
-  { id, machine: { step, progress } }: RunRecord,
-  phase: Phase,
-): Snapshot {
-  const hasBeenVerified = progress.fix
-    ? progress.fix.from !== 'reviewTask'
-    : step === 'done' || step === 'verify' || step === 'review';
-  const reached = hasBeenVerified
-    ? progress.verified
-      ? 'review'
-      : 'verify'
-    : step === 'failed'
-      ? 'implement'
-      : step;
-  if (rank(phase) > rank(reached))
-    throw new UsageError(
-      `Run ${id} has not reached ${phase} yet. --from goes back to a phase, never ahead.`,
-    );
-  if (rank(phase) < rank('implement')) return { step: phase, progress: START.progress };
-  const { finished, fix, lastFailure } = progress;
-  const kept = phase === 'implement' ? { fix, lastFailure } : { verified: phase === 'review' };
-  return { step: phase, progress: { ...START.progress, finished, ...kept } };
+/** The machine's event for `--from`. Refuses a phase that the run has not reached. */
+export function redoEvent({ id, machine }: RunRecord, phase: Phase): Intervention {
+  if (!isPast(phase, furthestStep(machine))) return { type: `redo.${phase}` };
+  throw new UsageError(`Run ${id} has not reached ${phase} yet, and --from cannot skip forward.`);
 }
 
-/** The snapshot in which `task` is the last one finished. */
-export function snapshotAfter({ id, machine: { progress } }: RunRecord, task: string): Snapshot {
-  const at = progress.finished.findIndex((each) => each.id === task);
-  if (at === -1) {
-    const known = progress.finished.map((each) => each.id).join(', ');
-    throw new UsageError(
-      `Run ${id} has no finished task ${task}. ${known ? `Choose from: ${known}.` : 'It has finished none.'}`,
-    );
-  }
-  return {
-    step: 'implement',
-    progress: { ...START.progress, finished: progress.finished.slice(0, at + 1) },
-  };
+function furthestStep({ step, progress: { fix, verified } }: Snapshot): Step {
+  const hasReachedVerify = fix
+    ? fix.from !== 'reviewTask'
+    : ['verify', 'review', 'done'].includes(step);
+  if (hasReachedVerify) return verified ? 'review' : 'verify';
+  return step === 'failed' ? 'implement' : step;
+}
+
+/** The machine's event for `rollback --to`. Refuses a task that is not finished. */
+export function rollBackEvent({ id, machine }: RunRecord, task: string): Intervention {
+  const finished = machine.progress.finished.map((each) => each.id);
+  if (finished.includes(task)) return { type: 'rollBack', tasksKept: finished.indexOf(task) + 1 };
+  const choices =
+    finished.length > 0 ? `Choose from: ${finished.join(', ')}.` : 'It has finished none.';
+  throw new UsageError(`Run ${id} has no finished task ${task}. ${choices}`);
 }
 
 /** Puts a run back to an earlier snapshot, losing nothing: commits stay under a ref, and artifacts in `earlier/`. */
@@ -72,6 +54,6 @@ export async function rewindTo(
     headOf(rewound) === headOf(record) ? undefined : await keepDropped(repository, record);
   folder.write('run', rewound);
   forgetSolution(repository.root, record.id);
-  for (const [name, step] of WRITTEN_BY) if (rank(step) >= rank(machine.step)) folder.archive(name);
+  for (const [name, step] of WRITTEN_BY) if (!isPast(machine.step, step)) folder.archive(name);
   return { record: rewound, dropped };
 }

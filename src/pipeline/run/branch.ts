@@ -1,22 +1,17 @@
 import { UsageError } from '../../errors.ts';
-import {
-  branchTip,
-  checkoutsOf,
-  findCommit,
-  moveBranch,
-  type Repository,
-  unlockBranch,
-} from '../../git/repository.ts';
+import { branchTip, checkoutsOf, findCommit, moveBranch, unlockBranch } from '../../git/refs.ts';
+import { evenIfStopped, type Repository } from '../../git/repository.ts';
 import { headOf, isOwnTip, type RunRecord } from '../../record/run-record.ts';
+import { workFolder } from '../../workspace/paths.ts';
 import type { Run } from './run.ts';
 
 /** Brings the branch up to the recorded commits. */
 export async function advanceBranch(run: Run): Promise<void> {
-  const { branch, tip } = run.record;
-  if (tip === run.head) return;
-  await moveBranch(run.host.repository, branch, run.head, tip);
+  const { branch, tip } = run.state.record;
+  if (tip === run.state.head) return;
+  await moveBranch(evenIfStopped(run.repository), branch, run.state.head, tip);
   // A branch that is at the head counts as the run's own, whether or not this was saved.
-  run.amend({ tip: run.head });
+  run.state.amend({ tip: run.state.head });
 }
 
 /** Where a stored run's branch is, if anywhere. Refuses one that somebody else has moved or is using. */
@@ -35,7 +30,7 @@ export async function reclaimBranch(
       `The branch ${branch} has moved since run ${id} left it at ${head.slice(0, 12)}. Keep those commits under another name and put it back, or start a new run with --base ${branch}.`,
     );
   }
-  const inUse = checkouts.find((checkout) => !checkout.includes(`/work/${id}/`));
+  const inUse = checkouts.find((checkout) => !checkout.includes(workFolder(id)));
   if (inUse)
     throw new UsageError(
       `The branch ${branch} is checked out in ${inUse}. Switch that checkout to another branch first.`,

@@ -1,16 +1,18 @@
 import type { Judgement } from '../../agent/job.ts';
-import { type GateReport, runGates } from '../../gates/index.ts';
+import type { Candidate } from '../../gates/gate.ts';
+import { runGates } from '../../gates/index.ts';
 import { diffOf, patchOf } from '../../git/change.ts';
+import { writeCommit } from '../../git/commit.ts';
 import { commitMessage } from '../../git/commit-message.ts';
-import { writeCommit } from '../../git/repository.ts';
 import { FIX_PREFIX } from '../../record/consistency.ts';
 import { type Task, TaskHandoff } from '../../record/handoffs.ts';
-import type { FinishedTask, Progress } from '../../record/progress.ts';
+import { type FinishedTask, type Progress, unfinishedTasks } from '../../record/progress.ts';
 import { oneLine } from '../../text/clip.ts';
 import { tidyPath } from '../../text/globs.ts';
 import { FileWatch } from '../../workspace/file-watch.ts';
-import type { Attempt } from '../machine.ts';
-import type { Run } from '../run/run.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
+import type { Attempt } from '../progress.ts';
+import { checkOptions, type Run } from '../run/run.ts';
 import { runPhase } from '../run-phase.ts';
 
 const REJECTIONS_PER_ATTEMPT = 3;
@@ -18,68 +20,77 @@ const REJECTIONS_PER_ATTEMPT = 3;
 /** One attempt at the next task, in a fresh context on a reset tree. */
 export async function implement(run: Run, progress: Progress): Promise<Attempt> {
   const task = nextTask(run, progress);
-  return task && attemptAt(task, run, progress);
+  if (!task) return { kind: 'no-task-left' };
+  const attempt = progress.attempts + 1;
+  run.emit({ type: 'attempt', task: task.id, title: task.title, attempt });
+  const workspace = await run.workspaces.own();
+  const dir = nextAttemptFolder(run, task);
+
+  const judge = gateJudge(run, task, workspace, dir);
+  const handoff = { name: 'task', schema: TaskHandoff, judge };
+  const result = await runPhase({ phase: 'implement', run, progress, workspace, task, handoff });
+  if ('accepted' in result)
+    return { kind: 'finished', task: { ...result.accepted, problems: progress.fix?.problems } };
+
+  await savePatch(run, `${dir}/abandoned.patch`, await workspace.peek());
+  run.emit({ type: 'attempt-failed', task: task.id, attempt, reason: oneLine(result.gaveUp) });
+  return { kind: 'gave-up', taskId: task.id, reason: result.gaveUp };
 }
 
-async function attemptAt(task: Task, run: Run, progress: Progress): Promise<Attempt> {
-  const { config, folder, emit, secrets, head: parent } = run;
-  const attempt = progress.attempts + 1;
-  const dir = `tasks/${task.id}/attempt-${folder.list(`tasks/${task.id}`).filter((name) => name.startsWith('attempt-')).length + 1}`;
-  emit({ type: 'attempt', task: task.id, title: task.title, attempt });
-  const workspace = await run.cleanWorkspace();
-  const spec = folder.read('spec');
-  // A file that setup left, such as a lock file, joins the commit only if the scope names it and the builder writes it.
-  const leftovers = new FileWatch(workspace.dir);
-  leftovers.watch(task.scope.map(tidyPath).filter((file) => workspace.preserved.has(file)));
+/** Judges each submission of one attempt by the gates, and commits the first that passes. */
+function gateJudge(run: Run, task: Task, workspace: Workspace, dir: string) {
+  const { config, secrets, folder } = run;
+  const fixed = {
+    task,
+    config,
+    secrets,
+    workspace,
+    spec: folder.read('spec'),
+    parent: run.state.head,
+  };
+  // A file that setup made, such as a lock file, is committed only if the scope names it and the
+  // builder changes it.
+  const setupOutputs = new FileWatch(workspace.dir);
+  setupOutputs.watch(task.scope.map(tidyPath).filter((file) => workspace.preserved.has(file)));
   let submissions = 0;
 
-  async function judge(handoff: TaskHandoff, model: string): Promise<Judgement<FinishedTask>> {
+  return async (handoff: TaskHandoff, model: string): Promise<Judgement<FinishedTask>> => {
     submissions += 1;
-    for (const file of leftovers.takeChanged()) workspace.preserved.release(file);
+    for (const file of setupOutputs.takeChanged()) workspace.preserved.release(file);
     const message = commitMessage(handoff.title ?? task.title, run.redact(handoff.summary));
-    const submission = {
-      task,
-      spec,
-      config,
-      parent,
-      workspace,
-      secrets,
-      message,
-      exceptions: handoff.exceptions ?? [],
-    };
-    const outcome = await runGates(submission, run.checking());
-    await keepEvidence(run, `${dir}/submission-${submissions}`, handoff, outcome);
-    if (!outcome.rejection) return { accepted: await commit(run, dir, handoff, outcome, model) };
-    const reason = `${outcome.rejection.gate}: ${outcome.rejection.reason}`;
+    const submission = { ...fixed, message, exceptions: handoff.exceptions ?? [] };
+    const { candidate, passed, rejection } = await run.host.limits.judgingSlots(
+      runGates,
+      submission,
+      checkOptions(run),
+    );
+
+    const name = `${dir}/submission-${submissions}`;
+    folder.writeJson(`${name}.json`, {
+      handoff,
+      passed,
+      rejection,
+      checks: candidate.runner.results,
+    });
+    if (!rejection) return { accepted: await commitTask(run, dir, handoff, candidate, model) };
+    await savePatch(run, `${name}.patch`, candidate.change.tree);
+    const reason = `${rejection.gate}: ${rejection.reason}`;
     return submissions < REJECTIONS_PER_ATTEMPT
       ? { rejected: `Rejected by ${reason}` }
       : { gaveUp: reason };
-  }
+  };
+}
 
-  const ending = await runPhase({
-    phase: 'implement',
-    run,
-    progress,
-    workspace,
-    task,
-    handoff: {
-      name: 'task',
-      schema: TaskHandoff,
-      judge: (value, model) => run.inTurn(() => judge(value, model)),
-    },
-  });
-  if ('accepted' in ending)
-    return { finished: { ...ending.accepted, problems: progress.fix?.problems } };
-  const patch = await patchOf(workspace.repository, parent, await workspace.snapshot());
-  if (patch) folder.writeText(`${dir}/abandoned.patch`, patch);
-  emit({ type: 'attempt-failed', task: task.id, attempt, reason: oneLine(ending.gaveUp) });
-  return { task: task.id, gaveUp: ending.gaveUp };
+/** Counted on disk, since a resume may grant new attempts and must not overwrite the old ones. */
+function nextAttemptFolder({ folder }: Run, { id }: Task): string {
+  const earlier = folder.list(`tasks/${id}`).filter((name) => name.startsWith('attempt-'));
+  return `tasks/${id}/attempt-${earlier.length + 1}`;
 }
 
 /** The plan is read anew each time, since a person may have edited it. */
-function nextTask(run: Run, { fix, finished }: Progress): Task | undefined {
-  if (!fix)
-    return run.folder.read('plan').tasks.find((task) => !finished.some(({ id }) => id === task.id));
+function nextTask(run: Run, progress: Progress): Task | undefined {
+  const { fix, finished } = progress;
+  if (!fix) return unfinishedTasks(run.folder.read('plan'), progress)[0];
   return {
     id: `${FIX_PREFIX}${finished.filter(({ problems }) => problems).length + 1}`,
     title: fix.from === 'verify' ? 'Fix what verification found' : 'Fix what review found',
@@ -90,45 +101,30 @@ function nextTask(run: Run, { fix, finished }: Progress): Task | undefined {
   };
 }
 
-async function keepEvidence(
-  { folder, host }: Run,
-  name: string,
-  handoff: TaskHandoff,
-  { candidate, passed, rejection }: GateReport,
-): Promise<void> {
-  folder.writeJson(`${name}.json`, {
-    handoff,
-    passed,
-    rejection,
-    checks: candidate.runner.results,
-  });
-  if (rejection && candidate.change.files.length > 0) {
-    folder.writeText(
-      `${name}.patch`,
-      await patchOf(host.repository, candidate.parent, candidate.change.tree),
-    );
-  }
+async function savePatch(run: Run, name: string, tree: string): Promise<void> {
+  const patch = await patchOf(run.repository, run.state.head, tree);
+  if (patch.length > 0) run.folder.writeBytes(name, patch);
 }
 
 /** Writes the commit. The branch moves to it only once the machine has recorded it. */
-async function commit(
+async function commitTask(
   run: Run,
   dir: string,
   handoff: TaskHandoff,
-  { candidate }: GateReport,
+  candidate: Candidate,
   model: string,
 ): Promise<FinishedTask> {
   const { task, change, parent, message, proof, exceptions } = candidate;
   const sha =
     change.files.length > 0
-      ? await writeCommit(run.host.repository, change.tree, parent, message)
+      ? await writeCommit(run.repository, change.tree, parent, message)
       : undefined;
   const [title = task.title] = message.split('\n');
   const file = `${dir}/proof.json`;
   run.folder.writeJson(`${dir}/task.json`, handoff);
   if (proof) run.folder.writeJson(file, proof);
   const diff = sha && `${dir}/commit.diff`;
-  if (diff) run.folder.writeText(diff, await diffOf(run.host.repository, parent, change.tree));
+  if (diff) run.folder.writeText(diff, await diffOf(run.repository, parent, change.tree));
   run.emit({
     type: 'task-done',
     task: task.id,

@@ -1,15 +1,16 @@
+import { rejectOnProblems } from '../../agent/submission.ts';
 import { RunFolder } from '../../record/folder.ts';
 import { Investigation } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
 import type { Run } from '../run/run.ts';
-import { rejectOnProblems, requireHandoff } from '../run-phase.ts';
+import { requireHandoff } from '../run-phase.ts';
 import { cachedInvestigation } from './investigation-cache.ts';
 import { missingPaths } from './missing-paths.ts';
 
 export async function investigate(run: Run, progress: Progress): Promise<void> {
   const reused = reusable(run);
-  if (Boolean(reused) !== Boolean(run.record.reusedInvestigation))
-    run.save({ reusedInvestigation: Boolean(reused) });
+  if (Boolean(reused) !== Boolean(run.state.record.reusedInvestigation))
+    run.state.save({ reusedInvestigation: Boolean(reused) });
   if (reused) {
     run.emit({
       type: 'notice',
@@ -18,11 +19,11 @@ export async function investigate(run: Run, progress: Progress): Promise<void> {
     return run.folder.write('investigation', reused);
   }
 
-  const workspace = await run.cleanWorkspace();
+  const workspace = await run.workspaces.own();
   const judge = rejectOnProblems<Investigation>(async ({ files }) => {
-    const missing = await missingPaths(
+    const missing = missingPaths(
       workspace,
-      [run.head],
+      await run.baseFiles(),
       files.map(({ path }) => path),
     );
     return missing.map(
@@ -38,7 +39,7 @@ export async function investigate(run: Run, progress: Progress): Promise<void> {
 }
 
 function reusable(run: Run): Investigation | undefined {
-  const { replay, flags } = run.record;
+  const { replay, flags } = run.state.record;
   if (!replay) return flags.fresh ? undefined : cachedInvestigation(run);
   const recorded = new RunFolder(replay);
   return recorded.find('run')?.reusedInvestigation ? recorded.read('investigation') : undefined;

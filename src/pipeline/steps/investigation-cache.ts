@@ -37,7 +37,7 @@ export async function updateInvestigationCache(run: Run, status: 'done' | 'faile
 }
 
 /** An investigation may quote a credential, or what the ticket marked as private. */
-async function mayOutliveRun({ folder, record }: Run): Promise<boolean> {
+async function mayOutliveRun({ folder, state: { record } }: Run): Promise<boolean> {
   const investigation = stringify(folder.read('investigation'), { lineWidth: 0 });
   const said = JSON.stringify([folder.read('ticket'), record.answers, investigation]);
   return (
@@ -46,7 +46,7 @@ async function mayOutliveRun({ folder, record }: Run): Promise<boolean> {
   );
 }
 
-function fileOf({ record, config, folder, host }: Run): string {
+function fileOf({ state: { record }, config, folder, host }: Run): string {
   const prompt = [
     promptText('preamble', config),
     promptText('investigate', config),

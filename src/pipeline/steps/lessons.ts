@@ -3,7 +3,6 @@ import { paragraphs, section } from '../../agent/brief.ts';
 import { phaseSettings, promptText } from '../../config/phases.ts';
 import { messageOf } from '../../errors.ts';
 import { type Experience, keepExperience, notesFrom } from '../../knowledge/experience.ts';
-import { libraryOf } from '../../knowledge/library.ts';
 import { keepable } from '../../knowledge/privacy.ts';
 import { type Lesson, Lessons } from '../../record/handoffs.ts';
 import { FORMAT } from '../../record/run-record.ts';
@@ -21,7 +20,8 @@ type Scrub = ReturnType<typeof keepable>;
 
 /** Writes down what a finished run can teach later ones. Trouble here is a warning, and never the run's concern. */
 export async function takeLessons(run: Run): Promise<void> {
-  const { config, folder, record, host } = run;
+  const { config, folder, host } = run;
+  const { record } = run.state;
   if (!config.lessons || record.replay || folder.has('lessons.json')) return;
   const warn = (error: unknown) =>
     run.emit({
@@ -49,7 +49,7 @@ export async function takeLessons(run: Run): Promise<void> {
       })),
     };
     keepExperience(host.repository.root, experience);
-    libraryOf(host.repository, config.knowledge).add(notesFrom(experience));
+    host.cache.library(run).add(notesFrom(experience));
     if (lessons) folder.write('lessons', { lessons });
     for (const { title } of lessons ?? [])
       run.emit({ type: 'notice', message: `Lesson kept: ${oneLine(title)}` });
@@ -59,12 +59,13 @@ export async function takeLessons(run: Run): Promise<void> {
 }
 
 async function askForLessons(run: Run, scrub: Scrub): Promise<Lesson[]> {
-  const { config, record, models, emit, signal, redact } = run;
+  const { config } = run;
+  const { record } = run.state;
   const { model, effort, brief } = phaseSettings('lessons', config);
   const subject = {
     run,
     progress: record.machine.progress,
-    range: { from: record.base, to: run.head },
+    range: { from: record.base, to: run.state.head },
   };
   const sections = brief.map(async (name) =>
     section(name, clip(await scrub((await SECTIONS[name]?.(subject)) ?? ''), MAX_SECTION_CHARS)),
@@ -93,14 +94,7 @@ async function askForLessons(run: Run, scrub: Scrub): Promise<Lesson[]> {
     };
   };
   const limits = { ...config.limits, turns: MOST_TURNS };
-  const ending = await runJob(job, {
-    config: { ...config, limits },
-    models,
-    emit,
-    signal,
-    redact,
-    openTranscript: open,
-  });
+  const ending = await runJob(job, { ...run, config: { ...config, limits }, openTranscript: open });
   if ('gaveUp' in ending) throw new Error(ending.gaveUp);
   const scrubbed = ending.accepted.map(async ({ title, text, tags }) => ({
     title: await scrub(title),
@@ -110,7 +104,8 @@ async function askForLessons(run: Run, scrub: Scrub): Promise<Lesson[]> {
   return (await Promise.all(scrubbed)).filter(({ title, text }) => title && text);
 }
 
-async function solvedProblem({ folder, record }: Run, scrub: Scrub): Promise<Experience['solved']> {
+async function solvedProblem({ folder, state }: Run, scrub: Scrub): Promise<Experience['solved']> {
+  const { record } = state;
   if (record.machine.step !== 'done') return undefined;
   const { cause, summary } = folder.read('investigation');
   const fix = record.machine.progress.finished

@@ -1,3 +1,4 @@
+import { rejectOnProblems } from '../../agent/submission.ts';
 import type { Config } from '../../config/schema.ts';
 import { protection } from '../../gates/protected.ts';
 import { planProblems } from '../../record/consistency.ts';
@@ -5,12 +6,12 @@ import { Plan, type PlannedTask, type Spec } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
 import { matcher, tidyPath } from '../../text/globs.ts';
 import type { Run } from '../run/run.ts';
-import { rejectOnProblems, requireHandoff, resetOnDemand } from '../run-phase.ts';
+import { requireHandoff } from '../run-phase.ts';
 
 const WIDE_SCOPE_FILES = 30;
 
 export async function plan(run: Run, progress: Progress): Promise<void> {
-  const place = await resetOnDemand(run);
+  const workspace = await run.workspaces.own();
   const spec = run.folder.read('spec');
   const files = await run.baseFiles();
   let askedToSplit = false;
@@ -24,16 +25,9 @@ export async function plan(run: Run, progress: Progress): Promise<void> {
       ...wide,
     ];
   });
-  run.folder.write(
-    'plan',
-    await requireHandoff({
-      phase: 'plan',
-      run,
-      progress,
-      ...place,
-      handoff: { name: 'plan', schema: Plan, judge },
-    }),
-  );
+  const handoff = { name: 'plan', schema: Plan, judge };
+  const accepted = await requireHandoff({ phase: 'plan', run, progress, workspace, handoff });
+  run.folder.write('plan', accepted);
 }
 
 export function impossibleTasks(tasks: PlannedTask[], spec: Spec, config: Config): string[] {

@@ -1,19 +1,20 @@
 import { takeBaseline } from '../../checks/baseline.ts';
 import { UsageError } from '../../errors.ts';
-import { trySigning } from '../../git/repository.ts';
+import { trySigning } from '../../git/commit.ts';
+import { countUncommitted } from '../../git/repository.ts';
 import { type Baseline, testLabel } from '../../record/evidence.ts';
 import { plural } from '../../text/clip.ts';
-import { SetupFailed, type Workspace } from '../../workspace/workspace.ts';
+import { SetupFailed } from '../../workspace/setup.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
 import type { Run } from '../run/run.ts';
 
 /** Makes the workspace and takes the baseline. It costs no tokens, so every mistake that can be found here is. */
 export async function prepare(run: Run): Promise<void> {
-  const { config, record, host } = run;
+  const { config, repository } = run;
   announce(run);
-  const uncommitted = host.uncommittedFiles();
-  await trySigning(host.repository, record.base);
+  await trySigning(repository, run.state.record.base);
 
-  const workspace = await run.cleanWorkspace().catch((error: unknown) => {
+  const workspace = await run.workspaces.own().catch((error: unknown) => {
     if (error instanceof SetupFailed)
       throw new UsageError(
         `${error.message}\nCorrect setup in .harness/config.yaml; "" means none.`,
@@ -35,7 +36,7 @@ export async function prepare(run: Run): Promise<void> {
   workspace.preserved.add(baseline.litter);
   run.folder.write('baseline', baseline);
 
-  const count = await uncommitted;
+  const count = await countUncommitted(repository);
   if (count > 0)
     run.emit({
       type: 'notice',
@@ -54,16 +55,17 @@ export async function prepare(run: Run): Promise<void> {
 
 async function sharedBaseline(run: Run, workspace: Workspace, checks: string[]): Promise<Baseline> {
   if (checks.length === 0) return { results: [], litter: [] };
-  const { config, record, host } = run;
-  const key = JSON.stringify([record.base, config.setup, checks, config.knownFailing]);
-  const take = () => takeBaseline(workspace, record.base, { ...config, checks }, run.emit);
+  const { config, state, host } = run;
+  const { base } = state.record;
+  const key = JSON.stringify([base, config.setup, checks, config.knownFailing]);
+  const take = () => takeBaseline(workspace, base, { ...config, checks }, run.emit);
   // A mistake holds for every run. Anything else befell only the run that was taking it.
   const baseline =
-    host.baselines
+    host.cache.baselines
       .get(key)
       ?.catch((error: unknown) => (error instanceof UsageError ? Promise.reject(error) : take())) ??
     take();
-  host.baselines.set(key, baseline);
+  host.cache.baselines.set(key, baseline);
   return baseline;
 }
 

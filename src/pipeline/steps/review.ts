@@ -1,13 +1,10 @@
+import { rejectOnProblems } from '../../agent/submission.ts';
+import { filesIn } from '../../git/trees.ts';
 import { type Finding, Review } from '../../record/handoffs.ts';
 import { commitsOf, type Progress } from '../../record/progress.ts';
-import type { Problems } from '../machine.ts';
+import type { Problems } from '../progress.ts';
 import type { Run } from '../run/run.ts';
-import {
-  type PhaseRequest,
-  rejectOnProblems,
-  requireHandoff,
-  resetOnDemand,
-} from '../run-phase.ts';
+import { type PhaseRequest, requireHandoff } from '../run-phase.ts';
 import { missingPaths } from './missing-paths.ts';
 import { reportProblems, unmetCriteria } from './verify.ts';
 
@@ -32,8 +29,8 @@ export async function reviewTask(run: Run, progress: Progress): Promise<Problems
     progress: { ...progress, finished: progress.finished.slice(at) },
     task: run.folder.read('plan').tasks.find((task) => task.id === id),
     range: {
-      from: commitsOf({ finished: progress.finished.slice(0, at) }).at(-1) ?? run.record.base,
-      to: run.head,
+      from: commitsOf({ finished: progress.finished.slice(0, at) }).at(-1) ?? run.state.record.base,
+      to: run.state.head,
     },
   });
   run.folder.writeJson(`tasks/${id}/review-${progress.fixRounds + 1}.json`, result);
@@ -44,13 +41,12 @@ async function reviewOf(
   run: Run,
   subject: Pick<PhaseRequest<Review, Review>, 'progress' | 'task' | 'range'>,
 ): Promise<Review> {
-  const place = await resetOnDemand(run);
+  const workspace = await run.workspaces.own();
   const judge = rejectOnProblems<Review>(async ({ findings }) => {
-    const missing = await missingPaths(
-      place.workspace,
-      [run.head, run.record.base],
-      findings.flatMap(({ path }) => path ?? []),
-    );
+    const paths = findings.flatMap(({ path }) => path ?? []);
+    if (paths.length === 0) return [];
+    const files = [...(await run.baseFiles()), ...(await filesIn(run.repository, run.state.head))];
+    const missing = missingPaths(workspace, files, paths);
     return missing.map(
       (path) => `findings: ${path} is not in the repository. Correct the path, or leave it out.`,
     );
@@ -59,7 +55,7 @@ async function reviewOf(
     ...subject,
     phase: 'review',
     run,
-    ...place,
+    workspace,
     handoff: { name: 'review', schema: Review, judge },
   });
 }

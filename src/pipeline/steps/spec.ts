@@ -1,3 +1,4 @@
+import { rejectOnProblems } from '../../agent/submission.ts';
 import { CheckRunner } from '../../checks/runner.ts';
 import { splitSymbol } from '../../gates/protected.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -6,26 +7,19 @@ import { specProblems } from '../../record/consistency.ts';
 import { Spec } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
 import { shapeOf } from '../../symbols/shape.ts';
-import type { Run } from '../run/run.ts';
-import { rejectOnProblems, requireHandoff, resetOnDemand } from '../run-phase.ts';
+import { checkOptions, type Run } from '../run/run.ts';
+import { requireHandoff } from '../run-phase.ts';
 
 export async function spec(run: Run, progress: Progress): Promise<void> {
-  const place = await resetOnDemand(run);
+  const workspace = await run.workspaces.own();
   const judge = rejectOnProblems<Spec>(async (value) => [
     ...specProblems(value),
-    ...(await unknownSymbols(run.host.repository, run.head, value)),
+    ...(await unknownSymbols(run.repository, run.state.head, value)),
     ...(await brokenAtBase(run, value)),
   ]);
-  run.folder.write(
-    'spec',
-    await requireHandoff({
-      phase: 'spec',
-      run,
-      progress,
-      ...place,
-      handoff: { name: 'spec', schema: Spec, judge },
-    }),
-  );
+  const handoff = { name: 'spec', schema: Spec, judge };
+  const accepted = await requireHandoff({ phase: 'spec', run, progress, workspace, handoff });
+  run.folder.write('spec', accepted);
 }
 
 export async function unknownSymbols(
@@ -51,7 +45,9 @@ export async function unknownSymbols(
 async function brokenAtBase(run: Run, { doNot }: Spec): Promise<string[]> {
   const commands = doNot.flatMap(({ check }) => check ?? []);
   if (commands.length === 0) return [];
-  const runner = new CheckRunner(await run.cleanWorkspace(), run.checking(), { head: run.head });
-  const failure = await runner.firstFailure(commands);
+  // A config may give this phase tools that change the files.
+  await run.workspaces.reset();
+  const runner = new CheckRunner(await run.workspaces.own(), checkOptions(run));
+  const failure = await runner.firstFailure(commands, run.state.head);
   return failure ? [`doNot: a check must pass before any change, but ${failure.explanation}`] : [];
 }

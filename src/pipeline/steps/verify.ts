@@ -1,15 +1,15 @@
+import { rejectOnProblems } from '../../agent/submission.ts';
 import { CheckRunner } from '../../checks/runner.ts';
 import { verificationProblems } from '../../record/consistency.ts';
 import type { RunFolder } from '../../record/folder.ts';
 import { type Spec, Verification } from '../../record/handoffs.ts';
 import type { Progress } from '../../record/progress.ts';
 import { digest } from '../../text/digest.ts';
-import { SetupFailed, type Workspace } from '../../workspace/workspace.ts';
-import type { Problems } from '../machine.ts';
-import type { Run } from '../run/run.ts';
-import { rejectOnProblems, requireHandoff } from '../run-phase.ts';
-
-export const freshCheckoutName = (runId: string): string => `${runId}.verify`;
+import { SetupFailed } from '../../workspace/setup.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
+import type { Problems } from '../progress.ts';
+import { checkOptions, type Run } from '../run/run.ts';
+import { requireHandoff } from '../run-phase.ts';
 
 /** Changes whenever the spec or the plan does, and so outdates a verification. */
 export const specAndPlanDigest = (folder: RunFolder): string =>
@@ -21,30 +21,33 @@ export async function verify(run: Run, progress: Progress): Promise<Problems> {
   const spec = folder.read('spec');
   folder.archive('checks');
   folder.archive('verification');
-  run.amend({ verifiedAgainst: specAndPlanDigest(folder) });
+  run.state.amend({ verifiedAgainst: specAndPlanDigest(folder) });
 
-  const checked = await run.inTurn(() => checkFreshly(run, spec));
-  if (Array.isArray(checked)) return reportProblems(run, checked);
+  const { workspace, problems } = await run.host.limits.judgingSlots(checkFreshCheckout, run, spec);
+  if (!workspace) return reportProblems(run, problems);
 
   const judge = rejectOnProblems<Verification>((value) => verificationProblems(value, spec));
   const handoff = { name: 'verification', schema: Verification, judge };
-  // A check may have rewritten files, while what it built is there for the verifier to use.
-  const place = { workspace: checked, beforeTools: () => checked.worktree.checkOut(run.head) };
-  const verification = await requireHandoff({ phase: 'verify', run, progress, ...place, handoff });
+  const verification = await requireHandoff({ phase: 'verify', run, progress, workspace, handoff });
   folder.write('verification', verification);
   return reportProblems(run, unmetCriteria(verification, spec));
 }
 
-/** A fresh checkout in which every check passes, or else what fails. */
-async function checkFreshly(run: Run, spec: Spec): Promise<Workspace | Problems> {
+/** Gives the checkout if every check passes in it. */
+async function checkFreshCheckout(
+  run: Run,
+  spec: Spec,
+): Promise<{ workspace?: Workspace; problems: Problems }> {
   try {
-    const workspace = await run.createWorkspace(freshCheckoutName(run.record.id));
-    const failures = await failingChecks(run, workspace, spec);
-    return failures.length > 0 ? failures : workspace;
+    const workspace = await run.workspaces.fresh();
+    const problems = await failingChecks(run, workspace, spec);
+    if (problems.length > 0) return { problems };
+    // This undoes what the checks rewrote. What they built stays, for the verifier to use.
+    await workspace.switchTo(run.state.head);
+    return { workspace, problems };
   } catch (error) {
-    if (error instanceof SetupFailed)
-      return [`In a fresh checkout of the branch: ${error.message}`];
-    throw error;
+    if (!(error instanceof SetupFailed)) throw error;
+    return { problems: [`In a fresh checkout of the branch: ${error.message}`] };
   }
 }
 
@@ -57,10 +60,10 @@ async function failingChecks(run: Run, workspace: Workspace, spec: Spec): Promis
     ...spec.do.map(({ id, check }) => ({ check, purpose: `The check of criterion ${id}` })),
     ...spec.doNot.map(({ text, check }) => ({ check, purpose: `The check of a DO NOT (${text})` })),
   ];
-  const runner = new CheckRunner(workspace, run.checking(), { head: run.head });
+  const runner = new CheckRunner(workspace, checkOptions(run));
   const problems = new Map<string, string>();
   for (const { check, purpose } of purposes) {
-    const failure = check && (await runner.firstFailure([check]));
+    const failure = check && (await runner.firstFailure([check], run.state.head));
     if (failure && !problems.has(check))
       problems.set(
         check,

@@ -83,11 +83,8 @@ ${facts([
 }
 
 function criterion(report: ReportData, { id, text, verdict, tasks, check }: Criterion): Content {
-  const state = verdict
-    ? verdict.met
-      ? badge('met', 'done')
-      : badge('not met', 'failed')
-    : badge('not verified', 'waiting');
+  const judged = verdict?.met ? badge('met', 'done') : badge('not met', 'failed');
+  const state = verdict ? judged : badge('not verified', 'waiting');
   return html`<article class="card">
 <h3>${state} <span class="id">${id}</span> ${prose(text)}</h3>
 ${verdict && html`<p><span class="label">Verifier</span> ${prose(verdict.evidence)}</p>`}

@@ -141,11 +141,10 @@ function syntaxOf(matches: QueryMatch[], source: string): Syntax {
 /** The `c` of `a::b::c<T>`, `a.b.c` or `&c`. */
 function lastName(node: Node): Node {
   const { type } = node;
-  const inner = ENDS_IN_NAME.includes(type)
-    ? node.lastNamedChild
-    : /^generic_(type|name)$/.test(type)
-      ? node.firstNamedChild
-      : node.childForFieldName('name');
+  const named = /^generic_(type|name)$/.test(type)
+    ? node.firstNamedChild
+    : node.childForFieldName('name');
+  const inner = ENDS_IN_NAME.includes(type) ? node.lastNamedChild : named;
   return inner ? lastName(inner) : node;
 }
 

@@ -8,8 +8,8 @@ import {
   StreamMessageWriter,
 } from 'vscode-jsonrpc/node';
 import * as z from 'zod';
+import { isInside } from '../../files.ts';
 import type { StdioChild } from '../../process/stdio-child.ts';
-import { isInside } from '../../workspace/within.ts';
 import { languageOf } from '../parsing/languages.ts';
 import type { SourceLine } from '../queries/lookup.ts';
 
@@ -47,7 +47,7 @@ export interface FileEvent {
 
 /** The Language Server Protocol, as far as it is needed here. Paths are relative to `dir`, and lines count from 1. */
 export class Connection {
-  readonly #peer: StdioChild;
+  readonly #child: StdioChild;
   readonly #dir: string;
   readonly #timeoutMs: number;
   readonly #rpc: MessageConnection;
@@ -55,13 +55,13 @@ export class Connection {
   #version = 0;
 
   constructor(child: StdioChild, dir: string, timeoutMs: number) {
-    this.#peer = child;
+    this.#child = child;
     this.#dir = dir;
     this.#timeoutMs = timeoutMs;
     // The library meets a broken pipe with a rejection that nobody can catch, so it gets streams that never break.
     const input = new PassThrough();
-    input.pipe(child.input);
-    const reader = new StreamMessageReader(child.output.pipe(new PassThrough(), { end: false }));
+    input.pipe(child.stdin);
+    const reader = new StreamMessageReader(child.stdout.pipe(new PassThrough(), { end: false }));
     // Its timer for half a message would keep the process alive for ever.
     reader.partialMessageTimeout = 0;
     this.#rpc = createMessageConnection(reader, new StreamMessageWriter(input));
@@ -142,7 +142,7 @@ export class Connection {
         () => reject(new Error(`no answer in ${this.#timeoutMs / 1000} s`)),
         this.#timeoutMs,
       );
-      this.#peer.ended.then((how) => reject(new Error(how)));
+      this.#child.ended.then(({ exitCode }) => reject(new Error(`exited ${exitCode}`)));
       reply.then(resolve, reject);
     }).finally(() => clearTimeout(timer));
   }

@@ -82,19 +82,19 @@ export class LanguageServers {
   }
 
   async #start(command: string, versions: Running['versions']): Promise<Connection> {
-    await this.#running.get(command)?.child.end();
+    await this.#running.get(command)?.child.stop();
     const child = await this.#shell.start(command);
     const seconds = Math.min(MAX_ANSWER_SECONDS, this.#config.limits.commandSeconds);
     const connection = new Connection(child, this.#index.tree.dir, seconds * 1000);
-    this.#running.set(command, { child: child, connection, versions });
+    this.#running.set(command, { child, connection, versions });
     await connection.initialize();
     return connection;
   }
 
   async #giveUp(command: string, error: unknown): Promise<Error> {
     const child = this.#running.get(command)?.child;
-    await child?.end();
-    const reason = oneLine(child?.stderr() || messageOf(error));
+    await child?.stop();
+    const reason = oneLine(child?.errorOutput() || messageOf(error));
     const failure = new Error(`The language server \`${oneLine(command, 60)}\` failed (${reason})`);
     this.#failures.set(command, failure);
     return failure;
@@ -104,8 +104,8 @@ export class LanguageServers {
 function changesBetween(before: Map<string, string>, after: Map<string, string>): FileEvent[] {
   return [...new Set([...before.keys(), ...after.keys()])]
     .filter((path) => before.get(path) !== after.get(path))
-    .map((path) => ({
-      path,
-      type: !before.has(path) ? 'created' : after.has(path) ? 'changed' : 'deleted',
-    }));
+    .map((path) => {
+      if (!before.has(path)) return { path, type: 'created' };
+      return { path, type: after.has(path) ? 'changed' : 'deleted' };
+    });
 }

@@ -1,16 +1,12 @@
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
-import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
-import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
-import type { Transport } from '@modelcontextprotocol/sdk/shared/transport.js';
 import { CallToolResultSchema, type ContentBlock } from '@modelcontextprotocol/sdk/types.js';
 import * as z from 'zod';
 import type { Environment, McpServer } from '../../config/schema.ts';
 import { messageOf, UsageError } from '../../errors.ts';
 import { wellFormedArguments } from '../../models/protocols/protocol.ts';
-import { BoundedOutput } from '../../process/output.ts';
-import { markedForReaping } from '../../process/reaper.ts';
 import { clip, oneLine } from '../../text/clip.ts';
 import { defineTool, type Tool, ToolError } from '../tool.ts';
+import { openChannel } from './channel.ts';
 
 const START_MS = 60_000;
 const MAX_RESULT_CHARS = 24_000;
@@ -37,12 +33,10 @@ export async function connectMcp(
   options: McpOptions,
 ): Promise<McpConnection> {
   const client = new Client({ name: 'harness', version: '1' });
-  const said = new BoundedOutput(2000);
-  const marked = markedForReaping();
-  const transport = transportTo(name, server, options, said, marked.env);
-  const close = () => client.close().finally(marked.kill);
+  const channel = await openChannel(name, server, options);
+  const close = () => client.close().finally(channel.close);
   try {
-    await client.connect(transport, {
+    await client.connect(channel.transport, {
       timeout: START_MS,
       signal: AbortSignal.any([options.signal]),
     });
@@ -67,43 +61,9 @@ export async function connectMcp(
     await close();
     const cause = error instanceof Error && error.cause ? ` (${messageOf(error.cause)})` : '';
     throw new UsageError(
-      `The MCP server "${name}" could not be used: ${oneLine(messageOf(error), 300)}${cause}. Correct mcp.${name} in the config.\n${said}`.trim(),
+      `The MCP server "${name}" could not be used: ${oneLine(messageOf(error), 300)}${cause}. Correct mcp.${name} in the config.\n${channel.errorOutput()}`.trim(),
     );
   }
-}
-
-function transportTo(
-  name: string,
-  server: McpServer,
-  { cwd, env }: McpOptions,
-  said: BoundedOutput,
-  mark: Record<string, string>,
-): Transport {
-  const required = (variable: string) => {
-    const value = env[variable];
-    if (value === undefined)
-      throw new UsageError(`${variable} is not set, and the MCP server "${name}" needs it.`);
-    return value;
-  };
-  if ('url' in server) {
-    const headers = server.tokenEnv
-      ? { authorization: `Bearer ${required(server.tokenEnv)}` }
-      : undefined;
-    return new StreamableHTTPClientTransport(new URL(server.url), { requestInit: { headers } });
-  }
-  const variables = [...['PATH', 'HOME'].filter((each) => env[each]), ...server.env].map((each) => [
-    each,
-    required(each),
-  ]);
-  const transport = new StdioClientTransport({
-    command: 'bash',
-    args: ['-c', server.command],
-    cwd,
-    env: { ...Object.fromEntries(variables), ...mark },
-    stderr: 'pipe',
-  });
-  transport.stderr?.on('data', (chunk: Buffer) => said.add(chunk));
-  return transport;
 }
 
 async function toolsOf(client: Client, options: McpOptions): Promise<Tool[]> {

@@ -4,41 +4,38 @@ import type { McpConnection, McpOptions } from './connect.ts';
 
 const MAX_NAME_CHARS = 64;
 
-/** A run's MCP servers. */
-export interface McpServers {
-  toolsFor(phase: Phase): Tool[];
-  close(): Promise<void>;
-}
+/** The MCP servers that a config lists. */
+export class McpServers {
+  readonly #config: Pick<Config, 'mcp'>;
+  readonly #options: McpOptions;
+  readonly #started: (McpConnection & { phases: Phase[] })[] = [];
 
-export const NO_SERVERS: McpServers = { toolsFor: () => [], close: async () => {} };
+  constructor(config: Pick<Config, 'mcp' | 'limits'>, options: Omit<McpOptions, 'timeoutMs'>) {
+    this.#config = config;
+    this.#options = { ...options, timeoutMs: config.limits.commandSeconds * 1000 };
+  }
 
-/** Starts every configured server, or none. The SDK is slow to load, so that waits until there is one. */
-export async function startMcpServers(
-  { mcp, limits }: Pick<Config, 'mcp' | 'limits'>,
-  options: Omit<McpOptions, 'timeoutMs'>,
-): Promise<McpServers> {
-  if (Object.keys(mcp).length === 0) return NO_SERVERS;
-  const { connectMcp } = await import('./connect.ts');
-  const started: (McpConnection & { phases: Phase[] })[] = [];
-  const close = async () =>
-    void (await Promise.allSettled(started.map((connection) => connection.close())));
-  try {
-    for (const [name, server] of Object.entries(mcp)) {
-      started.push({
-        ...(await connectMcp(name, server, {
-          ...options,
-          timeoutMs: limits.commandSeconds * 1000,
-        })),
+  /** Throws if one of them does not start. `close` then ends the others. */
+  async start(): Promise<void> {
+    for (const [name, server] of Object.entries(this.#config.mcp)) {
+      // The SDK is slow to load, and most runs have no server.
+      const { connectMcp } = await import('./connect.ts');
+      this.#started.push({
+        ...(await connectMcp(name, server, this.#options)),
         phases: server.phases,
       });
     }
-  } catch (error) {
-    await close();
-    throw error;
   }
-  const toolsFor = (phase: Phase) =>
-    started.flatMap(({ phases, tools }) => (phases.includes(phase) ? tools : []));
-  return { close, toolsFor: (phase) => namedApart(toolsFor(phase)) };
+
+  toolsFor(phase: Phase): Tool[] {
+    return namedApart(
+      this.#started.flatMap(({ phases, tools }) => (phases.includes(phase) ? tools : [])),
+    );
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.#started.splice(0).map((connection) => connection.close()));
+  }
 }
 
 /** Names that were cut short or tidied may have become one, and a provider refuses a request with two such tools. */

@@ -1,20 +1,32 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { codeOf } from '../../errors.ts';
-import { isInside } from '../../workspace/within.ts';
+import { codeOf, messageOf } from '../../errors.ts';
+import { isInside } from '../../files.ts';
 import { ToolError } from '../tool.ts';
 
 const MAX_FILE_BYTES = 50_000_000;
 const MAX_LINK_HOPS = 40;
+/** Errors that a path from the model can cause. Any other, such as a full disk, stops the run. */
+const PATH_ERRORS =
+  /^(ENOENT|ENOTDIR|EISDIR|EEXIST|EACCES|EPERM|ELOOP|ENXIO|ETXTBSY|ENAMETOOLONG|ERR_INVALID_ARG_VALUE)$/;
 const { O_RDONLY, O_WRONLY, O_CREAT, O_TRUNC, O_DIRECTORY, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
 
 /** Where a model's path really leads, links followed. Throws unless that is in the worktree and outside `.git`. */
 export function confine(root: string, given: string): string {
   const lexical = path.resolve(root, given);
   admit(root, lexical, given);
-  const real = realPath(lexical);
+  const real = blamingPath(() => realPath(lexical));
   admit(root, real, given);
   return real;
+}
+
+/** Turns the errors that a bad path causes in `access` into a `ToolError`. */
+function blamingPath<T>(access: () => T): T {
+  try {
+    return access();
+  } catch (error) {
+    throw PATH_ERRORS.test(codeOf(error) ?? '') ? new ToolError(messageOf(error)) : error;
+  }
 }
 
 function admit(root: string, file: string, given: string): void {
@@ -100,7 +112,7 @@ function reach<T>(
       step(process.platform === 'linux' ? `/proc/self/fd/${descriptor}` : next, rest),
     );
   };
-  return step(root, path.relative(root, file).split('/'));
+  return blamingPath(() => step(root, path.relative(root, file).split('/')));
 }
 
 function using<T>(descriptor: number, use: (descriptor: number) => T): T {

@@ -57,8 +57,10 @@ export function rewriteText(before: Buffer, content: string): Buffer {
     const spelled = units.spell(content);
     const isDos = units.text.includes('\r\n') && !/(?<!\r)\n/.test(units.text);
     return units.bytes(mark + (isDos ? spelled.replace(/\r?\n/g, '\r\n') : spelled));
-  } catch {
-    return Buffer.from(content);
+  } catch (error) {
+    // The old file is binary, or its encoding cannot hold the new text.
+    if (error instanceof ToolError) return Buffer.from(content);
+    throw error;
   }
 }
 

@@ -1,0 +1,10 @@
+#!/usr/bin/env node
+// The executable. Both settings apply only to code that is loaded after them.
+import module from 'node:module';
+
+// Node 22 and later can keep compiled code between starts.
+if ('enableCompileCache' in module && typeof module.enableCompileCache === 'function')
+  module.enableCompileCache();
+process.setSourceMapsEnabled(Boolean(process.env.HARNESS_DEBUG));
+
+await import('./main.ts');

@@ -1,0 +1,12 @@
+import type { Task } from '../../record/handoffs.ts';
+import type { Progress } from '../../record/progress.ts';
+import type { Run } from '../run/run.ts';
+
+/** What a brief is about. */
+export interface BriefSubject {
+  run: Run;
+  progress: Progress;
+  task?: Task;
+  /** The commits whose difference is being judged. */
+  range: { from: string; to: string };
+}

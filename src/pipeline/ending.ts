@@ -1,0 +1,30 @@
+import { codeOf, messageOf, RunStopped, UsageError } from '../errors.ts';
+import type { RunRecord } from '../record/run-record.ts';
+import { Question } from '../tools/ask.ts';
+import { SetupFailed } from '../workspace/setup.ts';
+import type { Run } from './run/run.ts';
+
+export type RunEnding = Pick<RunRecord, 'status' | 'reason' | 'question'>;
+
+/** How an error leaves a run. One that nobody expected is a fault, and its stack is logged. */
+export function endingAfter(error: unknown, run: Run): RunEnding {
+  const reason = run.redact(messageOf(error));
+  if (error instanceof Question) return { status: 'waiting', reason, question: error.question };
+  if (error instanceof RunStopped) return { status: error.status, reason };
+  if (error instanceof UsageError || error instanceof SetupFailed)
+    return { status: 'stopped', reason };
+  if (codeOf(error) === 'ENOSPC' || /No space left on device/.test(reason))
+    return { status: 'stopped', reason: `The disk is full. Free some space. (${reason})` };
+  const where = logFault(error, run) ? ' Its stack is in events.jsonl.' : '';
+  return { status: 'stopped', reason: `The harness hit an unexpected error.${where}\n${reason}` };
+}
+
+/** Returns false if the log cannot be written, which may be the very fault. */
+function logFault(error: unknown, { emit }: Run): boolean {
+  try {
+    emit({ type: 'fault', stack: (error instanceof Error && error.stack) || String(error) });
+    return true;
+  } catch {
+    return false;
+  }
+}

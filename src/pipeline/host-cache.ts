@@ -1,0 +1,50 @@
+import type { Config, Environment } from '../config/schema.ts';
+import { type Library, loadLibrary } from '../knowledge/library.ts';
+import { lazy } from '../lazy.ts';
+import type { Emit } from '../record/events.ts';
+import type { Baseline } from '../record/evidence.ts';
+import type { RunRecord } from '../record/run-record.ts';
+import { runFolders, tryOpenRun } from '../record/runs.ts';
+import { chooseSandbox, type SandboxChoice } from '../sandbox/choose.ts';
+
+const RUNS_TO_COMPARE = 20;
+
+/** What the first run of a process finds out, so that the others need not. */
+export interface HostCache {
+  /** Only the first run to ask is given the warning. */
+  sandbox(mode: Config['sandbox']): Promise<SandboxChoice>;
+  /** By commit and checks. */
+  baselines: Map<string, Promise<Baseline>>;
+  library(run: { config: Config; emit: Emit }): Library;
+  /** How models behaved in the latest runs before this process began. */
+  earlierModelStats(): RunRecord['vitals'][];
+}
+
+export function createHostCache(checkout: string, env: Environment): HostCache {
+  const sandboxes = new Map<Config['sandbox'], Promise<SandboxChoice>>();
+  let library: Library | undefined;
+  return {
+    async sandbox(mode) {
+      const known = sandboxes.get(mode);
+      if (known) return { sandbox: (await known).sandbox };
+      const choice = chooseSandbox(mode, env);
+      sandboxes.set(mode, choice);
+      return choice;
+    },
+    baselines: new Map(),
+    library({ config, emit }) {
+      library ??= loadLibrary(checkout, config.knowledge, (message) =>
+        emit({ type: 'warning', message }),
+      );
+      return library;
+    },
+    earlierModelStats: lazy(() =>
+      runFolders(checkout)
+        .slice(0, RUNS_TO_COMPARE)
+        .map(tryOpenRun)
+        .flatMap((run) =>
+          'record' in run && run.record.status !== 'running' ? [run.record.vitals] : [],
+        ),
+    ),
+  };
+}

@@ -1,0 +1,49 @@
+import { messageOf } from '../../errors.ts';
+import { patchOf } from '../../git/change.ts';
+import type { Repository } from '../../git/repository.ts';
+import type { RunFolder } from '../../record/folder.ts';
+import { headOf, type RunRecord } from '../../record/run-record.ts';
+import { oneLine } from '../../text/clip.ts';
+import { isCopied } from '../../workspace/copy.ts';
+import { findWorktree, moveAside } from '../../workspace/stored.ts';
+
+export type SavedWork = { type: 'notice' | 'warning'; message: string };
+
+/**
+ * Keeps what an attempt or a person left in a run's worktree, which is about to be replaced: as a
+ * patch if git can read it, else by moving the whole folder aside. Says where it went, if anywhere.
+ */
+export async function saveUnfinishedWork(
+  repository: Repository,
+  folder: RunFolder,
+  record: RunRecord,
+): Promise<SavedWork | undefined> {
+  // Only a crash while the worktree was being made or removed leaves one at these steps.
+  if (['prepare', 'done', 'failed'].includes(record.machine.step)) return undefined;
+  try {
+    const name = await savePatch(repository, folder, record);
+    if (!name) return undefined;
+    return { type: 'notice', message: `What was uncommitted in the worktree is kept in ${name}.` };
+  } catch (error) {
+    repository.signal.throwIfAborted();
+    const dir = moveAside(repository, record.id);
+    const message = `The old worktree could not be saved as a patch, so it was moved to ${dir}. Delete it once you have what you need. (${oneLine(messageOf(error))})`;
+    return { type: 'warning', message };
+  }
+}
+
+async function savePatch(
+  repository: Repository,
+  folder: RunFolder,
+  record: RunRecord,
+): Promise<string | undefined> {
+  const { sandbox, copy } = record.config;
+  const baselineOutputs = new Set(folder.find('baseline')?.litter);
+  const worktree = findWorktree(repository, record.id, sandbox !== 'off');
+  const tree = await worktree?.peek((file) => baselineOutputs.has(file) || isCopied(copy, file));
+  const patch = tree && (await patchOf(repository, headOf(record), tree));
+  if (!patch || patch.length === 0) return undefined;
+  const name = `tasks/interrupted/${folder.list('tasks/interrupted').length + 1}.patch`;
+  folder.writeBytes(name, patch);
+  return name;
+}

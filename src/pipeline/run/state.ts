@@ -1,0 +1,37 @@
+import type { RunFolder } from '../../record/folder.ts';
+import { headOf, type RunRecord } from '../../record/run-record.ts';
+
+type Usage = Pick<RunRecord, 'spend' | 'vitals'>;
+
+/** A run's record, in memory and in `run.json`. */
+export class RunState {
+  readonly #folder: RunFolder;
+  readonly #usage: () => Usage;
+  #record: RunRecord;
+
+  constructor(folder: RunFolder, record: RunRecord, usage: () => Usage) {
+    this.#folder = folder;
+    this.#record = record;
+    this.#usage = usage;
+  }
+
+  get record(): RunRecord {
+    return { ...this.#record, ...this.#usage() };
+  }
+
+  /** The last commit of the finished tasks. */
+  get head(): string {
+    return headOf(this.#record);
+  }
+
+  /** For a change that a crash may lose. It reaches the disk with the next `save`. */
+  amend(changes: Partial<RunRecord>): void {
+    this.#record = { ...this.#record, ...changes };
+  }
+
+  /** The change holds in memory even if the disk refuses it. */
+  save(changes: Partial<RunRecord>): void {
+    this.amend({ ...changes, updatedAt: new Date().toISOString() });
+    this.#folder.write('run', this.record);
+  }
+}

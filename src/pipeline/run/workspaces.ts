@@ -1,0 +1,75 @@
+import { setupFor } from '../../checks/detect.ts';
+import { secretsIn } from '../../config/providers.ts';
+import type { Config } from '../../config/schema.ts';
+import type { Repository } from '../../git/repository.ts';
+import { commandEnvironment } from '../../process/environment.ts';
+import type { RunFolder } from '../../record/folder.ts';
+import { removeWorkspace } from '../../workspace/stored.ts';
+import { Workspace, type WorkspaceOptions } from '../../workspace/workspace.ts';
+import type { Host } from '../host.ts';
+import type { RunState } from './state.ts';
+
+const freshCheckoutName = (runId: string): string => `${runId}.verify`;
+
+/** The workspace that a run works in, and the fresh ones that it verifies in. */
+export class RunWorkspaces {
+  readonly #options: WorkspaceOptions;
+  readonly #state: RunState;
+  readonly #folder: RunFolder;
+  #own?: Workspace;
+
+  constructor(options: WorkspaceOptions, state: RunState, folder: RunFolder) {
+    this.#options = options;
+    this.#state = state;
+    this.#folder = folder;
+  }
+
+  /** The workspace on the run's branch. It is made when a step first asks for it. */
+  async own(): Promise<Workspace> {
+    const { id, branch } = this.#state.record;
+    this.#own ??= await this.#create(id, branch);
+    return this.#own;
+  }
+
+  /** A new checkout of the head commit, with `copy` and `setup` done anew. */
+  fresh(): Promise<Workspace> {
+    return this.#create(freshCheckoutName(this.#state.record.id));
+  }
+
+  /** Discards whatever the last step left in the run's own workspace. */
+  async reset(): Promise<void> {
+    await this.#own?.reset(this.#state.head);
+  }
+
+  /** The own workspace of a run that is not finished is kept, for a person to look into. */
+  async close({ keepOwn }: { keepOwn: boolean }): Promise<void> {
+    const { repository } = this.#options;
+    const { id } = this.#state.record;
+    if (!keepOwn) return removeRunWorkspaces(repository, id);
+    this.#own?.leave();
+    await removeWorkspace(repository, freshCheckoutName(id));
+  }
+
+  async #create(name: string, branch?: string): Promise<Workspace> {
+    const workspace = await Workspace.create(this.#options, name, {
+      commit: this.#state.head,
+      branch,
+    });
+    workspace.preserved.add(this.#folder.find('baseline')?.litter ?? []);
+    return workspace;
+  }
+}
+
+export async function removeRunWorkspaces(repository: Repository, runId: string): Promise<void> {
+  await removeWorkspace(repository, freshCheckoutName(runId));
+  await removeWorkspace(repository, runId);
+}
+
+/** How a host's workspaces are set up, and run commands, under a config. */
+export const workspaceOptions = ({ repository, env, limits }: Host, config: Config) => ({
+  repository,
+  config,
+  env: commandEnvironment(env, secretsIn(env, config), config.passEnv),
+  slots: limits.commandSlots,
+  setupFor: (dir: string) => setupFor(config, dir),
+});

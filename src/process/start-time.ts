@@ -1,0 +1,35 @@
+import { readFileSync } from 'node:fs';
+import { execaSync } from 'execa';
+import { codeOf } from '../errors.ts';
+
+/** The index of `starttime` among the fields of /proc/PID/stat that follow the state. */
+const START_TIME_FIELD = 18;
+
+/** When a process began, which tells it from a later one with its id. Undefined if it has ended. */
+export function startTimeOf(pid: number): string | undefined {
+  try {
+    return process.platform === 'linux' ? fromProc(pid) : fromPs(pid);
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ESRCH') return undefined;
+    throw error;
+  }
+}
+
+function fromProc(pid: number): string | undefined {
+  const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
+  const [state, ...fields] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+  const boot = readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim();
+  return state === 'Z' ? undefined : `${boot}:${fields[START_TIME_FIELD]}`;
+}
+
+/** Locks are taken synchronously, so this is the one program that `startProcess` does not start. */
+function fromPs(pid: number): string | undefined {
+  const { stdout, exitCode, shortMessage } = execaSync('ps', ['-o', 'lstart=', '-p', String(pid)], {
+    env: { LC_ALL: 'C', TZ: 'UTC', PATH: '/bin:/usr/bin' },
+    extendEnv: false,
+    timeout: 10_000,
+    reject: false,
+  });
+  if (exitCode === undefined) throw new Error(shortMessage);
+  return stdout.trim() || undefined;
+}

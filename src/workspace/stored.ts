@@ -1,0 +1,35 @@
+// Finding and removing a workspace by its name, whichever process made it.
+import { mkdirSync, mkdtempSync, renameSync } from 'node:fs';
+import path from 'node:path';
+import { exists, removeAll } from '../files.ts';
+import type { Repository } from '../git/repository.ts';
+import { Worktree } from '../git/worktree.ts';
+import { findEntries, removeEntries } from '../git/worktree-entries.ts';
+import { workFolder, workspacePaths } from './paths.ts';
+
+/** Undefined if the workspace has no files. Throws if it has, and git no longer knows of them. */
+export function findWorktree(
+  repository: Repository,
+  name: string,
+  sandboxed: boolean,
+): Worktree | undefined {
+  const { tree } = workspacePaths(repository, name);
+  if (!exists(tree)) return undefined;
+  const [entry] = findEntries(repository, workFolder(name));
+  if (!entry) throw new Error('The repository has no record of this worktree.');
+  return new Worktree(repository, tree, entry, sandboxed);
+}
+
+/** Moves a workspace's files to a folder that the harness never removes, and returns it. */
+export function moveAside(repository: Repository, name: string): string {
+  const { cacheRoot, tree } = workspacePaths(repository, name);
+  mkdirSync(path.join(cacheRoot, 'aside'), { recursive: true });
+  const target = mkdtempSync(path.join(cacheRoot, 'aside', `${name}-`));
+  renameSync(tree, target);
+  return target;
+}
+
+export async function removeWorkspace(repository: Repository, name: string): Promise<void> {
+  await removeEntries(repository, workFolder(name));
+  await removeAll(workspacePaths(repository, name).home);
+}
