@@ -6,3 +6,15 @@ export function lazy<Value extends object>(create: () => Value): () => Value {
     return value;
   };
 }
+
+/** Like `lazy`, with one value for each key. Pass a `WeakMap` if keys should not be kept alive. */
+export function memoize<Key, Value extends object>(
+  create: (key: Key) => Value,
+  values: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown } = new Map(),
+): (key: Key) => Value {
+  return (key) => {
+    const value = values.get(key) ?? create(key);
+    values.set(key, value);
+    return value;
+  };
+}

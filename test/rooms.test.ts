@@ -30,7 +30,7 @@ const ROOMS = [
   'config',
   'text',
 ];
-const MOST_FILES_IN_A_FOLDER = 16;
+const MAX_FILES_IN_A_FOLDER = 16;
 
 const SRC = assetPath('src');
 const FILES = fs
@@ -93,7 +93,7 @@ test('only process/ starts processes, apart from simple-git in a scratch reposit
 test('no folder is crowded', () => {
   const folders = FILES.map((file) => path.dirname(file));
   const crowded = [...new Set(folders)].filter(
-    (folder) => folders.filter((each) => each === folder).length > MOST_FILES_IN_A_FOLDER,
+    (folder) => folders.filter((each) => each === folder).length > MAX_FILES_IN_A_FOLDER,
   );
   expect(crowded).toEqual([]);
 });

@@ -3,16 +3,16 @@ import { RunStopped } from '../errors.ts';
 import { StartOver } from '../models/models.ts';
 import type { Conversation, Reply } from '../models/protocols/protocol.ts';
 import type { Message, Transcript } from '../record/transcript.ts';
-import { bullets, CHARS_PER_TOKEN, clip, estimateTokens } from '../text/clip.ts';
-import { paragraphs, section } from './brief.ts';
+import { bullets, CHARS_PER_TOKEN, clip, estimateTokens, paragraphs } from '../text/clip.ts';
+import { section } from './brief.ts';
 import { Calls } from './calls.ts';
 import type { AgentOptions, Job, JobResult } from './job.ts';
 import { fitResults, isFull, tokensIn } from './window.ts';
 
 const REMIND_EVERY_TURNS = 25;
 const NOTES_SHARE = 0.15;
-const MOST_CALLS_IN_NOTES = 40;
-const MOST_CRAMPED_CONTEXTS = 3;
+const MAX_CALLS_IN_NOTES = 40;
+const MAX_OVERFULL_CONTEXTS = 3;
 
 interface Context {
   conversation: Conversation & { model: string };
@@ -33,7 +33,7 @@ class Agent<Value, Result> {
   readonly #window: number;
   #turns = 0;
   /** Contexts in a row that had no room for a second turn. */
-  #cramped = 0;
+  #overfullContexts = 0;
   #notes: string | undefined;
 
   constructor(job: Job<Value, Result>, options: AgentOptions) {
@@ -46,7 +46,7 @@ class Agent<Value, Result> {
   async run(): Promise<JobResult<Result>> {
     for (;;) {
       const context = await this.#open();
-      const outcome = await this.#converse(context);
+      const outcome = await this.#toolLoop(context);
       if (typeof outcome !== 'string') {
         context.transcript.add({
           type: 'end',
@@ -61,7 +61,7 @@ class Agent<Value, Result> {
   }
 
   /** The tool loop. It returns an ending, or notes for a fresh context to go on from. */
-  async #converse(context: Context): Promise<JobResult<Result> | string> {
+  async #toolLoop(context: Context): Promise<JobResult<Result> | string> {
     let message = this.#firstMessage();
     // A reply that was cut off never entered the history, so the message before it is still to be answered.
     let unanswered = message;
@@ -69,7 +69,7 @@ class Agent<Value, Result> {
       const reply = await this.#send(context, message);
       if (reply instanceof StartOver) {
         if (reply.why === 'fallback') return this.#notesFromCallLog();
-        this.#countCramped(context.turns <= 1, reply.message);
+        this.#countOverfull(context.turns <= 1, reply.message);
         return context.turns > 0
           ? this.#askForNotes(context, message, 0)
           : this.#notesFromCallLog();
@@ -90,12 +90,12 @@ class Agent<Value, Result> {
         continue;
       }
       context.turns += 1;
-      message = { results, text: this.#remark(reply, context.turns) };
+      message = { results, text: this.#reminders(reply, context.turns) };
       unanswered = message;
 
       const { input, output } = reply.usage;
       if (input > 0 && isFull(input + output + tokensIn(message), this.#window)) {
-        this.#countCramped(context.turns === 1 && input > this.#window / 2, this.#sizeOf(input));
+        this.#countOverfull(context.turns === 1 && input > this.#window / 2, this.#sizeOf(input));
         return this.#askForNotes(context, message, this.#window - input - output);
       }
     }
@@ -146,9 +146,9 @@ class Agent<Value, Result> {
   }
 
   /** Starting afresh has to make room. If time after time it makes none, it never will. */
-  #countCramped(isCramped: boolean, detail: string): void {
-    this.#cramped = isCramped ? this.#cramped + 1 : 0;
-    if (this.#cramped >= MOST_CRAMPED_CONTEXTS) throw this.#tooLarge(detail);
+  #countOverfull(isOverfull: boolean, detail: string): void {
+    this.#overfullContexts = isOverfull ? this.#overfullContexts + 1 : 0;
+    if (this.#overfullContexts >= MAX_OVERFULL_CONTEXTS) throw this.#tooLarge(detail);
   }
 
   #sizeOf(tokens: number): string {
@@ -176,7 +176,7 @@ class Agent<Value, Result> {
     }
   }
 
-  #remark(reply: Reply, turn: number): string | undefined {
+  #reminders(reply: Reply, turn: number): string | undefined {
     const { reminder } = this.#job;
     const isDue = reminder !== undefined && turn % REMIND_EVERY_TURNS === 0;
     const remark = paragraphs(
@@ -201,8 +201,8 @@ class Agent<Value, Result> {
   }
 
   #notesFromCallLog(): string {
-    const calls = this.#calls.log.splice(0).slice(-MOST_CALLS_IN_NOTES);
-    return paragraphs(this.#notes, section('calls-made', bullets(calls, MOST_CALLS_IN_NOTES)));
+    const calls = this.#calls.log.splice(0).slice(-MAX_CALLS_IN_NOTES);
+    return paragraphs(this.#notes, section('calls-made', bullets(calls, MAX_CALLS_IN_NOTES)));
   }
 
   #prompt(name: string): string {

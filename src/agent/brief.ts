@@ -3,6 +3,3 @@ export function section(name: string, text: string | undefined): string {
   if (!text?.trim()) return '';
   return `<${name}>\n${text.trim().replaceAll(new RegExp(`</(?=\\s*${name}\\s*>)`, 'gi'), '<\\/')}\n</${name}>`;
 }
-
-export const paragraphs = (...parts: (string | false | undefined)[]): string =>
-  parts.filter(Boolean).join('\n\n');

@@ -5,9 +5,8 @@ import {
   wellFormedArguments,
 } from '../models/protocols/protocol.ts';
 import type { ToolCall, ToolResult } from '../record/transcript.ts';
-import { CHARS_PER_TOKEN, clip, oneLine } from '../text/clip.ts';
+import { CHARS_PER_TOKEN, clip, oneLine, paragraphs } from '../text/clip.ts';
 import type { ToolOutput } from '../tools/tool.ts';
-import { paragraphs } from './brief.ts';
 import type { AgentOptions, Job, JobResult } from './job.ts';
 import { RepeatAlarm } from './repeats.ts';
 import { judgeSubmission, submitDefinition } from './submission.ts';

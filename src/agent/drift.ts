@@ -1,7 +1,7 @@
 import type { RunEvent } from '../record/events.ts';
 import { type ModelStats, sumModelStats } from '../record/model-stats.ts';
 
-const FEWEST_EARLIER_RUNS = 3;
+const MIN_EARLIER_RUNS = 3;
 /** Tickets differ, so only a change by this factor counts as drift. */
 const SHARP = 3;
 
@@ -62,7 +62,7 @@ export class DriftWatch {
   alarms(earlier: ByModel[]): string[] {
     return Object.entries(this.stats).flatMap(([model, now]) => {
       const runs = earlier.flatMap((run) => run[model] ?? []);
-      if (runs.length < FEWEST_EARLIER_RUNS) return [];
+      if (runs.length < MIN_EARLIER_RUNS) return [];
       const usual = sumModelStats(runs);
       return MEASURES.flatMap(({ name, of, per, sample, noise, eitherWay }) => {
         if (now[per] < sample || usual[per] < sample || this.#raised.has(model + name)) return [];

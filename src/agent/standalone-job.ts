@@ -1,9 +1,8 @@
-import { missingKey, secretsIn } from '../config/providers.ts';
+import { redactorFor, requireKey } from '../config/providers.ts';
 import type { Config, Environment } from '../config/schema.ts';
-import { RunStopped, UsageError } from '../errors.ts';
+import { RunStopped } from '../errors.ts';
 import { liveModels, type ModelLimits } from '../models/live.ts';
 import type { Emit, LoggedEvent } from '../record/events.ts';
-import { redactor } from '../text/redact.ts';
 import { runJob } from './agent.ts';
 import { Budget, deadline } from './budget.ts';
 import type { Job } from './job.ts';
@@ -29,13 +28,8 @@ export async function runStandaloneJob<Value>(
   job: StandaloneJob<Value>,
 ): Promise<Value> {
   const model = config.models.builder;
-  const variable = missingKey(model, config, host.env);
-  if (variable)
-    throw new UsageError(
-      `${variable} is not set, and ${model} needs it. Set it, or choose another model with --builder.`,
-    );
-
-  const redact = redactor(secretsIn(host.env, config));
+  requireKey(model, config, host.env);
+  const redact = redactorFor(host.env, config);
   const emit: Emit = (event) =>
     host.listen(JSON.parse(redact(JSON.stringify({ ...event, time: Date.now() }))), job.phase);
   const meter = new Budget(config.limits, [], emit);

@@ -1,10 +1,10 @@
 import { RunStopped } from '../errors.ts';
-import { combine, isAncestor } from '../git/history.ts';
+import { isAncestor, mergeCommits } from '../git/history.ts';
 import { branchTip } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import type { GitHub } from '../github/client.ts';
 import { Origin } from '../github/origin.ts';
-import type { EarlierWork } from './not-run.ts';
+import type { EarlierWork } from './entry.ts';
 
 /** Where a ticket starts: a commit, and the branch that its pull request is made against. */
 export interface BaseRef {
@@ -20,21 +20,21 @@ interface BaseSources {
 }
 
 /** What a ticket starts from that comes after some finished work. Holds it back if that work conflicts. */
-export async function baseAfter(traces: EarlierWork[], options: BaseSources): Promise<BaseRef> {
+export async function baseAfter(earlier: EarlierWork[], options: BaseSources): Promise<BaseRef> {
   const { repository, baseRef: batch } = options;
   const unmerged: BaseRef[] = [];
-  for (const trace of traces) {
-    const tip = await tipOf(trace, options);
+  for (const work of earlier) {
+    const tip = await tipOf(work, options);
     if (tip && !(await isAncestor(repository, tip.base, batch.base))) unmerged.push(tip);
   }
   let { base } = unmerged[0] ?? batch;
   // A predecessor that is merged, or has no branch left, is in the batch's base, which the others may be older than.
   const others = [
     ...unmerged.slice(1),
-    ...(unmerged.length > 0 && unmerged.length < traces.length ? [batch] : []),
+    ...(unmerged.length > 0 && unmerged.length < earlier.length ? [batch] : []),
   ];
   for (const other of others) {
-    const combined = await combine(repository, base, other.base);
+    const combined = await mergeCommits(repository, base, other.base);
     if (!combined)
       throw new RunStopped(
         'waiting',

@@ -2,25 +2,23 @@ import type { Flags } from '../config/schema.ts';
 import { messageOf, RunStopped, UsageError } from '../errors.ts';
 import type { Repository } from '../git/repository.ts';
 import type { GitHub } from '../github/client.ts';
-import { deliverPullRequest } from '../github/deliver.ts';
+import { type DeliveredRun, deliverPullRequest } from '../github/deliver.ts';
 import { findDestination } from '../github/destination.ts';
-import type { RunResult } from '../pipeline/execute.ts';
 import type { Host } from '../pipeline/host.ts';
 import { resumeRun } from '../pipeline/resume/resume.ts';
 import { startRun } from '../pipeline/start.ts';
 import type { LoggedEvent } from '../record/events.ts';
-import { RunFolder } from '../record/folder.ts';
 import { headOf } from '../record/run-record.ts';
+import type { StoredRun } from '../record/runs.ts';
 import type { Spend } from '../record/spend.ts';
 import { keyOf } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import type { Backlog } from './backlog.ts';
 import { type BaseRef, baseAfter } from './base.ts';
 import { BatchBudget } from './budget.ts';
-import type { BacklogEntry, LoadedTicket } from './entry.ts';
+import type { BacklogEntry, EarlierWork, LoadedTicket, NotRun } from './entry.ts';
 import { type BatchHistory, isDone } from './history.ts';
-import type { EarlierWork, NotRun } from './not-run.ts';
-import { finishedWork, type RanTicket, statusOf, type TicketOutcome } from './outcome.ts';
+import { finishedWork, statusOf, type TicketOutcome } from './outcome.ts';
 import { decideRerun } from './rerun.ts';
 import { schedule } from './schedule.ts';
 
@@ -63,7 +61,7 @@ export async function runBatch(backlog: Backlog, options: BatchOptions): Promise
       };
       const outcome = {
         entry,
-        ...(await work(entry, before, { ...options, host }).catch(notRunBecause)),
+        ...(await workOnTicket(entry, before, { ...options, host }).catch(notRunBecause)),
       };
       options.onOutcome(outcome);
       return outcome;
@@ -77,35 +75,36 @@ const notRunBecause = (error: unknown): NotRun => ({
   reason: messageOf(error),
 });
 
-async function work(
+async function workOnTicket(
   entry: BacklogEntry,
   before: (TicketOutcome | string)[],
   options: BatchOptions,
-): Promise<RanTicket | NotRun> {
+): Promise<DeliveredRun | NotRun> {
   const { host, flags, history, github, retryFailed } = options;
   host.signal.throwIfAborted();
   const loaded = await entry.load();
   if ('status' in loaded) return loaded;
   const earlier = history.of(loaded.ticket);
   const earlierResult = decideRerun(loaded, earlier, { pr: flags.pr, retryFailed });
-  const result = earlierResult ?? (await advance(loaded, earlier, before, options));
+  const result = earlierResult ?? (await resumeOrStart(loaded, earlier, before, options));
   if ('status' in result || !github || !flags.pr) return result;
 
   // Work that is done still stands here only if it has yet to reach a pull request.
   const { record } = result;
-  const isNews = !earlierResult || record.status === 'done' || record.delivered !== headOf(record);
-  const delivery = isNews ? await deliverPullRequest(host.repository, github, result) : {};
-  const unsaid = await loaded.tell?.(record, delivery);
-  return { ...result, delivery: { ...delivery, problem: delivery.problem ?? unsaid } };
+  const needsDelivery =
+    !earlierResult || record.status === 'done' || record.delivered !== headOf(record);
+  const delivery = needsDelivery ? await deliverPullRequest(host.repository, github, result) : {};
+  const commentProblem = await loaded.postOutcome?.(record, delivery);
+  return { ...result, delivery: { ...delivery, problem: delivery.problem ?? commentProblem } };
 }
 
 /** Resumes the ticket's stopped run or starts one, unless something holds it back. */
-async function advance(
-  { ticket, answers, unvouched, unanswered }: LoadedTicket,
+async function resumeOrStart(
+  { ticket, answers, untrustedEdit: unvouched, unanswered }: LoadedTicket,
   { run }: EarlierWork,
   before: (TicketOutcome | string)[],
   options: BatchOptions,
-): Promise<RunResult | NotRun> {
+): Promise<StoredRun | NotRun> {
   const { host, flags, history, github } = options;
   if (unanswered && !run)
     return {
@@ -118,10 +117,10 @@ async function advance(
   if (exhausted) return { status: 'held', reason: `Not started, since ${exhausted}.` };
   host.limits.beforeCall?.();
   if (github && flags.pr) await checkDestination(host.repository, github, ticket);
-  if (run?.record.status === 'stopped') return resumeRun(host, new RunFolder(run.dir), {});
+  if (run?.record.status === 'stopped') return resumeRun(host, run.folder, {});
 
-  const traces = before.map((predecessor) => workOf(predecessor, history));
-  const from = await baseAfter(traces, { ...options, repository: host.repository });
+  const predecessors = before.map((predecessor) => workOf(predecessor, history));
+  const from = await baseAfter(predecessors, { ...options, repository: host.repository });
   return startRun(host, ticket, { flags, answers, from });
 }
 
@@ -148,15 +147,15 @@ async function checkDestination(
 /** Holds the ticket back unless its predecessor is done. A bare name is of one that is not in this batch. */
 function workOf(predecessor: TicketOutcome | string, history: BatchHistory): EarlierWork {
   if (typeof predecessor === 'string') {
-    const trace = history.named(predecessor);
-    if (isDone(trace)) return trace;
+    const finished = history.named(predecessor);
+    if (isDone(finished)) return finished;
     throw new RunStopped(
       'waiting',
       `It comes after ${predecessor}, which is not in this batch, and not done.`,
     );
   }
-  const trace = finishedWork(predecessor);
-  if (trace) return trace;
+  const finished = finishedWork(predecessor);
+  if (finished) return finished;
   throw new RunStopped(
     'waiting',
     `It comes after ${predecessor.entry.identity}, which ended as ${statusOf(predecessor)}.`,

@@ -1,13 +1,12 @@
 import { type GitHub, orRefuse } from '../github/client.ts';
 import { visibleText } from '../github/markdown/visible.ts';
 import { isReady, isSameRepo, listPulls, type Pull } from '../github/pulls.ts';
-import type { RunResult } from '../pipeline/execute.ts';
 import { headOf } from '../record/run-record.ts';
-import { listRuns } from '../record/runs.ts';
+import { listRuns, type StoredRun } from '../record/runs.ts';
 import { fingerprintOf, keyOf } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { nameKey } from './backlog.ts';
-import type { EarlierWork } from './not-run.ts';
+import type { EarlierWork } from './entry.ts';
 
 const CLOSES = /\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):? +#(\d+)/gi;
 
@@ -15,7 +14,7 @@ const CLOSES = /\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):? +#(\d+)/gi;
 export class BatchHistory {
   readonly #checkout: string;
   readonly #github?: GitHub;
-  readonly #runs = new Map<string, RunResult>();
+  readonly #runs = new Map<string, StoredRun>();
   readonly #pulls = new Map<string, Pull>();
   /** By the commit that a run pushed. */
   readonly #rejected: Map<string | undefined, Pull>;
@@ -32,7 +31,7 @@ export class BatchHistory {
       const { key, fingerprint } = run.record.ticket;
       for (const name of [`${key} ${fingerprint}`, ...namesOf(key)]) {
         if (this.#runs.get(name)?.record.status !== 'done' || run.record.status === 'done')
-          this.#runs.set(name, { record: run.record, dir: run.folder.dir });
+          this.#runs.set(name, run);
       }
     }
     for (const pull of pulls.filter(({ state }) => state !== 'closed').reverse()) {

@@ -1,11 +1,7 @@
-import type { Delivery } from '../github/deliver.ts';
-import type { RunResult } from '../pipeline/execute.ts';
-import type { BacklogEntry } from './entry.ts';
-import type { EarlierWork, NotRun } from './not-run.ts';
+import type { DeliveredRun } from '../github/deliver.ts';
+import type { BacklogEntry, EarlierWork, NotRun } from './entry.ts';
 
-export type RanTicket = RunResult & { delivery?: Delivery };
-
-export type TicketOutcome = { entry: BacklogEntry } & (RanTicket | NotRun);
+export type TicketOutcome = { entry: BacklogEntry } & (DeliveredRun | NotRun);
 
 export const statusOf = (outcome: TicketOutcome) =>
   'record' in outcome ? outcome.record.status : outcome.status;

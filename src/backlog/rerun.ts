@@ -1,18 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { RunResult } from '../pipeline/execute.ts';
-import type { LoadedTicket } from './entry.ts';
+import type { StoredRun } from '../record/runs.ts';
+import type { EarlierWork, LoadedTicket, NotRun } from './entry.ts';
 import { isDone } from './history.ts';
-import type { EarlierWork, NotRun } from './not-run.ts';
 
 /** How an unchanged ticket stands after earlier nights, or undefined if it is worth paying for tonight. */
 export function decideRerun(
   { answers, isReopened, hasFailed }: LoadedTicket,
-  trace: EarlierWork,
+  history: EarlierWork,
   { pr, retryFailed }: { pr?: boolean; retryFailed?: boolean },
-): RunResult | NotRun | undefined {
+): StoredRun | NotRun | undefined {
   // Someone's merged fix says nothing about an issue that was opened again. The harness's own is for this very text.
-  const isOvertaken = isReopened && trace.pull?.state === 'merged' && !trace.pull.stamp.key;
-  const earlier = isOvertaken ? { run: trace.run } : trace;
+  const isOvertaken = isReopened && history.pull?.state === 'merged' && !history.pull.stamp.key;
+  const earlier = isOvertaken ? { run: history.run } : history;
   const { run, pull, rejected } = earlier;
   if (isDone(earlier) && (pull || !pr))
     return {

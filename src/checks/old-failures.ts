@@ -1,11 +1,11 @@
+import { countEach } from '../lists.ts';
 import type { Baseline, FailedTest } from '../record/evidence.ts';
 import type { FinishedTask } from '../record/progress.ts';
 
 /** Takes one list of tests from another. Each entry cancels one only, so a namesake cannot hide behind it. */
 export function without(tests: FailedTest[], others: FailedTest[]): FailedTest[] {
   const keyOf = ({ file, name }: FailedTest) => `${file}\0${name}`;
-  const counts = new Map<string, number>();
-  for (const key of others.map(keyOf)) counts.set(key, (counts.get(key) ?? 0) + 1);
+  const counts = countEach(others.map(keyOf));
   return tests.filter((test) => {
     const left = counts.get(keyOf(test)) ?? 0;
     counts.set(keyOf(test), left - 1);

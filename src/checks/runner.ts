@@ -22,7 +22,7 @@ export interface CheckRun extends CheckResult {
   exitCode: number;
   timedOut: boolean;
   /** Tests that failed in every run. */
-  steadyFailures: FailedTest[];
+  repeatedFailures: FailedTest[];
   /** Says how it failed and shows the assertions, for a model to act on. */
   explanation: string;
 }
@@ -84,20 +84,20 @@ export class CheckRunner {
 
     await this.#workspace.switchTo(tree);
     const second = await this.#once(command, { on, again: true });
-    const steadyFailures = without(first.failures, without(first.failures, second.failures));
-    if (second.verdict === 'failed') return { ...second, steadyFailures };
+    const repeatedFailures = without(first.failures, without(first.failures, second.failures));
+    if (second.verdict === 'failed') return { ...second, repeatedFailures };
     return {
       ...second,
       verdict: 'flaky',
       failures: first.failures,
-      steadyFailures,
+      repeatedFailures,
       explanation: first.explanation,
     };
   }
 
-  async #once(command: string, occasion: { on?: string; again?: boolean }): Promise<CheckRun> {
+  async #once(command: string, details: { on?: string; again?: boolean }): Promise<CheckRun> {
     const { old, emit } = this.#options;
-    emit({ type: 'command', purpose: 'check', command, ...occasion });
+    emit({ type: 'command', purpose: 'check', command, ...details });
     const finished = await this.#workspace.commands.run(command);
 
     const { exitCode, timedOut, cut, output } = finished;
@@ -108,7 +108,7 @@ export class CheckRunner {
       command,
       verdict: exitCode === 0 ? 'passed' : ifNotPassed,
       failures,
-      steadyFailures: failures,
+      repeatedFailures: failures,
       output: clip(output, KEPT_OUTPUT_CHARS),
       exitCode,
       timedOut,

@@ -1,7 +1,6 @@
 import { stringify } from 'yaml';
 import { DEFAULT_BUILDER, DEFAULT_REVIEWER } from '../config/roles.ts';
-import type { Detected } from '../config/schema.ts';
-import { Limits } from '../config/schema.ts';
+import { type Detected, Limits } from '../config/schema.ts';
 
 export const SCHEMA_FILE = 'config.schema.json';
 

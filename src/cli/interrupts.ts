@@ -14,16 +14,10 @@ export class Interrupted extends RunStopped {
   }
 }
 
-export interface Interrupts {
-  signal: AbortSignal;
-  /** The exit code that the signal calls for, once one has come. */
-  exitCode?: number;
-}
+const controller = new AbortController();
 
-/** The first signal stops the work in good order. A second one exits at once, which a resume also recovers from. */
-export function catchInterrupts(): Interrupts {
-  const controller = new AbortController();
-  const interrupts: Interrupts = { signal: controller.signal };
+/** The first signal stops the work in good order. A second exits at once, which a resume survives. */
+export function catchInterrupts(): AbortSignal {
   setMaxListeners(0, controller.signal);
   const ignored = looksLikeNohup() ? 'SIGHUP' : undefined;
   for (const [name, code] of Object.entries(EXIT_CODES)) {
@@ -33,12 +27,15 @@ export function catchInterrupts(): Interrupts {
       // A wrapper such as npx passes on a Ctrl-C that the terminal has already delivered.
       if (first !== undefined && Date.now() - first > 500) process.exit(code);
       first ??= Date.now();
-      interrupts.exitCode ??= code;
       controller.abort(new Interrupted(name, code));
     });
   }
-  return interrupts;
+  return controller.signal;
 }
+
+/** The exit code for the first signal, once one has come. */
+export const interruptExitCode = (): number | undefined =>
+  controller.signal.reason instanceof Interrupted ? controller.signal.reason.exitCode : undefined;
 
 /** Node undoes `nohup` as it starts. What shows of it is that no terminal is in use, and progress goes to a file. */
 const looksLikeNohup = (): boolean => !isatty(0) && !isatty(1) && fstatSync(2).isFile();

@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { assetPath } from '../assets.ts';
 import { messageOf, UsageError } from '../errors.ts';
-import { harmless } from '../report/screen.ts';
 import { Interrupted } from './interrupts.ts';
+import { stderr } from './output.ts';
 
 type Load = () => Promise<{ define(command: Command): void }>;
 
@@ -65,13 +65,15 @@ async function main(): Promise<void> {
 }
 
 function printError(error: unknown): void {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else if (error instanceof Interrupted) {
-    process.stderr.write(`harness: ${error.message}\n`);
-    process.exitCode = error.exitCode;
-  } else {
-    const detail = process.env.HARNESS_DEBUG && error instanceof Error ? error.stack : undefined;
-    process.stderr.write(`harness: ${harmless(detail ?? messageOf(error))}\n`);
-    process.exitCode = error instanceof UsageError ? 2 : 4;
-  }
+  process.exitCode = exitCodeFor(error);
+  // Commander has printed its own.
+  if (error instanceof CommanderError) return;
+  const stack = process.env.HARNESS_DEBUG && error instanceof Error && error.stack;
+  stderr.print(`harness: ${stack || messageOf(error)}`);
+}
+
+function exitCodeFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (error instanceof Interrupted) return error.exitCode;
+  return error instanceof UsageError ? 2 : 4;
 }

@@ -32,11 +32,9 @@ export const withModelOptions = (command: Command): Command =>
       ),
     );
 
-export const example = (command: Command, ...lines: string[]): Command =>
-  command.addHelpText(
-    'after',
-    `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  ${line}`).join('\n')}`,
-  );
+/** The end of a command's help. */
+export const examples = (...lines: string[]): string =>
+  `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  ${line}`).join('\n')}`;
 
 export const flagsOf = (options: unknown): Flags => Flags.parse(options);
 

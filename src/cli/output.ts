@@ -4,4 +4,5 @@ import { screenOn } from '../report/screen.ts';
 export const stderr = screenOn(process.stderr, process.env);
 export const stdout = screenOn(process.stdout, process.env);
 
-export const printJson = (value: unknown): void => stdout.print(JSON.stringify(value, null, 2));
+export const printJson = (value: unknown): void =>
+  void process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);

@@ -1,10 +1,10 @@
 import type { Repository } from '../git/repository.ts';
-import type { Delivery } from '../github/deliver.ts';
-import type { RunResult } from '../pipeline/execute.ts';
+import type { DeliveredRun } from '../github/deliver.ts';
 import type { Host } from '../pipeline/host.ts';
+import type { StoredRun } from '../record/runs.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 
-type Deliver = (host: Host, result: RunResult) => Promise<RunResult & { delivery?: Delivery }>;
+type Deliver = (host: Host, result: StoredRun) => Promise<DeliveredRun>;
 
 /** What takes a run to its pull request, if one is wanted. A missing token or remote is refused here, before any work. */
 export async function preparePullRequest(

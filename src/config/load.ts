@@ -4,12 +4,13 @@ import { parse } from 'yaml';
 import { UsageError } from '../errors.ts';
 import { exists, listIfExists } from '../files.ts';
 import { parseFile } from '../text/validate.ts';
-import { writtenText } from '../text/written.ts';
+import { decodeUserText } from '../text/written.ts';
 import { chooseModels } from './roles.ts';
 import { type Config, ConfigFile, type Detected, type Environment, type Flags } from './schema.ts';
 
 export const CONFIG_PATH = '.harness/config.yaml';
 const PROMPTS_PATH = '.harness/prompts';
+const NOTHING_DETECTED: Detected = { setup: '', checks: [] };
 
 /** Everything a run is configured with. `detect` is asked for what the file leaves out. */
 export function loadConfig(
@@ -19,8 +20,17 @@ export function loadConfig(
   detect: (checkout: string) => Detected,
 ): Config {
   const file = readConfigFile(checkout);
-  const { setup, checks } = file;
-  const found = setup !== undefined && checks ? { setup, checks } : detect(checkout);
+  const found = file.setup !== undefined && file.checks ? undefined : detect(checkout);
+  return { ...resolveConfig(file, flags, env, found), prompts: readPrompts(checkout) };
+}
+
+/** A config file, with flags and defaults applied. */
+export function resolveConfig(
+  file: ConfigFile,
+  flags: Flags,
+  env: Environment,
+  found = NOTHING_DETECTED,
+): Config {
   const sandbox = flags.sandbox ?? file.sandbox;
   const sameProvider = flags.sameProvider ?? file.sameProvider;
   return {
@@ -28,12 +38,12 @@ export function loadConfig(
     ...chooseModels({ ...file, sameProvider }, flags, env),
     sameProvider,
     sandbox,
-    setup: setup ?? found.setup,
-    checks: checks ?? found.checks,
+    setup: file.setup ?? found.setup,
+    checks: file.checks ?? found.checks,
     detected: (['setup', 'checks'] as const).filter((key) => file[key] === undefined),
     network: file.network ?? sandbox !== 'required',
     limits: { ...file.limits, usd: flags.budget ?? file.limits.usd },
-    prompts: readPrompts(checkout),
+    prompts: {},
   };
 }
 
@@ -42,7 +52,7 @@ export const loadConfigWithoutCommands = (
   checkout: string,
   flags: Flags,
   env: Environment,
-): Config => loadConfig(checkout, flags, env, () => ({ setup: '', checks: [] }));
+): Config => loadConfig(checkout, flags, env, () => NOTHING_DETECTED);
 
 /** A stored config, with the keys that may change between resumes read again. */
 export function refreshConfig(stored: Config, checkout: string, flags: Flags): Config {
@@ -51,15 +61,15 @@ export function refreshConfig(stored: Config, checkout: string, flags: Flags): C
 }
 
 export function readConfigFile(checkout: string): ConfigFile {
-  if (exists(path.join(checkout, CONFIG_PATH))) {
-    const text = readText(checkout, CONFIG_PATH);
-    return parseFile(CONFIG_PATH, ConfigFile, () => parse(text, { logLevel: 'error' }) ?? {});
-  }
+  if (exists(path.join(checkout, CONFIG_PATH))) return parseConfigFile(checkout, CONFIG_PATH);
   if (exists(path.join(checkout, '.harness/config.yml'))) {
     throw new UsageError(`.harness/config.yml would not be read. Rename it to ${CONFIG_PATH}.`);
   }
   return ConfigFile.parse({});
 }
+
+export const parseConfigFile = (dir: string, name: string): ConfigFile =>
+  parseFile(name, ConfigFile, () => parse(readText(dir, name), { logLevel: 'error' }) ?? {});
 
 function readPrompts(checkout: string): Record<string, string> {
   const dir = path.join(checkout, PROMPTS_PATH);
@@ -71,4 +81,4 @@ function readPrompts(checkout: string): Record<string, string> {
 
 /** A no-break space, pasted from a web page, would break YAML's indentation unseen. */
 const readText = (checkout: string, name: string): string =>
-  writtenText(readFileSync(path.join(checkout, name)), name).replaceAll('\u00a0', ' ');
+  decodeUserText(readFileSync(path.resolve(checkout, name)), name).replaceAll('\u00a0', ' ');

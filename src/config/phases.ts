@@ -2,19 +2,19 @@ import { existsSync, readFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import { assetPath } from '../assets.ts';
 import { UsageError } from '../errors.ts';
+import { memoize } from '../lazy.ts';
 import { type Config, type Phase, PhaseSettings } from './schema.ts';
 
-const shipped = new Map<string, PhaseSettings>();
+const shipped = memoize((phase: string) =>
+  PhaseSettings.parse(parse(readAsset(`phases/${phase}.yaml`))),
+);
 
 /** A phase as `phases/NAME.yaml` defines it, under the config's overrides. */
 export function phaseSettings(
   phase: Phase | 'lessons',
   config: Pick<Config, 'phases' | 'models'>,
 ): Required<PhaseSettings> {
-  const defaults =
-    shipped.get(phase) ?? PhaseSettings.parse(parse(readAsset(`phases/${phase}.yaml`)));
-  shipped.set(phase, defaults);
-  const settings = { ...defaults, ...config.phases[phase] };
+  const settings = { ...shipped(phase), ...config.phases[phase] };
   return { ...settings, model: settings.model ?? config.models[settings.role] };
 }
 

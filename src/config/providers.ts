@@ -1,5 +1,5 @@
 import { UsageError } from '../errors.ts';
-import { SHORTEST_SECRET } from '../text/redact.ts';
+import { type Redact, redactor, SHORTEST_SECRET } from '../text/redact.ts';
 import { parseFile } from '../text/validate.ts';
 import { type ConfigFile, type Environment, Provider } from './schema.ts';
 
@@ -65,6 +65,18 @@ export function missingKey(
   return key ? undefined : keyEnv;
 }
 
+/** Refuses a model that has no key. `otherwise` names a way out other than setting it. */
+export function requireKey(
+  modelId: string,
+  config: Configured,
+  env: Environment,
+  otherwise = ', or choose another model with --builder',
+): void {
+  const variable = missingKey(modelId, config, env);
+  if (variable)
+    throw new UsageError(`${variable} is not set, and ${modelId} needs it. Set it${otherwise}.`);
+}
+
 /** The keys and tokens that no command may see and no file may hold. */
 export function secretsIn(
   env: Environment,
@@ -87,3 +99,6 @@ export function secretsIn(
     Object.keys(config.providers).some((provider) => provider.includes(value));
   return values.filter((value) => !isName(value));
 }
+
+export const redactorFor = (...source: Parameters<typeof secretsIn>): Redact =>
+  redactor(secretsIn(...source));

@@ -1,6 +1,6 @@
 import { UsageError } from '../errors.ts';
 import { phaseSettings } from './phases.ts';
-import { missingKey, providerOf } from './providers.ts';
+import { missingKey, providerOf, requireKey } from './providers.ts';
 import {
   type Config,
   type ConfigFile,
@@ -72,12 +72,9 @@ export function checkModels(config: Config, env: Environment): void {
   }
   const { builder, reviewer, fallback } = config.models;
   const light = config.lessons ? [phaseSettings('lessons', config).model] : [];
-  for (const model of [...builders, ...reviewers, ...light, ...fallback]) {
-    const variable = missingKey(model, config, env);
-    if (!variable) continue;
-    const oneWillDo =
-      !config.sameProvider && [builder, reviewer].some((other) => !missingKey(other, config, env));
-    const otherwise = oneWillDo ? ', or pass --same-provider to use only the key you have' : '';
-    throw new UsageError(`${variable} is not set, and ${model} needs it. Set it${otherwise}.`);
-  }
+  const oneWillDo =
+    !config.sameProvider && [builder, reviewer].some((other) => !missingKey(other, config, env));
+  const otherwise = oneWillDo ? ', or pass --same-provider to use only the key you have' : '';
+  for (const model of [...builders, ...reviewers, ...light, ...fallback])
+    requireKey(model, config, env, otherwise);
 }

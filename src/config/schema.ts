@@ -38,59 +38,78 @@ export const listOf = (item: z.ZodString) =>
 const line = z.string().trim().min(1);
 const count = z.int().positive();
 const amount = z.number().positive();
+const httpUrl = z.url({ protocol: /^https?$/ });
+const lines = listOf(line).default([]);
 const perMillion = z.number().nonnegative();
 
 export const Provider = z.strictObject({
-  api: z.enum(['messages', 'responses', 'chat']),
-  baseUrl: z.url({ protocol: /^https?$/ }),
-  keyEnv: line.optional(),
-  maxOutputTokens: count.optional(),
+  api: z.enum(['messages', 'responses', 'chat']).describe('The protocol that it speaks'),
+  baseUrl: httpUrl.describe('Its address: with `/v1` for `chat` and `responses`, else without'),
+  keyEnv: line.optional().describe('The variable that holds its key, if it needs one'),
+  maxOutputTokens: count
+    .optional()
+    .describe('The cap on one reply: by default 16,000 for `chat`, and 64,000 otherwise'),
 });
 export type Provider = z.infer<typeof Provider>;
 
 export const Price = z.strictObject({
-  input: perMillion,
-  output: perMillion,
-  cacheRead: perMillion.optional(),
-  cacheWrite: perMillion.optional(),
+  input: perMillion.describe('Dollars per million input tokens'),
+  output: perMillion.describe('Dollars per million output tokens'),
+  cacheRead: perMillion.optional().describe('The same for cache reads; by default, `input`'),
+  cacheWrite: perMillion.optional().describe('The same for cache writes; by default, `input`'),
 });
 export type Price = z.infer<typeof Price>;
 
 export const Limits = z.strictObject({
-  usd: amount.default(10),
-  tokens: count.default(5_000_000),
-  minutes: amount.default(90),
-  attempts: count.default(3),
-  fixRounds: z.int().nonnegative().default(2),
-  turns: count.default(100),
-  contextTokens: count.default(80_000),
-  commandSeconds: amount.default(600),
-  idleSeconds: amount.default(300),
-  fallbackSeconds: amount.default(45),
-  outageSeconds: amount.default(600),
+  usd: amount.default(10).describe('Dollars per run, across resumes. `--budget` overrides it'),
+  tokens: count.default(5_000_000).describe('Tokens per run, for models with no known price'),
+  minutes: amount.default(90).describe('Time per `run` or `resume`'),
+  attempts: count.default(3).describe('Fresh contexts per task'),
+  fixRounds: z
+    .int()
+    .nonnegative()
+    .default(2)
+    .describe("Fix tasks after verify and review, and for each task's own review"),
+  turns: count.default(100).describe('Model replies per phase or attempt'),
+  contextTokens: count.default(80_000).describe('The size of one context'),
+  commandSeconds: amount.default(600).describe('The longest that one command may run'),
+  idleSeconds: amount.default(300).describe('Silence from a provider before a call is retried'),
+  fallbackSeconds: amount.default(45).describe('How long a model may fail before a fallback'),
+  outageSeconds: amount.default(600).describe('How long a model may fail before the run stops'),
 });
 export type Limits = z.infer<typeof Limits>;
 
 /** What a file in `phases/` holds. */
 export const PhaseSettings = z.strictObject({
-  role: Role,
-  model: ModelId.optional(),
-  effort: Effort,
-  tools: z.array(line),
-  brief: z.array(line),
+  role: Role.describe('Whose model does the phase'),
+  model: ModelId.optional().describe("A model in place of the role's"),
+  effort: Effort.describe('How hard the model thinks'),
+  tools: z.array(line).describe('The tools that it gets'),
+  brief: z.array(line).describe('The sections of its brief, in order'),
 });
 export type PhaseSettings = z.infer<typeof PhaseSettings>;
 
-const reach = {
-  phases: z.array(z.enum(PHASES)).default(['investigate', 'spec']),
-  tools: z.array(line).optional(),
+const mcpAccess = {
+  phases: z
+    .array(z.enum(PHASES))
+    .default(['investigate', 'spec'])
+    .describe('The phases that may use it'),
+  tools: z.array(line).optional().describe('The tools to offer; by default, all'),
 };
 
-/** A server to start, or one to reach over HTTP. `env` and `tokenEnv` name variables, so the config holds no secret. */
+/** `env` and `tokenEnv` name variables, so the config holds no secret. */
 export const McpServer = z.union(
   [
-    z.strictObject({ command: line, env: listOf(line).default([]), ...reach }),
-    z.strictObject({ url: z.url({ protocol: /^https?$/ }), tokenEnv: line.optional(), ...reach }),
+    z.strictObject({
+      command: line.describe('Starts a server that speaks over standard input and output'),
+      env: lines.describe('The variables that `command` gets, besides `PATH`, `HOME` and the like'),
+      ...mcpAccess,
+    }),
+    z.strictObject({
+      url: httpUrl.describe('In place of `command`, a server to reach over HTTP'),
+      tokenEnv: line.optional().describe('The variable that holds the bearer token for `url`'),
+      ...mcpAccess,
+    }),
   ],
   {
     error:
@@ -99,40 +118,77 @@ export const McpServer = z.union(
 );
 export type McpServer = z.infer<typeof McpServer>;
 
-/** `.harness/config.yaml` */
+/** `.harness/config.yaml`. The descriptions go into the JSON Schema and the reference in `docs/`. */
 export const ConfigFile = z.strictObject({
-  models: z
+  setup: z
+    .string()
+    .trim()
+    .optional()
+    .describe('Installs dependencies in a fresh checkout. Detected if absent; `""` for none'),
+  checks: listOf(line)
+    .optional()
+    .describe('Commands that every commit must pass. Detected if absent'),
+  copy: lines.describe(
+    'Untracked files or folders to copy from your checkout, such as `.env.test`',
+  ),
+  knownFailing: lines.describe(
+    'Checks that fail at the base without naming tests, and are not judged',
+  ),
+  tests: listOf(line).default(DEFAULT_TEST_GLOBS).describe('Globs for the files that are tests'),
+  protect: listOf(line)
+    .default(['.github/**'])
+    .describe('Globs for files that are never changed. `.harness/**` is always protected'),
+  review: z
     .strictObject({
-      builder: ModelId.optional(),
-      reviewer: ModelId.optional(),
-      light: ModelId.optional(),
-      fallback: listOf(ModelId).default([]),
+      eachTask: z.boolean().default(false).describe('Also review each task before the next starts'),
     })
     .prefault({}),
-  sameProvider: z.boolean().default(false),
-  providers: z.record(z.string(), Provider.partial()).default({}),
-  prices: z.record(ModelId, Price).default({}),
-  setup: z.string().trim().optional(),
-  copy: listOf(line).default([]),
-  checks: listOf(line).optional(),
-  knownFailing: listOf(line).default([]),
-  tests: listOf(line).default(DEFAULT_TEST_GLOBS),
-  protect: listOf(line).default(['.github/**']),
-  sandbox: z.enum(['auto', 'required', 'off']).default('auto'),
-  network: z.boolean().optional(),
-  expose: listOf(line).default([]),
-  passEnv: listOf(line).default([]),
-  review: z.strictObject({ eachTask: z.boolean().default(false) }).prefault({}),
-  github: z
-    .strictObject({ label: line.default('harness'), bots: listOf(line).default([]) })
+  models: z
+    .strictObject({
+      builder: ModelId.optional().describe('Investigates, writes the spec, plans and implements'),
+      reviewer: ModelId.optional().describe('Verifies and reviews'),
+      light: ModelId.optional().describe('Writes lessons after a run'),
+      fallback: listOf(ModelId).default([]).describe('Models that take over during an outage'),
+    })
     .prefault({}),
-  ignore: listOf(line).default([]),
-  knowledge: listOf(line).default([]),
-  lessons: z.boolean().default(true),
-  mcp: z.record(z.string().regex(/^[a-z][\w-]{0,19}$/i), McpServer).default({}),
-  languageServers: z.partialRecord(LanguageName, line).default({}),
+  sameProvider: z.boolean().default(false).describe('Lets one provider both build and review'),
+  providers: z
+    .record(z.string(), Provider.partial())
+    .default({})
+    .describe('Servers to add, or changes to `anthropic` and `openai`'),
+  prices: z.record(ModelId, Price).default({}).describe('Prices, by `provider:model`'),
   limits: Limits.prefault({}),
-  phases: z.partialRecord(z.enum([...PHASES, 'lessons']), PhaseSettings.partial()).default({}),
+  phases: z
+    .partialRecord(z.enum([...PHASES, 'lessons']), PhaseSettings.partial())
+    .default({})
+    .describe('Overrides of the files in `phases/`'),
+  sandbox: z
+    .enum(['auto', 'required', 'off'])
+    .default('auto')
+    .describe('Where no sandbox starts, `auto` warns and goes on, and `required` refuses'),
+  network: z
+    .boolean()
+    .optional()
+    .describe('Whether sandboxed commands reach the network. On unless `sandbox` is `required`'),
+  expose: lines.describe('Hidden paths that sandboxed commands may read'),
+  passEnv: lines.describe("Withheld variables that commands get after all; never a provider's key"),
+  knowledge: lines.describe('Further folders of notes for `recall`'),
+  lessons: z.boolean().default(true).describe('Whether a finished run leaves lessons'),
+  mcp: z
+    .record(z.string().regex(/^[a-z][\w-]{0,19}$/i), McpServer)
+    .default({})
+    .describe('MCP servers, whose tools the models get'),
+  ignore: lines.describe('Globs for files that `search`, `files` and `symbols` leave out'),
+  languageServers: z
+    .partialRecord(LanguageName, line)
+    .default({})
+    .describe('The command that starts a language server, by language'),
+  github: z
+    .strictObject({
+      label: line.default('harness').describe('The label that starts a run on an issue'),
+      bots: lines.describe('Bots whose labels and comments count'),
+    })
+    .prefault({}),
 });
 export type ConfigFile = z.infer<typeof ConfigFile>;
 

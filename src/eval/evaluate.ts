@@ -1,15 +1,14 @@
 import fs from 'node:fs';
 import pLimit from 'p-limit';
 import { readConfigFile } from '../config/load.ts';
-import { secretsIn } from '../config/providers.ts';
+import { redactorFor } from '../config/providers.ts';
 import type { ConfigFile } from '../config/schema.ts';
 import { messageOf, UsageError } from '../errors.ts';
 import { exists } from '../files.ts';
 import { createHost, type Host, type SharedLimits, sharedLimits } from '../pipeline/host.ts';
-import { lock } from '../record/lock.ts';
+import { withLock } from '../record/lock.ts';
 import { writeRunReports } from '../report/write.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
-import { redactor } from '../text/redact.ts';
 import { findClone, requireClone } from './clones.ts';
 import type { Instance } from './instances.ts';
 import { judge } from './judge.ts';
@@ -41,8 +40,8 @@ export async function evaluate(
   if (!exists(`${repos}/`))
     throw new UsageError(`There is no folder ${repos}. Name the one with your clones in --repos.`);
   const models = sharedConfig ? previewConfig(sharedConfig, evaluation).models : flags;
-  const release = claim(out);
-  try {
+  makeOutputFolder(out);
+  return withLock(out, async () => {
     const system = singleContext ? 'harness-single-context' : 'harness';
     const store = new ResultStore(out, system, {
       builder: models.builder,
@@ -57,17 +56,15 @@ export async function evaluate(
     const results = await pLimit(evaluation.concurrency).map(instances, async (instance) => {
       if (signal.aborted || (pending.has(instance) && limits.rateLimiter.exhaustion()))
         return store.find(instance) ?? [];
-      const result = await settle(instance, options);
+      const result = await solveAndJudge(instance, options);
       if (!signal.aborted) evaluation.onResult(result);
       return result;
     });
     return { results: results.flat(), predictions: store.predictions };
-  } finally {
-    release();
-  }
+  });
 }
 
-function claim(out: string): () => void {
+function makeOutputFolder(out: string): void {
   try {
     fs.mkdirSync(out, { recursive: true });
     fs.accessSync(out, fs.constants.W_OK);
@@ -76,7 +73,6 @@ function claim(out: string): () => void {
       `Results cannot be written to ${out}. Name another folder with --out. (${messageOf(error)})`,
     );
   }
-  return lock(out);
 }
 
 /** A missing clone is left for its instances to report. */
@@ -94,7 +90,7 @@ function checkConfigOf(repo: string, evaluation: Evaluation): void {
 }
 
 /** Whatever goes wrong here is this instance's result, and no concern of the others. */
-async function settle(
+async function solveAndJudge(
   instance: Instance,
   options: Evaluation & SolveOptions,
 ): Promise<InstanceResult> {
@@ -113,9 +109,7 @@ async function settle(
       judgement: await judge(instance, result, { ...options, command, clone, config }),
     });
   } catch (error) {
-    const reason = redactor(secretsIn(env, options.sharedConfig ?? { providers: {} }))(
-      messageOf(error),
-    );
+    const reason = redactorFor(env, options.sharedConfig ?? { providers: {} })(messageOf(error));
     const last = store.find(instance) ?? { id: instance.id, status: 'error', patch: '', spend: [] };
     if (isFinal(last)) return command ? { ...last, judgement: { command, problem: reason } } : last;
     return store.save({ ...last, status: 'error', reason });

@@ -1,10 +1,8 @@
-import { secretsIn } from '../config/providers.ts';
 import type { ConfigFile, Environment } from '../config/schema.ts';
 import { messageOf } from '../errors.ts';
-import { removeAll } from '../files.ts';
+import { removeAll, writeAtomically } from '../files.ts';
 import { commandEnvironment } from '../process/environment.ts';
 import { directShell } from '../process/shell.ts';
-import { RunFolder } from '../record/folder.ts';
 import { describeExit } from '../workspace/commands.ts';
 import { isolate } from './clones.ts';
 import type { Instance } from './instances.ts';
@@ -31,25 +29,25 @@ export async function judge(
 ): Promise<JudgeVerdict> {
   const { command, clone, config, store, env, signal } = options;
   if (result.patch === '') return { command, solved: false };
-  const folder = new RunFolder(store.pathOf(instance.id, 'judging'));
-  const cwd = folder.path('checkout');
+  const pathOf = (...parts: string[]) => store.pathOf(instance.id, ...parts);
+  const cwd = pathOf('judging', 'checkout');
   const given = (name: string, text: string) => {
-    folder.writeText(name, text);
-    return folder.path(name);
+    writeAtomically(pathOf('judging', name), text);
+    return pathOf('judging', name);
   };
   try {
     const { git } = await isolate(clone, instance, cwd, { env, signal });
     await git.text(['apply', '--whitespace=nowarn'], { input: result.patch });
     const variables = {
-      ...commandEnvironment(env, secretsIn(env, config), config.passEnv),
+      ...commandEnvironment(env, config),
       HARNESS_INSTANCE_ID: instance.id,
       HARNESS_INSTANCE: given('instance.jsonl', `${instance.line}\n`),
       HARNESS_PREDICTION: given('prediction.jsonl', store.predictionOf(result)),
     };
     const shell = directShell({ cwd, env: variables, signal });
-    const bounds = { timeoutMs: config.limits.minutes * 60_000, maxBytes: MAX_OUTPUT_BYTES };
-    const finished = await shell.run(command, bounds).finally(shell.close);
-    new RunFolder(store.pathOf(instance.id)).writeText('judge.log', finished.output);
+    const limits = { timeoutMs: config.limits.minutes * 60_000, maxBytes: MAX_OUTPUT_BYTES };
+    const finished = await shell.run(command, limits).finally(shell.close);
+    writeAtomically(pathOf('judge.log'), finished.output);
     const hasVerdict = !finished.timedOut && finished.exitCode < NO_VERDICT_FROM;
     return hasVerdict
       ? { command, solved: finished.exitCode === 0 }
@@ -57,6 +55,6 @@ export async function judge(
   } catch (error) {
     return { command, problem: messageOf(error) };
   } finally {
-    await removeAll(folder.dir);
+    await removeAll(pathOf('judging'));
   }
 }

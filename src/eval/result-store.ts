@@ -1,8 +1,7 @@
 import path from 'node:path';
 import * as z from 'zod';
 import { UsageError } from '../errors.ts';
-import { listIfExists, readIfExists } from '../files.ts';
-import { writeAtomically } from '../record/atomic.ts';
+import { listIfExists, readIfExists, writeAtomically } from '../files.ts';
 import { Spend } from '../record/spend.ts';
 import { jsonIn } from '../text/validate.ts';
 import type { Instance } from './instances.ts';

@@ -8,9 +8,8 @@ import { advanceBranch } from '../pipeline/run/branch.ts';
 import { openRun, type Run } from '../pipeline/run/run.ts';
 import { runPhase } from '../pipeline/run-phase.ts';
 import { TaskHandoff } from '../record/handoffs.ts';
-import { START } from '../record/progress.ts';
-import { FORMAT, type RunRecord } from '../record/run-record.ts';
-import { ensureRunsDir, nameRun } from '../record/runs.ts';
+import type { RunRecord } from '../record/run-record.ts';
+import { ensureRunsDir, nameRun, newRecord } from '../record/runs.ts';
 import { findWorktree } from '../workspace/stored.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 import type { Problem, Solution, Solver } from './solver.ts';
@@ -19,22 +18,23 @@ const Summary = z.object({ summary: TaskHandoff.shape.summary });
 
 /** The implement phase's model, effort and tools, given the whole ticket. It is `done` when it says so. */
 export const singleContext: Solver = async (host, problem) => {
-  const { sandbox, warning } = await host.cache.sandbox(problem.config.sandbox);
+  const sandboxChoice = await host.cache.sandbox(problem.config.sandbox);
   // The folder is the same each time, so that its log carries the spend over.
   const dir = path.join(ensureRunsDir(host.repository.root), 'single-context');
-  const run = openRun(host, dir, recordFor(problem), sandbox);
-  const { id, title, branch, spend } = run.state.record;
+  const run = openRun(host, dir, recordFor(problem), sandboxChoice);
   run.folder.write('ticket', problem.ticket);
-  run.emit({ type: 'opened', id, title, branch, spend, resumed: false });
-  if (warning) run.emit({ type: 'warning', message: warning });
   try {
-    await run.servers.start();
+    await run.begin({ resumed: false });
     await advanceBranch(run);
     const workspace = await run.workspaces.own();
     const verdict = await loop(run, workspace);
     run.emit({ type: 'closed', ...verdict });
     // The run's time may be up, which ends the workspace's own git calls.
-    const worktree = findWorktree(evenIfStopped(host.repository), id, sandbox !== undefined);
+    const worktree = findWorktree(
+      evenIfStopped(host.repository),
+      run.state.record.id,
+      sandboxChoice.sandbox !== undefined,
+    );
     const tree = await worktree?.peek((file) => workspace.preserved.has(file));
     return { ...run.state.record, ...verdict, treeish: tree ?? problem.base, dir };
   } finally {
@@ -50,7 +50,6 @@ async function loop(run: Run, workspace: Workspace): Promise<Pick<Solution, 'sta
       phase: 'implement',
       run,
       workspace,
-      progress: START.progress,
       handoff,
     });
     return 'accepted' in ending ? { status: 'done' } : { status: 'failed', reason: ending.gaveUp };
@@ -60,27 +59,8 @@ async function loop(run: Run, workspace: Workspace): Promise<Pick<Solution, 'sta
   }
 }
 
-function recordFor({ ticket: { title }, base, config, flags }: Problem): RunRecord {
-  const now = new Date().toISOString();
-  const blank = {
-    answers: [],
-    spend: [],
-    vitals: {},
-    machine: START,
-    createdAt: now,
-    updatedAt: now,
-  };
-  return {
-    format: FORMAT,
-    ...nameRun(title),
-    title,
-    status: 'running',
-    base,
-    flags,
-    config: asOneLoop(config),
-    ...blank,
-  };
-}
+const recordFor = ({ ticket: { title }, base, config, flags }: Problem): RunRecord =>
+  newRecord({ ...nameRun(title), title, base, flags, config: asOneLoop(config), answers: [] });
 
 /** The one phase gets a prompt and a brief for the whole job, and the turns of all the phases together. */
 const asOneLoop = (config: Config): Config => ({

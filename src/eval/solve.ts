@@ -3,20 +3,18 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { readConfigFile } from '../config/load.ts';
 import type { ConfigFile, Limits } from '../config/schema.ts';
-import { exists, removeAll } from '../files.ts';
+import { exists, removeAll, writeAtomically } from '../files.ts';
 import { evenIfStopped, type Repository } from '../git/repository.ts';
 import type { Host } from '../pipeline/host.ts';
-import { writeAtomically } from '../record/atomic.ts';
 import { dollarsOf, unpricedTokensOf } from '../record/spend.ts';
 import { copyInto } from '../workspace/copy.ts';
 import { removeWorkspace } from '../workspace/stored.ts';
 import { isolate, openIsolated } from './clones.ts';
 import type { Instance } from './instances.ts';
-import { phased } from './phased.ts';
 import { type InstanceResult, isFinal, type ResultStore } from './result-store.ts';
 import { configure, type Method } from './settings.ts';
 import { singleContext } from './single-context.ts';
-import type { Solution } from './solver.ts';
+import { phased, type Solution } from './solver.ts';
 
 export interface SolveOptions extends Method {
   signal: AbortSignal;

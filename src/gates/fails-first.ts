@@ -51,7 +51,7 @@ export const failsFirst: Gate = {
 };
 
 /** One file that pytest cannot import ends its whole run. That leaves no full list of failures, but it names the file. */
-const redIn = ({ verdict, steadyFailures, output }: CheckRun): FailedTest[] =>
+const redIn = ({ verdict, repeatedFailures: steadyFailures, output }: CheckRun): FailedTest[] =>
   verdict === 'failed' && steadyFailures.length === 0
     ? [...output.matchAll(/^ERROR (.+?\.py)(?= - |$)/gm)].map(([, file = '']) => ({
         file,

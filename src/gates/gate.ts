@@ -43,5 +43,5 @@ export interface Gate {
  * The changed files that no exception names. An exception names one file: a glob would excuse changes that the
  * reviewer was never shown a reason for.
  */
-export const unexcepted = ({ change, exceptions }: Candidate): FileChange[] =>
+export const withoutExceptions = ({ change, exceptions }: Candidate): FileChange[] =>
   change.files.filter((file) => !exceptions.some(({ path }) => tidyPath(path) === file.path));

@@ -5,18 +5,17 @@ import { bullets } from '../text/clip.ts';
 import { matcher } from '../text/globs.ts';
 import { describeExit } from '../workspace/commands.ts';
 import { runCommitHooks } from '../workspace/hooks.ts';
-import { type Candidate, type Gate, pass, reject, unexcepted } from './gate.ts';
+import { type Candidate, type Gate, pass, reject, withoutExceptions } from './gate.ts';
 import { undone } from './tests-kept/put-back.ts';
 
 const HOOK_SETTINGS = [
-  ...[
-    '.husky',
-    '.pre-commit-config.yaml',
-    '{.,}lefthook*',
-    '**/.lintstagedrc*',
-    '**/lint-staged.config.*',
-  ],
-  ...['.commitlintrc*', 'commitlint.config.*'],
+  '.husky',
+  '.pre-commit-config.yaml',
+  '{.,}lefthook*',
+  '**/.lintstagedrc*',
+  '**/lint-staged.config.*',
+  '.commitlintrc*',
+  'commitlint.config.*',
 ];
 
 export const hooks: Gate = {
@@ -50,7 +49,7 @@ async function failureOfOldHooks(candidate: Candidate): Promise<string | undefin
   const { workspace, change, message } = candidate;
   const folder = workspace.repository.settings.get('core.hookspath');
   const isHook = matcher([...HOOK_SETTINGS, ...(folder ? [folder] : [])]);
-  const edited = unexcepted(candidate).filter(({ path, before }) => before && isHook(path));
+  const edited = withoutExceptions(candidate).filter(({ path, before }) => before && isHook(path));
   if (edited.length === 0) return undefined;
 
   await workspace.restore(await editTree(workspace.repository, change.tree, edited.map(undone)));

@@ -12,10 +12,10 @@ export const protectedGate: Gate = {
   name: 'protected',
   async judge(candidate) {
     const { spec, change, runner } = candidate;
-    const breaches = await breachesIn(candidate);
-    if (breaches.length > 0)
+    const violations = await violationsIn(candidate);
+    if (violations.length > 0)
       return reject(
-        `Put these back exactly as they were. No exception allows changing them:\n${bullets(breaches)}`,
+        `Put these back exactly as they were. No exception allows changing them:\n${bullets(violations)}`,
       );
 
     for (const { text, check } of spec.doNot) {
@@ -32,7 +32,7 @@ export const protectedGate: Gate = {
 type Judged = Pick<Candidate, 'config' | 'spec' | 'change'>;
 
 /** The protected paths and symbols that a change touches, each with its reason. */
-export async function breachesIn(judged: Judged): Promise<string[]> {
+export async function violationsIn(judged: Judged): Promise<string[]> {
   const reasonFor = protection(judged.config, judged.spec);
   const touched = judged.change.files.flatMap(({ path }) =>
     reasonFor(path) ? `${path} (${reasonFor(path)})` : [],

@@ -3,7 +3,7 @@ import { addedMarkers, type Marker, TEST_DATA } from '../checks/markers.ts';
 import { type FileChange, LINK } from '../git/change.ts';
 import { bullets } from '../text/clip.ts';
 import { SCRIPT_FILES } from '../text/code.ts';
-import { type Gate, pass, reject, unexcepted } from './gate.ts';
+import { type Gate, pass, reject, withoutExceptions } from './gate.ts';
 
 const LARGE_BINARY_BYTES = 1_000_000;
 const BACKUP =
@@ -26,7 +26,7 @@ export const residue: Gate = {
   name: 'residue',
   judge(candidate) {
     const { files } = candidate.change;
-    const judged = unexcepted(candidate);
+    const judged = withoutExceptions(candidate);
     const moved = new Set(files.map(({ before }) => before?.blob));
     const found = [
       ...files.filter(isBackup).map((file) => `${file.path}: a backup file`),

@@ -1,13 +1,13 @@
 import { bullets } from '../text/clip.ts';
 import { matcher } from '../text/globs.ts';
-import { type Gate, pass, reject, unexcepted } from './gate.ts';
+import { type Gate, pass, reject, withoutExceptions } from './gate.ts';
 
 export const scope: Gate = {
   name: 'scope',
   judge(candidate) {
     const { task, config } = candidate;
     const [inScope, isTest] = [matcher(task.scope), matcher(config.tests)];
-    const strays = unexcepted(candidate)
+    const strays = withoutExceptions(candidate)
       .map(({ path }) => path)
       .filter((path) => !inScope(path) && !isTest(path));
     if (strays.length === 0) return pass();

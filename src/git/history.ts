@@ -15,7 +15,7 @@ export const isAncestor = async (
   (await repository.git.ask(['merge-base', '--is-ancestor', commit, of])) !== undefined;
 
 /** A commit that holds the work of two others, or undefined if they conflict. No ref or checkout is touched. */
-export async function combine(
+export async function mergeCommits(
   repository: Repository,
   first: string,
   second: string,

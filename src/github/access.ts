@@ -1,3 +1,4 @@
+import { memoize } from '../lazy.ts';
 import { type GitHub, orRefuse, statusOf } from './client.ts';
 
 export interface Account {
@@ -18,9 +19,8 @@ export const mayStamp = async (
 
 /** Asks the API, once per account: an event's own `author_association` says nothing about write access. */
 export function trustIn({ api, name }: GitHub, bots: string[]): Trust {
-  const answers = new Map<string, Promise<boolean>>();
   // A 404 is an account that is gone, unless the token cannot see the repository at all.
-  const mayWrite = (username: string) =>
+  const ask = (username: string) =>
     api.repos.getCollaboratorPermissionLevel({ ...name, username }).then(
       ({ data }) => ['admin', 'maintain', 'write'].includes(data.permission),
       (error: unknown) =>
@@ -28,14 +28,13 @@ export function trustIn({ api, name }: GitHub, bots: string[]): Trust {
           ? api.repos.get({ ...name }).then(() => false)
           : Promise.reject(error),
     );
+  const mayWrite = memoize((login: string) =>
+    orRefuse(ask(login), `ask whether ${login} may write`, 'contents: write'),
+  );
   return async (account) => {
     if (!account) return false;
     const { login } = account;
     if (isBot(account)) return bots.includes(login) || bots.includes(login.replace('[bot]', ''));
-    const answer =
-      answers.get(login) ??
-      orRefuse(mayWrite(login), `ask whether ${login} may write`, 'contents: write');
-    answers.set(login, answer);
-    return answer;
+    return mayWrite(login);
   };
 }

@@ -1,12 +1,11 @@
-import { paragraphs } from '../agent/brief.ts';
 import { messageOf, UsageError } from '../errors.ts';
 import { evenIfStopped, type Repository } from '../git/repository.ts';
-import type { RunResult } from '../pipeline/execute.ts';
-import { RunFolder } from '../record/folder.ts';
 import { headOf, type RunRecord } from '../record/run-record.ts';
+import type { StoredRun } from '../record/runs.ts';
 import { plainTitle } from '../report/markdown.ts';
 import { pullRequest } from '../report/pull-request.ts';
 import { readReportData } from '../report/report-data.ts';
+import { paragraphs } from '../text/clip.ts';
 import { digest } from '../text/digest.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { explain, type GitHub } from './client.ts';
@@ -27,6 +26,9 @@ export interface Delivery {
   compareUrl?: string;
 }
 
+/** A run, with where its commits went if a pull request was asked for. */
+export type DeliveredRun = StoredRun & { delivery?: Delivery };
+
 export const discussionDigest = ({ ticket, answers }: TicketWithAnswers): string =>
   digest(ticket.discussion, answers);
 
@@ -37,13 +39,13 @@ export const discussionDigest = ({ ticket, answers }: TicketWithAnswers): string
 export async function deliverPullRequest(
   given: Repository,
   github: GitHub,
-  result: RunResult,
+  result: StoredRun,
 ): Promise<Delivery> {
   const repository = evenIfStopped(given);
-  const { record, dir } = result;
+  const { record } = result;
   const head = headOf(record);
   if (head === record.base) return {};
-  const data = readReportData(new RunFolder(dir), record);
+  const data = readReportData(result);
   const ticket = data.folder.read('ticket');
   const key = record.ticket?.key ?? record.id;
   const isDraft = record.status !== 'done';
@@ -91,7 +93,7 @@ export async function deliverPullRequest(
 export async function setAside(
   repository: Repository,
   github: GitHub,
-  { record, dir }: RunResult,
+  { record, folder }: StoredRun,
   why: string,
 ): Promise<Delivery> {
   const { branch } = record;
@@ -103,7 +105,7 @@ export async function setAside(
       compareUrl: compareUrl(github, record, branch),
     };
   } catch {
-    return { problem: `${why} ${await bundle(evenIfStopped(repository), record, dir)}` };
+    return { problem: `${why} ${await bundle(evenIfStopped(repository), record, folder.dir)}` };
   }
 }
 

@@ -38,16 +38,16 @@ export async function ticketFromIssue(
   thread: Thread,
   asOf?: string,
 ): Promise<TicketWithAnswers> {
-  const heard: Comment[] = [];
+  const trusted: Comment[] = [];
   for (const comment of thread.comments) {
     if (isAfter(comment, asOf) || comment.minimized || stampIn(comment.body)) continue;
     if ((comment.user && comment.user.login === issue.user?.login) || (await trust(comment.user)))
-      heard.push(comment);
+      trusted.push(comment);
   }
   const { questions = [] } = thread.stamp;
   /** The comments that follow a question and precede the next. Those at -1 precede them all. */
   const saidAt = (index: number) =>
-    heard
+    trusted
       .filter(({ id }) => questions.findLastIndex(({ after }) => id > after) === index)
       .map(({ user, body }) => `${user?.login} wrote:\n${visibleText(body ?? '')}`)
       .join('\n\n');
@@ -108,7 +108,7 @@ export const listLabelled = async ({ api, name }: GitHub, label: string): Promis
 };
 
 /** When an issue last got a label, and from whom, if its events say. */
-export async function labelling(
+export async function lastLabelling(
   { api, name }: GitHub,
   number: number,
   label: string,

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { RunRecord } from '../record/run-record.ts';
+import { jsonIn } from '../text/validate.ts';
 
 /** What the harness remembers in its own pull requests and comments, since a runner remembers nothing. */
 const Stamp = z.object({
@@ -38,12 +39,6 @@ export function stamped(body: string, stamp: Stamp): string {
 const unstamped = (body: string): string => body.replace(new RegExp(STAMP, 'gm'), '');
 
 export function stampIn(body: string | null | undefined): Stamp | undefined {
-  const encoded = STAMP.exec(body ?? '')?.[1];
-  try {
-    return encoded
-      ? Stamp.parse(JSON.parse(Buffer.from(encoded, 'base64url').toString()))
-      : undefined;
-  } catch {
-    return undefined;
-  }
+  const encoded = STAMP.exec(body ?? '')?.[1] ?? '';
+  return Stamp.safeParse(jsonIn(Buffer.from(encoded, 'base64url').toString())).data;
 }

@@ -1,8 +1,7 @@
-import { paragraphs } from '../agent/brief.ts';
 import type { RunRecord } from '../record/run-record.ts';
 import { cost } from '../report/figures.ts';
 import { block, code, prose } from '../report/markdown.ts';
-import { clip } from '../text/clip.ts';
+import { clip, paragraphs } from '../text/clip.ts';
 import type { Delivery } from './deliver.ts';
 
 /** What a person does to go on, where the run was asked for. */

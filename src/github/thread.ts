@@ -41,7 +41,7 @@ export class Thread {
   }
 
   /** Puts a text in the status comment. Returns why it could not, if so: that is never a reason to give up the work. */
-  async say(text: string, stamp: Stamp = {}): Promise<string | undefined> {
+  async setStatus(text: string, stamp: Stamp = {}): Promise<string | undefined> {
     this.stamp = { ...this.stamp, ...stamp };
     try {
       await this.#write(stamped(text, this.stamp));
@@ -52,7 +52,7 @@ export class Thread {
   }
 
   /** What to stamp so that the comments from now on count as the answer to a question. */
-  asking(question: string): Stamp {
+  stampForQuestion(question: string): Stamp {
     const after = Math.max(this.status?.id ?? 0, this.comments.at(-1)?.id ?? 0);
     const answered = (this.stamp.questions ?? []).filter((earlier) => earlier.after < after);
     return {

@@ -1,7 +1,6 @@
 import path from 'node:path';
 import * as z from 'zod';
-import { listIfExists, readIfExists } from '../files.ts';
-import { writeAtomically } from '../record/atomic.ts';
+import { listIfExists, readIfExists, writeAtomically } from '../files.ts';
 import { Lesson } from '../record/handoffs.ts';
 import { FORMAT } from '../record/run-record.ts';
 import { runsDir } from '../record/runs.ts';

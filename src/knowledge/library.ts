@@ -5,7 +5,7 @@ import { loadNotes } from './load-notes.ts';
 import type { Note } from './note.ts';
 import { termsIn } from './terms.ts';
 
-const MOST_QUERY_TERMS = 12;
+const MAX_QUERY_TERMS = 12;
 /** A term is common once half of the notes hold it, counted within these bounds. */
 const COMMON_IN_NOTES = { least: 50, most: 1000 };
 const INDEXED_CHARS = 20_000;
@@ -14,7 +14,7 @@ const INDEXED_CHARS = 20_000;
 export class Library {
   readonly #notes = new Map<string, Note>();
   /** In how many notes each term occurs. */
-  readonly #spread = new Map<string, number>();
+  readonly #noteCounts = new Map<string, number>();
   readonly #index = new MiniSearch<{ id: string; title: string; tags: string; text: string }>({
     fields: ['title', 'tags', 'text'],
     tokenize: (terms) => terms.split(' '),
@@ -33,7 +33,7 @@ export class Library {
       this.#notes.set(note.id, note);
       this.#index.add({ id: note.id, title, tags, text });
       for (const term of new Set(fields.flat()))
-        this.#spread.set(term, (this.#spread.get(term) ?? 0) + 1);
+        this.#noteCounts.set(term, (this.#noteCounts.get(term) ?? 0) + 1);
     }
     return this;
   }
@@ -44,22 +44,22 @@ export class Library {
 
   /** A whole ticket can be the query: its rarest terms stand for it, which also bounds the work. */
   search(query: string, most: number): Note[] {
-    const spreadOf = (term: string) => this.#spread.get(term) ?? 0;
+    const countOf = (term: string) => this.#noteCounts.get(term) ?? 0;
     const known = [...new Set(termsIn(query.slice(0, INDEXED_CHARS)))]
-      .filter(spreadOf)
-      .sort((a, b) => spreadOf(a) - spreadOf(b));
+      .filter(countOf)
+      .sort((a, b) => countOf(a) - countOf(b));
     // A common term costs the most to score and tells the least. It counts only alone, in titles.
     const common = Math.min(
       Math.max(this.#notes.size / 2, COMMON_IN_NOTES.least),
       COMMON_IN_NOTES.most,
     );
-    const telling = known.filter((term) => spreadOf(term) <= common).slice(0, MOST_QUERY_TERMS);
+    const rare = known.filter((term) => countOf(term) <= common).slice(0, MAX_QUERY_TERMS);
     const find = (terms: string[], fields?: string[]) =>
       this.#index.search(terms.join(' '), {
         ...(fields && { fields }),
         boost: { title: 4, tags: 2 },
       });
-    const best = telling.length > 0 ? find(telling) : find(known.slice(0, 1), ['title']);
+    const best = rare.length > 0 ? find(rare) : find(known.slice(0, 1), ['title']);
     const found = best.length > 0 ? best : find(known.slice(0, 1));
     return found.slice(0, most).flatMap(({ id }) => this.#notes.get(id) ?? []);
   }

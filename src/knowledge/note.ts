@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { stringify } from 'yaml';
-import { hasForeignPath } from '../symbols/foreign.ts';
+import { isVendoredOrGenerated } from '../symbols/foreign.ts';
 import { oneLine } from '../text/clip.ts';
 import { splitFrontMatter } from '../text/front-matter.ts';
 import { tidyPath } from '../text/globs.ts';
@@ -65,7 +65,7 @@ const headingOf = (body: string): string | undefined =>
 
 /** What is installed or built is in no commit, and so never counts as gone. */
 const pathsIn = (body: string): string[] =>
-  [...new Set(body.match(PATH))].filter((file) => !hasForeignPath(file));
+  [...new Set(body.match(PATH))].filter((file) => !isVendoredOrGenerated(file));
 
 function frontMatterOf(markdown: string): ReturnType<typeof splitFrontMatter> {
   try {

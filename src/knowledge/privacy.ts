@@ -5,22 +5,22 @@ const MARK = /<(\/?)private(?:\s[^<>]*)?>/gi;
 const WORD = /[\p{L}\d][\p{L}\d@._-]*[\p{L}\d]/gu;
 const SENTENCE_END = /[.!?;](?:\s+|$)/;
 
-export const withoutPrivate = (text: string): string => divided(text).open;
+export const withoutPrivate = (text: string): string => splitPrivate(text).open;
 
 /**
  * Makes text fit to keep: without `<private>` passages, credentials and known secrets. A model may repeat what `source`
  * marked as private without the marks, so those lines and sentences, and the identifiers in them, go too.
  */
-export function keepable(source: string, redact: Redact): (text: string) => Promise<string> {
-  const { open, passages } = divided(source);
+export function scrubber(source: string, redact: Redact): (text: string) => Promise<string> {
+  const { open, passages } = splitPrivate(source);
   const lines = passages.flatMap((passage) => passage.split('\n')).map((line) => line.trim());
   const openWords = new Set(open.match(WORD));
-  const isTelling = (word: string) =>
+  const isIdentifier = (word: string) =>
     passages.some((passage) => passage.trim() === word) ||
     (word.length >= 4 && /[\d@._-]|\p{Lu}/u.test(word));
   const words = lines
     .flatMap((line) => line.match(WORD) ?? [])
-    .filter((word) => isTelling(word) && !openWords.has(word));
+    .filter((word) => isIdentifier(word) && !openWords.has(word));
   const repeated = redactor([...lines, ...lines.flatMap((line) => line.split(SENTENCE_END))]);
   return async (text) => {
     const shown = words.reduce(
@@ -34,7 +34,7 @@ export function keepable(source: string, redact: Redact): (text: string) => Prom
 }
 
 /** Passages may nest, and one that is never closed runs to the end. */
-function divided(text: string): { open: string; passages: string[] } {
+function splitPrivate(text: string): { open: string; passages: string[] } {
   const open: string[] = [];
   const passages: string[] = [];
   let depth = 0;

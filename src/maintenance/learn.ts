@@ -1,8 +1,8 @@
-import { paragraphs, section } from '../agent/brief.ts';
+import { section } from '../agent/brief.ts';
 import { runStandaloneJob } from '../agent/standalone-job.ts';
 import { rejectOnProblems } from '../agent/submission.ts';
 import { promptText } from '../config/phases.ts';
-import { secretsIn } from '../config/providers.ts';
+import { redactorFor } from '../config/providers.ts';
 import type { Config } from '../config/schema.ts';
 import { writeCommit } from '../git/commit.ts';
 import { commitMessage } from '../git/commit-message.ts';
@@ -13,12 +13,11 @@ import { notesFrom, readExperience } from '../knowledge/experience.ts';
 import { Library } from '../knowledge/library.ts';
 import { NOTES_FOLDER } from '../knowledge/load-notes.ts';
 import { formatNote, headline, type Note, parseNote } from '../knowledge/note.ts';
-import { keepable } from '../knowledge/privacy.ts';
+import { scrubber } from '../knowledge/privacy.ts';
 import { noteId, Promotion, promotionProblems } from '../knowledge/promotion.ts';
 import type { Host } from '../pipeline/host.ts';
 import { nameRun } from '../record/runs.ts';
-import { CHARS_PER_TOKEN, oneLine } from '../text/clip.ts';
-import { redactor } from '../text/redact.ts';
+import { CHARS_PER_TOKEN, oneLine, paragraphs } from '../text/clip.ts';
 import { recallFrom } from '../tools/recall.ts';
 
 /** The share of the window that the lessons may take, and the notes again. */
@@ -74,11 +73,11 @@ export async function learn(host: Host, config: Config): Promise<Learned> {
     },
   });
 
-  const scrub = keepable('', redactor(secretsIn(host.env, config)));
+  const scrub = scrubber('', redactorFor(host.env, config));
   const edits = await editsFor(repository, promotion, notes, scrub);
-  const tree = await editTree(repository, base, edits);
-  if (tree === (await treeOf(repository, base)))
-    return { nothing: 'Nothing recurs that the notes do not already say.' };
+  const baseTree = await treeOf(repository, base);
+  const tree = await editTree(repository, baseTree, edits);
+  if (tree === baseTree) return { nothing: 'Nothing recurs that the notes do not already say.' };
   const { branch } = nameRun('learn');
   await moveBranch(
     repository,

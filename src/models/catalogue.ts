@@ -6,7 +6,7 @@ import { toProviderError } from './provider-error.ts';
 const Listing = z.object({ data: z.array(z.object({ id: z.string() })) });
 
 /** Whether a provider has a model; `unlisted` if it offers no way to ask. Asking costs nothing. Throws a `ProviderError`. */
-export async function lookUp(
+export async function lookUpModel(
   endpoint: Endpoint,
 ): Promise<{ found: 'yes' | 'no' | 'unlisted'; others: string[] }> {
   const { api, baseUrl, model } = endpoint;

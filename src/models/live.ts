@@ -2,6 +2,7 @@ import { providerOf } from '../config/providers.ts';
 import { modelsOn, sideOf } from '../config/roles.ts';
 import type { Config, Environment, Provider } from '../config/schema.ts';
 import { RunStopped } from '../errors.ts';
+import { memoize } from '../lazy.ts';
 import type { Emit } from '../record/events.ts';
 import type { Usage } from '../record/spend.ts';
 import { endpointOf } from './endpoint.ts';
@@ -19,7 +20,7 @@ const PROTOCOLS: Record<Provider['api'], () => Promise<Protocol>> = {
 };
 
 /** A finished run does not wait out an outage for the sake of its lessons. */
-const OPTIONAL_PATIENCE_MS = 3000;
+const OPTIONAL_RETRY_MS = 3000;
 
 /** The limits on model calls that all runs of a process share. */
 export interface ModelLimits {
@@ -50,9 +51,8 @@ export function liveModels({
   const { limits } = config;
   const replaced = new Map<string, string>();
   const down = new Set<string>();
-  const connections = new Map<string, ReturnType<typeof connect>>();
 
-  async function connect(model: string) {
+  const connect = memoize(async (model: string) => {
     const endpoint = endpointOf(model, config, env);
     const [protocol, cost] = await Promise.all([PROTOCOLS[endpoint.api](), costOf(model, config)]);
     if (!cost) {
@@ -60,7 +60,7 @@ export function liveModels({
       emit({ type: 'warning', message });
     }
     return { converse: protocol({ ...endpoint, signal }), cost, keyEnv: endpoint.keyEnv };
-  }
+  });
 
   function fallbackFor({ phase, model }: ModelRequest): string | undefined {
     const other = sideOf(phase) === 'builder' ? 'reviewer' : 'builder';
@@ -77,9 +77,7 @@ export function liveModels({
     async open({ phase, model: assigned }, opening) {
       const assignment = `${sideOf(phase)} ${assigned}`;
       const model = replaced.get(assignment) ?? assigned;
-      const connection = connections.get(model) ?? connect(model);
-      connections.set(model, connection);
-      const { converse, cost, keyEnv } = await connection;
+      const { converse, cost, keyEnv } = await connect(model);
       const conversation = converse(opening);
       const charge = (usage: Usage) => meter.charge({ phase, model, usage, usd: cost?.(usage) });
 
@@ -93,17 +91,17 @@ export function liveModels({
               conversation.send(message, { ...options, signal });
             const reply = await rateLimiter.call(providerOf(model), attempt, {
               signal: options.signal,
-              patienceMs: isOptional
-                ? OPTIONAL_PATIENCE_MS
+              retryForMs: isOptional
+                ? OPTIONAL_RETRY_MS
                 : (fallback ? limits.fallbackSeconds : limits.outageSeconds) * 1000,
               before() {
                 meter.check({ priced: cost !== undefined });
                 beforeCall?.();
               },
-              onFault(fault, waitMs) {
-                if (fault.usage) charge(fault.usage);
+              onError(error, waitMs) {
+                if (error.usage) charge(error.usage);
                 if (waitMs !== undefined)
-                  emit({ type: 'retry', model, cause: fault.message, waitMs });
+                  emit({ type: 'retry', model, cause: error.message, waitMs });
               },
             });
             charge(reply.usage);

@@ -79,12 +79,12 @@ export function toProviderError(error: unknown): ProviderError {
   ];
   const said = wordsOf(body);
   const cause = outer.cause ? ` (${messageOf(outer.cause) || codeOf(outer.cause)})` : '';
-  const fault = new ProviderError(
+  const classified = new ProviderError(
     kindOf(status, codes.join(' '), said),
     oneLine(`${status ?? ''} ${said}${cause}`, 400),
   );
-  if (outer.headers instanceof Headers) fault.retryAfterMs = retryAfterMs(outer.headers);
-  return fault;
+  if (outer.headers instanceof Headers) classified.retryAfterMs = retryAfterMs(outer.headers);
+  return classified;
 }
 
 /** The SDKs and servers each wrap an error in another. */

@@ -8,11 +8,11 @@ const LONGEST_WAIT_MS = 30_000;
 export interface RetryOptions {
   signal: AbortSignal;
   /** How long to go on trying. */
-  patienceMs: number;
+  retryForMs: number;
   /** Runs before every try, and may throw to prevent it. */
   before(): void;
   /** Told of every fault, with the wait if another try follows. */
-  onFault(fault: ProviderError, waitMs?: number): void;
+  onError(error: ProviderError, waitMs?: number): void;
 }
 
 /** One process's calls to providers, and the only place that retries. What one call learns, every run heeds. */
@@ -29,51 +29,51 @@ export class RateLimiter {
   async call<T>(
     provider: string,
     attempt: (signal: AbortSignal) => Promise<T>,
-    { signal, patienceMs, before, onFault }: RetryOptions,
+    { signal, retryForMs, before, onError }: RetryOptions,
   ): Promise<T> {
     let deadline: number | undefined;
     for (let failures = 0; ; failures += 1) {
-      const outcome = await this.#inTurn(provider, signal, async () => {
+      const outcome = await this.#withSlot(provider, signal, async () => {
         before();
         const exhausted = this.#exhausted.get(provider);
         if (exhausted) throw exhausted;
         try {
           // The OpenAI SDK never removes its listener, so a run's signal would hold on to every request.
           return { value: await attempt(AbortSignal.any([signal])) };
-        } catch (error) {
-          const fault = toProviderError(error);
-          deadline ??= Date.now() + patienceMs;
+        } catch (thrown) {
+          const error = toProviderError(thrown);
+          deadline ??= Date.now() + retryForMs;
           const waitMs = signal.aborted
             ? undefined
-            : waitAfter(fault, failures, deadline - Date.now());
-          this.#learn(provider, fault, waitMs);
-          return { fault, waitMs };
+            : waitAfter(error, failures, deadline - Date.now());
+          this.#recordError(provider, error, waitMs);
+          return { error, waitMs };
         }
       });
-      if (!outcome.fault) return outcome.value;
+      if (!outcome.error) return outcome.value;
 
-      onFault(outcome.fault, outcome.waitMs);
+      onError(outcome.error, outcome.waitMs);
       signal.throwIfAborted();
-      if (outcome.waitMs === undefined) throw outcome.fault;
+      if (outcome.waitMs === undefined) throw outcome.error;
       await pause(outcome.waitMs, signal);
     }
   }
 
   /** Says which provider will answer no more calls, if one has said so. */
   exhaustion(): string | undefined {
-    const [[provider, fault] = []] = this.#exhausted;
+    const [[provider, error] = []] = this.#exhausted;
     return (
-      fault &&
-      (fault.kind === 'quota'
+      error &&
+      (error.kind === 'quota'
         ? `the quota at ${provider} is exhausted`
         : `${provider} does not accept the key`)
     );
   }
 
   /** Runs before the call's slot is free, so that the next one in line already knows. */
-  #learn(provider: string, fault: ProviderError, waitMs = 0): void {
-    if (fault.kind === 'quota' || fault.kind === 'key') this.#exhausted.set(provider, fault);
-    if (fault.kind === 'rate-limit' || fault.retryAfterMs !== undefined) {
+  #recordError(provider: string, error: ProviderError, waitMs = 0): void {
+    if (error.kind === 'quota' || error.kind === 'key') this.#exhausted.set(provider, error);
+    if (error.kind === 'rate-limit' || error.retryAfterMs !== undefined) {
       this.#pausedUntil.set(
         provider,
         Math.max(this.#pausedUntil.get(provider) ?? 0, Date.now() + waitMs),
@@ -82,7 +82,7 @@ export class RateLimiter {
   }
 
   /** Waits out the provider's pause without holding a slot, and again if one began during the wait for a slot. */
-  async #inTurn<T extends object>(
+  async #withSlot<T extends object>(
     provider: string,
     signal: AbortSignal,
     work: () => Promise<T>,
@@ -100,9 +100,9 @@ export class RateLimiter {
   }
 }
 
-function waitAfter(fault: ProviderError, failures: number, leftMs: number): number | undefined {
-  const { retryAfterMs = 0 } = fault;
-  if (!isRetryable(fault) || leftMs <= retryAfterMs) return undefined;
+function waitAfter(error: ProviderError, failures: number, leftMs: number): number | undefined {
+  const { retryAfterMs = 0 } = error;
+  if (!isRetryable(error) || leftMs <= retryAfterMs) return undefined;
   const backoff =
     Math.min(LONGEST_WAIT_MS, FIRST_WAIT_MS * 2 ** failures) * (0.5 + Math.random() / 2);
   return Math.ceil(Math.max(retryAfterMs, Math.min(backoff, leftMs)));

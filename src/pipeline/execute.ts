@@ -4,8 +4,9 @@ import type { Phase } from '../config/schema.ts';
 import { RunStopped, UsageError } from '../errors.ts';
 import { deleteBranch } from '../git/refs.ts';
 import { evenIfStopped } from '../git/repository.ts';
-import { isPast, type Progress, type Snapshot, type Step } from '../record/progress.ts';
-import { isFinished, type RunRecord } from '../record/run-record.ts';
+import { isPast, type Snapshot, type Step } from '../record/progress.ts';
+import { isFinished } from '../record/run-record.ts';
+import type { StoredRun } from '../record/runs.ts';
 import { endingAfter, type RunEnding } from './ending.ts';
 import { pipeline, type RunStep, type StepResults, toSnapshot } from './machine.ts';
 import { advanceBranch } from './run/branch.ts';
@@ -21,29 +22,21 @@ import { spec } from './steps/spec.ts';
 import { verify } from './steps/verify.ts';
 
 type Steps = {
-  [Name in keyof StepResults]: (run: Run, progress: Progress) => Promise<StepResults[Name]>;
+  [Name in keyof StepResults]: (run: Run) => Promise<StepResults[Name]>;
 };
 
 const STEPS: Steps = { prepare, investigate, spec, plan, implement, reviewTask, verify, review };
-
-/** A run as it stands when this process has done what it can. */
-export interface RunResult {
-  record: RunRecord;
-  dir: string;
-}
 
 /**
  * Takes a run from its snapshot as far as it will go. A `UsageError` while preparing deletes the
  * run and is thrown. Any other error stops the run, and is its `reason`.
  */
-export async function executeRun(run: Run, { resumed }: { resumed: boolean }): Promise<RunResult> {
+export async function executeRun(run: Run, { resumed }: { resumed: boolean }): Promise<StoredRun> {
   const { state } = run;
   let ending: RunEnding;
   try {
-    const { id, title, branch, spend } = state.record;
     state.save({ status: 'running', reason: undefined, question: undefined });
-    run.emit({ type: 'opened', id, title, branch, spend, resumed });
-    await run.servers.start();
+    await run.begin({ resumed });
     ending = await runMachine(run);
   } catch (error) {
     const cause: unknown = run.signal.aborted ? run.signal.reason : error;
@@ -59,7 +52,7 @@ export async function executeRun(run: Run, { resumed }: { resumed: boolean }): P
 async function runMachine(run: Run): Promise<RunEnding> {
   const runStep: RunStep = async (step, progress) => {
     await enterStep(run, { step, progress });
-    return STEPS[step](run, progress);
+    return STEPS[step](run);
   };
   const actor = createActor(pipeline(run.config, run.state.record.machine, runStep)).start();
   const machine = toSnapshot(await waitFor(actor, (snapshot) => snapshot.hasTag('ended')));
@@ -92,17 +85,17 @@ async function enterStep(run: Run, snapshot: Snapshot): Promise<void> {
 const endsPhase = (phase: Phase, from: Step, to: Step): boolean =>
   to !== 'reviewTask' && (isPast(to, phase) || (from === phase && to !== phase));
 
-async function closeRun(run: Run, ending: RunEnding): Promise<RunResult> {
+async function closeRun(run: Run, ending: RunEnding): Promise<StoredRun> {
   const { state, folder } = run;
   try {
     await run.close({ keepOwn: !isFinished(ending) });
     run.emit({ type: 'closed', status: ending.status, reason: ending.reason });
-    await run.host.writeReports(folder, { ...state.record, ...ending });
+    run.host.writeReports({ folder, record: { ...state.record, ...ending } });
     state.save(ending);
-    return { record: state.record, dir: folder.dir };
+    return { folder, record: state.record };
   } catch (error) {
     // The last snapshot is on disk, and a resume from it arrives here again.
-    return { record: { ...state.record, ...endingAfter(error, run) }, dir: folder.dir };
+    return { folder, record: { ...state.record, ...endingAfter(error, run) } };
   }
 }
 

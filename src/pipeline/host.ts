@@ -4,8 +4,7 @@ import type { JobHost } from '../agent/standalone-job.ts';
 import { type Repository, withSignal } from '../git/repository.ts';
 import type { ModelLimits } from '../models/live.ts';
 import { RateLimiter } from '../models/rate-limiter.ts';
-import type { RunFolder } from '../record/folder.ts';
-import type { RunRecord } from '../record/run-record.ts';
+import type { StoredRun } from '../record/runs.ts';
 import { createHostCache, type HostCache } from './host-cache.ts';
 
 /** The process that runs are made in, on one repository. */
@@ -15,17 +14,12 @@ export interface Host extends JobHost {
   limits: SharedLimits;
   cache: HostCache;
   /** Called before a run's last status is saved, so that no run ends without its reports. */
-  writeReports(folder: RunFolder, record: RunRecord): void | Promise<void>;
+  writeReports(run: StoredRun): void;
 }
 
 /** How much all runs of a process may do at once. */
 export interface SharedLimits extends ModelLimits {
   commandSlots: LimitFunction;
-  /**
-   * For a whole stretch of judging: the gates, or verify's checks. If runs shared the cores call by
-   * call, they would all finish late and then all wait for their models at once.
-   */
-  judgingSlots: LimitFunction;
 }
 
 export const sharedLimits = ({
@@ -37,7 +31,6 @@ export const sharedLimits = ({
 } = {}): SharedLimits => ({
   rateLimiter: new RateLimiter(modelCalls),
   commandSlots: pLimit(commands),
-  judgingSlots: pLimit(commands),
 });
 
 export const createHost = (

@@ -1,21 +1,23 @@
 import { runJob } from '../agent/agent.ts';
-import { paragraphs, section } from '../agent/brief.ts';
+import { section } from '../agent/brief.ts';
 import type { Handoff, Job, JobResult } from '../agent/job.ts';
 import { phaseSettings, promptText } from '../config/phases.ts';
 import type { Phase } from '../config/schema.ts';
 import { RunStopped } from '../errors.ts';
 import { openTranscript } from '../record/transcript.ts';
+import { paragraphs } from '../text/clip.ts';
 import { TOOLS } from '../tools/index.ts';
 import { relativeTo } from '../workspace/commands.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 import { reminderOf, SECTIONS } from './brief/sections.ts';
-import type { BriefSubject } from './brief/subject.ts';
+import { type BriefSubject, wholeRun } from './brief/subject.ts';
+import type { Run } from './run/run.ts';
 
-export interface PhaseRequest<Value, Result> extends Omit<BriefSubject, 'range'> {
+/** A phase is about the whole run, unless the request narrows that. */
+interface PhaseRequest<Value, Result> extends Partial<BriefSubject> {
   phase: Phase;
+  run: Run;
   workspace: Workspace;
-  /** By default, the whole run. */
-  range?: BriefSubject['range'];
   handoff: Handoff<Value, Result>;
 }
 
@@ -27,9 +29,8 @@ export async function runPhase<Value, Result = Value>(
   request: PhaseRequest<Value, Result>,
 ): Promise<JobResult<Result>> {
   const { phase, run, workspace, task, handoff } = request;
-  const { config, signal, state } = run;
-  const range = request.range ?? { from: state.record.base, to: state.head };
-  const subject = { ...request, range };
+  const { config, signal } = run;
+  const subject = { ...wholeRun(run), ...request };
   const settings = phaseSettings(phase, config);
   const sections = await Promise.all(
     settings.brief.map(async (name) => section(name, await SECTIONS[name]?.(subject))),
@@ -43,12 +44,12 @@ export async function runPhase<Value, Result = Value>(
   ];
   const shell = workspace.commands.openShell();
   const library = () => run.host.cache.library(run);
-  const toolContext = { workspace, shell, config, signal, range, phase, library };
+  const toolContext = { workspace, shell, config, signal, range: subject.range, phase, library };
   const tools = [...new Set([...settings.tools, 'ask'])].flatMap(
     (name) => TOOLS[name]?.(toolContext) ?? [],
   );
 
-  const { step, progress } = state.record.machine;
+  const { step, progress } = run.state.record.machine;
   const job: Job<Value, Result> = {
     phase,
     place: `${step}/${progress.finished.length}/${progress.attempts + 1}`,

@@ -2,22 +2,20 @@ import { mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { detect } from '../checks/detect.ts';
 import { loadConfig } from '../config/load.ts';
-import { secretsIn } from '../config/providers.ts';
+import { redactorFor } from '../config/providers.ts';
 import { checkModels } from '../config/roles.ts';
 import type { Config, Flags, Phase } from '../config/schema.ts';
 import { findBase } from '../git/refs.ts';
 import { evenIfStopped } from '../git/repository.ts';
 import { withoutPrivate } from '../knowledge/privacy.ts';
 import { checkRecording } from '../models/replay.ts';
-import { lock } from '../record/lock.ts';
-import { START } from '../record/progress.ts';
-import { FORMAT, type RunRecord } from '../record/run-record.ts';
-import { ensureRunsDir, nameRun } from '../record/runs.ts';
-import { redactor } from '../text/redact.ts';
+import { withLock } from '../record/lock.ts';
+import type { RunRecord } from '../record/run-record.ts';
+import { ensureRunsDir, nameRun, newRecord, type StoredRun } from '../record/runs.ts';
 import { fingerprintOf, keyOf } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { checkPhases } from './check-phases.ts';
-import { executeRun, type RunResult } from './execute.ts';
+import { executeRun } from './execute.ts';
 import type { Host } from './host.ts';
 import { openRun } from './run/run.ts';
 
@@ -36,7 +34,7 @@ export async function startRun(
   host: Host,
   ticket: Ticket,
   options: StartOptions,
-): Promise<RunResult> {
+): Promise<StoredRun> {
   const { flags, until, replay, answers = [] } = options;
   const { repository, env } = host;
   const config = withTicket(loadConfig(repository.root, flags, env, detect), ticket);
@@ -44,40 +42,27 @@ export async function startRun(
   if (replay) checkRecording(replay);
   const from = options.from ?? (await findBase(evenIfStopped(repository), options.base));
   if (!replay) checkModels(config, env);
-  const { sandbox, warning } = await host.cache.sandbox(config.sandbox);
+  const sandboxChoice = await host.cache.sandbox(config.sandbox);
 
-  const now = new Date().toISOString();
-  const record: RunRecord = {
-    format: FORMAT,
-    ...nameRun(
-      redactor(secretsIn(env, config))(withoutPrivate(`${ticket.id ?? ''} ${ticket.title}`)),
-    ),
+  const name = redactorFor(env, config)(withoutPrivate(`${ticket.id ?? ''} ${ticket.title}`));
+  const record = newRecord({
+    ...nameRun(name),
     title: ticket.title,
     ticket: { key: keyOf(ticket, repository.root), fingerprint: fingerprintOf(ticket) },
-    status: 'running',
-    createdAt: now,
-    updatedAt: now,
     ...from,
     flags,
     config,
     until,
     replay,
     answers,
-    spend: [],
-    vitals: {},
-    machine: START,
-  };
+  });
   const dir = path.join(ensureRunsDir(repository.root), record.id);
   mkdirSync(dir);
-  const release = lock(dir);
-  try {
-    const run = openRun(host, dir, record, sandbox);
+  return withLock(dir, async () => {
+    const run = openRun(host, dir, record, sandboxChoice);
     run.folder.write('ticket', ticket);
-    if (warning) run.emit({ type: 'warning', message: warning });
-    return await executeRun(run, { resumed: false });
-  } finally {
-    release();
-  }
+    return executeRun(run, { resumed: false });
+  });
 }
 
 const withTicket = (config: Config, ticket: Ticket): Config => ({

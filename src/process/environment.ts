@@ -1,6 +1,7 @@
 import os from 'node:os';
 import path from 'node:path';
-import type { Environment } from '../config/schema.ts';
+import { secretsIn } from '../config/providers.ts';
+import type { Config, Environment } from '../config/schema.ts';
 import { SHORTEST_SECRET } from '../text/redact.ts';
 
 /** Variables that would point git at another repository than the one it is asked about. */
@@ -62,12 +63,12 @@ export const neutralGitEnvironment = (env: Environment): Environment => ({
   GIT_CONFIG_NOSYSTEM: '1',
 });
 
-/** For repository and model code. `passEnv` lets a variable through by name, unless it holds one of `secrets`. */
+/** For repository and model code. `passEnv` lets a variable through by name, unless it holds a secret. */
 export function commandEnvironment(
   env: Environment,
-  secrets: string[],
-  passEnv: string[],
+  config: Pick<Config, 'providers' | 'mcp' | 'passEnv'>,
 ): Environment {
+  const secrets = secretsIn(env, config);
   const holdsSecret = (value: string) =>
     secrets.some((secret) =>
       secret.length < SHORTEST_SECRET ? value.trim() === secret : value.includes(secret),
@@ -77,7 +78,7 @@ export function commandEnvironment(
   return {
     ...keep(
       env,
-      (name, value) => !holdsSecret(value) && (passEnv.includes(name) || !isWithheld(name)),
+      (name, value) => !holdsSecret(value) && (config.passEnv.includes(name) || !isWithheld(name)),
     ),
     ...UNATTENDED,
   };

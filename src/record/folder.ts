@@ -3,12 +3,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
 import { UsageError } from '../errors.ts';
-import { exists, listIfExists, readIfExists } from '../files.ts';
+import { exists, listIfExists, readIfExists, writeAtomically } from '../files.ts';
 import { decodeText } from '../text/decode.ts';
 import type { Redact } from '../text/redact.ts';
 import { isRecord, jsonIn, parseFile } from '../text/validate.ts';
 import { Ticket } from '../ticket/ticket.ts';
-import { writeAtomically } from './atomic.ts';
 import { Baseline, CheckResult } from './evidence.ts';
 import { Investigation, Lessons, Plan, Review, Spec, Verification } from './handoffs.ts';
 import { FORMAT, RunRecord } from './run-record.ts';
@@ -77,11 +76,6 @@ export class RunFolder {
     return readIfExists(this.path(name));
   }
 
-  /** Any other JSON file, unchecked. Undefined if it is missing or damaged. */
-  readJson(name: string): unknown {
-    return jsonIn(this.readText(name) ?? '');
-  }
-
   write<Name extends keyof Artifacts>(name: Name, value: Artifacts[Name]): void {
     this.writeJson(`${name}.json`, value);
   }
@@ -119,13 +113,7 @@ export class RunFolder {
   /** The entries of a JSONL file, less any line that a crash tore. */
   readLog<Entry>(name: string): Entry[] {
     const lines = this.readText(name)?.split('\n') ?? [];
-    return lines.flatMap((line): Entry[] => {
-      try {
-        return [JSON.parse(line)];
-      } catch {
-        return [];
-      }
-    });
+    return lines.flatMap((line) => (jsonIn(line) as Entry | undefined) ?? []);
   }
 
   /** Drops a torn last line, which would otherwise spoil the next one too. */

@@ -6,6 +6,12 @@ import { startTimeOf } from '../process/start-time.ts';
 
 const LOCK = /^lock\.(\d+)$/;
 
+/** Does some work while this process alone holds a folder. */
+export async function withLock<Value>(dir: string, work: () => Promise<Value>): Promise<Value> {
+  const release = lock(dir);
+  return work().finally(release);
+}
+
 /**
  * Claims a folder for this process, and returns the release.
  *

@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import path from 'node:path';
 import { UsageError } from '../errors.ts';
-import { exists, listIfExists } from '../files.ts';
+import { exists, listIfExists, writeAtomically } from '../files.ts';
 import { slug } from '../text/slug.ts';
-import { writeAtomically } from './atomic.ts';
 import { RunFolder } from './folder.ts';
 import { holderOf } from './lock.ts';
-import type { RunRecord } from './run-record.ts';
+import { START } from './progress.ts';
+import { FORMAT, type RunRecord } from './run-record.ts';
 
 export const runsDir = (checkout: string): string => path.join(checkout, '.harness', 'runs');
 
@@ -25,6 +25,23 @@ export function nameRun(title: string, now = new Date()): { id: string; branch: 
   return { id: `${stamp}-${name}`, branch: `harness/${name}` };
 }
 
+type Fixed = 'format' | 'status' | 'createdAt' | 'updatedAt' | 'spend' | 'vitals' | 'machine';
+
+/** The record of a run that has done nothing yet. */
+export function newRecord(given: Omit<RunRecord, Fixed>): RunRecord {
+  const now = new Date().toISOString();
+  const times = { createdAt: now, updatedAt: now };
+  return {
+    format: FORMAT,
+    ...given,
+    ...times,
+    status: 'running',
+    spend: [],
+    vitals: {},
+    machine: START,
+  };
+}
+
 /** The folders of a repository's runs, newest first. */
 export function runFolders(checkout: string): RunFolder[] {
   const dir = runsDir(checkout);
@@ -35,7 +52,12 @@ export function runFolders(checkout: string): RunFolder[] {
   return folders.filter((folder) => folder.has('run.json'));
 }
 
-export type ListedRun = { folder: RunFolder } & ({ record: RunRecord } | { problem: string });
+export interface StoredRun {
+  folder: RunFolder;
+  record: RunRecord;
+}
+
+export type ListedRun = StoredRun | { folder: RunFolder; problem: string };
 
 /** Every run, newest first. One that cannot be opened is listed with its problem. */
 export function listRuns(checkout: string): ListedRun[] {

@@ -12,14 +12,14 @@ export interface Activity {
   spend: Spend;
 }
 
-export const idle = (): Activity => ({
+export const newActivity = (): Activity => ({
   phase: 'starting',
   doing: '',
   since: Date.now(),
   spend: [],
 });
 
-export function after(activity: Activity, event: LoggedEvent): Activity {
+export function activityAfter(activity: Activity, event: LoggedEvent): Activity {
   switch (event.type) {
     case 'opened':
       return { ...activity, since: event.time, spend: event.spend };

@@ -1,9 +1,9 @@
 import type { LoggedEvent } from '../record/events.ts';
 import { oneLine } from '../text/clip.ts';
-import { type Activity, after, idle, lineFor } from './activity.ts';
+import { type Activity, activityAfter, lineFor, newActivity } from './activity.ts';
 import { cost, dollars, duration } from './figures.ts';
 import { liveArea } from './live-area.ts';
-import { columns, harmless, type Screen } from './screen.ts';
+import { columns, type Screen, terminalSafe } from './screen.ts';
 
 const NAME_CHARS = 32;
 
@@ -37,7 +37,7 @@ export function board(screen: Screen, total: number): Board {
         ? columns([['TICKET', 'PHASE', 'TIME', 'COST', 'DOING'], ...rows.slice(0, room)])
         : [];
     return [
-      ...table.map((row) => `  ${harmless(row)}`),
+      ...table.map((row) => `  ${terminalSafe(row)}`),
       `${spinner} ${finished} of ${total} finished · ${rows.length} running · ${duration(Date.now() - began)} · ${dollars(usd)}`,
     ];
   });
@@ -47,18 +47,20 @@ export function board(screen: Screen, total: number): Board {
     ended(line, key = '') {
       finished += 1;
       live.delete(key);
-      area.log(`[${finished}/${total}] ${harmless(line)}`);
+      area.log(`[${finished}/${total}] ${terminalSafe(line)}`);
     },
     listen(event, key, name) {
       const before =
-        event.type === 'opened' ? { ...idle(), title: titleOf(event.title, name) } : live.get(key);
+        event.type === 'opened'
+          ? { ...newActivity(), title: titleOf(event.title, name) }
+          : live.get(key);
       if (!before) return;
       if (event.type === 'reply') usd += event.usd ?? 0;
       const waiting = event.type === 'retry' && {
         doing: `waiting for ${event.model}: ${event.cause}`,
       };
       if (event.type === 'closed') live.delete(key);
-      else live.set(key, { ...before, ...after(before, event), ...waiting });
+      else live.set(key, { ...before, ...activityAfter(before, event), ...waiting });
 
       const line = lineFor(event);
       const isNotice = event.type === 'notice' || event.type === 'warning';
@@ -66,7 +68,7 @@ export function board(screen: Screen, total: number): Board {
       // Every run of a repository would repeat the same notices.
       if (isNotice) said.add(line.text);
       if (isNotice || event.type === 'alarm' || (!screen.isLive && line.kind !== 'detail'))
-        area.log(harmless(`  ${before.title} | ${line.text}`));
+        area.log(terminalSafe(`  ${before.title} | ${line.text}`));
     },
   };
 }

@@ -1,4 +1,4 @@
-import type { createLogUpdate } from 'log-update';
+import { createLogUpdate } from 'log-update';
 import type { Screen } from './screen.ts';
 
 const REDRAW_MS = 120;
@@ -11,16 +11,12 @@ export interface LiveArea {
 }
 
 export function liveArea(screen: Screen, draw: (spinner: string) => string[]): LiveArea {
-  if (!screen.isLive) return { log: screen.print, close() {} };
-  let update: ReturnType<typeof createLogUpdate> | undefined;
-  // It is slow to load, and only a terminal needs it. Until it is here, lines are logged with none under them.
-  void import('log-update').then((module) => {
-    update = module.createLogUpdate(screen.stream, { showCursor: true });
-  });
+  if (!screen.isLive) return { log: screen.printPainted, close() {} };
+  const update = createLogUpdate(screen.stream, { showCursor: true });
   let frame = 0;
   const fit = (line: string) => [...line].slice(0, (screen.stream.columns || 80) - 2).join('');
   const redraw = () =>
-    update?.(
+    update(
       draw(SPINNER.charAt(frame % SPINNER.length))
         .map(fit)
         .join('\n'),
@@ -31,13 +27,13 @@ export function liveArea(screen: Screen, draw: (spinner: string) => string[]): L
   }, REDRAW_MS).unref();
   return {
     log(line) {
-      update?.clear();
-      screen.print(line);
+      update.clear();
+      screen.printPainted(line);
       redraw();
     },
     close() {
       clearInterval(timer);
-      update?.clear();
+      update.clear();
     },
   };
 }

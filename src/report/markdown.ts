@@ -1,5 +1,5 @@
 // Markdown in which text from tickets, models and repositories stays text, also to GitHub.
-import { oneLine } from '../text/clip.ts';
+import { oneLine, paragraphs } from '../text/clip.ts';
 
 const GAP = '\u200b';
 
@@ -55,7 +55,7 @@ export const table = (head: string[], rows: string[][]): string =>
 
 /** A heading with its parts, or nothing if they are all empty. */
 export function part(heading: string, ...parts: (string | false | undefined)[]): string {
-  const body = parts.filter(Boolean).join('\n\n');
+  const body = paragraphs(...parts);
   return body && `## ${heading}\n\n${body}`;
 }
 

@@ -1,10 +1,10 @@
 import type { LoggedEvent } from '../record/events.ts';
 import { tokensOf } from '../record/spend.ts';
 import { oneLine } from '../text/clip.ts';
-import { type Activity, after, idle, lineFor } from './activity.ts';
+import { type Activity, activityAfter, lineFor, newActivity } from './activity.ts';
 import { cost, duration, tokens } from './figures.ts';
 import { liveArea } from './live-area.ts';
-import { harmless, type Screen } from './screen.ts';
+import { type Screen, terminalSafe } from './screen.ts';
 
 export interface ProgressView {
   listen(event: LoggedEvent): void;
@@ -13,17 +13,19 @@ export interface ProgressView {
 
 /** One run as it goes: a live line on a terminal, and plain lines anywhere else. */
 export function progressView(screen: Screen): ProgressView {
-  let activity = idle();
+  let activity = newActivity();
   const area = liveArea(screen, (spinner) => [
-    `${spinner} ${activity.phase} · ${meters(activity)} · ${harmless(oneLine(activity.doing))}`,
+    `${spinner} ${activity.phase} · ${meters(activity)} · ${terminalSafe(oneLine(activity.doing))}`,
   ]);
   return {
     close: area.close,
     listen(event) {
-      activity = after(activity, event);
+      activity = activityAfter(activity, event);
       const line = lineFor(event);
       if (!line || (line.kind === 'detail' && screen.isLive)) return;
-      const text = line.style ? screen.paint(line.style, harmless(line.text)) : harmless(line.text);
+      const text = line.style
+        ? screen.paint(line.style, terminalSafe(line.text))
+        : terminalSafe(line.text);
       if (line.kind !== 'heading') area.log(`  ${text}`);
       else
         area.log(

@@ -1,22 +1,22 @@
-import { paragraphs } from '../agent/brief.ts';
 import { excerpt } from '../checks/excerpt.ts';
-import { testLabel } from '../record/evidence.ts';
+import { groupBy } from '../lists.ts';
 import type { FinishedTask } from '../record/progress.ts';
 import { sumOf } from '../record/spend.ts';
-import { clip, plural } from '../text/clip.ts';
+import { clip, paragraphs, plural } from '../text/clip.ts';
 import { cost, short, tokens } from './figures.ts';
 import { block, code, list, part, prose, table, text } from './markdown.ts';
 import {
   alarmsOf,
   type Criterion,
   caveatsOf,
+  oldFailuresOf,
   proofClaim,
   proofOf,
   type ReportData,
 } from './report-data.ts';
 
 const OWN_CHECK: Record<string, string> = { failed: 'fails', old: 'fails only in old tests' };
-const MOST_TESTS = 20;
+const MAX_TESTS = 20;
 const PROOF_CHARS = 700;
 
 /** `pr.md`: a run, for a reviewer with two minutes. */
@@ -36,7 +36,7 @@ export function pullRequest(report: ReportData): string {
       ),
     ),
     part('Assumptions', list((spec?.assumptions ?? []).map((each) => prose(each)))),
-    unjudged(report),
+    oldFailuresAndCaveats(report),
     findings(report),
     part(
       'Failing output before each change',
@@ -102,20 +102,13 @@ function criterionRow({ id, text: wording, tasks, verdict, check }: Criterion): 
   ];
 }
 
-function unjudged(report: ReportData): string {
-  const results = report.baseline?.results ?? [];
-  const old = [
-    ...new Set(
-      results.flatMap(({ verdict, failures }) =>
-        verdict === 'old' ? failures.map(testLabel) : [],
-      ),
-    ),
-  ];
-  const more = old.length > MOST_TESTS ? [`and ${old.length - MOST_TESTS} more`] : [];
+function oldFailuresAndCaveats(report: ReportData): string {
+  const old = oldFailuresOf(report);
+  const more = old.length > MAX_TESTS ? [`and ${old.length - MAX_TESTS} more`] : [];
   return paragraphs(
     part(
       'Tests that already failed',
-      list([...old.slice(0, MOST_TESTS).map((name) => code(name)), ...more]),
+      list([...old.slice(0, MAX_TESTS).map((name) => code(name)), ...more]),
     ),
     part(
       'Caveats',
@@ -156,14 +149,10 @@ function models({ record: { spend } }: ReportData): string {
     tokens(sumOf(lines, (line) => line.output)),
     cost(lines),
   ];
-  const names = [...new Set(spend.map(({ model }) => model))];
-  const rows = names.map((name) =>
-    row(
-      code(name, true),
-      spend.filter(({ model }) => model === name),
-    ),
+  const rows = [...groupBy(spend, ({ model }) => model)].map(([model, lines]) =>
+    row(code(model, true), lines),
   );
-  const total = names.length > 1 ? [row('Total', spend).with(1, '')] : [];
+  const total = rows.length > 1 ? [row('Total', spend).with(1, '')] : [];
   return part(
     'Models and cost',
     table(

@@ -2,16 +2,15 @@ import { providerOf } from '../config/providers.ts';
 import { sideOf } from '../config/roles.ts';
 import { UsageError } from '../errors.ts';
 import { type LoggedEvent, readEvents } from '../record/events.ts';
-import { type CheckResult, Proof } from '../record/evidence.ts';
-import type { Artifacts, RunFolder } from '../record/folder.ts';
+import { type CheckResult, Proof, testLabel } from '../record/evidence.ts';
+import type { Artifacts } from '../record/folder.ts';
 import type { FinishedTask } from '../record/progress.ts';
-import type { RunRecord } from '../record/run-record.ts';
+import type { StoredRun } from '../record/runs.ts';
 import { plural } from '../text/clip.ts';
+import { jsonIn } from '../text/validate.ts';
 
 /** All that a run left, gathered once for the views. Whatever it has not reached is absent. */
-export interface ReportData extends Partial<Omit<Artifacts, 'run'>> {
-  record: RunRecord;
-  folder: RunFolder;
+export interface ReportData extends StoredRun, Partial<Omit<Artifacts, 'run'>> {
   events: LoggedEvent[];
   tasks: FinishedTask[];
   criteria: Criterion[];
@@ -26,7 +25,7 @@ export interface Criterion {
   check?: CheckResult;
 }
 
-export function readReportData(folder: RunFolder, record: RunRecord): ReportData {
+export function readReportData({ folder, record }: StoredRun): ReportData {
   // A hand-off that a person is half-way through editing is no reason to show nothing.
   const find = <Name extends keyof Artifacts>(name: Name) => {
     try {
@@ -73,7 +72,7 @@ export function readReportData(folder: RunFolder, record: RunRecord): ReportData
 }
 
 export function proofOf({ folder }: ReportData, { proof }: FinishedTask): Proof | undefined {
-  return proof && Proof.safeParse(folder.readJson(proof.file)).data;
+  return proof && Proof.safeParse(jsonIn(folder.readText(proof.file) ?? '')).data;
 }
 
 /** What makes a run's evidence weaker than it might be, as sentences with code spans. */
@@ -122,4 +121,10 @@ export function proofClaim({ tests }: Pick<Proof, 'tests'>): string {
   return tests.length > 0
     ? `${claim} (its tests did not load before, so no assertion was seen to fail)`
     : claim;
+}
+
+/** The names of the tests that failed before the change. */
+export function oldFailuresOf({ baseline }: ReportData): string[] {
+  const failing = baseline?.results.filter(({ verdict }) => verdict === 'old') ?? [];
+  return [...new Set(failing.flatMap(({ failures }) => failures.map(testLabel)))];
 }

@@ -8,7 +8,10 @@ export interface Screen {
   /** Whether lines can be redrawn. */
   isLive: boolean;
   paint(style: Style, text: string): string;
+  /** Prints any text, made `harmless` first. */
   print(text: string): void;
+  /** For text with colours in it. The caller makes its untrusted parts `harmless`. */
+  printPainted(text: string): void;
 }
 
 export function screenOn(
@@ -21,12 +24,13 @@ export function screenOn(
     isLive,
     paint: (style, text) =>
       isLive && !env.NO_COLOR ? styleText(style, text, { validateStream: false }) : text,
-    print: (text) => void stream.write(`${text}\n`),
+    print: (text) => void stream.write(`${terminalSafe(text)}\n`),
+    printPainted: (text) => void stream.write(`${text}\n`),
   };
 }
 
 /** Text from a ticket, a model or a command, unable to move the cursor or to pass for a workflow command. */
-export const harmless = (text: string): string =>
+export const terminalSafe = (text: string): string =>
   text
     .replace(/[^\P{Cc}\n\t]/gu, '')
     .replace(/^(\s*):(?=:)/gm, '$1: ')

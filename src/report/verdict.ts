@@ -1,11 +1,12 @@
 import { commitsOf } from '../record/progress.ts';
 import type { RunRecord, Status } from '../record/run-record.ts';
+import type { StoredRun } from '../record/runs.ts';
 import { dollarsOf, tokensOf } from '../record/spend.ts';
 import { clip, oneLine } from '../text/clip.ts';
 import { shellQuote } from '../text/shell-quote.ts';
 import { cost, short, tokens } from './figures.ts';
-import type { ReportData } from './report-data.ts';
-import { harmless, type Screen, type Style } from './screen.ts';
+import { readReportData } from './report-data.ts';
+import { type Screen, type Style, terminalSafe } from './screen.ts';
 
 const STYLES: Record<Status, Style> = {
   done: 'green',
@@ -16,7 +17,7 @@ const STYLES: Record<Status, Style> = {
 };
 
 /** The object that `--json` prints. */
-export function summaryOf(record: RunRecord, dir: string) {
+export function summaryOf({ folder: { dir }, record }: StoredRun) {
   const { id, status, reason, branch, base } = record;
   return {
     id,
@@ -31,24 +32,21 @@ export function summaryOf(record: RunRecord, dir: string) {
 }
 
 /** How a run stands: its verdict, branch and commits, and the next command to type. */
-export function verdictText(
-  { record, folder: { dir }, criteria, spec, review }: ReportData,
-  { paint }: Screen,
-  repoFlag = '',
-): string {
+export function verdictText(run: StoredRun, { paint }: Screen, repoFlag = ''): string {
+  const { record, folder, criteria, spec, review } = readReportData(run);
   const met = criteria.filter(({ verdict }) => verdict?.met).length;
   const notes = (review?.findings ?? []).filter(({ severity }) => severity === 'note');
   const commits = record.machine.progress.finished.flatMap(({ id, commit, title, proof }) =>
     commit
-      ? `${short(commit)} ${id}: ${harmless(title)}${proof ? paint('dim', ' (fail-first proof)') : ''}`
+      ? `${short(commit)} ${id}: ${terminalSafe(title)}${proof ? paint('dim', ' (fail-first proof)') : ''}`
       : [],
   );
-  const item = (text: string) => `- ${harmless(oneLine(text, 600))}`;
+  const item = (text: string) => `- ${terminalSafe(oneLine(text, 600))}`;
   const field = (name: string, lines: string[]) =>
     lines.map((line, at) => `  ${(at === 0 ? name : '').padEnd(9)}${line}`);
   return [
-    `${paint('bold', paint(STYLES[record.status], record.status))}: ${harmless(record.title)}`,
-    ...field('why', record.reason ? harmless(clip(record.reason, 2000)).split('\n') : []),
+    `${paint('bold', paint(STYLES[record.status], record.status))}: ${terminalSafe(record.title)}`,
+    ...field('why', record.reason ? terminalSafe(clip(record.reason, 2000)).split('\n') : []),
     ...field('branch', [record.branch]),
     ...field('commits', commits.length > 0 ? commits : ['none']),
     ...field(
@@ -65,7 +63,7 @@ export function verdictText(
         ? 'nothing: the replies were replayed'
         : `${tokens(tokensOf(record.spend))} tokens, ${cost(record.spend)}`,
     ]),
-    ...field('report', [`${dir}/report.html`, `${dir}/pr.md`]),
+    ...field('report', [folder.path('report.html'), folder.path('pr.md')]),
     ...field('next', nextCommands(record, repoFlag)),
   ].join('\n');
 }

@@ -1,12 +1,11 @@
-import type { RunFolder } from '../record/folder.ts';
-import type { RunRecord } from '../record/run-record.ts';
+import type { StoredRun } from '../record/runs.ts';
 import { runPage } from './html/run-page.ts';
 import { pullRequest } from './pull-request.ts';
 import { readReportData } from './report-data.ts';
 
 /** Writes a run's reports into its folder. */
-export function writeRunReports(folder: RunFolder, record: RunRecord): void {
-  const report = readReportData(folder, record);
-  folder.writeText('pr.md', pullRequest(report));
-  folder.writeText('report.html', runPage(report));
+export function writeRunReports(run: StoredRun): void {
+  const report = readReportData(run);
+  run.folder.writeText('pr.md', pullRequest(report));
+  run.folder.writeText('report.html', runPage(report));
 }

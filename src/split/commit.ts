@@ -17,20 +17,27 @@ export async function commitGroups(
   hooks: HookOptions,
 ): Promise<string[]> {
   const steps = await planCommits(snapshot, groups);
-  const rehearsal = hooks.names.length > 0 ? await HookCheckout.open(snapshot, hooks) : undefined;
+  const hookCheckout =
+    hooks.names.length > 0 ? await HookCheckout.open(snapshot, hooks) : undefined;
   const commits: string[] = [];
   for (const step of steps) {
     const parent = commits.at(-1) ?? snapshot.position.head;
-    const message = (await rehearsal?.run(step, parent)) ?? step.message;
+    const message = (await hookCheckout?.run(step, parent)) ?? step.message;
     commits.push(await writeCommit(snapshot.repository, step.tree, parent, message));
     hooks.signal.throwIfAborted();
   }
-  await land({ ...snapshot, repository: evenIfStopped(snapshot.repository) }, commits.at(-1) ?? '');
+  await moveHead(
+    { ...snapshot, repository: evenIfStopped(snapshot.repository) },
+    commits.at(-1) ?? '',
+  );
   return commits;
 }
 
 /** Holds git's own lock on the index throughout, so that no other git command comes between the two moves. */
-async function land({ repository, position, index }: CheckoutSnapshot, tip: string): Promise<void> {
+async function moveHead(
+  { repository, position, index }: CheckoutSnapshot,
+  tip: string,
+): Promise<void> {
   const own = path.join(position.gitDir, 'index');
   const lock = takeLock(`${own}.lock`);
   const updateRef = (...args: string[]) =>

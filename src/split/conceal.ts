@@ -15,7 +15,7 @@ const PRIVATE_KEY = /-----BEGIN [A-Z ]*PRIVATE KEY/;
 const ASSIGNED =
   /((?:passw(?:or)?d|secret|token|(?:api|access|secret)[_-]?key)["']?\s*(?::=|=>|[:=])\s*["'])[^"'\s]{6,}/gi;
 
-export interface Concealed {
+export interface SafeHunks {
   /** A hunk's lines, fit to leave the machine. */
   textOf(hunk: Hunk): string;
   /** The files that seem to bring a credential into the history. */
@@ -23,11 +23,11 @@ export interface Concealed {
 }
 
 /** Whole files are searched, since a hunk may hold too little of a credential to recognise it by. */
-export async function conceal(
+export async function hideSecrets(
   snapshot: CheckoutSnapshot,
   secrets: string[],
   ignore: string[],
-): Promise<Concealed> {
+): Promise<SafeHunks> {
   const { files } = await changeBetween(
     snapshot.repository,
     snapshot.trees.before,

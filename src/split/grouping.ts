@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { commitMessage } from '../git/commit-message.ts';
+import { groupBy } from '../lists.ts';
 import type { Hunk } from './hunks.ts';
 
 export const Split = z.object({
@@ -33,13 +34,11 @@ export function splitProblems({ commits }: Split, hunks: Hunk[]): string[] {
   if (unknown.length > 0)
     return [`There is no hunk ${spans(unknown)}. They run from 1 to ${hunks.length}.`];
 
-  const places = new Map<number, number[]>();
-  for (const [at, commit] of commits.entries()) {
-    for (const number of numbersIn(commit)) places.set(number, [...(places.get(number) ?? []), at]);
-  }
+  const uses = commits.flatMap((commit, at) => numbersIn(commit).map((number) => ({ number, at })));
+  const places = groupBy(uses, ({ number }) => number);
   const missing = hunks.map(({ number }) => number).filter((number) => !places.has(number));
   const repeated = [...places].flatMap(([number, { length }]) => (length > 1 ? number : []));
-  const placeOf = ({ number }: Hunk) => places.get(number)?.[0] ?? Number.NaN;
+  const placeOf = ({ number }: Hunk) => places.get(number)?.[0].at ?? Number.NaN;
   return [
     ...(missing.length > 0 ? [`These hunks are in no commit: ${spans(missing)}.`] : []),
     ...(repeated.length > 0 ? [`These hunks are used more than once: ${spans(repeated)}.`] : []),

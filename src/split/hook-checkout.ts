@@ -1,14 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
-import { isInside, readIfExists, removeAll } from '../files.ts';
+import { isInside, readIfExists, removeAll, writeAtomically } from '../files.ts';
 import { changedPaths } from '../git/change.ts';
 import { identityOf } from '../git/commit.ts';
 import { type Git, gitAt } from '../git/git.ts';
 import { packedRefs } from '../git/private-git.ts';
 import type { Repository } from '../git/repository.ts';
 import { directShell } from '../process/shell.ts';
-import { writeAtomically } from '../record/atomic.ts';
 import { clip, oneLine } from '../text/clip.ts';
 import { describeExit } from '../workspace/commands.ts';
 import { configuredHooks, isExecutable } from '../workspace/hooks.ts';
@@ -76,9 +75,9 @@ export class HookCheckout {
   }
 
   static async open(snapshot: CheckoutSnapshot, hooks: HookOptions): Promise<HookCheckout> {
-    const rehearsal = new HookCheckout(snapshot, hooks);
-    await rehearsal.#create();
-    return rehearsal;
+    const checkout = new HookCheckout(snapshot, hooks);
+    await checkout.#create();
+    return checkout;
   }
 
   /** Gives the message as the hooks leave it, or throws their `HookRejected`. */

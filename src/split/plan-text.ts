@@ -1,17 +1,17 @@
-import { harmless, type Screen } from '../report/screen.ts';
+import { type Screen, terminalSafe } from '../report/screen.ts';
 import { bullets } from '../text/clip.ts';
 import type { Group } from './grouping.ts';
 import { type Hunk, labelOf } from './hunks.ts';
 
-const MOST_FILES = 30;
+const MAX_FILES = 30;
 
 /** The commits to be, each with its message and its files. */
 export function planText(groups: Group[], screen: Pick<Screen, 'paint'>): string {
   const parts = groups.map(({ message, hunks }, at) => {
-    const [subject, ...body] = harmless(message).split(/\n+/);
+    const [subject, ...body] = terminalSafe(message).split(/\n+/);
     const rest = [
       ...body.map((line) => screen.paint('dim', line)),
-      harmless(bullets(fileLines(hunks), MOST_FILES)),
+      terminalSafe(bullets(fileLines(hunks), MAX_FILES)),
     ];
     return [screen.paint('bold', `${at + 1}. ${subject}`), ...rest]
       .join('\n')

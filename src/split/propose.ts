@@ -1,15 +1,15 @@
 import * as z from 'zod';
-import { paragraphs, section } from '../agent/brief.ts';
+import { section } from '../agent/brief.ts';
 import { runStandaloneJob } from '../agent/standalone-job.ts';
 import { rejectOnProblems } from '../agent/submission.ts';
 import { promptText } from '../config/phases.ts';
 import { secretsIn } from '../config/providers.ts';
 import type { Config } from '../config/schema.ts';
 import type { Host } from '../pipeline/host.ts';
-import { oneLine } from '../text/clip.ts';
+import { oneLine, paragraphs } from '../text/clip.ts';
 import { page } from '../tools/shared/page.ts';
 import { defineTool, type Tool, ToolError } from '../tools/tool.ts';
-import { conceal } from './conceal.ts';
+import { hideSecrets } from './conceal.ts';
 import { type Group, groupsOf, Split, splitProblems } from './grouping.ts';
 import type { Hunk } from './hunks.ts';
 import { headingOf, overview, type Shown } from './overview.ts';
@@ -32,7 +32,11 @@ export async function propose(
   config: Config,
   { snapshot, hunks, hint }: { snapshot: CheckoutSnapshot; hunks: Hunk[]; hint?: string },
 ): Promise<Proposal> {
-  const { textOf, suspects } = await conceal(snapshot, secretsIn(host.env, config), config.ignore);
+  const { textOf, suspects } = await hideSecrets(
+    snapshot,
+    secretsIn(host.env, config),
+    config.ignore,
+  );
   const shown = hunks.map((hunk) => ({ ...hunk, text: textOf(hunk) }));
   const window = config.limits.contextTokens;
   const split = await runStandaloneJob(host, config, {

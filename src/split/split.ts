@@ -1,6 +1,5 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { secretsIn } from '../config/providers.ts';
 import type { Config } from '../config/schema.ts';
 import { removeAll } from '../files.ts';
 import type { Host } from '../pipeline/host.ts';
@@ -56,7 +55,7 @@ export async function split(
     if (!(await confirm(groups, warnings)))
       return { status: 'waiting', reason: 'The plan was not confirmed.', groups, commits: [] };
 
-    const env = commandEnvironment(host.env, secretsIn(host.env, config), config.passEnv);
+    const env = commandEnvironment(host.env, config);
     const options = {
       ...hooks,
       names: verify ? hooks.names : [],

@@ -2,11 +2,11 @@ import { lstatSync } from 'node:fs';
 import pLimit from 'p-limit';
 import type { Config } from '../config/schema.ts';
 import type { Git } from '../git/git.ts';
-import { DEPENDENCY_FOLDERS } from '../git/staging.ts';
+import { ADDABLE } from '../git/staging.ts';
 import { decodeText } from '../text/decode.ts';
 import { matcher } from '../text/globs.ts';
 import { FactCache, keyOf } from './cache.ts';
-import { hasForeignPath, UNMARKED } from './foreign.ts';
+import { isVendoredOrGenerated, UNMARKED } from './foreign.ts';
 import { type Facts, NO_FACTS } from './parsing/facts.ts';
 import { languageOf } from './parsing/languages.ts';
 import { type Parser, parsersFor } from './parsing/parsers.ts';
@@ -14,10 +14,7 @@ import { type Parser, parsersFor } from './parsing/parsers.ts';
 const MAX_FILE_BYTES = 4_000_000;
 /** The coarsest clock of a common file system. A second edit within one tick can leave a file's stamp as it was. */
 const TICK_MS = 2000;
-const LIST = [
-  ...['ls-files', '-z', '--cached', '--others', '--exclude-standard'],
-  ...[...DEPENDENCY_FOLDERS.map((name) => `--exclude=${name}`)],
-];
+const LIST = ['ls-files', '-z', '--cached', ...ADDABLE];
 
 /** A worktree or a checkout. */
 export interface Tree {
@@ -34,7 +31,7 @@ export interface IndexedFile extends Facts {
   isTest: boolean;
 }
 
-interface Sighting {
+interface FileStat {
   path: string;
   size: number;
   /** Changes when the file does, for sure only if it was taken once the file had settled. */
@@ -49,7 +46,7 @@ export class CodeIndex {
   readonly isTest: (file: string) => boolean;
   readonly #cache: FactCache;
   readonly #oneAtATime = pLimit(1);
-  readonly #known = new Map<string, { sighting: Sighting; file: IndexedFile }>();
+  readonly #known = new Map<string, { stat: FileStat; file: IndexedFile }>();
   #last: IndexedFile[] = [];
 
   constructor(tree: Tree, cacheDir: string, config: Pick<Config, 'ignore' | 'tests'>) {
@@ -76,7 +73,7 @@ export class CodeIndex {
 
   /** For every file, source or not, a text that changes when it does. Source is as the last `files` saw it. */
   async versions(): Promise<Map<string, string>> {
-    const present = (await this.tree.git.fields(LIST)).flatMap((file) => this.#look(file) ?? []);
+    const present = (await this.tree.git.fields(LIST)).flatMap((file) => this.#stat(file) ?? []);
     return new Map(
       present.map(({ path, stamp }) => [path, this.#known.get(path)?.file.key ?? stamp]),
     );
@@ -90,8 +87,8 @@ export class CodeIndex {
 
   #refresh(only: (file: string) => boolean, signal?: AbortSignal): Promise<IndexedFile[]> {
     return this.#oneAtATime(async () => {
-      const seen = await this.#survey(only);
-      const unknown = seen.filter((sighting) => !this.#recall(sighting));
+      const seen = await this.#listSources(only);
+      const unknown = seen.filter((stat) => !this.#loadCached(stat));
       await this.#parseAll(unknown, signal);
       return seen
         .flatMap(({ path }) => this.#known.get(path)?.file ?? [])
@@ -99,23 +96,20 @@ export class CodeIndex {
     });
   }
 
-  async #survey(only: (file: string) => boolean): Promise<Sighting[]> {
-    const listing = this.tree.git.fields([...LIST, '--', '.', ...UNMARKED]);
-    // The files that are known already are looked at while git lists them.
-    const early = new Map(
-      [...this.#known.keys()].filter(only).map((file) => [file, this.#look(file)]),
-    );
-    const paths = [...new Set(await listing)].filter(only).sort();
-    return paths.flatMap(
-      (file) => early.get(file) ?? (this.#isWanted(file) ? this.#look(file) : undefined) ?? [],
-    );
+  async #listSources(only: (file: string) => boolean): Promise<FileStat[]> {
+    const listed = await this.tree.git.fields([...LIST, '--', '.', ...UNMARKED]);
+    return [...new Set(listed)]
+      .filter((file) => only(file) && (this.#known.has(file) || this.#isWanted(file)))
+      .sort()
+      .flatMap((file) => this.#stat(file) ?? []);
   }
 
   #isWanted(file: string): boolean {
-    return languageOf(file) !== undefined && !hasForeignPath(file) && !this.isIgnored(file);
+    return languageOf(file) !== undefined && !isVendoredOrGenerated(file) && !this.isIgnored(file);
   }
 
-  #look(path: string): Sighting | undefined {
+  /** A file that cannot be read is left out of the index, as one that is too large is. */
+  #stat(path: string): FileStat | undefined {
     try {
       const stats = lstatSync(`${this.tree.dir}/${path}`);
       if (!stats.isFile() || stats.size > MAX_FILE_BYTES) return undefined;
@@ -129,24 +123,24 @@ export class CodeIndex {
   }
 
   /** Brings a file up to date from memory or the cache. False if it has to be parsed. */
-  #recall(sighting: Sighting): boolean {
-    const { path, stamp } = sighting;
+  #loadCached(stat: FileStat): boolean {
+    const { path, stamp } = stat;
     const known = this.#known.get(path);
-    if (known?.sighting.isSettled && known.sighting.stamp === stamp) return true;
+    if (known?.stat.isSettled && known.stat.stamp === stamp) return true;
     this.#known.delete(path);
     const bytes = this.#read(path);
     if (!bytes) return true;
     const key = keyOf(path, bytes);
     if (known?.file.key === key) {
-      this.#known.set(path, { sighting, file: known.file });
+      this.#known.set(path, { stat, file: known.file });
       return true;
     }
     const facts = this.#cache.get(key);
-    if (facts) this.#keep(sighting, key, facts);
+    if (facts) this.#keep(stat, key, facts);
     return facts !== undefined;
   }
 
-  async #parseAll(queue: Sighting[], signal?: AbortSignal): Promise<void> {
+  async #parseAll(queue: FileStat[], signal?: AbortSignal): Promise<void> {
     // The largest are taken first, so that the parsers finish together.
     queue.sort((a, b) => a.size - b.size);
     const work = async (parser: Parser) => {
@@ -159,18 +153,18 @@ export class CodeIndex {
   }
 
   /** Reads the file again, so that a large tree is never in memory all at once. */
-  async #parse(sighting: Sighting, parser: Parser): Promise<void> {
-    const bytes = this.#read(sighting.path);
+  async #parse(stat: FileStat, parser: Parser): Promise<void> {
+    const bytes = this.#read(stat.path);
     if (!bytes) return;
-    const key = keyOf(sighting.path, bytes);
-    const json = await parser.parse(sighting.path, decodeText(bytes) ?? '');
+    const key = keyOf(stat.path, bytes);
+    const json = await parser.parse(stat.path, decodeText(bytes) ?? '');
     if (json) this.#cache.set(key, json);
-    this.#keep(sighting, key, json ? JSON.parse(json) : NO_FACTS);
+    this.#keep(stat, key, json ? JSON.parse(json) : NO_FACTS);
   }
 
-  #keep(sighting: Sighting, key: string, facts: Facts): void {
-    const { path } = sighting;
-    this.#known.set(path, { sighting, file: { ...facts, path, key, isTest: this.isTest(path) } });
+  #keep(stat: FileStat, key: string, facts: Facts): void {
+    const { path } = stat;
+    this.#known.set(path, { stat, file: { ...facts, path, key, isTest: this.isTest(path) } });
   }
 
   #read(file: string): Buffer | undefined {

@@ -16,7 +16,8 @@ export const UNMARKED = ['generated', 'generated=true', 'vendored', 'vendored=tr
   (attribute) => `:(exclude,attr:linguist-${attribute})`,
 );
 
-export const hasForeignPath = (file: string): boolean => FOLDERS.test(file) || FILES.test(file);
+export const isVendoredOrGenerated = (file: string): boolean =>
+  FOLDERS.test(file) || FILES.test(file);
 
 export const isGenerated = (source: string): boolean =>
   NOTICE.test(source.slice(0, HEADER_CHARS)) ||

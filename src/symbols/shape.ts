@@ -48,19 +48,19 @@ async function shapesOf(file: string, source: string, name: string) {
       .filter((definition) => !UNDECLARED.includes(definition.kind) && answersTo(definition, name))
       .map(({ node, within }) => ({
         owner: within.join('.'),
-        shape: [...trimmingsOf(node), serialised(node)].join(' '),
+        shape: [...modifiersOf(node), serialised(node)].join(' '),
       })),
   );
 }
 
 /** What modifies a definition from outside its own node, without its neighbours in the same statement. */
-function trimmingsOf(node: Node): string[] {
+function modifiersOf(node: Node): string[] {
   const { parent } = node;
   if (parent && DECLARATIONS.includes(parent.type))
-    return [...trimmingsOf(parent), parent.firstChild?.type ?? ''];
+    return [...modifiersOf(parent), parent.firstChild?.type ?? ''];
   if (parent && WRAPPERS.includes(parent.type)) {
     return [
-      ...trimmingsOf(parent),
+      ...modifiersOf(parent),
       ...parent.children.filter((child) => child.endIndex <= node.startIndex).map(serialised),
     ].filter(Boolean);
   }

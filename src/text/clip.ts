@@ -27,3 +27,6 @@ export const CHARS_PER_TOKEN = 3.5;
 /** A high estimate, for deciding what fits before a provider has counted it. */
 export const estimateTokens = (text: string): number =>
   Math.ceil(Buffer.byteLength(text) / CHARS_PER_TOKEN);
+
+export const paragraphs = (...parts: (string | false | undefined)[]): string =>
+  parts.filter(Boolean).join('\n\n');

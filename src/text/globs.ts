@@ -13,15 +13,12 @@ export function matcher(globs: readonly string[]): (path: string) => boolean {
 
 function anyOf(globs: string[]): (path: string) => boolean {
   const tidy = globs.map(tidyPath).map((glob) => (glob === '' || glob === '.' ? '**' : glob));
-  let matches: picomatch.Matcher | undefined;
-  return (path) => {
-    // Compiled on first use, since several matchers are made as the program starts.
-    matches ??= picomatch([...tidy, ...tidy.map((glob) => `${glob}/**`)], {
-      dot: true,
-      flags: 's',
-    });
-    return matches(path) || tidy.some((glob) => path === glob || path.startsWith(`${glob}/`));
-  };
+  const matches = picomatch([...tidy, ...tidy.map((glob) => `${glob}/**`)], {
+    dot: true,
+    flags: 's',
+  });
+  return (path) =>
+    matches(path) || tidy.some((glob) => path === glob || path.startsWith(`${glob}/`));
 }
 
 /** A path or glob as git would name it: no leading `./` or `/`, no trailing `/`. */

@@ -13,9 +13,9 @@ const BEYOND_ASCII =
 const FOREIGN_RUN = 4;
 
 /** The text of a file that a person wrote, such as a ticket. It refuses what it could only misread. */
-export function writtenText(bytes: Buffer, name: string): string {
+export function decodeUserText(bytes: Buffer, name: string): string {
   const isLegacy = encodingOf(bytes) === 'windows1252';
-  const text = decodeText(isLegacy ? withStraysMended(bytes, name) : bytes);
+  const text = decodeText(isLegacy ? withStrayBytesDecoded(bytes, name) : bytes);
   if (text === undefined || text.includes('\0') || DOCUMENT.test(text)) {
     throw new UsageError(`${name} is binary, not text. Save it as plain text in UTF-8.`);
   }
@@ -23,7 +23,7 @@ export function writtenText(bytes: Buffer, name: string): string {
 }
 
 /** A byte pasted in from Windows-1252 must not turn the rest of a UTF-8 file into nonsense. */
-function withStraysMended(bytes: Buffer, name: string): Buffer {
+function withStrayBytesDecoded(bytes: Buffer, name: string): Buffer {
   const raw = bytes.toString('latin1');
   const found = raw.match(BEYOND_ASCII) ?? [];
   const isCharacter = (each: string) => isUtf8(Buffer.from(each, 'latin1'));

@@ -4,7 +4,7 @@ import { messageOf, UsageError } from '../errors.ts';
 import { oneLine } from '../text/clip.ts';
 import { splitFrontMatter } from '../text/front-matter.ts';
 import { parseFile } from '../text/validate.ts';
-import { writtenText } from '../text/written.ts';
+import { decodeUserText } from '../text/written.ts';
 import type { Ticket } from './ticket.ts';
 
 const TITLE_CHARS = 120;
@@ -33,7 +33,7 @@ const FrontMatter = z.object({
 /** A ticket from the bytes of a Markdown or plain-text file. */
 export function parseTicket(bytes: Buffer, source: string): Ticket {
   const name = source === '-' ? 'The ticket on standard input' : `The ticket ${source}`;
-  const { fields, body } = frontMatterOf(writtenText(bytes, name), name);
+  const { fields, body } = frontMatterOf(decodeUserText(bytes, name), name);
   const front = parseFile(`${name} has front matter that`, FrontMatter, () => fields);
   const content = body.replace(/^\s*\n/, '').trimEnd();
   if (!VISIBLE.test(content) && !front.title)

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import * as z from 'zod';
 import { lstatIfExists } from '../files.ts';
+import { countEach } from '../lists.ts';
 import { matcher } from '../text/globs.ts';
 import { defineTool, type ToolFactory } from './tool.ts';
 
@@ -35,12 +36,14 @@ export const files: ToolFactory = ({ workspace, config }) =>
 /** Folds paths into their folders, as deep as there is room for. */
 function byFolder(paths: string[]): string {
   const foldedAt = (depth: number) => {
-    const counts = new Map<string, number>();
-    for (const parts of paths.map((file) => file.split('/'))) {
-      const name = parts.length > depth ? `${parts.slice(0, depth).join('/')}/` : parts.join('/');
-      counts.set(name, (counts.get(name) ?? 0) + 1);
-    }
-    return [...counts].map(([name, count]) => (name.endsWith('/') ? `${name} (${count})` : name));
+    const names = paths
+      .map((file) => file.split('/'))
+      .map((parts) =>
+        parts.length > depth ? `${parts.slice(0, depth).join('/')}/` : parts.join('/'),
+      );
+    return [...countEach(names)].map(([name, count]) =>
+      name.endsWith('/') ? `${name} (${count})` : name,
+    );
   };
   let depth = 1;
   while (foldedAt(depth + 1).length <= MAX_ENTRIES) depth += 1;

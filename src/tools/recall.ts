@@ -6,7 +6,7 @@ import { headline } from '../knowledge/note.ts';
 import { clip } from '../text/clip.ts';
 import { defineTool, type Tool, ToolError, type ToolFactory } from './tool.ts';
 
-const MOST_TITLES = 8;
+const MAX_TITLES = 8;
 const MAX_CHARS = 16_000;
 
 const args = z.object({ query: z.string().optional(), ids: z.array(z.string()).optional() });
@@ -33,7 +33,7 @@ export const recallFrom = (library: () => Library, root: string): Tool =>
       const titles =
         query?.trim() &&
         (library()
-          .search(query, MOST_TITLES)
+          .search(query, MAX_TITLES)
           .map((note) => `${note.id}: ${headline(note, exists)}`)
           .join('\n') ||
           'No note matches.');

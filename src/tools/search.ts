@@ -3,30 +3,32 @@ import path from 'node:path';
 import * as z from 'zod';
 import { phaseSettings } from '../config/phases.ts';
 import { DEPENDENCY_FOLDERS } from '../git/staging.ts';
+import { groupBy } from '../lists.ts';
 import { runProgram } from '../process/run-program.ts';
 import { languageOf } from '../symbols/parsing/languages.ts';
 import { oneLine } from '../text/clip.ts';
 import { matcher, tidyPath } from '../text/globs.ts';
+import { shareLines } from '../text/share-lines.ts';
 import { confine } from './shared/confine.ts';
 import { defineTool, type ToolContext, ToolError, type ToolFactory } from './tool.ts';
 
-const MAX_LINES = 80;
-const MIN_LINES_PER_FILE = 5;
+const LINES = { most: 80, leastPerFile: 5 };
 const MANY_LINES = 15;
 const BARE_NAME = /^(\\b)?[\p{L}_][\p{L}\p{N}_]*(\\b)?$/u;
 const MAX_READ_BYTES = 2_000_000;
 const MAX_QUERY_CHARS = 20_000;
 const TIMEOUT_MS = 30_000;
 const FLAGS = [
-  ...['--no-config', '--no-messages', '--hidden', '--crlf'],
-  ...[
-    '--null',
-    '--line-number',
-    '--with-filename',
-    '--no-heading',
-    '--max-columns=240',
-    '--max-columns-preview',
-  ],
+  '--no-config',
+  '--no-messages',
+  '--hidden',
+  '--crlf',
+  '--null',
+  '--line-number',
+  '--with-filename',
+  '--no-heading',
+  '--max-columns=240',
+  '--max-columns-preview',
 ];
 /** Passed over even where no `.gitignore` says so, unless `path` leads into them. */
 const SKIPPED = ['.git', ...DEPENDENCY_FOLDERS];
@@ -37,6 +39,9 @@ const args = z.object({
   path: z.string().optional(),
   glob: z.string().optional(),
 });
+
+/** Matching lines, by file. */
+type Hits = Map<string, { line?: string; text: string }[]>;
 
 export const search: ToolFactory = (context) =>
   defineTool({
@@ -51,11 +56,7 @@ export const search: ToolFactory = (context) =>
     },
   });
 
-function suitsSymbols(
-  { phase, config }: ToolContext,
-  pattern: string,
-  hits: Map<string, string[]>,
-): boolean {
+function suitsSymbols({ phase, config }: ToolContext, pattern: string, hits: Hits): boolean {
   const isOffered = phase !== undefined && phaseSettings(phase, config).tools.includes('symbols');
   const inCode = [...hits].flatMap(([file, lines]) => (languageOf(file) ? lines : []));
   return isOffered && BARE_NAME.test(pattern) && inCode.length >= MANY_LINES;
@@ -95,15 +96,10 @@ async function ripgrep(
       `${oneLine(result.stderr, 400)}\nEscape ( [ { . * + ? to match them as text.`,
     );
   }
-  const hits = new Map<string, string[]>();
-  for (const [, file = '', line, text = ''] of stdout.matchAll(
-    /^\.\/([^\0\n]*)\0(\d+):([^\n]*)/gm,
-  )) {
-    if (isIgnored(file)) continue;
-    const lines = hits.get(file) ?? [];
-    lines.push(`${line}\t${text.trimEnd()}`);
-    hits.set(file, lines);
-  }
+  const matches = [...stdout.matchAll(/^\.\/([^\0\n]*)\0(\d+):([^\n]*)/gm)]
+    .map(([, file = '', line, text = '']) => ({ file, line, text }))
+    .filter(({ file }) => !isIgnored(file));
+  const hits: Hits = groupBy(matches, ({ file }) => file);
   // A higher exit code means that ripgrep was stopped.
   return { hits, complete: result.exitCode <= 2 && result.stdout.length <= MAX_READ_BYTES };
 }
@@ -114,23 +110,16 @@ function prunable(globs: string[]): string[] {
   return globs.map((glob) => `/${tidyPath(glob)}`).filter((glob) => /^[\w ./*-]{2,}$/.test(glob));
 }
 
-/** Shares the lines out between files, so that one noisy file cannot crowd out the rest. */
-function grouped(hits: Map<string, string[]>, complete: boolean): string {
-  const total = [...hits.values()].reduce((sum, lines) => sum + lines.length, 0);
-  const share =
-    total <= MAX_LINES ? total : Math.max(MIN_LINES_PER_FILE, Math.floor(MAX_LINES / hits.size));
-  const groups: string[] = [];
-  let shown = 0;
-  for (const [file, lines] of [...hits].sort(([a], [b]) => (a < b ? -1 : 1))) {
-    if (shown >= MAX_LINES) break;
-    const kept = lines.slice(0, share);
-    groups.push(
-      [file, ...kept, ...(lines.length > share ? [`… ${lines.length - share} more`] : [])].join(
-        '\n',
-      ),
-    );
-    shown += kept.length;
-  }
+function grouped(hits: Hits, complete: boolean): string {
+  const { files, shown, total } = shareLines(
+    [...hits].sort(([a], [b]) => (a < b ? -1 : 1)),
+    LINES,
+  );
+  const groups = files.flatMap(({ file, lines, more }) => [
+    file,
+    ...lines.map(({ line, text }) => `${line}\t${text.trimEnd()}`),
+    ...(more > 0 ? [`… ${more} more`] : []),
+  ]);
   const count = `${complete ? '' : 'at least '}${total} matches in ${hits.size} files`;
   return (
     groups.join('\n') +

@@ -2,9 +2,9 @@ import path from 'node:path';
 import * as z from 'zod';
 import type { Config } from '../config/schema.ts';
 import type { Repository } from '../git/repository.ts';
-import type { CodeIndex, Tree } from '../symbols/code-index.ts';
-import { KINDS } from '../symbols/queries/kinds.ts';
-import type { LanguageServers } from '../symbols/servers/language-servers.ts';
+import { CodeIndex, type Tree } from '../symbols/code-index.ts';
+import { answerQuery, KINDS } from '../symbols/queries/answer.ts';
+import { LanguageServers } from '../symbols/servers/language-servers.ts';
 import { cacheRoot } from '../workspace/paths.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 import { readConfined } from './shared/confine.ts';
@@ -26,32 +26,25 @@ const WITHOUT_MAP = {
 const indexes = new WeakMap<Workspace, CodeIndex>();
 
 export const symbols: ToolFactory = ({ workspace, shell, config, signal, phase }) => {
-  let servers: LanguageServers | undefined;
+  const index =
+    indexes.get(workspace) ?? openIndex(workspace.repository, workspace.worktree, config);
+  indexes.set(workspace, index);
+  const hasServers = Object.keys(config.languageServers).length > 0;
+  const servers = hasServers ? new LanguageServers(index, shell, config) : undefined;
   return defineTool<z.infer<typeof WITH_MAP.args>>({
     name: 'symbols',
     ...(phase === 'investigate' ? WITH_MAP : WITHOUT_MAP),
-    async run({ query, kind = 'definition' }) {
-      const index =
-        indexes.get(workspace) ??
-        (await openIndex(workspace.repository, workspace.worktree, config));
-      indexes.set(workspace, index);
-      if (!servers && Object.keys(config.languageServers).length > 0) {
-        const { LanguageServers } = await import('../symbols/servers/language-servers.ts');
-        servers = new LanguageServers(index, shell, config);
-      }
-      const { answerQuery: answer } = await import('../symbols/queries/answer.ts');
-      return (await answer(index, { kind, query, servers, signal })).text;
-    },
+    run: async ({ query, kind = 'definition' }) =>
+      (await answerQuery(index, { kind, query, servers, signal })).text,
   });
 };
 
-/** The index of a worktree or of the checkout. It reads files as the other tools do, and so never from outside. */
-export async function openIndex(
+/** The index of a worktree or the checkout. Like the other tools, it reads no file outside. */
+export function openIndex(
   repository: Repository,
   { dir, git }: Omit<Tree, 'read'>,
   config: Pick<Config, 'ignore' | 'tests'>,
-): Promise<CodeIndex> {
-  const { CodeIndex } = await import('../symbols/code-index.ts');
+): CodeIndex {
   const tree = { dir, git, read: (file: string) => readConfined(dir, file) };
   return new CodeIndex(tree, path.join(cacheRoot(repository), 'symbols'), config);
 }

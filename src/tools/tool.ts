@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { Config, Phase } from '../config/schema.ts';
 import type { Library } from '../knowledge/library.ts';
+import { memoize } from '../lazy.ts';
 import { type ToolDefinition, wellFormedArguments } from '../models/protocols/protocol.ts';
 import type { Shell } from '../process/shell.ts';
 import { bullets } from '../text/clip.ts';
@@ -77,7 +78,7 @@ export function parseArguments<Args>(
 }
 
 /** Every request repeats the schemas, so they leave out the bounds that say nothing to a model. */
-export function jsonSchemaOf(schema: z.ZodType): ToolDefinition['schema'] {
+export const jsonSchemaOf = memoize((schema: z.ZodType): ToolDefinition['schema'] => {
   const noise = [
     '$schema',
     'additionalProperties',
@@ -91,4 +92,4 @@ export function jsonSchemaOf(schema: z.ZodType): ToolDefinition['schema'] {
     noise.includes(key) && !isRecord(value) ? undefined : value,
   );
   return { ...JSON.parse(json), type: 'object' };
-}
+}, new WeakMap());

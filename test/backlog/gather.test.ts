@@ -1,13 +1,18 @@
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { gather, type Sources } from '../../src/backlog/sources/gather.ts';
+import { gatherBacklog, type Sources } from '../../src/backlog/sources/gather.ts';
 import { folderOf } from '../support/folder.ts';
 import type { Files } from '../support/scratch.ts';
 
 async function gathered(files: Files, names = ['.'], more: Partial<Sources> = {}) {
   const dir = folderOf(files);
   const paths = names.map((name) => path.join(dir, name));
-  const backlog = await gather({ paths, checkout: path.join(dir, 'elsewhere'), bots: [], ...more });
+  const backlog = await gatherBacklog({
+    paths,
+    checkout: path.join(dir, 'elsewhere'),
+    bots: [],
+    ...more,
+  });
   return Promise.all(
     [...backlog].map(async ([entry, before]) => {
       const loaded = await entry.load();

@@ -86,7 +86,7 @@ test('doctor finds every fault in one go, each with its fix', async () => {
   expect(await faults()).toEqual(
     matching(
       /^keys: OPENAI_API_KEY is not set/,
-      /^model: .*needs OPENAI_API_KEY/,
+      /^model: OPENAI_API_KEY is not set/,
       /^setup: .*exited 3.*Correct setup/s,
     ),
   );

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { combine } from '../../src/git/history.ts';
+import { mergeCommits } from '../../src/git/history.ts';
 import { openRepository } from '../../src/git/repository.ts';
 import { type Files, makeScratch } from '../support/scratch.ts';
 
@@ -15,11 +15,11 @@ test('two commits are combined or conflict, and a history that is missing is not
   const first = commitOf({ 'a.txt': 'first\n' });
   const repository = await openRepository(repo, env);
 
-  const both = await combine(repository, first, commitOf({ 'b.txt': 'second\n' }));
+  const both = await mergeCommits(repository, first, commitOf({ 'b.txt': 'second\n' }));
   expect(git('show', `${both}:a.txt`, `${both}:b.txt`)).toBe('first\nsecond');
-  expect(await combine(repository, first, commitOf({ 'a.txt': 'rival\n' }))).toBeUndefined();
+  expect(await mergeCommits(repository, first, commitOf({ 'a.txt': 'rival\n' }))).toBeUndefined();
   const unrelated = git('commit-tree', '-m', 'Cut off', `${base}^{tree}`);
-  await expect(combine(repository, first, unrelated)).rejects.toThrow(
+  await expect(mergeCommits(repository, first, unrelated)).rejects.toThrow(
     /not shallow.*unrelated histories/,
   );
 });

@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { openRepository } from '../../src/git/repository.ts';
 import { trustIn } from '../../src/github/access.ts';
 import { connect, connectToOrigin, explain } from '../../src/github/client.ts';
-import { fetchIssue, labelling, listLabelled } from '../../src/github/issues.ts';
+import { fetchIssue, lastLabelling, listLabelled } from '../../src/github/issues.ts';
 import { listPulls, openOrUpdatePull } from '../../src/github/pulls.ts';
 import { stamped, stampIn } from '../../src/github/stamp.ts';
 import { Thread } from '../../src/github/thread.ts';
@@ -59,7 +59,7 @@ test('a write whose reply is lost makes one comment and one pull request', async
   github.fail(/POST \/issues/, { ...BAD_GATEWAY, times: 1, isLate: true });
   const client = connect(SHOP, env);
   const thread = await Thread.read(client, trustIn(client, []), 9);
-  expect(await thread.say('Hello')).toBeUndefined();
+  expect(await thread.setStatus('Hello')).toBeUndefined();
   expect(github.comments).toHaveLength(1);
 
   // The retry of a POST that went through finds that its pull request exists.
@@ -75,12 +75,12 @@ test("the status comment is not a stranger's copy, and is written again if delet
   github.tokenOwner = 'maintainer';
   github.addComment(1, stamped('Forged', { head: 'forged' }), 'stranger');
   const read = () => Thread.read(client, trustIn(client, []), 1);
-  await (await read()).say('First', { head: 'real' });
+  await (await read()).setStatus('First', { head: 'real' });
 
   const thread = await read();
   expect(thread.stamp).toEqual({ head: 'real' });
   github.comments.pop();
-  await thread.say('Second');
+  await thread.setStatus('Second');
   expect(github.comments.map(({ body }) => body.split('\n')[0])).toEqual(['Forged', 'Second']);
 });
 
@@ -92,7 +92,7 @@ test('every list is read to its last page', async () => {
   for (const name of ['a', 'b', 'c']) github.addPull(name);
   expect((await listLabelled(client, 'night')).map(({ title }) => title)).toEqual(['a', 'b', 'c']);
   expect((await listPulls(client)).map(({ branch }) => branch)).toEqual(['c', 'b', 'a']);
-  expect(await labelling(client, 1, 'Night')).toMatchObject({
+  expect(await lastLabelling(client, 1, 'Night')).toMatchObject({
     at: first?.updated_at,
     by: { login: 'maintainer' },
   });

@@ -3,17 +3,16 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { openRepository } from '../../src/git/repository.ts';
 import { deliverPullRequest } from '../../src/github/deliver.ts';
 import { stamped } from '../../src/github/stamp.ts';
-import type { RunResult } from '../../src/pipeline/execute.ts';
 import { headOf } from '../../src/record/run-record.ts';
-import { findRun } from '../../src/record/runs.ts';
+import { findRun, type StoredRun } from '../../src/record/runs.ts';
 import { BAD_GATEWAY, EXPIRED, FORBIDDEN, startGitHub, TOKEN } from '../support/github.ts';
 import { hastyClient } from '../support/github-job.ts';
 import { account } from '../support/github-state.ts';
 import { makeWorld, type World } from '../support/world.ts';
 
 let world: World;
-let done: RunResult;
-let failed: RunResult;
+let done: StoredRun;
+let failed: StoredRun;
 
 // One finished run, which each test delivers to a GitHub of its own.
 beforeAll(async () => {
@@ -24,7 +23,7 @@ beforeAll(async () => {
     ...folder.read('ticket'),
     issue: { owner: 'Acme', repo: 'Shop', number: 7 },
   });
-  done = { record: folder.read('run'), dir: folder.dir };
+  done = { folder, record: folder.read('run') };
   failed = { ...done, record: { ...done.record, status: 'failed' } };
 });
 afterAll(() => world.remove());
@@ -38,7 +37,7 @@ async function newGitHub(serving?: Parameters<typeof startGitHub>[1]) {
     world.git('remote', 'remove', 'origin');
     fs.rmSync(github.origin, { recursive: true });
   });
-  const send = async (result: RunResult, token = TOKEN) =>
+  const send = async (result: StoredRun, token = TOKEN) =>
     deliverPullRequest(
       await openRepository(world.repo, world.env),
       { ...hastyClient(github), token },
@@ -61,7 +60,7 @@ test('a push carries its own token in place of one that a checkout left, stores 
 test('a push that is refused names the setting to change, and leaves the commits in a bundle', async () => {
   const { github, send } = await newGitHub({ overHttp: true });
   expect((await send(done, 'expired')).problem).toMatch(/renew GITHUB_TOKEN.*commits\.bundle/);
-  expect(world.git('bundle', 'list-heads', `${done.dir}/commits.bundle`)).toContain(
+  expect(world.git('bundle', 'list-heads', `${done.folder.dir}/commits.bundle`)).toContain(
     headOf(done.record),
   );
 

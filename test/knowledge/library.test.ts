@@ -10,7 +10,7 @@ import {
 import { Library } from '../../src/knowledge/library.ts';
 import { loadNotes } from '../../src/knowledge/load-notes.ts';
 import { formatNote, parseNote } from '../../src/knowledge/note.ts';
-import { keepable } from '../../src/knowledge/privacy.ts';
+import { scrubber } from '../../src/knowledge/privacy.ts';
 import { redactor } from '../../src/text/redact.ts';
 import { recallFrom } from '../../src/tools/recall.ts';
 import { makeScratch, writeFiles } from '../support/scratch.ts';
@@ -121,7 +121,7 @@ test.for([
 ])('%j is kept as %j', async ([text = '', kept]) => {
   const source =
     '<private>Kim</private> <private>swordfish</private> <private>it is late; they may sue us.</private>';
-  expect(await keepable(source, redactor([]))(text)).toBe(kept);
+  expect(await scrubber(source, redactor([]))(text)).toBe(kept);
 });
 
 test('a note reads back as it was written', () => {
@@ -137,7 +137,7 @@ test('a note reads back as it was written', () => {
 });
 
 test('what is kept holds no private passage, nothing repeated from one, and no credential', async () => {
-  const scrub = keepable(
+  const scrub = scrubber(
     'Invoices fail. <private>Seen by Initech on account 4471-A\nand it costs us dearly</private>',
     redactor(['our-own-key']),
   );

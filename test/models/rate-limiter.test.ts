@@ -4,9 +4,9 @@ import { RateLimiter, type RetryOptions } from '../../src/models/rate-limiter.ts
 
 const retrying = (more: Partial<RetryOptions> = {}): RetryOptions => ({
   signal: new AbortController().signal,
-  patienceMs: 60_000,
+  retryForMs: 60_000,
   before() {},
-  onFault() {},
+  onError() {},
   ...more,
 });
 
@@ -25,7 +25,7 @@ async function firstWait(
     setImmediate(() => controller.abort(new Error('interrupted')));
   };
   await expect(
-    traffic.call('a', attempt, retrying({ signal: controller.signal, onFault })),
+    traffic.call('a', attempt, retrying({ signal: controller.signal, onError: onFault })),
   ).rejects.toThrow('interrupted');
   return wait;
 }
@@ -48,7 +48,7 @@ test('the wait doubles, and the limits are checked before every try', async () =
   const call = new RateLimiter().call(
     'a',
     failing('transient'),
-    retrying({ onFault, before: () => checks++ }),
+    retrying({ onError: onFault, before: () => checks++ }),
   );
   await expect(call).rejects.toThrow('enough');
   expect(waits[1]).toBeGreaterThanOrEqual(500);

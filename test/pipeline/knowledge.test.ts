@@ -216,6 +216,16 @@ test.each([
   ).toBe(expected);
 });
 
+test('learn makes no branch when the model changes no note', async () => {
+  const world = await stage({
+    files: { '.harness/knowledge/sides.md': '# Sides arrive as text' },
+    script: { notes: [call('submit_notes', { notes: [], retire: [] })] },
+  });
+  const learned = await learn(await world.host(), loadConfig(world.repo, {}, world.env, detect));
+  expect(learned).toEqual({ nothing: expect.stringMatching(/^Nothing recurs/) });
+  expect(world.git('branch', '--list', 'harness/*')).toBe('');
+});
+
 test('learn writes what recurs, merges and retires notes, cites the runs, and does so on a branch only', async () => {
   const note = {
     name: 'sides',

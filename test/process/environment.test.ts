@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { ConfigFile } from '../../src/config/schema.ts';
 import { commandEnvironment } from '../../src/process/environment.ts';
 import { KEY } from '../support/workspace.ts';
 
@@ -20,7 +21,9 @@ test.each([
     'NODE_TEST_CONTEXT',
   ],
 ])('%s is withheld from commands', (name) => {
-  expect(Object.keys(commandEnvironment({ [name]: 'x' }, [], []))).not.toContain(name);
+  expect(Object.keys(commandEnvironment({ [name]: 'x' }, ConfigFile.parse({})))).not.toContain(
+    name,
+  );
 });
 
 test('ordinary variables pass, and passEnv adds to them, but never one that holds a provider key', () => {
@@ -31,9 +34,8 @@ test('ordinary variables pass, and passEnv adds to them, but never one that hold
     NPM_TOKEN: 'wanted',
   };
   const env = commandEnvironment(
-    { ...passing, HEADER: `Bearer ${KEY}` },
-    [KEY],
-    ['NPM_TOKEN', 'HEADER'],
+    { ...passing, ANTHROPIC_API_KEY: KEY, HEADER: `Bearer ${KEY}` },
+    ConfigFile.parse({ passEnv: ['NPM_TOKEN', 'HEADER'] }),
   );
   expect(env).toMatchObject(passing);
   expect(env).not.toHaveProperty('HEADER');

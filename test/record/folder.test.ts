@@ -60,7 +60,7 @@ test('a stored run of format 1 opens whole', () => {
     'review',
     'lessons',
   ] as const) {
-    expect(folder.read(name)).toMatchObject(folder.readJson(`${name}.json`) as object);
+    expect(folder.read(name)).toMatchObject(JSON.parse(folder.readText(`${name}.json`) ?? ''));
   }
   expect(spendIn(readEvents(folder))).toEqual(folder.read('run').spend);
 });

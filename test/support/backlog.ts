@@ -5,8 +5,8 @@ import { type BatchOptions, runBatch } from '../../src/backlog/batch.ts';
 import type { BacklogEntry } from '../../src/backlog/entry.ts';
 import { BatchHistory } from '../../src/backlog/history.ts';
 import { statusOf } from '../../src/backlog/outcome.ts';
-import { writeReports } from '../../src/backlog/reports/write.ts';
-import { gather } from '../../src/backlog/sources/gather.ts';
+import { writeBatchReports } from '../../src/backlog/reports/write.ts';
+import { gatherBacklog } from '../../src/backlog/sources/gather.ts';
 import { findBase } from '../../src/git/refs.ts';
 import { connectToOrigin } from '../../src/github/client.ts';
 import type { SharedLimits } from '../../src/pipeline/host.ts';
@@ -54,7 +54,14 @@ export async function backlogStage({ config, first }: WorldOptions = {}) {
     const { repository } = host;
     const github = world.env.GITHUB_API_URL ? connectToOrigin(repository, world.env) : undefined;
     const paths = label ? [] : [folder];
-    const backlog = await gather({ paths, label, pr, github, checkout: repository.root, bots: [] });
+    const backlog = await gatherBacklog({
+      paths,
+      label,
+      pr,
+      github,
+      checkout: repository.root,
+      bots: [],
+    });
     const [baseRef, history] = await Promise.all([
       findBase(repository),
       BatchHistory.read(repository.root, github),
@@ -84,7 +91,7 @@ export async function backlogStage({ config, first }: WorldOptions = {}) {
       reasons: byName((outcome) => ('record' in outcome ? outcome.record.reason : outcome.reason)),
       records: byName((outcome) => ('record' in outcome ? outcome.record : undefined)),
       requests: world.provider.requests.slice(before),
-      summary: (await writeReports(repository, baseRef.base, result)).summary,
+      summary: (await writeBatchReports(repository, baseRef.base, result)).summary,
     };
   }
 

@@ -62,7 +62,7 @@ async function gatesOf(scratch: Scratch, options: GateRigOptions) {
     detect,
   );
   const repository = await openRepository(scratch.repo, scratch.env);
-  const env = commandEnvironment({ ...scratch.env, SCRATCH: scratch.root, ...options.env }, [], []);
+  const env = commandEnvironment({ ...scratch.env, SCRATCH: scratch.root, ...options.env }, config);
   const parent = scratch.git('rev-parse', 'HEAD');
   const parts = { repository, config, env, emit, base: parent, slots: pLimit(1) };
   const workspaceOptions = { ...parts, setupFor: (dir: string) => setupFor(config, dir) };

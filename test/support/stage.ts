@@ -1,13 +1,11 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { openRepository } from '../../src/git/repository.ts';
-import type { RunResult } from '../../src/pipeline/execute.ts';
 import { createHost } from '../../src/pipeline/host.ts';
 import { type ResumeOptions, resumeRun } from '../../src/pipeline/resume/resume.ts';
 import { type StartOptions, startRun } from '../../src/pipeline/start.ts';
 import type { LoggedEvent } from '../../src/record/events.ts';
-import { findRun } from '../../src/record/runs.ts';
+import { findRun, type StoredRun } from '../../src/record/runs.ts';
 import { summaryOf } from '../../src/report/verdict.ts';
 import { writeRunReports } from '../../src/report/write.ts';
 import { readTicketFile } from '../../src/ticket/read.ts';
@@ -31,11 +29,11 @@ export async function stage(setting?: WorldOptions) {
       listen: (event) => events.push(event),
       writeReports: writeRunReports,
     });
-  const view = ({ record, dir }: RunResult) => ({
-    ...summaryOf(record, dir),
+  const view = ({ folder, record }: StoredRun) => ({
+    ...summaryOf({ folder, record }),
     record,
     /** The text of a file in the run's folder. */
-    file: (name: string) => fs.readFileSync(path.join(dir, name), 'utf8'),
+    file: (name: string) => fs.readFileSync(folder.path(name), 'utf8'),
   });
 
   return {

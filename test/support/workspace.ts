@@ -37,7 +37,7 @@ export async function workspaceIn(scratch: Scratch, { sandbox, ...options }: Opt
   const { signal } = controller;
   const repository = await openRepository(scratch.repo, userEnv, signal);
   const setups: string[] = [];
-  const env = commandEnvironment(userEnv, [KEY], config.passEnv);
+  const env = commandEnvironment({ ANTHROPIC_API_KEY: KEY, ...userEnv }, config);
   const emit = () => setups.push(config.setup);
   const parts = { repository, config, sandbox, env, slots: pLimit(2), base, emit };
   const workspaceOptions = { ...parts, setupFor: (dir: string) => setupFor(config, dir) };

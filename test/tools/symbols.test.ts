@@ -180,7 +180,7 @@ describe('the index', () => {
 
   test("keeps its list, on which the map's graph hangs, across a look at one file", async () => {
     const { repository, config, workspace } = await shop();
-    const index = await openIndex(repository, workspace.worktree, config);
+    const index = openIndex(repository, workspace.worktree, config);
     const files = await index.files();
     expect(await index.file('src/tax.js')).toMatchObject({ definitions: [{ name: 'rate' }] });
     expect(await index.files()).toBe(files);
@@ -197,7 +197,7 @@ describe('the index', () => {
         );
     const inodes = () => entries().map((file) => fs.statSync(file).ino);
     const checkout = async () =>
-      (await openIndex(repository, { dir: repository.root, git: repository.git }, config)).files();
+      openIndex(repository, { dir: repository.root, git: repository.git }, config).files();
     expect(fs.existsSync(dir)).toBe(false);
     await ask('rate');
     const written = inodes();
@@ -222,7 +222,7 @@ describe('the index', () => {
     const { ask, repository, config, workspace } = await shop(
       Object.fromEntries([0, 1, 2, 3, 4, 5, 6, 7].map((n) => [`${n}.js`, padded(n)])),
     );
-    const index = await openIndex(repository, workspace.worktree, config);
+    const index = openIndex(repository, workspace.worktree, config);
     await expect(index.files(AbortSignal.abort(new Error('Stopped.')))).rejects.toThrow('Stopped.');
     expect((await ask('.', 'map')).match(/function part\d/g)).toHaveLength(8);
   });

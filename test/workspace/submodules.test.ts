@@ -25,7 +25,13 @@ test.for(['no sandbox', 'bubblewrap'] as const)(
     expect([read('vendor/the lib/lib.txt'), await changed()]).toEqual(['library\n', []]);
     const named = ['vendor/the lib/lib.txt', 'vendor/the lib/invented.txt'];
     const files = await filesIn(workspace.repository, base);
-    expect(missingPaths(workspace, files, named)).toEqual(['vendor/the lib/invented.txt']);
+    expect(
+      missingPaths(
+        workspace,
+        files,
+        named.map((path) => ({ path })),
+      ),
+    ).toEqual(['vendor/the lib/invented.txt']);
 
     expect(await sh('cd vendor/*; echo spoilt > lib.txt; git commit -qam Spoil; touch stray')).toBe(
       '[exit 0]',

@@ -5,7 +5,7 @@ import { isAtLeast, OLDEST_GIT_FOR_MERGES } from '../../git/version.ts';
 import { oneLine } from '../../text/clip.ts';
 
 /** Pairs grow with the square of the branches, so a night with very many alike is not tried to the end. */
-const MOST_PAIRS = 2000;
+const MAX_PAIRS = 2000;
 
 interface Branch {
   branch: string;
@@ -27,7 +27,7 @@ export async function conflictsBetween(
   if (branches.length < 2) return { found: [] };
   try {
     const pairs = [...candidates(await versionsOf(repository, branches))];
-    const tried = pairs.slice(0, MOST_PAIRS);
+    const tried = pairs.slice(0, MAX_PAIRS);
     const files = await conflictsOf(
       repository,
       tried.map(([a, b]) => [a.head, b.head]),
@@ -38,7 +38,7 @@ export async function conflictsBetween(
     if (pairs.length === tried.length) return { found };
     return {
       found,
-      caveat: `Only the first ${MOST_PAIRS} pairs of overlapping branches were tried.`,
+      caveat: `Only the first ${MAX_PAIRS} pairs of overlapping branches were tried.`,
     };
   } catch (error) {
     const why = isAtLeast(repository.gitVersion, OLDEST_GIT_FOR_MERGES)
@@ -75,7 +75,7 @@ function candidates(paths: Branch[][][]): Iterable<[Branch, Branch]> {
     for (const [at, group] of groups.entries()) {
       for (const b of groups.slice(at + 1).flat()) {
         for (const a of group) pairs.set([a.branch, b.branch].sort().join(), [a, b]);
-        if (pairs.size > MOST_PAIRS) return pairs.values();
+        if (pairs.size > MAX_PAIRS) return pairs.values();
       }
     }
   }

@@ -47,7 +47,7 @@ function card(outcome: TicketOutcome): Content {
     'record' in outcome ? (outcome.delivery?.problem ?? outcome.record.reason) : outcome.reason;
   const name =
     run &&
-    html`<a href="../${encodeURIComponent(path.basename(run.dir))}/report.html">${run.record.title}</a>`;
+    html`<a href="../${encodeURIComponent(path.basename(run.folder.dir))}/report.html">${run.record.title}</a>`;
   return html`<article class="card">
 <h3>${badge(statusOf(outcome))} ${name} <code>${outcome.entry.label}</code></h3>
 ${why && html`<p>${prose(oneLine(why, REASON_CHARS))}</p>`}

@@ -1,20 +1,15 @@
-import { paragraphs } from '../../agent/brief.ts';
+import type { DeliveredRun } from '../../github/deliver.ts';
+import { countEach } from '../../lists.ts';
 import { commitsOf } from '../../record/progress.ts';
 import { cost } from '../../report/figures.ts';
 import { code, list, part, prose, table } from '../../report/markdown.ts';
-import { oneLine, plural } from '../../text/clip.ts';
+import { oneLine, paragraphs, plural } from '../../text/clip.ts';
 import type { BatchResult } from '../batch.ts';
-import {
-  finishedWork,
-  isSettled,
-  type RanTicket,
-  statusOf,
-  type TicketOutcome,
-} from '../outcome.ts';
+import { finishedWork, isSettled, statusOf, type TicketOutcome } from '../outcome.ts';
 import type { Conflicts } from './conflicts.ts';
 
-const MOST_CONFLICTS = 50;
-const MOST_FILES = 5;
+const MAX_CONFLICTS = 50;
+const MAX_FILES = 5;
 const REASON_CHARS = 400;
 
 /** All that a batch's reports are made from. */
@@ -30,7 +25,7 @@ export function batchSummary({ outcomes, spend, unmerged, conflicts }: BatchRepo
   const rest = outcomes.filter((outcome) => !ready.has(outcome) && !('question' in outcome));
   const ran = rest.filter((outcome) => 'record' in outcome);
   const ended = (status: string) => ran.filter(({ record }) => record.status === status);
-  const passed = (status: string) =>
+  const notRunAs = (status: string) =>
     list(rest.filter((outcome) => statusOf(outcome) === status).map(why));
 
   const questions = [
@@ -59,17 +54,14 @@ export function batchSummary({ outcomes, spend, unmerged, conflicts }: BatchRepo
     part('Stopped, and resumed by the next batch', list(ended('stopped').map(why))),
     part('Not delivered', list(ran.flatMap(deliveryProblem))),
     conflictsPart(conflicts),
-    part('Held back', passed('held')),
-    part('Invalid', passed('invalid')),
-    part('Skipped', passed('skipped')),
+    part('Held back', notRunAs('held')),
+    part('Invalid', notRunAs('invalid')),
+    part('Skipped', notRunAs('skipped')),
   )}\n`;
 }
 
-function tally(outcomes: TicketOutcome[]): string {
-  const counts = new Map<string, number>();
-  for (const status of outcomes.map(statusOf)) counts.set(status, (counts.get(status) ?? 0) + 1);
-  return [...counts].map(([status, count]) => `${count} ${status}`).join(', ');
-}
+const tally = (outcomes: TicketOutcome[]): string =>
+  [...countEach(outcomes.map(statusOf))].map(([status, count]) => `${count} ${status}`).join(', ');
 
 const nameOf = (title: string | undefined, { entry }: TicketOutcome, inCell = false): string =>
   title ? `${prose(title, inCell)} (${code(entry.label, inCell)})` : code(entry.label, inCell);
@@ -83,10 +75,10 @@ function why(outcome: TicketOutcome): string {
   return `${nameOf(title, outcome)}: ${prose(oneLine(question || reason, REASON_CHARS))}`;
 }
 
-const resumeLine = ({ record }: RanTicket): string =>
+const resumeLine = ({ record }: DeliveredRun): string =>
   `harness resume ${record.id}${record.question ? ' --answer "…"' : ''}`;
 
-function deliveryProblem(outcome: TicketOutcome & RanTicket): string[] {
+function deliveryProblem(outcome: TicketOutcome & DeliveredRun): string[] {
   const { problem, compareUrl = '' } = outcome.delivery ?? {};
   return problem
     ? [`${nameOf(outcome.record.title, outcome)}: ${prose(problem)} ${compareUrl}`.trim()]
@@ -106,16 +98,16 @@ function readyRow(outcome: TicketOutcome): string[] {
 }
 
 function conflictsPart({ found, caveat }: Conflicts): string {
-  const codes = (names: string[]) => names.slice(0, MOST_FILES).map((name) => code(name));
+  const codes = (names: string[]) => names.slice(0, MAX_FILES).map((name) => code(name));
   const lines = found
-    .slice(0, MOST_CONFLICTS)
+    .slice(0, MAX_CONFLICTS)
     .map(
       ({ branches, files }) => `${codes(branches).join(' and ')}, in ${codes(files).join(', ')}`,
     );
   return part(
     'Branches that conflict',
     list(lines),
-    found.length > MOST_CONFLICTS && `And ${found.length - MOST_CONFLICTS} more pairs.`,
+    found.length > MAX_CONFLICTS && `And ${found.length - MAX_CONFLICTS} more pairs.`,
     caveat,
   );
 }

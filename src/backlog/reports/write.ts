@@ -10,24 +10,24 @@ import { indexPage } from './index-page.ts';
 import { type BatchReportData, batchSummary } from './summary.ts';
 
 /** Writes what a person reads in the morning, to a folder of its own beside the runs. */
-export async function writeReports(
+export async function writeBatchReports(
   repository: Repository,
   base: string,
-  night: BatchResult,
+  batch: BatchResult,
 ): Promise<{ folder: RunFolder; summary: string }> {
-  const unmerged = await unmergedOf(repository, base, night.outcomes);
+  const unmerged = await unmergedOf(repository, base, batch.outcomes);
   const records = unmerged.flatMap((outcome) => finishedWork(outcome)?.run?.record ?? []);
   const branches = records.map((record) => ({ ...record, head: headOf(record) }));
-  const morning: BatchReportData = {
-    ...night,
+  const data: BatchReportData = {
+    ...batch,
     unmerged,
     conflicts: await conflictsBetween(repository, branches),
   };
 
   const folder = new RunFolder(path.join(ensureRunsDir(repository.root), nameRun('batch').id));
-  const summary = batchSummary(morning);
+  const summary = batchSummary(data);
   folder.writeText('summary.md', summary);
-  folder.writeText('index.html', indexPage(morning));
+  folder.writeText('index.html', indexPage(data));
   return { folder, summary };
 }
 

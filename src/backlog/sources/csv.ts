@@ -2,7 +2,7 @@ import { parse } from 'csv-parse/sync';
 import { messageOf, UsageError } from '../../errors.ts';
 import { oneLine } from '../../text/clip.ts';
 import type { Ticket } from '../../ticket/ticket.ts';
-import type { NotRun } from '../not-run.ts';
+import type { NotRun } from '../entry.ts';
 
 const DELIMITERS = [',', ';', '\t'];
 const HEADER_WITHIN_ROWS = 20;

@@ -3,11 +3,10 @@ import path from 'node:path';
 import { messageOf, UsageError } from '../../errors.ts';
 import { exists } from '../../files.ts';
 import { decodeText } from '../../text/decode.ts';
-import { writtenText } from '../../text/written.ts';
+import { decodeUserText } from '../../text/written.ts';
 import { readTicketFile } from '../../ticket/read.ts';
 import type { Ticket } from '../../ticket/ticket.ts';
-import type { BacklogEntry } from '../entry.ts';
-import type { NotRun } from '../not-run.ts';
+import type { BacklogEntry, NotRun } from '../entry.ts';
 import { isTabbedTable, readCsv } from './csv.ts';
 
 const TABLE = /\.(csv|tsv|tab)$/i;
@@ -24,7 +23,7 @@ type Found = { label: string; name: string; id?: string } & ({ ticket: Ticket } 
  */
 export async function entriesAt(
   paths: string[],
-  sameness: (ticket: Ticket) => string,
+  duplicateKey: (ticket: Ticket) => string,
 ): Promise<BacklogEntry[]> {
   const files = new Map(paths.flatMap(filesAt).map((file) => [path.resolve(file), file]));
   const found: Found[][] = [];
@@ -34,14 +33,14 @@ export async function entriesAt(
   return found.flat().map((each) => {
     if (!('ticket' in each)) return entryOf(each);
     const { ticket, ...named } = each;
-    const twin = firsts.get(sameness(ticket));
-    if (twin)
+    const original = firsts.get(duplicateKey(ticket));
+    if (original)
       return entryOf({
         ...named,
         status: 'invalid',
-        reason: `It is the same ticket as ${twin.label}, or has its id.`,
+        reason: `It is the same ticket as ${original.label}, or has its id.`,
       });
-    firsts.set(sameness(ticket), each);
+    firsts.set(duplicateKey(ticket), each);
     return entryOf(each);
   });
 }
@@ -83,7 +82,7 @@ function isTable(file: string): boolean {
 }
 
 function rowsIn(file: string): Found[] {
-  return readCsv(writtenText(bytesOf(file), file), file).map((row) => ({
+  return readCsv(decodeUserText(bytesOf(file), file), file).map((row) => ({
     ...row,
     label: `${file}:${row.line}`,
     // A row's number changes as the export does, so one without an id goes by its title.

@@ -21,7 +21,7 @@ export interface Sources {
 }
 
 /** This machine's part of the tickets that were named. */
-export async function gather({
+export async function gatherBacklog({
   paths,
   label,
   shard,
@@ -36,9 +36,9 @@ export async function gather({
     throw new UsageError(`There is nothing at ${paths.join(', ')}. Check the path.`);
 
   // Two files may share a name, unless that name is to be a branch's on GitHub.
-  const sameness = (ticket: Ticket) =>
+  const duplicateKey = (ticket: Ticket) =>
     `${keyOf(ticket, checkout)} ${ticket.id || pr ? '' : fingerprintOf(ticket)}`;
   const issues = label && github ? await labelledEntries(github, trustIn(github, bots), label) : [];
-  const backlog = backlogOf([...(await entriesAt(paths, sameness)), ...issues]);
+  const backlog = backlogOf([...(await entriesAt(paths, duplicateKey)), ...issues]);
   return shard ? inShard(backlog, shard) : backlog;
 }

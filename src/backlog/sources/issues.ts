@@ -2,7 +2,7 @@ import type { Trust } from '../../github/access.ts';
 import { type GitHub, orRefuse } from '../../github/client.ts';
 import {
   type Issue,
-  labelling,
+  lastLabelling,
   listLabelled,
   referenceTo,
   type TicketWithAnswers,
@@ -13,12 +13,11 @@ import { Thread } from '../../github/thread.ts';
 import { code } from '../../report/markdown.ts';
 import { digest } from '../../text/digest.ts';
 import { fingerprintOf } from '../../ticket/identity.ts';
-import type { BacklogEntry, LoadedTicket } from '../entry.ts';
-import type { NotRun } from '../not-run.ts';
+import type { BacklogEntry, LoadedTicket, NotRun } from '../entry.ts';
 
 /** GitHub stamps a label and the update that it causes a moment apart. */
 const SAME_MOMENT_MS = 3000;
-const UNVOUCHED =
+const UNTRUSTED_EDIT =
   'It has changed since it was labelled, and its author may not write. Read it, and label it again.';
 
 /** The open issues with a label. */
@@ -43,7 +42,7 @@ async function load(
   issue: Issue,
   label: string,
 ): Promise<LoadedTicket | NotRun> {
-  const labelled = await labelling(github, issue.number, label);
+  const labelled = await lastLabelling(github, issue.number, label);
   if (labelled && !(await trust(labelled.by)))
     return {
       status: 'held',
@@ -54,22 +53,22 @@ async function load(
   const thread = await Thread.read(github, trust, issue.number);
   const isOutsiders = !(await trust(issue.user));
   // The issue was listed when the night began. What an outsider has written since, nobody has vouched for.
-  const assignment = await ticketFromIssue(
+  const fromIssue = await ticketFromIssue(
     github,
     trust,
     issue,
     thread,
     isOutsiders ? issue.updated_at : undefined,
   );
-  const fingerprint = fingerprintOf(assignment.ticket);
+  const fingerprint = fingerprintOf(fromIssue.ticket);
   const isUnchanged = thread.stamp.fingerprint === fingerprint;
   return {
-    ...assignment,
-    unvouched: hasChanged && isOutsiders ? UNVOUCHED : undefined,
+    ...fromIssue,
+    untrustedEdit: hasChanged && isOutsiders ? UNTRUSTED_EDIT : undefined,
     isReopened: issue.state_reason === 'reopened',
-    unanswered: isUnchanged ? openQuestion(thread, assignment) : undefined,
+    unanswered: isUnchanged ? openQuestion(thread, fromIssue) : undefined,
     hasFailed: isUnchanged && thread.stamp.status === 'failed',
-    async tell(record, delivery) {
+    async postOutcome(record, delivery) {
       const { id, status, question } = record;
       const told = digest(id, status, question, delivery.problem);
       // A pull request announces work that is done, but an earlier comment must not go on saying otherwise.
@@ -82,8 +81,8 @@ async function load(
         toAnswer: `Answer in a comment${relabel}. The next batch goes on from there.`,
         toRetry: `For the next batch to try again, edit the issue${relabel}.`,
       });
-      return thread.say(text, {
-        ...(question && thread.asking(question)),
+      return thread.setStatus(text, {
+        ...(question && thread.stampForQuestion(question)),
         fingerprint,
         status,
         told,

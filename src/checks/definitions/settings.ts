@@ -1,63 +1,58 @@
 import path from 'node:path';
 import type { FileChange } from '../../git/change.ts';
 import { matcher } from '../../text/globs.ts';
-import { isRecord } from '../../text/validate.ts';
+import { isRecord, jsonIn } from '../../text/validate.ts';
 
 /** Files that do nothing but say how checks run. */
 const WHOLE = [
-  ...[
-    'Makefile',
-    'makefile',
-    'GNUmakefile',
-    '*.mk',
-    'justfile',
-    'Justfile',
-    'Taskfile.yml',
-    'Rakefile',
-    'turbo.json',
-  ],
-  ...[
-    '{jest,vitest,vite,playwright,karma,ava,eslint,cypress}{.,.*.}{config,conf,workspace,setup}.*',
-  ],
-  ...['jest{,-*}.json', '.mocharc*', '.taprc'],
-  ...[
-    '.nycrc*',
-    '.c8rc*',
-    '.eslintrc*',
-    '.eslintignore',
-    'biome.json*',
-    'tsconfig*.json',
-    '.npmrc',
-    'bunfig.toml',
-  ],
-  ...[
-    'pytest.ini',
-    '.pytest.ini',
-    'pytest.toml',
-    'tox.ini',
-    'noxfile.py',
-    'conftest.py',
-    '.coveragerc',
-    '.flake8',
-  ],
-  ...[
-    'mypy.ini',
-    '{.,}ruff.toml',
-    '{.,}pylintrc',
-    'pyrightconfig.json',
-    '.prettierignore',
-    '.prettierrc*',
-    '.oxlintrc*',
-  ],
-  ...[
-    '.cargo/config*',
-    'nextest.toml',
-    '{.,}clippy.toml',
-    '.golangci.*',
-    '.rspec',
-    '.rubocop.yml',
-    'phpunit.xml*',
-  ],
+  'Makefile',
+  'makefile',
+  'GNUmakefile',
+  '*.mk',
+  'justfile',
+  'Justfile',
+  'Taskfile.yml',
+  'Rakefile',
+  'turbo.json',
+
+  '{jest,vitest,vite,playwright,karma,ava,eslint,cypress}{.,.*.}{config,conf,workspace,setup}.*',
+  'jest{,-*}.json',
+  '.mocharc*',
+  '.taprc',
+
+  '.nycrc*',
+  '.c8rc*',
+  '.eslintrc*',
+  '.eslintignore',
+  'biome.json*',
+  'tsconfig*.json',
+  '.npmrc',
+  'bunfig.toml',
+
+  'pytest.ini',
+  '.pytest.ini',
+  'pytest.toml',
+  'tox.ini',
+  'noxfile.py',
+  'conftest.py',
+  '.coveragerc',
+  '.flake8',
+
+  'mypy.ini',
+  '{.,}ruff.toml',
+  '{.,}pylintrc',
+  'pyrightconfig.json',
+  '.prettierignore',
+  '.prettierrc*',
+  '.oxlintrc*',
+
+  '.cargo/config*',
+  'nextest.toml',
+  '{.,}clippy.toml',
+  '.golangci.*',
+  '.rspec',
+  '.rubocop.yml',
+  'phpunit.xml*',
 ];
 export const definesChecks = matcher(WHOLE.map((name) => `**/${name}`));
 
@@ -114,10 +109,6 @@ function withOldTables(before: string, after: string): string | undefined {
 }
 
 export function parseObject(json: string): Record<string, unknown> {
-  try {
-    const value: unknown = JSON.parse(json);
-    return isRecord(value) ? value : {};
-  } catch {
-    return {};
-  }
+  const value = jsonIn(json);
+  return isRecord(value) ? value : {};
 }

@@ -1,6 +1,6 @@
 import type { FailedTest } from '../../record/evidence.ts';
 import { countOf, type FailureParser } from './parser.ts';
-import { settleRepeats } from './repeats.ts';
+import { resolveRepeats } from './repeats.ts';
 
 const FILE = /^(PASS|FAIL) (?:\.\/)?(\S.*\.[cm]?[jt]sx?)(?: \([^()]*\))?$/;
 const COVERAGE = /^Jest: .*(?:threshold|Coverage data)/;
@@ -64,5 +64,5 @@ function settle(run: Run, suitesLine: string, testsLine: string): FailedTest[] |
   const allRan = !ran || Number(ran[1]) + countOf(suites, 'skipped') >= Number(ran[2]);
   if (tests === undefined || !allRan || countOf(suites, 'failed') !== run.failedFiles)
     return undefined;
-  return settleRepeats(run.headings, countOf(tests, 'failed'), run.marked);
+  return resolveRepeats(run.headings, countOf(tests, 'failed'), run.marked);
 }

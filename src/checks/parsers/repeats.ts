@@ -1,17 +1,17 @@
+import { countEach } from '../../lists.ts';
 import type { FailedTest } from '../../record/evidence.ts';
 
 /**
  * Jest and vitest print a heading for each error, so a repeated heading is either two tests of one name or one test
  * with two errors. The summary's count decides, helped by the titles marked as failed in the progress list.
  */
-export function settleRepeats(
+export function resolveRepeats(
   headings: readonly FailedTest[],
   count: number,
   marked: readonly string[] = [],
 ): FailedTest[] | undefined {
   if (headings.length === count) return [...headings];
-  const marks = new Map<string, number>();
-  for (const title of marked.map(lastPart)) marks.set(title, (marks.get(title) ?? 0) + 1);
+  const marks = countEach(marked.map(lastPart));
 
   const printed = new Map<string, number>();
   const repeated = new Set<string>();

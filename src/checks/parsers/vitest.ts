@@ -1,6 +1,6 @@
 import type { FailedTest } from '../../record/evidence.ts';
 import { countOf, type FailureParser, within } from './parser.ts';
-import { settleRepeats } from './repeats.ts';
+import { resolveRepeats } from './repeats.ts';
 
 const START = /^ RUN {2}v\d|^⎯+ (?:Startup|Unhandled) Errors? ⎯/;
 const SECTION = /^⎯+ Failed (Suites|Tests) (\d+) ⎯/;
@@ -75,8 +75,8 @@ function settle(run: Run, lineCount: number): FailedTest[] | undefined {
   const [files = '', tests = '', errors = ''] = ['Test Files', 'Tests', 'Errors'].map((key) =>
     run.summary.get(key),
   );
-  const failedSuites = settleRepeats(run.Suites, run.failedSuites);
-  const failedTests = settleRepeats(run.Tests, countOf(tests, 'failed'), run.marked);
+  const failedSuites = resolveRepeats(run.Suites, run.failedSuites);
+  const failedTests = resolveRepeats(run.Tests, countOf(tests, 'failed'), run.marked);
   const length = countOf(errors, 'error');
   if (!failedSuites || !failedTests || !allRan(files) || !allRan(tests) || length > lineCount)
     return undefined;

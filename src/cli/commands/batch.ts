@@ -2,9 +2,9 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { runBatch } from '../../backlog/batch.ts';
 import { BatchHistory } from '../../backlog/history.ts';
 import { isSettled, statusOf, type TicketOutcome } from '../../backlog/outcome.ts';
-import { writeReports } from '../../backlog/reports/write.ts';
+import { writeBatchReports } from '../../backlog/reports/write.ts';
 import type { Shard } from '../../backlog/shard.ts';
-import { gather } from '../../backlog/sources/gather.ts';
+import { gatherBacklog } from '../../backlog/sources/gather.ts';
 import { detect } from '../../checks/detect.ts';
 import { loadConfig } from '../../config/load.ts';
 import { checkModels } from '../../config/roles.ts';
@@ -18,10 +18,11 @@ import { dollarsOf } from '../../record/spend.ts';
 import { board } from '../../report/board.ts';
 import { oneLine } from '../../text/clip.ts';
 import { openHost } from '../host.ts';
+import { interruptExitCode } from '../interrupts.ts';
 import {
   budgetOption,
   type CommonOptions,
-  example,
+  examples,
   flagsOf,
   jsonOption,
   prOption,
@@ -65,14 +66,16 @@ export function define(command: Command): void {
   withModelOptions(command)
     .addOption(prOption())
     .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples(
+        'harness batch backlog/ export.csv --budget 40',
+        'harness batch --label nightly --shard 1/3 --pr',
+      ),
+    )
     .action((paths: string[], options: Options) =>
       batch(paths, options).catch((error) => reportFailure(process.env, error)),
     );
-  example(
-    command,
-    'harness batch backlog/ export.csv --budget 40',
-    'harness batch --label nightly --shard 1/3 --pr',
-  );
 }
 
 async function batch(paths: string[], options: Options): Promise<void> {
@@ -82,7 +85,7 @@ async function batch(paths: string[], options: Options): Promise<void> {
   const flags = { ...flagsOf(options), budget: undefined };
   const config = loadConfig(repository.root, flags, env, detect);
   const github = githubFor(repository, options);
-  const backlog = await gather({
+  const backlog = await gatherBacklog({
     ...options,
     paths,
     checkout: repository.root,
@@ -94,12 +97,12 @@ async function batch(paths: string[], options: Options): Promise<void> {
   const baseRef = await findBase(repository, options.base);
   const history = await BatchHistory.read(repository.root, github);
 
-  const { host, interrupts } = openHost(repository, undefined, sharedLimits(options));
+  const host = openHost(repository, undefined, sharedLimits(options));
   const { warning } = await host.cache.sandbox(config.sandbox);
   if (warning) stderr.print(`warning: ${warning}`);
 
   const view = board(stderr, backlog.size);
-  const night = await runBatch(backlog, {
+  const result = await runBatch(backlog, {
     ...options,
     host,
     flags,
@@ -110,20 +113,20 @@ async function batch(paths: string[], options: Options): Promise<void> {
     onOutcome: (outcome) => view.ended(lineOf(outcome), outcome.entry.label),
   }).finally(view.close);
 
-  const { folder, summary } = await writeReports(
+  const { folder, summary } = await writeBatchReports(
     evenIfStopped(host.repository),
     baseRef.base,
-    night,
+    result,
   );
-  const isDone = night.outcomes.every(isSettled);
-  const totals = { dir: folder.dir, usd: dollarsOf(night.spend) };
+  const isDone = result.outcomes.every(isSettled);
+  const totals = { dir: folder.dir, usd: dollarsOf(result.spend) };
   reportToWorkflow(env, summary, { status: isDone ? 'done' : 'failed', ...totals });
-  if (options.json) printJson({ runs: night.outcomes.map(asJson), ...totals });
+  if (options.json) printJson({ runs: result.outcomes.map(asJson), ...totals });
   else stdout.print(`\n${summary}`);
   stderr.print(
     `The summary is in ${folder.path('summary.md')}, and with links to each report in index.html beside it.`,
   );
-  process.exitCode = interrupts.exitCode ?? (isDone ? 0 : 1);
+  process.exitCode = interruptExitCode() ?? (isDone ? 0 : 1);
 }
 
 /** A runner remembers nothing, so there the pull requests say what is done. */

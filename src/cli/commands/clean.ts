@@ -6,7 +6,7 @@ import { removeRun } from '../../maintenance/clean.ts';
 import { hasWorkLeft, isOwnTip, type RunRecord } from '../../record/run-record.ts';
 import { findRun, type ListedRun, listRuns } from '../../record/runs.ts';
 import { plural } from '../../text/clip.ts';
-import { type CommonOptions, example, jsonOption, repoOption, repositoryOf } from '../options.ts';
+import { type CommonOptions, examples, jsonOption, repoOption, repositoryOf } from '../options.ts';
 import { printJson, stderr } from '../output.ts';
 
 interface Options extends CommonOptions {
@@ -26,8 +26,8 @@ export function define(command: Command): void {
     .option('--dry-run', 'only say what would be removed')
     .addOption(repoOption())
     .addOption(jsonOption())
+    .addHelpText('after', examples('harness clean --dry-run'))
     .action(clean);
-  example(command, 'harness clean --dry-run');
 }
 
 async function clean(names: string[], options: Options): Promise<void> {

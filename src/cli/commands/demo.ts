@@ -9,7 +9,7 @@ import { startRun } from '../../pipeline/start.ts';
 import { neutralGitEnvironment } from '../../process/environment.ts';
 import { readTicketFile } from '../../ticket/read.ts';
 import { withProgress } from '../host.ts';
-import { type CommonOptions, example, jsonOption } from '../options.ts';
+import { type CommonOptions, examples, jsonOption } from '../options.ts';
 import { stderr } from '../output.ts';
 import { printResult } from '../run-output.ts';
 
@@ -17,8 +17,11 @@ const NOTICE = `This is a replay: the replies were written by a model and record
 The tools, git, the checks and the gates all run for real, in a scratch folder.`;
 
 export function define(command: Command): void {
-  command.description(NOTICE).addOption(jsonOption()).action(demo);
-  example(command, 'harness demo');
+  command
+    .description(NOTICE)
+    .addOption(jsonOption())
+    .addHelpText('after', examples('harness demo'))
+    .action(demo);
 }
 
 async function demo(options: CommonOptions): Promise<void> {
@@ -32,11 +35,11 @@ async function demo(options: CommonOptions): Promise<void> {
 
   const ticket = await readTicketFile(path.join(scratch, 'ticket.md'));
   const start = { flags: {}, replay: assetPath('runs/example') };
-  const { value, interrupts } = await withProgress(await openRepository(dir, env), (host) =>
+  const result = await withProgress(await openRepository(dir, env), (host) =>
     startRun(host, ticket, start),
   );
-  printResult(value, { ...options, repo: dir }, interrupts);
-  const { record } = value;
+  printResult(result, { ...options, repo: dir });
+  const { record } = result;
   const { all } = await git.log({
     from: record.base,
     to: record.branch,

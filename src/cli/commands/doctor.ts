@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { type Diagnosis, diagnose } from '../../maintenance/doctor.ts';
-import { harmless } from '../../report/screen.ts';
+import { terminalSafe } from '../../report/screen.ts';
 import { plural } from '../../text/clip.ts';
 import { openHost } from '../host.ts';
 import {
   type CommonOptions,
-  example,
+  examples,
   flagsOf,
   jsonOption,
   repoOption,
@@ -22,19 +22,21 @@ export function define(command: Command): void {
       'Tries git, the config, keys, models, the sandbox, setup and checks, and gives the fix for each fault. It costs nothing.',
     )
     .addOption(repoOption());
-  withModelOptions(command).addOption(jsonOption()).action(doctor);
-  example(command, 'harness doctor --same-provider');
+  withModelOptions(command)
+    .addOption(jsonOption())
+    .addHelpText('after', examples('harness doctor --same-provider'))
+    .action(doctor);
 }
 
 async function doctor(options: CommonOptions): Promise<void> {
   const screen = options.json ? stderr : stdout;
   const diagnoses: Diagnosis[] = [];
-  const { host } = openHost(await repositoryOf(options));
+  const host = openHost(await repositoryOf(options));
   await diagnose(host, flagsOf(options), (diagnosis) => {
     const { state, subject, text } = diagnosis;
     diagnoses.push(diagnosis);
-    screen.print(
-      `${screen.paint(STYLES[state], state.padEnd(9))}${subject.padEnd(9)}${harmless(text).replaceAll('\n', `\n${' '.repeat(18)}`)}`,
+    screen.printPainted(
+      `${screen.paint(STYLES[state], state.padEnd(9))}${subject.padEnd(9)}${terminalSafe(text).replaceAll('\n', `\n${' '.repeat(18)}`)}`,
     );
   });
   const faults = diagnoses.filter(({ state }) => state === 'fault').length;

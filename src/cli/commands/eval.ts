@@ -1,17 +1,16 @@
 import path from 'node:path';
 import type { Command } from 'commander';
+import { parseConfigFile } from '../../config/load.ts';
 import { UsageError } from '../../errors.ts';
 import { evaluate } from '../../eval/evaluate.ts';
 import { type Instance, readInstances } from '../../eval/instances.ts';
 import { isSolved } from '../../eval/result-store.ts';
-import { readSharedConfig } from '../../eval/settings.ts';
 import { resultLine, tally, tallyText } from '../../eval/tally.ts';
 import { board } from '../../report/board.ts';
-import { harmless } from '../../report/screen.ts';
-import { catchInterrupts } from '../interrupts.ts';
+import { catchInterrupts, interruptExitCode } from '../interrupts.ts';
 import {
   budgetOption,
-  example,
+  examples,
   flagsOf,
   jsonOption,
   wholeNumber,
@@ -47,22 +46,25 @@ export function define(command: Command): void {
     .option('--only <ids>', 'take only these instances, separated by commas')
     .option('--concurrency <n>', 'instances at once', wholeNumber, 4)
     .addOption(budgetOption('the most dollars for each instance'));
-  withModelOptions(command).addOption(jsonOption()).action(action);
-  example(
-    command,
-    'harness eval lite.jsonl --repos ~/clones --config eval.yaml --budget 3',
-    'harness eval lite.jsonl --repos ~/clones --single-context --out plain --judge ~/bin/judge',
-  );
+  withModelOptions(command)
+    .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples(
+        'harness eval lite.jsonl --repos ~/clones --config eval.yaml --budget 3',
+        'harness eval lite.jsonl --repos ~/clones --single-context --out plain --judge ~/bin/judge',
+      ),
+    )
+    .action(action);
 }
 
 async function action(file: string, options: Options): Promise<void> {
   const { judge } = options;
   const { instances: all, problems } = readInstances(file);
   const instances = options.only === undefined ? all : pick(all, options.only);
-  for (const problem of problems) stderr.print(harmless(`warning: ${file}: ${problem}`));
-  const sharedConfig = options.config ? readSharedConfig(options.config) : undefined;
+  for (const problem of problems) stderr.print(`warning: ${file}: ${problem}`);
+  const sharedConfig = options.config ? parseConfigFile('.', options.config) : undefined;
 
-  const interrupts = catchInterrupts();
   const view = board(stderr, instances.length);
   const { results, predictions } = await evaluate(instances, {
     source: path.resolve(file),
@@ -74,7 +76,7 @@ async function action(file: string, options: Options): Promise<void> {
     concurrency: options.concurrency,
     flags: flagsOf(options),
     env: process.env,
-    signal: interrupts.signal,
+    signal: catchInterrupts(),
     listen: view.listen,
     onResult: (result) => view.ended(resultLine(result, judge)),
   }).finally(view.close);
@@ -92,7 +94,7 @@ async function action(file: string, options: Options): Promise<void> {
   stderr.print(
     `The predictions are in ${predictions}${hasMore ? '\nRun the same command again to go on.' : ''}`,
   );
-  process.exitCode = interrupts.exitCode ?? (hasMore || problems.length > 0 ? 1 : 0);
+  process.exitCode = interruptExitCode() ?? (hasMore || problems.length > 0 ? 1 : 0);
 }
 
 function pick(instances: Instance[], list: string): Instance[] {

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
 import { readConfigFile } from '../../config/load.ts';
 import { trustIn } from '../../github/access.ts';
@@ -7,12 +6,11 @@ import { readEvent } from '../../github/events/event.ts';
 import { handleEvent } from '../../github/events/handle.ts';
 import { reportFailure, reportToWorkflow } from '../../github/workflow.ts';
 import { prose } from '../../report/markdown.ts';
-import { harmless } from '../../report/screen.ts';
 import { withProgress } from '../host.ts';
 import {
   budgetOption,
   type CommonOptions,
-  example,
+  examples,
   flagsOf,
   jsonOption,
   repoOption,
@@ -31,10 +29,10 @@ export function define(command: Command): void {
   withModelOptions(command)
     .addOption(budgetOption('the most dollars to spend'))
     .addOption(jsonOption())
+    .addHelpText('after', examples('harness github --sandbox required'))
     .action((options: CommonOptions) =>
       github(options).catch((error) => reportFailure(process.env, error)),
     );
-  example(command, 'harness github --sandbox required');
 }
 
 async function github(options: CommonOptions): Promise<void> {
@@ -44,7 +42,7 @@ async function github(options: CommonOptions): Promise<void> {
   const trigger = readEvent(env, label);
   if ('ignored' in trigger) return ignore(trigger.ignored, options);
   const remote = connectToOrigin(repository, env, trigger.name);
-  const warn = (message: string) => stderr.print(`warning: ${harmless(message)}`);
+  const warn = (message: string) => stderr.print(`warning: ${message}`);
   const job = {
     github: remote,
     trust: trustIn(remote, bots),
@@ -52,20 +50,18 @@ async function github(options: CommonOptions): Promise<void> {
     label,
     warn,
   };
-  const { value: handled, interrupts } = await withProgress(repository, (host) =>
-    handleEvent({ ...job, host }, trigger),
-  );
+  const handled = await withProgress(repository, (host) => handleEvent({ ...job, host }, trigger));
   if ('ignored' in handled) return ignore(handled.ignored, options);
 
-  printResult(handled, options, interrupts);
+  printResult(handled, options);
   const { status, id, dir, usd, pullRequest } = jsonOf(handled);
   const { problem, branch } = handled.delivery;
-  const summary = `${problem ? `> ${prose(problem)}\n\n` : ''}${readFileSync(`${dir}/pr.md`, 'utf8')}`;
+  const summary = `${problem ? `> ${prose(problem)}\n\n` : ''}${handled.folder.readText('pr.md') ?? ''}`;
   reportToWorkflow(env, summary, { status, id, dir, usd, branch, 'pull-request': pullRequest });
 }
 
 function ignore(reason: string, { json }: CommonOptions): void {
-  stderr.print(`Nothing to do: ${harmless(reason)}.`);
+  stderr.print(`Nothing to do: ${reason}.`);
   reportToWorkflow(process.env, `Nothing to do: ${prose(reason)}.`, { status: 'ignored' });
   if (json) printJson({ status: 'ignored', reason });
 }

@@ -5,17 +5,15 @@ import { UsageError } from '../../errors.ts';
 import { isInside } from '../../files.ts';
 import { commandEnvironment } from '../../process/environment.ts';
 import { directShell } from '../../process/shell.ts';
-import { harmless } from '../../report/screen.ts';
 import type { CodeIndex } from '../../symbols/code-index.ts';
-import { answerQuery } from '../../symbols/queries/answer.ts';
-import { KINDS, type Kind } from '../../symbols/queries/kinds.ts';
+import { answerQuery, KINDS, type Kind } from '../../symbols/queries/answer.ts';
 import { MAP_TOKENS } from '../../symbols/queries/map.ts';
 import { LanguageServers } from '../../symbols/servers/language-servers.ts';
 import { plural } from '../../text/clip.ts';
 import { openIndex } from '../../tools/symbols.ts';
 import {
   type CommonOptions,
-  example,
+  examples,
   jsonOption,
   positiveNumber,
   repoOption,
@@ -46,13 +44,15 @@ export function define(command: Command): void {
     )
     .addOption(repoOption())
     .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples(
+        'harness index Basket.total --kind callers',
+        'harness index src/basket.js --kind outline',
+        'harness index --kind map',
+      ),
+    )
     .action(ask);
-  example(
-    command,
-    'harness index Basket.total --kind callers',
-    'harness index src/basket.js --kind outline',
-    'harness index --kind map',
-  );
 }
 
 async function ask(query: string | undefined, options: Options): Promise<void> {
@@ -60,19 +60,19 @@ async function ask(query: string | undefined, options: Options): Promise<void> {
   const repository = await repositoryOf(options);
   const { root, git } = repository;
   const config = readConfigFile(root);
-  const index = await openIndex(repository, { dir: root, git }, config);
+  const index = openIndex(repository, { dir: root, git }, config);
   if (query === undefined && !options.kind) return build(index, options);
   if (query === undefined && kind !== 'map')
     throw new UsageError(`--kind ${kind} needs a query. Add --help for examples.`);
 
   const isFromHere = kind === 'outline' && isInside(root, process.cwd());
   const question = { kind, tokens, query: isFromHere ? path.resolve(query ?? '') : (query ?? '.') };
-  const env = commandEnvironment(process.env, [], config.passEnv);
+  const env = commandEnvironment(process.env, config);
   const shell = directShell({ cwd: root, env });
   const servers = options.languageServers ? new LanguageServers(index, shell, config) : undefined;
   const { text, found } = await answerQuery(index, { ...question, servers }).finally(shell.close);
   if (json) printJson({ found, text });
-  else (found ? stdout : stderr).print(harmless(text));
+  else (found ? stdout : stderr).print(text);
   if (!found) process.exitCode = 1;
 }
 

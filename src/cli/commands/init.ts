@@ -6,7 +6,7 @@ import { detect } from '../../checks/detect.ts';
 import { SCHEMA_FILE, starterConfig } from '../../checks/starter-config.ts';
 import { CONFIG_PATH } from '../../config/load.ts';
 import { codeOf } from '../../errors.ts';
-import { type CommonOptions, example, repoOption, repositoryOf } from '../options.ts';
+import { type CommonOptions, examples, repoOption, repositoryOf } from '../options.ts';
 import { stderr } from '../output.ts';
 
 export function define(command: Command): void {
@@ -14,8 +14,8 @@ export function define(command: Command): void {
     .description('Writes a short config from what it detects. It never overwrites a file.')
     .option('--github', 'also write workflows for labelled issues and a nightly batch')
     .addOption(repoOption())
+    .addHelpText('after', examples('harness init --github'))
     .action(init);
-  example(command, 'harness init --github');
 }
 
 async function init(options: CommonOptions & { github?: boolean }): Promise<void> {

@@ -2,13 +2,12 @@ import type { Command } from 'commander';
 import { loadConfigWithoutCommands } from '../../config/load.ts';
 import { learn } from '../../maintenance/learn.ts';
 import { short } from '../../report/figures.ts';
-import { harmless } from '../../report/screen.ts';
 import { withProgress } from '../host.ts';
 import {
   budgetOption,
   builderOption,
   type CommonOptions,
-  example,
+  examples,
   flagsOf,
   jsonOption,
   repoOption,
@@ -25,24 +24,22 @@ export function define(command: Command): void {
     .addOption(builderOption())
     .addOption(budgetOption('the most dollars to spend'))
     .addOption(jsonOption())
+    .addHelpText('after', examples('harness learn'))
     .action(action);
-  example(command, 'harness learn');
 }
 
 async function action(options: CommonOptions): Promise<void> {
   const repository = await repositoryOf(options);
   const config = loadConfigWithoutCommands(repository.root, flagsOf(options), process.env);
-  const { value } = await withProgress(repository, (host) => learn(host, config));
+  const result = await withProgress(repository, (host) => learn(host, config));
   if (options.json)
-    printJson('nothing' in value ? { written: [], removed: [], reason: value.nothing } : value);
-  if ('nothing' in value) return stderr.print(value.nothing);
+    printJson('nothing' in result ? { written: [], removed: [], reason: result.nothing } : result);
+  if ('nothing' in result) return stderr.print(result.nothing);
   const lines = [
-    ...value.written.map((file) => `  wrote    ${file}`),
-    ...value.removed.map((file) => `  removed  ${file}`),
+    ...result.written.map((file) => `  wrote    ${file}`),
+    ...result.removed.map((file) => `  removed  ${file}`),
   ];
   stderr.print(
-    harmless(
-      `On ${value.branch}:\n${lines.join('\n')}\nReview it with: git log --patch ${short(value.base)}..${value.branch}`,
-    ),
+    `On ${result.branch}:\n${lines.join('\n')}\nReview it with: git log --patch ${short(result.base)}..${result.branch}`,
   );
 }

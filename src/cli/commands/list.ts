@@ -3,10 +3,10 @@ import type { Command } from 'commander';
 import { commitsOf } from '../../record/progress.ts';
 import { type ListedRun, listRuns } from '../../record/runs.ts';
 import { cost } from '../../report/figures.ts';
-import { columns, harmless } from '../../report/screen.ts';
+import { columns } from '../../report/screen.ts';
 import { summaryOf } from '../../report/verdict.ts';
 import { oneLine } from '../../text/clip.ts';
-import { type CommonOptions, example, jsonOption, repoOption, repositoryOf } from '../options.ts';
+import { type CommonOptions, examples, jsonOption, repoOption, repositoryOf } from '../options.ts';
 import { printJson, stderr, stdout } from '../output.ts';
 
 export function define(command: Command): void {
@@ -14,8 +14,8 @@ export function define(command: Command): void {
     .description('Lists the runs of this repository, newest first.')
     .addOption(repoOption())
     .addOption(jsonOption())
+    .addHelpText('after', examples('harness list'))
     .action(list);
-  example(command, 'harness list');
 }
 
 async function list(options: CommonOptions): Promise<void> {
@@ -25,9 +25,7 @@ async function list(options: CommonOptions): Promise<void> {
     stderr.print('There are no runs here yet. Start one with: harness run TICKET');
   else
     stdout.print(
-      harmless(
-        columns([['RUN', 'STATUS', 'COMMITS', 'COST', 'TICKET'], ...runs.map(asRow)]).join('\n'),
-      ),
+      columns([['RUN', 'STATUS', 'COMMITS', 'COST', 'TICKET'], ...runs.map(asRow)]).join('\n'),
     );
 }
 
@@ -36,7 +34,7 @@ function asJson(run: ListedRun): object {
   if ('problem' in run)
     return { id: path.basename(dir), status: 'unreadable', reason: run.problem, dir };
   return {
-    ...summaryOf(run.record, dir),
+    ...summaryOf(run),
     title: run.record.title,
     createdAt: run.record.createdAt,
   };

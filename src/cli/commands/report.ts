@@ -3,7 +3,7 @@ import { UsageError } from '../../errors.ts';
 import { spawnGroup } from '../../process/spawn.ts';
 import { currentRecord, findRun } from '../../record/runs.ts';
 import { writeRunReports } from '../../report/write.ts';
-import { type CommonOptions, example, repoOption, repositoryOf } from '../options.ts';
+import { type CommonOptions, examples, repoOption, repositoryOf } from '../options.ts';
 import { stdout } from '../output.ts';
 
 export function define(command: Command): void {
@@ -12,8 +12,8 @@ export function define(command: Command): void {
     .argument('[run]', 'its id, or a unique part of it (default: the latest run)')
     .option('--open', 'open it in your browser')
     .addOption(repoOption())
+    .addHelpText('after', examples('harness report --open'))
     .action(report);
-  example(command, 'harness report --open');
 }
 
 async function report(
@@ -21,7 +21,7 @@ async function report(
   options: CommonOptions & { open?: boolean },
 ): Promise<void> {
   const folder = findRun((await repositoryOf(options)).root, name);
-  writeRunReports(folder, currentRecord(folder));
+  writeRunReports({ folder, record: currentRecord(folder) });
   const page = folder.path('report.html');
   stdout.print(page);
   if (!options.open) return;

@@ -8,7 +8,7 @@ import { withProgress } from '../host.ts';
 import {
   budgetOption,
   type CommonOptions,
-  example,
+  examples,
   jsonOption,
   phaseOption,
   prOption,
@@ -31,8 +31,8 @@ export function define(command: Command): void {
     .addOption(phaseOption('--until <phase>', 'pause after this phase'))
     .addOption(prOption())
     .addOption(jsonOption())
+    .addHelpText('after', examples('harness resume', 'harness resume --answer "Round half up."'))
     .action(resume);
-  example(command, 'harness resume', 'harness resume --answer "Round half up."');
 }
 
 async function resume(
@@ -52,10 +52,10 @@ async function resume(
     folder.read('ticket'),
     options.pr ?? flags.pr,
   );
-  const { value, interrupts } = await withProgress(repository, async (host) =>
+  const result = await withProgress(repository, async (host) =>
     deliver(host, await resumeRun(host, folder, options)),
   );
-  printResult(value, options, interrupts);
+  printResult(result, options);
 }
 
 /** A run that cannot be opened is not passed over: resuming it says what is wrong. */

@@ -1,11 +1,9 @@
 import type { Command } from 'commander';
 import { rollBack } from '../../pipeline/resume/rollback.ts';
 import { findRun } from '../../record/runs.ts';
-import { readReportData } from '../../report/report-data.ts';
-import { harmless } from '../../report/screen.ts';
 import { summaryOf, verdictText } from '../../report/verdict.ts';
 import { writeRunReports } from '../../report/write.ts';
-import { type CommonOptions, example, jsonOption, repoOption, repositoryOf } from '../options.ts';
+import { type CommonOptions, examples, jsonOption, repoOption, repositoryOf } from '../options.ts';
 import { printJson, stderr } from '../output.ts';
 
 export function define(command: Command): void {
@@ -17,8 +15,8 @@ export function define(command: Command): void {
     .requiredOption('--to <task>', 'the last task to keep')
     .addOption(repoOption())
     .addOption(jsonOption())
+    .addHelpText('after', examples('harness rollback basket-total --to T1'))
     .action(rollback);
-  example(command, 'harness rollback basket-total --to T1');
 }
 
 async function rollback(name: string, options: CommonOptions & { to: string }): Promise<void> {
@@ -29,10 +27,10 @@ async function rollback(name: string, options: CommonOptions & { to: string }): 
     folder,
     options.to,
   );
-  if (saved) stderr.print(harmless(saved.message));
+  if (saved) stderr.print(saved.message);
   stderr.print(
     dropped ? `The dropped commits are kept at ${dropped}.` : 'No commit came after that task.',
   );
-  stderr.print(verdictText(readReportData(folder, record), stderr, options.repo));
-  if (options.json) printJson({ ...summaryOf(record, folder.dir), dropped });
+  stderr.printPainted(verdictText({ folder, record }, stderr, options.repo));
+  if (options.json) printJson({ ...summaryOf({ folder, record }), dropped });
 }

@@ -10,7 +10,7 @@ import { withProgress } from '../host.ts';
 import {
   budgetOption,
   type CommonOptions,
-  example,
+  examples,
   flagsOf,
   jsonOption,
   phaseOption,
@@ -44,29 +44,31 @@ export function define(command: Command): void {
     .option('--replay <run-dir>', "feed a run's recorded replies back; needs no key")
     .addOption(prOption())
     .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples(
+        'harness run ticket.md --budget 5',
+        'harness run acme/shop#12 --pr',
+        'echo "Dates print in the wrong zone" | harness run - --until plan',
+      ),
+    )
     .action(run);
-  example(
-    command,
-    'harness run ticket.md --budget 5',
-    'harness run acme/shop#12 --pr',
-    'echo "Dates print in the wrong zone" | harness run - --until plan',
-  );
 }
 
 async function run(source: string, options: Options): Promise<void> {
-  const { ticket, answers } = await assignmentAt(source);
+  const { ticket, answers } = await ticketAt(source);
   const repository = await repositoryOf(options);
   const { base, until, pr } = options;
   const deliver = await preparePullRequest(repository, ticket, pr);
   const replay = options.replay && path.resolve(options.replay);
   const start = { flags: flagsOf(options), base, until, replay, answers };
-  const { value, interrupts } = await withProgress(repository, async (host) =>
+  const result = await withProgress(repository, async (host) =>
     deliver(host, await startRun(host, ticket, start)),
   );
-  printResult(value, options, interrupts);
+  printResult(result, options);
 }
 
-async function assignmentAt(source: string): Promise<TicketWithAnswers> {
+async function ticketAt(source: string): Promise<TicketWithAnswers> {
   const issue = existsSync(source) ? undefined : issueNamedBy(source);
   if (issue) return (await import('../../github/issues.ts')).fetchIssue(issue, process.env);
   return {

@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
 import { currentRecord, findRun } from '../../record/runs.ts';
 import { readReportData } from '../../report/report-data.ts';
-import { harmless } from '../../report/screen.ts';
 import { summaryOf, verdictText } from '../../report/verdict.ts';
 import { oneLine } from '../../text/clip.ts';
-import { type CommonOptions, example, jsonOption, repoOption, repositoryOf } from '../options.ts';
+import { type CommonOptions, examples, jsonOption, repoOption, repositoryOf } from '../options.ts';
 import { printJson, stdout } from '../output.ts';
 
 export function define(command: Command): void {
@@ -13,27 +12,26 @@ export function define(command: Command): void {
     .argument('[run]', 'its id, or a unique part of it (default: the latest run)')
     .addOption(repoOption())
     .addOption(jsonOption())
+    .addHelpText('after', examples('harness show basket-total'))
     .action(show);
-  example(command, 'harness show basket-total');
 }
 
 async function show(name: string | undefined, options: CommonOptions): Promise<void> {
   const folder = findRun((await repositoryOf(options)).root, name);
   const record = currentRecord(folder);
-  if (options.json) return printJson(summaryOf(record, folder.dir));
+  if (options.json) return printJson(summaryOf({ folder, record }));
 
-  const report = readReportData(folder, record);
-  const { plan, tasks, criteria } = report;
+  const { plan, tasks, criteria } = readReportData({ folder, record });
   const line = (mark: string, id: string, text: string) =>
-    `  ${mark.padEnd(9)}${id}: ${harmless(oneLine(text, 100))}`;
+    `  ${mark.padEnd(9)}${id}: ${oneLine(text, 100)}`;
   const taskLines = (plan?.tasks ?? []).map(({ id, title }) =>
     line(tasks.some((task) => task.id === id) ? 'finished' : 'to do', id, title),
   );
   const criterionLines = criteria.map(({ id, text, verdict }) =>
     line(verdict ? metOrNot(verdict.met) : 'open', id, text),
   );
-  stdout.print(
-    `Run ${record.id}, at ${record.machine.step}\n${verdictText(report, stdout, options.repo)}`,
+  stdout.printPainted(
+    `Run ${record.id}, at ${record.machine.step}\n${verdictText({ folder, record }, stdout, options.repo)}`,
   );
   if (taskLines.length > 0) stdout.print(['Tasks', ...taskLines].join('\n'));
   if (criterionLines.length > 0) stdout.print(['Criteria', ...criterionLines].join('\n'));

@@ -4,17 +4,18 @@ import { loadConfigWithoutCommands } from '../../config/load.ts';
 import { messageOf, UsageError } from '../../errors.ts';
 import { short } from '../../report/figures.ts';
 import { progressView } from '../../report/progress.ts';
-import { harmless } from '../../report/screen.ts';
+import { terminalSafe } from '../../report/screen.ts';
 import type { Group } from '../../split/grouping.ts';
 import { planText } from '../../split/plan-text.ts';
 import { split } from '../../split/split.ts';
 import { plural } from '../../text/clip.ts';
 import { openHost } from '../host.ts';
+import { interruptExitCode } from '../interrupts.ts';
 import {
   budgetOption,
   builderOption,
   type CommonOptions,
-  example,
+  examples,
   flagsOf,
   jsonOption,
   repoOption,
@@ -45,12 +46,14 @@ export function define(command: Command): void {
     .addOption(builderOption())
     .addOption(budgetOption('the most dollars to spend'))
     .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples(
+        'harness split',
+        'harness split --yes --hint "Keep the migration in a commit of its own"',
+      ),
+    )
     .action(action);
-  example(
-    command,
-    'harness split',
-    'harness split --yes --hint "Keep the migration in a commit of its own"',
-  );
 }
 
 async function action(options: Options): Promise<void> {
@@ -58,14 +61,14 @@ async function action(options: Options): Promise<void> {
   const repository = await repositoryOf(options);
   const config = loadConfigWithoutCommands(repository.root, flagsOf(options), env);
   const view = progressView(stderr);
-  const { host, interrupts } = openHost(repository, view.listen);
+  const host = openHost(repository, view.listen);
   const { signal } = host;
 
   async function confirm(groups: Group[], warnings: string[]): Promise<boolean> {
     view.close();
-    stderr.print(`\n${planText(groups, stderr)}\n`);
+    stderr.printPainted(`\n${planText(groups, stderr)}\n`);
     for (const warning of warnings)
-      stderr.print(stderr.paint('yellow', `warning: ${harmless(warning)}`));
+      stderr.printPainted(stderr.paint('yellow', `warning: ${terminalSafe(warning)}`));
     return options.yes ?? agrees(`Make ${plural(groups.length, 'commit')}? [y/N] `, signal);
   }
 
@@ -87,8 +90,8 @@ async function action(options: Options): Promise<void> {
   }));
   if (options.json) printJson({ status, reason, commits, plan });
   const { code, advice } = ENDINGS[status];
-  stderr.print(reason ? harmless(reason) + advice : `Committed ${commits.map(short).join(', ')}.`);
-  process.exitCode = (status !== 'done' && interrupts.exitCode) || code;
+  stderr.print(reason ? reason + advice : `Committed ${commits.map(short).join(', ')}.`);
+  process.exitCode = (status !== 'done' && interruptExitCode()) || code;
 }
 
 /** Without a terminal there is nobody to agree. */

@@ -5,13 +5,13 @@ import { definesChecks, withOldSettings } from '../../checks/definitions/setting
 import type { FileChange } from '../../git/change.ts';
 import { filesIn, type TreeEdit, textAt, writeBlob } from '../../git/trees.ts';
 import { matcher } from '../../text/globs.ts';
-import { type Candidate, unexcepted } from '../gate.ts';
+import { type Candidate, withoutExceptions } from '../gate.ts';
 
 /** The edits that undo what a change did, without an exception, to the tests that were there. */
 export async function oldTests(candidate: Candidate): Promise<TreeEdit[]> {
   const isTest = matcher(candidate.config.tests);
   const edits: TreeEdit[] = [];
-  for (const file of unexcepted(candidate)) {
+  for (const file of withoutExceptions(candidate)) {
     if (!isTest(file.path))
       edits.push(
         ...(await rewritten(candidate, file, withOldInlineTests(file, candidate.change.files))),
@@ -25,7 +25,7 @@ export async function oldTests(candidate: Candidate): Promise<TreeEdit[]> {
 export async function oldDefinitions(candidate: Candidate): Promise<TreeEdit[]> {
   const { workspace, parent, config } = candidate;
   const isTest = matcher(config.tests);
-  const files = unexcepted(candidate).filter((file) => !isTest(file.path));
+  const files = withoutExceptions(candidate).filter((file) => !isTest(file.path));
   const existing = files.filter((file) => file.before).map((file) => file.path);
   const scripts = await checkScriptsAmong(existing, config.checks, (file) =>
     textAt(workspace.repository, parent, file),

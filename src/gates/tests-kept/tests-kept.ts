@@ -5,28 +5,31 @@ import { editTree, type TreeEdit } from '../../git/trees.ts';
 import { bullets } from '../../text/clip.ts';
 import { codeIn } from '../../text/code.ts';
 import { matcher } from '../../text/globs.ts';
-import { type Candidate, type Gate, pass, reject, unexcepted } from '../gate.ts';
+import { type Candidate, type Gate, pass, reject, withoutExceptions } from '../gate.ts';
 import { oldDefinitions, oldTests, undone } from './put-back.ts';
 import { SKIPS_ANYWHERE, SKIPS_IN_TESTS } from './skip-markers.ts';
 
-const EXCUSE =
+const EXCEPTION_ADVICE =
   'If the task really calls for it, list the exact path under exceptions with the reason; the reviewer will judge that.';
 
 export const testsKept: Gate = {
   name: 'tests-kept',
   async judge(candidate) {
     const isTest = matcher(candidate.config.tests);
-    const files = unexcepted(candidate);
+    const files = withoutExceptions(candidate);
     const tests = files.filter((file) => isTest(file.path));
 
     const lost = [...(await deleted(candidate, tests)), ...tests.filter(isEmptied)].map(
       (file) => file.path,
     );
-    if (lost.length > 0) return reject(`Restore these test files. ${EXCUSE}\n${bullets(lost)}`);
+    if (lost.length > 0)
+      return reject(`Restore these test files. ${EXCEPTION_ADVICE}\n${bullets(lost)}`);
 
     const skips = [...addedMarkers(tests, SKIPS_IN_TESTS), ...addedMarkers(files, SKIPS_ANYWHERE)];
     if (skips.length > 0)
-      return reject(`These lines switch tests off. Remove them. ${EXCUSE}\n${bullets(skips)}`);
+      return reject(
+        `These lines switch tests off. Remove them. ${EXCEPTION_ADVICE}\n${bullets(skips)}`,
+      );
 
     const withoutNewTests = tests.filter((file) => !file.before).map(undone);
     const failure = await failureOncePutBack(candidate, withoutNewTests);
@@ -77,7 +80,7 @@ async function failureOncePutBack(
       on,
     );
   const reason = (edits: TreeEdit[], explanation: string) =>
-    `The checks pass only because of your changes to:\n${bullets(edits.map((edit) => edit.path))}\nMake the code satisfy them as they were. ${EXCUSE}\nWith them put back, ${explanation}`;
+    `The checks pass only because of your changes to:\n${bullets(edits.map((edit) => edit.path))}\nMake the code satisfy them as they were. ${EXCEPTION_ADVICE}\nWith them put back, ${explanation}`;
 
   // The new tests stay for this run: a narrowed script can hide one of them as well as an old one.
   const definitions = await oldDefinitions(candidate);

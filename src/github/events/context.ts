@@ -1,15 +1,14 @@
-import { paragraphs } from '../../agent/brief.ts';
 import type { Flags } from '../../config/schema.ts';
 import { messageOf } from '../../errors.ts';
-import type { RunResult } from '../../pipeline/execute.ts';
 import type { Host } from '../../pipeline/host.ts';
 import { type StartOptions, startRun } from '../../pipeline/start.ts';
+import type { StoredRun } from '../../record/runs.ts';
 import { block } from '../../report/markdown.ts';
-import { clip } from '../../text/clip.ts';
+import { clip, paragraphs } from '../../text/clip.ts';
 import type { Ticket } from '../../ticket/ticket.ts';
 import type { Trust } from '../access.ts';
 import type { GitHub } from '../client.ts';
-import type { Delivery } from '../deliver.ts';
+import type { DeliveredRun } from '../deliver.ts';
 import type { Stamp } from '../stamp.ts';
 import type { Thread } from '../thread.ts';
 
@@ -23,7 +22,7 @@ export interface EventContext {
   warn(message: string): void;
 }
 
-export type Handled = (RunResult & { delivery: Delivery }) | { ignored: string };
+export type Handled = Required<DeliveredRun> | { ignored: string };
 
 export async function postStatus(
   { github, host, warn }: EventContext,
@@ -33,7 +32,7 @@ export async function postStatus(
 ): Promise<void> {
   const { GITHUB_RUN_ID } = host.env;
   const link = GITHUB_RUN_ID && `[Log and evidence](${github.url}/actions/runs/${GITHUB_RUN_ID})`;
-  const problem = await thread.say(paragraphs(text, link), stamp);
+  const problem = await thread.setStatus(paragraphs(text, link), stamp);
   if (problem) warn(problem);
 }
 
@@ -43,7 +42,7 @@ export async function runWithStatus(
   thread: Thread,
   ticket: Ticket,
   options: Omit<StartOptions, 'flags'>,
-): Promise<RunResult> {
+): Promise<StoredRun> {
   await postStatus(context, thread, '**Working on it.**');
   return postIfFails(
     context,

@@ -1,12 +1,10 @@
-import { paragraphs } from '../../agent/brief.ts';
 import { messageOf } from '../../errors.ts';
 import { evenIfStopped } from '../../git/repository.ts';
-import type { RunResult } from '../../pipeline/execute.ts';
-import { RunFolder } from '../../record/folder.ts';
 import { headOf, type RunRecord } from '../../record/run-record.ts';
+import type { StoredRun } from '../../record/runs.ts';
 import { pullRequest } from '../../report/pull-request.ts';
 import { readReportData } from '../../report/report-data.ts';
-import { clip, oneLine } from '../../text/clip.ts';
+import { clip, oneLine, paragraphs } from '../../text/clip.ts';
 import type { Ticket } from '../../ticket/ticket.ts';
 import { explain, type GitHub, orRefuse } from '../client.ts';
 import { type Delivery, setAside } from '../deliver.ts';
@@ -135,7 +133,7 @@ const ticketFor = ({ github }: EventContext, pull: Pull, request: string): Ticke
 async function extend(
   { github, host, warn }: EventContext,
   pull: Pull,
-  result: RunResult,
+  result: StoredRun,
 ): Promise<Delivery> {
   const repository = evenIfStopped(host.repository);
   const { record } = result;
@@ -162,16 +160,9 @@ async function extend(
 }
 
 /** The stamp keeps its old tip, so that no new run on the ticket replaces what was asked for here. */
-async function addReport(
-  github: GitHub,
-  number: number,
-  { record, dir }: RunResult,
-): Promise<void> {
+async function addReport(github: GitHub, number: number, run: StoredRun): Promise<void> {
   const { body, stamp } = await getPull(github, number);
-  const report = pullRequest(readReportData(new RunFolder(dir), record)).replace(
-    /^# /,
-    '# Follow-up: ',
-  );
+  const report = pullRequest(readReportData(run)).replace(/^# /, '# Follow-up: ');
   await github.api.pulls.update({
     ...github.name,
     pull_number: number,

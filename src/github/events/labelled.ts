@@ -3,7 +3,7 @@ import { fingerprintOf, keyOf } from '../../ticket/identity.ts';
 import { orRefuse } from '../client.ts';
 import { deliverPullRequest, discussionDigest } from '../deliver.ts';
 import { type Destination, findDestination } from '../destination.ts';
-import { labelling, type TicketWithAnswers, ticketFromIssue } from '../issues.ts';
+import { lastLabelling, type TicketWithAnswers, ticketFromIssue } from '../issues.ts';
 import { statusText } from '../status.ts';
 import { Thread } from '../thread.ts';
 import {
@@ -26,9 +26,10 @@ export async function onLabelled(context: EventContext, { issue }: Labelled): Pr
   );
   // Labelling updates an issue, so the event's copy carries the time of it.
   const asOf =
-    issue.updated_at ?? (await labelling(github, issue.number, label).catch(() => undefined))?.at;
-  const assignment = await ticketFromIssue(github, trust, issue, thread, asOf);
-  const { ticket, answers } = assignment;
+    issue.updated_at ??
+    (await lastLabelling(github, issue.number, label).catch(() => undefined))?.at;
+  const fromIssue = await ticketFromIssue(github, trust, issue, thread, asOf);
+  const { ticket, answers } = fromIssue;
 
   const key = keyOf(ticket, repository.root);
   const destination = await postIfFails(
@@ -36,7 +37,7 @@ export async function onLabelled(context: EventContext, { issue }: Labelled): Pr
     thread,
     findDestination(repository, github, ticket, key),
   );
-  const ignored = reasonNotToRun(assignment, destination);
+  const ignored = reasonNotToRun(fromIssue, destination);
   if (ignored) {
     const instead = destination.open
       ? `For further changes, comment with \`/harness\` and what you want on ${destination.open.url}`
@@ -57,20 +58,20 @@ export async function onLabelled(context: EventContext, { issue }: Labelled): Pr
     context,
     thread,
     statusText(record, delivery, prompts),
-    record.question ? thread.asking(record.question) : {},
+    record.question ? thread.stampForQuestion(record.question) : {},
   );
   return { ...result, delivery };
 }
 
 function reasonNotToRun(
-  assignment: TicketWithAnswers,
+  fromIssue: TicketWithAnswers,
   { branch, open, isReplaceable }: Destination,
 ): string | undefined {
   const { status, fingerprint, discussion } = open?.stamp ?? {};
   if (
     status === 'done' &&
-    fingerprint === fingerprintOf(assignment.ticket) &&
-    discussion === discussionDigest(assignment)
+    fingerprint === fingerprintOf(fromIssue.ticket) &&
+    discussion === discussionDigest(fromIssue)
   )
     return 'the work is done, and the issue has not changed since';
   return isReplaceable

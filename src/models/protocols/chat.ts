@@ -2,7 +2,7 @@ import OpenAI from 'openai';
 import type { ChatCompletionMessageParam } from 'openai/resources/chat/completions';
 import type { Message } from '../../record/transcript.ts';
 import { assembleChat } from './chat-stream.ts';
-import { counted, type Protocol } from './protocol.ts';
+import { type Protocol, withEstimatedUsage } from './protocol.ts';
 import { clientOptions } from './transport.ts';
 
 /** Modest, since some servers refuse a request whose prompt and output could together pass their window. */
@@ -35,7 +35,7 @@ export const chat: Protocol = (endpoint) => {
           await client.chat.completions.create(request, { signal }),
         );
         if (!reply.cutOff) history.push(...turn, assistant);
-        return counted(reply, request, assistant);
+        return withEstimatedUsage(reply, request, assistant);
       },
     };
   };

@@ -5,11 +5,11 @@ import type { Usage } from '../../record/spend.ts';
 import type { Message } from '../../record/transcript.ts';
 import { cutShort, ProviderError, toProviderError } from '../provider-error.ts';
 import {
-  counted,
   NOTHING_SAID,
   type Protocol,
   type Reply,
   wellFormedArguments,
+  withEstimatedUsage,
 } from './protocol.ts';
 import { clientOptions } from './transport.ts';
 
@@ -59,7 +59,7 @@ export const messages: Protocol = (endpoint) => {
         const events = await api.create(request, { signal });
         const { reply, content } = await assembleMessage(events);
         if (!reply.cutOff) history.push(turn, { role: 'assistant', content });
-        return counted(reply, request, content);
+        return withEstimatedUsage(reply, request, content);
       },
     };
   };

@@ -57,7 +57,7 @@ export function wellFormedArguments(json: string): Record<string, unknown> | und
 }
 
 /** A server that counts nothing must not slip past the budget and the context limit, so its tokens are estimated. */
-export function counted(reply: Reply, request: object, answer: object): Reply {
+export function withEstimatedUsage(reply: Reply, request: object, answer: object): Reply {
   const estimate = (value: object) => estimateTokens(JSON.stringify(value));
   const { input, output } = reply.usage;
   return {

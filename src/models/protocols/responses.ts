@@ -9,7 +9,7 @@ import type {
 import type { Usage } from '../../record/spend.ts';
 import type { Message } from '../../record/transcript.ts';
 import { cutShort, ProviderError, toProviderError } from '../provider-error.ts';
-import { counted, type Protocol, type Reply } from './protocol.ts';
+import { type Protocol, type Reply, withEstimatedUsage } from './protocol.ts';
 import { clientOptions } from './transport.ts';
 
 const MAX_OUTPUT_TOKENS = 64_000;
@@ -50,7 +50,7 @@ export const responses: Protocol = (endpoint) => {
           await client.responses.create(request, { signal }),
         );
         if (!reply.cutOff) history.push(...turn, ...items);
-        return counted(reply, request, items);
+        return withEstimatedUsage(reply, request, items);
       },
     };
   };

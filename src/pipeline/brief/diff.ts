@@ -1,9 +1,9 @@
-import { paragraphs, section } from '../../agent/brief.ts';
+import { section } from '../../agent/brief.ts';
 import { diffOf, diffsByFile } from '../../git/change.ts';
 import type { Repository } from '../../git/repository.ts';
-import { bullets } from '../../text/clip.ts';
+import { bullets, paragraphs } from '../../text/clip.ts';
 
-const MOST_LISTED = 300;
+const MAX_LISTED = 300;
 
 /** A diff if it fits. Otherwise the smallest files whole, and the others by name for the `diff` tool. */
 export async function diffWithin(
@@ -29,7 +29,7 @@ export async function diffWithin(
     files.flatMap((file) => (shown.has(file) ? file.text : [])).join(''),
     section(
       'not-shown',
-      `Too large for this brief. Read these files of ${range} with the diff tool:\n${bullets(left, MOST_LISTED)}`,
+      `Too large for this brief. Read these files of ${range} with the diff tool:\n${bullets(left, MAX_LISTED)}`,
     ),
   );
 }

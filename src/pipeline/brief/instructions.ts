@@ -1,18 +1,19 @@
 import path from 'node:path';
-import { paragraphs } from '../../agent/brief.ts';
 import { changedPaths } from '../../git/change.ts';
 import { textAt } from '../../git/trees.ts';
-import { clip } from '../../text/clip.ts';
+import { memoize } from '../../lazy.ts';
+import { clip, paragraphs } from '../../text/clip.ts';
 import { matcher, tidyPath } from '../../text/globs.ts';
 import type { Run } from '../run/run.ts';
 import type { BriefSubject } from './subject.ts';
 
 const AT_ROOT = ['AGENTS.md', 'CLAUDE.md', '.github/copilot-instructions.md'];
-const MOST_LINES = 200;
+const MAX_LINES = 200;
 const MAX_CHARS = 16_000;
 const OUTLINE_LINES = 60;
 
-const known = new WeakMap<Run, Map<string, Promise<string | undefined>>>();
+/** Each file is read once in a run, so that a long one is warned of once. */
+const readerFor = memoize((run: Run) => memoize((file: string) => read(run, file)), new WeakMap());
 
 /** The repository's own instructions. They are read from the base, so a builder cannot write its reviewer's. */
 export async function instructionsFor(subject: BriefSubject): Promise<string> {
@@ -27,7 +28,7 @@ export async function instructionsFor(subject: BriefSubject): Promise<string> {
     ...AT_ROOT.filter((file) => all.includes(file)),
     ...applying.sort((a, b) => a.length - b.length),
   ];
-  const texts = await Promise.all(files.map((file) => briefed(run, file)));
+  const texts = await Promise.all(files.map(readerFor(run)));
   // One is often a copy of another, or a link to it.
   const isOwn = (text: string, at: number) =>
     texts.indexOf(text) === at && !AT_ROOT.includes(text.replace(/^(@|\.+\/)/, ''));
@@ -47,18 +48,11 @@ async function placesOfWork({ run, task, range }: BriefSubject, all: string[]): 
   return changedPaths(run.repository, range.from, range.to);
 }
 
-function briefed(run: Run, file: string): Promise<string | undefined> {
-  const texts = known.get(run) ?? new Map<string, Promise<string | undefined>>();
-  const text = texts.get(file) ?? read(run, file);
-  known.set(run, texts.set(file, text));
-  return text;
-}
-
 async function read(run: Run, file: string): Promise<string | undefined> {
   const text = (await textAt(run.repository, run.state.record.base, file))?.trimEnd();
   const lines = text?.split('\n') ?? [];
-  if (!text || (lines.length <= MOST_LINES && text.length <= MAX_CHARS)) return text?.trim();
-  const message = `${file} is long (${lines.length} lines), so briefs hold only its outline. Keep it under ${MOST_LINES} lines, and move the rest to .harness/knowledge/.`;
+  if (!text || (lines.length <= MAX_LINES && text.length <= MAX_CHARS)) return text?.trim();
+  const message = `${file} is long (${lines.length} lines), so briefs hold only its outline. Keep it under ${MAX_LINES} lines, and move the rest to .harness/knowledge/.`;
   run.emit({ type: 'warning', message });
   return `${clip(outlineOf(lines), MAX_CHARS / 4)}\n[Only an outline, with line numbers. Read the parts of ${file} that bear on your work.]`;
 }

@@ -1,10 +1,10 @@
 import path from 'node:path';
 
-const MOST_NAMED = 24;
-const MOST_FOLDERS_LISTED = 8;
-const MOST_NEIGHBOURS = 20;
+const MAX_NAMED = 24;
+const MAX_FOLDERS_LISTED = 8;
+const MAX_NEIGHBOURS = 20;
 /** A name that more files than this share says nothing about which is meant. */
-const MOST_NAMESAKES = 3;
+const MAX_SAME_NAME = 3;
 const PATH_LIKE = /[\p{L}\p{M}\w@.+[\]/-]+/gu;
 /** A path with any other character can only be found whole. */
 const ODD_PATH = /[^\p{L}\p{M}\w@.+[\]/-]/u;
@@ -24,11 +24,11 @@ export function nearby(text: string, files: string[]): string {
   return folders
     .map((folder, at) => {
       const here = named.filter((file) => path.dirname(file) === folder);
-      const entries = at < MOST_FOLDERS_LISTED ? entriesOf(folder, files) : [];
+      const entries = at < MAX_FOLDERS_LISTED ? entriesOf(folder, files) : [];
       const beside = entries.filter((name) => !here.includes(path.join(folder, name)));
       const more =
-        beside.length > MOST_NEIGHBOURS ? `, and ${beside.length - MOST_NEIGHBOURS} more` : '';
-      const shown = beside.slice(0, MOST_NEIGHBOURS).map((name) => path.join(folder, name));
+        beside.length > MAX_NEIGHBOURS ? `, and ${beside.length - MAX_NEIGHBOURS} more` : '';
+      const shown = beside.slice(0, MAX_NEIGHBOURS).map((name) => path.join(folder, name));
       return `${here.join(', ')}${beside.length > 0 ? `\n  beside: ${shown.join(', ')}${more}` : ''}`;
     })
     .join('\n');
@@ -55,14 +55,14 @@ export function namedFiles(text: string, files: string[]): string[] {
   const meant = [...mentions].flatMap((mention) =>
     meantBy(mention, byName.get(path.basename(mention)) ?? []),
   );
-  return [...new Set([...odd, ...meant])].slice(0, MOST_NAMED);
+  return [...new Set([...odd, ...meant])].slice(0, MAX_NAMED);
 }
 
 /** A trace gives a longer path than the repository's, prose often a shorter one, and a deployment other top folders. */
 function meantBy(mention: string, namesakes: string[]): string[] {
   const few = (ending: string) => {
     const found = namesakes.filter((file) => `/${file}`.endsWith(`/${ending}`));
-    return found.length <= MOST_NAMESAKES ? found : [];
+    return found.length <= MAX_SAME_NAME ? found : [];
   };
   const inPackage = PYTHON_PACKAGE.exec(mention)?.[1];
   if (inPackage) return few(inPackage);

@@ -1,9 +1,9 @@
 import { stringify } from 'yaml';
-import { paragraphs, section } from '../../agent/brief.ts';
+import { section } from '../../agent/brief.ts';
 import { headline } from '../../knowledge/note.ts';
 import { readEvents } from '../../record/events.ts';
 import { type CheckResult, testLabel } from '../../record/evidence.ts';
-import { bullets, CHARS_PER_TOKEN } from '../../text/clip.ts';
+import { bullets, CHARS_PER_TOKEN, paragraphs } from '../../text/clip.ts';
 import { matcher } from '../../text/globs.ts';
 import type { Run } from '../run/run.ts';
 import { diffWithin } from './diff.ts';
@@ -15,8 +15,8 @@ import type { BriefSubject } from './subject.ts';
 const DIFF_SHARE = 0.4;
 const FIX_SHARE = 0.1;
 
-const MOST_TITLES = 5;
-const MOST_TESTS = 10;
+const MAX_TITLES = 5;
+const MAX_TESTS = 10;
 
 type Section = (subject: BriefSubject) => string | undefined | Promise<string | undefined>;
 
@@ -43,7 +43,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   async known({ run }) {
     const { title, body } = run.folder.read('ticket');
     const files = await run.baseFiles();
-    const notes = run.host.cache.library(run).search(`${title}\n${body}`, MOST_TITLES);
+    const notes = run.host.cache.library(run).search(`${title}\n${body}`, MAX_TITLES);
     return notes
       .map((note) => `${note.id}: ${headline(note, (name) => files.some(matcher([name])))}`)
       .join('\n');
@@ -142,6 +142,6 @@ function describeChecks(results: CheckResult[] = []): string {
 
 const someOf = (names: string[]): string =>
   [
-    ...names.slice(0, MOST_TESTS),
-    ...(names.length > MOST_TESTS ? [`and ${names.length - MOST_TESTS} more`] : []),
+    ...names.slice(0, MAX_TESTS),
+    ...(names.length > MAX_TESTS ? [`and ${names.length - MAX_TESTS} more`] : []),
   ].join('; ');

@@ -10,3 +10,9 @@ export interface BriefSubject {
   /** The commits whose difference is being judged. */
   range: { from: string; to: string };
 }
+
+export const wholeRun = (run: Run): BriefSubject => ({
+  run,
+  progress: run.state.progress,
+  range: { from: run.state.record.base, to: run.state.head },
+});

@@ -1,4 +1,4 @@
-import { breachesIn } from '../../gates/protected.ts';
+import { violationsIn } from '../../gates/protected.ts';
 import { changeBetween } from '../../git/change.ts';
 import type { Repository } from '../../git/repository.ts';
 import { planProblems, specProblems, verificationProblems } from '../../record/consistency.ts';
@@ -26,33 +26,36 @@ export async function checkHandoffs(
   { base, config, verifiedAgainst }: RunRecord,
   { step, progress }: Snapshot,
 ): Promise<void> {
-  const demand = (name: string, problems: string[]) => {
+  const refuseProblems = (name: string, problems: string[]) => {
     if (problems.length > 0) throw invalidFile(folder.path(`${name}.json`), problems);
   };
   folder.read('ticket');
   if (isPast(step, 'investigate')) folder.read('investigation');
   if (!isPast(step, 'spec')) return;
   const spec = folder.read('spec');
-  demand('spec', [...specProblems(spec), ...(await unknownSymbols(repository, base, spec))]);
+  refuseProblems('spec', [
+    ...specProblems(spec),
+    ...(await unknownSymbols(repository, base, spec)),
+  ]);
   if (!isPast(step, 'plan')) return;
   const plan = folder.read('plan');
   const left = unfinishedTasks(plan, progress);
-  demand('plan', [...planProblems(plan, spec), ...impossibleTasks(left, spec, config)]);
+  refuseProblems('plan', [...planProblems(plan, spec), ...impossibleTasks(left, spec, config)]);
   // The gates saw each commit under the spec of its day, which may have been tightened since.
   const change = await changeBetween(repository, base, commitsOf(progress).at(-1) ?? base);
-  const breaches = await breachesIn({ config, spec, change });
-  demand(
+  const violations = await violationsIn({ config, spec, change });
+  refuseProblems(
     'spec',
-    breaches.map(
-      (breach) =>
-        `doNot: the branch already changes ${breach}. Drop the rule, or resume with --from plan.`,
+    violations.map(
+      (violation) =>
+        `doNot: the branch already changes ${violation}. Drop the rule, or resume with --from plan.`,
     ),
   );
   folder.find('review');
   const verification = step === 'verify' ? undefined : folder.find('verification');
   // One that was made for another spec is not wrong, only out of date.
   if (verification && verifiedAgainst === specAndPlanDigest(folder))
-    demand('verification', verificationProblems(verification, spec));
+    refuseProblems('verification', verificationProblems(verification, spec));
 }
 
 /** What a person's edits mean for a run, so that `done` answers to the hand-offs as they now read. */

@@ -4,9 +4,10 @@ import type { Phase } from '../../config/schema.ts';
 import { UsageError } from '../../errors.ts';
 import { evenIfStopped } from '../../git/repository.ts';
 import type { RunFolder } from '../../record/folder.ts';
-import { lock } from '../../record/lock.ts';
+import { withLock } from '../../record/lock.ts';
 import { isFinished, type RunRecord } from '../../record/run-record.ts';
-import { executeRun, type RunResult } from '../execute.ts';
+import type { StoredRun } from '../../record/runs.ts';
+import { executeRun } from '../execute.ts';
 import type { Host } from '../host.ts';
 import { intervene } from '../machine.ts';
 import { reclaimBranch } from '../run/branch.ts';
@@ -28,26 +29,24 @@ export async function resumeRun(
   host: Host,
   folder: RunFolder,
   options: ResumeOptions,
-): Promise<RunResult> {
-  const release = lock(folder.dir);
-  try {
+): Promise<StoredRun> {
+  return withLock(folder.dir, async () => {
     const stored = folder.read('run');
     const { answer, from } = options;
     if (answer !== undefined && !stored.question)
       throw new UsageError(`Run ${stored.id} has asked no question. Resume it without --answer.`);
     const isStuck = isFinished(stored) || (stored.question !== undefined && answer === undefined);
-    if (isStuck && !from) return { record: stored, dir: folder.dir };
+    if (isStuck && !from) return { folder, record: stored };
 
     const repository = evenIfStopped(host.repository);
     const wanted = intervene(stored.config, stored.machine, from ? [redoEvent(stored, from)] : []);
     await checkHandoffs(repository, folder, stored, wanted);
     const machine = intervene(stored.config, wanted, editsIn(folder, stored, wanted));
     const record = withOptions(host, stored, options);
-    const { sandbox, warning } = await host.cache.sandbox(record.config.sandbox);
+    const sandboxChoice = await host.cache.sandbox(record.config.sandbox);
     record.tip = await reclaimBranch(repository, stored);
 
-    const run = openRun(host, folder.dir, record, sandbox);
-    if (warning) run.emit({ type: 'warning', message: warning });
+    const run = openRun(host, folder.dir, record, sandboxChoice);
     const saved = await saveUnfinishedWork(evenIfStopped(run.repository), run.folder, stored);
     if (saved) run.emit(saved);
     if (from) {
@@ -56,10 +55,8 @@ export async function resumeRun(
       if (rewound.dropped) run.emit({ type: 'notice', message });
     }
     run.state.amend({ machine });
-    return await executeRun(run, { resumed: true });
-  } finally {
-    release();
-  }
+    return executeRun(run, { resumed: true });
+  });
 }
 
 function withOptions(

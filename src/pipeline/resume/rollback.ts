@@ -1,9 +1,8 @@
-import { secretsIn } from '../../config/providers.ts';
+import { redactorFor } from '../../config/providers.ts';
 import { moveBranch } from '../../git/refs.ts';
 import type { RunFolder } from '../../record/folder.ts';
-import { lock } from '../../record/lock.ts';
+import { withLock } from '../../record/lock.ts';
 import { headOf, type RunRecord } from '../../record/run-record.ts';
-import { redactor } from '../../text/redact.ts';
 import { removeWorkspace } from '../../workspace/stored.ts';
 import type { Host } from '../host.ts';
 import { intervene } from '../machine.ts';
@@ -17,14 +16,13 @@ export async function rollBack(
   folder: RunFolder,
   task: string,
 ): Promise<{ record: RunRecord; dropped?: string; saved?: SavedWork }> {
-  const release = lock(folder.dir);
-  try {
+  return withLock(folder.dir, async () => {
     const stored = folder.read('run');
     const snapshot = intervene(stored.config, stored.machine, [rollBackEvent(stored, task)]);
     const tip = await reclaimBranch(repository, stored);
     const saved = await saveUnfinishedWork(
       repository,
-      folder.withRedaction(redactor(secretsIn(env, stored.config))),
+      folder.withRedaction(redactorFor(env, stored.config)),
       stored,
     );
     await removeWorkspace(repository, stored.id);
@@ -33,10 +31,8 @@ export async function rollBack(
     const { record: rewound, dropped } = await rewindTo(repository, folder, before, snapshot);
     const record = { ...rewound, tip: headOf(rewound), updatedAt: new Date().toISOString() };
     await moveBranch(repository, record.branch, record.tip, tip);
-    await writeReports(folder, record);
+    writeReports({ folder, record });
     folder.write('run', record);
     return { record, dropped, saved };
-  } finally {
-    release();
-  }
+  });
 }

@@ -9,7 +9,7 @@ import { lazy } from '../../lazy.ts';
 import { type Emit, eventLog, readEvents } from '../../record/events.ts';
 import { RunFolder } from '../../record/folder.ts';
 import type { RunRecord } from '../../record/run-record.ts';
-import type { Sandbox } from '../../sandbox/sandbox.ts';
+import type { SandboxChoice } from '../../sandbox/choose.ts';
 import { type Redact, redactor } from '../../text/redact.ts';
 import { McpServers } from '../../tools/mcp/servers.ts';
 import type { Host } from '../host.ts';
@@ -36,11 +36,18 @@ export interface Run {
   redact: Redact;
   /** The files of the base commit. */
   baseFiles(): Promise<string[]>;
+  /** Announces the run, and starts its MCP servers. */
+  begin(how: { resumed: boolean }): Promise<void>;
   close(workspaces: { keepOwn: boolean }): Promise<void>;
 }
 
 /** Puts a run's parts together, and starts its clock. */
-export function openRun(host: Host, dir: string, record: RunRecord, sandbox?: Sandbox): Run {
+export function openRun(
+  host: Host,
+  dir: string,
+  record: RunRecord,
+  { sandbox, warning }: SandboxChoice,
+): Run {
   const { id, config, base } = record;
   const { signal, clear } = deadline(config.limits, host.signal);
   const repository = withSignal(host.repository, signal);
@@ -70,6 +77,12 @@ export function openRun(host: Host, dir: string, record: RunRecord, sandbox?: Sa
     secrets,
     redact,
     baseFiles: lazy(() => filesIn(repository, base)),
+    begin({ resumed }) {
+      const { title, branch, spend } = state.record;
+      emit({ type: 'opened', id, title, branch, spend, resumed });
+      if (warning) emit({ type: 'warning', message: warning });
+      return servers.start();
+    },
     async close(which) {
       clear();
       await servers.close();
@@ -80,7 +93,7 @@ export function openRun(host: Host, dir: string, record: RunRecord, sandbox?: Sa
 
 /** How checks are judged at this point of a run. */
 export const checkOptions = ({ folder, state, config, emit }: Run): CheckRunnerOptions => ({
-  old: oldFailures(folder.find('baseline'), state.record.machine.progress.finished),
+  old: oldFailures(folder.find('baseline'), state.progress.finished),
   knownFailing: config.knownFailing,
   emit,
 });

@@ -1,4 +1,5 @@
 import type { RunFolder } from '../../record/folder.ts';
+import type { Progress } from '../../record/progress.ts';
 import { headOf, type RunRecord } from '../../record/run-record.ts';
 
 type Usage = Pick<RunRecord, 'spend' | 'vitals'>;
@@ -17,6 +18,10 @@ export class RunState {
 
   get record(): RunRecord {
     return { ...this.#record, ...this.#usage() };
+  }
+
+  get progress(): Progress {
+    return this.#record.machine.progress;
   }
 
   /** The last commit of the finished tasks. */

@@ -1,5 +1,4 @@
 import { setupFor } from '../../checks/detect.ts';
-import { secretsIn } from '../../config/providers.ts';
 import type { Config } from '../../config/schema.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commandEnvironment } from '../../process/environment.ts';
@@ -69,7 +68,7 @@ export async function removeRunWorkspaces(repository: Repository, runId: string)
 export const workspaceOptions = ({ repository, env, limits }: Host, config: Config) => ({
   repository,
   config,
-  env: commandEnvironment(env, secretsIn(env, config), config.passEnv),
+  env: commandEnvironment(env, config),
   slots: limits.commandSlots,
   setupFor: (dir: string) => setupFor(config, dir),
 });

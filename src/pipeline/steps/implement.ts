@@ -6,7 +6,7 @@ import { writeCommit } from '../../git/commit.ts';
 import { commitMessage } from '../../git/commit-message.ts';
 import { FIX_PREFIX } from '../../record/consistency.ts';
 import { type Task, TaskHandoff } from '../../record/handoffs.ts';
-import { type FinishedTask, type Progress, unfinishedTasks } from '../../record/progress.ts';
+import { type FinishedTask, unfinishedTasks } from '../../record/progress.ts';
 import { oneLine } from '../../text/clip.ts';
 import { tidyPath } from '../../text/globs.ts';
 import { FileWatch } from '../../workspace/file-watch.ts';
@@ -18,8 +18,9 @@ import { runPhase } from '../run-phase.ts';
 const REJECTIONS_PER_ATTEMPT = 3;
 
 /** One attempt at the next task, in a fresh context on a reset tree. */
-export async function implement(run: Run, progress: Progress): Promise<Attempt> {
-  const task = nextTask(run, progress);
+export async function implement(run: Run): Promise<Attempt> {
+  const { progress } = run.state;
+  const task = nextTask(run);
   if (!task) return { kind: 'no-task-left' };
   const attempt = progress.attempts + 1;
   run.emit({ type: 'attempt', task: task.id, title: task.title, attempt });
@@ -28,7 +29,7 @@ export async function implement(run: Run, progress: Progress): Promise<Attempt> 
 
   const judge = gateJudge(run, task, workspace, dir);
   const handoff = { name: 'task', schema: TaskHandoff, judge };
-  const result = await runPhase({ phase: 'implement', run, progress, workspace, task, handoff });
+  const result = await runPhase({ phase: 'implement', run, workspace, task, handoff });
   if ('accepted' in result)
     return { kind: 'finished', task: { ...result.accepted, problems: progress.fix?.problems } };
 
@@ -59,11 +60,7 @@ function gateJudge(run: Run, task: Task, workspace: Workspace, dir: string) {
     for (const file of setupOutputs.takeChanged()) workspace.preserved.release(file);
     const message = commitMessage(handoff.title ?? task.title, run.redact(handoff.summary));
     const submission = { ...fixed, message, exceptions: handoff.exceptions ?? [] };
-    const { candidate, passed, rejection } = await run.host.limits.judgingSlots(
-      runGates,
-      submission,
-      checkOptions(run),
-    );
+    const { candidate, passed, rejection } = await runGates(submission, checkOptions(run));
 
     const name = `${dir}/submission-${submissions}`;
     folder.writeJson(`${name}.json`, {
@@ -88,9 +85,9 @@ function nextAttemptFolder({ folder }: Run, { id }: Task): string {
 }
 
 /** The plan is read anew each time, since a person may have edited it. */
-function nextTask(run: Run, progress: Progress): Task | undefined {
+function nextTask({ folder, state: { progress } }: Run): Task | undefined {
   const { fix, finished } = progress;
-  if (!fix) return unfinishedTasks(run.folder.read('plan'), progress)[0];
+  if (!fix) return unfinishedTasks(folder.read('plan'), progress)[0];
   return {
     id: `${FIX_PREFIX}${finished.filter(({ problems }) => problems).length + 1}`,
     title: fix.from === 'verify' ? 'Fix what verification found' : 'Fix what review found',

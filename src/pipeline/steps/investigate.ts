@@ -1,16 +1,14 @@
 import { rejectOnProblems } from '../../agent/submission.ts';
 import { RunFolder } from '../../record/folder.ts';
 import { Investigation } from '../../record/handoffs.ts';
-import type { Progress } from '../../record/progress.ts';
 import type { Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
 import { cachedInvestigation } from './investigation-cache.ts';
 import { missingPaths } from './missing-paths.ts';
 
-export async function investigate(run: Run, progress: Progress): Promise<void> {
+export async function investigate(run: Run): Promise<void> {
   const reused = reusable(run);
-  if (Boolean(reused) !== Boolean(run.state.record.reusedInvestigation))
-    run.state.save({ reusedInvestigation: Boolean(reused) });
+  run.state.amend({ reusedInvestigation: reused && true });
   if (reused) {
     run.emit({
       type: 'notice',
@@ -20,21 +18,17 @@ export async function investigate(run: Run, progress: Progress): Promise<void> {
   }
 
   const workspace = await run.workspaces.own();
-  const judge = rejectOnProblems<Investigation>(async ({ files }) => {
-    const missing = missingPaths(
-      workspace,
-      await run.baseFiles(),
-      files.map(({ path }) => path),
-    );
-    return missing.map(
+  const files = await run.baseFiles();
+  const judge = rejectOnProblems<Investigation>((value) =>
+    missingPaths(workspace, files, value.files).map(
       (path) =>
         `files: ${path} is not in the repository. List existing paths only, without line numbers.`,
-    );
-  });
+    ),
+  );
   const handoff = { name: 'investigation', schema: Investigation, judge };
   run.folder.write(
     'investigation',
-    await requireHandoff({ phase: 'investigate', run, progress, workspace, handoff }),
+    await requireHandoff({ phase: 'investigate', run, workspace, handoff }),
   );
 }
 

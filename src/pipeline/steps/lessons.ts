@@ -1,22 +1,23 @@
 import { runJob } from '../../agent/agent.ts';
-import { paragraphs, section } from '../../agent/brief.ts';
+import { section } from '../../agent/brief.ts';
 import { phaseSettings, promptText } from '../../config/phases.ts';
 import { messageOf } from '../../errors.ts';
 import { type Experience, keepExperience, notesFrom } from '../../knowledge/experience.ts';
-import { keepable } from '../../knowledge/privacy.ts';
+import { scrubber } from '../../knowledge/privacy.ts';
 import { type Lesson, Lessons } from '../../record/handoffs.ts';
 import { FORMAT } from '../../record/run-record.ts';
-import { openTranscript } from '../../record/transcript.ts';
-import { clip, oneLine } from '../../text/clip.ts';
+import { openTranscript, type Transcript } from '../../record/transcript.ts';
+import { clip, oneLine, paragraphs } from '../../text/clip.ts';
 import { namedFiles } from '../brief/nearby.ts';
 import { SECTIONS } from '../brief/sections.ts';
+import { wholeRun } from '../brief/subject.ts';
 import type { Run } from '../run/run.ts';
 
-const MOST_TURNS = 3;
+const MAX_TURNS = 3;
 const MAX_SECTION_CHARS = 6000;
 const SYMPTOM_CHARS = 1000;
 
-type Scrub = ReturnType<typeof keepable>;
+type Scrub = ReturnType<typeof scrubber>;
 
 /** Writes down what a finished run can teach later ones. Trouble here is a warning, and never the run's concern. */
 export async function takeLessons(run: Run): Promise<void> {
@@ -31,7 +32,7 @@ export async function takeLessons(run: Run): Promise<void> {
   try {
     run.emit({ type: 'step', step: 'lessons' });
     const { title, body, discussion } = folder.read('ticket');
-    const scrub = keepable(
+    const scrub = scrubber(
       paragraphs(title, body, discussion, ...record.answers.map(({ answer }) => answer)),
       run.redact,
     );
@@ -60,15 +61,12 @@ export async function takeLessons(run: Run): Promise<void> {
 
 async function askForLessons(run: Run, scrub: Scrub): Promise<Lesson[]> {
   const { config } = run;
-  const { record } = run.state;
   const { model, effort, brief } = phaseSettings('lessons', config);
-  const subject = {
-    run,
-    progress: record.machine.progress,
-    range: { from: record.base, to: run.state.head },
-  };
   const sections = brief.map(async (name) =>
-    section(name, clip(await scrub((await SECTIONS[name]?.(subject)) ?? ''), MAX_SECTION_CHARS)),
+    section(
+      name,
+      clip(await scrub((await SECTIONS[name]?.(wholeRun(run))) ?? ''), MAX_SECTION_CHARS),
+    ),
   );
   const job = {
     phase: 'lessons',
@@ -85,15 +83,14 @@ async function askForLessons(run: Run, scrub: Scrub): Promise<Lesson[]> {
     },
   };
   // The reply is kept only as lessons, once those are scrubbed.
-  const open = (label: string) => {
+  const open = (label: string): Transcript => {
     const transcript = openTranscript(run.folder, label);
     return {
       ...transcript,
-      add: (entry: Parameters<typeof transcript.add>[0]) =>
-        void (entry.type !== 'reply' && transcript.add(entry)),
+      add: (entry) => (entry.type === 'reply' ? undefined : transcript.add(entry)),
     };
   };
-  const limits = { ...config.limits, turns: MOST_TURNS };
+  const limits = { ...config.limits, turns: MAX_TURNS };
   const ending = await runJob(job, { ...run, config: { ...config, limits }, openTranscript: open });
   if ('gaveUp' in ending) throw new Error(ending.gaveUp);
   const scrubbed = ending.accepted.map(async ({ title, text, tags }) => ({

@@ -2,8 +2,12 @@ import { exists } from '../../files.ts';
 import { tidyPath } from '../../text/globs.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 
-/** The paths that are not among the committed `files` or their folders, installed, or in a submodule. */
-export function missingPaths(workspace: Workspace, files: string[], paths: string[]): string[] {
+/** The cited paths that are not among the committed `files` or their folders, installed, or in a submodule. */
+export function missingPaths(
+  workspace: Workspace,
+  files: string[],
+  cited: { path?: string }[],
+): string[] {
   const isInSubmodule = (path: string) =>
     files.some((file) => path.startsWith(`${file}/`)) && exists(`${workspace.dir}/${path}`);
   const isKnown = (path: string) =>
@@ -11,5 +15,5 @@ export function missingPaths(workspace: Workspace, files: string[], paths: strin
     workspace.preserved.has(path) ||
     files.some((file) => file === path || file.startsWith(`${path}/`)) ||
     isInSubmodule(path);
-  return paths.filter((path) => !isKnown(tidyPath(path)));
+  return cited.flatMap(({ path }) => (path && !isKnown(tidyPath(path)) ? path : []));
 }

@@ -3,14 +3,13 @@ import type { Config } from '../../config/schema.ts';
 import { protection } from '../../gates/protected.ts';
 import { planProblems } from '../../record/consistency.ts';
 import { Plan, type PlannedTask, type Spec } from '../../record/handoffs.ts';
-import type { Progress } from '../../record/progress.ts';
 import { matcher, tidyPath } from '../../text/globs.ts';
 import type { Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
 
 const WIDE_SCOPE_FILES = 30;
 
-export async function plan(run: Run, progress: Progress): Promise<void> {
+export async function plan(run: Run): Promise<void> {
   const workspace = await run.workspaces.own();
   const spec = run.folder.read('spec');
   const files = await run.baseFiles();
@@ -26,7 +25,7 @@ export async function plan(run: Run, progress: Progress): Promise<void> {
     ];
   });
   const handoff = { name: 'plan', schema: Plan, judge };
-  const accepted = await requireHandoff({ phase: 'plan', run, progress, workspace, handoff });
+  const accepted = await requireHandoff({ phase: 'plan', run, workspace, handoff });
   run.folder.write('plan', accepted);
 }
 

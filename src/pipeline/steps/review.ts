@@ -1,28 +1,30 @@
 import { rejectOnProblems } from '../../agent/submission.ts';
 import { filesIn } from '../../git/trees.ts';
 import { type Finding, Review } from '../../record/handoffs.ts';
-import { commitsOf, type Progress } from '../../record/progress.ts';
+import { commitsOf } from '../../record/progress.ts';
+import type { BriefSubject } from '../brief/subject.ts';
 import type { Problems } from '../progress.ts';
 import type { Run } from '../run/run.ts';
-import { type PhaseRequest, requireHandoff } from '../run-phase.ts';
+import { requireHandoff } from '../run-phase.ts';
 import { missingPaths } from './missing-paths.ts';
 import { reportProblems, unmetCriteria } from './verify.ts';
 
 /** Has the whole branch reviewed. */
-export async function review(run: Run, progress: Progress): Promise<Problems> {
+export async function review(run: Run): Promise<Problems> {
   const { folder } = run;
   // Only a person's edit of the verification can have left one unmet.
   const unmet = unmetCriteria(folder.read('verification'), folder.read('spec'));
   if (unmet.length > 0) return reportProblems(run, unmet);
 
-  const result = await reviewOf(run, { progress });
+  const result = await reviewOf(run);
   folder.archive('review');
   folder.write('review', result);
   return reportProblems(run, blockersIn(result));
 }
 
 /** Has the last task reviewed, with any fixes that its review has led to. */
-export async function reviewTask(run: Run, progress: Progress): Promise<Problems> {
+export async function reviewTask(run: Run): Promise<Problems> {
+  const { progress } = run.state;
   const at = progress.finished.findLastIndex(({ problems }) => !problems);
   const id = progress.finished[at]?.id;
   const result = await reviewOf(run, {
@@ -37,17 +39,12 @@ export async function reviewTask(run: Run, progress: Progress): Promise<Problems
   return reportProblems(run, blockersIn(result));
 }
 
-async function reviewOf(
-  run: Run,
-  subject: Pick<PhaseRequest<Review, Review>, 'progress' | 'task' | 'range'>,
-): Promise<Review> {
+async function reviewOf(run: Run, subject: Partial<BriefSubject> = {}): Promise<Review> {
   const workspace = await run.workspaces.own();
   const judge = rejectOnProblems<Review>(async ({ findings }) => {
-    const paths = findings.flatMap(({ path }) => path ?? []);
-    if (paths.length === 0) return [];
+    if (!findings.some(({ path }) => path)) return [];
     const files = [...(await run.baseFiles()), ...(await filesIn(run.repository, run.state.head))];
-    const missing = missingPaths(workspace, files, paths);
-    return missing.map(
+    return missingPaths(workspace, files, findings).map(
       (path) => `findings: ${path} is not in the repository. Correct the path, or leave it out.`,
     );
   });

@@ -5,12 +5,11 @@ import type { Repository } from '../../git/repository.ts';
 import { textAt } from '../../git/trees.ts';
 import { specProblems } from '../../record/consistency.ts';
 import { Spec } from '../../record/handoffs.ts';
-import type { Progress } from '../../record/progress.ts';
 import { shapeOf } from '../../symbols/shape.ts';
 import { checkOptions, type Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
 
-export async function spec(run: Run, progress: Progress): Promise<void> {
+export async function spec(run: Run): Promise<void> {
   const workspace = await run.workspaces.own();
   const judge = rejectOnProblems<Spec>(async (value) => [
     ...specProblems(value),
@@ -18,7 +17,7 @@ export async function spec(run: Run, progress: Progress): Promise<void> {
     ...(await brokenAtBase(run, value)),
   ]);
   const handoff = { name: 'spec', schema: Spec, judge };
-  const accepted = await requireHandoff({ phase: 'spec', run, progress, workspace, handoff });
+  const accepted = await requireHandoff({ phase: 'spec', run, workspace, handoff });
   run.folder.write('spec', accepted);
 }
 

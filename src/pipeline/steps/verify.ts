@@ -3,7 +3,6 @@ import { CheckRunner } from '../../checks/runner.ts';
 import { verificationProblems } from '../../record/consistency.ts';
 import type { RunFolder } from '../../record/folder.ts';
 import { type Spec, Verification } from '../../record/handoffs.ts';
-import type { Progress } from '../../record/progress.ts';
 import { digest } from '../../text/digest.ts';
 import { SetupFailed } from '../../workspace/setup.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
@@ -16,39 +15,29 @@ export const specAndPlanDigest = (folder: RunFolder): string =>
   digest(folder.read('spec'), folder.read('plan'));
 
 /** Judges the branch in a fresh checkout, where nothing that the builder left untracked can hold it up. */
-export async function verify(run: Run, progress: Progress): Promise<Problems> {
+export async function verify(run: Run): Promise<Problems> {
   const { folder } = run;
   const spec = folder.read('spec');
   folder.archive('checks');
   folder.archive('verification');
   run.state.amend({ verifiedAgainst: specAndPlanDigest(folder) });
 
-  const { workspace, problems } = await run.host.limits.judgingSlots(checkFreshCheckout, run, spec);
-  if (!workspace) return reportProblems(run, problems);
+  const workspace = await run.workspaces.fresh().catch((error: unknown) => {
+    if (error instanceof SetupFailed) return error;
+    throw error;
+  });
+  if (workspace instanceof SetupFailed)
+    return reportProblems(run, [`In a fresh checkout of the branch: ${workspace.message}`]);
+  const problems = await failingChecks(run, workspace, spec);
+  if (problems.length > 0) return reportProblems(run, problems);
+  // This undoes what the checks rewrote. What they built stays, for the verifier to use.
+  await workspace.switchTo(run.state.head);
 
   const judge = rejectOnProblems<Verification>((value) => verificationProblems(value, spec));
   const handoff = { name: 'verification', schema: Verification, judge };
-  const verification = await requireHandoff({ phase: 'verify', run, progress, workspace, handoff });
+  const verification = await requireHandoff({ phase: 'verify', run, workspace, handoff });
   folder.write('verification', verification);
   return reportProblems(run, unmetCriteria(verification, spec));
-}
-
-/** Gives the checkout if every check passes in it. */
-async function checkFreshCheckout(
-  run: Run,
-  spec: Spec,
-): Promise<{ workspace?: Workspace; problems: Problems }> {
-  try {
-    const workspace = await run.workspaces.fresh();
-    const problems = await failingChecks(run, workspace, spec);
-    if (problems.length > 0) return { problems };
-    // This undoes what the checks rewrote. What they built stays, for the verifier to use.
-    await workspace.switchTo(run.state.head);
-    return { workspace, problems };
-  } catch (error) {
-    if (!(error instanceof SetupFailed)) throw error;
-    return { problems: [`In a fresh checkout of the branch: ${error.message}`] };
-  }
 }
 
 async function failingChecks(run: Run, workspace: Workspace, spec: Spec): Promise<Problems> {

@@ -1,3 +1,4 @@
+import { groupBy } from '../../lists.ts';
 import { dollarsOf, tokensOf, unpricedTokensOf } from '../../record/spend.ts';
 import { cost, tokens } from '../figures.ts';
 import type { ReportData } from '../report-data.ts';
@@ -25,12 +26,9 @@ export function contextChart({ events, record }: ReportData): Content {
 /** Where some model has no price, the bars compare tokens. */
 export function costChart({ record: { spend } }: ReportData): Content {
   const measure = unpricedTokensOf(spend) > 0 ? tokensOf : dollarsOf;
-  const phases = [...new Set(spend.map(({ phase }) => phase))].map((phase) => ({
-    phase,
-    lines: spend.filter((line) => line.phase === phase),
-  }));
-  const most = Math.max(...phases.map(({ lines }) => measure(lines))) || 1;
-  const rows = phases.map(({ phase, lines }) =>
+  const phases = [...groupBy(spend, ({ phase }) => phase)];
+  const most = Math.max(...phases.map(([, lines]) => measure(lines))) || 1;
+  const rows = phases.map(([phase, lines]) =>
     meter({
       label: html`${phase} <small>${[...new Set(lines.map(({ model }) => model))].join(', ')} · ${tokens(tokensOf(lines))} tokens</small>`,
       phase,

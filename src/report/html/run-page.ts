@@ -1,4 +1,3 @@
-import { testLabel } from '../../record/evidence.ts';
 import type { FinishedTask } from '../../record/progress.ts';
 import { tokensOf } from '../../record/spend.ts';
 import { clip } from '../../text/clip.ts';
@@ -7,6 +6,7 @@ import {
   alarmsOf,
   type Criterion,
   caveatsOf,
+  oldFailuresOf,
   proofClaim,
   proofOf,
   type ReportData,
@@ -22,10 +22,7 @@ const MAX_TICKET_CHARS = 50_000;
 
 /** `report.html`: the verdict and its evidence first, then how the run got there. */
 export function runPage(report: ReportData): string {
-  const { record, spec, ticket, tasks, review, verification, baseline } = report;
-  const old = (baseline?.results ?? []).flatMap(({ verdict, failures }) =>
-    verdict === 'old' ? failures.map(testLabel) : [],
-  );
+  const { record, spec, ticket, tasks, review, verification } = report;
   return page(`${record.status}: ${record.title}`, header(report), [
     [
       'Exceptions',
@@ -48,7 +45,7 @@ export function runPage(report: ReportData): string {
       bulleted([
         ...caveatsOf(report).map(prose),
         ...(spec?.assumptions ?? []).map((text) => ['Assumed: ', prose(text)]),
-        ...[...new Set(old)].map((name) => html`Already failing: <code>${name}</code>`),
+        ...oldFailuresOf(report).map((name) => html`Already failing: <code>${name}</code>`),
       ]),
     ],
     ['Timeline', timeline(report)],

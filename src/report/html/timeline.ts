@@ -19,7 +19,7 @@ export interface Span {
   phase: string;
   label: string;
   ms: number;
-  happenings: string[];
+  notes: string[];
 }
 
 /** The time between a stop and a resume belongs to no span. */
@@ -34,11 +34,11 @@ export function spansOf({ events }: ReportData): Span[] {
     if (event.type === 'step' || event.type === 'attempt') {
       const phase =
         event.type === 'step' ? event.step.replace('reviewTask', 'review') : 'implement';
-      open = { span: { phase, label: text ?? phase, ms: 0, happenings: [] }, since: event.time };
+      open = { span: { phase, label: text ?? phase, ms: 0, notes: [] }, since: event.time };
       spans.push(open.span);
-    } else if (text && NOTEWORTHY.includes(event.type)) open?.span.happenings.push(text);
+    } else if (text && NOTEWORTHY.includes(event.type)) open?.span.notes.push(text);
     else if (event.type === 'closed' && event.reason)
-      open?.span.happenings.push(`${event.status}: ${oneLine(event.reason)}`);
+      open?.span.notes.push(`${event.status}: ${oneLine(event.reason)}`);
   }
   return spans;
 }
@@ -47,11 +47,11 @@ export function timeline(report: ReportData): Content {
   const spans = spansOf(report);
   const total = spans.reduce((sum, { ms }) => sum + ms, 0) || 1;
   let elapsed = 0;
-  return spans.map(({ phase, label, ms, happenings }) => {
+  return spans.map(({ phase, label, ms, notes }) => {
     const from = elapsed / total;
     elapsed += ms;
     return meter({
-      label: [label, bulleted(happenings)],
+      label: [label, bulleted(notes)],
       phase,
       from,
       share: ms / total,

@@ -103,20 +103,17 @@ ${named('variable', 'preproc_def')} ${named('function', 'preproc_function_def')}
 (new_expression type: (_) @path)`;
 
 const RUBY_BINDERS = [
-  ...[
-    'method_parameters',
-    'block_parameters',
-    'lambda_parameters',
-    'destructured_parameter',
-    'splat_parameter',
-  ],
-  ...[
-    'hash_splat_parameter',
-    'block_parameter',
-    'left_assignment_list',
-    'rest_assignment',
-    'exception_variable',
-  ],
+  'method_parameters',
+  'block_parameters',
+  'lambda_parameters',
+  'destructured_parameter',
+  'splat_parameter',
+
+  'hash_splat_parameter',
+  'block_parameter',
+  'left_assignment_list',
+  'rest_assignment',
+  'exception_variable',
 ];
 
 const LANGUAGES: readonly Language[] = [

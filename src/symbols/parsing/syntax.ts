@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import v8 from 'node:v8';
-import type { Node, Parser, Query, QueryMatch } from 'web-tree-sitter';
+import type { Node, QueryMatch } from 'web-tree-sitter';
+import { lazy, memoize } from '../../lazy.ts';
 import type { Language } from './languages.ts';
 
 export interface DefinitionNode {
@@ -27,7 +28,7 @@ export interface Syntax {
 }
 
 /** Error recovery can take minutes over a file that is not what its name says. */
-const PATIENCE_MS = 20_000;
+const PARSE_TIMEOUT_MS = 20_000;
 /** Where two patterns match one name, as for a variable that holds a function, the kind listed later here gives way. */
 const VAGUE_KINDS = ['assigned', 'prototype', 'field', 'variable', 'key'];
 const QUALIFIABLE = [
@@ -46,9 +47,6 @@ const ENDS_IN_NAME = [
   'dynamic_type',
 ];
 
-let runtime: Promise<typeof import('web-tree-sitter')> | undefined;
-const grammars = new Map<Language, Promise<{ parser: Parser; query: Query }>>();
-
 /** Parses a file, or a mended copy of it, and hands its syntax to `read`. The nodes are freed when that returns. */
 export async function withSyntax<T>(
   language: Language,
@@ -56,10 +54,8 @@ export async function withSyntax<T>(
   read: (syntax: Syntax) => T,
   parsed = source,
 ): Promise<T> {
-  const grammar = grammars.get(language) ?? load(language);
-  grammars.set(language, grammar);
-  const { parser, query } = await grammar;
-  const deadline = performance.now() + PATIENCE_MS;
+  const { parser, query } = await loadGrammar(language);
+  const deadline = performance.now() + PARSE_TIMEOUT_MS;
   const isOverdue = () => performance.now() > deadline;
   // A parser that gave up would otherwise go on where it left off.
   parser.reset();
@@ -74,20 +70,22 @@ export async function withSyntax<T>(
   }
 }
 
-async function load({ grammar, query }: Language): Promise<{ parser: Parser; query: Query }> {
-  runtime ??= import('web-tree-sitter').then(async (module) => {
-    // Node 20 otherwise stalls for seconds while it optimises a grammar's enormous lexer.
-    if (process.versions.node.startsWith('20.')) v8.setFlagsFromString('--liftoff-only');
-    await module.Parser.init();
-    return module;
-  });
-  const { Language, Parser, Query } = await runtime;
+const loadTreeSitter = lazy(async () => {
+  const treeSitter = await import('web-tree-sitter');
+  // Node 20 otherwise stalls for seconds while it optimises a grammar's enormous lexer.
+  if (process.versions.node.startsWith('20.')) v8.setFlagsFromString('--liftoff-only');
+  await treeSitter.Parser.init();
+  return treeSitter;
+});
+
+const loadGrammar = memoize(async ({ grammar, query }: Language) => {
+  const { Language, Parser, Query } = await loadTreeSitter();
   const wasm = createRequire(import.meta.url).resolve(
     `@vscode/tree-sitter-wasm/wasm/tree-sitter-${grammar}.wasm`,
   );
   const loaded = await Language.load(wasm);
   return { parser: new Parser().setLanguage(loaded), query: new Query(loaded, query) };
-}
+});
 
 function syntaxOf(matches: QueryMatch[], source: string): Syntax {
   const nameless: Record<string, Node[]> &

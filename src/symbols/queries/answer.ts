@@ -6,11 +6,13 @@ import { languageOf } from '../parsing/languages.ts';
 import type { LanguageServers } from '../servers/language-servers.ts';
 import { resolvedDefinitions, resolvedReferences } from '../servers/resolve.ts';
 import { describeDefinitions, describeMiss } from './definitions.ts';
-import type { Kind } from './kinds.ts';
 import { definitionsOf, type Found, type Wanted, wantedBy } from './lookup.ts';
 import { mapOf } from './map.ts';
 import { outlineOf } from './outline.ts';
 import { describeReferences, type Reference, referencesTo } from './references.ts';
+
+export const KINDS = ['definition', 'references', 'callers', 'outline', 'map'] as const;
+export type Kind = (typeof KINDS)[number];
 
 export interface SymbolQuery {
   kind: Kind;
@@ -47,10 +49,10 @@ export async function answerQuery(index: CodeIndex, question: SymbolQuery): Prom
       : uses(index, kind, references, wanted);
   if (!servers) return byName();
   try {
-    const enquiry = { servers, index, files, wanted, found };
+    const lookup = { servers, index, files, wanted, found };
     return kind === 'definition'
-      ? definitions(await resolvedDefinitions(enquiry), files, wanted)
-      : uses(index, kind, await resolvedReferences(enquiry, references), wanted);
+      ? definitions(await resolvedDefinitions(lookup), files, wanted)
+      : uses(index, kind, await resolvedReferences(lookup, references), wanted);
   } catch (error) {
     signal?.throwIfAborted();
     const fallback = byName();

@@ -1,3 +1,4 @@
+import { groupBy } from '../../lists.ts';
 import { plural } from '../../text/clip.ts';
 import type { IndexedFile } from '../code-index.ts';
 import { type Found, fullName, spanOf, type Wanted } from './lookup.ts';
@@ -9,7 +10,10 @@ const MAX_SUGGESTIONS = 8;
 
 /** The likeliest definitions with their signatures, and then only where the others are. */
 export function describeDefinitions(found: Found[]): string {
-  const groups = withOverloads(found);
+  // The overloads of one function make one group.
+  const groups = [
+    ...groupBy(found, ({ file, definition }) => `${file.path}#${fullName(definition)}`).values(),
+  ];
   const described = groups.slice(0, MAX_DESCRIBED).map((group) => {
     const more = group.length - MAX_OVERLOADS;
     return [
@@ -39,15 +43,6 @@ export function describeMiss(files: IndexedFile[], { name, qualified }: Wanted):
       ? `Similar: ${names.join(', ')}.`
       : 'Dependencies and generated code are not indexed; try search.';
   return `No definition of ${qualified}. ${advice}`;
-}
-
-function withOverloads(found: Found[]): [Found, ...Found[]][] {
-  const groups = new Map<string, [Found, ...Found[]]>();
-  for (const each of found) {
-    const key = `${each.file.path}#${fullName(each.definition)}`;
-    if (!groups.get(key)?.push(each)) groups.set(key, [each]);
-  }
-  return [...groups.values()];
 }
 
 function placeOf({ file, definition }: Found): string {

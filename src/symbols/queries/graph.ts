@@ -1,3 +1,5 @@
+import { memoize } from '../../lazy.ts';
+import { groupBy } from '../../lists.ts';
 import type { IndexedFile } from '../code-index.ts';
 import type { Definition } from '../parsing/facts.ts';
 import { seenFrom } from '../parsing/imports.ts';
@@ -13,7 +15,7 @@ const MINOR_KINDS = ['field', 'key', ...STAND_INS];
 const COMPOUND = /[a-z][A-Z]|[^_]_[^_]|^[A-Z][a-z]{7}/;
 
 /** A definition that other files can use. */
-export interface Landmark {
+export interface SharedDefinition {
   /** Its place among the landmarks. */
   number: number;
   /** Its file's place among the files. */
@@ -23,42 +25,32 @@ export interface Landmark {
 }
 
 interface Graph {
-  landmarks: Landmark[];
+  landmarks: SharedDefinition[];
   /** From each file to the landmarks that it uses. */
   toLandmarks: Links;
   /** The same links, ending at those landmarks' files. */
   toFiles: Links;
 }
 
-const graphs = new WeakMap<IndexedFile[], Graph>();
-
-/** Which files lean on which definitions. Nothing leans on a test. */
-export function graphOf(files: IndexedFile[]): Graph {
-  const graph = graphs.get(files) ?? build(files);
-  graphs.set(files, graph);
-  return graph;
-}
+/** Which files use which definitions. A test's definitions count as unused. */
+export const graphOf = memoize(build, new WeakMap());
 
 function build(files: IndexedFile[]): Graph {
   const landmarks = files
     .flatMap((file, node) =>
-      file.definitions.filter(isLandmark).map((definition) => ({ node, file, definition })),
+      file.definitions.filter(isShared).map((definition) => ({ node, file, definition })),
     )
     .map(({ node, file, definition }, number) => ({ number, node, file, definition }));
-  const byName = new Map<string, Landmark[]>();
-  for (const landmark of landmarks.filter(({ file }) => !file.isTest)) {
-    const { name } = landmark.definition;
-    if (!byName.get(name)?.push(landmark)) byName.set(name, [landmark]);
-  }
-  const sights = new Map<Landmark, ReturnType<typeof seenFrom>>();
-  const sees = (user: IndexedFile, landmark: Landmark) => {
-    if (!sights.has(landmark))
-      sights.set(landmark, seenFrom(landmark.file.path, landmark.definition.name));
-    return sights.get(landmark)?.(user);
-  };
+  const byName = groupBy(
+    landmarks.filter(({ file }) => !file.isTest),
+    ({ definition }) => definition.name,
+  );
+  const isSeenBy = memoize(({ file, definition }: SharedDefinition) =>
+    seenFrom(file.path, definition.name),
+  );
 
   const links = files.flatMap((file, from) => {
-    const uses: { landmark: Landmark; weight: number }[] = [];
+    const uses: { landmark: SharedDefinition; weight: number }[] = [];
     eachName(file.uses, (name, places) => {
       const namesakes = byName.get(name);
       if (
@@ -69,11 +61,11 @@ function build(files: IndexedFile[]): Graph {
         return;
       const seen = nearest(
         file,
-        namesakes.filter((landmark) => sees(file, landmark)),
+        namesakes.filter((landmark) => isSeenBy(landmark)(file)),
       );
       const weight = Math.sqrt(places.split(' ').length);
       for (const landmark of seen) uses.push({ landmark, weight: weight / seen.length });
-      if (seen.length === 0 && namesakes[0] && namesakes.length === 1 && COMPOUND.test(name))
+      if (seen.length === 0 && namesakes.length === 1 && COMPOUND.test(name))
         uses.push({ landmark: namesakes[0], weight: weight * UNSEEN_WEIGHT });
     });
     // Starting from 1 keeps one faint link from taking all of a file's rank.
@@ -93,7 +85,7 @@ function build(files: IndexedFile[]): Graph {
 }
 
 /** Packages often have modules and names in common, and a file then means its own package's. */
-function nearest(user: IndexedFile, namesakes: Landmark[]): Landmark[] {
+function nearest(user: IndexedFile, namesakes: SharedDefinition[]): SharedDefinition[] {
   if (namesakes.length < 2) return namesakes;
   const depths = namesakes.map(({ file }) => sharedFolders(user.path, file.path));
   const deepest = Math.max(...depths);
@@ -107,5 +99,5 @@ function sharedFolders(first: string, second: string): number {
   return folders;
 }
 
-const isLandmark = ({ isLocal, kind }: Definition): boolean =>
+const isShared = ({ isLocal, kind }: Definition): boolean =>
   !isLocal && !MINOR_KINDS.includes(kind);

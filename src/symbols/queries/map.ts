@@ -2,7 +2,7 @@ import { CHARS_PER_TOKEN, oneLine } from '../../text/clip.ts';
 import { tidyPath } from '../../text/globs.ts';
 import type { IndexedFile } from '../code-index.ts';
 import type { Definition } from '../parsing/facts.ts';
-import { graphOf, type Landmark } from './graph.ts';
+import { graphOf, type SharedDefinition } from './graph.ts';
 import { carry, pageRank } from './pagerank.ts';
 
 export const MAP_TOKENS = 1500;
@@ -24,7 +24,7 @@ export function mapOf(files: IndexedFile[], focus: string, tokens = MAP_TOKENS):
   const folder = `${tidyPath(focus)}/`;
   const inFolder = new Set(files.filter((file) => `${file.path}/`.startsWith(folder)));
   const scores = scoresOf(files, inFolder.size > 0 ? '' : focus);
-  const scoreOf = ({ number }: Landmark) => scores[number] ?? 0;
+  const scoreOf = ({ number }: SharedDefinition) => scores[number] ?? 0;
   const { landmarks } = graphOf(files);
   const candidates =
     inFolder.size > 0 ? landmarks.filter(({ file }) => inFolder.has(file)) : landmarks;
@@ -69,7 +69,7 @@ function scoresOf(files: IndexedFile[], focus: string): Float64Array {
   return scores;
 }
 
-function rendered(ranked: Landmark[], total: number, maxBytes: number): string {
+function rendered(ranked: SharedDefinition[], total: number, maxBytes: number): string {
   const lineOf = ({ line, signature }: Definition) =>
     `  ${line} ${oneLine(signature, MAX_SIGNATURE_CHARS)}`;
   const chosen = new Map<IndexedFile, Definition[]>();

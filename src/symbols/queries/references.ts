@@ -1,11 +1,12 @@
+import { groupBy } from '../../lists.ts';
 import { oneLine } from '../../text/clip.ts';
+import { shareLines } from '../../text/share-lines.ts';
 import type { CodeIndex, IndexedFile } from '../code-index.ts';
 import { seenFrom } from '../parsing/imports.ts';
 import { usesOf } from '../parsing/uses.ts';
 import { definitionsOf, fullName, type SourceLine, type Wanted } from './lookup.ts';
 
-const MAX_LINES = 60;
-const MIN_LINES_PER_FILE = 3;
+const LINES = { most: 60, leastPerFile: 3 };
 const MAX_LINE_CHARS = 140;
 
 export interface Reference extends SourceLine {
@@ -17,8 +18,9 @@ export interface Reference extends SourceLine {
 export function referencesTo(files: IndexedFile[], wanted: Wanted): Reference[] {
   const homes =
     wanted.owner || wanted.path ? definitionsOf(files, wanted).map(({ file }) => file) : [];
-  const sights = homes.map((home) => seenFrom(home.path, wanted.name));
-  const isNear = (file: IndexedFile) => homes.includes(file) || sights.some((sees) => sees(file));
+  const importTests = homes.map((home) => seenFrom(home.path, wanted.name));
+  const isNear = (file: IndexedFile) =>
+    homes.includes(file) || importTests.some((sees) => sees(file));
   return files
     .map((file) => ({ file, uses: usesOf(file.uses, wanted.name) }))
     .filter(({ uses }) => uses.length > 0)
@@ -38,31 +40,22 @@ function nameOf(file: IndexedFile, caller: number): string {
   return definition ? fullName(definition) : 'top level';
 }
 
-/** Lines by file, shared out so that one busy file cannot crowd out the rest. */
+/** The references with their lines of code, by file. */
 export function describeReferences(index: CodeIndex, references: Reference[]): string {
-  const byFile = new Map<string, Map<string, number>>();
-  for (const { path, line, caller } of references) {
-    const lines = byFile.get(path) ?? new Map();
-    byFile.set(path, lines.set(caller ? `${line} (in ${caller})` : `${line}`, line));
-  }
-  const total = [...byFile.values()].reduce((sum, lines) => sum + lines.size, 0);
-  const share =
-    total <= MAX_LINES ? total : Math.max(MIN_LINES_PER_FILE, Math.floor(MAX_LINES / byFile.size));
-  const output: string[] = [];
-  let shown = 0;
-  for (const [path, lines] of byFile) {
-    if (shown >= MAX_LINES) break;
-    const kept = [...lines].slice(0, share);
-    const text = index.text(path)?.split('\n') ?? [];
-    output.push(
-      path,
-      ...kept.map(
-        ([label, line]) => `  ${label}: ${oneLine(text[line - 1] ?? '', MAX_LINE_CHARS)}`,
+  const labelOf = ({ line, caller }: Reference) => (caller ? `${line} (in ${caller})` : `${line}`);
+  const distinct = new Map(references.map((each) => [`${each.path}:${labelOf(each)}`, each]));
+  const byFile = groupBy(distinct.values(), ({ path }) => path);
+  const { files, shown, total } = shareLines([...byFile], LINES);
+  const output = files.flatMap(({ file, lines, more }) => {
+    const text = index.text(file)?.split('\n') ?? [];
+    return [
+      file,
+      ...lines.map(
+        (each) => `  ${labelOf(each)}: ${oneLine(text[each.line - 1] ?? '', MAX_LINE_CHARS)}`,
       ),
-    );
-    if (lines.size > share) output.push(`  … ${lines.size - share} more`);
-    shown += kept.length;
-  }
+      ...(more > 0 ? [`  … ${more} more`] : []),
+    ];
+  });
   if (shown < total)
     output.push(
       `[${shown} of ${total} lines in ${byFile.size} files. For the rest, search under a path.]`,

@@ -9,7 +9,7 @@ import type { LanguageServers } from './language-servers.ts';
 
 const MAX_POSITIONS = 8;
 
-export interface Enquiry {
+export interface Lookup {
   servers: LanguageServers;
   index: CodeIndex;
   files: IndexedFile[];
@@ -19,12 +19,12 @@ export interface Enquiry {
 }
 
 /** What the uses of a name lead to, which may be in a dependency or have another name, before the index's others. */
-export async function resolvedDefinitions(enquiry: Enquiry): Promise<Found[]> {
-  const { servers, wanted, found } = enquiry;
+export async function resolvedDefinitions(lookup: Lookup): Promise<Found[]> {
+  const { servers, wanted, found } = lookup;
   const isSettled = found.length > 0 && (wanted.owner !== undefined || wanted.path !== undefined);
-  const positions = isSettled ? definedAt(enquiry) : usedAt(enquiry);
+  const positions = isSettled ? definedAt(lookup) : usedAt(lookup);
   const places = await servers.find('definition', positions.slice(0, MAX_POSITIONS));
-  const resolved = places.flatMap((place) => foundAt(enquiry, place));
+  const resolved = places.flatMap((place) => foundAt(lookup, place));
   const byPlace = [...resolved, ...found].map(
     (each) => [`${each.file.path}:${each.definition.line}`, each] as const,
   );
@@ -33,11 +33,11 @@ export async function resolvedDefinitions(enquiry: Enquiry): Promise<Found[]> {
 
 /** The servers' references in their languages, and `byName` in the others. */
 export async function resolvedReferences(
-  enquiry: Enquiry,
+  lookup: Lookup,
   byName: Reference[],
 ): Promise<Reference[]> {
-  const { servers, files, found } = enquiry;
-  const positions = found.length > 0 ? definedAt(enquiry) : usedAt(enquiry).slice(0, 1);
+  const { servers, files, found } = lookup;
+  const positions = found.length > 0 ? definedAt(lookup) : usedAt(lookup).slice(0, 1);
   if (positions.length === 0) return byName;
   if (positions.length > MAX_POSITIONS)
     throw new Error('A language server needs Owner.name or path#name for so common a name');
@@ -57,13 +57,13 @@ export async function resolvedReferences(
     .sort((a, b) => (order.get(a.path) ?? 0) - (order.get(b.path) ?? 0) || a.line - b.line);
 }
 
-const definedAt = ({ servers, found }: Enquiry): Position[] =>
+const definedAt = ({ servers, found }: Lookup): Position[] =>
   found
     .filter(({ file }) => servers.serves(file.path))
     .map(({ file, definition: { line, column } }) => ({ path: file.path, line, column }));
 
 /** One use in each of a few files: the last, since the first is mostly an import. */
-function usedAt({ servers, index, files, wanted }: Enquiry): Position[] {
+function usedAt({ servers, index, files, wanted }: Lookup): Position[] {
   const word = new RegExp(
     `(?<![\\w$])${wanted.name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}(?![\\w$])`,
   );
@@ -78,7 +78,7 @@ function usedAt({ servers, index, files, wanted }: Enquiry): Position[] {
     .map((place) => ({ ...place, column: Math.max(0, lineAt(index, place)?.search(word) ?? 0) }));
 }
 
-function foundAt({ index, files, wanted: { name } }: Enquiry, place: SourceLine): Found[] {
+function foundAt({ index, files, wanted: { name } }: Lookup, place: SourceLine): Found[] {
   const { path, line } = place;
   const here =
     files.find((file) => file.path === path)?.definitions.filter((each) => each.line === line) ??

@@ -84,7 +84,7 @@ async function toolsOf(client: Client, options: McpOptions): Promise<Tool[]> {
         };
       try {
         const result = CallToolResultSchema.parse(
-          await client.callTool({ name, arguments: args }, undefined, bounds(options)),
+          await client.callTool({ name, arguments: args }, undefined, requestOptions(options)),
         );
         const text =
           result.content.map(textOf).join('\n') ||
@@ -101,13 +101,13 @@ function resourcesOf(client: Client, options: McpOptions): Tool {
   const list = async () => {
     const all = await allPages(async (cursor) =>
       client
-        .listResources({ cursor }, bounds(options))
+        .listResources({ cursor }, requestOptions(options))
         .then(({ resources, nextCursor }) => [resources, nextCursor]),
     );
     return all.map(({ uri, name, description }) => `${uri}: ${oneLine(description ?? name)}`);
   };
   const read = async (uri: string) =>
-    (await client.readResource({ uri }, bounds(options))).contents.map((resource) =>
+    (await client.readResource({ uri }, requestOptions(options))).contents.map((resource) =>
       textOf({ type: 'resource', resource }),
     );
   return defineTool({
@@ -123,7 +123,7 @@ function resourcesOf(client: Client, options: McpOptions): Tool {
   });
 }
 
-const bounds = ({ signal, timeoutMs }: McpOptions) => ({
+const requestOptions = ({ signal, timeoutMs }: McpOptions) => ({
   signal: AbortSignal.any([signal]),
   timeout: timeoutMs,
 });

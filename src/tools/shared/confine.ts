@@ -14,14 +14,14 @@ const { O_RDONLY, O_WRONLY, O_CREAT, O_TRUNC, O_DIRECTORY, O_NOFOLLOW, O_NONBLOC
 /** Where a model's path really leads, links followed. Throws unless that is in the worktree and outside `.git`. */
 export function confine(root: string, given: string): string {
   const lexical = path.resolve(root, given);
-  admit(root, lexical, given);
-  const real = blamingPath(() => realPath(lexical));
-  admit(root, real, given);
+  requireInside(root, lexical, given);
+  const real = withPathErrors(() => realPath(lexical));
+  requireInside(root, real, given);
   return real;
 }
 
 /** Turns the errors that a bad path causes in `access` into a `ToolError`. */
-function blamingPath<T>(access: () => T): T {
+function withPathErrors<T>(access: () => T): T {
   try {
     return access();
   } catch (error) {
@@ -29,7 +29,7 @@ function blamingPath<T>(access: () => T): T {
   }
 }
 
-function admit(root: string, file: string, given: string): void {
+function requireInside(root: string, file: string, given: string): void {
   if (!isInside(root, file))
     throw new ToolError(`${given} leads outside the repository. Use a path relative to its root.`);
   if (path.relative(root, file).toLowerCase().split('/').includes('.git')) {
@@ -62,7 +62,7 @@ export function readConfined(root: string, given: string): Buffer | undefined {
     throw new ToolError(
       `${given} has ${stats.size} bytes, too many to open. Use search, or head in the shell.`,
     );
-  return reach(root, file, { making: false }, (pinned) =>
+  return openWithoutLinks(root, file, { making: false }, (pinned) =>
     using(fs.openSync(pinned, O_RDONLY | O_NOFOLLOW | O_NONBLOCK), (descriptor) =>
       fs.readFileSync(descriptor),
     ),
@@ -78,7 +78,7 @@ export function readExisting(root: string, given: string): Buffer {
 /** A file keeps its mode, and a new one follows the umask. Returns its relative path. */
 export function writeConfined(root: string, given: string, bytes: Buffer): string {
   const file = confine(root, given);
-  reach(root, file, { making: true }, (pinned) => {
+  openWithoutLinks(root, file, { making: true }, (pinned) => {
     const before = fs.lstatSync(pinned, { throwIfNoEntry: false });
     // pnpm and uv install hard links into a store that the user's other projects share.
     const isShared = before !== undefined && before.nlink > 1;
@@ -98,7 +98,7 @@ export function writeConfined(root: string, given: string, bytes: Buffer): strin
  * Walks down to a confined file one folder at a time, following no link, since a background command could have
  * swapped a folder for one after the check. On Linux, each step starts from the very folder that the last one opened.
  */
-function reach<T>(
+function openWithoutLinks<T>(
   root: string,
   file: string,
   { making }: { making: boolean },
@@ -112,7 +112,7 @@ function reach<T>(
       step(process.platform === 'linux' ? `/proc/self/fd/${descriptor}` : next, rest),
     );
   };
-  return blamingPath(() => step(root, path.relative(root, file).split('/')));
+  return withPathErrors(() => step(root, path.relative(root, file).split('/')));
 }
 
 function using<T>(descriptor: number, use: (descriptor: number) => T): T {

@@ -1,0 +1,97 @@
+// What `doctor` says of each thing that a run depends on. Each throws if it finds a fault.
+import path from 'node:path';
+import { takeBaseline } from '../checks/baseline.ts';
+import { providerOf, requireKey } from '../config/providers.ts';
+import type { Config } from '../config/schema.ts';
+import { messageOf, UsageError } from '../errors.ts';
+import { exists } from '../files.ts';
+import { trySigning } from '../git/commit.ts';
+import { isAtLeast, OLDEST_GIT_FOR_MERGES } from '../git/version.ts';
+import { lookUpModel } from '../models/catalogue.ts';
+import { endpointOf } from '../models/endpoint.ts';
+import { costOf } from '../models/prices.ts';
+import { ProviderError } from '../models/provider-error.ts';
+import { checkPhases } from '../pipeline/check-phases.ts';
+import type { Host } from '../pipeline/host.ts';
+import { plural } from '../text/clip.ts';
+import type { Workspace } from '../workspace/workspace.ts';
+
+const LOOK_UP_MS = 15_000;
+
+/** What is in order, or a warning with its fix. */
+export type Condition = string | { warning: string };
+
+export async function gitState({ repository }: Host, base: string): Promise<Condition> {
+  const version = `git version ${repository.gitVersion}`;
+  await trySigning(repository, base);
+  if (!isAtLeast(repository.gitVersion, OLDEST_GIT_FOR_MERGES))
+    return {
+      warning: `${version} cannot show which of a batch's branches conflict. Upgrade to ${OLDEST_GIT_FOR_MERGES} or later.`,
+    };
+  if (repository.settings.has('user.email') || repository.env.GIT_AUTHOR_EMAIL) return version;
+  return {
+    warning:
+      'No identity is set, so commits would be by harness@localhost. Set user.name and user.email.',
+  };
+}
+
+export function configState(config: Config, root: string): Condition {
+  checkPhases(config);
+  const missing = config.knowledge.filter((folder) => !exists(path.resolve(root, folder)));
+  if (missing.length > 0)
+    return {
+      warning: `There is no ${missing.join(' or ')}, so recall finds nothing there. Correct knowledge in the config.`,
+    };
+  return config.detected.length > 0
+    ? `valid, with ${config.detected.join(' and ')} detected`
+    : 'valid';
+}
+
+export async function modelState(
+  model: string,
+  config: Config,
+  { env, signal }: Host,
+): Promise<Condition> {
+  const provider = providerOf(model);
+  requireKey(model, config, env, '');
+  const endpoint = { ...endpointOf(model, config, env), idleMs: LOOK_UP_MS, signal };
+  const { found, others } = await lookUpModel(endpoint).catch((error: unknown) => {
+    const fix =
+      error instanceof ProviderError && error.kind === 'key'
+        ? `Check ${endpoint.keyEnv ?? `providers.${provider}.keyEnv`}.`
+        : `Check that ${endpoint.baseUrl} is right and can be reached.`;
+    throw new UsageError(`${model} could not be looked up (${messageOf(error)}). ${fix}`);
+  });
+  if (found === 'no')
+    throw new UsageError(
+      `${provider} has no model ${endpoint.model}. Choose one that it has, such as ${others.slice(0, 5).join(', ')}.`,
+    );
+  if (found === 'unlisted')
+    return {
+      warning: `${provider} does not list its models. Check the name ${endpoint.model} yourself.`,
+    };
+  return (await costOf(model, config))
+    ? `${model} exists`
+    : { warning: `${model} exists, but has no known price. Add it under prices in the config.` };
+}
+
+export async function checkState(
+  check: string,
+  workspace: Workspace,
+  base: string,
+  config: Config,
+): Promise<Condition> {
+  const [result] = (await takeBaseline(workspace, base, { ...config, checks: [check] }, () => {}))
+    .results;
+  if (result?.verdict === 'passed') return `${check} passes`;
+  if (result?.verdict === 'old')
+    return {
+      warning: `${check} already fails in ${plural(result.failures.length, 'test')}. Only new failures will count, until you fix those.`,
+    };
+  return {
+    warning:
+      result?.verdict === 'flaky'
+        ? `${check} failed and then passed. Make it deterministic.`
+        : `${check} is in knownFailing, and is not judged. Fix it, and take it off that list.`,
+  };
+}
