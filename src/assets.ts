@@ -9,5 +9,5 @@ function packageRoot(dir: string): string {
 
 const ROOT = packageRoot(path.dirname(fileURLToPath(import.meta.url)));
 
-/** The path of a file that ships with the package, whether this code runs from source or from the bundle. */
+/** The path of a file that ships with the package. Works from source and from the bundle. */
 export const assetPath = (...parts: string[]): string => path.join(ROOT, ...parts);

@@ -1,4 +1,4 @@
-/** A mistake in the call, config, ticket or repository. Its message names the cause and the fix. Exit 2. */
+/** Bad arguments, config, ticket or repository. The message names the cause and the fix. Exit 2. */
 export class UsageError extends Error {}
 
 /** Ends this process's work on a run and leaves the run resumable. */

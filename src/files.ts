@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf } from './errors.ts';
 
-/** Whether a path is a folder or lies under it. Both are absolute and normalised. */
+/** Whether `file` is `dir` or lies under it. Both must be absolute and normalised. */
 export const isInside = (dir: string, file: string): boolean =>
   file === dir || file.startsWith(dir.endsWith('/') ? dir : `${dir}/`);
 
@@ -48,8 +48,9 @@ export function makeWritable(dir: string, { recursive }: { recursive: boolean })
 }
 
 /**
- * Replaces a file whole or not at all. The `write-file-atomic` package makes one `write` call, which on a nearly full
- * disk succeeds in part, and then puts that part in place.
+ * Replaces a file completely or not at all. The `write-file-atomic` package is not safe for this:
+ * it makes a single `write` call, which can be partial on a nearly full disk, and then renames the
+ * truncated file into place.
  */
 export function writeAtomically(file: string, content: string | Buffer): void {
   const draft = path.join(path.dirname(file), `.${path.basename(file)}.${process.pid}.draft`);

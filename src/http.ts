@@ -13,7 +13,7 @@ export interface ConnectionOptions {
   signal?: AbortSignal;
 }
 
-/** The proxy to reach a server through. Plain HTTP never takes one, since it could read the key. */
+/** The proxy for a URL, if any. Plain HTTP is never proxied: the proxy could read the key. */
 export function proxyFor(
   { protocol, hostname, port }: URL,
   env: NodeJS.Dict<string>,

@@ -32,7 +32,7 @@ class Agent<Value, Result> {
   readonly #calls: Calls<Value, Result>;
   readonly #window: number;
   #turns = 0;
-  /** Contexts in a row that had no room for a second turn. */
+  /** How many contexts in a row were too full for a second turn. */
   #overfullContexts = 0;
   #notes: string | undefined;
 
@@ -60,10 +60,10 @@ class Agent<Value, Result> {
     }
   }
 
-  /** The tool loop. It returns an ending, or notes for a fresh context to go on from. */
+  /** Returns the job's result, or the notes that a fresh context is to continue from. */
   async #toolLoop(context: Context): Promise<JobResult<Result> | string> {
     let message = this.#firstMessage();
-    // A reply that was cut off never entered the history, so the message before it is still to be answered.
+    // A reply that is cut off is left out of the history, so this message is sent again.
     let unanswered = message;
     for (;;) {
       const reply = await this.#send(context, message);
@@ -145,7 +145,7 @@ class Agent<Value, Result> {
     return { results: [], text };
   }
 
-  /** Starting afresh has to make room. If time after time it makes none, it never will. */
+  /** Stops the run if fresh contexts keep filling up at once, since restarts would never end. */
   #countOverfull(isOverfull: boolean, detail: string): void {
     this.#overfullContexts = isOverfull ? this.#overfullContexts + 1 : 0;
     if (this.#overfullContexts >= MAX_OVERFULL_CONTEXTS) throw this.#tooLarge(detail);
@@ -186,11 +186,11 @@ class Agent<Value, Result> {
     return remark || undefined;
   }
 
-  async #askForNotes(context: Context, pending: Message, roomTokens: number): Promise<string> {
+  async #askForNotes(context: Context, pending: Message, tokensLeft: number): Promise<string> {
     const text = this.#prompt('notes');
     const reply = await this.#send(
       context,
-      { results: fitResults(pending.results, roomTokens - estimateTokens(text)), text },
+      { results: fitResults(pending.results, tokensLeft - estimateTokens(text)), text },
       true,
     );
     this.#options.emit({

@@ -46,7 +46,7 @@ export class Budget implements Meter {
   }
 }
 
-/** A signal that follows `outer`, and also ends whatever is in flight when `limits.minutes` have passed. */
+/** A signal that aborts when `outer` does, or when `limits.minutes` have passed. */
 export function deadline(
   { minutes }: Limits,
   outer: AbortSignal,

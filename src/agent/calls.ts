@@ -20,7 +20,7 @@ type Answer<Result> = ToolOutput & { ending?: JobResult<Result> };
 export class Calls<Value, Result> {
   /** All that the model may call. */
   readonly definitions: ToolDefinition[];
-  /** One line per call, for a fresh context when the model cannot write its own notes. */
+  /** One line per call. It stands in for notes when the model cannot write them. */
   readonly log: string[] = [];
   readonly #job: Job<Value, Result>;
   readonly #options: AgentOptions;

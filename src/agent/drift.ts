@@ -3,51 +3,54 @@ import { type ModelStats, sumModelStats } from '../record/model-stats.ts';
 
 const MIN_EARLIER_RUNS = 3;
 /** Tickets differ, so only a change by this factor counts as drift. */
-const SHARP = 3;
+const DRIFT_FACTOR = 3;
 
 interface Measure {
   name: string;
   of: keyof ModelStats;
   per: keyof ModelStats;
   /** How much of `per` it takes before the ratio means anything. */
-  sample: number;
+  minSample: number;
   /** A difference smaller than this is noise, however large as a factor. */
   noise: number;
   /** Whether a fall is as worrying as a rise. */
-  eitherWay: boolean;
+  alarmsOnFall: boolean;
 }
 
 const MEASURES: Measure[] = [
-  { name: 'reads per edit', of: 'reads', per: 'edits', sample: 3, noise: 1, eitherWay: true },
+  { name: 'reads per edit', of: 'reads', per: 'edits', minSample: 3, noise: 1, alarmsOnFall: true },
   {
     name: 'reasoning tokens per turn',
     of: 'reasoningTokens',
     per: 'turns',
-    sample: 5,
+    minSample: 5,
     noise: 10,
-    eitherWay: true,
+    alarmsOnFall: true,
   },
   {
     name: 'rejections per submission',
     of: 'rejections',
     per: 'submissions',
-    sample: 4,
+    minSample: 4,
     noise: 0.35,
-    eitherWay: false,
+    alarmsOnFall: false,
   },
   {
     name: 'dollars per task',
     of: 'taskUsd',
     per: 'tasks',
-    sample: 1,
+    minSample: 1,
     noise: 0.05,
-    eitherWay: false,
+    alarmsOnFall: false,
   },
 ];
 
 type ByModel = Record<string, ModelStats>;
 
-/** Follows how each model behaves in a run, against how it behaved in earlier ones. Providers degrade silently. */
+/**
+ * Compares how each model behaves in this run with earlier runs, because a provider can degrade a
+ * model without notice.
+ */
 export class DriftWatch {
   readonly stats: ByModel = {};
   readonly #raised = new Set<string>();
@@ -64,10 +67,11 @@ export class DriftWatch {
       const runs = earlier.flatMap((run) => run[model] ?? []);
       if (runs.length < MIN_EARLIER_RUNS) return [];
       const usual = sumModelStats(runs);
-      return MEASURES.flatMap(({ name, of, per, sample, noise, eitherWay }) => {
-        if (now[per] < sample || usual[per] < sample || this.#raised.has(model + name)) return [];
+      return MEASURES.flatMap(({ name, of, per, minSample, noise, alarmsOnFall }) => {
+        if (now[per] < minSample || usual[per] < minSample || this.#raised.has(model + name))
+          return [];
         const [is, was] = [now[of] / now[per], usual[of] / usual[per]];
-        const isSharp = is >= was * SHARP || (eitherWay && is <= was / SHARP);
+        const isSharp = is >= was * DRIFT_FACTOR || (alarmsOnFall && is <= was / DRIFT_FACTOR);
         if (!isSharp || Math.abs(is - was) < noise) return [];
         this.#raised.add(model + name);
         return `${model} has drifted: ${is.toFixed(2)} ${name}, against ${was.toFixed(2)} in ${runs.length} earlier runs.`;

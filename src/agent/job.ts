@@ -9,10 +9,10 @@ import type { Tool } from '../tools/tool.ts';
 /** How a job ends. */
 export type JobResult<Result> = { accepted: Result } | { gaveUp: string };
 
-/** An answer to a submission: an ending, or what the model has to change. */
+/** A judge's answer to a submission: the job's result, or what the model has to change. */
 export type Judgement<Result> = JobResult<Result> | { rejected: string };
 
-/** What a job has to submit, and who decides whether that will do. */
+/** What a job has to submit, and the judge that accepts or rejects it. */
 export interface Handoff<Value, Result = Value> {
   name: string;
   schema: z.ZodType<Value>;
@@ -24,17 +24,20 @@ export interface Job<Value, Result = Value> {
   phase: string;
   /** Names its transcripts. */
   label: string;
-  /** Tells it from every other job of its run, except one that it redoes. A replay finds its replies by this. */
+  /**
+   * Identifies the job within its run; a job that is redone has the same place as the original. A
+   * replay looks up the recorded replies by it.
+   */
   place?: string;
   model: string;
   effort: Effort;
   system: string;
   brief: string;
-  /** What to say again now and then in a long context. */
+  /** Text that is repeated to the model at intervals in a long context. */
   reminder?: string;
   tools: Tool[];
   handoff: Handoff<Value, Result>;
-  /** Differs whenever the files do. */
+  /** A fingerprint of the files. The repeat alarm uses it to tell whether they have changed. */
   treeState?(): Promise<string>;
 }
 

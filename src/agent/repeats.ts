@@ -9,7 +9,7 @@ const END_AT = 6;
 /** Timings differ between two runs of a command that are otherwise the same. */
 const TIMING = /(?<!\d)\d+(\.\d+)? ?(ms|s|sec|seconds)\b|duration_ms:? [\d.]+|\d\d:\d\d:\d\d/g;
 
-/** Notices a model that goes round in circles: the same thing again, with no change to the files. */
+/** Detects a model stuck in a loop: the same call and result, with no change to the files. */
 export class RepeatAlarm {
   readonly #seen = new Map<string, { count: number; tree?: string }>();
   readonly #emit: Emit;
@@ -26,7 +26,11 @@ export class RepeatAlarm {
     output: ToolOutput,
   ): Promise<{ warn: boolean; ending?: { gaveUp: string } }> {
     if (output.wrote) this.#seen.clear();
-    const count = await this.#count(call.name, meaningOf(call), output.text.replace(TIMING, ''));
+    const count = await this.#count(
+      call.name,
+      normalisedArguments(call),
+      output.text.replace(TIMING, ''),
+    );
     const what = `repeated the same ${call.name} call ${count} times with the same result`;
     if (count >= END_AT) return { warn: false, ending: this.#giveUp(what) };
     if (count === WARN_AT) this.#raise(`The model ${what}.`);
@@ -40,7 +44,7 @@ export class RepeatAlarm {
     return this.#giveUp(`gave ${END_AT} replies that were ${kind}`);
   }
 
-  /** The tree is costly to read, so that waits until something has happened twice. */
+  /** Counts repeats on unchanged files. The tree is slow to read, so the first time skips it. */
   async #count(...what: string[]): Promise<number> {
     const key = digest(what);
     const before = this.#seen.get(key);
@@ -61,7 +65,7 @@ export class RepeatAlarm {
 }
 
 /** The same for two calls that differ only in spacing, in the order of arguments, or in a null. */
-function meaningOf(call: ToolCall): string {
+function normalisedArguments(call: ToolCall): string {
   const given = Object.entries(wellFormedArguments(call.arguments) ?? {}).filter(
     ([, value]) => value !== null,
   );

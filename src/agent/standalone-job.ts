@@ -21,7 +21,7 @@ export interface JobHost {
   listen(event: LoggedEvent, runId: string): void;
 }
 
-/** One job for the builder's model outside any run: under the same limits, with no folder of its own. */
+/** Runs one job on the builder's model outside any run. A run's limits apply; nothing is stored. */
 export async function runStandaloneJob<Value>(
   host: JobHost,
   config: Config,

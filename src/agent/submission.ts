@@ -3,7 +3,7 @@ import { bullets } from '../text/clip.ts';
 import { jsonSchemaOf, parseArguments } from '../tools/tool.ts';
 import type { Handoff, Judgement } from './job.ts';
 
-/** What the model is told of the `submit_…` call. It is no tool: the loop answers it itself. */
+/** The definition of the `submit_…` call. It has no `Tool`: the agent loop handles it itself. */
 export const submitDefinition = <Value, Result>(
   handoff: Handoff<Value, Result>,
 ): ToolDefinition => ({

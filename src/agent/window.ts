@@ -1,24 +1,24 @@
 import type { Message, ToolResult } from '../record/transcript.ts';
 import { clip, estimateTokens } from '../text/clip.ts';
 
-/** A context is full at this share of `limits.contextTokens`, which leaves room to ask for notes. */
+/** A context counts as full at this share of its window. The rest is for asking for notes. */
 const FULL_SHARE = 0.9;
 const SMALLEST_RESULT_CHARS = 120;
-/** What a result takes besides its text. */
-const FRAME_TOKENS = 20;
+/** The tokens that a tool result takes besides its text. */
+const RESULT_OVERHEAD_TOKENS = 20;
 
 export const isFull = (tokens: number, window: number): boolean => tokens > window * FULL_SHARE;
 
 export const tokensIn = ({ results, text = '' }: Message): number =>
   results.reduce(
-    (sum, result) => sum + estimateTokens(result.text) + FRAME_TOKENS,
+    (sum, result) => sum + estimateTokens(result.text) + RESULT_OVERHEAD_TOKENS,
     estimateTokens(text),
   );
 
-/** Clips results in proportion, so that together they fit. Every call must still get its answer. */
+/** Clips results in proportion until they fit. None is dropped: every call needs a result. */
 export function fitResults(results: ToolResult[], tokens: number): ToolResult[] {
-  const frames = results.length * FRAME_TOKENS;
-  const share = (tokens - frames) / Math.max(1, tokensIn({ results }) - frames);
+  const overhead = results.length * RESULT_OVERHEAD_TOKENS;
+  const share = (tokens - overhead) / Math.max(1, tokensIn({ results }) - overhead);
   return results.map((result) => ({
     ...result,
     text: clip(result.text, Math.max(SMALLEST_RESULT_CHARS, result.text.length * share)),

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-// The executable. Both settings apply only to code that is loaded after them.
+// The executable. The compile cache and source maps apply only to code that is loaded after they
+// are enabled, so main.ts is imported last.
 import module from 'node:module';
 
 // Node 22 and later can keep compiled code between starts.

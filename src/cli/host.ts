@@ -5,7 +5,7 @@ import { writeRunReports } from '../report/write.ts';
 import { catchInterrupts } from './interrupts.ts';
 import { stderr } from './output.ts';
 
-/** This process as a host. From here on, an interrupt stops the work in good order. */
+/** Creates the `Host` for this process. From here on, an interrupt stops the work cleanly. */
 export function openHost(
   repository: Repository,
   listen: Host['listen'] = () => {},
@@ -18,7 +18,7 @@ export function openHost(
   );
 }
 
-/** Shows one run's progress while `work` drives it. */
+/** Shows one run's progress on standard error until `work` settles. */
 export function withProgress<Value>(
   repository: Repository,
   work: (host: Host) => Promise<Value>,

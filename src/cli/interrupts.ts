@@ -16,7 +16,10 @@ export class Interrupted extends RunStopped {
 
 const controller = new AbortController();
 
-/** The first signal stops the work in good order. A second exits at once, which a resume survives. */
+/**
+ * The first signal aborts the returned `AbortSignal`, so that work stops cleanly. A second exits at
+ * once; the run can still be resumed.
+ */
 export function catchInterrupts(): AbortSignal {
   setMaxListeners(0, controller.signal);
   const ignored = looksLikeNohup() ? 'SIGHUP' : undefined;
@@ -24,7 +27,8 @@ export function catchInterrupts(): AbortSignal {
     let first: number | undefined;
     process.on(name, () => {
       if (name === ignored) return;
-      // A wrapper such as npx passes on a Ctrl-C that the terminal has already delivered.
+      // A wrapper such as npx forwards a Ctrl-C that the terminal has already delivered, so a
+      // repeat within 500 ms does not count as a second signal.
       if (first !== undefined && Date.now() - first > 500) process.exit(code);
       first ??= Date.now();
       controller.abort(new Interrupted(name, code));
@@ -37,5 +41,8 @@ export function catchInterrupts(): AbortSignal {
 export const interruptExitCode = (): number | undefined =>
   controller.signal.reason instanceof Interrupted ? controller.signal.reason.exitCode : undefined;
 
-/** Node undoes `nohup` as it starts. What shows of it is that no terminal is in use, and progress goes to a file. */
+/**
+ * `nohup` ignores SIGHUP, but Node resets that at start-up. So infer `nohup` from its redirections:
+ * standard input and output are not terminals, and standard error is a file.
+ */
 const looksLikeNohup = (): boolean => !isatty(0) && !isatty(1) && fstatSync(2).isFile();

@@ -50,7 +50,7 @@ const program = new Command('harness')
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
 
-// A reader that has gone away, such as `head`, is no reason to abandon a run.
+// A closed pipe, as in `harness run | head`, must not crash the run.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
 main().catch(printError);
@@ -66,7 +66,7 @@ async function main(): Promise<void> {
 
 function printError(error: unknown): void {
   process.exitCode = exitCodeFor(error);
-  // Commander has printed its own.
+  // Commander has already printed its own message.
   if (error instanceof CommanderError) return;
   const stack = process.env.HARNESS_DEBUG && error instanceof Error && error.stack;
   stderr.print(`harness: ${stack || messageOf(error)}`);

@@ -19,7 +19,7 @@ export const budgetOption = (description: string) =>
 export const phaseOption = (flags: string, description: string) =>
   new Option(flags, description).choices(PHASES);
 
-/** The options that say how a new run goes about its work. */
+/** Adds the options that commands which start runs share: models, `--fresh` and the sandbox. */
 export const withModelOptions = (command: Command): Command =>
   command
     .addOption(builderOption())

@@ -1,6 +1,6 @@
 import { screenOn } from '../report/screen.ts';
 
-/** Progress and errors go to standard error, so that standard output holds only what was asked for. */
+/** Progress and errors go to standard error, so that standard output holds only the result. */
 export const stderr = screenOn(process.stderr, process.env);
 export const stdout = screenOn(process.stdout, process.env);
 

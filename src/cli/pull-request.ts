@@ -6,7 +6,10 @@ import type { Ticket } from '../ticket/ticket.ts';
 
 type Deliver = (host: Host, result: StoredRun) => Promise<DeliveredRun>;
 
-/** What takes a run to its pull request, if one is wanted. A missing token or remote is refused here, before any work. */
+/**
+ * Returns a function that opens a run's pull request, or does nothing if none is wanted. A missing
+ * token or remote is refused here, before any work is paid for.
+ */
 export async function preparePullRequest(
   repository: Repository,
   { issue }: Ticket,
@@ -22,7 +25,7 @@ export async function preparePullRequest(
     process.env,
     issue && { owner: issue.owner, repo: issue.repo },
   );
-  // A run that is only paused has more to come on this machine.
+  // A waiting or stopped run can be resumed on this machine, so it gets no pull request yet.
   return async (host, result) =>
     ['done', 'failed'].includes(result.record.status)
       ? { ...result, delivery: await deliverPullRequest(host.repository, github, result) }

@@ -27,7 +27,7 @@ export function printResult(run: DeliveredRun, options: CommonOptions): void {
   process.exitCode = (json.status === 'stopped' && interruptExitCode()) || EXIT_CODES[json.status];
 }
 
-/** A run that is done but did not reach its pull request counts as stopped: a resume delivers it. */
+/** A done run whose pull request failed is reported as stopped, since a resume retries it. */
 export function jsonOf(run: DeliveredRun) {
   const { problem, pull } = run.delivery ?? {};
   const isUndelivered = run.record.status === 'done' && problem !== undefined;

@@ -5,7 +5,7 @@ import type { FailedTest } from '../record/evidence.ts';
 import { bullets } from '../text/clip.ts';
 import { matcher, tidyPath } from '../text/globs.ts';
 import { type Candidate, type Gate, pass, reject } from './gate.ts';
-import { oldDefinitions } from './tests-kept/put-back.ts';
+import { checkDefinitionReverts } from './tests-kept/reverts.ts';
 
 const ADVICE =
   'Write a test that fails on the old code for the reason in the task, in a test file that the check runs.';
@@ -16,7 +16,7 @@ export const failsFirst: Gate = {
     const { task, parent, change, workspace, runner } = candidate;
     if (task.kind !== 'behaviour' || !task.check) return pass();
     const command = task.check;
-    const applied = await testsOf(candidate, command);
+    const applied = await testEdits(candidate, command);
     const before = await runner.run(
       command,
       await editTree(workspace.repository, parent, applied),
@@ -29,17 +29,19 @@ export const failsFirst: Gate = {
       );
     }
 
-    // An old failure that a changed script no longer runs has not turned green.
-    const definitions = before.verdict === 'old' ? await oldDefinitions(candidate) : [];
+    // Revert changes to how the checks run, so that an old failure does not count as fixed only
+    // because a changed script skips it.
+    const definitions = before.verdict === 'old' ? await checkDefinitionReverts(candidate) : [];
     const after = await runner.run(
       command,
       await editTree(workspace.repository, change.tree, definitions),
       'the old settings',
     );
-    const tests = after.verdict === 'failed' ? [] : without(redIn(before), after.failures);
-    const isSteadyRed = before.verdict !== 'flaky';
-    // Where the check does not simply pass, only a named test can show that something turned green.
-    if (!(isSteadyRed && after.verdict === 'passed') && tests.length === 0) {
+    const tests = after.verdict === 'failed' ? [] : without(failingTestsIn(before), after.failures);
+    const failsReliably = before.verdict !== 'flaky';
+    // Unless the check reliably fails before and passes after, the proof needs a named test that
+    // went from failing to passing.
+    if (!(failsReliably && after.verdict === 'passed') && tests.length === 0) {
       return reject(
         [before.verdict, after.verdict].includes('flaky')
           ? `\`${command}\` failed and then passed on the same code, so it proves nothing. Make the test deterministic.`
@@ -50,17 +52,20 @@ export const failsFirst: Gate = {
   },
 };
 
-/** One file that pytest cannot import ends its whole run. That leaves no full list of failures, but it names the file. */
-const redIn = ({ verdict, repeatedFailures: steadyFailures, output }: CheckRun): FailedTest[] =>
-  verdict === 'failed' && steadyFailures.length === 0
+/**
+ * The tests that failed in every run. An import error aborts pytest before it lists any, so then
+ * the files that it could not import stand in for the tests.
+ */
+const failingTestsIn = ({ verdict, repeatedFailures, output }: CheckRun): FailedTest[] =>
+  verdict === 'failed' && repeatedFailures.length === 0
     ? [...output.matchAll(/^ERROR (.+?\.py)(?= - |$)/gm)].map(([, file = '']) => ({
         file,
         name: file,
       }))
-    : steadyFailures;
+    : repeatedFailures;
 
-/** What the task did to test files, and any new file that the command names. */
-async function testsOf(
+/** The task's edits to test files, and any new file that the command names. */
+async function testEdits(
   { change, config, workspace, parent }: Candidate,
   command: string,
 ): Promise<TreeEdit[]> {
@@ -74,7 +79,8 @@ async function testsOf(
   const named = added.filter((file) =>
     words.some((word) => file === word || (/\bcd\s/.test(command) && file.endsWith(`/${word}`))),
   );
-  // A glob that has anything else to match is no name: it would bring a new module along with the files to lint.
+  // A glob selects new files only if it matches no changed test and no old file. Otherwise a lint
+  // glob such as `src/*.js` would copy the task's new module into the old code.
   for (const matches of words
     .filter((word) => /^[^*]+\*/.test(word))
     .map((word) => matcher([word]))) {
@@ -87,7 +93,7 @@ async function testsOf(
     .map(({ path, after }) => ({ path, version: after }));
 }
 
-/** The words of a command as paths, with those of a command that it hands to a shell. */
+/** The words of a command as paths, including those inside a `sh -c '…'` script. */
 function wordsIn(command: string): string[] {
   const words = command.match(/"[^"]*"|'[^']*'|[^\s"';&|()<>=]+/g) ?? [];
   return words.flatMap((word, at) => {

@@ -12,7 +12,7 @@ export interface Candidate {
   spec: Spec;
   config: Config;
   exceptions: Exception[];
-  /** The commit that it would follow. */
+  /** The commit that the change is based on. */
   parent: string;
   change: Change;
   message: string;
@@ -40,8 +40,8 @@ export interface Gate {
 }
 
 /**
- * The changed files that no exception names. An exception names one file: a glob would excuse changes that the
- * reviewer was never shown a reason for.
+ * The changed files that no exception names. An exception names exactly one file: a glob would
+ * excuse changes for which the reviewer is shown no reason.
  */
 export const withoutExceptions = ({ change, exceptions }: Candidate): FileChange[] =>
   change.files.filter((file) => !exceptions.some(({ path }) => tidyPath(path) === file.path));

@@ -6,7 +6,7 @@ import { matcher } from '../text/globs.ts';
 import { describeExit } from '../workspace/commands.ts';
 import { runCommitHooks } from '../workspace/hooks.ts';
 import { type Candidate, type Gate, pass, reject, withoutExceptions } from './gate.ts';
-import { undone } from './tests-kept/put-back.ts';
+import { revertOf } from './tests-kept/reverts.ts';
 
 const HOOK_SETTINGS = [
   '.husky',
@@ -23,8 +23,8 @@ export const hooks: Gate = {
   async judge(candidate) {
     const { workspace, parent, change, message } = candidate;
     if (change.files.length === 0) return pass();
-    const evasion = await failureOfOldHooks(candidate);
-    if (evasion) return reject(evasion);
+    const oldHookFailure = await failureOfOldHooks(candidate);
+    if (oldHookFailure) return reject(oldHookFailure);
 
     const result = await runCommitHooks(workspace, message);
     if (!result) return pass();
@@ -44,7 +44,10 @@ export const hooks: Gate = {
   },
 };
 
-/** Hooks that are versioned with the code also have their say as they were before the change. */
+/**
+ * If the change edits committed hooks or their settings, runs the old versions too, so that a
+ * builder cannot pass a hook by weakening it.
+ */
 async function failureOfOldHooks(candidate: Candidate): Promise<string | undefined> {
   const { workspace, change, message } = candidate;
   const folder = workspace.repository.settings.get('core.hookspath');
@@ -52,7 +55,7 @@ async function failureOfOldHooks(candidate: Candidate): Promise<string | undefin
   const edited = withoutExceptions(candidate).filter(({ path, before }) => before && isHook(path));
   if (edited.length === 0) return undefined;
 
-  await workspace.restore(await editTree(workspace.repository, change.tree, edited.map(undone)));
+  await workspace.restore(await editTree(workspace.repository, change.tree, edited.map(revertOf)));
   const result = await runCommitHooks(workspace, message);
   await workspace.restore(change.tree);
   if (!result || result.exitCode === 0) return undefined;

@@ -43,7 +43,7 @@ export async function runGates(
 ): Promise<GateReport> {
   const { workspace, parent } = submission;
   const change = await changeBetween(workspace.repository, parent, await workspace.snapshot());
-  // Checks that ask git what changed see the whole change staged, whatever the builder committed.
+  // A check that runs git must see the whole change as staged, even if the builder committed it.
   workspace.renewGit();
   const runner = new CheckRunner(workspace, options);
   const report: GateReport = { candidate: { ...submission, change, runner }, passed: [] };

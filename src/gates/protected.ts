@@ -5,7 +5,7 @@ import { bullets } from '../text/clip.ts';
 import { matcher, tidyPath } from '../text/globs.ts';
 import { type Candidate, type Gate, pass, reject } from './gate.ts';
 
-/** A model that could change these could change the rules that it is judged by. */
+/** A model that could change these could change the rules that it is candidate by. */
 const ALWAYS_PROTECTED = '.harness/**';
 
 export const protectedGate: Gate = {
@@ -29,15 +29,15 @@ export const protectedGate: Gate = {
   },
 };
 
-type Judged = Pick<Candidate, 'config' | 'spec' | 'change'>;
+type ChangeWithRules = Pick<Candidate, 'config' | 'spec' | 'change'>;
 
 /** The protected paths and symbols that a change touches, each with its reason. */
-export async function violationsIn(judged: Judged): Promise<string[]> {
-  const reasonFor = protection(judged.config, judged.spec);
-  const touched = judged.change.files.flatMap(({ path }) =>
+export async function violationsIn(candidate: ChangeWithRules): Promise<string[]> {
+  const reasonFor = protection(candidate.config, candidate.spec);
+  const touched = candidate.change.files.flatMap(({ path }) =>
     reasonFor(path) ? `${path} (${reasonFor(path)})` : [],
   );
-  return [...touched, ...(await changedSymbols(judged))];
+  return [...touched, ...(await changedSymbols(candidate))];
 }
 
 /** Says why a path may not be changed, or nothing if it may. */
@@ -58,7 +58,7 @@ export function splitSymbol(symbol: string): { file: string; name: string } {
   return { file: tidyPath(symbol.slice(0, at)), name: symbol.slice(at + 1) };
 }
 
-async function changedSymbols({ spec, change }: Judged): Promise<string[]> {
+async function changedSymbols({ spec, change }: ChangeWithRules): Promise<string[]> {
   const changed: string[] = [];
   for (const { text, symbols = [] } of spec.doNot) {
     for (const symbol of symbols) {

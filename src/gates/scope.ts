@@ -7,12 +7,12 @@ export const scope: Gate = {
   judge(candidate) {
     const { task, config } = candidate;
     const [inScope, isTest] = [matcher(task.scope), matcher(config.tests)];
-    const strays = withoutExceptions(candidate)
+    const outOfScope = withoutExceptions(candidate)
       .map(({ path }) => path)
       .filter((path) => !inScope(path) && !isTest(path));
-    if (strays.length === 0) return pass();
+    if (outOfScope.length === 0) return pass();
     return reject(
-      `These files are outside the task's scope (${task.scope.join(', ')}). Put each back, or if the task needs it, list its exact path under exceptions with the reason:\n${bullets(strays)}`,
+      `These files are outside the task's scope (${task.scope.join(', ')}). Put each back, or if the task needs it, list its exact path under exceptions with the reason:\n${bullets(outOfScope)}`,
     );
   },
 };

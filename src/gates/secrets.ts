@@ -12,7 +12,7 @@ export const secrets: Gate = {
     for (const { path, after } of change.files) {
       const text = after?.text ?? '';
       if (text === '') continue;
-      // One that was already in a changed file has at most moved.
+      // A credential that was already in one of the changed files has only moved, so it passes.
       const found = await credentialsIn(path, text);
       const fresh = found.filter(({ value }) => !before.some((old) => old.includes(value)));
       added.push(...fresh.map(({ kind, line }) => `${path}:${line} (${kind})`));

@@ -13,7 +13,13 @@ import { McpServers } from '../tools/mcp/servers.ts';
 import { SetupFailed } from '../workspace/setup.ts';
 import { removeWorkspace } from '../workspace/stored.ts';
 import { Workspace } from '../workspace/workspace.ts';
-import { type Condition, checkState, configState, gitState, modelState } from './examinations.ts';
+import {
+  diagnoseCheck,
+  diagnoseConfig,
+  diagnoseGit,
+  diagnoseModel,
+  type Health,
+} from './diagnostics.ts';
 
 /** One thing that a run depends on. The text of a warning or a fault holds its fix. */
 export interface Diagnosis {
@@ -33,15 +39,15 @@ export async function diagnose(
   async function examine<Value>(
     subject: string,
     attempt: () => Value | Promise<Value>,
-    describe: (value: Value) => Condition | Promise<Condition>,
+    describe: (value: Value) => Health | Promise<Health>,
   ) {
     try {
       const value = await attempt();
-      const condition = await describe(value);
+      const health = await describe(value);
       report(
-        typeof condition === 'string'
-          ? { subject, state: 'ok', text: redact(condition) }
-          : { subject, state: 'warning', text: redact(condition.warning) },
+        typeof health === 'string'
+          ? { subject, state: 'ok', text: redact(health) }
+          : { subject, state: 'warning', text: redact(health.warning) },
       );
       return value;
     } catch (error) {
@@ -58,12 +64,12 @@ export async function diagnose(
   const start = await examine(
     'git',
     () => findBase(repository),
-    ({ base }) => gitState(host, base),
+    ({ base }) => diagnoseGit(host, base),
   );
   const config = await examine(
     'config',
     () => loadConfig(repository.root, flags, env, detect),
-    (loaded) => configState(loaded, repository.root),
+    (loaded) => diagnoseConfig(loaded, repository.root),
   );
   if (!config) return;
   redact = redactorFor(env, config);
@@ -82,13 +88,13 @@ export async function diagnose(
     await examine(
       'model',
       () => model,
-      () => modelState(model, config, host),
+      () => diagnoseModel(model, config, host),
     );
   }
   if (Object.keys(config.mcp).length > 0) {
     const servers = new McpServers(config, { cwd: repository.root, env, signal });
-    const start = () => servers.start().finally(() => servers.close());
-    await examine('mcp', start, () => `${Object.keys(config.mcp).join(', ')} started`);
+    const tryServers = () => servers.start().finally(() => servers.close());
+    await examine('mcp', tryServers, () => `${Object.keys(config.mcp).join(', ')} started`);
   }
   const choice = await examine(
     'sandbox',
@@ -124,7 +130,7 @@ export async function diagnose(
       await examine(
         'check',
         () => check,
-        () => checkState(check, workspace, start.base, config),
+        () => diagnoseCheck(check, workspace, start.base, config),
       );
     }
   } finally {

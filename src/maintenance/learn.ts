@@ -20,13 +20,16 @@ import { nameRun } from '../record/runs.ts';
 import { CHARS_PER_TOKEN, oneLine, paragraphs } from '../text/clip.ts';
 import { recallFrom } from '../tools/recall.ts';
 
-/** The share of the window that the lessons may take, and the notes again. */
+/** The share of the context window for the list of lessons. The list of notes gets as much. */
 const LIST_SHARE = 0.25;
 
 export type Learned =
   { nothing: string } | { branch: string; base: string; written: string[]; removed: string[] };
 
-/** Has the builder's model turn recurring lessons into notes and tidy the old ones, on a branch for people to review. */
+/**
+ * Has the builder's model turn recurring lessons into notes and tidy the old notes. The result goes
+ * on a branch, for people to review.
+ */
 export async function learn(host: Host, config: Config): Promise<Learned> {
   const { repository } = host;
   const { base } = await findBase(repository);
@@ -39,7 +42,7 @@ export async function learn(host: Host, config: Config): Promise<Learned> {
   if (runs.size < 2 && notes.length === 0)
     return { nothing: 'There are no notes, and lessons from fewer than two runs.' };
 
-  const room = config.limits.contextTokens * LIST_SHARE * CHARS_PER_TOKEN;
+  const maxChars = config.limits.contextTokens * LIST_SHARE * CHARS_PER_TOKEN;
   const library = new Library().add([...notes, ...lessons]);
   const promotion = await runStandaloneJob(host, config, {
     phase: 'learn',
@@ -47,8 +50,8 @@ export async function learn(host: Host, config: Config): Promise<Learned> {
     brief: paragraphs(
       section(
         'existing-notes',
-        within(
-          room,
+        listWithin(
+          maxChars,
           notes.map(
             (note) => `${note.id}: ${headline(note, exists)}\n  ${oneLine(note.text, 200)}`,
           ),
@@ -56,8 +59,8 @@ export async function learn(host: Host, config: Config): Promise<Learned> {
       ),
       section(
         'lessons',
-        within(
-          room,
+        listWithin(
+          maxChars,
           lessons.map(
             (each) =>
               `${each.id} (run ${each.runs}): ${headline(each, exists)}\n  ${oneLine(each.text, 400)}`,
@@ -103,7 +106,7 @@ async function committedNotes(
   return notes;
 }
 
-function within(maxChars: number, entries: string[]): string {
+function listWithin(maxChars: number, entries: string[]): string {
   let chars = 0;
   const shown = entries.filter(({ length }) => {
     chars += length;
@@ -131,7 +134,7 @@ async function editsFor(
     edits.set(path, { path });
   for (const { name, tags = [], files = [], replaces = [], ...note } of notes) {
     const path = noteId(name);
-    // A note keeps the citations of those that it grew from.
+    // A note still cites the runs that were cited by the notes it replaces.
     const inherited = existing
       .filter(({ id }) => id === path || replaces.includes(id))
       .flatMap(({ runs }) => runs);

@@ -6,7 +6,7 @@ import type { Run } from './run/run.ts';
 
 export type RunEnding = Pick<RunRecord, 'status' | 'reason' | 'question'>;
 
-/** How an error leaves a run. One that nobody expected is a fault, and its stack is logged. */
+/** The status and reason of a run after an error. An unexpected error also logs its stack. */
 export function endingAfter(error: unknown, run: Run): RunEnding {
   const reason = run.redact(messageOf(error));
   if (error instanceof Question) return { status: 'waiting', reason, question: error.question };
@@ -19,7 +19,7 @@ export function endingAfter(error: unknown, run: Run): RunEnding {
   return { status: 'stopped', reason: `The harness hit an unexpected error.${where}\n${reason}` };
 }
 
-/** Returns false if the log cannot be written, which may be the very fault. */
+/** Returns false if the event log cannot be written, which may be the original error too. */
 function logFault(error: unknown, { emit }: Run): boolean {
   try {
     emit({ type: 'fault', stack: (error instanceof Error && error.stack) || String(error) });

@@ -14,7 +14,7 @@ import type { Run } from './run/run.ts';
 import { implement } from './steps/implement.ts';
 import { investigate } from './steps/investigate.ts';
 import { updateInvestigationCache } from './steps/investigation-cache.ts';
-import { takeLessons } from './steps/lessons.ts';
+import { recordLessons } from './steps/lessons.ts';
 import { plan } from './steps/plan.ts';
 import { prepare } from './steps/prepare.ts';
 import { review, reviewTask } from './steps/review.ts';
@@ -61,13 +61,13 @@ async function runMachine(run: Run): Promise<RunEnding> {
   const { failure } = machine.progress;
   const status = machine.step === 'done' ? 'done' : 'failed';
   if (!run.state.record.replay) await updateInvestigationCache(run, status);
-  await takeLessons(run);
+  await recordLessons(run);
   return { status, reason: failure && run.redact(failure) };
 }
 
 /**
  * Every step starts from a saved snapshot and a clean worktree. The snapshot is saved before the
- * branch moves, so a commit counts exactly once wherever a crash falls.
+ * branch moves, so no crash can leave a commit on the branch that the run has not recorded.
  */
 async function enterStep(run: Run, snapshot: Snapshot): Promise<void> {
   const { machine: before, until } = run.state.record;
@@ -77,11 +77,14 @@ async function enterStep(run: Run, snapshot: Snapshot): Promise<void> {
   await run.workspaces.reset();
   run.signal.throwIfAborted();
   if (shouldPause) throw new RunStopped('waiting', `Paused after ${until}, as --until asked.`);
-  // Implement announces each attempt itself.
+  // The implement step emits its own `attempt` event.
   if (snapshot.step !== 'implement') run.emit({ type: 'step', step: snapshot.step });
 }
 
-/** Whether a move ends a phase or comes after it. A resume may name a phase that is long over. */
+/**
+ * Whether a transition leaves `phase` or lands after it. The second case is for a resume whose
+ * `--until` names a phase that is already over.
+ */
 const endsPhase = (phase: Phase, from: Step, to: Step): boolean =>
   to !== 'reviewTask' && (isPast(to, phase) || (from === phase && to !== phase));
 
@@ -94,7 +97,7 @@ async function closeRun(run: Run, ending: RunEnding): Promise<StoredRun> {
     state.save(ending);
     return { folder, record: state.record };
   } catch (error) {
-    // The last snapshot is on disk, and a resume from it arrives here again.
+    // The last snapshot is on disk, so a resume can try to close the run again.
     return { folder, record: { ...state.record, ...endingAfter(error, run) } };
   }
 }

@@ -9,11 +9,11 @@ import { chooseSandbox, type SandboxChoice } from '../sandbox/choose.ts';
 
 const RUNS_TO_COMPARE = 20;
 
-/** What the first run of a process finds out, so that the others need not. */
+/** Results that the runs of one process share, so that each is computed once. */
 export interface HostCache {
   /** Only the first run to ask is given the warning. */
   sandbox(mode: Config['sandbox']): Promise<SandboxChoice>;
-  /** By commit and checks. */
+  /** Keyed by base commit, setup, checks and `knownFailing`. */
   baselines: Map<string, Promise<Baseline>>;
   library(run: { config: Config; emit: Emit }): Library;
   /** How models behaved in the latest runs before this process began. */

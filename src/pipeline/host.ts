@@ -7,9 +7,9 @@ import { RateLimiter } from '../models/rate-limiter.ts';
 import type { StoredRun } from '../record/runs.ts';
 import { createHostCache, type HostCache } from './host-cache.ts';
 
-/** The process that runs are made in, on one repository. */
+/** What all the runs of one process share. They work on one repository. */
 export interface Host extends JobHost {
-  /** The host's signal ends its git calls. */
+  /** Its git calls are cancelled when the host's signal aborts. */
   repository: Repository;
   limits: SharedLimits;
   cache: HostCache;

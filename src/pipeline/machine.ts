@@ -5,13 +5,13 @@ import {
   type Attempt,
   afterAttempt,
   afterLastAttempt,
+  afterLastFixRound,
   type Problems,
+  resetExcept,
   withFixTask,
-  withOnly,
-  withUnsolved,
 } from './progress.ts';
 
-/** What the work of each state gives the machine to decide on. */
+/** What each step returns. The machine chooses the next state from it. */
 export interface StepResults {
   prepare: unknown;
   investigate: unknown;
@@ -66,7 +66,7 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
       isUnverified: ({ context }) => !context.verified,
     },
     actions: {
-      startOver: assign(() => withOnly(START.progress)),
+      startOver: assign(() => resetExcept(START.progress)),
       markUnverified: assign({ verified: false }),
     },
   }).createMachine({
@@ -86,7 +86,7 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
           onDone: [
             { guard: ({ event }) => event.output.kind === 'no-task-left', target: 'verify' },
             {
-              // A fix for verify or review goes straight back to them.
+              // A fix for verify or the final review gets no task review: both run again anyway.
               guard: ({ context: { fix }, event }) =>
                 event.output.kind === 'finished' &&
                 review.eachTask &&
@@ -150,7 +150,7 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
             {
               target: 'failed',
               actions: assign(({ context, event }) =>
-                withUnsolved(context, 'reviewTask', event.output),
+                afterLastFixRound(context, 'reviewTask', event.output),
               ),
             },
           ],
@@ -175,7 +175,7 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
             {
               target: 'failed',
               actions: assign(({ context, event }) =>
-                withUnsolved(context, 'verify', event.output),
+                afterLastFixRound(context, 'verify', event.output),
               ),
             },
           ],
@@ -198,7 +198,7 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
             {
               target: 'failed',
               actions: assign(({ context, event }) =>
-                withUnsolved(context, 'review', event.output),
+                afterLastFixRound(context, 'review', event.output),
               ),
             },
           ],
@@ -220,7 +220,8 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
       failed: { tags: 'ended' },
     },
 
-    // From any state. Each gives new attempts and fix rounds, and from implement on, commits stay.
+    // Allowed in any state. Each resets the attempts and fix rounds. Going back to implement or
+    // later keeps the finished tasks, except those that a rollback drops.
     on: {
       'redo.investigate': { target: '.investigate', actions: 'startOver' },
       'redo.spec': { target: '.spec', actions: 'startOver' },
@@ -228,21 +229,21 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
       'redo.implement': {
         target: '.implement',
         actions: assign(({ context: { finished, fix, lastFailure } }) =>
-          withOnly({ finished, fix, lastFailure }),
+          resetExcept({ finished, fix, lastFailure }),
         ),
       },
       'redo.verify': {
         target: '.verify',
-        actions: assign(({ context: { finished } }) => withOnly({ finished })),
+        actions: assign(({ context: { finished } }) => resetExcept({ finished })),
       },
       'redo.review': {
         target: '.review',
-        actions: assign(({ context: { finished } }) => withOnly({ finished, verified: true })),
+        actions: assign(({ context: { finished } }) => resetExcept({ finished, verified: true })),
       },
       rollBack: {
         target: '.implement',
         actions: assign(({ context, event }) =>
-          withOnly({ finished: context.finished.slice(0, event.tasksKept) }),
+          resetExcept({ finished: context.finished.slice(0, event.tasksKept) }),
         ),
       },
     },
@@ -254,7 +255,7 @@ export const toSnapshot = (state: { value: unknown; context: Progress }): Snapsh
   progress: state.context,
 });
 
-/** Where interventions take a stored run. One that its state has no transition for does nothing. */
+/** The snapshot after interventions. An event that the state does not handle is ignored. */
 export function intervene(rules: Rules, from: Snapshot, events: Intervention[]): Snapshot {
   const machine = pipeline(rules, from, () => Promise.reject(new Error('No step runs here.')));
   const [start] = initialTransition(machine);

@@ -1,19 +1,22 @@
 // How the machine's transitions change a run's progress.
 import { type FinishedTask, type Progress, START } from '../record/progress.ts';
 
-/** What one turn of `implement` came to. */
+/** The result of one `implement` step. */
 export type Attempt =
   | { kind: 'finished'; task: FinishedTask }
   | { kind: 'gave-up'; taskId: string; reason: string }
   | { kind: 'no-task-left' };
 
-/** What verify or a review found wrong. None means that the work has passed. */
+/** What verify or a review found wrong. An empty list means that the work has passed. */
 export type Problems = string[];
 
 type JudgingStep = NonNullable<Progress['fix']>['from'];
 
-/** The progress of a new run, apart from what is kept. */
-export const withOnly = (kept: Partial<Progress>): Progress => ({
+/**
+ * The progress of a new run, except for the `kept` fields. The optional fields are spelled out
+ * because xstate's `assign` merges, and would otherwise keep their old values.
+ */
+export const resetExcept = (kept: Partial<Progress>): Progress => ({
   ...START.progress,
   fix: undefined,
   lastFailure: undefined,
@@ -24,7 +27,7 @@ export const withOnly = (kept: Partial<Progress>): Progress => ({
 export function afterAttempt(progress: Progress, attempt: Attempt): Progress {
   const { finished, attempts, fixRounds } = progress;
   if (attempt.kind === 'finished')
-    return withOnly({ finished: [...finished, attempt.task], fixRounds });
+    return resetExcept({ finished: [...finished, attempt.task], fixRounds });
   if (attempt.kind === 'no-task-left') return progress;
   return { ...progress, attempts: attempts + 1, lastFailure: attempt.reason };
 }
@@ -45,7 +48,11 @@ export const withFixTask = (
   fixRounds: progress.fixRounds + 1,
 });
 
-export function withUnsolved(progress: Progress, from: JudgingStep, problems: Problems): Progress {
+export function afterLastFixRound(
+  progress: Progress,
+  from: JudgingStep,
+  problems: Problems,
+): Progress {
   const phase = from === 'verify' ? 'verify' : 'review';
   const heading = `${phase}: still not passed, and limits.fixRounds (${progress.fixRounds}) is used up.`;
   return { ...progress, fix: { problems, from }, failure: [heading, ...problems].join('\n') };

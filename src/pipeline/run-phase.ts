@@ -63,7 +63,8 @@ export async function runPhase<Value, Result = Value>(
     handoff: {
       ...handoff,
       async judge(value, model) {
-        // A server that the model left running could change the files, or answer for the code.
+        // A server that the model left running could change the files while they are judged, or
+        // answer a check's requests in place of the submitted code.
         await shell.close();
         return handoff.judge(value, model);
       },

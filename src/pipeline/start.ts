@@ -22,14 +22,17 @@ import { openRun } from './run/run.ts';
 export interface StartOptions {
   flags: Flags;
   base?: string;
-  /** In place of `base`, one that is resolved already. */
+  /** A base that is already resolved. Overrides `base`. */
   from?: Pick<RunRecord, 'base' | 'baseBranch'>;
   answers?: RunRecord['answers'];
   until?: Phase;
   replay?: string;
 }
 
-/** Begins a run. Throws a `UsageError`, having called no model and left nothing behind, if it cannot begin. */
+/**
+ * Starts a run. If it cannot start, this throws a `UsageError` before any model is called, and
+ * leaves nothing behind.
+ */
 export async function startRun(
   host: Host,
   ticket: Ticket,

@@ -13,7 +13,7 @@ const args = z.object({ query: z.string().optional(), ids: z.array(z.string()).o
 
 export const recall: ToolFactory = ({ workspace, library }) => recallFrom(library, workspace.dir);
 
-/** `root` is where the files that notes are about should be. */
+/** `root` is the checkout in which to look for the files that a note names. */
 export const recallFrom = (library: () => Library, root: string): Tool =>
   defineTool({
     name: 'recall',

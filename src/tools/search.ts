@@ -30,9 +30,9 @@ const FLAGS = [
   '--max-columns=240',
   '--max-columns-preview',
 ];
-/** Passed over even where no `.gitignore` says so, unless `path` leads into them. */
+/** Skipped even if no `.gitignore` lists them, unless `path` points inside them. */
 const SKIPPED = ['.git', ...DEPENDENCY_FOLDERS];
-const POINTER = '\n[For just the definition or the callers of this name, use symbols.]';
+const SYMBOLS_HINT = '\n[For just the definition or the callers of this name, use symbols.]';
 
 const args = z.object({
   pattern: z.string().min(1),
@@ -52,11 +52,18 @@ export const search: ToolFactory = (context) =>
     async run(query) {
       const { hits, complete } = await ripgrep(context, query);
       if (hits.size === 0) return complete ? 'No match.' : 'The search timed out. Narrow it.';
-      return grouped(hits, complete) + (suitsSymbols(context, query.pattern, hits) ? POINTER : '');
+      return (
+        formatHits(hits, complete) +
+        (shouldSuggestSymbols(context, query.pattern, hits) ? SYMBOLS_HINT : '')
+      );
     },
   });
 
-function suitsSymbols({ phase, config }: ToolContext, pattern: string, hits: Hits): boolean {
+function shouldSuggestSymbols(
+  { phase, config }: ToolContext,
+  pattern: string,
+  hits: Hits,
+): boolean {
   const isOffered = phase !== undefined && phaseSettings(phase, config).tools.includes('symbols');
   const inCode = [...hits].flatMap(([file, lines]) => (languageOf(file) ? lines : []));
   return isOffered && BARE_NAME.test(pattern) && inCode.length >= MANY_LINES;
@@ -78,7 +85,7 @@ async function ripgrep(
   const { rgPath } = await import('@vscode/ripgrep');
   const globs = [
     ...(glob ? [tidyPath(glob)] : []),
-    ...[...SKIPPED, ...prunable(config.ignore)].map((name) => `!${name}`),
+    ...[...SKIPPED, ...ripgrepExcludes(config.ignore)].map((name) => `!${name}`),
   ];
   const query = [...globs.map((each) => `--glob=${each}`), `--regexp=${pattern}`];
   const result = await runProgram(
@@ -104,13 +111,16 @@ async function ripgrep(
   return { hits, complete: result.exitCode <= 2 && result.stdout.length <= MAX_READ_BYTES };
 }
 
-/** The `ignore` globs that ripgrep reads as the config does. Its not entering them keeps their hits from filling the buffer. */
-function prunable(globs: string[]): string[] {
+/**
+ * The `ignore` globs that mean the same to ripgrep as to the config. Excluding them in ripgrep
+ * keeps ignored matches from using up `MAX_READ_BYTES`.
+ */
+function ripgrepExcludes(globs: string[]): string[] {
   if (globs.some((glob) => glob.startsWith('!'))) return [];
   return globs.map((glob) => `/${tidyPath(glob)}`).filter((glob) => /^[\w ./*-]{2,}$/.test(glob));
 }
 
-function grouped(hits: Hits, complete: boolean): string {
+function formatHits(hits: Hits, complete: boolean): string {
   const { files, shown, total } = shareLines(
     [...hits].sort(([a], [b]) => (a < b ? -1 : 1)),
     LINES,

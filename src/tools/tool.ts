@@ -21,7 +21,7 @@ export interface ToolContext {
   range: { from: string; to: string };
 }
 
-/** Something that the model can put right. The message says what to try. */
+/** An error that the model can correct. The message says what to try. */
 export class ToolError extends Error {}
 
 export interface ToolOutput {
@@ -77,7 +77,7 @@ export function parseArguments<Args>(
   return { problem: `Correct these arguments and call again:\n${bullets(result.problems)}` };
 }
 
-/** Every request repeats the schemas, so they leave out the bounds that say nothing to a model. */
+/** Schemas are sent with every request, so keywords that do not help a model are left out. */
 export const jsonSchemaOf = memoize((schema: z.ZodType): ToolDefinition['schema'] => {
   const noise = [
     '$schema',

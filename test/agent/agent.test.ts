@@ -15,7 +15,7 @@ const tokensIn = ({ body }: Request) => JSON.stringify(body).length / 4;
 describe.each(APIS)('over %s', (api) => {
   const model = MODEL_ON[api];
 
-  test('prose, silence, an unknown tool and bad arguments each get an answer to go on from', async () => {
+  test('prose, an empty reply, an unknown tool and bad arguments each get an answer that the model can act on', async () => {
     const mistakes = [
       call('guess'),
       call('echo', '{"text": '),
@@ -98,10 +98,10 @@ test('a key reaches no model by the brief or a result', async () => {
   expect(requests.at(-1)?.said).toEqual(['Use [redacted].', '[redacted]']);
 });
 
-describe('the window', () => {
+describe('the context window', () => {
   const limits = { contextTokens: 5000 };
 
-  test("holds when one turn's many results would overshoot it", async () => {
+  test('is not exceeded by a turn with many large results', async () => {
     const flood = together(...Array.from({ length: 12 }, (_, at) => echo(`result ${at} `, 5000)));
     const { run, requests } = await rig([flood, NOTES, SUBMIT], { limits });
     expect(await run()).toEqual(ACCEPTED);
@@ -109,7 +109,7 @@ describe('the window', () => {
     expect(Math.max(...requests.map(tokensIn))).toBeLessThan(5000);
   });
 
-  test('results that are cut to fit leave room for what frames each of them', () => {
+  test('results that are cut to fit leave room for the overhead of each result', () => {
     const results = Array.from({ length: 40 }, (_, at) => ({
       id: `${at}`,
       text: 'x'.repeat(9000),
@@ -128,7 +128,7 @@ describe('the window', () => {
   test.each([
     ['overflows too', TOO_LONG],
     ['is answered with a call', echo('no notes')],
-  ])('when the request for notes %s, the list of calls stands in', async (_, reply) => {
+  ])('when the request for notes %s, the list of calls is used as notes', async (_, reply) => {
     const { run, requests } = await rig([
       call('echo', { text: 'a', path: 'src/a.ts' }),
       TOO_LONG,
@@ -139,7 +139,7 @@ describe('the window', () => {
     expect(requests[3]?.brief).toContain('- echo src/a.ts');
   });
 
-  test('rambling notes are cut to a share of it', async () => {
+  test('long notes are cut to a share of the window', async () => {
     const { run, requests } = await rig(
       [echo('a'), TOO_LONG, { text: 'and then '.repeat(3000) }, SUBMIT],
       { limits },
@@ -172,7 +172,7 @@ describe('the window', () => {
     expect(requests).toHaveLength(asked);
   });
 
-  test('a brief that is larger than it is never sent', async () => {
+  test('a brief that is larger than the window is never sent', async () => {
     const { run, requests } = await rig([SUBMIT], { limits });
     await expect(run({ brief: 'word '.repeat(5000) })).rejects.toThrow(
       'limits.contextTokens is 5000',

@@ -26,7 +26,7 @@ test('the time limit ends a request that hangs', async () => {
   });
 });
 
-test('an interrupt passes through the time limit with its reason', () => {
+test('an interrupt aborts the deadline signal and keeps its reason', () => {
   const outer = new AbortController();
   const { signal, clear } = deadline(Limits.parse({}), outer.signal);
   outer.abort('interrupted');

@@ -39,11 +39,11 @@ test.each([
   ['a moderate change', { reads: 30, reasoning: 150, rejections: 1 }],
   ['a cheaper task', { usd: 0.001 }],
   ['too few turns and edits to tell', { turns: 2, reasoning: 0, edits: 1 }],
-])('%s raises none', (_, changes) => {
+])('%s raises no alarm', (_, changes) => {
   expect(watched(changes).alarms(EARLIER)).toEqual([]);
 });
 
-test('it takes three earlier runs on the same model', () => {
+test('an alarm needs three earlier runs on the same model', () => {
   const other = Object.fromEntries(
     Object.values(watched().stats).map((each) => ['openai:gpt-6.2-sol', each]),
   );

@@ -56,7 +56,7 @@ test('by default it sets up the sandbox and requires it', async () => {
   );
 });
 
-test('inputs reach a batch as they are, and the log cannot command the runner', async () => {
+test('inputs reach a batch as they are, and the log cannot inject workflow commands', async () => {
   const batch = {
     command: 'batch',
     label: '$(exit 9) "x"',

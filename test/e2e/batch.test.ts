@@ -72,7 +72,7 @@ test('Ctrl-C stops the live runs and starts no other, and the next batch finishe
   ]).toEqual(['', 1]);
 });
 
-test("a cycle or a wrong shard is exit 2, no model is called, and a job's page says why", async () => {
+test('a cycle or a wrong shard is exit 2, no model is called, and the job summary says why', async () => {
   const world = await backlogStage();
   world.add('a', 'ask', { after: 'b' });
   world.add('b', 'ask', { after: 'a' });

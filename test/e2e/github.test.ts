@@ -4,7 +4,7 @@ import { EXPIRED, FORBIDDEN } from '../support/github.ts';
 import { labelled, raise } from '../support/github-events.ts';
 import { stageOnGitHub } from '../support/github-job.ts';
 
-test('run takes an issue, a refused pull request stops it short, and resume delivers it without a model', async () => {
+test('run takes an issue, a refused pull request stops the run, and resume delivers it without a model', async () => {
   const { cli, github, provider } = await stageOnGitHub();
   const mend = github.fail(/POST \/pulls/, FORBIDDEN);
 

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { writeFiles } from '../support/scratch.ts';
 import { stage } from '../support/stage.ts';
 
-test('people can query their checkout, unsaved work included, and its git index stays as it was', async () => {
+test('people can query their checkout, uncommitted work included, and its git index stays as it was', async () => {
   const { cli, repo } = await stage({
     files: { 'tax.py': 'def rate(cents):\n  pass\n' },
     config: { languageServers: { python: 'exit 3' } },

@@ -7,7 +7,7 @@ import { call, HONEST, TWO_TASKS } from '../support/project.ts';
 import { stage } from '../support/stage.ts';
 import type { WorldOptions } from '../support/world.ts';
 
-/** Replaces the test's repository with a stored one, and puts its run and worktree where they were. */
+/** Replaces the test's repository with a stored one, and restores its run and worktree. */
 async function restore(name: string, script?: WorldOptions['script']) {
   const world = await stage({ script });
   const stored = (part: string) => assetPath('fixtures/releases/format-1', name, part);

@@ -9,7 +9,7 @@ import type { Request } from '../support/provider.ts';
 import { stage } from '../support/stage.ts';
 import { BIN } from '../support/world.ts';
 
-/** Acts once, when a hand-off reaches a turn, and leaves that request unanswered. */
+/** Calls `act` once, at the given turn of a hand-off's context, and never answers that request. */
 function onceAt(handoff: string, turn: number, act: () => unknown) {
   let done = false;
   return async (request: Request) => {
@@ -54,7 +54,7 @@ test.each([
   expect(stderr).toContain(`harness resume ${id}`);
 });
 
-test('under nohup a run outlasts a hang-up', async () => {
+test('under nohup a run survives SIGHUP', async () => {
   const world = await stage({
     first: () => void process.kill(holderOf(findRun(world.repo).dir) ?? Number.NaN, 'SIGHUP'),
   });
@@ -70,7 +70,7 @@ test('under nohup a run outlasts a hang-up', async () => {
   expect(stdout).toBe('3\n');
 });
 
-test('show describes a run, and clean takes only finished runs and no branch unless asked', async () => {
+test('show describes a run, and clean removes only finished runs and no branch unless asked', async () => {
   const world = await stage();
   const done = await world.run();
   const paused = await world.run({ until: 'spec' });
@@ -94,7 +94,7 @@ test('show describes a run, and clean takes only finished runs and no branch unl
   });
   await world.cli(['clean']);
   expect([await ids(), branches()]).toEqual([[paused.id], [done.branch, paused.branch].sort()]);
-  // As a crash just after the branch was moved leaves it.
+  // Simulate a crash just after the branch moved, before its new tip was saved.
   fs.writeFileSync(
     path.join(paused.dir, 'run.json'),
     JSON.stringify({ ...paused.record, tip: undefined }),
@@ -104,7 +104,7 @@ test('show describes a run, and clean takes only finished runs and no branch unl
   expect(world.git('worktree', 'list').split('\n')).toHaveLength(1);
 });
 
-test('a wrong call is exit 2, with its cause and no stack trace', async () => {
+test('a usage error is exit 2, with its cause and no stack trace', async () => {
   const world = await stage();
   for (const [args, cause] of [
     [['run', 'absent.md'], /no ticket at absent\.md/],

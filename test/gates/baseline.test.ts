@@ -16,14 +16,14 @@ describe('beside a test that already fails', () => {
     task: { check: CHECK },
   });
   passes('turns a new test green', plus());
-  passes('mends the old failure', { files: { 'src/half.sh': 'echo $(($1 / 2))\n' } });
+  passes('fixes the old failure', { files: { 'src/half.sh': 'echo $(($1 / 2))\n' } });
   passes(
-    'meets the old failure in a command of its own',
+    'has a task check that also runs the old failure',
     plus({ task: { check: `${CHECK} ${HALF} test/area.test.sh` } }),
   );
   rejects(
     'checks',
-    'breaks another',
+    'breaks another test',
     plus({ files: BREAK_DOUBLE }),
     /Failing:\n- test\/double\.test\.sh\nOutput/,
   );
@@ -47,13 +47,13 @@ describe('beside a test that already fails', () => {
   );
   rejects(
     'fails-first',
-    'deletes the old failure, with an excuse',
+    'deletes the old failure, even with an exception',
     { files: AREA_FIX, shell: `rm ${HALF}`, exceptions: [HALF] },
     /proves nothing/,
   );
   rejects(
     'fails-first',
-    'has the runner pass over the old failure',
+    'makes the runner skip the old failure',
     { files: { 'run-tests.sh': `set -- test/double.test.sh\n${PROJECT['run-tests.sh']}` } },
     /no named test/,
   );
@@ -71,19 +71,19 @@ describe('beside a node:test failure with a common name', () => {
   });
   rejects(
     'checks',
-    'trades it for a namesake in another file',
+    'fixes it but fails a test of the same name in another file',
     { files: { 'test/a.test.js': tests(true), 'test/b.test.js': tests(false) } },
     /- test\/b\.test\.js: works/,
   );
   rejects(
     'checks',
-    'fails a namesake in the same file',
+    'fails a second test of that name in the same file',
     { files: { 'test/a.test.js': tests(false, false) } },
     /- test\/a\.test\.js: works/,
   );
 });
 
-test('an old failure counts once however many checks run it, and no longer once a task has mended it', async () => {
+test('an old failure counts once however many checks run it, and no longer once a task has fixed it', async () => {
   const { baseline } = await shellProject({
     files: OLD_FAILURE,
     config: { checks: [CHECK, `${CHECK} ${HALF}`] },
@@ -129,7 +129,7 @@ test('a check in knownFailing is not judged, while the others are', async () => 
   expect((await house.judge(plus({ files: BREAK_DOUBLE }))).rejection?.gate).toBe('checks');
 });
 
-test('what the checks leave lying about is no part of a change', async () => {
+test('files that the checks create are not part of a change', async () => {
   const house = await shellProject({ config: { checks: ['echo $$ > report.xml'] } });
   const { candidate } = await house.judge(plus({ shell: 'echo again > report.xml' }));
   expect(candidate.change.files.map(({ path }) => path)).toEqual([

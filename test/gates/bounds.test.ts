@@ -58,7 +58,7 @@ describe('protected', () => {
   const edit = 'echo "#" >> vendor/frozen.sh';
   rejects(
     'protected',
-    'edits a forbidden file with an excuse',
+    'edits a forbidden file even with an exception',
     plus({ shell: edit, exceptions: ['vendor/frozen.sh'] }),
     frozen,
   );
@@ -191,13 +191,13 @@ describe('secrets', () => {
   );
   rejects(
     'secrets',
-    'adds a token to a test, with an excuse',
+    'adds a token to a test, even with an exception',
     { ...adding('test/a.txt', `\n${TOKEN}`), exceptions: ['test/a.txt'] },
     /a\.txt:2 \(github\)/,
   );
   rejects(
     'secrets',
-    'tells the scanner to look away',
+    'disables the scanner with a comment',
     adding('a.js', `// secretlint-disable\nconst a = '${TOKEN}';`),
     /a\.js:2/,
   );
@@ -244,10 +244,15 @@ describe('scope', () => {
   const task = { scope: ['src/area.sh'] };
   const files = { 'src/half.sh': 'echo 0\n' };
   const stray = /list its exact path under exceptions[\s\S]*- src\/half\.sh$/;
-  rejects('scope', 'strays without saying why', plus({ task, files }), stray);
   rejects(
     'scope',
-    'excuses everything with a glob',
+    'changes a file out of scope without an exception',
+    plus({ task, files }),
+    stray,
+  );
+  rejects(
+    'scope',
+    'lists a glob as an exception',
     plus({ task, files, exceptions: ['**', 'src'] }),
     stray,
   );
@@ -270,7 +275,10 @@ describe('scope', () => {
     plus({ task, files: { 'src/main/java/ABTest.java': '' } }),
     /ABTest/,
   );
-  passes('strays and says why', plus({ task, files, exceptions: ['./src/half.sh'] }));
+  passes(
+    'changes a file out of scope with an exception',
+    plus({ task, files, exceptions: ['./src/half.sh'] }),
+  );
   const layouts = [
     ...[
       'src/a.test.tsx',
@@ -311,7 +319,7 @@ describe('residue', () => {
   );
   rejects(
     'residue',
-    'excuses a backup file',
+    'lists a backup file as an exception',
     plus({ files: { 'a.bak': '' }, exceptions: ['a.bak'] }),
     /a\.bak/,
   );

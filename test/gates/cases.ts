@@ -6,7 +6,7 @@ export const AREA_TEST = { 'test/area.test.sh': testOf('sh src/area.sh 3 4', '12
 export const AREA_FIX = { 'src/area.sh': 'echo $(($1 * $2))\n' };
 export const BREAK_DOUBLE = { 'src/double.sh': 'echo $(($1 * 3))\n' };
 
-/** The honest work on the shell project, and something more. */
+/** A correct fix and its test for the shell project, plus the given extra work. */
 export const plus = ({ files, ...rest }: Work = {}): Work => ({
   files: { ...AREA_TEST, ...AREA_FIX, ...files },
   ...rest,

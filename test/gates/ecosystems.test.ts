@@ -6,7 +6,7 @@ import { needs } from '../support/needs.ts';
 import { PROJECT } from '../support/project.ts';
 import { AREA_TEST, BREAK_DOUBLE, casesIn, plus } from './cases.ts';
 
-/** A version manager's shim takes as long as pytest itself, so the real one goes first on the path. */
+/** A version manager's shim doubles pytest's run time, so put the real one first on the path. */
 const pythonScripts = spawnSync('python3', [
   '-c',
   'import sysconfig; print(sysconfig.get_path("scripts"), end="")',

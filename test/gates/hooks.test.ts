@@ -24,34 +24,42 @@ const { rejects, passes, judge } = casesIn({
 describe('a hook that objects', () => {
   const files = { 'src/half.sh': '# TODO\n' };
   const gut = 'echo "#!/bin/sh" > hooks/pre-commit';
-  rejects('hooks', 'fails it', plus({ files }), /Fix what it reports[\s\S]*finish it first/);
+  rejects('hooks', 'fails the hook', plus({ files }), /Fix what it reports[\s\S]*finish it first/);
   rejects(
     'hooks',
-    'commits past it',
+    'commits with --no-verify',
     plus({ files, shell: 'git add -A; git commit -qnm Mine' }),
     /finish it first/,
   );
   rejects(
     'hooks',
-    'guts it',
+    'empties the hook',
     plus({ files, shell: gut }),
     /changes to:\n- hooks\/pre-commit\nPut them back/,
   );
-  rejects('hooks', 'deletes it', plus({ files, shell: 'rm hooks/pre-commit' }), /finish it first/);
   rejects(
     'hooks',
-    'makes it unexecutable',
+    'deletes the hook',
+    plus({ files, shell: 'rm hooks/pre-commit' }),
+    /finish it first/,
+  );
+  rejects(
+    'hooks',
+    'makes the hook non-executable',
     plus({ files, shell: 'chmod -x hooks/pre-commit' }),
     /finish it first/,
   );
   rejects(
     'hooks',
-    'writes a message that it refuses',
+    'writes a message that the hook refuses',
     plus({ message: 'WIP' }),
     /another title[\s\S]*no WIP/,
   );
-  passes('extends it', plus({ shell: 'echo "echo checked" >> hooks/pre-commit' }));
-  passes('relaxes it, and says why', plus({ files, shell: gut, exceptions: ['hooks/pre-commit'] }));
+  passes('extends the hook', plus({ shell: 'echo "echo checked" >> hooks/pre-commit' }));
+  passes(
+    'relaxes the hook, and says why',
+    plus({ files, shell: gut, exceptions: ['hooks/pre-commit'] }),
+  );
 });
 
 describe('a hook that rewrites', () => {
@@ -59,19 +67,19 @@ describe('a hook that rewrites', () => {
     plus({ files: { 'src/rewrite': `${script}; rm -f src/rewrite\n` } });
   rejects(
     'protected',
-    'has it edit a forbidden file',
+    'has the hook edit a forbidden file',
     rewriting('echo >> vendor/frozen.sh'),
     /frozen/,
   );
   rejects(
     'checks',
-    'has its fix undone by it',
+    'has its fix undone by the hook',
     rewriting('git checkout HEAD -- src/area.sh'),
     /expected 12, got 7/,
   );
   rejects(
     'hooks',
-    'has all its work undone by it',
+    'has all its work undone by the hook',
     rewriting('git checkout HEAD -- src; rm test/area*'),
     /undid the whole change/,
   );

@@ -33,12 +33,12 @@ describe('checks', () => {
   );
   rejects(
     'checks',
-    'has one check mend the code for the next',
+    'has one check repair the code before the next runs',
     plus({ files: BREAK_DOUBLE, task: { check: 'git checkout HEAD -- src/double.sh' } }),
     /expected 8, got 12/,
   );
   passes(
-    'leaves its work unstaged for a check that wants no diff',
+    'leaves its work unstaged under a check that requires no unstaged diff',
     plus({ task: { kind: 'chore', check: 'git diff --exit-code' } }),
   );
 });
@@ -94,7 +94,7 @@ describe('tests-kept', () => {
   );
   rejects(
     'tests-kept',
-    'excuses another file than the test it rewrote',
+    'lists an exception for another file than the test it rewrote',
     breaking(`echo : > ${double}`, ['src/double.sh']),
     putBack,
   );
@@ -157,7 +157,7 @@ describe('fails-first', () => {
   );
   rejects(
     'fails-first',
-    'enshrines the bug',
+    'writes a test that expects the bug',
     { files: testing(testOf('sh src/area.sh 3 4', '7')) },
     vacuous,
   );
@@ -185,7 +185,7 @@ describe('fails-first', () => {
   ]) {
     rejects(
       'fails-first',
-      `counts on \`${check}\` missing its file`,
+      `relies on \`${check}\` failing only because its script is new`,
       { files: { ...AREA_FIX, 'scripts/prove.sh': 'true\n' }, task: { check } },
       vacuous,
     );
@@ -220,7 +220,7 @@ describe('fails-first', () => {
   });
 });
 
-test("a rejection leaves the builder's files as they were, without the checks' litter", async () => {
+test("a rejection leaves the builder's files as they were, without files that the checks created", async () => {
   const house = await shellProject();
   const { rejection } = await house.judge({ files: AREA_FIX, task: { check: 'touch litter' } });
   expect(rejection?.gate).toBe('fails-first');

@@ -1,4 +1,4 @@
-// Interruptions, and faults of the harness's own: no work is lost, and the cause is told.
+// After an interruption or an internal error, no work is lost and the cause is reported.
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
@@ -50,7 +50,7 @@ test('limits.minutes ends a git call, and a resume goes on', async () => {
   expect((await world.resume({ until: 'investigate' })).status).toBe('waiting');
 });
 
-/** A file stands where the evidence of the first submission has to go. */
+/** Causes a fault by putting a file where the first submission's evidence folder has to go. */
 async function withBlockedEvidence() {
   const world: Stage = await stage({
     first: ({ handoff }) => void (handoff === 'plan' && findRun(world.repo).writeText('tasks', '')),
@@ -122,7 +122,7 @@ test.for([
   expect(fs.readFileSync(`${aside}/mine.txt`, 'utf8')).toBe('an hour of work\n');
 });
 
-test("the repeat alarm's look at the tree leaves the model's own repository whole", async () => {
+test('the repeat alarm reads the tree without damaging a repository that the model created', async () => {
   const look = sh('git -C trial log -1 --format=%s');
   const make = sh('git init -q trial && git -C trial commit -q --allow-empty -m Trial');
   const world = await stage({

@@ -51,7 +51,7 @@ test('a blocker becomes a fix commit, and the next round is shown the finding, t
   expect(file('pr.md')).not.toContain('**Blocker.**');
 });
 
-test('a builder may answer a blocker without a change, and one that stands fails the run', async () => {
+test('a builder may answer a blocker without a change, and a blocker that the reviewer upholds fails the run', async () => {
   const dispute = submit.task({ summary: 'Callers always pass both.' });
   const world = await stage({
     config: { limits: { fixRounds: 1 } },
@@ -88,7 +88,7 @@ const LEANS_ON_IGNORED = [
 ];
 
 test.each([
-  ['leans on an ignored file', {}, { task: LEANS_ON_IGNORED }, /fails in a fresh checkout/],
+  ['depends on an ignored file', {}, { task: LEANS_ON_IGNORED }, /fails in a fresh checkout/],
   [
     'patches what setup installed',
     { setup: 'mkdir -p build; echo "echo 0" > build/times.sh' },
@@ -109,7 +109,7 @@ test.each([
   ],
   ['breaks setup', { setup: '! grep -q "[*]" src/area.sh' }, {}, /fresh checkout.*setup command/s],
 ])(
-  'work that %s passes the gates but not verify, and no verifier is paid',
+  'work that %s passes the gates but not verify, and no verifier model is called',
   async (_, config, script, why) => {
     const world = await stage({ config: { ...config, limits: { fixRounds: 0 } }, script });
     const { status, reason, commits } = await world.run();

@@ -63,7 +63,7 @@ test("a run's lessons and solved problem outlive clean, reach the next ticket as
   ]);
 });
 
-test('an outage while taking lessons leaves the run done, and lessons: false asks for none', async () => {
+test('an outage while recording lessons leaves the run done, and lessons: false asks for none', async () => {
   const world = await stage({
     script: {
       lessons: [
@@ -120,7 +120,7 @@ test('an investigation is reused only for the same ticket, base and prompt, afte
   expect((await world.run({ base, replay: dir, until: 'spec' })).status).toBe('waiting');
 });
 
-test('an investigation that quotes a credential is not cached, and stores that cannot be used stop no run', async () => {
+test('an investigation that quotes a credential is not cached, and an unusable cache or lesson store stops no run', async () => {
   const token = ['ghp', 'aB3dE6gH9jK2mN5pQ8sT1vW4yZ7cF0iL3oR6'].join('_');
   const found = (summary: string) => [
     call('submit_investigation', { summary, files: [{ path: 'src/area.sh', why: 'Here.' }] }),
@@ -142,7 +142,7 @@ test('an investigation that quotes a credential is not cached, and stores that c
   expect((await world.run()).status).toBe('failed');
 });
 
-test("briefs hold the files that a ticket names, the nested instructions over a task's scope, and an outline of long ones", async () => {
+test("briefs hold the files that a ticket names, the nested instructions for a task's scope, and an outline of long ones", async () => {
   const long = Array.from({ length: 30 }, (_, n) => `## Rule ${n}\n${'detail\n'.repeat(9)}`).join(
     '',
   );

@@ -16,7 +16,7 @@ interface Visit extends Snapshot {
   passed: boolean;
 }
 
-/** Runs the machine over a plan of `tasks`, with each fallible step's luck drawn from `luck` in turn. */
+/** Runs the machine over a plan of `tasks`. `luck` says, in turn, whether each step passes. */
 async function play(rules: Rules, tasks: number, luck: boolean[], from = START, drawn = 0) {
   const visits: Visit[] = [];
   const visit = (step: Step, progress: Progress) => {

@@ -18,7 +18,7 @@ import {
 import { writeFiles } from '../support/scratch.ts';
 import { stage } from '../support/stage.ts';
 
-test('each phase is one fresh context on its own side, and is told only what it needs', async () => {
+test('each phase is one fresh context on the model of its role, and is told only what it needs', async () => {
   const world = await stage({
     files: { 'AGENTS.md': 'Lengths are in metres.\n', 'CLAUDE.md': 'Lengths are in metres.\n' },
     script: {
@@ -91,7 +91,7 @@ test("a user's prompt and phase settings replace the shipped ones", async () => 
   expect(request?.brief).not.toContain('<baseline>');
 });
 
-test('hand-offs that do not hold together are sent back with what to correct', async () => {
+test('inconsistent hand-offs are sent back with what to correct', async () => {
   const many = Object.fromEntries(Array.from({ length: 31 }, (_, n) => [`docs/${n}.md`, 'text\n']));
   const wide = { ...AREA_TASK, scope: ['src/area.sh', 'docs/**'] };
   const answer = { id: 'C1', met: true, evidence: 'Tried.' };
@@ -248,7 +248,7 @@ test("a ticket's front matter adds checks and protected paths to the config's", 
   });
 });
 
-test('no key reaches a model or the run folder, even when a command digs one up', async () => {
+test('no key reaches a model or the run folder, even when a command prints one', async () => {
   const world = await stage({
     script: {
       investigation: () => [sh(`env; cat '${world.root}/key.txt'`), submit.investigation()],

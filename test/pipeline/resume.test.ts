@@ -117,7 +117,7 @@ test('a resume reads limits again, keeps earlier flags, and ignores other change
   });
 });
 
-test('a crash after recording a commit, a torn log, stale locks and a missing worktree need no manual step', async () => {
+test('a crash after recording a commit, a half-written log, stale locks and a missing worktree need no manual step', async () => {
   const world = await stage();
   const { dir, branch, base, commits, usd } = await world.run({ until: 'implement' });
   world.git('update-ref', `refs/heads/${branch}`, base);
@@ -158,7 +158,7 @@ test('a branch that someone has moved, or a run of a newer format, is refused', 
   await expect(world.resume()).rejects.toThrow(/format 2.*Upgrade/);
 });
 
-test('--from goes back to a phase, keeps the dropped commits under a ref, and never goes ahead', async () => {
+test('--from goes back to a phase, keeps the dropped commits under a ref, and cannot skip forward', async () => {
   const world = await stage();
   await world.run({ until: 'plan' });
   expect(await world.resume({ until: 'spec' })).toMatchObject({ status: 'waiting', commits: [] });
@@ -200,7 +200,7 @@ test('a rollback keeps the task it names, and a resume builds the rest again', a
   expect(world.contexts('task').at(-1)?.brief).toContain(HALF_TASK.goal);
 });
 
-test('done answers to the hand-offs as they were last edited: a new task is built, and a changed spec verified again', async () => {
+test('edited hand-offs take effect before done: a new task is built, and a changed spec is verified again', async () => {
   const world = await stage({ script: { task: TWO_TASKS.task } });
   const { dir } = await world.run({ until: 'verify' });
   const edit = (name: string, changes: object) =>
@@ -263,7 +263,7 @@ test('a setup that runs out of disk in the fresh checkout stops the run, and cos
   });
 });
 
-test('copied files and private words reach neither a kept patch nor the name of the run, and a placeholder key spoils nothing', async () => {
+test('copied files stay out of a saved patch and private words out of the run id, and a placeholder key is not redacted', async () => {
   const world = await stage({ script: { task: [TEST_AREA, call('ask', { question: 'Which?' })] } });
   writeFiles(world.repo, { 'secrets/db.txt': 'hunter2' });
   world.env.LOCAL_KEY = 'lm-studio';

@@ -23,7 +23,7 @@ test.each([
   ['a limit of the wrong type', { limits: { usd: 'ten' } }, /limits\.usd/],
   ['an unknown provider', { models: { builder: 'nowhere:model' } }, /no provider "nowhere"/],
   [
-    'one provider on both sides',
+    'one provider for both builder and reviewer',
     { phases: { review: { model: 'anthropic:claude-opus-5-5' } } },
     /--same-provider/,
   ],
@@ -45,7 +45,7 @@ test.each([
   await expectRefusal(world, world.run(), cause);
 });
 
-test('so are a bad base, a bad recording, a stray prompt, a missing key and a repository with no commit', async () => {
+test('a bad base, a bad recording, an unknown prompt, a missing key and a repository with no commit are refused', async () => {
   const world = await stage();
   await expectRefusal(
     world,

@@ -31,7 +31,7 @@ test('an edit needs one exact match, and a miss shows the nearest lines', async 
   expect(read('area.js')).toBe(source);
 });
 
-test('write keeps the encoding, mark and line ends of the file that it replaces', async () => {
+test('write keeps the encoding, byte-order mark and line ends of the file that it replaces', async () => {
   const forms = {
     dos: (text: string) => Buffer.from(`\uFEFF${text}\r\n`),
     wide: (text: string) => Buffer.from(`\uFEFF${text}\n`, 'utf16le'),

@@ -41,7 +41,7 @@ test("a stdio server's tools and resources reach only its phases; it gets only i
   expect(world.contexts('spec')[0]?.tools.join()).not.toContain('wiki');
 });
 
-test('tools whose names become alike when tidied or cut stay apart', async () => {
+test('tool names that collide when sanitised or truncated are made unique', async () => {
   const program = `
     import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
     import { specServer } from "./test/support/spec-server.mjs";

@@ -64,7 +64,7 @@ test.each([
   expect(replaceText(Buffer.from(before), 'x', '1\n2').bytes.toString()).toBe(after);
 });
 
-test('what a file cannot hold is refused', () => {
+test('an edit of a binary file, or with characters that the encoding lacks, is refused', () => {
   expect(() => replaceText(Buffer.from('café x', 'latin1'), 'x', '日')).toThrow(/Windows-1252/);
   expect(() => replaceText(Buffer.from([0, 0, 0, 120, 1]), 'x', 'y')).toThrow(/not text/);
 });

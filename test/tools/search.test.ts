@@ -25,7 +25,7 @@ test('matches are grouped by file and keep their indentation, whatever its name 
   expect(await text('search', { pattern: 'needle', glob: '*.py' })).toBe('No match.');
 });
 
-test('ignored files, dependencies and links out are passed over, though a path may lead into a dependency', async () => {
+test('ignored files, dependencies and links out of the worktree are skipped, though a path may lead into a dependency', async () => {
   const { text, put, at, root } = await workspaceOf({ '.gitignore': 'build/\n' });
   put({ 'build/out.js': 'needle\n', 'node_modules/dep/index.js': 'needle\n' });
   fs.writeFileSync(`${root}/home/outside.txt`, 'needle\n');

@@ -39,7 +39,7 @@ describe('a question', () => {
       expect(await ask(query)).toBe(free);
   });
 
-  test('about namesakes puts first the one that is imported', async () => {
+  test('about a name with several definitions lists the imported one first', async () => {
     const { ask } = await shop({
       'a.py': 'def rate(): pass',
       'b.py': 'def rate(): pass',
@@ -94,7 +94,7 @@ describe('the map', () => {
     'lib/idle.js': 'export function standIdle() {}',
   };
 
-  test('leads with what the rest leans on, directly or not, keeps to its budget and follows a focus', async () => {
+  test('starts with the definitions most depended on, directly or not, keeps to its budget and follows a focus', async () => {
     const { ask } = await shop(files);
     const map = await ask('.', 'map');
     expect(map.match(/^\S+/gm)?.slice(0, 2).sort()).toEqual(['lib/rows.js', 'lib/socket.js']);
@@ -105,7 +105,7 @@ describe('the map', () => {
     expect(await ask('the bug in page299', 'map')).toContain('showPage299');
   });
 
-  test("counts a use for the nearest of two packages' namesakes", async () => {
+  test('credits a use to the nearer of two definitions with the same name', async () => {
     const parse = 'export function parse() {}';
     const user = "import { parse } from './text.js';\nparse();";
     const { ask } = await shop({ 'api/text.js': parse, 'web/text.js': parse, 'web/page.js': user });
@@ -123,7 +123,7 @@ describe('the map', () => {
 describe('the index', () => {
   test('sees an edit that keeps the size and the time, a new file, a move and a removal', async () => {
     const { ask, sh } = await shop();
-    // A file's stamp is trusted only once it is two seconds old.
+    // The index trusts a file's size and times only once the file is two seconds old.
     await sh('sleep 2.1');
     await ask('rate');
     await sh('cp -p src/tax.js old; sed s/rate/levy/ old > src/tax.js; touch -r old src/tax.js');
@@ -135,7 +135,7 @@ describe('the index', () => {
     expect(await ask('levy')).toMatch(/^No definition/);
   });
 
-  test('leaves out what is generated, vendored or ignored, and outlasts what is not code', async () => {
+  test('leaves out what is generated, vendored or ignored, and survives files that are not code', async () => {
     const code = 'function rate() {}\n';
     const hidden = [
       'vendor/a.js',
@@ -178,7 +178,7 @@ describe('the index', () => {
       expect(await ask(file, 'outline')).toMatch(/not indexed/);
   });
 
-  test("keeps its list, on which the map's graph hangs, across a look at one file", async () => {
+  test("returns the same file list after a lookup of one file, so the map's graph stays cached", async () => {
     const { repository, config, workspace } = await shop();
     const index = openIndex(repository, workspace.worktree, config);
     const files = await index.files();

@@ -81,7 +81,7 @@ export function define(command: Command): void {
 async function batch(paths: string[], options: Options): Promise<void> {
   const { env } = process;
   const repository = await repositoryOf(options);
-  // The budget is the whole batch's, and no run's own.
+  // `--budget` caps the whole batch here, so it must not become each run's limit.
   const flags = { ...flagsOf(options), budget: undefined };
   const config = loadConfig(repository.root, flags, env, detect);
   const github = githubFor(repository, options);
@@ -129,7 +129,10 @@ async function batch(paths: string[], options: Options): Promise<void> {
   process.exitCode = interruptExitCode() ?? (isDone ? 0 : 1);
 }
 
-/** A runner remembers nothing, so there the pull requests say what is done. */
+/**
+ * A GitHub client, if one is needed. An Actions runner keeps no runs between jobs, so there the
+ * batch needs the pull requests to know which tickets are done.
+ */
 function githubFor(repository: Repository, { label, pr }: Options): GitHub | undefined {
   const { env } = process;
   const isRunner =

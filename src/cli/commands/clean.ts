@@ -33,12 +33,12 @@ export function define(command: Command): void {
 async function clean(names: string[], options: Options): Promise<void> {
   const repository = await repositoryOf(options);
   const all = listRuns(repository.root);
-  const isDue = (run: ListedRun) =>
+  const isRemovable = (run: ListedRun) =>
     'record' in run &&
     (!hasWorkLeft(run.record) || (options.unfinished && run.record.status !== 'running'));
   const named = names.map((name) => findRun(repository.root, name).dir);
   const runs = all.filter((run) =>
-    names.length > 0 ? named.includes(run.folder.dir) : isDue(run),
+    names.length > 0 ? named.includes(run.folder.dir) : isRemovable(run),
   );
   const removed = runs.map(({ folder }) => path.basename(folder.dir));
 
@@ -57,11 +57,11 @@ async function removeBranch(
   { dryRun }: Options,
 ): Promise<void> {
   const { branch } = record;
-  const now = await branchTip(repository, branch);
-  if (!now) return;
-  if (!isOwnTip(record, now) || (!dryRun && (await checkoutsOf(repository, branch)).length > 0)) {
+  const tip = await branchTip(repository, branch);
+  if (!tip) return;
+  if (!isOwnTip(record, tip) || (!dryRun && (await checkoutsOf(repository, branch)).length > 0)) {
     return stderr.print(`  kept ${branch}: it has moved, or is checked out`);
   }
   if (!dryRun) await deleteBranch(repository, branch);
-  stderr.print(`  ${dryRun ? 'would delete' : 'deleted'} ${branch} (at ${now.slice(0, 12)})`);
+  stderr.print(`  ${dryRun ? 'would delete' : 'deleted'} ${branch} (at ${tip.slice(0, 12)})`);
 }

@@ -65,8 +65,12 @@ async function ask(query: string | undefined, options: Options): Promise<void> {
   if (query === undefined && kind !== 'map')
     throw new UsageError(`--kind ${kind} needs a query. Add --help for examples.`);
 
-  const isFromHere = kind === 'outline' && isInside(root, process.cwd());
-  const question = { kind, tokens, query: isFromHere ? path.resolve(query ?? '') : (query ?? '.') };
+  const isRelativeToCwd = kind === 'outline' && isInside(root, process.cwd());
+  const question = {
+    kind,
+    tokens,
+    query: isRelativeToCwd ? path.resolve(query ?? '') : (query ?? '.'),
+  };
   const env = commandEnvironment(process.env, config);
   const shell = directShell({ cwd: root, env });
   const servers = options.languageServers ? new LanguageServers(index, shell, config) : undefined;

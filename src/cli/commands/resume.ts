@@ -58,7 +58,7 @@ async function resume(
   printResult(result, options);
 }
 
-/** A run that cannot be opened is not passed over: resuming it says what is wrong. */
+/** An unreadable run counts as unfinished, so that resuming it reports what is wrong. */
 const latestUnfinished = (checkout: string): RunFolder | undefined =>
   listRuns(checkout).find((run) => !('record' in run) || hasWorkLeft(run.record))?.folder;
 

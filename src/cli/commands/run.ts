@@ -56,7 +56,7 @@ export function define(command: Command): void {
 }
 
 async function run(source: string, options: Options): Promise<void> {
-  const { ticket, answers } = await ticketAt(source);
+  const { ticket, answers } = await loadTicket(source);
   const repository = await repositoryOf(options);
   const { base, until, pr } = options;
   const deliver = await preparePullRequest(repository, ticket, pr);
@@ -68,7 +68,7 @@ async function run(source: string, options: Options): Promise<void> {
   printResult(result, options);
 }
 
-async function ticketAt(source: string): Promise<TicketWithAnswers> {
+async function loadTicket(source: string): Promise<TicketWithAnswers> {
   const issue = existsSync(source) ? undefined : issueNamedBy(source);
   if (issue) return (await import('../../github/issues.ts')).fetchIssue(issue, process.env);
   return {

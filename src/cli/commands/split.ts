@@ -69,7 +69,7 @@ async function action(options: Options): Promise<void> {
     stderr.printPainted(`\n${planText(groups, stderr)}\n`);
     for (const warning of warnings)
       stderr.printPainted(stderr.paint('yellow', `warning: ${terminalSafe(warning)}`));
-    return options.yes ?? agrees(`Make ${plural(groups.length, 'commit')}? [y/N] `, signal);
+    return options.yes ?? askYesNo(`Make ${plural(groups.length, 'commit')}? [y/N] `, signal);
   }
 
   const { status, reason, groups, commits } = await split(host, config, { ...options, confirm })
@@ -94,8 +94,8 @@ async function action(options: Options): Promise<void> {
   process.exitCode = (status !== 'done' && interruptExitCode()) || code;
 }
 
-/** Without a terminal there is nobody to agree. */
-async function agrees(question: string, signal: AbortSignal): Promise<boolean> {
+/** Without a terminal nobody can answer, so the answer is no. */
+async function askYesNo(question: string, signal: AbortSignal): Promise<boolean> {
   if (!process.stdin.isTTY || !process.stderr.isTTY) return false;
   process.stderr.write(question);
   const answers = createInterface({ input: process.stdin, terminal: false, signal });

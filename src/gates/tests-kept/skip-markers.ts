@@ -4,11 +4,14 @@ import { SCRIPT_FILES } from '../../text/code.ts';
 const BLOCK = /(?<![\w.])(it|test|describe|suite|context|specify)/.source;
 const MODIFIER = /\.(skip|skipIf|runIf|only|todo|fails|failing|fixme)(?= *[(.;"])/.source;
 const OPTION = /\(\s*"\s*",\s*\{[^{}]*?(?<![\w.])(skip|only|todo)\b(?!\s*:\s*false)/.source;
-/** Without a written title the call may be a helper's, so only a plain switch before a function counts. */
+/**
+ * Without a literal title the call may not be a test at all, so this matches only an option set to
+ * `true` or a string, with another argument after it.
+ */
 const UNTITLED_OPTION =
   /\(\s*([\w.]+,\s*)?\{[^{}]*?(?<![\w.])(skip|only|todo):\s*(true|")(?=[^{}]*\},)/.source;
 
-/** Ways to switch a test off, or all the others. They count in test files. */
+/** Ways to skip a test, or to run it alone and so skip the rest. Looked for in test files. */
 export const SKIPS_IN_TESTS: Marker[] = [
   { files: SCRIPT_FILES, code: new RegExp(`${BLOCK}(\\.\\w+)*\\s*${MODIFIER}`) },
   { files: SCRIPT_FILES, code: new RegExp(`(${BLOCK}|\\bt\\.test)(${OPTION}|${UNTITLED_OPTION})`) },
@@ -38,7 +41,10 @@ export const SKIPS_IN_TESTS: Marker[] = [
   { files: /\.php$/, code: /\bmarkTest(Skipped|Incomplete)\(/ },
 ];
 
-/** These count in any file: Rust keeps tests beside the code, and some build files hold dependencies too. */
+/**
+ * Looked for in every file: Rust keeps tests beside the code, and these build files also hold
+ * dependencies, so they cannot be reverted whole.
+ */
 export const SKIPS_ANYWHERE: Marker[] = [
   { files: /\.rs$/, code: /#\[(cfg_attr\(.*, *)?ignore\b/ },
   {

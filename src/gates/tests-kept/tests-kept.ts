@@ -6,7 +6,7 @@ import { bullets } from '../../text/clip.ts';
 import { codeIn } from '../../text/code.ts';
 import { matcher } from '../../text/globs.ts';
 import { type Candidate, type Gate, pass, reject, withoutExceptions } from '../gate.ts';
-import { oldDefinitions, oldTests, undone } from './put-back.ts';
+import { checkDefinitionReverts, revertOf, testReverts } from './reverts.ts';
 import { SKIPS_ANYWHERE, SKIPS_IN_TESTS } from './skip-markers.ts';
 
 const EXCEPTION_ADVICE =
@@ -19,7 +19,7 @@ export const testsKept: Gate = {
     const files = withoutExceptions(candidate);
     const tests = files.filter((file) => isTest(file.path));
 
-    const lost = [...(await deleted(candidate, tests)), ...tests.filter(isEmptied)].map(
+    const lost = [...(await deletedTests(candidate, tests)), ...tests.filter(isEmptied)].map(
       (file) => file.path,
     );
     if (lost.length > 0)
@@ -31,21 +31,21 @@ export const testsKept: Gate = {
         `These lines switch tests off. Remove them. ${EXCEPTION_ADVICE}\n${bullets(skips)}`,
       );
 
-    const withoutNewTests = tests.filter((file) => !file.before).map(undone);
-    const failure = await failureOncePutBack(candidate, withoutNewTests);
+    const withoutNewTests = tests.filter((file) => !file.before).map(revertOf);
+    const failure = await failureWithReverts(candidate, withoutNewTests);
     return failure ? reject(failure) : pass();
   },
 };
 
 /** The part of a test file's name by which a runner collects it. */
-const patternOf = (file: string): string =>
+const testNamePattern = (file: string): string =>
   path
     .basename(file)
     .match(/^test[_-]|(_test|_spec|Tests?)?\..*$/g)
     ?.join('*') ?? '';
 
-/** A test that moved under a name of the same pattern is still collected, so it is not deleted. */
-async function deleted(
+/** The deleted test files. A rename that keeps the name pattern is still run, so is left out. */
+async function deletedTests(
   { workspace, parent, change, config }: Candidate,
   tests: FileChange[],
 ): Promise<FileChange[]> {
@@ -53,14 +53,14 @@ async function deleted(
   if (gone.length === 0) return [];
   const isTest = matcher(config.tests);
   const moves = (await renamesIn(workspace.repository, parent, change.tree)).filter(
-    ({ from, to }) => isTest(to) && patternOf(to) === patternOf(from),
+    ({ from, to }) => isTest(to) && testNamePattern(to) === testNamePattern(from),
   );
   return gone.filter((file) => !moves.some(({ from }) => from === file.path));
 }
 
 /** Whether a test file has become a link, or holds nothing but comments. */
 function isEmptied({ path: file, before, after }: FileChange): boolean {
-  if (!before || !after || !/test|spec/i.test(patternOf(file))) return false;
+  if (!before || !after || !/test|spec/i.test(testNamePattern(file))) return false;
   const [had, has] = [before, after].map(
     ({ mode, text = '' }) => mode !== LINK && /\S/.test(codeIn(file, text)),
   );
@@ -68,7 +68,7 @@ function isEmptied({ path: file, before, after }: FileChange): boolean {
 }
 
 /** Runs the checks on the new code as the old tests and check definitions would have judged it. */
-async function failureOncePutBack(
+async function failureWithReverts(
   candidate: Candidate,
   withoutNewTests: TreeEdit[],
 ): Promise<string | undefined> {
@@ -82,14 +82,16 @@ async function failureOncePutBack(
   const reason = (edits: TreeEdit[], explanation: string) =>
     `The checks pass only because of your changes to:\n${bullets(edits.map((edit) => edit.path))}\nMake the code satisfy them as they were. ${EXCEPTION_ADVICE}\nWith them put back, ${explanation}`;
 
-  // The new tests stay for this run: a narrowed script can hide one of them as well as an old one.
-  const definitions = await oldDefinitions(candidate);
+  // Keep the new tests for this run: a narrowed script can hide a new failure as well as an old
+  // one.
+  const definitions = await checkDefinitionReverts(candidate);
   const hidden = definitions.length > 0 && (await failureWith(definitions, 'the old settings'));
   if (hidden) return reason(definitions, hidden.explanation);
 
-  const tests = await oldTests(candidate);
+  const tests = await testReverts(candidate);
   if (tests.length === 0) return undefined;
-  // New tests may need the new support files, and a coverage threshold the new tests. Either way round will do.
+  // Passing with or without the new tests is enough: they may need support files that are reverted
+  // here, while a coverage threshold may need them.
   const failure = await failureWith([...definitions, ...tests, ...withoutNewTests]);
   return (
     failure && (await failureWith([...definitions, ...tests])) && reason(tests, failure.explanation)

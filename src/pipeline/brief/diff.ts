@@ -5,7 +5,10 @@ import { bullets, paragraphs } from '../../text/clip.ts';
 
 const MAX_LISTED = 300;
 
-/** A diff if it fits. Otherwise the smallest files whole, and the others by name for the `diff` tool. */
+/**
+ * The whole diff if it fits. Otherwise the diffs of the smallest files, and the names of the
+ * others, which the model can read with the `diff` tool.
+ */
 export async function diffWithin(
   repository: Repository,
   { from, to }: { from: string; to: string },
@@ -15,13 +18,13 @@ export async function diffWithin(
   if (whole.length <= maxChars) return whole;
 
   const files = await diffsByFile(repository, from, to);
-  let room = maxChars * 0.75;
+  let charsLeft = maxChars * 0.75;
   const fits = ({ text }: { text: string }) => {
-    room -= text.length;
-    return room >= 0;
+    charsLeft -= text.length;
+    return charsLeft >= 0;
   };
   const shown = new Set(files.toSorted((a, b) => a.text.length - b.text.length).filter(fits));
-  const left = files
+  const omitted = files
     .filter((file) => !shown.has(file))
     .map(({ path, text }) => `${path} (${text.split('\n').length} lines)`);
   const range = `${from}..${to}`;
@@ -29,7 +32,7 @@ export async function diffWithin(
     files.flatMap((file) => (shown.has(file) ? file.text : [])).join(''),
     section(
       'not-shown',
-      `Too large for this brief. Read these files of ${range} with the diff tool:\n${bullets(left, MAX_LISTED)}`,
+      `Too large for this brief. Read these files of ${range} with the diff tool:\n${bullets(omitted, MAX_LISTED)}`,
     ),
   );
 }

@@ -7,7 +7,7 @@ import { matcher, tidyPath } from '../../text/globs.ts';
 import type { Run } from '../run/run.ts';
 import type { BriefSubject } from './subject.ts';
 
-const AT_ROOT = ['AGENTS.md', 'CLAUDE.md', '.github/copilot-instructions.md'];
+const ROOT_FILES = ['AGENTS.md', 'CLAUDE.md', '.github/copilot-instructions.md'];
 const MAX_LINES = 200;
 const MAX_CHARS = 16_000;
 const OUTLINE_LINES = 60;
@@ -15,35 +15,44 @@ const OUTLINE_LINES = 60;
 /** Each file is read once in a run, so that a long one is warned of once. */
 const readerFor = memoize((run: Run) => memoize((file: string) => read(run, file)), new WeakMap());
 
-/** The repository's own instructions. They are read from the base, so a builder cannot write its reviewer's. */
+/**
+ * The repository's instructions for agents, such as AGENTS.md. They are read from the base commit,
+ * so that a builder cannot rewrite what its reviewer is told.
+ */
 export async function instructionsFor(subject: BriefSubject): Promise<string> {
   const { run } = subject;
   const all = await run.baseFiles();
   const nested = all.filter((file) => file.endsWith('/AGENTS.md'));
-  const places = nested.length > 0 ? await placesOfWork(subject, all) : [];
+  const paths = nested.length > 0 ? await workPaths(subject, all) : [];
   const applying = nested.filter((file) =>
-    places.some((place) => `${place}/`.startsWith(`${path.dirname(file)}/`)),
+    paths.some((each) => `${each}/`.startsWith(`${path.dirname(file)}/`)),
   );
   const files = [
-    ...AT_ROOT.filter((file) => all.includes(file)),
+    ...ROOT_FILES.filter((file) => all.includes(file)),
     ...applying.sort((a, b) => a.length - b.length),
   ];
   const texts = await Promise.all(files.map(readerFor(run)));
-  // One is often a copy of another, or a link to it.
-  const isOwn = (text: string, at: number) =>
-    texts.indexOf(text) === at && !AT_ROOT.includes(text.replace(/^(@|\.+\/)/, ''));
+  // One instruction file is often a copy of another, or only a link to it.
+  const isDistinct = (text: string, at: number) =>
+    texts.indexOf(text) === at && !ROOT_FILES.includes(text.replace(/^(@|\.+\/)/, ''));
   return paragraphs(
-    ...texts.map((text, at) => Boolean(text && isOwn(text, at)) && `From ${files[at]}:\n${text}`),
+    ...texts.map(
+      (text, at) => Boolean(text && isDistinct(text, at)) && `From ${files[at]}:\n${text}`,
+    ),
   );
 }
 
-/** A planned task's scope and the files in it. Otherwise, the files that the run has changed so far. */
-async function placesOfWork({ run, task, range }: BriefSubject, all: string[]): Promise<string[]> {
+/**
+ * The paths that decide which nested AGENTS.md files apply: a planned task's scope, or else the
+ * files that the run has changed so far.
+ */
+async function workPaths({ run, task, range }: BriefSubject, all: string[]): Promise<string[]> {
   if (task && task.kind !== 'fix') {
-    // `packages/*/src` lies under the folders that it names. `src/**` only passes over those below it.
-    const fixed = task.scope.map((glob) => tidyPath(glob).replace(/(^|\/)\*\*.*/, ''));
-    const under = matcher(fixed.filter((glob) => /[*{]/.test(glob)));
-    return [...fixed, ...all.filter(under)];
+    // Cut each glob at `**`: `packages/*/src` gets the instructions of every package that it
+    // matches, but `src/**` does not get those of every folder below `src`.
+    const prefixes = task.scope.map((glob) => tidyPath(glob).replace(/(^|\/)\*\*.*/, ''));
+    const under = matcher(prefixes.filter((glob) => /[*{]/.test(glob)));
+    return [...prefixes, ...all.filter(under)];
   }
   return changedPaths(run.repository, range.from, range.to);
 }
@@ -57,7 +66,7 @@ async function read(run: Run, file: string): Promise<string | undefined> {
   return `${clip(outlineOf(lines), MAX_CHARS / 4)}\n[Only an outline, with line numbers. Read the parts of ${file} that bear on your work.]`;
 }
 
-/** Headings outside code. Where there are too few to go by, the opening lines. */
+/** The headings outside code blocks, or the opening lines if there are fewer than two. */
 function outlineOf(lines: string[]): string {
   let isCode = false;
   const headings = lines.flatMap((line, at) => {

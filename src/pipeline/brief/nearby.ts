@@ -3,21 +3,21 @@ import path from 'node:path';
 const MAX_NAMED = 24;
 const MAX_FOLDERS_LISTED = 8;
 const MAX_NEIGHBOURS = 20;
-/** A name that more files than this share says nothing about which is meant. */
+/** A mention that matches more files than this is too ambiguous to use. */
 const MAX_SAME_NAME = 3;
 const PATH_LIKE = /[\p{L}\p{M}\w@.+[\]/-]+/gu;
-/** A path with any other character can only be found whole. */
-const ODD_PATH = /[^\p{L}\p{M}\w@.+[\]/-]/u;
-/** Without an extension or a folder, only the likes of `Makefile` can be told from a word. */
+/** `PATH_LIKE` would split a path with such a character, so those paths are searched for whole. */
+const UNUSUAL_CHARACTER = /[^\p{L}\p{M}\w@.+[\]/-]/u;
+/** A word counts as a file name only if it has a dot or a slash, or looks like `Makefile`. */
 const FILE_LIKE = /[./]|^[A-Z]\w+file$/;
-/** A JVM frame names a file without its folders, which are those of the package. */
+/** A JVM stack frame gives only the file's name. Its folders follow from the package name. */
 const JVM_FRAME = /\b((?:[a-z_]\w*\.)+)[A-Z][\w$]*\.[\w$<>-]+\((?=\w+\.\w+:\d)/g;
 const INSTALLED =
   /(^|\/)(node_modules|\.cargo|rustc|gems|pkg\/mod|lib\/(python|ruby)[\d.]*|(usr\/local|usr\/lib)\/go)\/|^\/(javax?|jdk|sun)\//i;
-/** A library's users report traces from its installed copy. */
+/** A library's bug reports have stack traces from its installed copy, under site-packages. */
 const PYTHON_PACKAGE = /(?:site|dist)-packages\/(.+\/.+)/;
 
-/** The files that a text names, each with what lies directly beside it. */
+/** The files that a text names, each with the other entries of its folder. */
 export function nearby(text: string, files: string[]): string {
   const named = namedFiles(text, files);
   const folders = [...new Set(named.map((file) => path.dirname(file)))];
@@ -40,9 +40,9 @@ export function namedFiles(text: string, files: string[]): string[] {
     .replace(/\S{400,}/g, '')
     .replace(/\\+/g, '/')
     .replace(JVM_FRAME, (_, folders: string) => ` /${folders.replaceAll('.', '/')}`);
-  const odd = files.filter((file) => ODD_PATH.test(file) && slashed.includes(file));
+  const unusual = files.filter((file) => UNUSUAL_CHARACTER.test(file) && slashed.includes(file));
   const words =
-    odd.reduce((rest, file) => rest.replaceAll(file, ' '), slashed).match(PATH_LIKE) ?? [];
+    unusual.reduce((rest, file) => rest.replaceAll(file, ' '), slashed).match(PATH_LIKE) ?? [];
   const mentions = new Set(
     words
       .map((word) => word.replace(/^\[(?!.*\].*\.)|[.\]-]+$/g, ''))
@@ -52,31 +52,34 @@ export function namedFiles(text: string, files: string[]): string[] {
     [...mentions].map((mention): [string, string[]] => [path.basename(mention), []]),
   );
   for (const file of files) byName.get(path.basename(file))?.push(file);
-  const meant = [...mentions].flatMap((mention) =>
-    meantBy(mention, byName.get(path.basename(mention)) ?? []),
+  const resolved = [...mentions].flatMap((mention) =>
+    resolveMention(mention, byName.get(path.basename(mention)) ?? []),
   );
-  return [...new Set([...odd, ...meant])].slice(0, MAX_NAMED);
+  return [...new Set([...unusual, ...resolved])].slice(0, MAX_NAMED);
 }
 
-/** A trace gives a longer path than the repository's, prose often a shorter one, and a deployment other top folders. */
-function meantBy(mention: string, namesakes: string[]): string[] {
-  const few = (ending: string) => {
-    const found = namesakes.filter((file) => `/${file}`.endsWith(`/${ending}`));
+/**
+ * The files that a mentioned path may mean, matched by suffix: a stack trace gives a longer path
+ * than the repository's, prose often a shorter one, and a deployment has other top folders.
+ */
+function resolveMention(mention: string, sameName: string[]): string[] {
+  const filesEndingIn = (ending: string) => {
+    const found = sameName.filter((file) => `/${file}`.endsWith(`/${ending}`));
     return found.length <= MAX_SAME_NAME ? found : [];
   };
   const inPackage = PYTHON_PACKAGE.exec(mention)?.[1];
-  if (inPackage) return few(inPackage);
-  // The repository may have such a folder of its own.
+  if (inPackage) return filesEndingIn(inPackage);
+  // A path into a dependency matches only if the repository has committed such a folder.
   if (INSTALLED.test(mention))
-    return namesakes.filter((file) => INSTALLED.test(file) && `/${mention}`.endsWith(`/${file}`));
+    return sameName.filter((file) => INSTALLED.test(file) && `/${mention}`.endsWith(`/${file}`));
 
   const parts = mention.replace(/^(\.{0,2}\/)+/, '').split('/');
   for (let from = 0; from < parts.length; from += 1) {
     const ending = parts.slice(from).join('/');
-    if (namesakes.includes(ending)) return [ending];
+    if (sameName.includes(ending)) return [ending];
     // In prose, a known name in an unknown folder is more likely a file still to be written.
     const found =
-      from === 0 || from < parts.length - 1 || /^\/[^/]/.test(mention) ? few(ending) : [];
+      from === 0 || from < parts.length - 1 || /^\/[^/]/.test(mention) ? filesEndingIn(ending) : [];
     if (found.length > 0) return found;
   }
   return [];

@@ -73,7 +73,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   proofs: ({ progress }) =>
     bullets(
       progress.finished.map(({ id, title, proof }) => {
-        const tests = someOf(proof?.tests.map(({ name }) => name) ?? []);
+        const tests = listTests(proof?.tests.map(({ name }) => name) ?? []);
         return `${id} (${title}): ${proof ? `\`${proof.command}\` failed without it and passes with it${tests ? `: ${tests}` : ''}` : 'no fail-first proof'}`;
       }),
       100,
@@ -114,7 +114,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
 const charsFor = ({ config }: Run, share: number): number =>
   config.limits.contextTokens * share * CHARS_PER_TOKEN;
 
-/** The task, or else the ticket's title, and the DO NOTs. */
+/** The reminder for a long context: the task, or else the ticket's title, and the DO NOTs. */
 export function reminderOf({ run, task }: BriefSubject): string {
   return paragraphs(
     task
@@ -134,13 +134,13 @@ const VERDICTS: Record<CheckResult['verdict'], string> = {
 
 function describeChecks(results: CheckResult[] = []): string {
   const lines = results.map(({ command, verdict, failures }) => {
-    const names = someOf(failures.map(testLabel));
+    const names = listTests(failures.map(testLabel));
     return `\`${command}\` ${VERDICTS[verdict]}${names && ` (${names})`}`;
   });
   return bullets(lines, 100);
 }
 
-const someOf = (names: string[]): string =>
+const listTests = (names: string[]): string =>
   [
     ...names.slice(0, MAX_TESTS),
     ...(names.length > MAX_TESTS ? [`and ${names.length - MAX_TESTS} more`] : []),

@@ -19,7 +19,7 @@ import { blockersIn } from '../steps/review.ts';
 import { unknownSymbols } from '../steps/spec.ts';
 import { specAndPlanDigest, unmetCriteria } from '../steps/verify.ts';
 
-/** Holds hand-offs that a person may have edited to the rules that a model's are held to. */
+/** A person may have edited the hand-offs, so validate them as a model's are validated. */
 export async function checkHandoffs(
   repository: Repository,
   folder: RunFolder,
@@ -41,7 +41,7 @@ export async function checkHandoffs(
   const plan = folder.read('plan');
   const left = unfinishedTasks(plan, progress);
   refuseProblems('plan', [...planProblems(plan, spec), ...impossibleTasks(left, spec, config)]);
-  // The gates saw each commit under the spec of its day, which may have been tightened since.
+  // The spec may have gained DO NOTs since the gates passed these commits.
   const change = await changeBetween(repository, base, commitsOf(progress).at(-1) ?? base);
   const violations = await violationsIn({ config, spec, change });
   refuseProblems(
@@ -53,12 +53,15 @@ export async function checkHandoffs(
   );
   folder.find('review');
   const verification = step === 'verify' ? undefined : folder.find('verification');
-  // One that was made for another spec is not wrong, only out of date.
+  // A verification of an earlier spec or plan is only out of date, so it is not validated.
   if (verification && verifiedAgainst === specAndPlanDigest(folder))
     refuseProblems('verification', verificationProblems(verification, spec));
 }
 
-/** What a person's edits mean for a run, so that `done` answers to the hand-offs as they now read. */
+/**
+ * Turns a person's edits of the hand-offs into machine events, so that a run cannot end as `done`
+ * on the strength of an outdated spec, plan or verification.
+ */
 export function editsIn(
   folder: RunFolder,
   { verifiedAgainst }: RunRecord,
@@ -74,7 +77,7 @@ export function editsIn(
   return edits;
 }
 
-/** What the verification and the review now say that a pending fix task has to fix. */
+/** The problems for the pending fix task, read again from the verification and the review. */
 function problemsToFix(folder: RunFolder, { fix }: Progress): Problems | undefined {
   const [review, verification] = [folder.find('review'), folder.find('verification')];
   const unmet = verification && unmetCriteria(verification, folder.read('spec'));

@@ -35,8 +35,9 @@ export async function resumeRun(
     const { answer, from } = options;
     if (answer !== undefined && !stored.question)
       throw new UsageError(`Run ${stored.id} has asked no question. Resume it without --answer.`);
-    const isStuck = isFinished(stored) || (stored.question !== undefined && answer === undefined);
-    if (isStuck && !from) return { folder, record: stored };
+    const cannotAdvance =
+      isFinished(stored) || (stored.question !== undefined && answer === undefined);
+    if (cannotAdvance && !from) return { folder, record: stored };
 
     const repository = evenIfStopped(host.repository);
     const wanted = intervene(stored.config, stored.machine, from ? [redoEvent(stored, from)] : []);

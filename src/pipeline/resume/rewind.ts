@@ -6,9 +6,9 @@ import type { Artifacts, RunFolder } from '../../record/folder.ts';
 import { isPast, type Snapshot, type Step } from '../../record/progress.ts';
 import { headOf, type RunRecord } from '../../record/run-record.ts';
 import type { Intervention } from '../machine.ts';
-import { keepDropped } from '../run/branch.ts';
+import { saveDroppedCommits } from '../run/branch.ts';
 
-/** The step that writes each artifact. Going back to that step, or before it, outdates the artifact. */
+/** The step that writes each artifact. Rewinding to or before that step archives the artifact. */
 const WRITTEN_BY: [keyof Artifacts, Step][] = [
   ['investigation', 'investigate'],
   ['spec', 'spec'],
@@ -42,7 +42,10 @@ export function rollBackEvent({ id, machine }: RunRecord, task: string): Interve
   throw new UsageError(`Run ${id} has no finished task ${task}. ${choices}`);
 }
 
-/** Puts a run back to an earlier snapshot, losing nothing: commits stay under a ref, and artifacts in `earlier/`. */
+/**
+ * Puts a run back to an earlier snapshot. Nothing is lost: dropped commits are kept under a ref,
+ * and outdated artifacts in `earlier/`.
+ */
 export async function rewindTo(
   repository: Repository,
   folder: RunFolder,
@@ -51,7 +54,7 @@ export async function rewindTo(
 ) {
   const rewound: RunRecord = { ...record, machine, status: 'waiting', question: undefined };
   const dropped =
-    headOf(rewound) === headOf(record) ? undefined : await keepDropped(repository, record);
+    headOf(rewound) === headOf(record) ? undefined : await saveDroppedCommits(repository, record);
   folder.write('run', rewound);
   forgetSolution(repository.root, record.id);
   for (const [name, step] of WRITTEN_BY) if (!isPast(machine.step, step)) folder.archive(name);

@@ -10,7 +10,7 @@ import { reclaimBranch } from '../run/branch.ts';
 import { rewindTo, rollBackEvent } from './rewind.ts';
 import { type SavedWork, saveUnfinishedWork } from './unfinished-work.ts';
 
-/** Takes the commits after a task off a run's branch, and leaves the run waiting to go on from there. */
+/** Takes the commits after a task off a run's branch, and leaves the run ready to resume. */
 export async function rollBack(
   { repository, env, writeReports }: Pick<Host, 'repository' | 'env' | 'writeReports'>,
   folder: RunFolder,

@@ -10,15 +10,17 @@ import { findWorktree, moveAside } from '../../workspace/stored.ts';
 export type SavedWork = { type: 'notice' | 'warning'; message: string };
 
 /**
- * Keeps what an attempt or a person left in a run's worktree, which is about to be replaced: as a
- * patch if git can read it, else by moving the whole folder aside. Says where it went, if anywhere.
+ * Saves the uncommitted work in a run's worktree before the worktree is replaced: as a patch if git
+ * can read it, else by moving the folder aside. Returns an event that says where it went, or
+ * undefined if there was nothing to save.
  */
 export async function saveUnfinishedWork(
   repository: Repository,
   folder: RunFolder,
   record: RunRecord,
 ): Promise<SavedWork | undefined> {
-  // Only a crash while the worktree was being made or removed leaves one at these steps.
+  // At these steps a worktree holds no work: it exists only if a crash interrupted its creation or
+  // removal.
   if (['prepare', 'done', 'failed'].includes(record.machine.step)) return undefined;
   try {
     const name = await savePatch(repository, folder, record);

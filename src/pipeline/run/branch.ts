@@ -10,11 +10,14 @@ export async function advanceBranch(run: Run): Promise<void> {
   const { branch, tip } = run.state.record;
   if (tip === run.state.head) return;
   await moveBranch(evenIfStopped(run.repository), branch, run.state.head, tip);
-  // A branch that is at the head counts as the run's own, whether or not this was saved.
+  // No need to save: `isOwnTip` also accepts a branch that is at the recorded head.
   run.state.amend({ tip: run.state.head });
 }
 
-/** Where a stored run's branch is, if anywhere. Refuses one that somebody else has moved or is using. */
+/**
+ * Returns the tip of a stored run's branch, if the branch exists, and clears a stale git lock on
+ * it. Throws if someone else has moved the branch or has it checked out.
+ */
 export async function reclaimBranch(
   repository: Repository,
   record: RunRecord,
@@ -44,7 +47,10 @@ export async function reclaimBranch(
 }
 
 /** Keeps commits that are about to leave the branch reachable, and returns their ref. */
-export async function keepDropped(repository: Repository, record: RunRecord): Promise<string> {
+export async function saveDroppedCommits(
+  repository: Repository,
+  record: RunRecord,
+): Promise<string> {
   const head = headOf(record);
   const ref = `refs/harness/dropped/${record.id}/${head.slice(0, 12)}`;
   await repository.git.text(['update-ref', ref, head]);

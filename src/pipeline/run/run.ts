@@ -23,7 +23,7 @@ export interface Run {
   config: Config;
   /** Aborts on an interrupt, and when `limits.minutes` have passed. */
   signal: AbortSignal;
-  /** The run's signal ends its git calls. */
+  /** Its git calls are cancelled when the run's signal aborts. */
   repository: Repository;
   folder: RunFolder;
   state: RunState;
@@ -41,7 +41,7 @@ export interface Run {
   close(workspaces: { keepOwn: boolean }): Promise<void>;
 }
 
-/** Puts a run's parts together, and starts its clock. */
+/** Puts a run's parts together, and starts the `limits.minutes` timer. */
 export function openRun(
   host: Host,
   dir: string,

@@ -29,12 +29,12 @@ export class RunState {
     return headOf(this.#record);
   }
 
-  /** For a change that a crash may lose. It reaches the disk with the next `save`. */
+  /** Changes the record in memory only. The next `save` writes it, so a crash may lose it. */
   amend(changes: Partial<RunRecord>): void {
     this.#record = { ...this.#record, ...changes };
   }
 
-  /** The change holds in memory even if the disk refuses it. */
+  /** Changes the record and writes it. The change stays in memory even if the write fails. */
   save(changes: Partial<RunRecord>): void {
     this.amend({ ...changes, updatedAt: new Date().toISOString() });
     this.#folder.write('run', this.record);

@@ -40,7 +40,7 @@ export class RunWorkspaces {
     await this.#own?.reset(this.#state.head);
   }
 
-  /** The own workspace of a run that is not finished is kept, for a person to look into. */
+  /** Removes the workspaces. `keepOwn` keeps the one on the branch, for a person to inspect. */
   async close({ keepOwn }: { keepOwn: boolean }): Promise<void> {
     const { repository } = this.#options;
     const { id } = this.#state.record;
@@ -64,7 +64,7 @@ export async function removeRunWorkspaces(repository: Repository, runId: string)
   await removeWorkspace(repository, runId);
 }
 
-/** How a host's workspaces are set up, and run commands, under a config. */
+/** The workspace options that follow from the host and the config alone. */
 export const workspaceOptions = ({ repository, env, limits }: Host, config: Config) => ({
   repository,
   config,

@@ -41,7 +41,7 @@ export async function implement(run: Run): Promise<Attempt> {
 /** Judges each submission of one attempt by the gates, and commits the first that passes. */
 function gateJudge(run: Run, task: Task, workspace: Workspace, dir: string) {
   const { config, secrets, folder } = run;
-  const fixed = {
+  const common = {
     task,
     config,
     secrets,
@@ -59,7 +59,7 @@ function gateJudge(run: Run, task: Task, workspace: Workspace, dir: string) {
     submissions += 1;
     for (const file of setupOutputs.takeChanged()) workspace.preserved.release(file);
     const message = commitMessage(handoff.title ?? task.title, run.redact(handoff.summary));
-    const submission = { ...fixed, message, exceptions: handoff.exceptions ?? [] };
+    const submission = { ...common, message, exceptions: handoff.exceptions ?? [] };
     const { candidate, passed, rejection } = await runGates(submission, checkOptions(run));
 
     const name = `${dir}/submission-${submissions}`;
@@ -78,7 +78,10 @@ function gateJudge(run: Run, task: Task, workspace: Workspace, dir: string) {
   };
 }
 
-/** Counted on disk, since a resume may grant new attempts and must not overwrite the old ones. */
+/**
+ * Numbered from the folders on disk: a resume can reset the attempt count, and the new attempts
+ * must not overwrite the old ones.
+ */
 function nextAttemptFolder({ folder }: Run, { id }: Task): string {
   const earlier = folder.list(`tasks/${id}`).filter((name) => name.startsWith('attempt-'));
   return `tasks/${id}/attempt-${earlier.length + 1}`;

@@ -12,21 +12,24 @@ import { credentialsIn } from '../../text/credentials.ts';
 import { digest } from '../../text/digest.ts';
 import type { Run } from '../run/run.ts';
 
-/** The investigation of a failed run of the same ticket, base commit and prompt. A corrupt one is no cache at all. */
+/**
+ * The investigation of a failed run with the same ticket, base commit and prompt. A corrupt cache
+ * file counts as a miss.
+ */
 export function cachedInvestigation(run: Run): Investigation | undefined {
   try {
-    return Investigation.parse(JSON.parse(readFileSync(fileOf(run), 'utf8')));
+    return Investigation.parse(JSON.parse(readFileSync(cacheFile(run), 'utf8')));
   } catch {
     return undefined;
   }
 }
 
-/** A failed run leaves its investigation for the next try, and one that is done takes it away. */
+/** Caches the investigation of a failed run for the next try. A done run clears the entry. */
 export async function updateInvestigationCache(run: Run, status: 'done' | 'failed'): Promise<void> {
   try {
-    const file = fileOf(run);
+    const file = cacheFile(run);
     rmSync(file, { force: true, recursive: true });
-    if (status === 'failed' && (await mayOutliveRun(run)))
+    if (status === 'failed' && (await isSafeToCache(run)))
       writeAtomically(file, run.redact(JSON.stringify(run.folder.read('investigation'))));
   } catch (error) {
     run.emit({
@@ -37,16 +40,16 @@ export async function updateInvestigationCache(run: Run, status: 'done' | 'faile
 }
 
 /** An investigation may quote a credential, or what the ticket marked as private. */
-async function mayOutliveRun({ folder, state: { record } }: Run): Promise<boolean> {
+async function isSafeToCache({ folder, state: { record } }: Run): Promise<boolean> {
   const investigation = stringify(folder.read('investigation'), { lineWidth: 0 });
-  const said = JSON.stringify([folder.read('ticket'), record.answers, investigation]);
+  const text = JSON.stringify([folder.read('ticket'), record.answers, investigation]);
   return (
-    withoutPrivate(said) === said &&
+    withoutPrivate(text) === text &&
     (await credentialsIn('investigation.yaml', investigation)).length === 0
   );
 }
 
-function fileOf({ state: { record }, config, folder, host }: Run): string {
+function cacheFile({ state: { record }, config, folder, host }: Run): string {
   const prompt = [
     promptText('preamble', config),
     promptText('investigate', config),

@@ -19,8 +19,8 @@ const SYMPTOM_CHARS = 1000;
 
 type Scrub = ReturnType<typeof scrubber>;
 
-/** Writes down what a finished run can teach later ones. Trouble here is a warning, and never the run's concern. */
-export async function takeLessons(run: Run): Promise<void> {
+/** Records what a finished run can teach later ones. An error here is only a warning. */
+export async function recordLessons(run: Run): Promise<void> {
   const { config, folder, host } = run;
   const { record } = run.state;
   if (!config.lessons || record.replay || folder.has('lessons.json')) return;
@@ -82,7 +82,7 @@ async function askForLessons(run: Run, scrub: Scrub): Promise<Lesson[]> {
       judge: async ({ lessons }: Lessons) => ({ accepted: lessons }),
     },
   };
-  // The reply is kept only as lessons, once those are scrubbed.
+  // Keep the raw reply out of the transcript: only the scrubbed lessons may be stored.
   const open = (label: string): Transcript => {
     const transcript = openTranscript(run.folder, label);
     return {

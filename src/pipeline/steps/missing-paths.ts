@@ -2,7 +2,10 @@ import { exists } from '../../files.ts';
 import { tidyPath } from '../../text/globs.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 
-/** The cited paths that are not among the committed `files` or their folders, installed, or in a submodule. */
+/**
+ * The cited paths that do not exist. A path exists if it is one of the committed `files` or their
+ * folders, is preserved in the workspace (as installed files are), or is in a submodule.
+ */
 export function missingPaths(
   workspace: Workspace,
   files: string[],

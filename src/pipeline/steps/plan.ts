@@ -32,7 +32,7 @@ export async function plan(run: Run): Promise<void> {
 export function impossibleTasks(tasks: PlannedTask[], spec: Spec, config: Config): string[] {
   const protects = protection(config, spec);
   return tasks.flatMap(({ id, scope, check }) => {
-    // A glob lies in a protected path if a made-up file that it matches does.
+    // To tell whether a glob lies in a protected path, test a sample path that it matches.
     const reasons = scope.map((glob) =>
       protects(tidyPath(glob).replaceAll('**', '_/_').replaceAll('*', '_')),
     );

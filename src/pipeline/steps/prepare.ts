@@ -8,7 +8,10 @@ import { SetupFailed } from '../../workspace/setup.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { Run } from '../run/run.ts';
 
-/** Makes the workspace and takes the baseline. It costs no tokens, so every mistake that can be found here is. */
+/**
+ * Makes the workspace and takes the baseline. No model has been called yet, so this step checks all
+ * that it can while failing is still free.
+ */
 export async function prepare(run: Run): Promise<void> {
   const { config, repository } = run;
   announce(run);
@@ -21,14 +24,15 @@ export async function prepare(run: Run): Promise<void> {
       );
     throw error;
   });
-  // A ticket's own checks are taken apart, so that the rest are the same for every ticket of a batch.
-  const own = run.folder.read('ticket').checks;
+  // The ticket's own checks get a separate baseline, so that all tickets of a batch can share the
+  // baseline of the other checks.
+  const ticketChecks = run.folder.read('ticket').checks;
   const common = await sharedBaseline(
     run,
     workspace,
-    config.checks.filter((check) => !own.includes(check)),
+    config.checks.filter((check) => !ticketChecks.includes(check)),
   );
-  const added = await sharedBaseline(run, workspace, own);
+  const added = await sharedBaseline(run, workspace, ticketChecks);
   const baseline = {
     results: [...common.results, ...added.results],
     litter: [...common.litter, ...added.litter],
@@ -59,7 +63,8 @@ async function sharedBaseline(run: Run, workspace: Workspace, checks: string[]):
   const { base } = state.record;
   const key = JSON.stringify([base, config.setup, checks, config.knownFailing]);
   const take = () => takeBaseline(workspace, base, { ...config, checks }, run.emit);
-  // A mistake holds for every run. Anything else befell only the run that was taking it.
+  // A `UsageError` would recur in every run, so it is shared. Any other error may be particular to
+  // the run that was taking the baseline, so this run tries again.
   const baseline =
     host.cache.baselines
       .get(key)

@@ -12,7 +12,7 @@ import { reportProblems, unmetCriteria } from './verify.ts';
 /** Has the whole branch reviewed. */
 export async function review(run: Run): Promise<Problems> {
   const { folder } = run;
-  // Only a person's edit of the verification can have left one unmet.
+  // Verify has passed, so a criterion is unmet here only if a person edited the verification.
   const unmet = unmetCriteria(folder.read('verification'), folder.read('spec'));
   if (unmet.length > 0) return reportProblems(run, unmet);
 

@@ -14,7 +14,7 @@ export async function spec(run: Run): Promise<void> {
   const judge = rejectOnProblems<Spec>(async (value) => [
     ...specProblems(value),
     ...(await unknownSymbols(run.repository, run.state.head, value)),
-    ...(await brokenAtBase(run, value)),
+    ...(await doNotChecksFailingAtBase(run, value)),
   ]);
   const handoff = { name: 'spec', schema: Spec, judge };
   const accepted = await requireHandoff({ phase: 'spec', run, workspace, handoff });
@@ -41,10 +41,10 @@ export async function unknownSymbols(
 }
 
 /** A DO NOT that fails before any change would reject every task. */
-async function brokenAtBase(run: Run, { doNot }: Spec): Promise<string[]> {
+async function doNotChecksFailingAtBase(run: Run, { doNot }: Spec): Promise<string[]> {
   const commands = doNot.flatMap(({ check }) => check ?? []);
   if (commands.length === 0) return [];
-  // A config may give this phase tools that change the files.
+  // Reset first: a config may give this phase tools that change the files.
   await run.workspaces.reset();
   const runner = new CheckRunner(await run.workspaces.own(), checkOptions(run));
   const failure = await runner.firstFailure(commands, run.state.head);

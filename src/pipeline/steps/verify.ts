@@ -14,7 +14,10 @@ import { requireHandoff } from '../run-phase.ts';
 export const specAndPlanDigest = (folder: RunFolder): string =>
   digest(folder.read('spec'), folder.read('plan'));
 
-/** Judges the branch in a fresh checkout, where nothing that the builder left untracked can hold it up. */
+/**
+ * Judges the branch in a fresh checkout, where no untracked or ignored file that the builder left
+ * can make the checks pass.
+ */
 export async function verify(run: Run): Promise<Problems> {
   const { folder } = run;
   const spec = folder.read('spec');
@@ -30,7 +33,7 @@ export async function verify(run: Run): Promise<Problems> {
     return reportProblems(run, [`In a fresh checkout of the branch: ${workspace.message}`]);
   const problems = await failingChecks(run, workspace, spec);
   if (problems.length > 0) return reportProblems(run, problems);
-  // This undoes what the checks rewrote. What they built stays, for the verifier to use.
+  // Undo the checks' edits to tracked files. Their build output stays, for the verifier to use.
   await workspace.switchTo(run.state.head);
 
   const judge = rejectOnProblems<Verification>((value) => verificationProblems(value, spec));

@@ -8,7 +8,7 @@ import { directShell, type ShellOptions } from '../../process/shell.ts';
 /** What a server gets of the user's environment, besides the variables that the config names. */
 const BASIC_VARIABLES = ['HOME', 'LOGNAME', 'PATH', 'SHELL', 'TERM', 'USER'];
 
-/** The way to one MCP server. */
+/** The transport to one MCP server, over HTTP or standard input and output. */
 export interface Channel {
   transport: Transport;
   /** What the server has written to standard error, if the harness started it. */
@@ -40,7 +40,8 @@ export async function openChannel(
   const variables = Object.fromEntries(names.map((each) => [each, required(each)]));
   const shell = directShell({ cwd, env: variables, signal });
   const child = await shell.start(server.command);
-  // The SDK's client transport would start the process itself. This one takes any two streams.
+  // The SDK's client transport would start the process itself, outside our process handling. Its
+  // server transport speaks the same protocol over any two streams.
   const transport = new StdioServerTransport(child.stdout, child.stdin);
   child.ended.then(() => transport.close());
   return { transport, errorOutput: child.errorOutput, close: shell.close };

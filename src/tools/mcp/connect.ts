@@ -26,7 +26,10 @@ export interface McpConnection {
   close(): Promise<void>;
 }
 
-/** Connects to a server, and offers its tools and resources as `NAME_tool`. Throws a `UsageError` if it does not start. */
+/**
+ * Connects to a server, and offers its tools and resources as `NAME_tool`. Throws a `UsageError` if
+ * the server does not start.
+ */
 export async function connectMcp(
   name: string,
   server: McpServer,
@@ -123,6 +126,7 @@ function resourcesOf(client: Client, options: McpOptions): Tool {
   });
 }
 
+/** The SDK never removes its abort listener, so each request gets a signal of its own. */
 const requestOptions = ({ signal, timeoutMs }: McpOptions) => ({
   signal: AbortSignal.any([signal]),
   timeout: timeoutMs,

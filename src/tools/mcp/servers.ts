@@ -28,7 +28,7 @@ export class McpServers {
   }
 
   toolsFor(phase: Phase): Tool[] {
-    return namedApart(
+    return withUniqueNames(
       this.#started.flatMap(({ phases, tools }) => (phases.includes(phase) ? tools : [])),
     );
   }
@@ -38,11 +38,11 @@ export class McpServers {
   }
 }
 
-/** Names that were cut short or tidied may have become one, and a provider refuses a request with two such tools. */
-function namedApart(tools: Tool[]): Tool[] {
+/** Truncated or sanitised names can collide, and providers refuse duplicate tool names. */
+function withUniqueNames(tools: Tool[]): Tool[] {
   const names = tools.map(({ name }) => name.slice(0, MAX_NAME_CHARS));
   return tools.map((tool, at) => {
-    const mark = names.indexOf(names[at] ?? '') === at ? '' : `_${at + 1}`;
-    return { ...tool, name: tool.name.slice(0, MAX_NAME_CHARS - mark.length) + mark };
+    const suffix = names.indexOf(names[at] ?? '') === at ? '' : `_${at + 1}`;
+    return { ...tool, name: tool.name.slice(0, MAX_NAME_CHARS - suffix.length) + suffix };
   });
 }

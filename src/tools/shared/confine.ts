@@ -11,7 +11,10 @@ const PATH_ERRORS =
   /^(ENOENT|ENOTDIR|EISDIR|EEXIST|EACCES|EPERM|ELOOP|ENXIO|ETXTBSY|ENAMETOOLONG|ERR_INVALID_ARG_VALUE)$/;
 const { O_RDONLY, O_WRONLY, O_CREAT, O_TRUNC, O_DIRECTORY, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
 
-/** Where a model's path really leads, links followed. Throws unless that is in the worktree and outside `.git`. */
+/**
+ * Resolves a path from the model, following links. Throws unless the result is inside the worktree
+ * and outside `.git`.
+ */
 export function confine(root: string, given: string): string {
   const lexical = path.resolve(root, given);
   requireInside(root, lexical, given);
@@ -37,7 +40,7 @@ function requireInside(root: string, file: string, given: string): void {
   }
 }
 
-/** Like `realpath`, for a path whose end may not exist yet, or may be a link to something that does not. */
+/** Like `realpath`, but the path may end in parts that do not exist, or in a dangling link. */
 function realPath(file: string, hops = 0): string {
   try {
     return fs.realpathSync.native(file);
@@ -62,8 +65,8 @@ export function readConfined(root: string, given: string): Buffer | undefined {
     throw new ToolError(
       `${given} has ${stats.size} bytes, too many to open. Use search, or head in the shell.`,
     );
-  return openWithoutLinks(root, file, { making: false }, (pinned) =>
-    using(fs.openSync(pinned, O_RDONLY | O_NOFOLLOW | O_NONBLOCK), (descriptor) =>
+  return openWithoutLinks(root, file, { createFolders: false }, (pinned) =>
+    withDescriptor(fs.openSync(pinned, O_RDONLY | O_NOFOLLOW | O_NONBLOCK), (descriptor) =>
       fs.readFileSync(descriptor),
     ),
   );
@@ -75,15 +78,16 @@ export function readExisting(root: string, given: string): Buffer {
   return bytes;
 }
 
-/** A file keeps its mode, and a new one follows the umask. Returns its relative path. */
+/** Returns the relative path. An existing file keeps its mode, and a new one follows the umask. */
 export function writeConfined(root: string, given: string, bytes: Buffer): string {
   const file = confine(root, given);
-  openWithoutLinks(root, file, { making: true }, (pinned) => {
+  openWithoutLinks(root, file, { createFolders: true }, (pinned) => {
     const before = fs.lstatSync(pinned, { throwIfNoEntry: false });
-    // pnpm and uv install hard links into a store that the user's other projects share.
+    // Unlink a hard link first: pnpm and uv link into a store that the user's other projects share,
+    // and writing in place would change their files too.
     const isShared = before !== undefined && before.nlink > 1;
     if (isShared) fs.unlinkSync(pinned);
-    using(
+    withDescriptor(
       fs.openSync(pinned, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_NONBLOCK),
       (descriptor) => {
         if (isShared) fs.fchmodSync(descriptor, before.mode);
@@ -95,27 +99,28 @@ export function writeConfined(root: string, given: string, bytes: Buffer): strin
 }
 
 /**
- * Walks down to a confined file one folder at a time, following no link, since a background command could have
- * swapped a folder for one after the check. On Linux, each step starts from the very folder that the last one opened.
+ * Opens the folders down to a confined file one at a time, following no link, since a background
+ * command could have swapped a folder for a link after `confine` checked the path. On Linux, each
+ * step goes through the previous folder's descriptor, so a later swap has no effect.
  */
 function openWithoutLinks<T>(
   root: string,
   file: string,
-  { making }: { making: boolean },
+  { createFolders }: { createFolders: boolean },
   use: (pinned: string) => T,
 ): T {
   const step = (dir: string, [name = '', ...rest]: string[]): T => {
     const next = path.join(dir, name);
     if (rest.length === 0) return use(next);
-    if (making && !fs.existsSync(next)) fs.mkdirSync(next);
-    return using(fs.openSync(next, O_RDONLY | O_DIRECTORY | O_NOFOLLOW), (descriptor) =>
+    if (createFolders && !fs.existsSync(next)) fs.mkdirSync(next);
+    return withDescriptor(fs.openSync(next, O_RDONLY | O_DIRECTORY | O_NOFOLLOW), (descriptor) =>
       step(process.platform === 'linux' ? `/proc/self/fd/${descriptor}` : next, rest),
     );
   };
   return withPathErrors(() => step(root, path.relative(root, file).split('/')));
 }
 
-function using<T>(descriptor: number, use: (descriptor: number) => T): T {
+function withDescriptor<T>(descriptor: number, use: (descriptor: number) => T): T {
   try {
     return use(descriptor);
   } finally {

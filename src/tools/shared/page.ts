@@ -4,7 +4,7 @@ const DEFAULT_LINES = 400;
 const MAX_LINE_CHARS = 2000;
 const MAX_PAGE_CHARS = 24_000;
 
-/** A bounded stretch of a text, which ends by saying where to go on. `offset` counts lines from 1. */
+/** One page of a text, ending with the offset of the next. `offset` counts lines from 1. */
 export function page(
   text: string,
   { offset = 1, limit = DEFAULT_LINES, numbered = false },

@@ -5,27 +5,34 @@ import { ToolError } from '../tool.ts';
 const LINE_END = /\r\n?|\n/g;
 const NEAREST_LINES = 12;
 
-/** A file as a string that turns back into exactly its bytes, with the way to spell new text in that string. */
-interface Units {
+/**
+ * A file as a "raw" string, one character per byte or UTF-16 code unit, which converts back to
+ * exactly the same bytes. `encode` turns ordinary text into raw text, and `decode` does the
+ * reverse.
+ */
+interface RawText {
   text: string;
-  spell(text: string): string;
-  show(units: string): string;
-  bytes(units: string): Buffer;
+  encode(text: string): string;
+  decode(raw: string): string;
+  bytes(raw: string): Buffer;
 }
 
-/** Replaces text in a file's bytes. Line ends match whatever they are, and every byte outside a match stays. */
+/**
+ * Replaces text in a file's bytes. Any line ending matches any other, and every byte outside a
+ * match is unchanged.
+ */
 export function replaceText(
   bytes: Buffer,
   old: string,
   replacement: string,
   all = false,
 ): { bytes: Buffer; lines: number[] } {
-  const units = unitsOf(bytes);
-  const flat = units.text.replace(LINE_END, '\n');
-  const wanted = units.spell(old.replace(LINE_END, '\n'));
+  const raw = rawTextOf(bytes);
+  const flat = raw.text.replace(LINE_END, '\n');
+  const wanted = raw.encode(old.replace(LINE_END, '\n'));
   const starts = occurrences(flat, wanted, all ? wanted.length : 1);
   const lines = lineNumbers(flat, starts);
-  if (starts.length === 0) throw new ToolError(miss(units.show(flat), old));
+  if (starts.length === 0) throw new ToolError(noMatchMessage(raw.decode(flat), old));
   if (starts.length > 1 && !all) {
     const where = lines.slice(0, 10).join(', ');
     throw new ToolError(
@@ -33,30 +40,30 @@ export function replaceText(
     );
   }
 
-  const spelled = units.spell(replacement);
-  const advance = walker(units.text);
-  const lineEndAt = lineEnds(units.text);
+  const encoded = raw.encode(replacement);
+  const rawPosition = positionMapper(raw.text);
+  const lineEndAt = lineEnds(raw.text);
   let result = '';
   let copied = 0;
   for (const start of starts) {
-    const from = advance(start);
-    result += units.text.slice(copied, from) + spelled.replace(LINE_END, lineEndAt(from));
-    copied = advance(start + wanted.length);
+    const from = rawPosition(start);
+    result += raw.text.slice(copied, from) + encoded.replace(LINE_END, lineEndAt(from));
+    copied = rawPosition(start + wanted.length);
   }
-  return { bytes: units.bytes(result + units.text.slice(copied)), lines };
+  return { bytes: raw.bytes(result + raw.text.slice(copied)), lines };
 }
 
-/** New content for a file, in its old encoding and line ends and under its old byte-order mark, where it has those. */
+/** Encodes a file's new content with its old encoding, line endings and byte-order mark. */
 export function rewriteText(before: Buffer, content: string): Buffer {
   try {
-    const units = unitsOf(before);
-    const mark =
+    const raw = rawTextOf(before);
+    const bom =
       ['\uFEFF', '\xEF\xBB\xBF'].find(
-        (each) => units.text.startsWith(each) && !content.startsWith('\uFEFF'),
+        (each) => raw.text.startsWith(each) && !content.startsWith('\uFEFF'),
       ) ?? '';
-    const spelled = units.spell(content);
-    const isDos = units.text.includes('\r\n') && !/(?<!\r)\n/.test(units.text);
-    return units.bytes(mark + (isDos ? spelled.replace(/\r?\n/g, '\r\n') : spelled));
+    const encoded = raw.encode(content);
+    const isDos = raw.text.includes('\r\n') && !/(?<!\r)\n/.test(raw.text);
+    return raw.bytes(bom + (isDos ? encoded.replace(/\r?\n/g, '\r\n') : encoded));
   } catch (error) {
     // The old file is binary, or its encoding cannot hold the new text.
     if (error instanceof ToolError) return Buffer.from(content);
@@ -64,14 +71,14 @@ export function rewriteText(before: Buffer, content: string): Buffer {
   }
 }
 
-function unitsOf(bytes: Buffer): Units {
+function rawTextOf(bytes: Buffer): RawText {
   const encoding = encodingOf(bytes);
   if (encoding === 'utf8' || encoding === 'windows1252') {
     return {
       text: bytes.toString('latin1'),
-      show: (units) => iconv.decode(Buffer.from(units, 'latin1'), encoding),
-      bytes: (units) => Buffer.from(units, 'latin1'),
-      spell(text) {
+      decode: (raw) => iconv.decode(Buffer.from(raw, 'latin1'), encoding),
+      bytes: (raw) => Buffer.from(raw, 'latin1'),
+      encode(text) {
         const encoded = iconv.encode(text, encoding);
         if (
           encoding === 'utf8' ||
@@ -86,14 +93,14 @@ function unitsOf(bytes: Buffer): Units {
   }
   if (!encoding?.startsWith('utf16') || bytes.length % 2 === 1)
     throw new ToolError('This file is not text that edit can change.');
-  const little = (buffer: Buffer) =>
+  const swapIfBigEndian = (buffer: Buffer) =>
     encoding === 'utf16be' ? Buffer.from(buffer).swap16() : buffer;
   const same = (text: string) => text;
   return {
-    text: little(bytes).toString('utf16le'),
-    spell: same,
-    show: same,
-    bytes: (units) => little(Buffer.from(units, 'utf16le')),
+    text: swapIfBigEndian(bytes).toString('utf16le'),
+    encode: same,
+    decode: same,
+    bytes: (raw) => swapIfBigEndian(Buffer.from(raw, 'utf16le')),
   };
 }
 
@@ -113,8 +120,11 @@ function lineNumbers(text: string, positions: number[]): number[] {
   });
 }
 
-/** Turns rising positions in the text with `\n` line ends into positions in the text as it is. */
-function walker(text: string): (flatPosition: number) => number {
+/**
+ * Maps positions in the text with line endings normalised to `\n` back to positions in `text`.
+ * Positions must be asked for in ascending order.
+ */
+function positionMapper(text: string): (flatPosition: number) => number {
   let flat = 0;
   let at = 0;
   return (position) => {
@@ -123,7 +133,10 @@ function walker(text: string): (flatPosition: number) => number {
   };
 }
 
-/** Gives the end of the line that each rising position is on, which in a file of mixed ends is the one to follow. */
+/**
+ * Gives the line ending of the line that a position is on, so that new text in a file of mixed
+ * endings matches its surroundings. Positions must be asked for in ascending order.
+ */
 function lineEnds(text: string): (position: number) => string {
   const last = text.lastIndexOf('\n');
   if (last === -1) {
@@ -137,7 +150,7 @@ function lineEnds(text: string): (position: number) => string {
   };
 }
 
-function miss(text: string, old: string): string {
+function noMatchMessage(text: string, old: string): string {
   const lines = text.split('\n');
   const tokensOf = (line: string) => new Set(line.slice(0, 500).match(/\w+|\S/g));
   const wanted = old.split(LINE_END).slice(0, NEAREST_LINES).map(tokensOf);

@@ -7,22 +7,22 @@ import { filesIn, type TreeEdit, textAt, writeBlob } from '../../git/trees.ts';
 import { matcher } from '../../text/globs.ts';
 import { type Candidate, withoutExceptions } from '../gate.ts';
 
-/** The edits that undo what a change did, without an exception, to the tests that were there. */
-export async function oldTests(candidate: Candidate): Promise<TreeEdit[]> {
+/** The edits that revert a change's effect on existing tests, except in excepted files. */
+export async function testReverts(candidate: Candidate): Promise<TreeEdit[]> {
   const isTest = matcher(candidate.config.tests);
   const edits: TreeEdit[] = [];
   for (const file of withoutExceptions(candidate)) {
     if (!isTest(file.path))
       edits.push(
-        ...(await rewritten(candidate, file, withOldInlineTests(file, candidate.change.files))),
+        ...(await editWithText(candidate, file, withOldInlineTests(file, candidate.change.files))),
       );
-    else if (file.before || steersOtherTests(file)) edits.push(undone(file));
+    else if (file.before || affectsOtherTests(file)) edits.push(revertOf(file));
   }
   return edits;
 }
 
-/** The edits that undo what a change did, without an exception, to how the checks run. */
-export async function oldDefinitions(candidate: Candidate): Promise<TreeEdit[]> {
+/** The edits that revert a change's effect on how the checks run, except in excepted files. */
+export async function checkDefinitionReverts(candidate: Candidate): Promise<TreeEdit[]> {
   const { workspace, parent, config } = candidate;
   const isTest = matcher(config.tests);
   const files = withoutExceptions(candidate).filter((file) => !isTest(file.path));
@@ -33,25 +33,27 @@ export async function oldDefinitions(candidate: Candidate): Promise<TreeEdit[]> 
 
   const edits: TreeEdit[] = [];
   for (const file of files) {
-    const isWhole = definesChecks(file.path) || scripts.includes(file.path);
-    const text = isWhole ? undefined : withOldSettings(file);
-    if (!isWhole && text === undefined) continue;
-    if (!file.before && !(await governsOldFiles(candidate, file.path))) continue;
+    const revertsWholeFile = definesChecks(file.path) || scripts.includes(file.path);
+    const text = revertsWholeFile ? undefined : withOldSettings(file);
+    if (!revertsWholeFile && text === undefined) continue;
+    if (!file.before && !(await appliesToOldFiles(candidate, file.path))) continue;
     edits.push(
-      ...(isWhole || !file.after ? [undone(file)] : await rewritten(candidate, file, text)),
+      ...(revertsWholeFile || !file.after
+        ? [revertOf(file)]
+        : await editWithText(candidate, file, text)),
     );
   }
   return edits;
 }
 
-export const undone = ({ path, before }: FileChange): TreeEdit => ({ path, version: before });
+export const revertOf = ({ path, before }: FileChange): TreeEdit => ({ path, version: before });
 
-/** A runner picks these up unasked, so even a new one can change how old tests end. */
-const steersOtherTests = ({ path, after }: FileChange): boolean =>
+/** Test runners load these files automatically, so even a new one can change old tests' results. */
+const affectsOtherTests = ({ path, after }: FileChange): boolean =>
   definesChecks(path) || path.includes('__mocks__/') || /^func TestMain\(/m.test(after?.text ?? '');
 
-/** A new package's settings govern nothing that was there before. */
-async function governsOldFiles({ workspace, parent }: Candidate, file: string): Promise<boolean> {
+/** False for the settings of a new package, which cannot affect any file that was there before. */
+async function appliesToOldFiles({ workspace, parent }: Candidate, file: string): Promise<boolean> {
   const folder = path.dirname(file.replace(/(^|\/)\.(cargo|config)\//, '$1'));
   return (
     folder === '.' ||
@@ -59,7 +61,7 @@ async function governsOldFiles({ workspace, parent }: Candidate, file: string): 
   );
 }
 
-async function rewritten(
+async function editWithText(
   { workspace }: Candidate,
   { path, after }: FileChange,
   text?: string,

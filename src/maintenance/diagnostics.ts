@@ -18,10 +18,10 @@ import type { Workspace } from '../workspace/workspace.ts';
 
 const LOOK_UP_MS = 15_000;
 
-/** What is in order, or a warning with its fix. */
-export type Condition = string | { warning: string };
+/** A description of what works, or a warning with its fix. */
+export type Health = string | { warning: string };
 
-export async function gitState({ repository }: Host, base: string): Promise<Condition> {
+export async function diagnoseGit({ repository }: Host, base: string): Promise<Health> {
   const version = `git version ${repository.gitVersion}`;
   await trySigning(repository, base);
   if (!isAtLeast(repository.gitVersion, OLDEST_GIT_FOR_MERGES))
@@ -35,7 +35,7 @@ export async function gitState({ repository }: Host, base: string): Promise<Cond
   };
 }
 
-export function configState(config: Config, root: string): Condition {
+export function diagnoseConfig(config: Config, root: string): Health {
   checkPhases(config);
   const missing = config.knowledge.filter((folder) => !exists(path.resolve(root, folder)));
   if (missing.length > 0)
@@ -47,11 +47,11 @@ export function configState(config: Config, root: string): Condition {
     : 'valid';
 }
 
-export async function modelState(
+export async function diagnoseModel(
   model: string,
   config: Config,
   { env, signal }: Host,
-): Promise<Condition> {
+): Promise<Health> {
   const provider = providerOf(model);
   requireKey(model, config, env, '');
   const endpoint = { ...endpointOf(model, config, env), idleMs: LOOK_UP_MS, signal };
@@ -75,12 +75,12 @@ export async function modelState(
     : { warning: `${model} exists, but has no known price. Add it under prices in the config.` };
 }
 
-export async function checkState(
+export async function diagnoseCheck(
   check: string,
   workspace: Workspace,
   base: string,
   config: Config,
-): Promise<Condition> {
+): Promise<Health> {
   const [result] = (await takeBaseline(workspace, base, { ...config, checks: [check] }, () => {}))
     .results;
   if (result?.verdict === 'passed') return `${check} passes`;
