@@ -8,7 +8,10 @@ import { type CheckRun, CheckRunner } from './runner.ts';
 /** The shell's statuses for a command that is not executable, and one that is not found. */
 const CANNOT_START = [126, 127];
 
-/** Runs the checks at the base. Refuses one whose later results could not be told from this one. */
+/**
+ * Runs the checks at the base commit. Throws if a check cannot start, or if it fails without naming
+ * tests, because a new failure of that check would look the same as the old one.
+ */
 export async function takeBaseline(
   workspace: Workspace,
   base: string,
@@ -16,7 +19,7 @@ export async function takeBaseline(
   emit: Emit,
 ): Promise<Baseline> {
   const runner = new CheckRunner(workspace, { old: [], knownFailing: config.knownFailing, emit });
-  for (const command of config.checks) refuseUnreadable(await runner.run(command, base), config);
+  for (const command of config.checks) rejectUnusableCheck(await runner.run(command, base), config);
   const outputs = (await workspace.worktree.untracked({ ignored: false })).filter(
     (file) => !workspace.preserved.has(file),
   );
@@ -27,7 +30,7 @@ export async function takeBaseline(
   return { results, litter: outputs };
 }
 
-function refuseUnreadable(
+function rejectUnusableCheck(
   { command, verdict, exitCode, timedOut, failures, explanation }: CheckRun,
   config: Config,
 ): void {

@@ -15,7 +15,7 @@ interface Project {
   launcher(tool: string, wrapper: string): string;
 }
 
-/** `doubtful` findings count only in a repository where nothing else is found. */
+/** A `doubtful` result is used only if no other detector matches the repository. */
 type Detector = (project: Project) => (Detected & { doubtful?: boolean }) | undefined;
 
 /** Works out how to install and check a repository from the files at its root. */
@@ -39,10 +39,11 @@ export function setupFor(config: Pick<Config, 'setup' | 'detected'>, root: strin
   if (config.setup !== '' || !config.detected.includes('setup')) return config.setup;
   try {
     const setup = node(projectAt(root))?.setup ?? '';
-    // Setup has the network, and other managers run whatever program a task's files name.
+    // Only npm: setup has the network, and other package managers can be made to run any program by
+    // files that the task wrote.
     return setup.startsWith('npm ') ? setup : '';
   } catch (error) {
-    // A manifest that the task broke is for the checks to report.
+    // If the task broke package.json, the checks will report it.
     if (error instanceof UsageError) return '';
     throw error;
   }
@@ -121,7 +122,7 @@ const PYTHON_FILES = [
 const python: Detector = (project) => {
   const { has, read, list } = project;
   if (!has(...PYTHON_FILES)) return undefined;
-  // Projects in other languages keep such files for their docs and scripts.
+  // A project in another language may have Python manifests just for its docs and scripts.
   const doubtful =
     !PYTHON_FILES.some((name) => read(name).includes('pytest')) &&
     !['.', 'test', 'tests']
@@ -165,7 +166,7 @@ function pipSetup({ has, read }: Project): string {
 const cargo: Detector = ({ has, read }) => {
   if (!has('Cargo.toml')) return undefined;
   const members = /^\[workspace\]/m.test(read('Cargo.toml')) ? ' --workspace' : '';
-  // Without the flag, cargo stops at the first failing target, and an old failure would hide new ones.
+  // By default cargo stops at the first failing target, so an old failure would hide new ones.
   return { setup: 'cargo fetch', checks: [`cargo test${members} --no-fail-fast`] };
 };
 

@@ -5,16 +5,19 @@ const MAX_CHARS = 4000;
 const MAX_LINE_CHARS = 300;
 const LINES_AFTER = 18;
 const TAIL_LINES = 12;
-const MAX_PLACES = 200;
+const MAX_MATCHES = 200;
 
-const TROUBLE =
+const ERROR_LINE =
   /\bnot ok\b|\b\w*(Error|Exception)\b|\berror\b|\bFAIL|\bpanic|\b[Aa]ssert|\b[Ee]xpected\b|^E {2}|[✖✗×●]/;
 const ASSERTION =
   /Assertion(Failed)?Error|^E {2}|\b[Ee]xpected\b.*\b(got|but|to)\b|^\s*(Expected|Received)\b|\bgot\b.*\bwant\b|panicked at|\berror( TS\d+|\[E\d+\]):|:\d+:? +error\b/;
 const NOISE =
   /node:internal|node:async_hooks|^\s*(ok \d|# Subtest|duration_ms|type: 'test'|failureType|[✔✓]|---$|\.\.\.$|$)/;
 
-/** The part of a failing check's output that says what failed. A long log's tail seldom holds the assertion. */
+/**
+ * The lines of a failing check's output that say what failed. The tail alone is not enough, because
+ * in a long log it seldom holds the assertion.
+ */
 export function excerpt(output: string, failures: FailedTest[], maxChars = MAX_CHARS): string {
   const all = output.split('\n').filter((line) => !NOISE.test(line));
   const lines = all.map((line) =>
@@ -25,15 +28,15 @@ export function excerpt(output: string, failures: FailedTest[], maxChars = MAX_C
     lines.flatMap((line, at) => (test(line) ? at : []));
   const assertions = where((line) => ASSERTION.test(line));
   const mentions = names.flatMap((name) => where((line) => line.includes(name)).slice(0, 4));
-  // Best first, since a log may be full of errors that its tests provoke on purpose.
+  // Most relevant lines first, since a log may be full of errors that its tests cause on purpose.
   const wanted = [
     ...mentions
       .flatMap((mention) => assertions.find((at) => at >= mention) ?? [])
       .flatMap(around(0, 3)),
     ...mentions.flatMap(around(2, LINES_AFTER)),
-    ...assertions.slice(0, MAX_PLACES).flatMap(around(1, 6)),
-    ...where((line) => TROUBLE.test(line))
-      .slice(0, MAX_PLACES)
+    ...assertions.slice(0, MAX_MATCHES).flatMap(around(1, 6)),
+    ...where((line) => ERROR_LINE.test(line))
+      .slice(0, MAX_MATCHES)
       .flatMap(around(1, LINES_AFTER)),
   ];
   const tail = Array.from(

@@ -1,24 +1,30 @@
 import type { FileChange } from '../git/change.ts';
 import { codeIn } from '../text/code.ts';
 
-/** Code that means something in files of one kind. It may span lines, and its last one is cited. */
+/**
+ * A code pattern to look for in one kind of file, such as a test's `.skip`. A match may span lines,
+ * and its last line is the one reported.
+ */
 export interface Marker {
   files: RegExp;
   code: RegExp;
 }
 
-/** Samples for tests to read, which may hold anything. */
+/** Fixture folders. Their files are data for tests, so a marker in one means nothing. */
 export const TEST_DATA = /(^|\/)(_*fixtures_*|test[-_]?data)\//;
 
-/** Cites each line on which a change adds a marker. One that was only moved or reformatted is not added. */
+/**
+ * Lists each line on which a change adds a marker, as `path:line: text`. A marker that was only
+ * moved or reformatted does not count.
+ */
 export function addedMarkers(files: FileChange[], markers: Marker[]): string[] {
   const judged = files.filter(({ path }) => !TEST_DATA.test(path));
   const keyOf = (line: string) => line.replace(/[\s"'`;,]/g, '');
   const old = judged
-    .flatMap(({ path, before }) => marked(path, before?.text, markers))
+    .flatMap(({ path, before }) => linesWithMarkers(path, before?.text, markers))
     .map(({ line }) => keyOf(line));
   return judged
-    .flatMap(({ path, after }) => marked(path, after?.text, markers))
+    .flatMap(({ path, after }) => linesWithMarkers(path, after?.text, markers))
     .filter(({ line }) => {
       const at = old.indexOf(keyOf(line));
       if (at >= 0) old.splice(at, 1);
@@ -27,7 +33,7 @@ export function addedMarkers(files: FileChange[], markers: Marker[]): string[] {
     .map(({ path, number, line }) => `${path}:${number}: ${line.trim().slice(0, 120)}`);
 }
 
-function marked(path: string, text: string | undefined, markers: Marker[]) {
+function linesWithMarkers(path: string, text: string | undefined, markers: Marker[]) {
   const patterns = markers
     .filter(({ files }) => files.test(path))
     .map(({ code }) => new RegExp(code, 'gm'));

@@ -2,7 +2,10 @@ import { countEach } from '../lists.ts';
 import type { Baseline, FailedTest } from '../record/evidence.ts';
 import type { FinishedTask } from '../record/progress.ts';
 
-/** Takes one list of tests from another. Each entry cancels one only, so a namesake cannot hide behind it. */
+/**
+ * `tests` minus `others`. Each entry of `others` removes one test only, so a new failure cannot
+ * hide behind an old one of the same name.
+ */
 export function without(tests: FailedTest[], others: FailedTest[]): FailedTest[] {
   const keyOf = ({ file, name }: FailedTest) => `${file}\0${name}`;
   const counts = countEach(others.map(keyOf));
@@ -13,13 +16,16 @@ export function without(tests: FailedTest[], others: FailedTest[]): FailedTest[]
   });
 }
 
-/** The tests that failed at the base, less those that a finished task has made pass: breaking one again is new. */
+/**
+ * The tests that failed at the base, except those that a finished task has fixed. Breaking a fixed
+ * test again counts as a new failure.
+ */
 export function oldFailures(
   baseline: Baseline | undefined,
   finished: FinishedTask[] = [],
 ): FailedTest[] {
   const failing = (baseline?.results ?? []).filter(({ verdict }) => verdict !== 'flaky');
-  // Two checks that run the same test make it no older.
+  // A failing test is listed once, however many checks run it.
   const atBase: FailedTest[] = [];
   for (const { failures } of failing) atBase.push(...without(failures, atBase));
   return without(

@@ -27,7 +27,10 @@ export interface CheckRun extends CheckResult {
   explanation: string;
 }
 
-/** Runs checks against trees. A command runs once per tree, and once more if it fails, to tell a flake from a fault. */
+/**
+ * Runs checks against git trees. A command runs once per tree, and a second time if it fails, to
+ * tell a flaky test from a real failure.
+ */
 export class CheckRunner {
   readonly #workspace: Workspace;
   readonly #options: CheckRunnerOptions;
@@ -55,7 +58,7 @@ export class CheckRunner {
     if (known) return known;
     await this.#workspace.switchTo(tree);
     const started = Date.now();
-    const result = await this.#judge(command, tree, on);
+    const result = await this.#runWithRetry(command, tree, on);
     this.#options.emit({
       type: 'check',
       command,
@@ -67,7 +70,7 @@ export class CheckRunner {
     return result;
   }
 
-  /** The first of some commands that fails on a tree. Those in `knownFailing` are not judged, so not run. */
+  /** The first of `commands` that fails on a tree. Those in `knownFailing` are skipped. */
   async firstFailure(commands: string[], tree: string, on?: string): Promise<CheckRun | undefined> {
     for (const command of commands.filter((each) => !this.#options.knownFailing.includes(each))) {
       const result = await this.run(command, tree, on);
@@ -76,14 +79,14 @@ export class CheckRunner {
     return undefined;
   }
 
-  async #judge(command: string, tree: string, on?: string): Promise<CheckRun> {
-    const first = await this.#once(command, { on });
+  async #runWithRetry(command: string, tree: string, on?: string): Promise<CheckRun> {
+    const first = await this.#runOnce(command, { on });
     if (first.verdict !== 'failed' || first.timedOut) return first;
     if (this.#options.knownFailing.includes(command)) return { ...first, verdict: 'unjudged' };
     stopIfDiskFull(this.#workspace.dir, command);
 
     await this.#workspace.switchTo(tree);
-    const second = await this.#once(command, { on, again: true });
+    const second = await this.#runOnce(command, { on, again: true });
     const repeatedFailures = without(first.failures, without(first.failures, second.failures));
     if (second.verdict === 'failed') return { ...second, repeatedFailures };
     return {
@@ -95,15 +98,15 @@ export class CheckRunner {
     };
   }
 
-  async #once(command: string, details: { on?: string; again?: boolean }): Promise<CheckRun> {
+  async #runOnce(command: string, details: { on?: string; again?: boolean }): Promise<CheckRun> {
     const { old, emit } = this.#options;
     emit({ type: 'command', purpose: 'check', command, ...details });
     const finished = await this.#workspace.commands.run(command);
 
     const { exitCode, timedOut, cut, output } = finished;
     const failures = exitCode === 0 || timedOut || cut ? [] : readFailures(output);
-    const fresh = without(failures, old);
-    const ifNotPassed = failures.length > 0 && fresh.length === 0 ? 'old' : 'failed';
+    const newFailures = without(failures, old);
+    const ifNotPassed = failures.length > 0 && newFailures.length === 0 ? 'old' : 'failed';
     return {
       command,
       verdict: exitCode === 0 ? 'passed' : ifNotPassed,
@@ -115,7 +118,7 @@ export class CheckRunner {
       explanation:
         exitCode === 0
           ? ''
-          : `\`${command}\` ${describeExit(finished)}.\n${excerpt(output, fresh.length > 0 ? fresh : failures)}`,
+          : `\`${command}\` ${describeExit(finished)}.\n${excerpt(output, newFailures.length > 0 ? newFailures : failures)}`,
     };
   }
 }

@@ -47,7 +47,7 @@ export function resolveConfig(
   };
 }
 
-/** For a command that runs no setup and no checks, which a half-edited manifest must not stop. */
+/** Skips detection. A half-edited manifest must not stop a command that runs no setup or checks. */
 export const loadConfigWithoutCommands = (
   checkout: string,
   flags: Flags,
@@ -79,6 +79,6 @@ function readPrompts(checkout: string): Record<string, string> {
   );
 }
 
-/** A no-break space, pasted from a web page, would break YAML's indentation unseen. */
+/** Replaces no-break spaces. Pasted from a web page, they invisibly break YAML's indentation. */
 const readText = (checkout: string, name: string): string =>
   decodeUserText(readFileSync(path.resolve(checkout, name)), name).replaceAll('\u00a0', ' ');

@@ -23,7 +23,7 @@ export function promptText(name: string, config: Pick<Config, 'prompts'>): strin
   return (config.prompts[name] ?? readAsset(`prompts/${name}.md`)).trim();
 }
 
-/** Refuses an override that overrides nothing, since its author believes that it does. */
+/** Rejects a prompt override whose name matches no prompt, which would be silently ignored. */
 export function checkPrompts({ prompts }: Pick<Config, 'prompts'>): void {
   const stray = Object.keys(prompts).find(
     (name) => !existsSync(assetPath('prompts', `${name}.md`)),

@@ -65,7 +65,7 @@ export function missingKey(
   return key ? undefined : keyEnv;
 }
 
-/** Refuses a model that has no key. `otherwise` names a way out other than setting it. */
+/** Throws if a model has no key. `otherwise` ends the message with another way to fix that. */
 export function requireKey(
   modelId: string,
   config: Configured,
@@ -93,7 +93,8 @@ export function secretsIn(
   const values = [...keyVariables, ...forServers, ...TOKEN_VARIABLES].flatMap(
     (name) => env[name]?.trim() || [],
   );
-  // A local server's placeholder key is often its own name, and redacting that would spoil the stored config.
+  // A local server's placeholder key is often the provider's name. Redacting that would corrupt the
+  // stored config.
   const isName = (value: string) =>
     value.length >= SHORTEST_SECRET &&
     Object.keys(config.providers).some((provider) => provider.includes(value));

@@ -14,7 +14,10 @@ export const DEFAULT_BUILDER = 'anthropic:claude-opus-5-5';
 export const DEFAULT_REVIEWER = 'openai:gpt-6.2-sol';
 const CHEAP = ['anthropic:claude-haiku-5-5', 'openai:gpt-6-luna'];
 
-/** Gives each role a model. Under `sameProvider`, a role whose key is missing borrows a model that has one. */
+/**
+ * Gives each role a model. With `sameProvider`, a role whose key is missing uses a model whose key
+ * is set.
+ */
 export function chooseModels(
   file: ConfigFile,
   flags: Flags,
@@ -24,8 +27,8 @@ export function chooseModels(
   const wantedReviewer = flags.reviewer ?? file.models.reviewer ?? DEFAULT_REVIEWER;
 
   const hasKey = (model: string) => !missingKey(model, file, env);
-  const spare = file.sameProvider ? [wantedBuilder, wantedReviewer].find(hasKey) : undefined;
-  const usable = (model: string) => (spare && !hasKey(model) ? spare : model);
+  const modelWithKey = file.sameProvider ? [wantedBuilder, wantedReviewer].find(hasKey) : undefined;
+  const usable = (model: string) => (modelWithKey && !hasKey(model) ? modelWithKey : model);
 
   const builder = usable(wantedBuilder);
   const { light } = file.models;
@@ -38,14 +41,17 @@ export function chooseModels(
     models: {
       builder,
       reviewer: usable(wantedReviewer),
-      light: light && (!spare || hasKey(light)) ? light : (cheap ?? builder),
-      fallback: file.models.fallback.filter((model) => !spare || hasKey(model)),
+      light: light && (!modelWithKey || hasKey(light)) ? light : (cheap ?? builder),
+      fallback: file.models.fallback.filter((model) => !modelWithKey || hasKey(model)),
     },
     phases: Object.fromEntries(phases),
   };
 }
 
-/** Building and judging are sides of the pipeline, whichever role or model a config gives their phases. */
+/**
+ * Whether a phase builds, reviews or writes lessons. This is fixed, whichever role or model the
+ * config gives the phase.
+ */
 export function sideOf(phase: string): Role {
   if (phase === 'lessons') return 'light';
   return phase === 'verify' || phase === 'review' ? 'reviewer' : 'builder';
@@ -72,9 +78,11 @@ export function checkModels(config: Config, env: Environment): void {
   }
   const { builder, reviewer, fallback } = config.models;
   const light = config.lessons ? [phaseSettings('lessons', config).model] : [];
-  const oneWillDo =
+  const suggestSameProvider =
     !config.sameProvider && [builder, reviewer].some((other) => !missingKey(other, config, env));
-  const otherwise = oneWillDo ? ', or pass --same-provider to use only the key you have' : '';
+  const otherwise = suggestSameProvider
+    ? ', or pass --same-provider to use only the key you have'
+    : '';
   for (const model of [...builders, ...reviewers, ...light, ...fallback])
     requireKey(model, config, env, otherwise);
 }

@@ -118,7 +118,7 @@ export const McpServer = z.union(
 );
 export type McpServer = z.infer<typeof McpServer>;
 
-/** `.harness/config.yaml`. The descriptions go into the JSON Schema and the reference in `docs/`. */
+/** `.harness/config.yaml`. The descriptions go into the JSON Schema and the config reference. */
 export const ConfigFile = z.strictObject({
   setup: z
     .string()

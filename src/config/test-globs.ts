@@ -15,6 +15,6 @@ export const DEFAULT_TEST_GLOBS = [
   '**/features/**/*.feature',
   'features/{step_definitions,support}/**',
   '**/*.{snap,golden,ambr,bats}',
-  // Maven and Gradle keep the product here, whatever a class such as ABTest is called.
+  // Maven and Gradle keep production code here, even a class with a name such as ABTest.
   '!**/src/main/{java,kotlin,scala}/**',
 ];

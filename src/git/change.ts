@@ -27,7 +27,8 @@ export interface Change {
   files: FileChange[];
 }
 
-// These run in the user's checkout, where no `.gitattributes` of the model's can make text look binary.
+// Diffs run in the user's checkout, so a `.gitattributes` that the model wrote cannot make a text
+// file look binary.
 const DIFF = ['diff-tree', '-r', '--no-ext-diff', '--no-textconv'];
 
 export const changedPaths = async (
@@ -59,7 +60,8 @@ export async function diffsByFile(
     changedPaths(repository, from, to),
     repository.git.text([...DIFF, '-p', from, to]),
   ]);
-  // Parts come in the order of the paths. A change of type, such as a file to a link, has two under one header.
+  // Parts come in the order of the paths. A change of type, such as from a file to a symlink, has
+  // two parts with the same header.
   const byHeader = new Map<string, string>();
   for (const part of diff.split(/(?<=\n)(?=diff --git )/)) {
     const header = part.slice(0, part.indexOf('\n'));

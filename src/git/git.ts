@@ -22,7 +22,7 @@ export interface Git {
   text(args: string[], options?: CallOptions): Promise<string>;
   /** The fields of `-z` output. */
   fields(args: string[], options?: CallOptions): Promise<string[]>;
-  /** For a command whose exit code 1 means "no". That gives undefined, and any other error throws. */
+  /** For a command whose exit code 1 means "no": returns undefined then. Other failures throw. */
   ask(args: string[]): Promise<string | undefined>;
 }
 
@@ -35,14 +35,14 @@ export class GitFailed extends Error {
   }
 }
 
-export const OWN_SETTINGS = {
-  // Hooks and monitors are programs, and only the sandbox runs those.
+export const CONFIG_OVERRIDES = {
+  // Hooks and file-system monitors are arbitrary programs, which must not run outside the sandbox.
   'core.hooksPath': '/dev/null',
   'core.fsmonitor': 'false',
   'core.fsync': 'objects,reference',
   'core.quotePath': 'false',
   'submodule.recurse': 'false',
-  // Relative paths would switch on an extension in the user's config.
+  // With relative paths, git would enable an extension in the config of the user's repository.
   'worktree.useRelativePaths': 'false',
 };
 
@@ -52,7 +52,7 @@ export function gitAt(
   { env, signal }: GitContext,
   settings: Record<string, string> = {},
 ): Git {
-  const flags = Object.entries({ ...OWN_SETTINGS, ...settings }).flatMap(([key, value]) => [
+  const flags = Object.entries({ ...CONFIG_OVERRIDES, ...settings }).flatMap(([key, value]) => [
     '-c',
     `${key}=${value}`,
   ]);

@@ -14,7 +14,7 @@ export const isAncestor = async (
   (await findCommit(repository, commit)) !== undefined &&
   (await repository.git.ask(['merge-base', '--is-ancestor', commit, of])) !== undefined;
 
-/** A commit that holds the work of two others, or undefined if they conflict. No ref or checkout is touched. */
+/** Merges two commits, or returns undefined if they conflict. No ref or checkout is touched. */
 export async function mergeCommits(
   repository: Repository,
   first: string,

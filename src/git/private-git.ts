@@ -5,7 +5,10 @@ import { copyIndex } from './index-file.ts';
 import type { Repository } from './repository.ts';
 import type { Worktree } from './worktree.ts';
 
-/** How files are read and written. The rest of the user's config may hold tokens. */
+/**
+ * The settings that are copied: those for how files are read and written. The rest of the user's
+ * config may hold tokens.
+ */
 const SHARED_SETTINGS = [
   ...['autocrlf', 'eol', 'filemode', 'symlinks', 'ignorecase', 'precomposeunicode'].map(
     (key) => `core.${key}`,
@@ -13,18 +16,18 @@ const SHARED_SETTINGS = [
   'extensions.objectformat',
 ];
 const SHARED_FILES = ['shallow', 'info/exclude'];
-const OWN_REF = /^\w+ refs\/(heads|remotes\/[^/]+)\/harness\/.*\n?/gm;
+const HARNESS_REF = /^\w+ refs\/(heads|remotes\/[^/]+)\/harness\/.*\n?/gm;
 
 /** The user's branches and tags, as lines of `packed-refs`. The harness's own are left out. */
 export async function packedRefs({ git }: Repository): Promise<string> {
   const kinds = ['refs/heads', 'refs/tags', 'refs/remotes'];
   const all = await git.text(['for-each-ref', '--format=%(objectname) %(refname)', ...kinds]);
-  return all.replace(OWN_REF, '').trim();
+  return all.replace(HARNESS_REF, '').trim();
 }
 
 /**
- * Points the worktree's `.git` at a throwaway git directory that borrows the real objects. Commands can then stage,
- * stash, commit and bisect, while the user's refs, hooks and config are out of their way.
+ * Points the worktree's `.git` at a throwaway git directory that borrows the real objects. Commands
+ * can then stage, stash, commit and bisect without touching the user's refs, hooks or config.
  */
 export function renewPrivateGit(
   repository: Repository,
@@ -44,7 +47,8 @@ export function renewPrivateGit(
       shared.map((name) => [name, fs.readFileSync(path.join(repository.commonDir, name))]),
     ),
   };
-  // Emptied first, so that no write follows a link that a command planted. Submodules' clones stay.
+  // Empty it first, so that no write follows a symlink that a command planted. The submodules'
+  // clones stay.
   for (const name of listIfExists(privateGit).filter((each) => each !== 'modules'))
     fs.rmSync(path.join(privateGit, name), { recursive: true, force: true });
   for (const [name, content] of Object.entries(files)) {
@@ -53,10 +57,10 @@ export function renewPrivateGit(
     fs.writeFileSync(file, content);
   }
   copyIndex(worktree.index, path.join(privateGit, 'index'));
-  pointAt(worktree, privateGit);
+  setGitDir(worktree, privateGit);
 }
 
-export function pointAt(worktree: Worktree, gitDir: string): void {
+export function setGitDir(worktree: Worktree, gitDir: string): void {
   const pointer = path.join(worktree.dir, '.git');
   fs.rmSync(pointer, { recursive: true, force: true });
   fs.writeFileSync(pointer, `gitdir: ${gitDir}\n`, { flag: 'wx' });

@@ -61,7 +61,10 @@ export async function deleteBranch(repository: Repository, branch: string): Prom
   await repository.git.text(['update-ref', '-d', `refs/heads/${branch}`]);
 }
 
-/** Removes the lock that git leaves when it is killed while moving a branch. Only the run's holder may call this. */
+/**
+ * Removes the lock file that git leaves if it is killed while moving a branch. Only the process
+ * that holds the run's lock may call this.
+ */
 export function unlockBranch(repository: Repository, branch: string): void {
   rmSync(path.join(repository.commonDir, 'refs/heads', `${branch}.lock`), { force: true });
 }

@@ -2,13 +2,13 @@ import type { Environment } from '../config/schema.ts';
 import { UsageError } from '../errors.ts';
 import { exists } from '../files.ts';
 import { gitEnvironment } from '../process/environment.ts';
-import { type Git, type GitContext, GitFailed, gitAt, OWN_SETTINGS } from './git.ts';
+import { CONFIG_OVERRIDES, type Git, type GitContext, GitFailed, gitAt } from './git.ts';
 import { requireGitVersion } from './version.ts';
 
-/** How long git may go on after a stop, to put things in order. */
+/** How long git calls may go on after a run is stopped, to clean up. */
 const GRACE_MS = 5000;
 
-/** The user's repository. The harness adds objects, worktrees and its own refs, and nothing else. */
+/** The user's repository. The harness adds only objects, worktrees and its own refs to it. */
 export interface Repository extends GitContext {
   /** The user's checkout. */
   root: string;
@@ -55,7 +55,7 @@ export const withSignal = (repository: Repository, signal: AbortSignal): Reposit
   git: gitAt(repository.root, { env: repository.env, signal }),
 });
 
-/** For work that should be finished although the run was stopped: it gets a few more seconds. */
+/** The same repository for cleanup work: git calls get a few more seconds after a stop. */
 export function evenIfStopped(repository: Repository): Repository {
   const { signal } = repository;
   const controller = new AbortController();
@@ -72,11 +72,11 @@ export async function countUncommitted({ git }: Repository): Promise<number> {
   return status.filter((entry) => !/^.. \.harness\//.test(entry)).length;
 }
 
-/** The harness's own overrides are listed last, and are not the user's. */
+/** Parses `git config --list -z`. The harness's own overrides come last, and are left out. */
 function settingsIn(entries: string[]): Map<string, string> {
-  const users = entries.slice(0, -Object.keys(OWN_SETTINGS).length);
+  const userEntries = entries.slice(0, -Object.keys(CONFIG_OVERRIDES).length);
   return new Map(
-    users.map((entry) => {
+    userEntries.map((entry) => {
       const [key = '', ...value] = entry.split('\n');
       return [key, value.length > 0 ? value.join('\n') : 'true'];
     }),

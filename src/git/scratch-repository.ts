@@ -2,9 +2,9 @@ import { type SimpleGit, simpleGit } from 'simple-git';
 import type { Environment } from '../config/schema.ts';
 
 /**
- * Everyday git, with parsed results, in a throwaway repository that none of the user's config
- * reaches. Their own repositories go through `gitAt`: simple-git starts git outside a process
- * group, so it could not stop a filter or a helper that their config names.
+ * A simple-git client for a throwaway repository, with none of the user's config. The user's
+ * repositories go through `gitAt`: simple-git starts git outside a process group, so it could not
+ * stop a filter or a credential helper that the user's config names.
  */
 export function scratchGit(dir: string, { PATH }: Environment): SimpleGit {
   return simpleGit(dir, {

@@ -1,4 +1,4 @@
-// What `git add --all` does, in plumbing that nothing in the worktree can steer.
+// The equivalent of `git add --all`, in plumbing commands that a worktree's files cannot redirect.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -47,7 +47,8 @@ export async function stageAll(
 
 /**
  * Git would stage a nested repository as a pointer to a commit that nobody else has. With an index
- * entry inside it, git takes it for a plain folder. The entry names no file, so it goes as deleted.
+ * entry inside the folder, git treats it as a plain folder. The placeholder has no file on disk, so
+ * the next pass removes it as deleted.
  */
 async function addPlaceholders(git: Git, folders: string[]): Promise<void> {
   const blob = await git.text(['hash-object', '--stdin']);
@@ -69,7 +70,10 @@ async function modifiedFiles(git: Git, dir: string) {
   return { changed, deleted };
 }
 
-/** Git calls a file changed, even just after a checkout, if its CRLF goes against its attributes. */
+/**
+ * Whether a file with CRLF line ends still equals its blob. Git reports such a file as changed,
+ * even just after a checkout, if its attributes ask for LF.
+ */
 function isUneditedCrlf(file: string, blob: string): boolean {
   const stats = lstatIfExists(file);
   if (!stats?.isFile() || stats.size > MAX_HASHED_BYTES) return false;

@@ -2,7 +2,10 @@ import { decodeText } from '../text/decode.ts';
 import type { Version } from './change.ts';
 import type { Repository } from './repository.ts';
 
-/** `fast-import` edits trees only within a commit on some ref. Resetting the ref keeps it from being written. */
+/**
+ * `fast-import` can edit a tree only as part of a commit on some ref. The script resets this ref at
+ * its end, so the ref is never written.
+ */
 const UNWRITTEN_REF = 'refs/harness/scratch';
 
 /** A path's wanted version; without one, the path is removed. */

@@ -46,7 +46,10 @@ export function findEntries({ commonDir }: Repository, part: string): string[] {
     .filter((entry) => readIfExists(path.join(entry, 'gitdir'))?.includes(part));
 }
 
-/** Unlike `git worktree remove`, this never looks at the files, whose `.git` a model may have changed. */
+/**
+ * Unlike `git worktree remove`, this never reads the worktree, whose `.git` a model may have
+ * changed.
+ */
 export function removeEntries(repository: Repository, part: string): Promise<void> {
   return oneAtATime(async () => {
     for (const entry of findEntries(repository, part)) await removeAll(entry);

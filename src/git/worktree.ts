@@ -7,13 +7,13 @@ import { copyIndex } from './index-file.ts';
 import type { Repository } from './repository.ts';
 import { ADDABLE, type Staged, stageAll } from './staging.ts';
 
-/** Filters that are programs of their own. Any other may run a script from the worktree. */
+/** Filters that run an installed program. Any other may run a script from the worktree. */
 const TRUSTED_FILTER = /^filter\.(lfs|git-crypt[^.]*)\./;
 const INDEX_EXTENSIONS = ['splitIndex', 'untrackedCache', 'sparseCheckout', 'ignoreStat'];
 
 /**
- * A git worktree, as the harness's own git calls see it. They name the git directory themselves and
- * use only plumbing, so that no `.git` or config that a command writes in the tree can steer them.
+ * A git worktree, as the harness's own git calls see it. Those calls name the git directory and use
+ * only plumbing, so a `.git` or config that a command writes in the tree cannot affect them.
  */
 export class Worktree {
   readonly dir: string;
@@ -98,7 +98,7 @@ export class Worktree {
         for (let dir = start; dir !== '.'; dir = path.dirname(dir))
           fs.rmdirSync(path.join(this.dir, dir));
       } catch {
-        // The first folder that still holds something ends the climb.
+        // Stop at the first folder that is not empty.
       }
     }
   }

@@ -8,7 +8,10 @@ import { digest } from '../text/digest.ts';
 import { jsonIn } from '../text/validate.ts';
 import type { Note } from './note.ts';
 
-/** What one run leaves for later ones. It is kept apart from the run's folder, so `clean` does not take it. */
+/**
+ * A run's lessons and solved problem, for later runs. They are stored outside the run's folder, so
+ * that `clean` does not remove them.
+ */
 const Experience = z.object({
   format: z.literal(FORMAT),
   run: z.string(),
@@ -29,7 +32,10 @@ export type Experience = z.infer<typeof Experience>;
 
 const storeOf = (checkout: string): string => path.join(runsDir(checkout), '.lessons');
 
-/** A run that ends a second time adds to its lessons. Its solved problem is that of its last ending. */
+/**
+ * Saves a run's experience. If the run has ended before, its earlier lessons are kept and its
+ * solved problem is replaced.
+ */
 export function keepExperience(checkout: string, experience: Experience): void {
   const file = path.join(storeOf(checkout), `${experience.run}.json`);
   const earlier =
@@ -42,13 +48,13 @@ export function keepExperience(checkout: string, experience: Experience): void {
   );
 }
 
-/** For a run that is taken back, whose fix may no longer exist. */
+/** Removes the solved problem of a run that is rewound, since its fix may be gone. */
 export function forgetSolution(checkout: string, run: string): void {
   const experience = read(path.join(storeOf(checkout), `${run}.json`));
   if (experience?.solved) keepExperience(checkout, { ...experience, solved: undefined });
 }
 
-/** Newest first. A file that is damaged is passed over. */
+/** Newest first. A damaged file is skipped. */
 export const readExperience = (checkout: string): Experience[] =>
   listIfExists(storeOf(checkout))
     .filter((name) => name.endsWith('.json'))
@@ -59,7 +65,7 @@ export const readExperience = (checkout: string): Experience[] =>
 const read = (file: string): Experience | undefined =>
   Experience.safeParse(jsonIn(readIfExists(file) ?? '')).data;
 
-/** A solved problem and each lesson, as notes. A lesson that two runs word alike has one id. */
+/** The solved problem and each lesson, as notes. Identical lessons of two runs share one id. */
 export function notesFrom({ run, files, solved, lessons }: Experience): Note[] {
   const text =
     solved && `Symptom: ${solved.symptom}\n\nCause: ${solved.cause}\n\nFix: ${solved.fix}`;

@@ -6,7 +6,7 @@ import type { Note } from './note.ts';
 import { termsIn } from './terms.ts';
 
 const MAX_QUERY_TERMS = 12;
-/** A term is common once half of the notes hold it, counted within these bounds. */
+/** A term is common if over half of the notes hold it. That threshold is clamped to this range. */
 const COMMON_IN_NOTES = { least: 50, most: 1000 };
 const INDEXED_CHARS = 20_000;
 
@@ -42,13 +42,14 @@ export class Library {
     return this.#notes.get(id);
   }
 
-  /** A whole ticket can be the query: its rarest terms stand for it, which also bounds the work. */
+  /** The query may be a whole ticket. Only its rarest terms are used, which bounds the work. */
   search(query: string, most: number): Note[] {
     const countOf = (term: string) => this.#noteCounts.get(term) ?? 0;
     const known = [...new Set(termsIn(query.slice(0, INDEXED_CHARS)))]
       .filter(countOf)
       .sort((a, b) => countOf(a) - countOf(b));
-    // A common term costs the most to score and tells the least. It counts only alone, in titles.
+    // Common terms are slow to score and say little. If the query has no others, search for the
+    // rarest one alone, in titles first.
     const common = Math.min(
       Math.max(this.#notes.size / 2, COMMON_IN_NOTES.least),
       COMMON_IN_NOTES.most,
@@ -65,7 +66,7 @@ export class Library {
   }
 }
 
-/** People cite a decision record by its file's name. A lesson has no file. */
+/** Indexed because people cite a decision record by its file name. Empty for a lesson. */
 const fileNameOf = ({ id }: Note): string => (path.extname(id) ? path.parse(id).name : '');
 
 /** All that is known about a repository, read from the user's checkout. */

@@ -16,22 +16,23 @@ type Warn = (message: string) => void;
 interface Walk {
   checkout: string;
   wanted: RegExp;
-  entered: Set<string>;
+  visited: Set<string>;
   warn: Warn;
 }
 
 /** The notes of a checkout: its own, those in the configured folders, and its skills. */
 export function loadNotes(checkout: string, folders: string[], warn: Warn): Note[] {
   const under = (roots: string[], wanted: RegExp) => {
-    const walk = { checkout, wanted, entered: new Set<string>(), warn };
+    const walk = { checkout, wanted, visited: new Set<string>(), warn };
     return roots.flatMap((root) => filesUnder(path.resolve(checkout, root), walk));
   };
-  // The config may name a folder elsewhere. A link that a repository brings may not lead there.
-  const own = (names: string[]) =>
+  // The config may name a folder outside the checkout, but a symlink in the repository must not
+  // lead outside it.
+  const insideCheckout = (names: string[]) =>
     names.filter((name) => staysInside(checkout, path.join(checkout, name)));
   const files = [
-    ...under([...own([NOTES_FOLDER]), ...folders], NOTE_FILE),
-    ...under(own(SKILL_FOLDERS), SKILL_FILE),
+    ...under([...insideCheckout([NOTES_FOLDER]), ...folders], NOTE_FILE),
+    ...under(insideCheckout(SKILL_FOLDERS), SKILL_FILE),
   ];
   return [...new Set(files)].flatMap((file) => {
     const text = orWarn(warn, () =>
@@ -44,15 +45,15 @@ export function loadNotes(checkout: string, folders: string[], warn: Warn): Note
 const staysInside = (checkout: string, file: string): boolean =>
   fs.existsSync(file) && isInside(checkout, fs.realpathSync(file));
 
-/** Tools often share skills through links, so a link to a folder inside the checkout is followed. */
+/** Follows symlinks to folders inside the checkout, since tools often share skills that way. */
 function filesUnder(root: string, walk: Walk): string[] {
-  const { checkout, wanted, entered, warn } = walk;
+  const { checkout, wanted, visited, warn } = walk;
   const stats = orWarn(warn, () => fs.statSync(root));
   if (!stats) return [];
   if (stats.isFile()) return [root];
   const real = fs.realpathSync(root);
-  if (entered.has(real)) return [];
-  entered.add(real);
+  if (visited.has(real)) return [];
+  visited.add(real);
   const entries = orWarn(warn, () => fs.readdirSync(root, { withFileTypes: true })) ?? [];
   return entries.flatMap((entry) => {
     const file = path.join(root, entry.name);
@@ -66,7 +67,7 @@ function filesUnder(root: string, walk: Walk): string[] {
   });
 }
 
-/** Notes that cannot be read are worth a warning, and not worth stopping a run for. */
+/** An unreadable note gives a warning, and does not stop the run. */
 function orWarn<Value>(warn: Warn, read: () => Value): Value | undefined {
   try {
     return unlessMissing(read);

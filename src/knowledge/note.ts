@@ -6,7 +6,7 @@ import { splitFrontMatter } from '../text/front-matter.ts';
 import { tidyPath } from '../text/globs.ts';
 import { withoutPrivate } from './privacy.ts';
 
-/** Something worth knowing about a repository: a note, a document, a skill, a solved problem or a lesson. */
+/** One piece of knowledge about a repository: a note, document, skill, solved problem or lesson. */
 export interface Note {
   id: string;
   title: string;
@@ -19,14 +19,20 @@ export interface Note {
 }
 
 const MAX_TITLE_CHARS = 160;
-/** From the repository's root, which an address, a package or `../` is not. Outside backticks, `Vue/Nuxt.js` is prose. */
+/**
+ * A path from the repository's root, so not a URL, a scoped package or `../`. It may start with a
+ * capital only inside backticks, because `Vue/Nuxt.js` in prose is not a path.
+ */
 const PATH =
   /(?:(?<=`)[A-Z]|(?<=^|[\s`("'*])(?:\.\/)?\.?[a-z_])[\w-]*\/(?:[\w.@-]+\/)*[\w.-]+\.[a-z]\w{0,4}(?![\w/*-]|\.\w)/g;
 const FENCED = /^ *(```|~~~).*?^ *\1/gms;
 /** A Markdown or AsciiDoc heading, a line of broken front matter, or an underlined heading. */
 const HEADING = /^(?:#+|=|title:) +(.+)|^(\p{L}[^\n:]*)\n(?:={3,}|-{4,}) *$/mu;
 
-/** A note from a Markdown file. Broken front matter is taken as text, so no note is ever lost or in the way. */
+/**
+ * Parses a Markdown note. Broken front matter is kept as text, so it neither loses the note nor
+ * stops a run.
+ */
 export function parseNote(id: string, markdown: string): Note {
   const { fields, body } = frontMatterOf(withoutPrivate(markdown));
   const textOf = (key: string) => (typeof fields[key] === 'string' ? fields[key] : undefined);
@@ -44,7 +50,7 @@ export function parseNote(id: string, markdown: string): Note {
     textOf('title') || skill.filter(Boolean).join(': ') || headingOf(body) || path.parse(id).name,
     MAX_TITLE_CHARS,
   );
-  // A skill says when it applies at the end of its description, which a title has no room for.
+  // Keep the whole description. Its end says when a skill applies, and the title may cut that off.
   const description = oneLine(textOf('description') ?? '', Number.POSITIVE_INFINITY);
   const named = [...listOf('files'), ...listOf('paths')].map((file) =>
     file.replace(/:[\d:-]+$|#.*/, ''),
@@ -54,7 +60,8 @@ export function parseNote(id: string, markdown: string): Note {
     title,
     text: (title.includes(description) ? body : `${description}\n\n${body.trim()}`).trim(),
     tags: listOf('tags'),
-    // A document or a skill may quote paths of its own, or of other projects.
+    // Take paths from the body only for notes in .harness/. A document or a skill may mention paths
+    // in its own folder, or in other projects.
     files: (named.length > 0 || !id.startsWith('.harness/') ? named : pathsIn(body)).map(tidyPath),
     runs: listOf('runs'),
   };
@@ -63,7 +70,10 @@ export function parseNote(id: string, markdown: string): Note {
 const headingOf = (body: string): string | undefined =>
   HEADING.exec(body.replace(FENCED, ''))?.slice(1).join('');
 
-/** What is installed or built is in no commit, and so never counts as gone. */
+/**
+ * The paths that a note mentions. Installed and generated files are left out: they are in no
+ * commit, so they would mark the note as stale.
+ */
 const pathsIn = (body: string): string[] =>
   [...new Set(body.match(PATH))].filter((file) => !isVendoredOrGenerated(file));
 

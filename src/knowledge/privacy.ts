@@ -1,31 +1,32 @@
 import { credentialsIn } from '../text/credentials.ts';
 import { type Redact, redactor } from '../text/redact.ts';
 
-const MARK = /<(\/?)private(?:\s[^<>]*)?>/gi;
+const PRIVATE_TAG = /<(\/?)private(?:\s[^<>]*)?>/gi;
 const WORD = /[\p{L}\d][\p{L}\d@._-]*[\p{L}\d]/gu;
 const SENTENCE_END = /[.!?;](?:\s+|$)/;
 
-export const withoutPrivate = (text: string): string => splitPrivate(text).open;
+export const withoutPrivate = (text: string): string => splitPrivate(text).publicText;
 
 /**
- * Makes text fit to keep: without `<private>` passages, credentials and known secrets. A model may repeat what `source`
- * marked as private without the marks, so those lines and sentences, and the identifiers in them, go too.
+ * Returns a function that removes `<private>` passages, credentials and known secrets from text
+ * that is to be stored. A model may repeat a private passage of `source` without its tags, so the
+ * passage's lines, sentences and identifiers are removed too.
  */
 export function scrubber(source: string, redact: Redact): (text: string) => Promise<string> {
-  const { open, passages } = splitPrivate(source);
+  const { publicText, passages } = splitPrivate(source);
   const lines = passages.flatMap((passage) => passage.split('\n')).map((line) => line.trim());
-  const openWords = new Set(open.match(WORD));
+  const publicWords = new Set(publicText.match(WORD));
   const isIdentifier = (word: string) =>
     passages.some((passage) => passage.trim() === word) ||
     (word.length >= 4 && /[\d@._-]|\p{Lu}/u.test(word));
   const words = lines
     .flatMap((line) => line.match(WORD) ?? [])
-    .filter((word) => isIdentifier(word) && !openWords.has(word));
-  const repeated = redactor([...lines, ...lines.flatMap((line) => line.split(SENTENCE_END))]);
+    .filter((word) => isIdentifier(word) && !publicWords.has(word));
+  const redactRepeats = redactor([...lines, ...lines.flatMap((line) => line.split(SENTENCE_END))]);
   return async (text) => {
     const shown = words.reduce(
       (rest, word) => rest.replaceAll(word, '[redacted]'),
-      repeated(redact(withoutPrivate(text))),
+      redactRepeats(redact(withoutPrivate(text))),
     );
     return redactor((await credentialsIn('note.md', shown)).map(({ value }) => value))(
       shown,
@@ -34,17 +35,17 @@ export function scrubber(source: string, redact: Redact): (text: string) => Prom
 }
 
 /** Passages may nest, and one that is never closed runs to the end. */
-function splitPrivate(text: string): { open: string; passages: string[] } {
-  const open: string[] = [];
+function splitPrivate(text: string): { publicText: string; passages: string[] } {
+  const publicParts: string[] = [];
   const passages: string[] = [];
   let depth = 0;
   let from = 0;
-  for (const { 0: mark, 1: closes, index } of text.matchAll(MARK)) {
+  for (const { 0: tag, 1: closes, index } of text.matchAll(PRIVATE_TAG)) {
     if (closes && depth === 0) continue;
-    (depth > 0 ? passages : open).push(text.slice(from, index));
+    (depth > 0 ? passages : publicParts).push(text.slice(from, index));
     depth += closes ? -1 : 1;
-    from = index + mark.length;
+    from = index + tag.length;
   }
-  (depth > 0 ? passages : open).push(text.slice(from));
-  return { open: open.join(''), passages };
+  (depth > 0 ? passages : publicParts).push(text.slice(from));
+  return { publicText: publicParts.join(''), passages };
 }

@@ -25,7 +25,10 @@ export type Promotion = z.infer<typeof Promotion>;
 
 export const noteId = (name: string): string => `${NOTES_FOLDER}/${name}.md`;
 
-/** What one run saw may be chance. Only what recurs, or is already a note, may become one. */
+/**
+ * What is wrong with a submission. A new note must cite two runs or replace an existing note,
+ * because what a single run saw may be chance.
+ */
 export function promotionProblems(
   { notes, retire }: Promotion,
   existing: Note[],

@@ -15,15 +15,15 @@ export function termsIn(text: string): string[] {
     .normalize('NFD')
     .replace(ACCENT, '')
     .normalize('NFC')
-    .replace(UNSPACED, (run) => ` ${pairsIn(run).join(' ')} `)
+    .replace(UNSPACED, (run) => ` ${bigramsIn(run).join(' ')} `)
     .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
     .toLowerCase()
     .match(/[\p{L}\p{M}\d]+/gu);
   return (words ?? []).filter((word) => !STOP_WORDS.has(word)).map(stem);
 }
 
-/** Every two neighbouring characters stand in for the words. */
-function pairsIn(run: string): string[] {
+/** Character bigrams, which stand in for words in scripts without spaces. */
+function bigramsIn(run: string): string[] {
   const characters = [...run];
   return characters.length < 2
     ? characters

@@ -5,7 +5,10 @@ import { toProviderError } from './provider-error.ts';
 
 const Listing = z.object({ data: z.array(z.object({ id: z.string() })) });
 
-/** Whether a provider has a model; `unlisted` if it offers no way to ask. Asking costs nothing. Throws a `ProviderError`. */
+/**
+ * Asks a provider whether it has a model, which costs nothing. `unlisted` means that the provider
+ * has no list of models to ask. Throws a `ProviderError`.
+ */
 export async function lookUpModel(
   endpoint: Endpoint,
 ): Promise<{ found: 'yes' | 'no' | 'unlisted'; others: string[] }> {

@@ -19,7 +19,7 @@ const PROTOCOLS: Record<Provider['api'], () => Promise<Protocol>> = {
   chat: async () => (await import('./protocols/chat.ts')).chat,
 };
 
-/** A finished run does not wait out an outage for the sake of its lessons. */
+/** How long the lessons phase retries. It is optional, so it does not wait out an outage. */
 const OPTIONAL_RETRY_MS = 3000;
 
 /** The limits on model calls that all runs of a process share. */
@@ -38,7 +38,7 @@ export interface LiveModelOptions extends ModelLimits {
   signal?: AbortSignal;
 }
 
-/** Models behind real providers: metered, retried, and replaced by a fallback after a long outage. */
+/** Models at real providers: metered, retried, and replaced by a fallback after a long outage. */
 export function liveModels({
   config,
   env,
@@ -59,15 +59,17 @@ export function liveModels({
       const message = `No price is known for ${model}, so limits.tokens (${limits.tokens}) binds it and the budget does not. Add it under prices in the config.`;
       emit({ type: 'warning', message });
     }
-    return { converse: protocol({ ...endpoint, signal }), cost, keyEnv: endpoint.keyEnv };
+    return { startConversation: protocol({ ...endpoint, signal }), cost, keyEnv: endpoint.keyEnv };
   });
 
   function fallbackFor({ phase, model }: ModelRequest): string | undefined {
     const other = sideOf(phase) === 'builder' ? 'reviewer' : 'builder';
-    const served = meter.spend.flatMap((line) => (sideOf(line.phase) === other ? line.model : []));
+    const alreadyUsed = meter.spend.flatMap((line) =>
+      sideOf(line.phase) === other ? line.model : [],
+    );
     const taken = config.sameProvider
       ? []
-      : [...modelsOn(other, config), ...served].map(providerOf);
+      : [...modelsOn(other, config), ...alreadyUsed].map(providerOf);
     return config.models.fallback.find(
       (each) => each !== model && !down.has(each) && !taken.includes(providerOf(each)),
     );
@@ -77,8 +79,8 @@ export function liveModels({
     async open({ phase, model: assigned }, opening) {
       const assignment = `${sideOf(phase)} ${assigned}`;
       const model = replaced.get(assignment) ?? assigned;
-      const { converse, cost, keyEnv } = await connect(model);
-      const conversation = converse(opening);
+      const { startConversation, cost, keyEnv } = await connect(model);
+      const conversation = startConversation(opening);
       const charge = (usage: Usage) => meter.charge({ phase, model, usage, usd: cost?.(usage) });
 
       return {
@@ -110,7 +112,7 @@ export function liveModels({
             if (!(error instanceof ProviderError)) throw error;
             if (error.kind === 'overflow') throw new StartOver('overflow', error.message);
             if (!fallback || !isRetryable(error))
-              throw new RunStopped('stopped', explain(error, model, keyEnv));
+              throw new RunStopped('stopped', stopMessage(error, model, keyEnv));
             down.add(model);
             replaced.set(assignment, fallback);
             emit({
@@ -125,7 +127,7 @@ export function liveModels({
   };
 }
 
-function explain(
+function stopMessage(
   { kind, message, retryAfterMs }: ProviderError,
   model: string,
   keyEnv: string | undefined,

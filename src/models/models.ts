@@ -1,11 +1,11 @@
 import type { Charge, Spend } from '../record/spend.ts';
 import type { Conversation, Opening } from './protocols/protocol.ts';
 
-/** Who is asked, and for which phase. */
+/** Which model is asked, and for which phase. */
 export interface ModelRequest {
   phase: string;
   model: string;
-  /** Where in its run the job stands, by which a replay finds what was answered there. */
+  /** The job's position in its run (step, task, attempt). A replay looks up replies by it. */
   place?: string;
 }
 
@@ -22,7 +22,10 @@ export interface Meter {
   charge(charge: Charge): void;
 }
 
-/** The conversation cannot go on, but a new one can: it has overflowed, or a fallback has taken over. */
+/**
+ * Asks the caller for a new conversation, because the context has overflowed or a fallback model
+ * has taken over.
+ */
 export class StartOver extends Error {
   readonly why: 'overflow' | 'fallback';
 

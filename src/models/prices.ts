@@ -2,7 +2,7 @@ import { modelNameOf, providerOf } from '../config/providers.ts';
 import type { Config, Price } from '../config/schema.ts';
 import type { Usage } from '../record/spend.ts';
 
-/** Above `tokens` of input, a whole request costs this many times more. */
+/** Price multipliers for a whole request whose input is longer than `tokens`. */
 interface LongPrompt {
   tokens: number;
   input: number;
@@ -15,7 +15,7 @@ const listed = (input: number, cacheRead: number, output: number, long?: LongPro
   long,
 });
 
-/** Dollars per million tokens in December 2026, for the models that the price library may not know yet. */
+/** Dollars per million tokens in December 2026, for models that the price library may lack. */
 const CURRENT = new Map([
   ['anthropic:claude-fable-5-2', listed(8, 0.8, 40)],
   ['anthropic:claude-opus-5-5', listed(4, 0.2, 20)],
@@ -30,7 +30,10 @@ const CURRENT = new Map([
 
 export type Cost = (usage: Usage) => number;
 
-/** What a model's replies cost: by the config, else the table above, else the library. Undefined if none knows. */
+/**
+ * How to price a model's replies: from the config, else the table above, else the price library.
+ * Undefined if none of them has the model.
+ */
 export async function costOf(
   model: string,
   config: Pick<Config, 'prices' | 'providers'>,
@@ -47,7 +50,7 @@ export async function costOf(
     baseUrl && !['anthropic', 'openai'].includes(provider)
       ? { providerApiUrl: baseUrl }
       : { providerId: provider };
-  const look = ({ input, cacheRead, cacheWrite, output }: Usage) =>
+  const libraryPrice = ({ input, cacheRead, cacheWrite, output }: Usage) =>
     calcPrice(
       {
         input_tokens: Math.max(input, cacheRead + cacheWrite),
@@ -58,8 +61,14 @@ export async function costOf(
       modelNameOf(model),
       where,
     )?.total_price;
-  const sample = look({ input: 1000, cacheRead: 0, cacheWrite: 0, output: 1000, reasoning: 0 });
-  return sample ? (usage) => look(usage) ?? 0 : undefined;
+  const sample = libraryPrice({
+    input: 1000,
+    cacheRead: 0,
+    cacheWrite: 0,
+    output: 1000,
+    reasoning: 0,
+  });
+  return sample ? (usage) => libraryPrice(usage) ?? 0 : undefined;
 }
 
 function dollars(
@@ -67,10 +76,10 @@ function dollars(
   price: Price,
   long?: LongPrompt,
 ): number {
-  const times = long && input > long.tokens ? long : { input: 1, output: 1 };
+  const multiplier = long && input > long.tokens ? long : { input: 1, output: 1 };
   const prompt =
     Math.max(0, input - cacheRead - cacheWrite) * price.input +
     cacheRead * (price.cacheRead ?? price.input) +
     cacheWrite * (price.cacheWrite ?? price.input);
-  return (prompt * times.input + output * price.output * times.output) / 1e6;
+  return (prompt * multiplier.input + output * price.output * multiplier.output) / 1e6;
 }

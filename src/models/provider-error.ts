@@ -3,14 +3,17 @@ import type { Usage } from '../record/spend.ts';
 import { oneLine } from '../text/clip.ts';
 import { isRecord } from '../text/validate.ts';
 
-/** `transient` and `rate-limit` are worth another try, `overflow` wants a smaller context, and the rest stop a run. */
+/**
+ * `transient` and `rate-limit` are retried, `overflow` needs a smaller context, and the rest stop
+ * the run.
+ */
 export type ProviderErrorKind =
   'transient' | 'rate-limit' | 'overflow' | 'quota' | 'key' | 'refusal' | 'invalid';
 
 export class ProviderError extends Error {
   readonly kind: ProviderErrorKind;
   retryAfterMs?: number;
-  /** What the provider had counted before the reply broke, where it said. */
+  /** The tokens used before the reply failed, if the provider reported them. */
   usage?: Usage;
 
   constructor(kind: ProviderErrorKind, message: string, usage?: Usage) {
@@ -23,7 +26,7 @@ export class ProviderError extends Error {
 export const isRetryable = ({ kind }: ProviderError): boolean =>
   kind === 'transient' || kind === 'rate-limit';
 
-export const cutShort = (): ProviderError =>
+export const truncatedStreamError = (): ProviderError =>
   new ProviderError('transient', 'the stream ended before the reply did');
 
 const QUOTA_CODE = /insufficient_quota|billing_error|credit_balance|spend_limit|usage_limit/;
@@ -31,7 +34,8 @@ const KEY_CODE = /authentication_error|invalid_api_key/;
 const OVERFLOW_CODE = /context_length_exceeded|exceed_context_size|request_too_large/;
 const REFUSAL_CODE = /policy|invalid_prompt|content_filter/;
 const INVALID_CODE = /invalid_request_error|not_found_error|permission_error/;
-// These faults have no code of their own on some servers. The patterns only ever see a provider's own error.
+// Some servers give these errors no code, so their text is matched. The patterns are applied only
+// to a provider's error message, never to model output.
 const QUOTA_TEXT = /^You have reached your specified|credit balance is too low/i;
 const OVERFLOW_TEXT =
   /prompt is too long|context (window|length|size|limit)|token count.*exceeds the maximum/i;
@@ -48,7 +52,10 @@ export function toConnectionError(
   const message = messageOf(error) || codeOf(error) || 'no reason given';
   if (error instanceof UsageError) return new ProviderError('invalid', message);
   if (message === 'invalid authorization header')
-    return new ProviderError('key', 'it holds a character that no key does');
+    return new ProviderError(
+      'key',
+      'it contains a character that is not allowed in an HTTP header',
+    );
   const proxyStatus = Number(/^Proxy response \((\d+)\)/.exec(message)?.[1]);
   if (proxyStatus) {
     const kind = proxyStatus >= 500 || proxyStatus === 429 ? 'transient' : 'invalid';
@@ -77,11 +84,11 @@ export function toProviderError(error: unknown): ProviderError {
     isRecord(body.details) && body.details.error_code,
     codeOf(outer.cause),
   ];
-  const said = wordsOf(body);
+  const text = errorTextOf(body);
   const cause = outer.cause ? ` (${messageOf(outer.cause) || codeOf(outer.cause)})` : '';
   const classified = new ProviderError(
-    kindOf(status, codes.join(' '), said),
-    oneLine(`${status ?? ''} ${said}${cause}`, 400),
+    kindOf(status, codes.join(' '), text),
+    oneLine(`${status ?? ''} ${text}${cause}`, 400),
   );
   if (outer.headers instanceof Headers) classified.retryAfterMs = retryAfterMs(outer.headers);
   return classified;
@@ -91,8 +98,8 @@ export function toProviderError(error: unknown): ProviderError {
 const innermost = (error: Record<string, unknown>): Record<string, unknown> =>
   isRecord(error.error) ? innermost(error.error) : error;
 
-/** A router passes on what the provider behind it said as `metadata.raw`. */
-function wordsOf(body: Record<string, unknown>): string {
+/** An error's text. A router puts the upstream provider's message in `metadata.raw`. */
+function errorTextOf(body: Record<string, unknown>): string {
   const words = [body.message ?? body.error, isRecord(body.metadata) && body.metadata.raw];
   return words.filter((each) => typeof each === 'string').join(': ') || JSON.stringify(body);
 }
@@ -113,10 +120,10 @@ function kindOf(status: number | undefined, codes: string, message: string): Pro
 
 function retryAfterMs(headers: Headers): number | undefined {
   const after = headers.get('retry-after') ?? '';
-  const readings = [
+  const candidates = [
     Number.parseFloat(headers.get('retry-after-ms') ?? ''),
     after ? Number(after) * 1000 : Number.NaN,
     Date.parse(after) - Date.now(),
   ];
-  return readings.find((ms) => ms >= 0);
+  return candidates.find((ms) => ms >= 0);
 }

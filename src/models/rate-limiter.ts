@@ -11,11 +11,14 @@ export interface RetryOptions {
   retryForMs: number;
   /** Runs before every try, and may throw to prevent it. */
   before(): void;
-  /** Told of every fault, with the wait if another try follows. */
+  /** Called on every error, with the wait if another try follows. */
   onError(error: ProviderError, waitMs?: number): void;
 }
 
-/** One process's calls to providers, and the only place that retries. What one call learns, every run heeds. */
+/**
+ * Limits and retries all of a process's calls to providers. Nothing else retries them. When one
+ * call meets a rate limit, an exhausted quota or a bad key, that applies to every run.
+ */
 export class RateLimiter {
   readonly #slots: LimitFunction;
   readonly #pausedUntil = new Map<string, number>();
@@ -38,7 +41,8 @@ export class RateLimiter {
         const exhausted = this.#exhausted.get(provider);
         if (exhausted) throw exhausted;
         try {
-          // The OpenAI SDK never removes its listener, so a run's signal would hold on to every request.
+          // Pass a derived signal. The OpenAI SDK never removes its abort listener, so the run's
+          // own signal would keep every request in memory.
           return { value: await attempt(AbortSignal.any([signal])) };
         } catch (thrown) {
           const error = toProviderError(thrown);
@@ -59,7 +63,7 @@ export class RateLimiter {
     }
   }
 
-  /** Says which provider will answer no more calls, if one has said so. */
+  /** Why a provider will answer no more calls (no quota, or a bad key), if that has happened. */
   exhaustion(): string | undefined {
     const [[provider, error] = []] = this.#exhausted;
     return (
@@ -70,7 +74,7 @@ export class RateLimiter {
     );
   }
 
-  /** Runs before the call's slot is free, so that the next one in line already knows. */
+  /** Runs before the call frees its slot, so that the next queued call sees the error. */
   #recordError(provider: string, error: ProviderError, waitMs = 0): void {
     if (error.kind === 'quota' || error.kind === 'key') this.#exhausted.set(provider, error);
     if (error.kind === 'rate-limit' || error.retryAfterMs !== undefined) {
@@ -81,7 +85,10 @@ export class RateLimiter {
     }
   }
 
-  /** Waits out the provider's pause without holding a slot, and again if one began during the wait for a slot. */
+  /**
+   * Runs `work` in a slot. Waits out the provider's pause without holding a slot, and waits again
+   * if a new pause began while the call was queued.
+   */
   async #withSlot<T extends object>(
     provider: string,
     signal: AbortSignal,
@@ -89,7 +96,7 @@ export class RateLimiter {
   ): Promise<T> {
     const left = () => (this.#pausedUntil.get(provider) ?? 0) - Date.now();
     for (;;) {
-      // The extra moment keeps the waiting calls from all returning at once.
+      // Jitter keeps the waiting calls from all resuming at once.
       if (left() > 0) await pause(left() + Math.random() * FIRST_WAIT_MS * 0.5, signal);
       const outcome = await this.#slots(() => {
         signal.throwIfAborted();

@@ -15,7 +15,7 @@ export function replayModels(dir: string): Models {
   const recordings = readRecordings(new RunFolder(dir));
   return {
     async open({ phase, model, place }) {
-      // Of a job that was redone, after a crash or at a person's wish, only the last time counts.
+      // If a job was redone, after a crash or on request, use its last recording.
       const recording = recordings.findLast((each) => each.phase === phase && each.place === place);
       return {
         model: recording?.model ?? model,
@@ -44,7 +44,7 @@ function readRecordings(folder: RunFolder): Recording[] {
   const recordings: Recording[] = [];
   let current: Recording | undefined;
   for (const entry of readTranscripts(folder).flatMap(({ entries }) => entries)) {
-    // An opening that continues nothing drops a context that was interrupted, whose work was discarded too.
+    // A fresh opening drops the replies of an interrupted job, whose work the run discarded too.
     if (entry.type === 'opening' && !entry.continued) current = { ...entry, replies: [] };
     else if (entry.type === 'reply') current?.replies.push({ ...entry, usage: NO_USAGE });
     else if (entry.type === 'end' && entry.outcome !== 'restarted' && current)

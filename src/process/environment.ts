@@ -20,7 +20,7 @@ const WITHHELD = [
   /^npm_(package_|lifecycle_|command$|config_local_prefix$)/,
 ];
 
-const UNATTENDED = {
+const NON_INTERACTIVE = {
   CI: 'true',
   NO_COLOR: '1',
   TERM: 'dumb',
@@ -30,7 +30,8 @@ const UNATTENDED = {
   GIT_EDITOR: 'true',
   GIT_TERMINAL_PROMPT: '0',
   DEBIAN_FRONTEND: 'noninteractive',
-  // Python trusts bytecode of the same size and second, so after a quick reset it could run the other tree's code.
+  // Python reuses bytecode if the source has the same size and modification second. After a quick
+  // reset, it could run the previous tree's code.
   PYTHONDONTWRITEBYTECODE: '1',
 };
 
@@ -47,7 +48,8 @@ const keep = (env: Environment, wanted: (name: string, value: string) => boolean
 /** For the harness's own git calls. */
 export const gitEnvironment = (env: Environment): Environment => ({
   ...keep(env, (name) => !GIT_LOCATION.test(name) && !/^(ANTHROPIC|OPENAI)_/.test(name)),
-  // Git runs in the worktree, where a relative or empty entry would find a program or a library that the model wrote.
+  // Git runs in the worktree, where a relative or empty entry would find a program or a library
+  // that the model wrote.
   ...Object.fromEntries(
     SEARCH_PATHS.map((name) => [name, env[name] && absoluteEntries(env[name]).join(':')]),
   ),
@@ -56,14 +58,20 @@ export const gitEnvironment = (env: Environment): Environment => ({
   LC_ALL: 'C',
 });
 
-/** For a repository of the harness's own, where the user's hooks, signing and line endings have no place. */
+/**
+ * For the harness's own repositories, where the user's hooks, signing and line-ending settings must
+ * not apply.
+ */
 export const neutralGitEnvironment = (env: Environment): Environment => ({
   ...gitEnvironment(env),
   GIT_CONFIG_GLOBAL: os.devNull,
   GIT_CONFIG_NOSYSTEM: '1',
 });
 
-/** For repository and model code. `passEnv` lets a variable through by name, unless it holds a secret. */
+/**
+ * The environment for repository and model code. `passEnv` lets a variable through by name, unless
+ * it holds a secret.
+ */
 export function commandEnvironment(
   env: Environment,
   config: Pick<Config, 'providers' | 'mcp' | 'passEnv'>,
@@ -80,6 +88,6 @@ export function commandEnvironment(
       env,
       (name, value) => !holdsSecret(value) && (config.passEnv.includes(name) || !isWithheld(name)),
     ),
-    ...UNATTENDED,
+    ...NON_INTERACTIVE,
   };
 }

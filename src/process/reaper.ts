@@ -53,7 +53,7 @@ export function signalGroup(group: number, signal: NodeJS.Signals | 0): void {
   }
 }
 
-/** A value for an environment variable, by which all that a shell started can be found. */
+/** A unique environment value. A shell's processes inherit it, so `killMarked` can find them. */
 export const newMark = (): string => `${MARK_PREFIX}.${randomUUID()}`;
 
 /** Kills the daemons that left their process group but inherited the mark. Linux only. */

@@ -3,9 +3,12 @@ import { killMarked, newMark } from './reaper.ts';
 import { type Child, type Exit, type ProcessOptions, startProcess } from './start.ts';
 import { type StdioChild, startStdioChild } from './stdio-child.ts';
 
-/** Bash would read `~/.bashrc`, and any key in it, because its input is a socket. */
+/** Without `--norc`, bash reads `~/.bashrc` when its input is a socket, and that may set keys. */
 export const BASH = ['bash', '--norc', '-c'];
-/** Node gives a child sockets, on which Linux refuses `> /dev/stderr`. `cat` makes it a pipe. */
+/**
+ * Node connects a child's output to sockets, on which Linux refuses `> /dev/stderr`. Sending the
+ * output through `cat` gives the command a pipe instead.
+ */
 const THROUGH_PIPE = process.platform === 'linux' ? '> >(cat <&0 &)' : '';
 /** Runs its arguments with no input, and with standard error joined to standard output. */
 const REDIRECT = [...BASH, `exec "$@" </dev/null ${THROUGH_PIPE} 2>&1`, 'bash'];
@@ -22,7 +25,7 @@ export interface CommandResult extends Exit {
   cut: boolean;
 }
 
-/** Runs bash commands. What one leaves in the background lives on until `close`. */
+/** Runs bash commands. A process that one leaves in the background runs until `close`. */
 export interface Shell {
   run(command: string, limits: CommandLimits): Promise<CommandResult>;
   /** Starts a server to talk to. */
@@ -61,7 +64,7 @@ export function directShell(options: ShellOptions, prefix: string[] = []): Shell
     async close() {
       if (children.length === 0) return;
       await stopAll(children);
-      // A sandbox takes its daemons with it.
+      // In a sandbox, daemons die with the sandbox.
       if (prefix.length === 0) killMarked(mark);
     },
   };

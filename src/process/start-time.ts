@@ -5,7 +5,7 @@ import { codeOf } from '../errors.ts';
 /** The index of `starttime` among the fields of /proc/PID/stat that follow the state. */
 const START_TIME_FIELD = 18;
 
-/** When a process began, which tells it from a later one with its id. Undefined if it has ended. */
+/** A process's start time, to tell it from a later one with the same id. Undefined if it ended. */
 export function startTimeOf(pid: number): string | undefined {
   try {
     return process.platform === 'linux' ? fromProc(pid) : fromPs(pid);
@@ -22,7 +22,7 @@ function fromProc(pid: number): string | undefined {
   return state === 'Z' ? undefined : `${boot}:${fields[START_TIME_FIELD]}`;
 }
 
-/** Locks are taken synchronously, so this is the one program that `startProcess` does not start. */
+/** Runs `ps` directly instead of through `startProcess`, because locks are taken synchronously. */
 function fromPs(pid: number): string | undefined {
   const { stdout, exitCode, shortMessage } = execaSync('ps', ['-o', 'lstart=', '-p', String(pid)], {
     env: { LC_ALL: 'C', TZ: 'UTC', PATH: '/bin:/usr/bin' },

@@ -6,7 +6,7 @@ import { type SpawnOptions, spawnGroup } from './spawn.ts';
 
 /** How long a program has to clean up after SIGTERM, before its group gets SIGKILL. */
 const STOP_GRACE_MS = 500;
-/** How long to go on reading after a program exits, if something it started holds its output. */
+/** How long to keep reading after a program exits, if a child of it holds its output open. */
 const DRAIN_MS = 500;
 /** A timer set for longer than this fires at once. */
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -83,7 +83,8 @@ export async function startProcess(argv: string[], options: ProcessOptions): Pro
 
 function waitAtMost(ms: number, event: Promise<unknown>): Promise<unknown> {
   return new Promise((resolve) => {
-    // After a busy spell, timers fire before pending I/O. `setImmediate` lets that I/O go first.
+    // After the event loop was blocked, timers fire before pending I/O. `setImmediate` lets that
+    // I/O go first.
     const timer = setTimeout(() => setImmediate(resolve), ms);
     event.then(resolve).finally(() => clearTimeout(timer));
   });

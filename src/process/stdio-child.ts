@@ -16,7 +16,7 @@ export async function startStdioChild(
   const child = await startProcess(argv, options);
   const errors = new BoundedOutput(MAX_ERROR_BYTES);
   child.stderr.on('data', (chunk: Buffer) => errors.add(chunk));
-  // What a server started is of no use without it.
+  // When the server exits, stop the processes that it started.
   child.ended.then(child.stop);
   return { ...child, errorOutput: () => errors.toString() };
 }

@@ -19,7 +19,7 @@ export function planProblems({ tasks }: Plan, spec: Spec): string[] {
   return [
     ...repeated(idsOf(tasks)).map((id) => `tasks: the id ${id} is used more than once`),
     ...idsOf(tasks).flatMap((id) =>
-      id.startsWith(FIX_PREFIX) ? `tasks: ids such as ${id} are kept for fix tasks` : [],
+      id.startsWith(FIX_PREFIX) ? `tasks: ids such as ${id} are reserved for fix tasks` : [],
     ),
     ...notIn(covered, criteria).map(
       (id) => `covers: ${id} is not a criterion; the spec has ${criteria.join(', ')}`,

@@ -42,7 +42,7 @@ const LEVELS: Partial<Record<RunEvent['type'], Level>> = {
   fault: 'error',
 };
 
-/** Appends each event to the run's log, and hands the listener what was written, secrets removed. */
+/** Appends each event to the run's log, and passes the redacted event to the listener. */
 export function eventLog(folder: RunFolder, listener: (event: LoggedEvent) => void): Emit {
   folder.dropTornLine(EVENTS_FILE);
   const write = (line: string) => listener(JSON.parse(folder.append(EVENTS_FILE, line)));
@@ -53,6 +53,9 @@ export function eventLog(folder: RunFolder, listener: (event: LoggedEvent) => vo
 export const readEvents = (folder: RunFolder): LoggedEvent[] =>
   folder.readLog<LoggedEvent>(EVENTS_FILE);
 
-/** Every reply is logged as it arrives, so after a crash the log knows of spend that `run.json` does not. */
+/**
+ * Sums the log's spend. Every reply is logged as it arrives, so after a crash this includes spend
+ * that `run.json` lacks.
+ */
 export const spendIn = (events: LoggedEvent[]): Spend =>
   events.filter((event) => event.type === 'reply').reduce<Spend>(addCharge, []);

@@ -10,11 +10,11 @@ export const testLabel = ({ file, name }: FailedTest): string =>
 export const CheckResult = z.object({
   command: z.string(),
   /**
-   * `flaky` failed and then passed on the same tree. `old` fails only in tests that failed at the base.
-   * `unjudged` is listed in `knownFailing`.
+   * `flaky` failed and then passed on the same tree. `old` fails only in tests that failed at the
+   * base. `unjudged` failed, and is listed in `knownFailing`.
    */
   verdict: z.enum(['passed', 'flaky', 'old', 'unjudged', 'failed']),
-  /** The tests that failed; for a flaky check, those of its failing run. Empty when no names can be read. */
+  /** The failed tests, from the failing run if the check is flaky. Empty if none can be parsed. */
   failures: z.array(FailedTest),
   output: z.string(),
 });
@@ -23,7 +23,7 @@ export type CheckResult = z.infer<typeof CheckResult>;
 /** The checks at the base commit. */
 export const Baseline = z.object({
   results: z.array(CheckResult),
-  /** Files that running them left behind and that git does not ignore. No commit picks these up. */
+  /** Files that the checks created and that git does not ignore. Commits leave these out. */
   litter: z.array(z.string()),
 });
 export type Baseline = z.infer<typeof Baseline>;

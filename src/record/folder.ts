@@ -29,7 +29,10 @@ const SCHEMAS = {
 export type Artifacts = { [Name in keyof typeof SCHEMAS]: z.infer<(typeof SCHEMAS)[Name]> };
 const schemas: { [Name in keyof Artifacts]: z.ZodType<Artifacts[Name]> } = SCHEMAS;
 
-/** One run on disk. Files are replaced atomically, logs are appended to, and secrets never reach either. */
+/**
+ * One run on disk. Files are replaced atomically, logs are appended to, and secrets are redacted
+ * from both.
+ */
 export class RunFolder {
   readonly dir: string;
   readonly #redact: Redact;
@@ -39,7 +42,7 @@ export class RunFolder {
     this.#redact = redact;
   }
 
-  /** The same folder, with one more rewrite of all that is written. */
+  /** The same folder, with a further redaction applied to everything written. */
   withRedaction(scrub: Redact): RunFolder {
     return new RunFolder(this.dir, (text) => scrub(this.#redact(text)));
   }
@@ -94,7 +97,7 @@ export class RunFolder {
     writeAtomically(this.path(name), Buffer.from(this.#redact(bytes.toString(encoding)), encoding));
   }
 
-  /** Moves an artifact that no longer holds out of the way, and keeps it as evidence. */
+  /** Moves an outdated artifact to `earlier/`, where it is kept as evidence. */
   archive(name: keyof Artifacts): void {
     if (!this.has(`${name}.json`)) return;
     fs.renameSync(
@@ -110,13 +113,13 @@ export class RunFolder {
     return written;
   }
 
-  /** The entries of a JSONL file, less any line that a crash tore. */
+  /** The entries of a JSONL file, without any line that a crash left half written. */
   readLog<Entry>(name: string): Entry[] {
     const lines = this.readText(name)?.split('\n') ?? [];
     return lines.flatMap((line) => (jsonIn(line) as Entry | undefined) ?? []);
   }
 
-  /** Drops a torn last line, which would otherwise spoil the next one too. */
+  /** Drops a half-written last line, which would corrupt the next line appended. */
   dropTornLine(name: string): void {
     if (this.has(name))
       fs.truncateSync(this.path(name), fs.readFileSync(this.path(name)).lastIndexOf('\n') + 1);

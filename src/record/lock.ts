@@ -6,14 +6,14 @@ import { startTimeOf } from '../process/start-time.ts';
 
 const LOCK = /^lock\.(\d+)$/;
 
-/** Does some work while this process alone holds a folder. */
+/** Runs `work` while holding a folder's lock. */
 export async function withLock<Value>(dir: string, work: () => Promise<Value>): Promise<Value> {
   const release = lock(dir);
   return work().finally(release);
 }
 
 /**
- * Claims a folder for this process, and returns the release.
+ * Locks a folder for this process, and returns the function that unlocks it.
  *
  * A lock is a file that names its holder, linked into place so that it appears whole. To take over
  * a stale lock.N, create lock.N+1. link() is atomic, so one process wins.

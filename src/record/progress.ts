@@ -50,7 +50,10 @@ export const Progress = z.object({
 });
 export type Progress = z.infer<typeof Progress>;
 
-/** The machine's state and context. It holds nothing of xstate's own, so it outlives changes to the machine. */
+/**
+ * The machine's state and context. It holds no xstate internals, so it stays valid when the machine
+ * changes.
+ */
 export const Snapshot = z.object({ step: Step, progress: Progress });
 export type Snapshot = z.infer<typeof Snapshot>;
 

@@ -14,7 +14,7 @@ export const RunRecord = z.object({
   format: z.literal(FORMAT),
   id: z.string(),
   title: z.string(),
-  /** What later batches know its ticket by, and whether that has changed. */
+  /** How a later batch recognises the ticket (`key`) and sees that it changed (`fingerprint`). */
   ticket: z.object({ key: z.string(), fingerprint: z.string() }).optional(),
   status: Status,
   reason: z.string().optional(),
@@ -30,13 +30,13 @@ export const RunRecord = z.object({
   config: Config,
   /** The run folder whose replies this run feeds back. */
   replay: z.string().optional(),
-  /** Whether the investigation is a failed run's, so that no transcript holds it. */
+  /** Whether the investigation was reused from a failed run. If so, it is in no transcript. */
   reusedInvestigation: z.boolean().optional(),
-  /** A digest of the spec and the plan that verify last judged by. */
+  /** A digest of the spec and the plan as they were at the last verify. */
   verifiedAgainst: z.string().optional(),
   /** The last commit that reached its pull request. */
   delivered: z.string().optional(),
-  /** The phase to pause after, until that has happened. */
+  /** The phase to pause after. Cleared once the run has paused. */
   until: z.enum(PHASES).optional(),
   /** The question that the run is waiting on. */
   question: z.string().optional(),
@@ -48,7 +48,7 @@ export const RunRecord = z.object({
 });
 export type RunRecord = z.infer<typeof RunRecord>;
 
-/** The commit that the run's finished tasks add up to. */
+/** The last commit of the run's finished tasks, or else the base. */
 export const headOf = (record: RunRecord): string =>
   commitsOf(record.machine.progress).at(-1) ?? record.base;
 

@@ -25,10 +25,11 @@ export function nameRun(title: string, now = new Date()): { id: string; branch: 
   return { id: `${stamp}-${name}`, branch: `harness/${name}` };
 }
 
-type Fixed = 'format' | 'status' | 'createdAt' | 'updatedAt' | 'spend' | 'vitals' | 'machine';
+type InitialFields =
+  'format' | 'status' | 'createdAt' | 'updatedAt' | 'spend' | 'vitals' | 'machine';
 
 /** The record of a run that has done nothing yet. */
-export function newRecord(given: Omit<RunRecord, Fixed>): RunRecord {
+export function newRecord(given: Omit<RunRecord, InitialFields>): RunRecord {
   const now = new Date().toISOString();
   const times = { createdAt: now, updatedAt: now };
   return {
@@ -79,14 +80,17 @@ export function tryOpenRun(folder: RunFolder): ListedRun {
   }
 }
 
-/** A run's record, which says `stopped` if its process died without saying so. */
+/** A run's record. If it says `running` but the process has died, the status is `stopped`. */
 export function currentRecord(folder: RunFolder): RunRecord {
   const record = folder.read('run');
   if (record.status !== 'running' || holderOf(folder.dir)) return record;
   return { ...record, status: 'stopped', reason: 'Its process ended unexpectedly.' };
 }
 
-/** The run that a person named by its id, a unique part of it, its branch or its folder; by default, the latest. */
+/**
+ * Finds a run by its id, a unique part of the id, its branch or its folder. With no name, finds the
+ * latest run.
+ */
 export function findRun(checkout: string, name?: string): RunFolder {
   const wanted = name && path.basename(name);
   // An unset variable in a script must not stand for the latest run.

@@ -35,19 +35,23 @@ export async function startBubblewrap({ PATH }: Environment): Promise<Sandbox> {
   }
   return {
     name: 'bubblewrap',
-    open(policy, { cwd, env, signal }, lasting) {
-      // Start outside the worktree, where a relative entry of PATH would find the model's programs.
+    open(policy, { cwd, env, signal }, persistent) {
+      // Start outside the worktree. Inside it, a relative PATH entry would find the model's
+      // programs.
       const outside = { cwd: '/', env: { ...env, TMPDIR: '/tmp' }, signal };
       const network = policy.network ? ['--share-net'] : [];
       const enter = () => [bwrap, ...ISOLATION, ...network, ...mounts(policy), '--chdir', cwd];
-      return lasting
+      return persistent
         ? commandServerShell((program = START_SERVER) => [...enter(), ...program], outside)
         : singleCommandShell(enter(), outside);
     },
   };
 }
 
-/** Spares the command server. Bubblewrap's own failure must not pass for the command's. */
+/**
+ * Runs a command without the cost of starting the command server. Throws if bubblewrap itself
+ * fails, so that this is not taken for a failure of the command.
+ */
 function singleCommandShell(enter: string[], options: ShellOptions): Shell {
   const shell = directShell(options, enter);
   return {
@@ -88,9 +92,15 @@ function mounts({ hidden, readable, writable }: Policy): string[] {
     .flat();
 }
 
-/** A mount's last argument is its place. A shallower one mounted later would cover a deeper one. */
+/**
+ * The depth of a mount point, which is the last argument. Mounts go in order of depth, because a
+ * shallower one mounted later would cover a deeper one.
+ */
 const depthOf = (mount: string[]): number => mount.at(-1)?.split('/').length ?? 0;
 
-/** A read-only mount does not stop a connection to a socket, so each one outside the hidden folders is covered. */
+/**
+ * The host's Unix sockets. A read-only mount does not prevent connecting to one, so each socket
+ * outside the hidden folders is masked with /dev/null.
+ */
 const hostSockets = (): string[] =>
   readFileSync('/proc/net/unix', 'utf8').match(/(?<= )\/.*$/gm) ?? [];

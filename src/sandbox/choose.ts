@@ -9,7 +9,10 @@ export interface SandboxChoice {
   warning?: string;
 }
 
-/** Starts this platform's sandbox. Where none starts, `auto` goes on with a warning and `required` refuses. */
+/**
+ * Starts this platform's sandbox. If it cannot start, `auto` goes on with a warning and `required`
+ * throws.
+ */
 export async function chooseSandbox(
   mode: Config['sandbox'],
   env: Environment,

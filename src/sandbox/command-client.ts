@@ -68,7 +68,10 @@ interface CommandServer extends Pick<StdioChild, 'errorOutput'> {
   send(request: CommandRequest): Promise<CommandResult | undefined>;
 }
 
-/** A server that dies before it is ready has run no command, so that is not the model's doing. */
+/**
+ * Waits until the command server is ready. If it dies first, no command has run, so this throws
+ * instead of reporting a failed command to the model.
+ */
 async function connect({ stdin, stdout, ended, errorOutput }: StdioChild): Promise<CommandServer> {
   const reader = createInterface({ input: stdout });
   const lines = reader[Symbol.asyncIterator]();

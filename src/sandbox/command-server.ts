@@ -7,12 +7,12 @@ export interface CommandRequest extends CommandLimits {
   command: string;
 }
 
-// Under its own name it survives a model's `pkill node` or `pkill -f server`.
+// With this title, it survives a model's `pkill node` or `pkill -f server`.
 process.title = 'sandbox-init';
 // Its input closes when the harness dies, perhaps in the middle of a command.
 process.stdin.on('end', () => process.exit());
 
-// biome-ignore lint/style/noProcessEnv: this is a program of its own, whose environment the harness prepared
+// biome-ignore lint/style/noProcessEnv: a separate program, whose environment the harness set
 const shell = directShell({ cwd: process.cwd(), env: process.env });
 
 process.stdout.write('ready\n');

@@ -8,7 +8,10 @@ import { absoluteEntries } from '../process/environment.ts';
 import type { Policy } from './sandbox.ts';
 import { cacheVariables, toolchainPaths } from './toolchains.ts';
 
-/** Variables that move a folder of credentials, sockets or other programs' files out of the usual places. */
+/**
+ * Variables that name a folder of credentials, sockets or other programs' files. It must be hidden
+ * wherever it is.
+ */
 const PRIVATE_FOLDERS = [
   'XDG_CONFIG_HOME',
   'XDG_RUNTIME_DIR',
@@ -61,7 +64,7 @@ export function policyFor(
   };
 }
 
-/** An object folder, and those that it borrows from in turn. */
+/** A git object folder and, recursively, its alternates. */
 function objectStores(objects: string, depth = 0): string[] {
   const list = path.join(objects, 'info/alternates');
   const borrowed = (depth < 5 && readIfExists(list)?.split('\n').filter(Boolean)) || [];

@@ -12,7 +12,7 @@ const PROBE = { timeoutMs: 20_000, maxBytes: 2000 };
 /** The runtime would let every sandbox on the machine write here. */
 const SHARED_TEMP = '/tmp/claude';
 
-/** The runtime has one config per process, which must not change while a command is being wrapped. */
+/** The runtime has one config per process, which must not change while it wraps a command. */
 const oneAtATime = pLimit(1);
 
 /** The macOS sandbox, through `@anthropic-ai/sandbox-runtime`. Throws if it cannot start here. */
@@ -28,7 +28,8 @@ export async function startSandboxRuntime({ PATH }: Environment): Promise<Sandbo
         scratches.push(scratch);
         const argv = ['env', `HOME=${scratch}/home`, `TMPDIR=${scratch}`, ...program];
         const wrapped = await oneAtATime(() => {
-          // Never `initialize`: that starts proxies, and sends every later command through them.
+          // Do not call `initialize`: it starts proxies, and routes all later commands through
+          // them.
           SandboxManager.updateConfig(configFor(policy, scratch));
           return SandboxManager.wrapWithSandbox(
             `cd ${shellQuote(options.cwd)} && exec ${argv.map(shellQuote).join(' ')}`,
@@ -58,15 +59,17 @@ export async function startSandboxRuntime({ PATH }: Environment): Promise<Sandbo
 }
 
 /**
- * The runtime also guards dotfiles in this process's own folder, on Linux with placeholder files. It does so only
- * where that folder is writable, which the user's checkout never is, so no placeholder can reach a commit.
+ * The runtime also write-protects dotfiles in this process's working directory, on Linux by
+ * creating placeholder files. It does so only if that directory is writable in the sandbox. The
+ * user's checkout never is, so no placeholder can reach a commit.
  */
 function configFor(
   { hidden, readable, writable, network }: Policy,
   scratch: string,
 ): SandboxRuntimeConfig {
   const own = [...writable, scratch];
-  // On macOS a writable folder could be swapped for a link, unless it holds a path that may not be written.
+  // On macOS a command could replace a writable folder with a symlink. Denying writes to one path
+  // inside the folder prevents that.
   const pins =
     process.platform === 'darwin' ? own.map((dir) => path.join(dir, '.harness-pin')) : [];
   const offline = {
@@ -82,16 +85,18 @@ function configFor(
       allowWrite: own,
       denyWrite: [SHARED_TEMP, ...pins],
     },
-    // Any list of domains restricts the network. Only the lack of one leaves it open, which the type cannot say.
+    // Any list of domains restricts the network. Only omitting the list leaves it open, and the
+    // type does not allow that, hence the cast.
     network: network ? ({} as SandboxRuntimeConfig['network']) : offline,
-    // Go asks a system service to verify certificates.
+    // Go needs this, because it verifies TLS certificates through a system service.
     enableWeakerNetworkIsolation: network,
   };
 }
 
 /**
- * A temp folder with a home in it. macOS refuses a hidden file where Linux shows none, and git and npm take that for
- * an error. So commands get a home of links to what they may read of the real one.
+ * Makes a temp folder with a substitute home folder in it. Reading a hidden file gives "permission
+ * denied" on macOS instead of "not found", which git and npm treat as an error. So this home holds
+ * only symlinks to the readable parts of the real one.
  */
 function makeScratch({ readable }: Policy, home?: string): string {
   // Short, because the path of a socket in it must fit in 104 bytes.

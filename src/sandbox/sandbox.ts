@@ -1,6 +1,9 @@
 import type { Shell, ShellOptions } from '../process/shell.ts';
 
-/** What sandboxed code may reach. The deepest path that covers a file decides; all else is read-only. */
+/**
+ * What sandboxed code may reach. The deepest listed path that contains a file decides, and
+ * everything else is read-only.
+ */
 export interface Policy {
   hidden: string[];
   readable: string[];
@@ -10,6 +13,6 @@ export interface Policy {
 
 export interface Sandbox {
   name: string;
-  /** Opens a shell. One that is not `lasting` is for a single command, and may be cheaper to start. */
-  open(policy: Policy, options: ShellOptions, lasting: boolean): Shell;
+  /** Opens a shell. One that is not `persistent` runs a single command, and may start faster. */
+  open(policy: Policy, options: ShellOptions, persistent: boolean): Shell;
 }

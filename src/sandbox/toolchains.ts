@@ -12,7 +12,7 @@ const IN_HOME = [
   ...['fnm', 'mise', 'pipx', 'pnpm', 'uv/python', 'uv/tools'].map((tool) => `.local/share/${tool}`),
 ];
 /** Folders whose `bin` and `lib` are wanted, and whose other contents may be credentials. */
-const MIXED =
+const MAY_HOLD_CREDENTIALS =
   /\/\.(local|cargo|config|gem|docker|aws|azure|kube|pulumi|fly|bun|composer)$|\/\.config\//;
 
 /** The folders that programs on PATH need, among those that the sandbox hides. */
@@ -31,10 +31,13 @@ export function toolchainPaths(env: Environment, homes: string[], hidden: string
   return [...all].filter((dir) => existsSync(dir) && !holdsHidden(dir));
 }
 
-/** Whether the programs in a folder need what lies beside it. Beside a project's or a lone tool's `bin` lie secrets. */
+/**
+ * Whether `bin` is part of an installation, so that its programs need the parent folder. The parent
+ * of a project's or a single tool's `bin` stays hidden, because it may hold secrets.
+ */
 function isInstallation(bin: string): boolean {
   const beside = (name: string) => existsSync(path.join(bin, '..', name));
-  if (MIXED.test(path.dirname(bin))) return false;
+  if (MAY_HOLD_CREDENTIALS.test(path.dirname(bin))) return false;
   if (/\/(shims|node_modules\/\.bin)$/.test(bin)) return true;
   return /\/s?bin$/.test(bin) && ['lib', 'libexec'].some(beside) && !beside('.git');
 }
@@ -56,7 +59,7 @@ function linkedFolders(bin: string): string[] {
   }
 }
 
-const USERS_FOLDERS = [
+const USER_FOLDER_VARIABLES = [
   'CARGO_TARGET_DIR',
   'GOBIN',
   'GOTMPDIR',
@@ -65,7 +68,10 @@ const USERS_FOLDERS = [
   'XDG_CONFIG_HOME',
 ];
 
-/** Points package managers at caches that only sandboxed commands use, so none can poison the user's own builds. */
+/**
+ * Points package managers at caches that only sandboxed commands use, so that a command cannot
+ * poison the user's own builds.
+ */
 export function cacheVariables(cache: string, env: Environment): Environment {
   const at = (name: string) => path.join(cache, name);
   const browsers = path.join(env.HOME ?? '/', '.cache/ms-playwright');
@@ -74,8 +80,9 @@ export function cacheVariables(cache: string, env: Environment): Environment {
     ...(existsSync(browsers) && {
       PLAYWRIGHT_BROWSERS_PATH: env.PLAYWRIGHT_BROWSERS_PATH ?? browsers,
     }),
-    // The user's own choices of these are out of reach. Unset, each falls back to the worktree or a folder below.
-    ...Object.fromEntries(USERS_FOLDERS.map((name) => [name, undefined])),
+    // The sandbox cannot write to the folders that the user set in these variables. Once they are
+    // unset, each tool falls back to the worktree or to one of the caches below.
+    ...Object.fromEntries(USER_FOLDER_VARIABLES.map((name) => [name, undefined])),
     XDG_CACHE_HOME: at('xdg'),
     npm_config_cache: at('npm'),
     pnpm_config_store_dir: at('pnpm'),

@@ -1,6 +1,9 @@
-/** Written without an alternation per character, which overflows the stack on a string of megabytes. */
-const quoted = (quote: string, never = '') => {
-  const plain = `[^${quote}\\\\${never}]*`;
+/**
+ * Matches a string literal. The usual `(a|b)*` form would overflow the stack on a string of several
+ * megabytes.
+ */
+const quoted = (quote: string, excluded = '') => {
+  const plain = `[^${quote}\\\\${excluded}]*`;
   return new RegExp(`${quote}${plain}(?:\\\\[\\s\\S]${plain})*${quote}`);
 };
 
@@ -9,16 +12,16 @@ const SINGLE = quoted("'", '\\n');
 const SLASH_COMMENT = /\/\/.*|\/\*[\s\S]*?\*\//;
 const HASH_COMMENT = /#.*/;
 const TRIPLE = /"""[\s\S]*?"""/;
-/** Skipped over, since a quote or a `/*` in a regular expression opens nothing. */
-const PATTERN = /\/(?<=[(=,:] ?\/)(?![/*])(?:\\.|[^\\/\n]){1,200}\//;
+/** Matched so that a quote or a `/*` inside a regex does not start a string or a comment. */
+const REGEX_LITERAL = /\/(?<=[(=,:] ?\/)(?![/*])(?:\\.|[^\\/\n]){1,200}\//;
 
 export const SCRIPT_FILES = /\.([cm]?[jt]sx?|vue|svelte)$/;
 
 const anyOf = (...parts: RegExp[]) => new RegExp(parts.map(({ source }) => source).join('|'), 'gm');
 
-/** What is not code, by kind of file. */
-const PROSE: [files: RegExp, prose: RegExp][] = [
-  [SCRIPT_FILES, anyOf(SLASH_COMMENT, PATTERN, DOUBLE, SINGLE, quoted('`'))],
+/** Comments and literals, by kind of file. */
+const NON_CODE: [files: RegExp, nonCode: RegExp][] = [
+  [SCRIPT_FILES, anyOf(SLASH_COMMENT, REGEX_LITERAL, DOUBLE, SINGLE, quoted('`'))],
   [/\.go$/, anyOf(SLASH_COMMENT, DOUBLE, SINGLE, /`[^`]*`/)],
   [/\.rs$/, anyOf(SLASH_COMMENT, /\br(#*)"[\s\S]*?"\1/, quoted('"'), /'\\?.'/)],
   [/\.(py|rb|toml)$/, anyOf(HASH_COMMENT, TRIPLE, /'''[\s\S]*?'''/, DOUBLE, SINGLE)],
@@ -26,11 +29,14 @@ const PROSE: [files: RegExp, prose: RegExp][] = [
   [/\.mdx?$/, /^```[\s\S]*?^```/gm],
 ];
 
-/** A file's text with its comments blanked and its strings written as `"  "`. Every position stays what it was. */
+/**
+ * A file's text with its comments blanked and its strings written as `"  "`. Offsets and line
+ * numbers do not change.
+ */
 export function codeIn(path: string, text: string): string {
-  const prose = PROSE.find(([files]) => files.test(path))?.[1];
-  if (!prose) return text;
-  return text.replace(prose, (found) => {
+  const nonCode = NON_CODE.find(([files]) => files.test(path))?.[1];
+  if (!nonCode) return text;
+  return text.replace(nonCode, (found) => {
     const blank = found.replace(/[^\n]+/g, (line) => ' '.repeat(line.length));
     return /^(#|\/[/*])/.test(found) ? blank : `"${blank.slice(1, -1)}"`;
   });

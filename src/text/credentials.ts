@@ -1,11 +1,11 @@
 /** This rule would let a comment in the text switch the others off. */
 const SUPPRESSING_RULE = '@secretlint/secretlint-rule-filter-comments';
 
-/** A password for a service on the developer's own machine, or on a host reserved for examples, opens nothing. */
+/** A password in a URL is harmless if the host is localhost or is reserved for examples. */
 const HARMLESS_URL =
   /^[\w+:]+:\/\/\S*@(localhost|127\.0\.0\.1|([\w.-]+\.)?(example\.(com|org|net)|example|test|invalid))(?![\w.-])/;
 
-/** What secretlint passes over: the short keys of elliptic curves, and Stripe's live keys. */
+/** Secrets that secretlint misses: short elliptic-curve private keys, and Stripe's live keys. */
 const OWN_RULES = [
   {
     kind: 'privatekey',
@@ -39,18 +39,19 @@ const byOwnRules = (content: string): Found[] =>
       })),
   );
 
-/** A row of placeholders does not. */
+/** Tells real key material from a placeholder such as `XXXXXXXX`. */
 const looksRandom = (text: string): boolean =>
   [/[a-z]/, /[A-Z]/, /\d/].every((kind) => kind.test(text));
 
-/** Its recommended rules are slow to load, so that waits until now. */
+/** Imports secretlint on first use, because its recommended rules are slow to load. */
 async function bySecretlint(filePath: string, content: string): Promise<Found[]> {
   const [{ lintSource }, { rules }, { secretLintProfiler }] = await Promise.all([
     import('@secretlint/core'),
     import('@secretlint/secretlint-rule-preset-recommend'),
     import('@secretlint/profiler'),
   ]);
-  // It keeps every mark and searches them all for each new one, so the time would grow with the square of the files.
+  // The profiler searches all earlier marks for each new one, so with it a scan's time would be
+  // quadratic in the number of files.
   secretLintProfiler.mark = () => {};
   const active = rules
     .filter(({ meta }) => meta.id !== SUPPRESSING_RULE)

@@ -24,7 +24,10 @@ export function encodingOf(bytes: Buffer): Encoding | undefined {
   return isBinary ? undefined : encoding;
 }
 
-/** Spaces, line ends and Latin letters put UTF-16's zero bytes on one side of each pair. */
+/**
+ * Detects UTF-16 without a byte-order mark. Each ASCII character has one zero byte, whose side of
+ * the pair gives the byte order.
+ */
 function unmarkedUtf16(sample: Buffer): Encoding | undefined {
   if (sample.length % 2 === 1 || !sample.includes(0)) return undefined;
   const isPlain = (unit: number) => unit === 10 || unit === 13 || (unit >= 32 && unit < 127);

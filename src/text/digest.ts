@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
 
-/** A short name for some data, equal exactly when the data is. */
+/** A short hash of some data, taken over its JSON. */
 export const digest = (...parts: unknown[]): string =>
   createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 24);

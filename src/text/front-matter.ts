@@ -8,14 +8,14 @@ const STARTS_WITH_KEY =
 const ONE_LINER = /^([\p{L}\w$][\p{L}\w ./-]*):[ \t]+(\S.*)\n(?!\n* +[^\s#])/gmu;
 /** A value that is quoted or in brackets as a whole, opens a block, or is only a comment. */
 const MEANT_AS_YAML = /^(?:(?:".*"|'.*'|\[.*\]|\{.*\}|[|>][-+]?)\s*(?: #.*)?|#(?: .*)?)$/;
-/** Words go on after the first quotes or brackets have closed, however the value ends. */
-const GOES_ON = /^(?:"[^"\\]*"|'[^']*'|\[[^[\]"']*\]|\{+[^{}"']*\}+) +[^\s#]/;
+/** A value with more words after its first closing quote or bracket, such as `[UI] Fix [x]`. */
+const HAS_TRAILING_WORDS = /^(?:"[^"\\]*"|'[^']*'|\[[^[\]"']*\]|\{+[^{}"']*\}+) +[^\s#]/;
 /** How programs write a key that has no value. */
 const NULL = /^(?:null|Null|NULL|~)$/;
 
 /**
- * Splits YAML front matter from a text. Keys come back in lower case, and every scalar as it was typed.
- * Prose between two rules is not front matter; front matter that is broken throws.
+ * Splits YAML front matter from a text. Keys come back in lower case, and every scalar as it was
+ * typed. Prose between two `---` lines is not front matter. Throws if the front matter is broken.
  */
 export function splitFrontMatter(text: string): { fields: Record<string, unknown>; body: string } {
   const [block, yaml = ''] = BLOCK.exec(text) ?? [];
@@ -30,10 +30,13 @@ export function splitFrontMatter(text: string): { fields: Record<string, unknown
   return { fields, body: text.slice(block.length) };
 }
 
-/** People write `title: Fix: crash in #12` and `after: #7`, which YAML would refuse or silently cut short. */
+/**
+ * Quotes plain values. People write `title: Fix: crash in #12` and `after: #7`, which YAML would
+ * reject or silently cut short.
+ */
 const withValuesQuoted = (yaml: string): string =>
   yaml.replace(ONE_LINER, (line, key: string, value: string) => {
-    if (MEANT_AS_YAML.test(value) && !GOES_ON.test(value)) return line;
+    if (MEANT_AS_YAML.test(value) && !HAS_TRAILING_WORDS.test(value)) return line;
     const text = value.replace(/ # .*/, '').trim();
     return `${key}: ${JSON.stringify(NULL.test(text) ? '' : text)}\n`;
   });

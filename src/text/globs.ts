@@ -1,8 +1,9 @@
 import picomatch from 'picomatch';
 
 /**
- * Tests repository paths against globs. Dot files match like any other, a folder's name covers all that is in it,
- * and a glob that starts with `!` takes paths away. A path such as `app/[id]/(shop)` also matches itself literally.
+ * Tests repository paths against globs. Dot files match like any other, a folder's name covers
+ * everything in it, and a glob that starts with `!` excludes paths. A path such as
+ * `app/[id]/(shop)` also matches itself literally.
  */
 export function matcher(globs: readonly string[]): (path: string) => boolean {
   const isNegated = (glob: string) => glob.startsWith('!') && !glob.startsWith('!(');

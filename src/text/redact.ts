@@ -1,4 +1,7 @@
-/** Shorter values are placeholders, such as a local server's key, and would match ordinary words. */
+/**
+ * A shorter value is a placeholder, such as a local server's key. Redacting it would also remove
+ * ordinary words.
+ */
 export const SHORTEST_SECRET = 8;
 
 export type Redact = (text: string) => string;

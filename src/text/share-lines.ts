@@ -1,6 +1,6 @@
 /**
- * Picks about `most` lines from several files, so that one busy file cannot crowd out the rest.
- * A file that is shown at all gets up to `leastPerFile` lines. `more` counts those it loses.
+ * Picks about `most` lines from several files, so that one file with many cannot crowd out the
+ * rest. A file's share is never less than `leastPerFile`. `more` counts its lines left out.
  */
 export function shareLines<Line>(
   byFile: [file: string, lines: Line[]][],

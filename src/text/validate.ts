@@ -3,7 +3,10 @@ import { messageOf, UsageError } from '../errors.ts';
 
 export type Validated<T> = { value: T } | { problems: string[] };
 
-/** Checks data from a person or a model. A null field counts as absent, and each problem names its field. */
+/**
+ * Checks data from a person or a model. A null field counts as absent, and each problem names its
+ * field.
+ */
 export function validate<T>(schema: z.ZodType<T>, data: unknown): Validated<T> {
   const result = schema.safeParse(withoutNulls(data), {
     error: (issue) =>

@@ -2,17 +2,20 @@ import path from 'node:path';
 import { digest } from '../text/digest.ts';
 import type { Ticket } from './ticket.ts';
 
-/** What a ticket is known by from one run to the next: its issue or id, else its path in the repository or its name. */
+/**
+ * Identifies a ticket from one run to the next: its issue or id, else its path in the repository,
+ * else its file name.
+ */
 export function keyOf({ issue, id, source, title }: Ticket, checkout: string): string {
   if (issue) return `${issue.owner}/${issue.repo}#${issue.number}`.toLowerCase();
   if (id) return id;
-  // Neither standard input nor a row's number names a ticket for long.
+  // Standard input and a row number in a file are not stable names, so use the title.
   if (/^-$|\.\w+:\d+$/i.test(source)) return title;
   const relative = path.relative(checkout, path.resolve(source));
   return relative.startsWith('../') ? path.basename(source) : relative;
 }
 
-/** Changes when what the ticket asks for does, and not with its priority, its encoding or the talk around it. */
+/** A hash of what the ticket asks for. Its priority, encoding and discussion do not count. */
 export const fingerprintOf = ({ title, body, checks, protect }: Ticket): string =>
   digest(title, body, checks, protect);
 

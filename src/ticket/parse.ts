@@ -9,14 +9,14 @@ import type { Ticket } from './ticket.ts';
 
 const TITLE_CHARS = 120;
 const HEADING = /^(?: {0,3}#{1,6}[^\S\n]+(\S.*)|(\S.*)\n {0,3}(?:=+|-{3,})[ \t]*)(?:\n|$)/;
-/** What can stand above a title without being one: a template's comment, a rule, a code fence. */
+/** What may come before the title: a template's comment, a horizontal rule or a code fence. */
 const PREAMBLE = /^(?:\s*(?:<!--[\s\S]*?-->|(?:[-=*_]{3,}|(?:```|~~~).*)(?=\n)))*\s*/;
-/** A comma in a glob's braces is the glob's own. */
+/** One item of a comma-separated list. A comma inside a glob's braces does not end the item. */
 const LIST_ITEM = /(?![\s,])(?:\{(?:[^{}]|\{[^{}]*\})*\}|[^,])+/g;
 const VISIBLE = /[^\s\p{Cf}]/u;
 
 const text = z.string().trim();
-/** `a, b` is a list to whoever typed it without brackets. */
+/** Accepts `a, b` without brackets as a list. */
 const names = z.preprocess(
   (value) => (typeof value === 'string' ? (value.match(LIST_ITEM) ?? []) : value),
   listOf(text.min(1)),
@@ -43,7 +43,7 @@ export function parseTicket(bytes: Buffer, source: string): Ticket {
     source,
     ...(front.title
       ? { title: oneLine(front.title, TITLE_CHARS), body: content }
-      : titled(content)),
+      : splitTitle(content)),
   };
 }
 
@@ -57,8 +57,11 @@ function frontMatterOf(decoded: string, name: string): ReturnType<typeof splitFr
   }
 }
 
-/** The heading, or else the first line, is the title. The body keeps whatever the title does not hold. */
-function titled(content: string): Pick<Ticket, 'title' | 'body'> {
+/**
+ * The title is the heading, or else the first line. It is removed from the body, unless it was
+ * shortened or something came before it.
+ */
+function splitTitle(content: string): Pick<Ticket, 'title' | 'body'> {
   const start = content.replace(PREAMBLE, '') || content;
   const heading = HEADING.exec(start);
   const [firstLine = ''] = start.split('\n', 1);

@@ -9,7 +9,7 @@ const MAX_BYTES = 1_000_000;
 export const readTicketFile = (file: string): Promise<Ticket> =>
   readTicket(createReadStream(file), file);
 
-/** Reads no further than the size limit, so an endless input is refused as promptly as a large one. */
+/** Stops reading at the size limit, so that an endless input is refused too. */
 export async function readTicket(stream: Readable, source: string): Promise<Ticket> {
   const chunks: Buffer[] = [];
   let size = 0;

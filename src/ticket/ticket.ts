@@ -7,7 +7,7 @@ export const Ticket = z.object({
   id: z.string().optional(),
   title: z.string(),
   body: z.string(),
-  /** What people said about it. */
+  /** The comments on it. */
   discussion: z.string().optional(),
   priority: z.string().optional(),
   after: z.array(z.string()).default([]),

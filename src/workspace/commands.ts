@@ -24,7 +24,7 @@ export interface CommandOptions {
   slots: LimitFunction;
 }
 
-/** More than a command is allowed by default. */
+/** Access beyond what a command gets by default. */
 interface ExtraAccess {
   env?: Environment;
   network?: boolean;
@@ -35,7 +35,10 @@ interface ExtraAccess {
 export interface Commands {
   /** Whether commands other than setup are cut off from the network. */
   offline: boolean;
-  /** Runs one command, and ends all that it started. Paths in its output are relative to the worktree. */
+  /**
+   * Runs one command, then stops every process that it started. Paths in the output are relative to
+   * the worktree.
+   */
   run(command: string, access?: ExtraAccess): Promise<CommandResult>;
   openShell(): Shell;
 }
@@ -50,7 +53,7 @@ export function createCommands(
   const offline = sandbox !== undefined && !config.network;
 
   function open(
-    lasting: boolean,
+    persistent: boolean,
     { env, network = !offline, readable = [] }: ExtraAccess = {},
   ): Shell {
     const shellOptions = {
@@ -62,7 +65,7 @@ export function createCommands(
       ? confined.sandbox.open(
           { ...confined.policy, network, readable: [...confined.policy.readable, ...readable] },
           shellOptions,
-          lasting,
+          persistent,
         )
       : directShell(shellOptions);
     return {

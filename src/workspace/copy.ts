@@ -3,7 +3,10 @@ import path from 'node:path';
 import { UsageError } from '../errors.ts';
 import { exists, isInside } from '../files.ts';
 
-/** Brings the untracked files that `copy` lists from the user's checkout. Files that the worktree has stay. */
+/**
+ * Copies the untracked files that the config's `copy` lists from the user's checkout. Files that
+ * are already in the worktree are not overwritten.
+ */
 export async function copyInto(worktree: string, checkout: string, names: string[]): Promise<void> {
   for (const name of names) {
     const [from, to] = [path.resolve(checkout, name), path.resolve(worktree, name)];
@@ -28,6 +31,9 @@ export async function copyInto(worktree: string, checkout: string, names: string
 export const isCopied = (names: string[], file: string): boolean =>
   names.some((name) => isInside(path.resolve('/', name), path.resolve('/', file)));
 
-/** Where a path's nearest existing folder really is. A committed link may lead out of the worktree. */
+/**
+ * The real path of a file's nearest existing parent folder. A committed symlink may lead out of the
+ * worktree.
+ */
 const realParent = (file: string): string =>
   exists(path.dirname(file)) ? fs.realpathSync(path.dirname(file)) : realParent(path.dirname(file));

@@ -3,7 +3,7 @@ import { RunStopped } from '../errors.ts';
 
 const LOW_BYTES = 1_000_000;
 
-/** After a command has failed: a full disk stops the run, and is nobody's fault. */
+/** Call after a command fails. A full disk stops the run, so that the change is not blamed. */
 export function stopIfDiskFull(dir: string, command: string): void {
   const { bavail, bsize } = statfsSync(dir);
   if (bavail * bsize < LOW_BYTES) throw diskFull(command);

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { lstatIfExists } from '../files.ts';
 
-/** Tells which of some untracked files have been written or removed, where git has no record to compare with. */
+/** Detects writes to untracked files, and their removal. Git has no record to compare them with. */
 export class FileWatch {
   readonly #dir: string;
   readonly #stamps = new Map<string, string | undefined>();
@@ -14,7 +14,7 @@ export class FileWatch {
     for (const file of files) this.#stamps.set(file, this.#stampOf(file));
   }
 
-  /** The files that have changed since they were first watched. They are watched no longer. */
+  /** Returns the files that have changed since `watch`, and stops watching them. */
   takeChanged(): string[] {
     const changed = [...this.#stamps]
       .filter(([file, stamp]) => this.#stampOf(file) !== stamp)

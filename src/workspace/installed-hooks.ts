@@ -4,8 +4,9 @@ import { isInside, lstatIfExists } from '../files.ts';
 import type { WorkspacePaths } from './paths.ts';
 
 /**
- * Takes over the hooks that `setup` has just installed in the private git directory, as husky, lefthook and pre-commit
- * do. A fresh clone, such as CI's, has no others. Gives their folder.
+ * Keeps the hooks that `setup` has just installed through the private git directory, as husky,
+ * lefthook and pre-commit do, and returns their folder. In a fresh clone, such as CI's, these are
+ * the only hooks.
  */
 export function adoptHooks({ privateGit, tree, hooks }: WorkspacePaths): string | undefined {
   const [config, installed] = [path.join(privateGit, 'config'), path.join(privateGit, 'hooks')];

@@ -7,20 +7,23 @@ import { isInside } from '../files.ts';
 import type { Repository } from '../git/repository.ts';
 import { slug } from '../text/slug.ts';
 
-/** Where the harness keeps worktrees and tool caches: never in the checkout, whose test runner would collect them. */
+/**
+ * Where the harness keeps worktrees and tool caches. It is never inside the checkout, where the
+ * user's test runner would pick up the worktrees' tests.
+ */
 export function cacheRoot({ root, env }: Repository): string {
   const cache = env.XDG_CACHE_HOME || (env.HOME && path.join(env.HOME, '.cache'));
   if (cache && !isInside(root, cache)) {
     try {
-      return ownFolder(path.join(cache, 'harness'));
+      return ensureOwnedFolder(path.join(cache, 'harness'));
     } catch {
       // A container's user may have no home to write to.
     }
   }
-  return ownFolder(path.join(os.tmpdir(), `harness-${process.getuid?.()}`));
+  return ensureOwnedFolder(path.join(os.tmpdir(), `harness-${process.getuid?.()}`));
 }
 
-function ownFolder(dir: string): string {
+function ensureOwnedFolder(dir: string): string {
   mkdirSync(dir, { recursive: true, mode: 0o700 });
   if (lstatSync(dir).uid !== process.getuid?.())
     throw new UsageError(

@@ -4,13 +4,16 @@ import type { Worktree } from '../git/worktree.ts';
 import { copyInto, isCopied } from './copy.ts';
 import { FileWatch } from './file-watch.ts';
 
-/** Untracked files that survive a reset and stay out of commits: what `copy`, `setup` and the baseline left. */
+/**
+ * Untracked files that survive a reset and stay out of commits: those that `copy`, `setup` and the
+ * baseline checks created.
+ */
 export class PreservedFiles {
   readonly #worktree: Worktree;
   readonly #checkout: string;
   readonly #copy: string[];
   readonly #files = new Set<string>();
-  /** What `copy` brought, less the files that `setup` or the baseline then wrote to. */
+  /** The copied files, except those that `setup` or the baseline checks then wrote to. */
   readonly #copies: FileWatch;
 
   constructor(worktree: Worktree, checkout: string, copy: string[]) {
@@ -32,9 +35,9 @@ export class PreservedFiles {
     for (const file of files) this.#files.add(file);
   }
 
-  /** Keeps every file that is untracked now, as it is now, and lists them. */
+  /** Preserves every untracked file in its current state, and returns their paths. */
   async addUntracked(): Promise<string[]> {
-    // With this file kept and its outputs not, TypeScript would believe that it had already written them.
+    // If a .tsbuildinfo file outlived its outputs, TypeScript would not build them again.
     const files = (await this.#worktree.untracked({ ignored: true })).filter(
       (file) => !file.endsWith('.tsbuildinfo'),
     );
@@ -43,13 +46,13 @@ export class PreservedFiles {
     return files;
   }
 
-  /** Lets a commit pick up a kept file after all, because it was written on purpose. */
+  /** Stops preserving a file that was written on purpose, so that a commit can include it. */
   release(file: string): void {
     if (!file.split('/').includes('node_modules') && !isCopied(this.#copy, file))
       this.#files.delete(file);
   }
 
-  /** Brings what `copy` lists from the user's checkout. */
+  /** Copies what the config's `copy` lists from the user's checkout. */
   async copy(names = this.#copy): Promise<void> {
     if (names.length === 0) return;
     await copyInto(this.#worktree.dir, this.#checkout, names);
@@ -57,14 +60,17 @@ export class PreservedFiles {
     this.#copies.watch((await this.addUntracked()).filter((file) => !known.has(file)));
   }
 
-  /** Replaces the copies that commands have edited or removed. `left` is the kept files that are still there. */
-  async restoreCopies(left: string[]): Promise<void> {
-    const spoiled = new Set(this.#copies.takeChanged());
-    await this.#worktree.discard(left.filter((file) => spoiled.has(file)));
-    for (const file of spoiled) this.#files.delete(file);
+  /**
+   * Copies again the files that commands have edited or removed. `remaining` lists the preserved
+   * files that still exist.
+   */
+  async restoreCopies(remaining: string[]): Promise<void> {
+    const changed = new Set(this.#copies.takeChanged());
+    await this.#worktree.discard(remaining.filter((file) => changed.has(file)));
+    for (const file of changed) this.#files.delete(file);
     const isIncomplete = (name: string) =>
       !exists(path.resolve(this.#worktree.dir, name)) ||
-      [...spoiled].some((file) => isCopied([name], file));
+      [...changed].some((file) => isCopied([name], file));
     await this.copy(this.#copy.filter(isIncomplete));
   }
 }

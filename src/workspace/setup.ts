@@ -19,7 +19,7 @@ export interface SetupOptions {
   repository: Repository;
   /** The setup command for the files now in `dir`. Empty if there is none. */
   setupFor(dir: string): string;
-  /** The commit that the run began at. Manifests that differ from its own are the model's work. */
+  /** The run's base commit. A manifest that differs from it was changed by the model. */
   base: string;
   emit: Emit;
 }
@@ -50,10 +50,10 @@ export class Setup {
   }
 
   /**
-   * Calls for another install if most of the installed files are gone, as after `git clean -x`.
-   * A few may be missing, since builds replace some of them.
+   * Makes `setup` run again if most of the installed files are gone, as after `git clean -x`. A few
+   * may be missing, since builds replace some of them.
    */
-  noticeLosses(remaining: string[]): void {
+  invalidateIfFilesLost(remaining: string[]): void {
     const kept = remaining.filter((file) => this.#installedFiles.has(file));
     if (kept.length < this.#installedFiles.size / 2) this.#installedTree = undefined;
   }
@@ -63,14 +63,14 @@ export class Setup {
     const { setupFor, base, emit, worktree, commands, preserved } = this.#options;
     const command = setupFor(worktree.dir);
     emit({ type: 'command', purpose: 'setup', command });
-    // Setup has the network, which the install scripts of a model's dependency must not get.
+    // Setup has the network, so a dependency that the model added must not run install scripts.
     const isUntrusted = commands.offline && (await this.#manifestsDiffer(base, tree));
     const others = new Set(preserved.list().filter((file) => !this.#installedFiles.has(file)));
     this.#installedTree = undefined;
 
     const env = isUntrusted ? NO_INSTALL_SCRIPTS : {};
     const result = await commands.run(command, { network: true, env });
-    // An installer may have cleaned up after itself, so the disk need not be full any more.
+    // Check the output instead of the disk: a failed installer may have freed the space again.
     if (result.exitCode !== 0 && /ENOSPC|No space left on device/.test(result.output))
       throw diskFull(command);
     await worktree.checkOut(tree);

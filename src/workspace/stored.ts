@@ -7,7 +7,7 @@ import { Worktree } from '../git/worktree.ts';
 import { findEntries, removeEntries } from '../git/worktree-entries.ts';
 import { workFolder, workspacePaths } from './paths.ts';
 
-/** Undefined if the workspace has no files. Throws if it has, and git no longer knows of them. */
+/** Undefined if the worktree's folder is gone. Throws if it exists but git has no record of it. */
 export function findWorktree(
   repository: Repository,
   name: string,

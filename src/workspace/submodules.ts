@@ -7,7 +7,10 @@ import { SetupFailed } from './setup.ts';
 const UPDATE =
   "git submodule --quiet update --init --recursive --force && git submodule --quiet foreach --recursive 'git clean -fdq'";
 
-/** Checks submodules out through the private git directory, from the user's own clones where there are any. */
+/**
+ * Checks submodules out through the private git directory, from the user's local clones where those
+ * exist.
+ */
 export async function updateSubmodules(
   { commonDir, settings }: Repository,
   commands: Commands,

@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Config } from '../config/schema.ts';
 import { exists } from '../files.ts';
 import { changedPaths } from '../git/change.ts';
-import { packedRefs, pointAt, renewPrivateGit } from '../git/private-git.ts';
+import { packedRefs, renewPrivateGit, setGitDir } from '../git/private-git.ts';
 import type { Repository } from '../git/repository.ts';
 import { Worktree } from '../git/worktree.ts';
 import { addEntry, type WorktreeStart } from '../git/worktree-entries.ts';
@@ -22,10 +22,10 @@ export interface WorkspaceOptions extends CommandOptions, SetupOptions {
 /**
  * How the files compare with the tree that was last checked out or staged.
  * - `pristine`: as after a reset.
- * - `in-step`: the tracked files match it, but there may be ignored files, such as build output.
+ * - `in-sync`: the tracked files match it, but there may be ignored files, such as build output.
  * - `dirty`: a command has run or a tool has written, so anything may differ.
  */
-type Condition = 'pristine' | 'in-step' | 'dirty';
+type Condition = 'pristine' | 'in-sync' | 'dirty';
 
 /**
  * A worktree with its dependencies installed, which can be put back to any tree. It alone keeps
@@ -44,7 +44,7 @@ export class Workspace {
   #head: string;
   #tree: string;
   #condition: Condition = 'dirty';
-  /** Git lists no `.git` inside a tracked folder, so a reset has to be told of these. */
+  /** Git does not list a `.git` inside a tracked folder, so `reset` removes these itself. */
   #nestedRepositories: string[] = [];
 
   private constructor(
@@ -81,7 +81,8 @@ export class Workspace {
     const workspace = new Workspace(options, paths, { ...start, gitDir, refs });
     await workspace.worktree.checkOut(start.commit);
     await workspace.preserved.copy();
-    // Submodules get the network only for the user's own list, before any command has run.
+    // Fetch submodules only here, before any command has run, and only if the run has not changed
+    // .gitmodules.
     await workspace.#prepare(
       async () => !(await changedPaths(repository, base, start.commit)).includes('.gitmodules'),
     );
@@ -92,12 +93,12 @@ export class Workspace {
     return this.worktree.dir;
   }
 
-  /** Says that the files may have changed. Running a command does so by itself. */
+  /** Records that the files may have changed. Running a command does this automatically. */
   markDirty(): void {
     this.#condition = 'dirty';
   }
 
-  /** The files as a tree. Neither they nor the index change. */
+  /** Returns the files as a git tree, without changing them or the index. */
   peek(): Promise<string> {
     return this.worktree.peek((file) => this.preserved.has(file));
   }
@@ -107,7 +108,7 @@ export class Workspace {
     const staged = await this.worktree.stage((file) => this.preserved.has(file));
     this.#nestedRepositories.push(...staged.nestedRepositories);
     this.#tree = staged.tree;
-    this.#condition = 'in-step';
+    this.#condition = 'in-sync';
     return staged.tree;
   }
 
@@ -117,15 +118,15 @@ export class Workspace {
     for (const folder of this.#nestedRepositories.splice(0))
       await this.worktree.discardRepository(folder);
     const remaining = await this.#checkOutAndClean(tree, { ignored: true });
-    this.setup.noticeLosses(remaining);
+    this.setup.invalidateIfFilesLost(remaining);
     await this.preserved.restoreCopies(remaining);
     this.#head = head;
     await this.#prepare(async () => false);
   }
 
   /**
-   * Readies the files for a command that judges `tree`. Another tree takes a reset. For the same
-   * one, only rewrites of tracked files are undone, so what an earlier check built is still there.
+   * Prepares the files for a check of `tree`. A different tree needs a full reset. For the same
+   * tree, only changes to tracked files are undone, so an earlier check's build output stays.
    */
   async switchTo(tree: string): Promise<void> {
     if (tree !== this.#tree) await this.reset(this.#head, tree);
@@ -154,21 +155,23 @@ export class Workspace {
     renewPrivateGit(this.repository, this.worktree, this.#paths.privateGit, state);
   }
 
-  /** Until the git directory is renewed, a hook that looks there for its scripts finds them. */
+  /**
+   * Links `.git/hooks` to `dir` until the next `renewGit`, for hooks that look for scripts there.
+   */
   linkHooks(dir: string): void {
     symlinkSync(dir, path.join(this.#paths.privateGit, 'hooks'));
   }
 
   /** Leaves an ordinary worktree behind, for a person to look into. */
   leave(): void {
-    if (exists(this.dir)) pointAt(this.worktree, this.worktree.gitDir);
+    if (exists(this.dir)) setGitDir(this.worktree, this.worktree.gitDir);
   }
 
   async #checkOut(tree: string): Promise<void> {
     this.markDirty();
     await this.worktree.checkOut(tree);
     this.#tree = tree;
-    this.#condition = 'in-step';
+    this.#condition = 'in-sync';
   }
 
   /** Returns the untracked files that remain, which are the preserved ones. */

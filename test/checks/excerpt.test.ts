@@ -51,6 +51,6 @@ test.for(['AssertionError: 7 !== 12', "a.ts(3,1): error TS2304: Cannot find name
   },
 );
 
-test('output with no sign of trouble keeps its end, and marks the gap', () => {
+test('output with no error lines keeps its end, and marks the gap', () => {
   expect(excerpt(log('step').join('\n'), [])).toMatch(/^…\nstep \d+\n[\s\S]*step 2999$/);
 });

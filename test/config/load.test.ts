@@ -71,7 +71,7 @@ test.each<[string | Buffer, RegExp]>([
   expect(() => load(text)).toThrow(cause);
 });
 
-test('a file under the wrong name is not silently passed over', () => {
+test('a file under the wrong name is not silently ignored', () => {
   expect(() => loadConfig(folderOf({ '.harness/config.yml': '' }), {}, {}, detect)).toThrow(
     'Rename it',
   );

@@ -4,10 +4,10 @@ import { jsonSchema, keysIn, reference } from '../../scripts/config-reference.ts
 import { assetPath } from '../../src/assets.ts';
 import { ConfigFile } from '../../src/config/schema.ts';
 
-test("the shipped JSON Schema is the config's own", () =>
+test('the shipped JSON Schema matches the config schema', () =>
   expect(jsonSchema()).toMatchFileSnapshot(assetPath('config.schema.json')));
 
-test("the reference in the docs is the config's own", () =>
+test('the reference in the docs matches the config schema', () =>
   expect(reference()).toMatchFileSnapshot(assetPath('docs/config-reference.md')));
 
 test('the reference has every key, each with a description', () => {

@@ -101,7 +101,7 @@ test.each<[string, object, Environment, RegExp]>([
 });
 
 describe('providers', () => {
-  test("a built-in one takes its address from the config, else the environment, else its maker's", () => {
+  test('a built-in one takes its address from the config, else the environment, else the default', () => {
     const env = { OPENAI_BASE_URL: 'http://127.0.0.1:1/v1', OPENAI_API_KEY: ' padded\n' };
     const configured = { providers: { openai: { baseUrl: 'http://127.0.0.1:2/v1' } } };
     expect(resolveProvider('openai', configured, env)).toMatchObject({

@@ -56,7 +56,7 @@ test('commits are signed when the user signs theirs', async (context) => {
   );
 });
 
-test('a folder that is no checkout is refused', async () => {
+test('a folder that is not a checkout is refused', async () => {
   const { root, env } = repositoryOf();
   await expect(openRepository(root, env)).rejects.toThrow(/not a git checkout/);
 });

@@ -136,7 +136,7 @@ test('a note reads back as it was written', () => {
   expect(parseNote(note.id, formatNote(note))).toEqual(note);
 });
 
-test('what is kept holds no private passage, nothing repeated from one, and no credential', async () => {
+test('scrubbed text holds no private passage, nothing repeated from one, and no credential', async () => {
   const scrub = scrubber(
     'Invoices fail. <private>Seen by Initech on account 4471-A\nand it costs us dearly</private>',
     redactor(['our-own-key']),
@@ -149,7 +149,7 @@ test('what is kept holds no private passage, nothing repeated from one, and no c
   ).toBe('Invoices fail for [redacted] ([redacted]), [redacted]. [redacted] [redacted]');
 });
 
-test('a run that ends again keeps its earlier lessons, and one that is taken back loses its solution', () => {
+test('a run that ends again keeps its earlier lessons, and one that is rewound loses its solution', () => {
   const { repo, remove } = makeScratch({});
   onTestFinished(remove);
   const ending = (title: string) => ({
@@ -172,7 +172,7 @@ test('a run that ends again keeps its earlier lessons, and one that is taken bac
   expect(titles()).toEqual(['First', 'Second']);
 });
 
-test('a folder of notes that cannot be read is warned of, and the other notes are kept', () => {
+test('an unreadable folder of notes gives a warning, and the other notes are kept', () => {
   const { repo } = repositoryOf({ '.harness/knowledge/money.md': '# Money is in cents' });
   fs.symlinkSync('loop', `${repo}/loop`);
   const warnings: string[] = [];

@@ -10,7 +10,7 @@ const note = (id: string, title: string, text: string) => ({
   runs: [],
 });
 
-test('a word that most of many notes hold brings up none of them, unless it is all that was asked', () => {
+test('in a large library, a word that most notes hold is ignored unless it is the whole query', () => {
   const solved = Array.from({ length: 120 }, (_, at) =>
     note(`${at}`, `Case ${at}`, 'The invoice was wrong.'),
   );

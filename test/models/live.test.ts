@@ -63,7 +63,7 @@ describe('spend', () => {
     expect(budget.spend).toMatchObject([{ model: BUILDER, usd: 1.2 }]);
   });
 
-  test('a model with no known price gets one warning and a token limit, which binds no other', async () => {
+  test('a model with no known price gets one warning and a token limit, which does not apply to other models', async () => {
     const { open, budget, eventsOf } = await rig([{ text: 'Yes.', usage: { input: 600 } }], {
       limits: { tokens: 1000 },
     });
@@ -88,7 +88,7 @@ describe('fallback', () => {
       ...more,
     });
 
-  test("takes over for the rest of the run, passing over the other side's provider", async () => {
+  test("takes over for the rest of the run, skipping the other side's provider", async () => {
     const { open, eventsOf } = await outage([BUILDER], ['openai:gpt-6-luna', 'spare:large']);
     await expect((await open(BUILDER)).send()).rejects.toThrow(StartOver);
     expect((await open(BUILDER, 'implement')).model).toBe('spare:large');

@@ -65,7 +65,7 @@ describe.each(APIS)('%s', (api) => {
     ]);
   });
 
-  test('a server that counts nothing has its tokens estimated', async () => {
+  test('tokens are estimated when a server reports no usage', async () => {
     const { open } = await rig([{ text: 'word '.repeat(400), usage: { input: 0, output: 0 } }]);
     const { usage } = await (await open(MODEL_ON[api])).send({
       results: [],
@@ -142,7 +142,7 @@ describe('Messages', () => {
     ]);
   });
 
-  test('unknown events and deltas are passed over, and unknown blocks are replayed', async () => {
+  test('unknown events and deltas are ignored, and unknown blocks are replayed', async () => {
     const { send, replayed } = await wire('messages');
     const kept = [
       { type: 'redacted_thinking', data: 'sealed' },
@@ -204,7 +204,7 @@ describe('Responses', () => {
     content: [{ type: 'output_text', text: 'Hm.' }],
   };
 
-  test('finished items are replayed as they came, less reasoning that nothing follows', async () => {
+  test('finished items are replayed as they came, without trailing reasoning', async () => {
     const { send, replayed } = await wire('responses');
     const items = [reasoning, { type: 'novelty', size: 1 }, said];
     const reply = await send(
@@ -274,7 +274,7 @@ describe('Chat Completions', () => {
     expect(new Set(calls.map(({ id }) => id).filter(Boolean)).size).toBe(2);
   });
 
-  test("a server's own fields go back to it whole", async () => {
+  test('server-specific fields are sent back in full', async () => {
     const { send, replayed } = await wire('chat');
     const detail = (fields: Json) => [
       { type: 'reasoning.text', format: 'v1', index: 0, ...fields },
@@ -314,7 +314,7 @@ describe('Chat Completions', () => {
     ]);
   });
 
-  test('a closing count stands in for a finish reason, and a running count does not', async () => {
+  test('a final usage chunk ends a reply that has no finish reason, but usage in every chunk does not', async () => {
     const { send, fault } = await wire('chat');
     const usage = { prompt_tokens: 9, completion_tokens: 2, total_tokens: 20 };
     const running = { ...piece({ id: 'a' }, 'echo', A), usage };

@@ -13,7 +13,7 @@ const failed = (code: string) =>
   streaming({ type: 'response.failed', response: { error: { code, message: 'Oh no' } } });
 const HTML = { 'content-type': 'text/html' };
 
-/** What a server sends, the kind of fault that it is, and the words that a person must get to see. */
+/** What a server sends, the kind of error expected, and the text that the user must see. */
 const CASES: Record<Api, [string, Sender, ProviderErrorKind, string?][]> = {
   messages: [
     ['a bad key', error(401, 'authentication_error'), 'key', '401 Oh no'],
@@ -201,7 +201,7 @@ for (const api of APIS) {
   });
 }
 
-test('a key that no header can hold is a bad key', async () => {
+test('a key that is not a valid header value is reported as a bad key', async () => {
   const { fault } = await wire('messages', { key: 'pasted\nin two lines' });
   expect((await fault(streaming())).kind).toBe('key');
 });

@@ -59,7 +59,7 @@ test.each<[string, Record<string, string>, string | undefined]>([
   expect(endpointOf('anthropic:any', configOf({}), env).proxy).toBe(proxy);
 });
 
-test('a model is reached through the proxy, which sees no key and cannot stand in for it', async (context) => {
+test('a model is reached through the proxy, which sees no key and cannot impersonate the provider', async (context) => {
   needs(context, 'openssl', 'openssl version');
   const world = await splitting([grouped([1])]);
   const [key, cert] = [`${world.root}/key.pem`, `${world.root}/cert.pem`];

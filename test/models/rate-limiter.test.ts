@@ -13,19 +13,19 @@ const retrying = (more: Partial<RetryOptions> = {}): RetryOptions => ({
 const failing = (kind: ProviderErrorKind, retryAfterMs?: number) => () =>
   Promise.reject(Object.assign(new ProviderError(kind, 'no'), { retryAfterMs }));
 
-/** Calls until the first wait is announced, and gives that wait up. */
+/** Makes a call, aborts it when its first retry is announced, and returns that retry's wait. */
 async function firstWait(
-  traffic: RateLimiter,
+  rateLimiter: RateLimiter,
   attempt: () => Promise<never>,
 ): Promise<number | undefined> {
   const controller = new AbortController();
   let wait: number | undefined;
-  const onFault = (_: ProviderError, waitMs?: number) => {
+  const onError = (_: ProviderError, waitMs?: number) => {
     wait = waitMs;
     setImmediate(() => controller.abort(new Error('interrupted')));
   };
   await expect(
-    traffic.call('a', attempt, retrying({ signal: controller.signal, onError: onFault })),
+    rateLimiter.call('a', attempt, retrying({ signal: controller.signal, onError })),
   ).rejects.toThrow('interrupted');
   return wait;
 }
@@ -42,13 +42,13 @@ test('waits have jitter, are never shorter than the provider asks, and end at an
 test('the wait doubles, and the limits are checked before every try', async () => {
   const waits: number[] = [];
   let checks = 0;
-  const onFault = (_: ProviderError, waitMs = 0) => {
+  const onError = (_: ProviderError, waitMs = 0) => {
     if (waits.push(waitMs) === 2) throw new Error('enough');
   };
   const call = new RateLimiter().call(
     'a',
     failing('transient'),
-    retrying({ onError: onFault, before: () => checks++ }),
+    retrying({ onError, before: () => checks++ }),
   );
   await expect(call).rejects.toThrow('enough');
   expect(waits[1]).toBeGreaterThanOrEqual(500);
@@ -56,14 +56,14 @@ test('the wait doubles, and the limits are checked before every try', async () =
 });
 
 test("one call's retry-after holds back that provider's other calls, even those already queued", async () => {
-  const traffic = new RateLimiter(1);
+  const rateLimiter = new RateLimiter(1);
   const controller = new AbortController();
   const options = retrying({ signal: controller.signal });
   const sent: string[] = [];
   const queue = (provider: string) =>
-    traffic.call(provider, async () => sent.push(provider), options);
+    rateLimiter.call(provider, async () => sent.push(provider), options);
 
-  const held = [traffic.call('a', failing('rate-limit', 50_000), options), queue('a')];
+  const held = [rateLimiter.call('a', failing('rate-limit', 50_000), options), queue('a')];
   await queue('b');
   controller.abort(new Error('interrupted'));
 
@@ -71,7 +71,7 @@ test("one call's retry-after holds back that provider's other calls, even those 
   await Promise.all(held.map((call) => expect(call).rejects.toThrow('interrupted')));
 });
 
-test('a retry-after beyond all patience ends the call at once', async () => {
+test('a retry-after longer than the retry period ends the call at once', async () => {
   await expect(
     new RateLimiter().call('a', failing('rate-limit', 3_600_000), retrying()),
   ).rejects.toThrow(ProviderError);
@@ -80,10 +80,10 @@ test('a retry-after beyond all patience ends the call at once', async () => {
 test.each(['quota', 'key'] as const)(
   'after a %s fault no call goes to that provider',
   async (kind) => {
-    const traffic = new RateLimiter();
+    const rateLimiter = new RateLimiter();
     const answer = async () => 'answered';
-    await expect(traffic.call('a', failing(kind), retrying())).rejects.toMatchObject({ kind });
-    await expect(traffic.call('a', answer, retrying())).rejects.toMatchObject({ kind });
-    expect(await traffic.call('b', answer, retrying())).toBe('answered');
+    await expect(rateLimiter.call('a', failing(kind), retrying())).rejects.toMatchObject({ kind });
+    await expect(rateLimiter.call('a', answer, retrying())).rejects.toMatchObject({ kind });
+    expect(await rateLimiter.call('b', answer, retrying())).toBe('answered');
   },
 );

@@ -38,14 +38,14 @@ test('a job that restarted from notes replays as one, with its tools run again a
   expect(requests).toEqual([]);
 });
 
-test('of a job that was redone, the last time that it ended is replayed', async () => {
+test('a job that was redone replays its last complete recording', async () => {
   const replies = [answer('stale'), answer('other'), answer('fresh'), echo('interrupted'), BAD_KEY];
   const { replay } = await recorded(replies, ['first', 'second', 'first', 'first']);
   expect(await replay('first')).toEqual({ accepted: 'fresh' });
   expect(await replay('second')).toEqual({ accepted: 'other' });
 });
 
-test('a run that goes where the recording did not is stopped', async () => {
+test('a run that departs from the recording is stopped', async () => {
   const { replay } = await recorded([answer('one')], ['first']);
   await expect(replay('second')).rejects.toMatchObject({
     status: 'stopped',

@@ -65,7 +65,7 @@ const inPackets =
   };
 
 describe.each(APIS)('%s', (api) => {
-  test('any cutting into deltas and packets gives the same reply', async () => {
+  test('the reply is the same however it is split into deltas and packets', async () => {
     const { send } = await wire(api);
     const property = fc.asyncProperty(
       answers,
@@ -86,7 +86,7 @@ describe.each(APIS)('%s', (api) => {
     await fc.assert(property, SEEDED);
   });
 
-  test('a stream that ends at any earlier byte or event is a fault to retry, and enters no history', async () => {
+  test('a stream cut off at any byte or event is a retryable error, and is not added to the history', async () => {
     const { fault, replayed } = await wire(api);
     const property = fc.asyncProperty(
       answers,

@@ -83,7 +83,7 @@ test.for(['no sandbox', 'bubblewrap'] as const)(
   },
 );
 
-test('paths in output are relative to the worktree, whose own path can still be asked for', async () => {
+test('paths in output are relative to the worktree, but pwd still prints its full path', async () => {
   const { sh, workspace } = await workspaceOf();
   expect(await sh('echo "at $PWD/src/a.js:1"; pwd')).toBe(
     `at src/a.js:1\n${workspace.dir}\n[exit 0]`,
@@ -122,14 +122,14 @@ test('a command that is suspended has not ended', async () => {
   expect(await sh(`${wake} & kill -STOP $$; echo awake`)).toBe('awake\n[exit 0]');
 });
 
-test('a missing bash is named, and is no failure of the command', async () => {
+test('a missing bash is reported by name, and not as a failed command', async () => {
   const shell = directShell({ cwd: '/', env: { PATH: '/nowhere' } });
   await expect(shell.run('true', { timeoutMs: 20_000, maxBytes: 100 })).rejects.toThrow(
     'bash was not found',
   );
 });
 
-test("a sandbox that cannot start is the harness's fault, and no result of the command", async (context) => {
+test('a sandbox that cannot start is an error of the harness, not a failed command', async (context) => {
   const { sh, workspace } = await workspaceOf(
     {},
     { sandbox: await sandboxFor(context, 'bubblewrap') },
@@ -139,7 +139,7 @@ test("a sandbox that cannot start is the harness's fault, and no result of the c
   await expect(workspace.commands.run('true')).rejects.toThrow(/sandbox could not start: bwrap/);
 });
 
-test('variables that bash keeps to itself, or cannot name, do not keep the others from a command', async () => {
+test('a command gets its variables even if some are read-only in bash or have invalid names', async () => {
   const env = {
     UID: '7',
     SHELLOPTS: 'braceexpand',

@@ -16,7 +16,7 @@ function emptyFolder(): string {
   return dir;
 }
 
-test('a folder has one holder at a time, and an empty lock holds nothing', () => {
+test('a folder has one holder at a time, and an empty lock file is ignored', () => {
   const dir = emptyFolder();
   fs.writeFileSync(path.join(dir, 'lock.1'), '');
   const release = lock(dir);
@@ -26,14 +26,14 @@ test('a folder has one holder at a time, and an empty lock holds nothing', () =>
   expect([holderOf(dir), fs.readdirSync(dir)]).toEqual([undefined, []]);
 });
 
-test('a write that fails leaves no draft behind', () => {
+test('a write that fails leaves no temporary file behind', () => {
   const folder = new RunFolder(emptyFolder());
   fs.mkdirSync(folder.path('spec.json'));
   expect(() => folder.write('spec', SPEC)).toThrow();
   expect(folder.list('.')).toEqual(['spec.json']);
 });
 
-test('a hand-off over 16 KB, or with a misspelt boundary, is not valid; a null is an absent field', () => {
+test('a hand-off over 16 KB, or with a misspelt doNot field, is not valid; a null is an absent field', () => {
   const glossary = Array.from({ length: 50 }, () => ({ term: 'x', meaning: 'y'.repeat(400) }));
   expect(validate(Spec, { ...SPEC, glossary })).toEqual({
     problems: [expect.stringContaining('16 KB')],

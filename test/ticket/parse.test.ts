@@ -70,7 +70,7 @@ describe('front matter', () => {
     ['title: null\nchecks: null\nafter: ~', { title: 'Title', checks: [], after: [] }],
     ['jira.key: A-1\ncreated: {{date}} {{time}}\nprotect: db', { protect: ['db'] }],
     ['reporter: @someone: maybe', { title: 'Title' }],
-  ])('%j means what its writer meant', (yaml, fields) => {
+  ])('%j is read as intended', (yaml, fields) => {
     expect(front(yaml)).toMatchObject(fields);
   });
 
@@ -158,7 +158,7 @@ describe('for any ticket', () => {
     fc.assert(property, SEEDED);
   });
 
-  test('reading gives a title and clean text, or a mistake to show', () => {
+  test('reading gives a title and clean text, or a usage error', () => {
     const unit = fc.constantFrom(
       '---\n',
       '\n',

@@ -6,7 +6,7 @@ import { repositoryOf, workspaceIn, workspaceOf } from '../support/workspace.ts'
 
 const IGNORES = { '.gitignore': 'deps/\nbuild/\n' };
 
-test("the worktree lies outside the checkout, holds only what is committed, and goes without the user's own", async () => {
+test("the worktree lies outside the checkout, holds only what is committed, and is removed without touching the user's worktrees", async () => {
   const scratch = repositoryOf();
   writeFiles(scratch.repo, { 'a.txt': 'unfinished\n', '.env': 'mine\n' });
   scratch.git('worktree', 'add', '--detach', `${scratch.root}/unplugged`);
@@ -168,7 +168,7 @@ test('copied files come before setup, stay out of commits, and come back after a
   ]);
 });
 
-test('a reset undoes edits to copied files, but not what setup made of them', async () => {
+test('a reset undoes edits to copied files, but not the edits that setup made', async () => {
   const scratch = repositoryOf();
   writeFiles(scratch.repo, { 'local/env': 'PORT=1', 'local/key': 'key', 'local/db': 'empty' });
   const config = { copy: ['local'], setup: 'printf migrated > local/db' };

@@ -3,7 +3,10 @@ import { tidyPath } from '../../text/globs.ts';
 import { isRecord } from '../../text/validate.ts';
 import { parseObject } from './settings.ts';
 
-/** A check may also run the product itself, as in `node src/cli.js --help`, and that is no check definition. */
+/**
+ * Paths that look like tooling. A check may also run the product, as in `node src/cli.js --help`,
+ * and the product must not be taken for a check script.
+ */
 const TOOLING =
   /test|check|lint|verify|validate|smoke|(^|\/)(ci|scripts?|tools|run|runner)[/._-]|\.(ba)?sh$|(gradle|mvn)w$/;
 const PRODUCT = /(^|\/)(src|lib|app)\//;
@@ -18,14 +21,17 @@ const MAKE_RULE = /^([\w.-]+) *:(?!=)(.*(?:\n\t.*)*)/gm;
 
 type Read = (file: string) => Promise<string | undefined>;
 
-/** Those of some files that the checks run, directly or through package scripts, make targets and shell scripts. */
+/**
+ * Which of `files` the checks run, directly or through package scripts, make targets and shell
+ * scripts.
+ */
 export async function checkScriptsAmong(
   files: string[],
   checks: string[],
   read: Read,
 ): Promise<string[]> {
-  const suspects = files.filter((file) => TOOLING.test(file) && !PRODUCT.test(file));
-  const folders = new Set(suspects.flatMap(foldersAbove));
+  const candidates = files.filter((file) => TOOLING.test(file) && !PRODUCT.test(file));
+  const folders = new Set(candidates.flatMap(foldersAbove));
   if (folders.size === 0) return [];
   const recipes = (await Promise.all([...folders].map((folder) => recipesIn(folder, read)))).flat();
 
@@ -41,7 +47,7 @@ export async function checkScriptsAmong(
       if (word.endsWith('.sh')) commands.add((await read(tidyPath(word))) ?? '');
     }
   }
-  return suspects.filter((file) =>
+  return candidates.filter((file) =>
     foldersAbove(file).some((folder) => programs.has(path.relative(folder, file))),
   );
 }

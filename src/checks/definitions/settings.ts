@@ -4,7 +4,7 @@ import { matcher } from '../../text/globs.ts';
 import { isRecord, jsonIn } from '../../text/validate.ts';
 
 /** Files that do nothing but say how checks run. */
-const WHOLE = [
+const CHECK_CONFIG_FILES = [
   'Makefile',
   'makefile',
   'GNUmakefile',
@@ -54,7 +54,7 @@ const WHOLE = [
   '.rubocop.yml',
   'phpunit.xml*',
 ];
-export const definesChecks = matcher(WHOLE.map((name) => `**/${name}`));
+export const definesChecks = matcher(CHECK_CONFIG_FILES.map((name) => `**/${name}`));
 
 const PACKAGE_KEYS = [
   'scripts',
@@ -71,8 +71,8 @@ const CHECK_TABLE =
   /^\[+(tool[.:](pytest|coverage|ruff|mypy|pyright|tox)|flake8|mypy|coverage:|test\]|lints)/;
 
 /**
- * For a manifest that holds dependencies as well as check settings: its new text with the old settings in it.
- * Undefined if it is no such file, or if the settings have not changed.
+ * For a manifest that holds both dependencies and check settings: its new text with the old check
+ * settings put back. Undefined for any other file, or if the settings have not changed.
  */
 export function withOldSettings(file: FileChange): string | undefined {
   const [before, after] = [file.before?.text ?? '', file.after?.text ?? ''];
@@ -86,11 +86,12 @@ export function withOldSettings(file: FileChange): string | undefined {
 function withOldPackageKeys(before: string, after: string): string | undefined {
   const [old, now] = [parseObject(before), parseObject(after)];
   const restored = { ...now, ...Object.fromEntries(PACKAGE_KEYS.map((key) => [key, old[key]])) };
-  // A package that leaves the list takes its tests with it, while the old ones may need one that joins.
+  // Keep both old and new workspaces: removing a package would drop its tests, and the old tests
+  // may need a package that was added.
   if (Array.isArray(old.workspaces)) {
     const listed: unknown[] = Array.isArray(now.workspaces) ? now.workspaces : [];
-    const joined = listed.filter((glob) => !String(glob).startsWith('!'));
-    restored.workspaces = [...new Set([...joined, ...old.workspaces])];
+    const included = listed.filter((glob) => !String(glob).startsWith('!'));
+    restored.workspaces = [...new Set([...included, ...old.workspaces])];
   }
   if (JSON.stringify(restored) === JSON.stringify(now)) return undefined;
   return `${JSON.stringify(restored, null, /^[ \t]+/m.exec(after)?.[0] ?? 2)}\n`;

@@ -12,15 +12,15 @@ type Target = { path: string; crate: string };
 export const readCargo: FailureParser = (lines) => {
   const failures: FailedTest[][] = [];
   let target: Target | undefined;
-  let unplaced: string[][] = [];
+  let pendingNames: string[][] = [];
   let run: { total: number; names?: string[] } | undefined;
   let hasRun = false;
-  const place = (packageName?: string, flags?: string) => {
-    // With `-q` the only word on the target is the advice on how to run it again.
+  const assignToTarget = (packageName?: string, flags?: string) => {
+    // With `-q`, cargo names the target only in its "to rerun pass" hint.
     const { path, crate } = target ?? { path: flags ?? '', crate: '' };
     const owner = [...new Set([packageName, crate])].filter(Boolean).join('/');
-    failures.push(unplaced.flat().map((name) => entry(name, path, owner)));
-    unplaced = [];
+    failures.push(pendingNames.flat().map((name) => entry(name, path, owner)));
+    pendingNames = [];
     target = undefined;
   };
 
@@ -33,17 +33,17 @@ export const readCargo: FailureParser = (lines) => {
       else if (line.startsWith('    ')) run.names?.push(line.slice(4));
       if (result === undefined) continue;
       if (!addsUp(result, run.total, run.names ?? [])) return undefined;
-      if (run.names) unplaced.push(run.names);
+      if (run.names) pendingNames.push(run.names);
       run = undefined;
     } else if (total) {
       run = { total: Number(total) };
       hasRun = true;
     } else if (RERUN.test(line)) {
-      if (unplaced.length === 0) return undefined;
+      if (pendingNames.length === 0) return undefined;
       const [, packageName, flags] = RERUN.exec(line) ?? [];
-      place(packageName, flags);
+      assignToTarget(packageName, flags);
     } else if (BINARY.test(line) || DOC_TESTS.test(line)) {
-      place();
+      assignToTarget();
       target = {
         path: BINARY.exec(line)?.[1] ?? '',
         crate: (CRATE.exec(line) ?? DOC_TESTS.exec(line))?.[1] ?? '',
@@ -52,7 +52,7 @@ export const readCargo: FailureParser = (lines) => {
       return undefined;
     }
   }
-  place();
+  assignToTarget();
   return run ? undefined : failures.flat();
 };
 
@@ -67,7 +67,7 @@ function addsUp(result: string, total: number, names: string[]): boolean {
 function isFatal(line: string, hasRun: boolean): boolean {
   if (/^error: (?:could not compile|failed to run custom build)/.test(line)) return true;
   if (!hasRun) return false;
-  // A test binary that dies after printing its result is reported as a cause.
+  // When a test binary crashes after printing its result, cargo says so under "Caused by".
   return /^error(?:\[E\d+\])?: (?!\d+ targets? failed)|^ +process didn't exit successfully: .*\(signal/.test(
     line,
   );

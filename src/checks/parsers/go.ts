@@ -9,14 +9,14 @@ const LOGGED = /^ +[^\s:]+\.go:\d+: /;
 
 type Test = { name: string; indent: number; hasFailedChild: boolean };
 
-/** What a package has printed so far. Its name comes last. */
+/** What a package has printed so far. Go prints the package's name only after its output. */
 type Output = {
   tests: Test[];
   /** The failed test being printed, after its parents. */
   path: Test[];
-  /** With `-v`, logs follow the line that announces a test, and not its verdict. */
+  /** With `-v`, a test's logs follow its `=== RUN` line instead of its `--- FAIL` line. */
   announced?: string;
-  /** The tests that logged a line, the only sign that a parent failed in its own right. */
+  /** Tests that logged a line. Nothing else shows that a parent failed as well as its subtests. */
   loggers: Set<string | undefined>;
   ending?: 'PASS' | 'FAIL' | 'panic';
 };

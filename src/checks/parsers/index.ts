@@ -9,7 +9,7 @@ import { readPytest } from './pytest.ts';
 import { readTap } from './tap.ts';
 import { readVitest } from './vitest.ts';
 
-const READERS: FailureParser[] = [
+const PARSERS: FailureParser[] = [
   readTap, // also node:test as Node 20 prints it
   readNodeSpec,
   readVitest,
@@ -20,19 +20,20 @@ const READERS: FailureParser[] = [
 ];
 
 /**
- * The failures in a check's output, one entry each. Empty when no runner is known or when any run cannot be read in
- * full, because a partial list would let a new failure pass for an old one.
+ * The failed tests in a check's output, one entry each. Empty if no parser knows the output, or if
+ * any test run in it cannot be parsed in full: with a partial list, a new failure could go unseen
+ * among the old ones.
  */
 export function readFailures(output: string): FailedTest[] {
   const found: FailedTest[][] = [];
-  for (const { lines, hasFailed, place } of splitByPackage(
+  for (const { lines, hasFailed, qualify } of splitByPackage(
     output.split(/\r\n|[\n\r\u2028\u2029]/),
   )) {
-    const readings = READERS.map((read) => read(lines));
-    if (readings.includes(undefined)) return [];
-    const failures = readings.flatMap((reading) => reading ?? []);
+    const parsed = PARSERS.map((read) => read(lines));
+    if (parsed.includes(undefined)) return [];
+    const failures = parsed.flatMap((tests) => tests ?? []);
     if (hasFailed && failures.length === 0) return [];
-    found.push(failures.map(place));
+    found.push(failures.map(qualify));
   }
   return found.flat();
 }

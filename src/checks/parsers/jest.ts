@@ -11,6 +11,7 @@ type Run = {
   file?: string;
   failedFiles: number;
   headings: FailedTest[];
+  /** The titles marked `✕` in the progress list. */
   marked: string[];
   /** A long run prints its failures again at the end. */
   isRepeating: boolean;
@@ -30,13 +31,13 @@ export const readJest: FailureParser = (lines) => {
     }
     if (!run) continue;
     if (line.startsWith('Test Suites: ')) {
-      const settled = settle(run, line, lines[at + 1] ?? '');
-      if (!settled) return undefined;
-      failures.push(settled);
+      const tests = finishRun(run, line, lines[at + 1] ?? '');
+      if (!tests) return undefined;
+      failures.push(tests);
       run = undefined;
     } else if (!run.isRepeating) {
-      const ofFile = addLine(run, line);
-      if (ofFile) failures.push([ofFile]);
+      const fileFailure = addLine(run, line);
+      if (fileFailure) failures.push([fileFailure]);
     }
   }
   return run ? undefined : failures.flat();
@@ -57,7 +58,7 @@ function addLine(run: Run, line: string): FailedTest | undefined {
   return undefined;
 }
 
-function settle(run: Run, suitesLine: string, testsLine: string): FailedTest[] | undefined {
+function finishRun(run: Run, suitesLine: string, testsLine: string): FailedTest[] | undefined {
   const suites = suitesLine.slice('Test Suites:'.length).trim();
   const tests = /^Tests: +(.*)/.exec(testsLine)?.[1];
   const ran = /(?:^|, )(\d+) of (\d+) total/.exec(suites);

@@ -1,19 +1,24 @@
 import type { FailedTest } from '../../record/evidence.ts';
-import { failureInNote, fileAt } from './node-notes.ts';
+import { failureInDiagnostic, fileAt } from './node-diagnostics.ts';
 import { type FailureParser, indentOf, within } from './parser.ts';
 
 const MARKED = /^ *([▶✔✖⚠﹣]) (.*)/;
 const TIMED = /^(.*) \([\d.]+ms\)(?: # (.*))?$/;
 
-/** A failure in the tree. Only the list after the summary has its file, and tells a failed hook from a failed child. */
+/**
+ * A `✖` line in the tree of tests. Only the "failing tests" list after the summary gives its file,
+ * and shows whether a suite failed in a hook or only through a child.
+ */
 type Mark = { name: string; mustBeListed: boolean };
 
 type Run = {
   suites: { indent: number; title: string; path: string }[];
-  /** By the text of the line, which the list repeats down to the duration. */
+  /**
+   * Keyed by the line's text, which the "failing tests" list repeats exactly, duration included.
+   */
   marks: Map<string, { all: Mark[]; listed: number }>;
   hasTests: boolean;
-  /** From the summary. */
+  /** The summary's count of failed and cancelled tests. */
   failed?: number;
 };
 
@@ -25,14 +30,14 @@ export const readNodeSpec: FailureParser = (lines) => {
   for (const [at, line] of lines.entries()) {
     const previous = lines[at - 1] ?? '';
     if (line.startsWith('ℹ ')) {
-      const noted = failureInNote(line.slice(2));
+      const noted = failureInDiagnostic(line.slice(2));
       if (noted) failures.push(noted);
       const count = /^ℹ (?:fail|cancelled) (\d+)$/.exec(line)?.[1];
       if (count) run.failed = (run.failed ?? 0) + Number(count);
     } else if (line === '✖ failing tests:') {
       isInList = true;
     } else if (isInList && previous.startsWith('test at ')) {
-      const name = line.startsWith('✖ ') ? listed(run, line.slice(2)) : undefined;
+      const name = line.startsWith('✖ ') ? takeListedName(run, line.slice(2)) : undefined;
       if (name !== undefined)
         failures.push({ file: fileAt(previous.slice('test at '.length)), name });
     } else if (MARKED.test(line) && !(isInList && line.startsWith(' '))) {
@@ -51,9 +56,10 @@ const newRun = (): Run => ({ suites: [], marks: new Map(), hasTests: false });
 
 function addToTree(run: Run, line: string): void {
   const [, symbol, text = ''] = MARKED.exec(line) ?? [];
-  const { title, isTimed, isExcused } = parse(text);
+  const { title, isTimed, isTodoOrSkip } = parse(text);
   const indent = indentOf(line);
-  // Other tools and the tests' own logs use the same symbols, but indented outside any suite or without a duration.
+  // Other tools and the tests' own logs print the same symbols. Their lines are indented outside
+  // any suite, or have no duration.
   if (indent > 0 && run.suites.length === 0) return;
   const isTest = isTimed || indent > 0;
   const closed =
@@ -63,7 +69,7 @@ function addToTree(run: Run, line: string): void {
   const path = within(run.suites.at(-1)?.path ?? '', title);
   run.hasTests ||= isTimed;
   if (symbol === '▶' && !isTimed) run.suites.push({ indent, title, path });
-  if (symbol !== '✖' || isExcused) return;
+  if (symbol !== '✖' || isTodoOrSkip) return;
   const marks = run.marks.get(text) ?? { all: [], listed: 0 };
   marks.all.push({ name: path, mustBeListed: isTimed && closed !== title });
   run.marks.set(text, marks);
@@ -75,19 +81,19 @@ function closeSuites({ suites }: Run, indent: number): string | undefined {
   return outermost;
 }
 
-function listed(run: Run, text: string): string | undefined {
-  const { title, isExcused } = parse(text);
-  if (isExcused) return undefined;
+function takeListedName(run: Run, text: string): string | undefined {
+  const { title, isTodoOrSkip } = parse(text);
+  if (isTodoOrSkip) return undefined;
   const marks = run.marks.get(text);
   return marks?.all[marks.listed++]?.name ?? title;
 }
 
-function parse(text: string): { title: string; isTimed: boolean; isExcused: boolean } {
+function parse(text: string): { title: string; isTimed: boolean; isTodoOrSkip: boolean } {
   const [, title, directive] = TIMED.exec(text) ?? [];
-  // A todo with a reason shows the reason in place of the word.
-  const isExcused =
+  // A todo test with a reason prints the reason in place of `TODO`.
+  const isTodoOrSkip =
     directive === undefined ? / # (?:TODO|SKIP)$/.test(text) : directive !== 'EXPECTED FAILURE';
-  return { title: title ?? text, isTimed: title !== undefined, isExcused };
+  return { title: title ?? text, isTimed: title !== undefined, isTodoOrSkip };
 }
 
 function addsUp({ marks, hasTests, failed }: Run): boolean {

@@ -3,10 +3,10 @@ import { within } from './parser.ts';
 
 export type PackageOutput = {
   lines: string[];
-  /** The package manager says so, whether or not a test is to blame. */
+  /** Whether the package manager reported a failure, which need not be a test's. */
   hasFailed: boolean;
-  /** Tells this package's tests from those of the same file and name in another. */
-  place: (failure: FailedTest) => FailedTest;
+  /** Adds the package to a test's file or name, since two packages may have identical tests. */
+  qualify: (failure: FailedTest) => FailedTest;
 };
 
 const PNPM_START = /^(\S+) (\S+)\$ /;
@@ -15,7 +15,10 @@ const PREFIX_END = /:(?: |$)/;
 const SCRIPT_FAILED = /^Failed$|^ERROR: command finished with error/;
 const NPM_FAILED = /^npm (?:error|ERR!) +(?:at )?location:? (.+)/;
 
-/** Separates the packages of a monorepo: pnpm and turbo interleave prefixed lines, and npm runs one after another. */
+/**
+ * Splits a monorepo's output by package. pnpm and turbo interleave lines with a prefix, and npm
+ * runs one package after another.
+ */
 export function splitByPackage(lines: readonly string[]): PackageOutput[] {
   const prefixed = new Map<string, PackageOutput>();
   const workspaces: PackageOutput[] = [];
@@ -30,25 +33,27 @@ export function splitByPackage(lines: readonly string[]): PackageOutput[] {
       owner.hasFailed ||= SCRIPT_FAILED.test(text);
       continue;
     }
-    const [prefix, place] = announced(line) ?? [];
-    if (prefix && place && !prefixed.has(prefix))
-      prefixed.set(prefix, { lines: [], hasFailed: false, place });
+    const [prefix, qualify] = packageStartedBy(line) ?? [];
+    if (prefix && qualify && !prefixed.has(prefix))
+      prefixed.set(prefix, { lines: [], hasFailed: false, qualify });
     rest.push(line);
     const folder = NPM_FAILED.exec(line)?.[1];
     // A script that calls `npm run` reports its failure once for each level.
     if (folder === undefined || folder === lastFolder) continue;
-    workspaces.push({ lines: rest, hasFailed: true, place: inFolder(folder) });
+    workspaces.push({ lines: rest, hasFailed: true, qualify: inFolder(folder) });
     rest = [];
     lastFolder = folder;
   }
   return [
     ...workspaces,
-    { lines: rest, hasFailed: false, place: (failure) => failure },
+    { lines: rest, hasFailed: false, qualify: (failure) => failure },
     ...prefixed.values(),
   ];
 }
 
-function announced(line: string): [prefix: string, place: PackageOutput['place']] | undefined {
+function packageStartedBy(
+  line: string,
+): [prefix: string, qualify: PackageOutput['qualify']] | undefined {
   const [, folder, script] = PNPM_START.exec(line) ?? [];
   if (folder) return [`${folder} ${script}`, inFolder(folder)];
   // Turbo gives the package's name and not its folder.
@@ -58,10 +63,10 @@ function announced(line: string): [prefix: string, place: PackageOutput['place']
     : undefined;
 }
 
-function inFolder(folder: string): PackageOutput['place'] {
+function inFolder(folder: string): PackageOutput['qualify'] {
   return ({ file, name }) => {
-    const isPlaced = folder === '.' || folder.startsWith('/') || file.startsWith(`${folder}/`);
-    if (isPlaced) return { file, name };
+    const isQualified = folder === '.' || folder.startsWith('/') || file.startsWith(`${folder}/`);
+    if (isQualified) return { file, name };
     return file ? { file: `${folder}/${file}`, name } : { file, name: within(folder, name) };
   };
 }

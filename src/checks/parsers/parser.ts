@@ -1,8 +1,8 @@
 import type { FailedTest } from '../../record/evidence.ts';
 
 /**
- * Finds the failures of every run of one runner, and passes over all other lines.
- * Undefined means that a run was cut short, or that its names do not add up to its summary.
+ * Finds the failed tests in every run of one test runner, and ignores all other lines. Undefined
+ * means that a run was cut short, or that the failures it names do not match its summary's count.
  */
 export type FailureParser = (lines: readonly string[]) => FailedTest[] | undefined;
 

@@ -48,11 +48,11 @@ function failureIn(line: string): FailedTest | undefined {
   const name = [path.replaceAll('::', ' > '), ...parameters].join('[');
   const file = id.slice(0, fileEnd);
   if (verdict === 'SUBFAILED') return { file, name: `${name} > ${rest.slice(0, idAt).trim()}` };
-  // One test can fail and have a fixture break too.
+  // A test can be listed twice: as FAILED, and as ERROR if one of its fixtures fails too.
   return { file, name: verdict === 'ERROR ' ? `${name} (error)` : name };
 }
 
-/** The message follows ` - `, which a parameter in brackets may hold as well. */
+/** Cuts the message off a test id. It follows ` - `, which may also occur in a `[parameter]`. */
 function withoutMessage(text: string): string {
   const dash = text.indexOf(' - ');
   if (dash < 0) return text;

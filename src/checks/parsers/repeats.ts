@@ -2,8 +2,9 @@ import { countEach } from '../../lists.ts';
 import type { FailedTest } from '../../record/evidence.ts';
 
 /**
- * Jest and vitest print a heading for each error, so a repeated heading is either two tests of one name or one test
- * with two errors. The summary's count decides, helped by the titles marked as failed in the progress list.
+ * Jest and vitest print a heading for each error, so a repeated heading is either two tests with
+ * one name or one test with two errors. The summary's `count` decides which, helped by the titles
+ * `marked` as failed in the progress list. Undefined if they do not settle it.
  */
 export function resolveRepeats(
   headings: readonly FailedTest[],
@@ -24,10 +25,10 @@ export function resolveRepeats(
     return [{ test, nth }];
   });
 
-  const twins = count - printed.size;
-  const isAmbiguous = twins > 0 && repeated.size > 1 && candidates.length > count;
-  if (twins < 0 || isAmbiguous) return undefined;
-  const tests = candidates.filter(({ nth }) => nth <= twins + 1).map(({ test }) => test);
+  const duplicates = count - printed.size;
+  const isAmbiguous = duplicates > 0 && repeated.size > 1 && candidates.length > count;
+  if (duplicates < 0 || isAmbiguous) return undefined;
+  const tests = candidates.filter(({ nth }) => nth <= duplicates + 1).map(({ test }) => test);
   return tests.length === count ? tests : undefined;
 }
 

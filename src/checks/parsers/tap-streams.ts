@@ -1,5 +1,6 @@
 import { indentOf } from './parser.ts';
 
+/** A test point: TAP's term for one `ok` or `not ok` line. */
 export type Point = {
   name: string;
   /** `not ok`, and neither TODO nor SKIP. */
@@ -10,7 +11,7 @@ export type Point = {
 };
 export type Level = { points: Point[]; plan?: number };
 export type Stream = {
-  /** The top level, then the subtests that no line has closed yet. */
+  /** By depth: the top level, then any subtests whose parent's line has not been read yet. */
   levels: Map<number, Level>;
   comments: string[];
   hasVersion: boolean;
@@ -43,7 +44,7 @@ export function tapStreams(lines: readonly string[]): Stream[] {
       stream.comments.push(text.slice(2));
       heading = text.slice(2);
     }
-    // Once the plan is met, indented lines are another tool's.
+    // Once all planned tests are reported, indented lines come from another tool.
     if (
       stream.hasBailed ||
       indent % SUBTEST_INDENT !== 0 ||
@@ -80,13 +81,13 @@ function addLine(
   heading: string,
 ): Point | undefined {
   const level = levels.get(depth) ?? { points: [] };
-  const adopt = (parent: Point) => {
+  const attachSubtests = (parent: Point) => {
     parent.subtests = levels.get(depth + 1);
     levels.delete(depth + 1);
   };
   // node-tap can print subtests after their parent, between braces.
   const last = level.points.at(-1);
-  if (text === '}' && last && levels.has(depth + 1)) adopt(last);
+  if (text === '}' && last && levels.has(depth + 1)) attachSubtests(last);
 
   const plan = PLAN.exec(text)?.[1];
   const [isPoint, not, number, dash, description = ''] = POINT.exec(text) ?? [];
@@ -109,12 +110,15 @@ function addLine(
     hasFailed: Boolean(not) && !DIRECTIVE.test(description),
     fields: new Map(),
   };
-  adopt(point);
+  attachSubtests(point);
   level.points.push(point);
   return point;
 }
 
-/** Returns the block's last line, so that an error message in it is never taken for TAP. */
+/**
+ * Reads a test point's YAML block into `fields`. Returns the index of the block's last line, so
+ * that the caller skips it and never parses an error message as TAP.
+ */
 function readYaml(lines: readonly string[], pointAt: number, fields: Map<string, string>): number {
   const opening = lines[pointAt + 1] ?? '';
   if (opening.trim() !== '---') return pointAt;

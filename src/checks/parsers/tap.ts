@@ -1,5 +1,5 @@
 import type { FailedTest } from '../../record/evidence.ts';
-import { failureInNote, fileAt } from './node-notes.ts';
+import { failureInDiagnostic, fileAt } from './node-diagnostics.ts';
 import { type FailureParser, within } from './parser.ts';
 import { type Level, type Stream, tapStreams } from './tap-streams.ts';
 
@@ -7,8 +7,8 @@ type Tally = { failures: FailedTest[]; notOk: number };
 
 /** TAP from node:test, tape, node-tap, bats and others. */
 export const readTap: FailureParser = (lines) => {
-  const readings = tapStreams(lines).map(readStream);
-  return readings.includes(undefined) ? undefined : readings.flatMap((reading) => reading ?? []);
+  const parsed = tapStreams(lines).map(readStream);
+  return parsed.includes(undefined) ? undefined : parsed.flatMap((tests) => tests ?? []);
 };
 
 function readStream({ levels, comments, hasBailed }: Stream): FailedTest[] | undefined {
@@ -18,11 +18,11 @@ function readStream({ levels, comments, hasBailed }: Stream): FailedTest[] | und
   for (const level of levels.values())
     collect(hasBailed ? { ...level, plan: level.points.length } : level, '', tally);
   if (hasBailed) tally.failures.push({ file: '', name: '(bail out)' });
-  // The last ones, since node:test also prints the tests' own output as comments.
-  const summed = (pattern: RegExp) =>
+  // Use the last matching comment, since node:test also prints the tests' own output as comments.
+  const summaryCount = (pattern: RegExp) =>
     Number(comments.findLast((text) => pattern.test(text))?.replace(/\D/g, '') ?? 0);
-  if (tally.notOk < summed(/^fail +\d+$/) + summed(/^cancelled \d+$/)) return undefined;
-  return [...tally.failures, ...comments.flatMap((comment) => failureInNote(comment) ?? [])];
+  if (tally.notOk < summaryCount(/^fail +\d+$/) + summaryCount(/^cancelled \d+$/)) return undefined;
+  return [...tally.failures, ...comments.flatMap((comment) => failureInDiagnostic(comment) ?? [])];
 }
 
 function collect({ points, plan }: Level, suite: string, tally: Tally): void {

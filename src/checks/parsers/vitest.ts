@@ -14,6 +14,7 @@ type Run = {
   Tests: FailedTest[];
   section?: 'Suites' | 'Tests';
   failedSuites: number;
+  /** The titles marked `×` in the progress list. */
   marked: string[];
   /** The files that unhandled errors came from. */
   origins: string[];
@@ -44,9 +45,9 @@ export const readVitest: FailureParser = (lines) => {
     addLine(run, line);
     if (line.startsWith('No test files found, exiting with code 0')) run = undefined;
     else if (run.summary.has('Tests') && /^ +Duration {2}/.test(line)) {
-      const settled = settle(run, lines.length);
-      if (!settled) return undefined;
-      failures.push(settled);
+      const tests = finishRun(run, lines.length);
+      if (!tests) return undefined;
+      failures.push(tests);
       run = undefined;
     }
   }
@@ -71,7 +72,7 @@ function addLine(run: Run, line: string): void {
   if (label) run.summary.set(label, counts);
 }
 
-function settle(run: Run, lineCount: number): FailedTest[] | undefined {
+function finishRun(run: Run, lineCount: number): FailedTest[] | undefined {
   const [files = '', tests = '', errors = ''] = ['Test Files', 'Tests', 'Errors'].map((key) =>
     run.summary.get(key),
   );

@@ -6,11 +6,14 @@ import type {
 import type { CompletionUsage } from 'openai/resources/completions';
 import type { Usage } from '../../record/spend.ts';
 import { isRecord } from '../../text/validate.ts';
-import { cutShort, ProviderError } from '../provider-error.ts';
-import { NOTHING_SAID, type Reply, wellFormedArguments } from './protocol.ts';
+import { ProviderError, truncatedStreamError } from '../provider-error.ts';
+import { EMPTY_REPLY_TEXT, type Reply, wellFormedArguments } from './protocol.ts';
 
-/** The fields whose text arrives in pieces. Any other is a label, which some servers repeat in every chunk. */
-const PIECEMEAL = /^(content|refusal|text|summary)$|reasoning|thinking/;
+/**
+ * The fields whose text arrives in pieces to be joined. Any other field is overwritten, because
+ * some servers repeat it in every chunk.
+ */
+const STREAMED_FIELDS = /^(content|refusal|text|summary)$|reasoning|thinking/;
 
 type Fields = Record<string, unknown>;
 
@@ -19,11 +22,14 @@ interface PartialCall {
   id: string;
   name: string;
   json: string;
-  /** A server's own fields, such as a thought signature, which it wants back. */
+  /** Server-specific fields, such as a thought signature, which must be sent back. */
   extra: Fields;
 }
 
-/** Joins a stream's chunks into a reply, and the message to replay with every field that the server added. */
+/**
+ * Joins a stream's chunks into a reply, and into the assistant message for the history. That
+ * message keeps every field that the server added.
+ */
 export async function assembleChat(
   chunks: AsyncIterable<ChatCompletionChunk>,
 ): Promise<{ reply: Reply; assistant: ChatCompletionMessageParam }> {
@@ -36,14 +42,15 @@ export async function assembleChat(
     const [choice] = chunk.choices ?? [];
     const { tool_calls, role: _, ...delta } = choice?.delta ?? {};
     merge(fields, delta);
-    for (const call of tool_calls ?? []) extend(partial, call);
+    for (const call of tool_calls ?? []) addCallDelta(partial, call);
     counts = chunk.usage ?? counts;
     finish = choice?.finish_reason || finish;
-    // Some servers give no finish reason, and others count in every chunk. A count with no choice only comes last.
+    // Some servers send no finish reason, so the final usage chunk must mark the end. Others send
+    // usage in every chunk, but only the final one has no choice.
     isClosed = !choice && Boolean(chunk.usage?.completion_tokens);
   }
   const usage = usageOf(counts);
-  if (!finish && !isClosed) throw Object.assign(cutShort(), { usage: counts && usage });
+  if (!finish && !isClosed) throw Object.assign(truncatedStreamError(), { usage: counts && usage });
   if (finish === 'content_filter' || fields.refusal)
     throw new ProviderError('refusal', String(fields.refusal || 'content filter'), usage);
   if (finish === 'error' || finish === 'insufficient_system_resource')
@@ -51,11 +58,11 @@ export async function assembleChat(
 
   const cutOff = finish === 'length';
   const text = String(fields.content ?? '').toWellFormed();
-  const calls = partial.map(withOwnId);
+  const calls = partial.map(withUniqueId);
   const said =
     calls.length > 0
-      ? { content: text, tool_calls: calls.map(replayed) }
-      : { content: text || NOTHING_SAID };
+      ? { content: text, tool_calls: calls.map(historyEntryOf) }
+      : { content: text || EMPTY_REPLY_TEXT };
   return {
     reply: {
       text,
@@ -71,14 +78,17 @@ function merge(fields: Fields, delta: object): void {
   for (const [name, more] of Object.entries(delta)) {
     const before = fields[name];
     if (typeof before === 'string' && typeof more === 'string') {
-      fields[name] = PIECEMEAL.test(name) ? before + more : more || before;
+      fields[name] = STREAMED_FIELDS.test(name) ? before + more : more || before;
     } else if (Array.isArray(more))
       fields[name] = more.reduce(withItem, Array.isArray(before) ? before : []);
     else if (more !== null) fields[name] = more;
   }
 }
 
-/** A piece of reasoning continues the item before it when both have one type and index. A signature covers the whole. */
+/**
+ * Adds a streamed item to a list. Pieces of reasoning with the same type and index are merged into
+ * one item, because the signature covers their whole text.
+ */
 function withItem(items: unknown[], item: unknown): unknown[] {
   const last = items.at(-1);
   const continues =
@@ -88,8 +98,14 @@ function withItem(items: unknown[], item: unknown): unknown[] {
   return items;
 }
 
-/** A delta continues the call with its index, or without one the last call, unless it starts another. */
-function extend(calls: PartialCall[], delta: ChatCompletionChunk.Choice.Delta.ToolCall): void {
+/**
+ * Adds a delta to the tool call with its index, or to the last call if it has no index, unless the
+ * delta starts a new call.
+ */
+function addCallDelta(
+  calls: PartialCall[],
+  delta: ChatCompletionChunk.Choice.Delta.ToolCall,
+): void {
   const { index, id, function: part, type: _, ...extra } = delta;
   const json = isRecord(part?.arguments) ? JSON.stringify(part.arguments) : (part?.arguments ?? '');
   let call = calls.findLast((each) => typeof index !== 'number' || each.index === index);
@@ -103,19 +119,22 @@ function extend(calls: PartialCall[], delta: ChatCompletionChunk.Choice.Delta.To
   merge(call.extra, extra);
 }
 
-/** Some servers repeat a call's name in every piece, and others give every call one index and no id. */
+/**
+ * Whether a delta that has a name starts a new call. The name and index do not tell: some servers
+ * repeat the name in every delta, and others give all calls one index and no id.
+ */
 function startsAnother(call: PartialCall, id: string | undefined, json: string): boolean {
   if (id && call.id && id !== call.id) return true;
   return json.startsWith('{') && call.json !== '' && wellFormedArguments(call.json) !== undefined;
 }
 
-/** Results find their calls by id, which a server may have left out or used twice. */
-function withOwnId(call: PartialCall, at: number, calls: PartialCall[]): PartialCall {
-  const isOwn = call.id && calls.findIndex(({ id }) => id === call.id) === at;
-  return isOwn ? call : { ...call, id: `call_${randomBytes(8).toString('hex')}` };
+/** Results are matched to calls by id, so replace an id that the server omitted or repeated. */
+function withUniqueId(call: PartialCall, at: number, calls: PartialCall[]): PartialCall {
+  const isUnique = call.id && calls.findIndex(({ id }) => id === call.id) === at;
+  return isUnique ? call : { ...call, id: `call_${randomBytes(8).toString('hex')}` };
 }
 
-const replayed = ({ id, name, json, extra }: PartialCall) => ({
+const historyEntryOf = ({ id, name, json, extra }: PartialCall) => ({
   ...extra,
   id,
   type: 'function' as const,
@@ -126,7 +145,7 @@ const usageOf = (usage: CompletionUsage | undefined): Usage => ({
   input: usage?.prompt_tokens ?? 0,
   cacheRead: usage?.prompt_tokens_details?.cached_tokens ?? 0,
   cacheWrite: usage?.prompt_tokens_details?.cache_write_tokens ?? 0,
-  // Gemini leaves its thinking out of the completion, and bills it all the same.
+  // Gemini bills thinking tokens, but leaves them out of `completion_tokens`.
   output: Math.max(
     usage?.completion_tokens ?? 0,
     (usage?.total_tokens ?? 0) - (usage?.prompt_tokens ?? 0),

@@ -5,7 +5,10 @@ import { assembleChat } from './chat-stream.ts';
 import { type Protocol, withEstimatedUsage } from './protocol.ts';
 import { clientOptions } from './transport.ts';
 
-/** Modest, since some servers refuse a request whose prompt and output could together pass their window. */
+/**
+ * Kept low, because some servers reject a request if its prompt plus `max_tokens` exceeds their
+ * context window.
+ */
 const MAX_OUTPUT_TOKENS = 16_000;
 
 /** Chat Completions, for compatible servers. It sends only what all of them accept. */

@@ -3,9 +3,9 @@ import { BaseAnthropic } from '@anthropic-ai/sdk/client';
 import { Messages } from '@anthropic-ai/sdk/resources/messages/messages';
 import type { Usage } from '../../record/spend.ts';
 import type { Message } from '../../record/transcript.ts';
-import { cutShort, ProviderError, toProviderError } from '../provider-error.ts';
+import { ProviderError, toProviderError, truncatedStreamError } from '../provider-error.ts';
 import {
-  NOTHING_SAID,
+  EMPTY_REPLY_TEXT,
   type Protocol,
   type Reply,
   wellFormedArguments,
@@ -15,7 +15,10 @@ import { clientOptions } from './transport.ts';
 
 const MAX_OUTPUT_TOKENS = 64_000;
 const CACHED = { type: 'ephemeral' } as const;
-/** Claude 4.6 and later. Older models, and other makers' behind this protocol, refuse both settings. */
+/**
+ * Claude 4.6 and later. Older models, and other vendors' models on this protocol, reject adaptive
+ * `thinking` and `effort`.
+ */
 const THINKS_ADAPTIVELY = /claude-[a-z]+-(4-[6-9]|[5-9])(?!\d)/;
 
 /** Anthropic Messages. */
@@ -49,8 +52,10 @@ export const messages: Protocol = (endpoint) => {
       async send(message, { signal, toolsOff }) {
         const turn = userTurn(message);
         const all = [...history, turn];
-        // The mark before this one is kept too, since a mark finds the cache only within 20 blocks of itself.
-        const marked = all.map((each, at) => (at >= all.length - 3 ? withCacheMark(each) : each));
+        // Mark the previous user turn too, since a cache breakpoint looks back only 20 blocks.
+        const marked = all.map((each, at) =>
+          at >= all.length - 3 ? withCacheBreakpoint(each) : each,
+        );
         const request = {
           ...fixed,
           messages: marked,
@@ -78,7 +83,7 @@ function userTurn({ results, text }: Message): Anthropic.MessageParam {
   };
 }
 
-function withCacheMark(turn: Anthropic.MessageParam): Anthropic.MessageParam {
+function withCacheBreakpoint(turn: Anthropic.MessageParam): Anthropic.MessageParam {
   if (turn.role !== 'user' || typeof turn.content === 'string') return turn;
   const last = turn.content.length - 1;
   return {
@@ -91,7 +96,10 @@ function withCacheMark(turn: Anthropic.MessageParam): Anthropic.MessageParam {
 
 type Counts = Partial<Anthropic.MessageDeltaUsage>;
 
-/** Joins a stream's events into a reply, and the blocks to replay. A block of an unknown type is replayed as it came. */
+/**
+ * Joins a stream's events into a reply, and into the content blocks for the history. A block of an
+ * unknown type is kept unchanged.
+ */
 export async function assembleMessage(
   events: AsyncIterable<Anthropic.RawMessageStreamEvent>,
 ): Promise<{ reply: Reply; content: Anthropic.ContentBlockParam[] }> {
@@ -110,14 +118,14 @@ export async function assembleMessage(
       if (event.type === 'message_start') count(event.message.usage);
       else if (event.type === 'content_block_start')
         parts.set(event.index, { block: { ...event.content_block }, json: '' });
-      else if (event.type === 'content_block_delta') extend(parts.get(event.index), event.delta);
+      else if (event.type === 'content_block_delta') addDelta(parts.get(event.index), event.delta);
       else if (event.type === 'message_stop') ended = true;
       else if (event.type === 'message_delta') {
         stop = event.delta;
         count(event.usage);
       }
     }
-    if (!ended) throw cutShort();
+    if (!ended) throw truncatedStreamError();
   } catch (error) {
     throw Object.assign(toProviderError(error), {
       usage: counts.input_tokens === undefined ? undefined : usageOf(counts),
@@ -147,11 +155,11 @@ export async function assembleMessage(
   const text = content.flatMap((block) => (block.type === 'text' ? block.text : [])).join('\n');
   // The service refuses a turn that is empty, or that ends in thinking.
   if (content.at(-1)?.type.endsWith('thinking') ?? true)
-    content.push({ type: 'text', text: NOTHING_SAID });
+    content.push({ type: 'text', text: EMPTY_REPLY_TEXT });
   return { reply: { text, calls: cutOff ? [] : calls, usage, cutOff }, content };
 }
 
-function extend(
+function addDelta(
   part: { block: Anthropic.ContentBlock; json: string } | undefined,
   delta: Anthropic.RawContentBlockDelta,
 ): void {

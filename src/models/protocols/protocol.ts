@@ -11,12 +11,15 @@ export interface ToolDefinition {
   schema: { type: 'object'; [keyword: string]: unknown };
 }
 
-/** What stays fixed for a whole conversation. Changing any of it would void the cache and the reasoning so far. */
+/**
+ * What stays fixed for a whole conversation. Changing any of it would invalidate the prompt cache
+ * and the model's earlier reasoning.
+ */
 export interface Opening {
   system: string;
   tools: ToolDefinition[];
   effort: Effort;
-  /** Conversations that open alike share this, which routes them to one cache. */
+  /** The same for conversations with the same opening, so that they share a prompt cache. */
   cacheKey: string;
 }
 
@@ -24,7 +27,7 @@ export interface Reply {
   text: string;
   calls: ToolCall[];
   usage: Usage;
-  /** It ran out of output tokens. Its calls are withheld, and the exchange is not added to the history. */
+  /** The reply hit the output limit. Its calls are dropped, and the history does not change. */
   cutOff: boolean;
 }
 
@@ -35,8 +38,9 @@ export interface SendOptions {
 }
 
 /**
- * An append-only history in a protocol's own form, reasoning included. A message and its reply are added together
- * once the reply is whole, so after a `ProviderError` the same message, or another, can be sent in its place.
+ * An append-only history in a protocol's own format, reasoning included. A message and its reply
+ * are added together once the reply is complete, so after a `ProviderError` the caller can send the
+ * same message again, or another one.
  */
 export interface Conversation {
   send(message: Message, options: SendOptions): Promise<Reply>;
@@ -45,10 +49,13 @@ export interface Conversation {
 /** A protocol: starts conversations with one model. */
 export type Protocol = (endpoint: Endpoint) => (opening: Opening) => Conversation;
 
-/** Stands in for a reply that holds nothing to replay, since services refuse an empty turn. */
-export const NOTHING_SAID = '…';
+/** Goes into the history in place of an empty reply, because providers reject an empty turn. */
+export const EMPTY_REPLY_TEXT = '…';
 
-/** A call's arguments, if they are a whole object. Some servers refuse a history that holds broken ones. */
+/**
+ * A tool call's arguments, if they are a valid JSON object. Some servers reject a history that
+ * holds malformed arguments.
+ */
 export function wellFormedArguments(json: string): Record<string, unknown> | undefined {
   const value = jsonIn(json || '{}', (_, field) =>
     typeof field === 'string' ? field.toWellFormed() : field,
@@ -56,7 +63,10 @@ export function wellFormedArguments(json: string): Record<string, unknown> | und
   return isRecord(value) ? value : undefined;
 }
 
-/** A server that counts nothing must not slip past the budget and the context limit, so its tokens are estimated. */
+/**
+ * Estimates the tokens if the server reported none, so that the budget and the context limit still
+ * apply.
+ */
 export function withEstimatedUsage(reply: Reply, request: object, answer: object): Reply {
   const estimate = (value: object) => estimateTokens(JSON.stringify(value));
   const { input, output } = reply.usage;

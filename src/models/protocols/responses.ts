@@ -8,7 +8,7 @@ import type {
 } from 'openai/resources/responses/responses';
 import type { Usage } from '../../record/spend.ts';
 import type { Message } from '../../record/transcript.ts';
-import { cutShort, ProviderError, toProviderError } from '../provider-error.ts';
+import { ProviderError, toProviderError, truncatedStreamError } from '../provider-error.ts';
 import { type Protocol, type Reply, withEstimatedUsage } from './protocol.ts';
 import { clientOptions } from './transport.ts';
 
@@ -65,7 +65,10 @@ const inputItems = ({ results, text }: Message): ResponseInputItem[] => [
   ...(text ? [{ role: 'user' as const, content: text }] : []),
 ];
 
-/** Joins a stream's events into a reply, and the items to replay. An item of an unknown type is replayed as it came. */
+/**
+ * Joins a stream's events into a reply, and into the items for the history. An item of an unknown
+ * type is kept unchanged.
+ */
 export async function assembleResponse(
   events: AsyncIterable<ResponseStreamEvent>,
 ): Promise<{ reply: Reply; items: ResponseInputItem[] }> {
@@ -84,7 +87,7 @@ export async function assembleResponse(
       });
     }
   }
-  if (!response) throw cutShort();
+  if (!response) throw truncatedStreamError();
 
   const usage = usageOf(response.usage);
   const items = done.length > 0 ? done : (response.output ?? []);
@@ -102,7 +105,7 @@ export async function assembleResponse(
   const text = parts.flatMap((part) => (part.type === 'output_text' ? part.text : [])).join('\n');
   return {
     reply: { text, calls: cutOff ? [] : calls, usage, cutOff },
-    // The service refuses reasoning that nothing follows.
+    // Drop trailing reasoning items: the API rejects one that no other item follows.
     items: items.slice(
       0,
       items.findLastIndex((item) => item.type !== 'reasoning') + 1,

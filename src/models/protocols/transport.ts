@@ -7,7 +7,10 @@ import { isRecord, jsonIn } from '../../text/validate.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { toConnectionError } from '../provider-error.ts';
 
-/** The SDKs add headers from their own environment variables, whichever server they are pointed at. */
+/**
+ * The only SDK headers that are sent. The SDKs add others from their own environment variables,
+ * whichever server they are pointed at.
+ */
 const SENT_HEADERS = ['accept', 'content-type', 'user-agent', 'anthropic-version'];
 
 /** What both SDKs are constructed with. Retries and timeouts belong to the harness. */
@@ -42,7 +45,10 @@ function transport(endpoint: Endpoint): typeof fetch {
   };
 }
 
-/** Puts each server's errors in the usual shape. The SDKs lose others, or see an empty stream. */
+/**
+ * Converts an answer to a `Response`, with any error in the shape that the SDKs expect. Given
+ * another shape, they lose the message or see an empty stream.
+ */
 async function responseOf(
   answer: Dispatcher.ResponseData,
   wantsStream: boolean,
@@ -56,13 +62,15 @@ async function responseOf(
   const body = await answer.body.text();
   if (status === 200 && /^data:/m.test(body)) return new Response(body, { headers });
 
-  const [said] = [jsonIn(body)].flat();
+  const [parsed] = [jsonIn(body)].flat();
   if (status >= 400) {
-    const error = isRecord(said) ? said : { message: body || STATUS_CODES[status] };
+    const error = isRecord(parsed) ? parsed : { message: body || STATUS_CODES[status] };
     return Response.json({ error }, { status, headers });
   }
   const noStream = `an answer of ${status} that is no event stream, so check the base URL: ${body}`;
   const error =
-    isRecord(said) && said.error ? said : { type: 'invalid_request_error', message: noStream };
+    isRecord(parsed) && parsed.error
+      ? parsed
+      : { type: 'invalid_request_error', message: noStream };
   return new Response(`event: error\ndata: ${JSON.stringify({ error })}\n\n`);
 }

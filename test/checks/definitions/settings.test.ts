@@ -23,7 +23,7 @@ test('a package gets its old scripts and lost workspaces back, and keeps its new
   });
 });
 
-test("a runner's config is known under a name for one kind of test too", () => {
+test("a runner's config is also recognised under names such as vitest.unit.config.ts", () => {
   const configs = ['jest.config.js', 'app/vitest.unit.config.ts', 'jest-e2e.json'];
   expect([...configs, 'app.config.ts', 'vitest.unit.ts'].filter(definesChecks)).toEqual(configs);
 });

@@ -117,7 +117,7 @@ describe('a whole run', () => {
     expect(readFailures(recorded(name).replaceAll('\n', '\r\n'))).toEqual(failures);
   });
 
-  test('keeps its failures next to any other run, or a second of its own', () => {
+  test('gives the same failures when its output is joined to that of any run, itself included', () => {
     const sorted = (failures: object[]) =>
       failures.map((failure) => JSON.stringify(failure)).sort();
     const runs = Object.entries(RUNS).filter(([name]) => name !== 'npm-workspaces');
@@ -131,7 +131,7 @@ describe('a whole run', () => {
     }
   });
 
-  test('is placed in its package when the runner names files from there', () => {
+  test('gets its package folder added to file paths that are relative to the package', () => {
     const output = `${recorded('jest-29-verbose')}npm error location packages/web\n`;
     expect(readFailures(output)[0]).toEqual({
       file: 'packages/web/a.test.js',
