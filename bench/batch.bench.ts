@@ -1,4 +1,5 @@
-// How close a batch comes to the time that its model calls alone would take, and what a ticket costs. Linux only.
+// How close a batch comes to the time that its model calls alone would take, and what a ticket
+// costs. Linux only.
 // Arguments: `tenfold` also runs ten times as many tickets; `unsandboxed` turns the sandbox off.
 import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -25,7 +26,8 @@ const sandbox = args.includes('unsandboxed') ? 'off' : 'required';
 
 const first = await measure(TICKETS);
 const large = args.includes('tenfold') ? await measure(10 * TICKETS) : undefined;
-// A machine's speed drifts over ten minutes, so the large batch is held against a small one on either side of it.
+// A machine's speed drifts over ten minutes, so the large batch is compared with a small one run
+// before it and another run after it.
 const small = large ? [first, await measure(TICKETS)] : [first];
 const results = large ? small.toSpliced(1, 0, large) : small;
 const grows = (cost: 'msPerTicket' | 'cpuMsPerTicket') =>
@@ -98,7 +100,7 @@ async function measure(count: number) {
   }
 }
 
-/** The CLI's memory is the kernel's high-water mark. That of the processes under it is what they alone hold now. */
+/** Memory is the CLI's high-water mark, plus the current anonymous memory of its descendants. */
 function sample(cli: number, usage: { mainMs: number; cpuMs: number; peakMiB: number }): void {
   const others = descendantsOf(cli);
   const kibibytes = (file: string, field: string) =>
@@ -107,7 +109,7 @@ function sample(cli: number, usage: { mainMs: number; cpuMs: number; peakMiB: nu
   const held =
     kibibytes(`${cli}/status`, 'VmHWM') +
     sum(others.map((pid) => kibibytes(`${pid}/status`, 'RssAnon')));
-  // Its own user and system time, then those of the children that it has waited for.
+  // A process's user and system time, then those of the children that it has waited for.
   const times = (dir: string) =>
     statOf(dir)
       .slice(11, 15)
@@ -117,7 +119,7 @@ function sample(cli: number, usage: { mainMs: number; cpuMs: number; peakMiB: nu
   usage.cpuMs = Math.max(usage.cpuMs, sum([cli, ...others].flatMap((pid) => times(`${pid}`))));
 }
 
-/** A child that has been forked and is not yet another program only shares the CLI's memory, so it is left out. */
+/** Leaves out a child that has forked but not yet called exec: it only shares the CLI's memory. */
 function descendantsOf(cli: number): number[] {
   const pids = readdirSync('/proc').map(Number).filter(Boolean);
   const parents = new Map(pids.map((pid) => [pid, Number(statOf(`${pid}`)[1])]));

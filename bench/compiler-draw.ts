@@ -18,8 +18,9 @@ export interface Drawn {
 }
 
 /**
- * Draws identifiers evenly from all of the code, as a reader meets them, so a common name is the likelier. One is kept
- * if the TypeScript 5 compiler in `compiler` says that another of the files declares it, and it was not drawn before.
+ * Samples identifier occurrences uniformly from all the code, so common names are likelier. One is
+ * kept if the TypeScript 5 compiler in `compiler` finds its declaration in another of the files,
+ * and it was not drawn before.
  */
 export function drawSymbols(
   compiler: string,
@@ -52,7 +53,7 @@ export function drawSymbols(
     const declared: Node[] = target.declarations ?? [];
     // A whole module, imported under a name, is a file and not a symbol.
     if (declared.some(ts.isSourceFile)) continue;
-    // For `module.exports = { total }`, what `total` stands for is as good an answer as that line.
+    // For `module.exports = { total }`, accept the declaration of `total` as well as that line.
     const nodes = declared.flatMap((node): Node[] => [
       node,
       ...(checker.getShorthandAssignmentValueSymbol(node)?.declarations ?? []),

@@ -1,4 +1,5 @@
-// Kills runs at seeded random moments and resumes them. Each must end as a run that was never killed does.
+// Kills runs at seeded random moments and resumes them. Each must end the same as a run that was
+// never killed.
 // usage: npm run bench -- crash [RUNS] [SEED]
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
@@ -42,7 +43,10 @@ async function unkilled() {
   return result;
 }
 
-/** The moment is a random time after a random event. Drawn from the clock alone, it would shift with the load. */
+/**
+ * Kills the run a random time after a random event. A time measured from the start would hit
+ * different steps depending on the machine's load.
+ */
 async function killAtRandom(world: World, events: number, random: () => number): Promise<void> {
   const exited = world.cli(['run', world.ticket]);
   const wanted = 1 + Math.floor(random() * events);

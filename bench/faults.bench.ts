@@ -1,4 +1,5 @@
-// Puts a seeded fault on 20% of requests. Every run must end done, with the tree of a run that met no fault.
+// Puts a seeded fault on 20% of requests. Every run must end done, with the tree of a run that met
+// no fault.
 // usage: npm run bench -- faults [RUNS] [SEED]
 import pLimit from 'p-limit';
 import { call } from '../test/support/project.ts';
@@ -21,7 +22,7 @@ const FAULTS = Object.entries<Reply>({
   'error in the stream': { ...TRAP, trouble: 'broken' },
   'cut-off reply': { ...TRAP, trouble: 'cut-off' },
 });
-/** Runs take turns at these, so that every protocol meets every fault. */
+/** Runs alternate between these, so that every protocol meets every fault. */
 const BUILDERS = ['anthropic:claude-opus-5-5', 'local:small'];
 
 async function run(number: number, share: number) {

@@ -1,4 +1,5 @@
-// Peak memory of the built CLI, and of the sandbox's command server, while a command prints 2 GB. Linux only.
+// Peak memory of the built CLI, and of the sandbox's command server, while a command prints 2 GB.
+// Linux only.
 // usage: npm run bench -- flood [BYTES]
 import { readdirSync, readFileSync } from 'node:fs';
 import { sh, submit } from '../test/support/project.ts';
@@ -24,7 +25,7 @@ async function measure(sandbox: 'off' | 'required') {
         submit.investigation(),
       ],
     },
-    // The request that carries the result comes while both processes are still there to be asked.
+    // Measure when the request with the command's result arrives: both processes are still alive.
     first({ turn }) {
       const cli = world.pid();
       if (turn !== 1 || !cli) return undefined;
@@ -53,7 +54,7 @@ async function measure(sandbox: 'off' | 'required') {
   }
 }
 
-/** The kernel's own high-water mark, which misses no moment as sampling would. */
+/** The kernel's high-water mark. Sampling could miss the peak. */
 function peakMiB(pid: number): number {
   return Math.round(Number.parseInt(statusOf(pid, 'VmHWM') ?? '', 10) / 1024);
 }

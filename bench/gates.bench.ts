@@ -9,8 +9,8 @@ const filler = Array.from({ length: fileCount }, (_, n) => [
   `packages/p${n % 50}/src/d${n % 1000}/m${n}.js`,
   `export const m${n} = ${n};\n`,
 ]);
-// Packed, as a clone is.
-const house = await openGateRig({
+// Pack the objects, as they are in a clone.
+const rig = await openGateRig({
   files: { ...PROJECT, ...Object.fromEntries(filler) },
   prepare: ({ git }) => git('repack', '-adq'),
 });
@@ -28,9 +28,10 @@ const TASKS: Record<string, Work> = {
   },
 };
 
-// Check events would count the harness's own git calls as command time, so the commands are timed here.
+// Check events would count the harness's own git calls as command time, so the commands are timed
+// here.
 let commandMs = 0;
-const { commands } = house.workspace;
+const { commands } = rig.workspace;
 const { run } = commands;
 commands.run = (...args) => {
   const started = performance.now();
@@ -40,10 +41,10 @@ commands.run = (...args) => {
 };
 
 async function addedMs(work: Work): Promise<number> {
-  await house.build(work);
+  await rig.build(work);
   commandMs = 0;
   const started = performance.now();
-  const { rejection } = await house.submit(work);
+  const { rejection } = await rig.submit(work);
   if (rejection) throw new Error(`${rejection.gate}: ${rejection.reason}`);
   return Math.round(performance.now() - started - commandMs);
 }
@@ -61,5 +62,5 @@ try {
     if (median >= LIMIT_MS) process.exitCode = 1;
   }
 } finally {
-  house.remove();
+  rig.remove();
 }

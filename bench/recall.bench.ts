@@ -9,7 +9,10 @@ const VOCABULARY = 20_000;
 const QUERIES = 200;
 const random = seeded('recall');
 
-/** Words whose frequencies fall off as those of real text do, so that common ones are in nearly every note. */
+/**
+ * Words whose frequencies fall off as those of real text do, so that common ones are in nearly
+ * every note.
+ */
 const words = (length: number) =>
   Array.from({ length }, () => `w${Math.floor(VOCABULARY ** random()).toString(36)}x`).join(' ');
 

@@ -1,4 +1,5 @@
-// This product beside pi and Codex, against a model that answers at once. Linux only; see docs/performance.md.
+// This product beside pi and Codex, against a model that answers at once. Linux only; see
+// docs/performance.md.
 // usage: npm run bench -- speed [--peers DIR] [--rounds N] [--turns N] [--files N]
 import { spawnSync } from 'node:child_process';
 import os from 'node:os';
@@ -48,7 +49,10 @@ async function sample(): Promise<Samples> {
   };
 }
 
-/** Each takes its turn in every round, so that a noisy minute falls on all alike. Each run has a new repository and home. */
+/**
+ * Runs every contender once per round, so that machine noise affects them equally. Each run has a
+ * new repository and home.
+ */
 async function interleaved<Name extends string>(
   contenders: Record<Name, Contender>,
   count: number,

@@ -1,4 +1,5 @@
-// The code index on real source from npm: time, memory, and the size and truth of its answers. Needs the registry.
+// The code index on real source from npm: time, memory, and the size and accuracy of its answers.
+// Needs the registry.
 // Arguments: `tenfold` also measures ten copies of the source; `seed=WORD` draws other symbols.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
@@ -100,7 +101,7 @@ function download({ root }: Scratch, spec: string): string {
   return path.join(dir, 'package');
 }
 
-/** Each copy's files differ, and the cache is emptied, so that nothing is parsed once for all. */
+/** Copies the source. Each copy differs and the cache is emptied, so that every file is parsed. */
 function multiply(scratch: Scratch, times: number): void {
   for (const file of scratch.git('ls-files', '-z').split('\0').filter(Boolean)) {
     for (let copy = 1; copy < times; copy += 1) {
@@ -131,7 +132,8 @@ function measured({ repo, env }: Scratch): Awaited<ReturnType<typeof measure>> {
 async function measure(dir: string) {
   const index = await indexOf(dir, process.env);
   const cold = await timed(() => index.files());
-  // The kinds take turns, so that a slow moment of the machine falls on one sample of each, not on all of one.
+  // Interleave the kinds, so that a slow moment of the machine affects one sample of each kind and
+  // not every sample of one.
   const samples = KINDS.map((kind) => ({ kind, times: [] as (typeof cold)[] }));
   for (let round = 0; round < ROUNDS; round += 1)
     for (const { kind, times } of samples)
@@ -142,7 +144,7 @@ async function measure(dir: string) {
       times.sort((a, b) => a.ms - b.ms)[Math.floor(ROUNDS / 2)] ?? cold,
     ]),
   );
-  // The slowest map is the first, which builds the graph. An edit to any source file has it built again.
+  // The slowest map is the first, which builds the graph. Editing any source file rebuilds it.
   const firstMapMs = samples.find(({ kind }) => kind === 'map')?.times.at(-1)?.ms;
   const mebibytes = Math.round(process.resourceUsage().maxRSS / 1024);
   const files = await index.files();
@@ -160,7 +162,10 @@ async function timed(work: () => Promise<unknown>): Promise<{ ms: number; cpuMs:
   return { ms: Math.round(performance.now() - started), cpuMs: Math.round((user + system) / 1000) };
 }
 
-/** Asks for each symbol by the bare name that its use has. An answer is right if it lists what the compiler names. */
+/**
+ * Asks for each symbol by its unqualified name. An answer is right if it lists the declaration that
+ * the compiler found.
+ */
 async function judgeAnswers({ repo, env }: Scratch, judge: string): Promise<void> {
   const index = await indexOf(repo, env);
   const seed = args.find((arg) => arg.startsWith('seed='))?.slice(5) ?? 'symbols';

@@ -5,7 +5,8 @@ export const BUNDLE = {
   target: 'node20',
   format: 'esm',
   logLevel: 'warning',
-  // These find binaries or WebAssembly beside their own files. What is bundled is a dev dependency: users never install it.
+  // These load binaries or WebAssembly from beside their own files, so they cannot be bundled.
+  // Bundled packages are dev dependencies, which users never install.
   external: ['@vscode/ripgrep', 'web-tree-sitter', '@anthropic-ai/sandbox-runtime'],
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",

@@ -1,4 +1,5 @@
-// What is generated from the config's schema. `test/config/reference.test.ts` writes the files.
+// Generates the config's JSON Schema and reference from its zod schema.
+// `test/config/reference.test.ts` writes the files.
 import * as z from 'zod';
 import { ConfigFile } from '../src/config/schema.ts';
 import { DEFAULT_TEST_GLOBS } from '../src/config/test-globs.ts';
@@ -17,7 +18,9 @@ const SCHEMA = z.toJSONSchema(ConfigFile, {
 export const jsonSchema = (): string =>
   `${JSON.stringify({ title: 'harness config', ...SCHEMA }, null, 2)}\n`;
 
-/** Every key that has a value of its own, or that holds settings under names that the user chooses. */
+/**
+ * Every key that has a value of its own, or that holds settings under names that the user chooses.
+ */
 export function keysIn(schema: Schema = SCHEMA, key = ''): [key: string, schema: Schema][] {
   const under = (name: string, child: unknown) =>
     isSchema(child) ? keysIn(child, key ? `${key}.${name}` : name) : [];

@@ -1,6 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 
-/** The licence of each package that some bundled files came from, since users get the code without the packages. */
+/**
+ * The licences of the packages that `files` came from. Users get the bundled code without the
+ * packages, so the licences must ship with it.
+ */
 export function licencesOf(files) {
   const folders = files.flatMap(
     (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],

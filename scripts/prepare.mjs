@@ -1,4 +1,5 @@
-// npm runs this on install from a checkout or a git URL. A global install from git runs it without dev dependencies.
+// npm runs this on install from a checkout or a git URL. A global install from git runs it without
+// dev dependencies.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 

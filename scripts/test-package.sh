@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs the package outside the checkout, in each way that the README names, and runs the demo from each install.
+# Installs the package outside the checkout, in each way that the README names, and runs the demo
+# from each install.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
@@ -17,7 +18,8 @@ npm install --global --prefix "$scratch/packed" "$scratch/$tarball"
 demo "$scratch/packed/bin/harness"
 echo "The demo runs from a packed tarball."
 
-# Not with --global: npm then builds the clone in the very folder that it is unpacking into, and the two can collide.
+# Not with --global: npm would build the clone in the folder that it is unpacking into, and the two
+# can collide.
 npm install --prefix "$scratch/project" "git+file://$checkout"
 demo "$scratch/project/node_modules/.bin/harness"
 echo "The demo runs from a git URL."

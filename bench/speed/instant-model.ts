@@ -6,7 +6,7 @@ import { type Json, WIRES } from '../../test/support/protocols.ts';
 import type { Reply } from '../../test/support/provider.ts';
 
 export interface Asked {
-  /** From the last reply's leaving to this request's last byte, which leaves out the server's own work. */
+  /** From sending the last reply to this request's last byte, which excludes the server's work. */
   waitedMs: number;
   /** When its last byte came. */
   at: number;
@@ -17,7 +17,10 @@ export interface Asked {
   result: string;
 }
 
-/** A loopback model that answers any agent at once. Unlike the tests' provider, it takes any history. */
+/**
+ * A loopback model that answers any agent at once. Unlike the tests' provider, it does not validate
+ * the history.
+ */
 export async function startInstantModel(respond: (asked: Asked) => Reply) {
   let repliedAt = 0;
   const server = createServer(async (incoming, response) => {

@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 
-/** The kernel's high-water marks of resident memory, summed over a process and all that now live under it. */
+/** Peak resident memory, summed over a process and its live descendants. */
 export function peakMiBOfTree(pid: string, parentCommand?: string): number {
   try {
     const read = (file: string) => readFileSync(`/proc/${pid}/${file}`, 'utf8');
     const command = read('cmdline');
-    // A fork that is not yet another program only shares its parent's memory.
+    // A child that has forked but not yet called exec only shares its parent's memory.
     const own =
       command === parentCommand
         ? 0

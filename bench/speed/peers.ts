@@ -1,4 +1,4 @@
-// The other agents, and the isolation that they need: by default they call home.
+// The other agents, and the network isolation they need: by default they contact their vendors.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync } from 'node:fs';
 import os from 'node:os';
@@ -20,7 +20,10 @@ export function installPeers(dir: string): void {
 
 export const hasOnlyLoopback = (): boolean => Object.keys(os.networkInterfaces()).join() === 'lo';
 
-/** Runs a Node script with an empty environment, in a network that holds only loopback. Returns its exit code. */
+/**
+ * Runs a Node script with an empty environment, in a network that holds only loopback. Returns its
+ * exit code.
+ */
 export function runIsolated(args: string[]): number {
   const unshare = ['--net', ...(process.getuid?.() === 0 ? [] : ['--map-root-user'])];
   const script = 'ip link set lo up && exec env -i PATH="$PATH" "$@"';

@@ -35,8 +35,8 @@ export const harness = (sandbox: 'off' | 'required'): Contender => ({
 });
 
 /**
- * The bytes of system prompt and tools as they are sent, by phase: the most over both built-in providers, in a run
- * that is told it is offline and has a fix task.
+ * The bytes of system prompt and tools as they are sent, by phase: the most over both built-in
+ * providers, in a run that is told it is offline and has a fix task.
  */
 export async function promptBytes(): Promise<Map<string, number>> {
   const most = new Map<string, number>();

@@ -8,7 +8,7 @@ type Own = Record<'plain' | 'sandboxed', Figures[]>;
 export interface Samples {
   /** Runs with many tool turns. */
   long: Own & Record<'pi' | 'codex', Figures[]>;
-  /** One-task runs with none. */
+  /** One-task runs with no extra tool turns. */
   small: Own;
   large: Own;
   files: number;

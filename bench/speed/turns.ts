@@ -32,7 +32,9 @@ export interface Figures {
 }
 
 const noteName = (turn: number) => `notes/${turn}.txt`;
-/** Only a call that worked can show this: it is in no path, and the shell has to work it out. */
+/**
+ * A marker that only a successful call can return: it is in no path, and the shell must compute it.
+ */
 const proofOf = (turn: number) => `proof-${turn * 7}-end`;
 
 /** The tests' project, with a file of about 1.4 KB for every other turn, and `more` small ones. */
@@ -49,7 +51,10 @@ export function makeRepository(turns: number, more = 0): Scratch {
   return makeScratch({ ...PROJECT, ...Object.fromEntries([...notes, ...others]) });
 }
 
-/** Runs an agent to its end through turns that read a file and run a command by turns. Throws if any call failed. */
+/**
+ * Runs an agent to its end, with turns that alternate between reading a file and running a command.
+ * Throws if any call failed.
+ */
 export async function measure(
   contender: Contender,
   scratch: Scratch,

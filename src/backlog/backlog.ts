@@ -1,7 +1,10 @@
 import { UsageError } from '../errors.ts';
 import type { BacklogEntry } from './entry.ts';
 
-/** Entries in the order they were read, each with its predecessors. A name that no entry answers to stays a name. */
+/**
+ * Entries in the order they were read, each with its predecessors. An `after` name that matches no
+ * entry is kept as a string.
+ */
 export type Backlog = ReadonlyMap<BacklogEntry, (BacklogEntry | string)[]>;
 
 /** Resolves every `after`, and refuses a cycle. */
@@ -27,9 +30,9 @@ export const predecessors = (backlog: Backlog, entry: BacklogEntry): BacklogEntr
   (backlog.get(entry) ?? []).filter((each) => typeof each !== 'string');
 
 function refuseCycles(backlog: Backlog): void {
-  const clear = new Set<BacklogEntry>();
+  const visited = new Set<BacklogEntry>();
   const visit = (entry: BacklogEntry, trail: BacklogEntry[]) => {
-    if (clear.has(entry)) return;
+    if (visited.has(entry)) return;
     if (trail.includes(entry)) {
       const cycle = [...trail.slice(trail.indexOf(entry)), entry]
         .map(({ identity }) => identity)
@@ -39,7 +42,7 @@ function refuseCycles(backlog: Backlog): void {
       );
     }
     for (const before of predecessors(backlog, entry)) visit(before, [...trail, entry]);
-    clear.add(entry);
+    visited.add(entry);
   };
   for (const entry of backlog.keys()) visit(entry, []);
 }

@@ -15,11 +15,14 @@ export interface BaseRef {
 interface BaseSources {
   repository: Repository;
   github?: GitHub;
-  /** The batch's own. */
+  /** The base of the batch itself. */
   baseRef: BaseRef;
 }
 
-/** What a ticket starts from that comes after some finished work. Holds it back if that work conflicts. */
+/**
+ * The base for a ticket that comes after finished tickets: a merge of their unmerged branches.
+ * Throws `RunStopped` if those branches conflict.
+ */
 export async function baseAfter(earlier: EarlierWork[], options: BaseSources): Promise<BaseRef> {
   const { repository, baseRef: batch } = options;
   const unmerged: BaseRef[] = [];
@@ -28,7 +31,8 @@ export async function baseAfter(earlier: EarlierWork[], options: BaseSources): P
     if (tip && !(await isAncestor(repository, tip.base, batch.base))) unmerged.push(tip);
   }
   let { base } = unmerged[0] ?? batch;
-  // A predecessor that is merged, or has no branch left, is in the batch's base, which the others may be older than.
+  // A predecessor that is merged or has no branch left is only in the batch's base. The other
+  // branches may be older than that base, so merge it in too.
   const others = [
     ...unmerged.slice(1),
     ...(unmerged.length > 0 && unmerged.length < earlier.length ? [batch] : []),
@@ -56,6 +60,6 @@ async function tipOf(
     return base ? { base, baseBranch: pull.branch } : undefined;
   }
   const base = run && (await branchTip(repository, run.record.branch));
-  // GitHub does not have a run's own branch, so no pull request can be made against it.
+  // A run's own branch is not on GitHub, so it cannot be the base of a pull request.
   return base ? { base, baseBranch: github ? undefined : run.record.branch } : undefined;
 }

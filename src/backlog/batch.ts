@@ -28,7 +28,7 @@ export interface BatchOptions {
   baseRef: BaseRef;
   history: BatchHistory;
   concurrency: number;
-  /** Dollars for all of tonight's calls. */
+  /** Dollars for all the model calls of this batch. */
   budget?: number;
   retryFailed?: boolean;
   /** Where pull requests are read, and opened if `flags.pr` is set. */
@@ -40,11 +40,14 @@ export interface BatchOptions {
 export interface BatchResult {
   /** In the backlog's order. */
   outcomes: TicketOutcome[];
-  /** Tonight's calls alone. */
+  /** What this batch spent, without what resumed runs had spent before. */
   spend: Spend;
 }
 
-/** One night's work on a backlog. Nothing that happens to a ticket stops another, short of money or a signal. */
+/**
+ * Works through a backlog once. One ticket's failure does not stop the others; a spent budget or
+ * quota, or a signal, does.
+ */
 export async function runBatch(backlog: Backlog, options: BatchOptions): Promise<BatchResult> {
   const budget = new BatchBudget(options.budget);
   const outcomes = await schedule<TicketOutcome>(
@@ -89,7 +92,7 @@ async function workOnTicket(
   const result = earlierResult ?? (await resumeOrStart(loaded, earlier, before, options));
   if ('status' in result || !github || !flags.pr) return result;
 
-  // Work that is done still stands here only if it has yet to reach a pull request.
+  // An earlier run that is done gets here only if it has no pull request yet, so deliver it.
   const { record } = result;
   const needsDelivery =
     !earlierResult || record.status === 'done' || record.delivered !== headOf(record);
@@ -100,7 +103,7 @@ async function workOnTicket(
 
 /** Resumes the ticket's stopped run or starts one, unless something holds it back. */
 async function resumeOrStart(
-  { ticket, answers, untrustedEdit: unvouched, unanswered }: LoadedTicket,
+  { ticket, answers, untrustedEdit, unanswered }: LoadedTicket,
   { run }: EarlierWork,
   before: (TicketOutcome | string)[],
   options: BatchOptions,
@@ -112,7 +115,7 @@ async function resumeOrStart(
       reason: `A question on the issue needs an answer: ${unanswered}`,
       question: unanswered,
     };
-  if (unvouched) return { status: 'held', reason: unvouched };
+  if (untrustedEdit) return { status: 'held', reason: untrustedEdit };
   const exhausted = host.limits.rateLimiter.exhaustion();
   if (exhausted) return { status: 'held', reason: `Not started, since ${exhausted}.` };
   host.limits.beforeCall?.();
@@ -124,13 +127,16 @@ async function resumeOrStart(
   return startRun(host, ticket, { flags, answers, from });
 }
 
-/** A run that could not go to the ticket's branch would be paid for, and set aside, again each night. */
+/**
+ * Holds the ticket back if its branch on GitHub cannot be replaced. Otherwise every batch would pay
+ * for a run that it cannot deliver.
+ */
 async function checkDestination(
   repository: Repository,
   github: GitHub,
   ticket: Ticket,
 ): Promise<void> {
-  // If GitHub cannot say, the work is still worth doing, and its delivery reports the trouble.
+  // If GitHub cannot be reached, run the ticket anyway. The delivery will report the error.
   const found = await findDestination(
     repository,
     github,
@@ -144,7 +150,10 @@ async function checkDestination(
     );
 }
 
-/** Holds the ticket back unless its predecessor is done. A bare name is of one that is not in this batch. */
+/**
+ * A predecessor's finished work. Throws `RunStopped` if it is not done. A string names a
+ * predecessor that is not in this batch.
+ */
 function workOf(predecessor: TicketOutcome | string, history: BatchHistory): EarlierWork {
   if (typeof predecessor === 'string') {
     const finished = history.named(predecessor);

@@ -8,26 +8,32 @@ import type { StoredRun } from '../record/runs.ts';
 export interface BacklogEntry {
   /** Its path or reference. */
   label: string;
-  /** What shards and `after` go by: its id or issue number, else its file name. */
+  /** The name that sharding and `after` use: its id or issue number, else its file name. */
   identity: string;
   /** Other names that `after` may call it by. */
   aliases: string[];
   after: string[];
   priority?: string;
-  /** Reads it. An issue's comments cost requests, so they wait until this shard is sure to need them. */
+  /**
+   * Reads the ticket. This is lazy because fetching an issue's comments costs requests, and the
+   * issue may belong to another shard.
+   */
   load(): Promise<LoadedTicket | NotRun>;
 }
 
-/** An issue can also hold a question or a failure, which is how these outlast a runner. */
+/**
+ * A ticket, with the state kept on its issue. A CI runner has no earlier runs on disk, so it learns
+ * of an open question or a failure from there.
+ */
 export interface LoadedTicket extends TicketWithAnswers {
-  /** Why it must not be started as it stands. Work already done on it still counts. */
+  /** Set if an untrusted edit forbids starting a run. Earlier work on the ticket still counts. */
   untrustedEdit?: string;
   isReopened?: boolean;
-  /** The question that stands on the unchanged issue with no answer. */
+  /** The last question asked on the issue, if it has no answer and the issue is unchanged. */
   unanswered?: string;
-  /** Whether a run has failed on the issue as it reads now. */
+  /** Whether a run has failed on the issue's current text. */
   hasFailed?: boolean;
-  /** Puts a run's outcome on the issue, if that is needed. Returns why it could not, if so. */
+  /** Posts a run's outcome on the issue, if needed. Returns the reason if posting fails. */
   postOutcome?(record: RunRecord, delivery: Delivery): Promise<string | undefined>;
 }
 
@@ -35,7 +41,7 @@ export interface LoadedTicket extends TicketWithAnswers {
 export interface EarlierWork {
   run?: StoredRun;
   pull?: Pull;
-  /** The pull request of that very run, if it was closed without a merge. */
+  /** The pull request of `run`, if it was closed without a merge. */
   rejected?: Pull;
 }
 
@@ -43,8 +49,8 @@ export interface EarlierWork {
 export interface NotRun {
   status: 'skipped' | 'held' | 'invalid';
   reason: string;
-  /** What it is held for an answer to. */
+  /** The unanswered question that holds the ticket back. */
   question?: string;
-  /** The work that makes a run needless. */
+  /** For a skipped ticket, the work that was already done. */
   earlier?: EarlierWork;
 }

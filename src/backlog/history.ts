@@ -1,4 +1,4 @@
-import { type GitHub, orRefuse } from '../github/client.ts';
+import { type GitHub, orUsageError } from '../github/client.ts';
 import { visibleText } from '../github/markdown/visible.ts';
 import { isReady, isSameRepo, listPulls, type Pull } from '../github/pulls.ts';
 import { headOf } from '../record/run-record.ts';
@@ -10,13 +10,16 @@ import type { EarlierWork } from './entry.ts';
 
 const CLOSES = /\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):? +#(\d+)/gi;
 
-/** What earlier nights did: the runs on this machine, and the pull requests, which are all that a runner has. */
+/**
+ * Earlier work on tickets: the runs on this machine, and the pull requests, which are the only
+ * history that a fresh CI runner has.
+ */
 export class BatchHistory {
   readonly #checkout: string;
   readonly #github?: GitHub;
   readonly #runs = new Map<string, StoredRun>();
   readonly #pulls = new Map<string, Pull>();
-  /** By the commit that a run pushed. */
+  /** Pull requests closed without a merge, keyed by the commit that their run pushed. */
   readonly #rejected: Map<string | undefined, Pull>;
 
   private constructor(checkout: string, github: GitHub | undefined, pulls: Pull[]) {
@@ -25,7 +28,7 @@ export class BatchHistory {
     this.#rejected = new Map(
       pulls.filter(({ state }) => state === 'closed').map((pull) => [pull.stamp.head, pull]),
     );
-    // Oldest first, so that the newest has the last word, unless an older one is done.
+    // Oldest first, so a newer run replaces an older one, unless only the older one is done.
     for (const run of listRuns(checkout).reverse()) {
       if (!('record' in run) || !run.record.ticket || run.record.replay) continue;
       const { key, fingerprint } = run.record.ticket;
@@ -45,31 +48,40 @@ export class BatchHistory {
     return new BatchHistory(
       checkout,
       github,
-      github ? await orRefuse(listPulls(github), 'list pull requests', 'pull-requests: read') : [],
+      github
+        ? await orUsageError(listPulls(github), 'list pull requests', 'pull-requests: read')
+        : [],
     );
   }
 
-  /** The run and the pull request of a ticket as it reads now. A person's pull request that closes it counts too. */
+  /**
+   * The run and the pull request for a ticket's current text. A person's pull request that closes
+   * the issue counts too.
+   */
   of(ticket: Ticket): EarlierWork {
     const name = `${keyOf(ticket, this.#checkout)} ${fingerprintOf(ticket)}`;
     const { issue } = ticket;
-    const isHere =
+    const isInThisRepo =
       issue && this.#github && isSameRepo(`${issue.owner}/${issue.repo}`, this.#github.name);
     const run = this.#runs.get(name);
     return {
       run,
       rejected: run && this.#rejected.get(headOf(run.record)),
-      pull: this.#pulls.get(name) ?? (isHere ? this.#pulls.get(`#${issue.number}`) : undefined),
+      pull:
+        this.#pulls.get(name) ?? (isInThisRepo ? this.#pulls.get(`#${issue.number}`) : undefined),
     };
   }
 
-  /** The same, for a name in `after` that no ticket of this batch has. */
+  /** The run and the pull request for an `after` name that matches no ticket of this batch. */
   named(name: string): EarlierWork {
     return { run: this.#runs.get(nameKey(name)), pull: this.#pulls.get(nameKey(name)) };
   }
 }
 
-/** A template's example, left in its comment, closes nothing. */
+/**
+ * The issues that a pull request closes. Only visible text counts, because templates often have an
+ * example such as `Fixes #1` in an HTML comment.
+ */
 const closedBy = ({ isDraft, body }: Pull): string[] =>
   isDraft || body.search(CLOSES) < 0
     ? []
@@ -80,6 +92,8 @@ const namesOf = (key: string): string[] => {
   return [nameKey(key), last, last.replace(/\.\w+$/, '')];
 };
 
-/** Where there is a pull request, it has the last word: a person may have merged a draft, or marked it ready. */
+/**
+ * A pull request overrides the run's status: a person may have merged a draft, or marked it ready.
+ */
 export const isDone = ({ run, pull }: EarlierWork): boolean =>
   pull ? pull.state === 'merged' || isReady(pull) : run?.record.status === 'done';

@@ -6,13 +6,16 @@ export type TicketOutcome = { entry: BacklogEntry } & (DeliveredRun | NotRun);
 export const statusOf = (outcome: TicketOutcome) =>
   'record' in outcome ? outcome.record.status : outcome.status;
 
-/** Done, tonight or before, and delivered if that was asked for. */
+/** Whether the ticket is done, in this batch or earlier, and delivered if that was asked for. */
 export const isSettled = (outcome: TicketOutcome): boolean =>
   'record' in outcome
     ? outcome.record.status === 'done' && !outcome.delivery?.problem
     : outcome.status === 'skipped';
 
-/** The work of a ticket that is done, tonight or before. One that its tracker calls done has left no trace. */
+/**
+ * The work of a ticket that is done, in this batch or earlier. It is empty for a ticket that only
+ * its tracker's export marks as done.
+ */
 export function finishedWork(outcome: TicketOutcome): EarlierWork | undefined {
   if ('status' in outcome)
     return outcome.status === 'skipped' ? (outcome.earlier ?? {}) : undefined;

@@ -10,7 +10,10 @@ const RANKS: [RegExp, number][] = [
   [/^(low|minor)/i, UNSET + 1],
 ];
 
-/** The most urgent first, and equals as they were read. What an urgent ticket waits for is as urgent. */
+/**
+ * The most urgent first, with ties in the order they were read. A ticket's predecessors inherit its
+ * priority.
+ */
 export function byPriority(backlog: Backlog): BacklogEntry[] {
   const ordered = new Set<BacklogEntry>();
   const add = (entry: BacklogEntry) => {

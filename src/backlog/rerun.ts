@@ -3,15 +3,19 @@ import type { StoredRun } from '../record/runs.ts';
 import type { EarlierWork, LoadedTicket, NotRun } from './entry.ts';
 import { isDone } from './history.ts';
 
-/** How an unchanged ticket stands after earlier nights, or undefined if it is worth paying for tonight. */
+/**
+ * Decides from a ticket's earlier work whether to run it. Returns the earlier run to reuse, the
+ * reason not to run, or undefined if a run should be started or resumed.
+ */
 export function decideRerun(
   { answers, isReopened, hasFailed }: LoadedTicket,
   history: EarlierWork,
   { pr, retryFailed }: { pr?: boolean; retryFailed?: boolean },
 ): StoredRun | NotRun | undefined {
-  // Someone's merged fix says nothing about an issue that was opened again. The harness's own is for this very text.
-  const isOvertaken = isReopened && history.pull?.state === 'merged' && !history.pull.stamp.key;
-  const earlier = isOvertaken ? { run: history.run } : history;
+  // A person's merged fix does not settle an issue that was reopened. The harness's own pull
+  // request does, because it was matched by the issue's current text.
+  const isStaleFix = isReopened && history.pull?.state === 'merged' && !history.pull.stamp.key;
+  const earlier = isStaleFix ? { run: history.run } : history;
   const { run, pull, rejected } = earlier;
   if (isDone(earlier) && (pull || !pr))
     return {

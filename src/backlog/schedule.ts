@@ -3,8 +3,9 @@ import type { BacklogEntry } from './entry.ts';
 import { byPriority } from './priority.ts';
 
 /**
- * Works through a backlog side by side, and gives the outcomes in its order. Each entry waits for its predecessors
- * without holding a slot, and is handed their outcomes. A free slot goes to the most urgent entry that is ready.
+ * Runs `work` on the entries concurrently, and returns the outcomes in the backlog's order. An
+ * entry waits for its predecessors without holding a slot, and receives their outcomes. A free slot
+ * goes to the most urgent entry that is ready.
  */
 export async function schedule<Outcome>(
   backlog: Backlog,

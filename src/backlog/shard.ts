@@ -8,14 +8,17 @@ export interface Shard {
   of: number;
 }
 
-/** A runner's part of a backlog. It depends on no other ticket, except that a chain goes with its first one. */
+/**
+ * One shard of a backlog. A ticket's shard depends only on its identity, except that tickets linked
+ * by `after` all go to the shard of the chain's first ticket.
+ */
 export function inShard(backlog: Backlog, { index, of }: Shard): Backlog {
   const leader = new Map<BacklogEntry, BacklogEntry>();
   const leaderOf = (entry: BacklogEntry): BacklogEntry => {
     const next = leader.get(entry);
     return next ? leaderOf(next) : entry;
   };
-  // Where chains join, the first ticket whose identity sorts first leads them all.
+  // When chains join, the leader is the ticket with no predecessor whose identity sorts first.
   const order = (entry: BacklogEntry) =>
     `${predecessors(backlog, entry).length > 0 ? 1 : 0}${entry.identity}`;
   for (const entry of backlog.keys()) {

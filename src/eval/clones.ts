@@ -27,10 +27,10 @@ const namesFor = (repo: string): string[] => [
 ];
 
 /**
- * Makes a repository that holds the base commit, its ancestors and their tags, and no other object. A worktree or a
- * local clone would share the user's objects, the fix among them.
+ * Makes a repository that holds only the base commit, its ancestors and their tags. A worktree or a
+ * local clone would share the user's objects, which include the fix.
  */
-export async function isolate(
+export async function createIsolated(
   clone: string,
   { base }: Instance,
   dir: string,
@@ -48,7 +48,8 @@ export async function isolate(
     '--initial-branch=main',
     `--object-format=${format}`,
   ]);
-  // The user's settings may trust a clone that another account owns. A partial clone must not fill itself.
+  // Fetch with the user's git config, which may mark another account's clone as safe.
+  // GIT_NO_LAZY_FETCH stops a partial clone from downloading its missing objects.
   const fetching = gitAt(
     dir,
     { env: { ...gitEnvironment(env), GIT_NO_LAZY_FETCH: '1' }, signal },

@@ -29,8 +29,8 @@ export interface Evaluation extends Method, Pick<Host, 'signal' | 'listen'> {
 }
 
 /**
- * Takes each instance as far as it will go, skipping what an earlier call finished. After an interrupt, or once a
- * provider will answer no more, those that were not begun have no result.
+ * Solves and judges each instance, skipping what an earlier call finished. After an interrupt, or
+ * once a provider refuses all further calls, instances that were not started have no result.
  */
 export async function evaluate(
   instances: Instance[],
@@ -52,7 +52,7 @@ export async function evaluate(
       checkConfigOf(repo, evaluation);
 
     const limits = sharedLimits();
-    const options = { ...evaluation, store, hostFor: hosts(evaluation, limits) };
+    const options = { ...evaluation, store, hostFor: hostFactory(evaluation, limits) };
     const results = await pLimit(evaluation.concurrency).map(instances, async (instance) => {
       if (signal.aborted || (pending.has(instance) && limits.rateLimiter.exhaustion()))
         return store.find(instance) ?? [];
@@ -75,7 +75,7 @@ function makeOutputFolder(out: string): void {
   }
 }
 
-/** A missing clone is left for its instances to report. */
+/** A missing clone is not an error here: each of its instances reports it. */
 function checkConfigOf(repo: string, evaluation: Evaluation): void {
   const clone = findClone(evaluation.repos, repo);
   if (!clone) return;
@@ -89,7 +89,7 @@ function checkConfigOf(repo: string, evaluation: Evaluation): void {
   }
 }
 
-/** Whatever goes wrong here is this instance's result, and no concern of the others. */
+/** An error becomes this instance's result, so that it does not stop the others. */
 async function solveAndJudge(
   instance: Instance,
   options: Evaluation & SolveOptions,
@@ -116,8 +116,8 @@ async function solveAndJudge(
   }
 }
 
-/** A host for each instance's repository. They share their limits, and nothing that they learn. */
-function hosts(
+/** Makes a host for each instance's repository. The hosts share rate limits, but no caches. */
+function hostFactory(
   { env, signal, listen, source, repos, out }: Evaluation,
   limits: SharedLimits,
 ): SolveOptions['hostFor'] {
@@ -128,8 +128,9 @@ function hosts(
     );
     const sandbox: Host['cache']['sandbox'] = async (mode) => {
       const choice = await host.cache.sandbox(mode);
-      // A clone may be a link that leads out of `repos`.
-      if (choice.sandbox) return { sandbox: hiding([source, repos, clone, out], choice.sandbox) };
+      // Hide `clone` as well as `repos`, because it may be a symlink to somewhere else.
+      if (choice.sandbox)
+        return { sandbox: withHiddenPaths([source, repos, clone, out], choice.sandbox) };
       return {
         warning:
           'Without a sandbox, a model that looks can find the answers on your disk or online.',
@@ -139,7 +140,7 @@ function hosts(
   };
 }
 
-const hiding = (paths: string[], sandbox: Sandbox): Sandbox => ({
+const withHiddenPaths = (paths: string[], sandbox: Sandbox): Sandbox => ({
   name: sandbox.name,
   open: (policy, options, lasting) =>
     sandbox.open({ ...policy, hidden: [...policy.hidden, ...paths] }, options, lasting),

@@ -7,7 +7,7 @@ import type { Ticket } from '../ticket/ticket.ts';
 
 const TITLE_CHARS = 120;
 
-/** The only fields that are read. Parsing drops the rest, the answers among them. */
+/** The only fields that are read. Parsing drops the rest, which include the solution. */
 const Fields = z.object({
   instance_id: z.string().regex(/^\w[\w.-]{0,199}$/, 'use only letters, digits and _ . -'),
   repo: z.string().regex(/^(\w[\w.-]*\/)?\w[\w.-]*$/, 'write owner/name'),
@@ -20,7 +20,7 @@ export interface Instance {
   repo: string;
   base: string;
   ticket: Ticket;
-  /** The whole line, answers included. Only the judge may see it. */
+  /** The whole line, solution included. Only the judge may see it. */
   line: string;
 }
 
@@ -62,7 +62,10 @@ function instanceOn(line: string): Instance | string {
   return { id, repo, base, ticket: ticketOf(statement), line };
 }
 
-/** Not parsed as a ticket file is: a stranger's front matter could add commands to `checks`. */
+/**
+ * Unlike a ticket file, the statement is not parsed for front matter: it is untrusted, and could
+ * add commands to `checks`.
+ */
 function ticketOf(statement: string): Ticket {
   const text = statement.replaceAll('\r\n', '\n');
   const [first = '', ...rest] = text.split('\n');

@@ -4,11 +4,14 @@ import { removeAll, writeAtomically } from '../files.ts';
 import { commandEnvironment } from '../process/environment.ts';
 import { directShell } from '../process/shell.ts';
 import { describeExit } from '../workspace/commands.ts';
-import { isolate } from './clones.ts';
+import { createIsolated } from './clones.ts';
 import type { Instance } from './instances.ts';
 import type { InstanceResult, JudgeVerdict, ResultStore } from './result-store.ts';
 
-/** From this status up, a command could not start or was killed, which says nothing about the patch. */
+/**
+ * An exit code from here up means that the command could not start or was killed, which says
+ * nothing about the patch.
+ */
 const NO_VERDICT_FROM = 126;
 const MAX_OUTPUT_BYTES = 2_000_000;
 
@@ -21,7 +24,10 @@ export interface JudgeOptions {
   signal: AbortSignal;
 }
 
-/** Runs the user's command in a fresh checkout of the base, with the prediction applied as a scorer would apply it. */
+/**
+ * Runs the user's judge command in a fresh checkout of the base, with the predicted patch applied
+ * as a benchmark's scorer would apply it.
+ */
 export async function judge(
   instance: Instance,
   result: InstanceResult,
@@ -31,18 +37,18 @@ export async function judge(
   if (result.patch === '') return { command, solved: false };
   const pathOf = (...parts: string[]) => store.pathOf(instance.id, ...parts);
   const cwd = pathOf('judging', 'checkout');
-  const given = (name: string, text: string) => {
+  const writeInput = (name: string, text: string) => {
     writeAtomically(pathOf('judging', name), text);
     return pathOf('judging', name);
   };
   try {
-    const { git } = await isolate(clone, instance, cwd, { env, signal });
+    const { git } = await createIsolated(clone, instance, cwd, { env, signal });
     await git.text(['apply', '--whitespace=nowarn'], { input: result.patch });
     const variables = {
       ...commandEnvironment(env, config),
       HARNESS_INSTANCE_ID: instance.id,
-      HARNESS_INSTANCE: given('instance.jsonl', `${instance.line}\n`),
-      HARNESS_PREDICTION: given('prediction.jsonl', store.predictionOf(result)),
+      HARNESS_INSTANCE: writeInput('instance.jsonl', `${instance.line}\n`),
+      HARNESS_PREDICTION: writeInput('prediction.jsonl', store.predictionOf(result)),
     };
     const shell = directShell({ cwd, env: variables, signal });
     const limits = { timeoutMs: config.limits.minutes * 60_000, maxBytes: MAX_OUTPUT_BYTES };

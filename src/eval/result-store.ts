@@ -14,7 +14,7 @@ export const JudgeVerdict = z.object({
 });
 export type JudgeVerdict = z.infer<typeof JudgeVerdict>;
 
-/** What became of an instance. One that `stopped`, or could not begin for an `error`, is taken up again next time. */
+/** An instance's outcome. The next evaluation retries those with status `stopped` or `error`. */
 export const InstanceResult = z.object({
   id: z.string(),
   status: z.enum(['done', 'failed', 'stopped', 'error']),
@@ -32,13 +32,16 @@ export const isFinal = ({ status }: InstanceResult): boolean =>
 export const isSolved = ({ judgement }: InstanceResult, judge?: string): boolean | undefined =>
   judgement?.command === judge ? judgement?.solved : undefined;
 
-/** The output folder. Each instance's result is a file of its own, and the predictions are derived from those. */
+/**
+ * The output folder. Each instance's result has its own file, and `predictions.jsonl` is derived
+ * from those files.
+ */
 export class ResultStore {
   readonly dir: string;
   readonly #system: string;
   readonly #results = new Map<string, InstanceResult>();
 
-  /** Refuses a folder that holds the results of another `method`, which would be passed off as this one's. */
+  /** Refuses a folder with results from another `method`, which would be counted as this one's. */
   constructor(dir: string, system: string, method: object) {
     this.dir = dir;
     this.#system = system;
@@ -51,7 +54,7 @@ export class ResultStore {
     const [earlier, now] = [textOf(file), JSON.stringify({ system, ...method })];
     if (earlier !== now && [...this.#results.values()].some(({ status }) => status !== 'error'))
       throw new UsageError(
-        `${dir} holds results of ${earlier}, and this is ${now}. Name another folder with --out.`,
+        `${dir} holds results of ${earlier}, but this evaluation uses ${now}. Name another folder with --out.`,
       );
     writeAtomically(file, now);
     this.#writePredictions();

@@ -15,8 +15,8 @@ export interface Method {
 }
 
 /**
- * Lessons are off, so that each instance stands alone. So by default is the network, where the fix
- * is published.
+ * Turns lessons off, so that instances are independent. The network is off by default, because the
+ * real fix is published online.
  */
 const forEval = (file: ConfigFile): ConfigFile => ({
   ...file,
@@ -24,7 +24,7 @@ const forEval = (file: ConfigFile): ConfigFile => ({
   network: file.network ?? false,
 });
 
-/** Makes `file` the config of a folder. */
+/** Writes `file` as the config of `dir`, and loads it. */
 export function configure(dir: string, file: ConfigFile, { flags, env }: Method): Config {
   writeAtomically(path.join(dir, CONFIG_PATH), JSON.stringify(forEval(file), null, 2));
   return loadConfig(dir, flags, env, detect);

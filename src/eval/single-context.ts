@@ -16,10 +16,13 @@ import type { Problem, Solution, Solver } from './solver.ts';
 
 const Summary = z.object({ summary: TaskHandoff.shape.summary });
 
-/** The implement phase's model, effort and tools, given the whole ticket. It is `done` when it says so. */
+/**
+ * The baseline solver: one context with the implement phase's model, effort and tools, given the
+ * whole ticket. No gates run, so it is `done` whenever the model submits.
+ */
 export const singleContext: Solver = async (host, problem) => {
   const sandboxChoice = await host.cache.sandbox(problem.config.sandbox);
-  // The folder is the same each time, so that its log carries the spend over.
+  // Every call uses the same folder, so that its event log carries the spend over to a retry.
   const dir = path.join(ensureRunsDir(host.repository.root), 'single-context');
   const run = openRun(host, dir, recordFor(problem), sandboxChoice);
   run.folder.write('ticket', problem.ticket);
@@ -29,7 +32,8 @@ export const singleContext: Solver = async (host, problem) => {
     const workspace = await run.workspaces.own();
     const verdict = await loop(run, workspace);
     run.emit({ type: 'closed', ...verdict });
-    // The run's time may be up, which ends the workspace's own git calls.
+    // If the run has timed out, the workspace's own git calls are aborted. Open the worktree again
+    // with a grace period.
     const worktree = findWorktree(
       evenIfStopped(host.repository),
       run.state.record.id,
@@ -62,7 +66,10 @@ async function loop(run: Run, workspace: Workspace): Promise<Pick<Solution, 'sta
 const recordFor = ({ ticket: { title }, base, config, flags }: Problem): RunRecord =>
   newRecord({ ...nameRun(title), title, base, flags, config: asOneLoop(config), answers: [] });
 
-/** The one phase gets a prompt and a brief for the whole job, and the turns of all the phases together. */
+/**
+ * The one phase gets a prompt and a brief for the whole job, and the turns of all the phases
+ * together.
+ */
 const asOneLoop = (config: Config): Config => ({
   ...config,
   prompts: { ...config.prompts, preamble: '', implement: promptText('single-context', config) },

@@ -9,7 +9,7 @@ import type { Host } from '../pipeline/host.ts';
 import { dollarsOf, unpricedTokensOf } from '../record/spend.ts';
 import { copyInto } from '../workspace/copy.ts';
 import { removeWorkspace } from '../workspace/stored.ts';
-import { isolate, openIsolated } from './clones.ts';
+import { createIsolated, openIsolated } from './clones.ts';
 import type { Instance } from './instances.ts';
 import { type InstanceResult, isFinal, type ResultStore } from './result-store.ts';
 import { configure, type Method } from './settings.ts';
@@ -19,12 +19,15 @@ import { phased, type Solution } from './solver.ts';
 export interface SolveOptions extends Method {
   signal: AbortSignal;
   store: ResultStore;
-  /** In place of each clone's own. */
+  /** Replaces each clone's own config. */
   sharedConfig?: ConfigFile;
   hostFor(repository: Repository, clone: string): Host;
 }
 
-/** Works on an instance in a repository of its own, which is kept for as long as there is something to go on with. */
+/**
+ * Solves an instance in an isolated repository. The repository is kept until the result is final,
+ * so that a stopped run can be resumed.
+ */
 export async function solve(
   instance: Instance,
   clone: string,
@@ -37,7 +40,7 @@ export async function solve(
   const hasBegun = exists(path.join(dir, '.harness/runs'));
   const repository = await (hasBegun
     ? openIsolated(dir, options)
-    : isolate(clone, instance, dir, options));
+    : createIsolated(clone, instance, dir, options));
   await copyInto(dir, clone, file.copy);
   const config = configure(dir, file, options);
 
@@ -59,7 +62,10 @@ export async function solve(
   return result;
 }
 
-/** Nobody answers a question, and the limits are part of what is measured, so neither earns another go. */
+/**
+ * A run that asks a question or reaches a limit counts as failed, and is not retried: nobody is
+ * there to answer, and the limits are part of what is measured.
+ */
 function statusOf(
   { status, spend }: Solution,
   limits: Limits,
@@ -73,7 +79,9 @@ function statusOf(
   return status === 'stopped' && !hasRunOut ? 'stopped' : 'failed';
 }
 
-/** JSON cannot carry bytes that are not UTF-8, so a patch that holds any is written in git's binary form. */
+/**
+ * JSON cannot carry bytes that are not UTF-8, so a patch with any is written in git's binary form.
+ */
 async function patchBetween(
   { git, commonDir }: Repository,
   from: string,

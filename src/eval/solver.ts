@@ -6,7 +6,7 @@ import { headOf, type RunRecord } from '../record/run-record.ts';
 import { runFolders } from '../record/runs.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 
-/** An instance, as far as a model may know it. */
+/** The part of an instance that a model may see. */
 export interface Problem {
   ticket: Ticket;
   base: string;
@@ -21,10 +21,13 @@ export interface Solution extends Pick<RunRecord, 'id' | 'status' | 'reason' | '
   dir: string;
 }
 
-/** A way of working on a problem. Called again in the same repository, it goes on with the same budget. */
+/**
+ * A way to solve a problem. Called again in the same repository, it continues with what is left of
+ * the budget.
+ */
 export type Solver = (host: Host, problem: Problem) => Promise<Solution>;
 
-/** An ordinary run. Its answer is the tasks that it committed, however it ended. */
+/** An ordinary run. Its solution is whatever it committed, even if it did not finish. */
 export const phased: Solver = async (host, { ticket, base, flags }) => {
   const [earlier] = runFolders(host.repository.root);
   const { record, folder } = earlier

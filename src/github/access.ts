@@ -1,25 +1,32 @@
 import { memoize } from '../lazy.ts';
-import { type GitHub, orRefuse, statusOf } from './client.ts';
+import { type GitHub, orUsageError, statusOf } from './client.ts';
 
 export interface Account {
   login: string;
   type?: string;
 }
 
-/** Whether an account may steer the harness. A bot may only if the config names it. */
+/** Whether an account may give the harness instructions. A bot may only if the config lists it. */
 export type Trust = (account: Account | null | undefined) => Promise<boolean>;
 
 const isBot = ({ login, type }: Account): boolean => type === 'Bot' || login.endsWith('[bot]');
 
-/** Anyone can paste a stamp. The harness writes as a bot, or with the token of someone who may write. */
+/**
+ * Whether to believe a stamp from this author, since anyone can paste one. The harness posts as a
+ * bot, or with the token of someone who has write access.
+ */
 export const mayStamp = async (
   trust: Trust,
   author: Account | null | undefined,
 ): Promise<boolean> => (author ? isBot(author) || trust(author) : false);
 
-/** Asks the API, once per account: an event's own `author_association` says nothing about write access. */
+/**
+ * Trusts the accounts with write access. It asks the API once per account, because an event's
+ * `author_association` does not show write access.
+ */
 export function trustIn({ api, name }: GitHub, bots: string[]): Trust {
-  // A 404 is an account that is gone, unless the token cannot see the repository at all.
+  // A 404 means that the account is gone, or that the token cannot see the repository. Fetching the
+  // repository tells which.
   const ask = (username: string) =>
     api.repos.getCollaboratorPermissionLevel({ ...name, username }).then(
       ({ data }) => ['admin', 'maintain', 'write'].includes(data.permission),
@@ -29,7 +36,7 @@ export function trustIn({ api, name }: GitHub, bots: string[]): Trust {
           : Promise.reject(error),
     );
   const mayWrite = memoize((login: string) =>
-    orRefuse(ask(login), `ask whether ${login} may write`, 'contents: write'),
+    orUsageError(ask(login), `ask whether ${login} may write`, 'contents: write'),
   );
   return async (account) => {
     if (!account) return false;

@@ -21,19 +21,19 @@ export interface RepoName {
   repo: string;
 }
 
-/** One repository on GitHub, and the way to it. */
+/** One repository on GitHub, and an API client for it. */
 export interface GitHub {
   api: Octokit;
   name: RepoName;
   token?: string;
-  /** Where people browse it. */
+  /** The repository's web address. */
   url: string;
 }
 
 export function connect(name: RepoName, env: Environment): GitHub {
   const token = (env.GITHUB_TOKEN || env.GH_TOKEN)?.trim() || undefined;
   const baseUrl = env.GITHUB_API_URL?.replace(/\/+$/, '') || 'https://api.github.com';
-  const waitOut = (seconds: number, _request: object, _api: object, retries: number) =>
+  const shouldRetry = (seconds: number, _request: object, _api: object, retries: number) =>
     retries < RATE_LIMIT_RETRIES && seconds <= LONGEST_WAIT_SECONDS;
   const quiet = () => {};
   const proxy = proxyFor(new URL(baseUrl), env);
@@ -42,14 +42,17 @@ export function connect(name: RepoName, env: Environment): GitHub {
     auth: token,
     baseUrl,
     log: { debug: quiet, info: quiet, warn: quiet, error: quiet },
-    throttle: { id: randomUUID(), onRateLimit: waitOut, onSecondaryRateLimit: waitOut },
+    throttle: { id: randomUUID(), onRateLimit: shouldRetry, onSecondaryRateLimit: shouldRetry },
     request: { fetch: (url: string, init: RequestInit) => send(url, init, dispatcher) },
   });
   const server = env.GITHUB_SERVER_URL || baseUrl.replace('//api.', '//').replace(/\/api\/v3$/, '');
   return { api, name, token, url: `${server}/${name.owner}/${name.repo}` };
 }
 
-/** The throttling plugin knows a rate limit by its wording. This heeds any other that says how long to wait. */
+/**
+ * Retries once after a 403 or 429 with `Retry-After`. The throttling plugin recognises rate limits
+ * by their wording, and would miss the others.
+ */
 async function send(url: string, init: RequestInit, dispatcher: Dispatcher): Promise<Response> {
   const attempt = () =>
     fetch(url, { ...init, dispatcher, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) });
@@ -61,7 +64,7 @@ async function send(url: string, init: RequestInit, dispatcher: Dispatcher): Pro
   return attempt();
 }
 
-/** The repository that `origin` is. Opening a pull request needs a token, so this insists on one. */
+/** Connects to the repository that `origin` names. It requires a token, for pull requests. */
 export function connectToOrigin(
   { settings }: Repository,
   env: Environment,
@@ -88,7 +91,10 @@ export function connectToOrigin(
   return github;
 }
 
-/** Keeps another server's token from going to github.com. A name without a dot is an SSH alias, and says nothing. */
+/**
+ * Prevents sending another server's token to github.com. A host without a dot is an SSH alias,
+ * which could be any server, so it is allowed.
+ */
 export function checkHost(host: string | undefined, env: Environment): void {
   if (host?.includes('.') && !/(^|\.)github\.com(-|$)/i.test(host) && !env.GITHUB_API_URL)
     throw new UsageError(`${host} is not github.com. For GitHub Enterprise, set GITHUB_API_URL.`);
@@ -99,24 +105,27 @@ export const statusOf = (error: unknown): number | undefined =>
     ? error.status
     : undefined;
 
-/** Says why a call failed and what to change. `permission` is the one that the call needs, as a workflow spells it. */
+/**
+ * Says why a call failed and what to change. `permission` is the one that the call needs, as
+ * written in a workflow file.
+ */
 export function explain(error: unknown, doing: string, permission: string): string {
   const status = statusOf(error);
-  const said = oneLine(messageOf(error).replace(/ - https:\S+$/, ''), 300);
-  const reply = status ? `${status} ${said}` : said;
-  return `GitHub did not let the harness ${doing} (${reply}). ${remedy(status, said, permission)}`.trim();
+  const message = oneLine(messageOf(error).replace(/ - https:\S+$/, ''), 300);
+  const reply = status ? `${status} ${message}` : message;
+  return `GitHub did not let the harness ${doing} (${reply}). ${remedy(status, message, permission)}`.trim();
 }
 
-function remedy(status: number | undefined, said: string, permission: string): string {
+function remedy(status: number | undefined, message: string, permission: string): string {
   if (status === 401) return 'The token has expired or is not valid: renew GITHUB_TOKEN.';
-  if (status === 429 || /rate limit/i.test(said))
+  if (status === 429 || /rate limit/i.test(message))
     return 'The rate limit outlasted the retries: try again later.';
-  if (/not permitted to create/i.test(said)) {
+  if (/not permitted to create/i.test(message)) {
     return 'Under Settings > Actions > General, turn on "Allow GitHub Actions to create and approve pull requests".';
   }
-  if (/\bbase\b.*invalid/.test(said))
+  if (/\bbase\b.*invalid/.test(message))
     return 'Push the branch that the run started from, which is its base.';
-  if (status === 403 || /not accessible/.test(said))
+  if (status === 403 || /not accessible/.test(message))
     return `Give the token the permission "${permission}".`;
   if (status === 404)
     return `Check the name, and that GITHUB_TOKEN has the permission "${permission}".`;
@@ -125,8 +134,11 @@ function remedy(status: number | undefined, said: string, permission: string): s
     : 'It went on failing through the retries: try again later.';
 }
 
-/** For calls made before any work: a failure is then a mistake in the set-up. */
-export const orRefuse = <T>(call: Promise<T>, doing: string, permission: string): Promise<T> =>
+/**
+ * Turns a failed call into a `UsageError`. It is for calls made before any work starts, where a
+ * failure points to the setup.
+ */
+export const orUsageError = <T>(call: Promise<T>, doing: string, permission: string): Promise<T> =>
   call.catch((error: unknown) => {
     throw error instanceof UsageError ? error : new UsageError(explain(error, doing, permission));
   });

@@ -33,8 +33,8 @@ export const discussionDigest = ({ ticket, answers }: TicketWithAnswers): string
   digest(ticket.discussion, answers);
 
 /**
- * Pushes a run's commits and opens their pull request: a draft unless the run is done. What goes wrong is a `problem`,
- * not an exception.
+ * Pushes a run's commits and opens their pull request, as a draft unless the run is done. A failure
+ * is returned in `problem`, not thrown.
  */
 export async function deliverPullRequest(
   given: Repository,
@@ -58,10 +58,12 @@ export async function deliverPullRequest(
     if (!isReplaceable)
       throw new UsageError(`${branch} holds commits that are not from a run on this ticket.`);
     if (isDraft && open && isReady(open))
-      throw new UsageError(`${branch} holds finished work, and this run's is not.`);
+      throw new UsageError(
+        `${branch} holds finished work, which this unfinished run would replace.`,
+      );
     await origin.push(head, branch, tip);
   } catch (error) {
-    return setAside(repository, github, result, messageOf(error));
+    return deliverToFallback(repository, github, result, messageOf(error));
   }
 
   const { branch, open } = destination;
@@ -76,7 +78,8 @@ export async function deliverPullRequest(
     data.folder.write('run', { ...data.folder.read('run'), delivered: head });
     return { branch, pull };
   } catch (error) {
-    // Without the mark, the next runner would take these commits for a person's. The problem to report is the first.
+    // No pull request records this push, so mark it, or the next runner would take the commits for
+    // a person's. If marking fails too, report only the first error.
     await origin.mark(head, branch).catch(() => {});
     const problem = explain(
       error,
@@ -89,8 +92,11 @@ export async function deliverPullRequest(
   }
 }
 
-/** Commits that cannot go where they belong go to a branch of their own, or failing that into the run's folder. */
-export async function setAside(
+/**
+ * Saves commits that cannot go to their intended branch: on the run's own branch on GitHub or, if
+ * that push fails too, in a bundle in the run's folder.
+ */
+export async function deliverToFallback(
   repository: Repository,
   github: GitHub,
   { record, folder }: StoredRun,
@@ -128,7 +134,7 @@ async function bundle(
   return `The commits are on the local branch ${branch}${kept ? ", and in commits.bundle in the run's folder" : ''}.`;
 }
 
-/** It comes first, where no cut can take it. */
+/** The `Closes #N` line. It goes first in the body, so that truncation cannot remove it. */
 function closingLine({ issue }: Ticket, { name }: GitHub): string {
   if (!issue) return '';
   const repo = `${issue.owner}/${issue.repo}`;

@@ -5,7 +5,7 @@ import { listRuns } from '../record/runs.ts';
 import { digest } from '../text/digest.ts';
 import { slug } from '../text/slug.ts';
 import type { Ticket } from '../ticket/ticket.ts';
-import { type GitHub, orRefuse } from './client.ts';
+import { type GitHub, orUsageError } from './client.ts';
 import { Origin } from './origin.ts';
 import { isSameRepo, listPulls, type Pull } from './pulls.ts';
 
@@ -18,7 +18,9 @@ export interface Destination {
   isReplaceable: boolean;
 }
 
-/** How a ticket's branch stands. */
+/**
+ * Finds a ticket's branch on GitHub and its open pull request, and whether a run may replace it.
+ */
 export async function findDestination(
   repository: Repository,
   github: GitHub,
@@ -28,9 +30,9 @@ export async function findDestination(
   const branch = branchFor(ticket, key, github);
   const origin = new Origin(repository, github);
   const tip = await origin.tip(branch);
-  // With no branch there is no open pull request either, so a first push does not depend on the API.
+  // No branch means no open pull request, so skip the API. A first push then works without it.
   if (!tip) return { branch, isReplaceable: true };
-  const pulls = await orRefuse(
+  const pulls = await orUsageError(
     listPulls(github, branch),
     'list pull requests',
     'pull-requests: write',

@@ -4,7 +4,7 @@ import type { RunRecord } from '../record/run-record.ts';
 import { oneLine } from '../text/clip.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { type Account, type Trust, trustIn } from './access.ts';
-import { checkHost, connect, type GitHub, orRefuse } from './client.ts';
+import { checkHost, connect, type GitHub, orUsageError } from './client.ts';
 import { visibleText, visibleTitle } from './markdown/visible.ts';
 import { stampIn } from './stamp.ts';
 import { type Comment, Thread } from './thread.ts';
@@ -28,8 +28,9 @@ export const referenceTo = ({ name }: GitHub, number: number): string =>
   `${name.owner}/${name.repo}#${number}`;
 
 /**
- * An issue as a ticket. It has no front matter, so its text can set no check or other config. Of the comments, those
- * count that its author or someone who may write had finished by `asOf`.
+ * An issue as a ticket. Front matter is not parsed, so the text cannot set checks or other config.
+ * A comment is included only if it is from the issue's author or someone with write access, and was
+ * last edited by `asOf`.
  */
 export async function ticketFromIssue(
   github: GitHub,
@@ -45,8 +46,8 @@ export async function ticketFromIssue(
       trusted.push(comment);
   }
   const { questions = [] } = thread.stamp;
-  /** The comments that follow a question and precede the next. Those at -1 precede them all. */
-  const saidAt = (index: number) =>
+  /** The comments between question `index` and the next. Index -1 gives those before the first. */
+  const commentsAfter = (index: number) =>
     trusted
       .filter(({ id }) => questions.findLastIndex(({ after }) => id > after) === index)
       .map(({ user, body }) => `${user?.login} wrote:\n${visibleText(body ?? '')}`)
@@ -58,13 +59,13 @@ export async function ticketFromIssue(
       issue: { ...github.name, number: issue.number },
       title: oneLine(visibleTitle(issue.title), 256),
       body: visibleText(issue.body ?? ''),
-      discussion: saidAt(-1) || undefined,
+      discussion: commentsAfter(-1) || undefined,
       after: [],
       checks: [],
       protect: [],
     },
     answers: questions
-      .map(({ question }, index) => ({ question, answer: saidAt(index) }))
+      .map(({ question }, index) => ({ question, answer: commentsAfter(index) }))
       .filter(({ answer }) => answer),
   };
 }
@@ -80,26 +81,27 @@ export async function fetchIssue(
   const { host, number, ...name } = reference;
   checkHost(host, env);
   const github = connect(name, env);
-  // Only a token with write access may ask who else has it. Without one, the author's comments alone count.
+  // Only a token with write access may ask who else has it. Without such a token, only the author's
+  // comments count.
   const mayWrite = trustIn(github, []);
   const trust: Trust = (account) => mayWrite(account).catch(() => false);
   const read = async () => {
     const { data: issue } = await github.api.issues.get({ ...name, issue_number: number });
     if (issue.pull_request)
       throw new UsageError(`${referenceTo(github, number)} is a pull request. Name an issue.`);
-    // GitHub redirects to an issue that was transferred, whose new number is another issue's here.
+    // GitHub redirects for a transferred issue, whose new number means a different issue here.
     if (issue.number !== number)
       throw new UsageError(
         `${referenceTo(github, number)} has moved. Name it by its new address: ${issue.html_url}`,
       );
     return ticketFromIssue(github, trust, issue, await Thread.read(github, trust, number));
   };
-  return orRefuse(read(), `read ${referenceTo(github, number)}`, 'issues: read');
+  return orUsageError(read(), `read ${referenceTo(github, number)}`, 'issues: read');
 }
 
 export const listLabelled = async ({ api, name }: GitHub, label: string): Promise<Issue[]> => {
   const query = { ...name, labels: label, state: 'open', direction: 'asc', per_page: 100 } as const;
-  const all = await orRefuse(
+  const all = await orUsageError(
     api.paginate(api.issues.listForRepo, query),
     'list issues',
     'issues: read',

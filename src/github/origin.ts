@@ -37,7 +37,10 @@ const REMEDIES: [RegExp, string][] = [
   [/error: 403|denied|not granted|not found/i, 'Give the token the permission "contents: write".'],
 ];
 
-/** The remote called `origin`. The token goes to these calls alone. One that fails throws a `UsageError` with the remedy. */
+/**
+ * The remote called `origin`. No other git call gets the token. A failed call throws a `UsageError`
+ * with the remedy.
+ */
 export class Origin {
   readonly #repository: Repository;
   readonly #env: Environment;
@@ -46,7 +49,7 @@ export class Origin {
     const key = `http.${new URL(url).origin}/.extraheader`;
     const header = `Authorization: Basic ${Buffer.from(`x-access-token:${token}`).toString('base64')}`;
     const first = Number(repository.env.GIT_CONFIG_COUNT ?? 0);
-    // The empty value drops a header that a checkout step left, since two would be refused.
+    // The empty value clears any header that a checkout step left. GitHub refuses two.
     const settings = ['', header].flatMap((value, at) => [
       [`GIT_CONFIG_KEY_${first + at}`, key],
       [`GIT_CONFIG_VALUE_${first + at}`, value],
@@ -59,7 +62,7 @@ export class Origin {
     return this.#find(branch, `refs/heads/${branch}`);
   }
 
-  /** Notes that a run left a branch at this commit, for when no pull request says so. */
+  /** Records in a ref on origin that a run pushed this commit, for when no pull request says so. */
   async mark(commit: string, branch: string): Promise<void> {
     await this.#git(branch, [
       'push',
@@ -81,7 +84,7 @@ export class Origin {
     return tip;
   }
 
-  /** Moves a branch only if it is still at `expected`; without that, only if no commit would leave it. */
+  /** Force-pushes if the branch is still at `expected`. Without `expected`, only fast-forwards. */
   async push(commit: string, branch: string, expected?: string): Promise<void> {
     const ref = `refs/heads/${branch}`;
     const lease = expected ? [`--force-with-lease=${ref}:${expected}`] : [];
@@ -98,13 +101,13 @@ export class Origin {
       return await this.#repository.git.text(args, { env: this.#env, timeoutMs: TIMEOUT_MS });
     } catch (error) {
       if (!(error instanceof GitFailed)) throw error;
-      const said = error.message.replace(/\/\/[^/@\s]+@/g, '//');
-      if (MOVED.test(said))
+      const message = error.message.replace(/\/\/[^/@\s]+@/g, '//');
+      if (MOVED.test(message))
         throw new UsageError(`Someone pushed to ${branch} while the harness worked.`);
-      const remedy = REMEDIES.find(([pattern]) => pattern.test(said))?.[1];
-      if (remedy || !RETRYABLE.test(said) || tried === TRIES)
+      const remedy = REMEDIES.find(([pattern]) => pattern.test(message))?.[1];
+      if (remedy || !RETRYABLE.test(message) || tried === TRIES)
         throw new UsageError(
-          `Git could not reach or update ${branch} (${oneLine(said, 500)}). ${remedy ?? ''}`.trim(),
+          `Git could not reach or update ${branch} (${oneLine(message, 500)}). ${remedy ?? ''}`.trim(),
         );
       await sleep(500 * 2 ** tried);
       return this.#git(branch, args, tried + 1);

@@ -3,7 +3,10 @@ import { type Account, mayStamp, type Trust, trustIn } from './access.ts';
 import { type GitHub, statusOf } from './client.ts';
 import { type Stamp, stampIn } from './stamp.ts';
 
-/** Stands in for a draft, where the repository has none or the pull request is not one. */
+/**
+ * The title prefix for unfinished work, used where the repository has no drafts or the open pull
+ * request is not a draft.
+ */
 const NOT_DONE = 'Not done: ';
 const MARK_READY =
   'mutation ($id: ID!) { markPullRequestReadyForReview(input: { pullRequestId: $id }) { clientMutationId } }';
@@ -20,11 +23,14 @@ export interface Pull {
   isDraft: boolean;
   /** Whether its branch is in this repository. */
   isLocal: boolean;
-  /** Empty unless the harness may have opened it: anyone may open one from a branch of this repository. */
+  /**
+   * Empty unless its author could be the harness. Anyone can open a pull request from a branch of
+   * this repository, and paste a stamp into it.
+   */
   stamp: Stamp;
 }
 
-interface Listed {
+interface ApiPull {
   number: number;
   node_id: string;
   html_url: string;
@@ -45,11 +51,12 @@ export const isSameRepo = (
 
 async function pullOf(
   github: GitHub,
-  listed: Listed,
+  listed: ApiPull,
   trust: Trust = trustIn(github, []),
 ): Promise<Pull> {
   const { number, title, body, state, head, base } = listed;
-  // A repository that was renamed still answers to its old name, but replies with the new one.
+  // The API accepts a renamed repository's old name but replies with the new one, so compare the
+  // two names in the reply if possible.
   const isLocal = base?.repo
     ? head.repo?.full_name === base.repo.full_name
     : isSameRepo(head.repo?.full_name, github.name);
@@ -70,11 +77,14 @@ async function pullOf(
   };
 }
 
-/** Whether a run finished it, or a person has taken it as finished. */
+/** Whether a run finished the pull request, or a person has marked it ready. */
 export const isReady = ({ isDraft, title, stamp }: Pull): boolean =>
   stamp.status === 'done' || !(isDraft || title.startsWith(NOT_DONE));
 
-/** Pull requests from this repository's own branches, or from one of them; the open ones first, then the newest. */
+/**
+ * The pull requests from this repository's own branches, or from `branch` only. Open ones come
+ * first, then the newest.
+ */
 export async function listPulls(github: GitHub, branch?: string): Promise<Pull[]> {
   const { api, name } = github;
   const trust = trustIn(github, []);
@@ -106,11 +116,11 @@ export interface PullContent {
 /** Opens a pull request, or brings the branch's open one up to date. */
 export async function openOrUpdatePull(
   github: GitHub,
-  proposal: PullContent,
+  content: PullContent,
   open: Pull | undefined,
 ): Promise<Pull> {
   const { api, name } = github;
-  const { branch, base, title, body, isDraft } = proposal;
+  const { branch, base, title, body, isDraft } = content;
   if (open) {
     const marked = isDraft && !open.isDraft ? NOT_DONE + title : title;
     await api.pulls.update({
@@ -138,10 +148,10 @@ export async function openOrUpdatePull(
     if (isDraft && /draft/i.test(messageOf(error)))
       return openOrUpdatePull(
         github,
-        { ...proposal, title: NOT_DONE + title, isDraft: false },
+        { ...content, title: NOT_DONE + title, isDraft: false },
         undefined,
       );
-    // A retry after a server error finds that the first try went through.
+    // The 422 may come from a retry after a server error, when the first request did succeed.
     const made = (await listPulls(github, branch)).find(({ state }) => state === 'open');
     if (!made) throw error;
     return made;

@@ -2,18 +2,26 @@ import * as z from 'zod';
 import { RunRecord } from '../record/run-record.ts';
 import { jsonIn } from '../text/validate.ts';
 
-/** What the harness remembers in its own pull requests and comments, since a runner remembers nothing. */
+/**
+ * State that the harness keeps in a hidden HTML comment in its pull requests and status comments,
+ * because a CI runner keeps nothing between jobs.
+ */
 const Stamp = z.object({
   /** The ticket's key and fingerprint, and a digest of the comments that went with it. */
   key: z.string().optional(),
   fingerprint: z.string().optional(),
   discussion: z.string().optional(),
   status: z.string().optional(),
-  /** The tip that a run on the ticket pushed. While the branch is there, another run may replace it. */
+  /**
+   * The commit that a run pushed. While it is still the tip, another run may replace the branch.
+   */
   head: z.string().optional(),
   /** A digest of the outcome that a batch last put in a status comment. */
   told: z.string().optional(),
-  /** What runs have asked, oldest first. The answer to each is in the comments with an id above `after`. */
+  /**
+   * The questions that runs asked, oldest first. Each is answered by the comments with an id above
+   * its `after`.
+   */
   questions: z.array(z.object({ question: z.string(), after: z.number() })).optional(),
   /** A follow-up that waits for an answer. */
   waiting: z
@@ -30,10 +38,12 @@ const CUT_NOTE = "\n\nThe rest did not fit here. It is in `pr.md`, in the run's 
 export function stamped(body: string, stamp: Stamp): string {
   const mark = `\n\n<!-- harness:${Buffer.from(JSON.stringify(stamp)).toString('base64url')} -->`;
   const text = unstamped(body).trimEnd();
-  const room = MAX_BODY_CHARS - mark.length;
-  if (text.length <= room) return text + mark;
-  const heading = text.lastIndexOf('\n## ', room);
-  return text.slice(0, heading > room / 2 ? heading : room).toWellFormed() + CUT_NOTE + mark;
+  const maxChars = MAX_BODY_CHARS - mark.length;
+  if (text.length <= maxChars) return text + mark;
+  const heading = text.lastIndexOf('\n## ', maxChars);
+  return (
+    text.slice(0, heading > maxChars / 2 ? heading : maxChars).toWellFormed() + CUT_NOTE + mark
+  );
 }
 
 const unstamped = (body: string): string => body.replace(new RegExp(STAMP, 'gm'), '');

@@ -4,17 +4,20 @@ import { block, code, prose } from '../report/markdown.ts';
 import { clip, paragraphs } from '../text/clip.ts';
 import type { Delivery } from './deliver.ts';
 
-/** What a person does to go on, where the run was asked for. */
-interface Prompts {
+/**
+ * How to answer or retry. The wording depends on whether a label, a comment or a batch started the
+ * run.
+ */
+interface NextSteps {
   toAnswer: string;
   toRetry: string;
 }
 
 /** How a run ended, for the status comment. */
-export function statusText(record: RunRecord, delivery: Delivery, prompts: Prompts): string {
+export function statusText(record: RunRecord, delivery: Delivery, nextSteps: NextSteps): string {
   const { pull, branch, problem, compareUrl } = delivery;
   return paragraphs(
-    verdict(record, prompts),
+    verdict(record, nextSteps),
     pull && (record.status === 'done' ? pull.url : `What was finished is in ${pull.url}`),
     problem && prose(problem),
     branch && compareUrl && `To open a pull request from ${code(branch)} by hand: ${compareUrl}`,
@@ -24,7 +27,7 @@ export function statusText(record: RunRecord, delivery: Delivery, prompts: Promp
 
 function verdict(
   { status, question, reason = '' }: RunRecord,
-  { toAnswer, toRetry }: Prompts,
+  { toAnswer, toRetry }: NextSteps,
 ): string {
   if (question)
     return paragraphs('**A question needs an answer.**', `> ${prose(question)}`, toAnswer);

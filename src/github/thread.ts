@@ -40,7 +40,10 @@ export class Thread {
     return thread;
   }
 
-  /** Puts a text in the status comment. Returns why it could not, if so: that is never a reason to give up the work. */
+  /**
+   * Writes the status comment. A failure is returned and not thrown, because it should never stop
+   * the work.
+   */
   async setStatus(text: string, stamp: Stamp = {}): Promise<string | undefined> {
     this.stamp = { ...this.stamp, ...stamp };
     try {
@@ -51,7 +54,7 @@ export class Thread {
     }
   }
 
-  /** What to stamp so that the comments from now on count as the answer to a question. */
+  /** The stamp that makes later comments count as the answer to `question`. */
   stampForQuestion(question: string): Stamp {
     const after = Math.max(this.status?.id ?? 0, this.comments.at(-1)?.id ?? 0);
     const answered = (this.stamp.questions ?? []).filter((earlier) => earlier.after < after);
@@ -76,7 +79,8 @@ export class Thread {
 
   async #write(body: string, tries = POST_TRIES): Promise<void> {
     const { api, name } = this.#github;
-    // A POST that fails may still have made the comment, so it is not sent again without a look.
+    // A failed POST may still have created the comment. Turn off automatic retries, and reload the
+    // thread before posting again.
     const post = () =>
       api.issues.createComment({
         ...name,

@@ -15,14 +15,14 @@ export function reportToWorkflow(
 ): void {
   if (env.GITHUB_STEP_SUMMARY)
     appendFileSync(env.GITHUB_STEP_SUMMARY, `${summary.slice(0, MAX_SUMMARY_CHARS)}\n`);
-  // On one line each, no value can start another output.
+  // Keep each value on one line, so that it cannot inject another output.
   const lines = Object.entries(outputs).map(
     ([name, value = '']) => `${name}=${oneLine(String(value), 2000)}\n`,
   );
   if (env.GITHUB_OUTPUT) appendFileSync(env.GITHUB_OUTPUT, lines.join(''));
 }
 
-/** Passes an error on, having put it on the job's page so that nobody has to search the log. */
+/** Puts an error in the job summary, so that nobody has to search the log, and rethrows it. */
 export function reportFailure(env: Environment, error: unknown): never {
   reportToWorkflow(env, `**The harness could not go on.**\n\n${block(messageOf(error))}`, {
     status: 'invalid',

@@ -49,7 +49,7 @@ export interface Line {
   kind: 'heading' | 'news' | 'detail';
 }
 
-/** The line that an event deserves, if any. */
+/** The line to print for an event, if any. */
 export function lineFor(event: LoggedEvent): Line | undefined {
   const news = (text: string, style?: Style): Line => ({ text, style, kind: 'news' });
   switch (event.type) {

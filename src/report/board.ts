@@ -8,17 +8,20 @@ import { columns, type Screen, terminalSafe } from './screen.ts';
 const NAME_CHARS = 32;
 
 export interface Board {
-  /** `key` tells a run from the others, and `name` is shown before its title. */
+  /** `key` identifies the run, and `name` is shown before its title. */
   listen(event: LoggedEvent, key: string, name?: string): void;
-  /** One more ticket has its outcome. A run that was undone never says `closed`, so its key takes its row away. */
+  /**
+   * Logs a ticket's outcome. `key` removes its row, because a run that is deleted after a failed
+   * start never emits `closed`.
+   */
   ended(line: string, key?: string): void;
   close(): void;
 }
 
-/** Many runs as they go: a table of the live ones on a terminal, and a line per step anywhere else. */
+/** Shows many runs in progress: a live table on a terminal, and a line per step anywhere else. */
 export function board(screen: Screen, total: number): Board {
   const live = new Map<string, Activity & { title: string }>();
-  const said = new Set<string>();
+  const shownNotices = new Set<string>();
   const began = Date.now();
   let finished = 0;
   let usd = 0;
@@ -31,10 +34,10 @@ export function board(screen: Screen, total: number): Board {
       cost(spend),
       oneLine(doing),
     ]);
-    const room = Math.max(1, (screen.stream.rows || 24) - 4);
+    const maxRows = Math.max(1, (screen.stream.rows || 24) - 4);
     const table =
       rows.length > 0
-        ? columns([['TICKET', 'PHASE', 'TIME', 'COST', 'DOING'], ...rows.slice(0, room)])
+        ? columns([['TICKET', 'PHASE', 'TIME', 'COST', 'DOING'], ...rows.slice(0, maxRows)])
         : [];
     return [
       ...table.map((row) => `  ${terminalSafe(row)}`),
@@ -64,9 +67,9 @@ export function board(screen: Screen, total: number): Board {
 
       const line = lineFor(event);
       const isNotice = event.type === 'notice' || event.type === 'warning';
-      if (!line || (isNotice && said.has(line.text))) return;
+      if (!line || (isNotice && shownNotices.has(line.text))) return;
       // Every run of a repository would repeat the same notices.
-      if (isNotice) said.add(line.text);
+      if (isNotice) shownNotices.add(line.text);
       if (isNotice || event.type === 'alarm' || (!screen.isLive && line.kind !== 'detail'))
         area.log(terminalSafe(`  ${before.title} | ${line.text}`));
     },

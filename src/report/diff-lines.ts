@@ -1,7 +1,7 @@
 export interface DiffLine {
   kind: 'added' | 'removed' | 'same' | 'note';
   text: string;
-  /** Its numbers in the old file and in the new one. */
+  /** Its line numbers in the old file and in the new one. */
   old?: number;
   now?: number;
 }
@@ -23,7 +23,8 @@ export function parseDiff(diff: string): FileDiff[] {
       const [header = '', ...rest] = part.replace(/\n$/, '').split('\n');
       const bodyAt = rest.findIndex((line) => HUNK.test(line));
       const [head, body] = bodyAt === -1 ? [rest, []] : [rest.slice(0, bodyAt), rest.slice(bodyAt)];
-      // Unless it was renamed, the header holds one path twice, which may itself have spaces.
+      // Unless the file was renamed, the header has the same path twice. The path may contain
+      // spaces, so cut the header in half.
       const both = header.slice('diff --git '.length);
       const path =
         head.find((line) => line.startsWith('rename to '))?.slice('rename to '.length) ??
@@ -50,8 +51,9 @@ function numbered(body: string[]): DiffLine[] {
 }
 
 /**
- * Finds a line of the final code in a series of commits' diffs: where it was added, or else the last place that shows
- * it. Its number changes with every commit that is stepped back over.
+ * Finds a line of the final code in a series of commits' diffs: where it was added, or else the
+ * last diff that shows it as context. The search goes from the newest commit back, and adjusts the
+ * line number for each commit.
  */
 export function locate(commits: FileDiff[][], path: string, line: number): DiffLine | undefined {
   let number = line;

@@ -10,7 +10,7 @@ export function tokens(count: number): string {
 export const dollars = (usd: number): string =>
   usd > 0 && usd < 0.005 ? 'under $0.01' : `$${usd.toFixed(2)}`;
 
-/** Dollars, with a plain word where some of the spend has no price. */
+/** The cost in dollars, or with a note if some of the tokens have no known price. */
 export function cost(spend: Spend): string {
   const unpriced = unpricedTokensOf(spend);
   if (unpriced === 0) return dollars(dollarsOf(spend));

@@ -1,18 +1,22 @@
-// Markdown in which text from tickets, models and repositories stays text, also to GitHub.
+// Builds Markdown in which text from tickets, models and repositories cannot become markup, a
+// mention or an issue reference.
 import { oneLine, paragraphs } from '../text/clip.ts';
 
-const GAP = '\u200b';
+const ZERO_WIDTH_SPACE = '\u200b';
 
-/** Breaks mentions, issue references and so closing keywords, with a space that has no width. */
-const inert = (text: string): string =>
+/**
+ * Inserts a zero-width space into mentions, issue references and HTML tags, which also disables
+ * closing keywords. Removes control characters.
+ */
+const neutralise = (text: string): string =>
   text
-    .replace(/@(?=\w)|#(?=\d)|\bGH-(?=\d)|<(?=[a-z/!?])/gi, `$&${GAP}`)
-    .replace(/\/(issues|pull)\/(?=\d)/gi, `$&${GAP}`)
+    .replace(/@(?=\w)|#(?=\d)|\bGH-(?=\d)|<(?=[a-z/!?])/gi, `$&${ZERO_WIDTH_SPACE}`)
+    .replace(/\/(issues|pull)\/(?=\d)/gi, `$&${ZERO_WIDTH_SPACE}`)
     .replace(/[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu, '');
 
 /** Prose on one line, fit for a paragraph, a list item or a table cell. */
 export const text = (raw: string): string =>
-  inert(
+  neutralise(
     oneLine(raw, Number.POSITIVE_INFINITY)
       .replace(/&/g, '&amp;')
       .replace(/</g, '&lt;')
@@ -31,16 +35,17 @@ export const prose = (raw: string, inCell = false): string =>
     .join('');
 
 export function code(raw: string, inCell = false): string {
-  const body = inert(oneLine(raw, 300));
+  const body = neutralise(oneLine(raw, 300));
   const ticks = '`'.repeat(longestTicks(body) + 1);
   const padded = body.includes('`') ? ` ${body} ` : body;
-  // In a table a bar ends the cell even inside code, and a backslash before it would cancel its escape.
-  return `${ticks}${inCell ? padded.replace(/(\\?)\|/g, (_, slash) => `${slash && `\\${GAP}`}\\|`) : padded}${ticks}`;
+  // In a table, `|` ends the cell even inside code, so escape it. A backslash just before it would
+  // cancel that escape, so separate the two.
+  return `${ticks}${inCell ? padded.replace(/(\\?)\|/g, (_, slash) => `${slash && `\\${ZERO_WIDTH_SPACE}`}\\|`) : padded}${ticks}`;
 }
 
 export function block(raw: string): string {
   const fence = '`'.repeat(Math.max(3, longestTicks(raw) + 1));
-  return `${fence}text\n${inert(raw.trim())}\n${fence}`;
+  return `${fence}text\n${neutralise(raw.trim())}\n${fence}`;
 }
 
 const longestTicks = (raw: string): number =>
@@ -59,5 +64,8 @@ export function part(heading: string, ...parts: (string | false | undefined)[]):
   return body && `## ${heading}\n\n${body}`;
 }
 
-/** For a pull request's title, which is not Markdown but is searched for mentions and closing keywords. */
-export const plainTitle = (raw: string): string => inert(oneLine(raw, 200));
+/**
+ * For a pull request's title. It is not Markdown, but GitHub searches it for mentions and closing
+ * keywords.
+ */
+export const plainTitle = (raw: string): string => neutralise(oneLine(raw, 200));

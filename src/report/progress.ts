@@ -11,11 +11,11 @@ export interface ProgressView {
   close(): void;
 }
 
-/** One run as it goes: a live line on a terminal, and plain lines anywhere else. */
+/** Shows one run in progress: a live line on a terminal, and plain lines anywhere else. */
 export function progressView(screen: Screen): ProgressView {
   let activity = newActivity();
   const area = liveArea(screen, (spinner) => [
-    `${spinner} ${activity.phase} · ${meters(activity)} · ${terminalSafe(oneLine(activity.doing))}`,
+    `${spinner} ${activity.phase} · ${usageText(activity)} · ${terminalSafe(oneLine(activity.doing))}`,
   ]);
   return {
     close: area.close,
@@ -29,11 +29,13 @@ export function progressView(screen: Screen): ProgressView {
       if (line.kind !== 'heading') area.log(`  ${text}`);
       else
         area.log(
-          screen.isLive || event.type === 'opened' ? text : `${text} [so far ${meters(activity)}]`,
+          screen.isLive || event.type === 'opened'
+            ? text
+            : `${text} [so far ${usageText(activity)}]`,
         );
     },
   };
 }
 
-const meters = ({ since, spend }: Activity): string =>
+const usageText = ({ since, spend }: Activity): string =>
   `${duration(Date.now() - since)} · ${tokens(tokensOf(spend))} tokens · ${cost(spend)}`;

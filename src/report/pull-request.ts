@@ -19,7 +19,7 @@ const OWN_CHECK: Record<string, string> = { failed: 'fails', old: 'fails only in
 const MAX_TESTS = 20;
 const PROOF_CHARS = 700;
 
-/** `pr.md`: a run, for a reviewer with two minutes. */
+/** `pr.md`: a run's summary and evidence, short enough for a reviewer to skim. */
 export function pullRequest(report: ReportData): string {
   const { record, spec } = report;
   return `${paragraphs(

@@ -9,7 +9,9 @@ import type { StoredRun } from '../record/runs.ts';
 import { plural } from '../text/clip.ts';
 import { jsonIn } from '../text/validate.ts';
 
-/** All that a run left, gathered once for the views. Whatever it has not reached is absent. */
+/**
+ * A run's files, read once for all the views. Those of steps that it has not reached are absent.
+ */
 export interface ReportData extends StoredRun, Partial<Omit<Artifacts, 'run'>> {
   events: LoggedEvent[];
   tasks: FinishedTask[];
@@ -26,7 +28,7 @@ export interface Criterion {
 }
 
 export function readReportData({ folder, record }: StoredRun): ReportData {
-  // A hand-off that a person is half-way through editing is no reason to show nothing.
+  // A person may be editing a hand-off. Leave out an invalid one, and still show the rest.
   const find = <Name extends keyof Artifacts>(name: Name) => {
     try {
       return folder.find(name);
@@ -113,7 +115,10 @@ export function caveatsOf({
 export const alarmsOf = ({ events }: ReportData): string[] =>
   events.flatMap((event) => (event.type === 'alarm' ? event.message : []));
 
-/** What a proof shows, as the end of a sentence about its command. A failure that is no test is named after its file, or in brackets. */
+/**
+ * What a proof shows, as the end of a sentence about its command. A failure that is named after its
+ * file, or has its name in parentheses, is a load error and not a test.
+ */
 export function proofClaim({ tests }: Pick<Proof, 'tests'>): string {
   const named = tests.filter(({ file, name }) => name !== file && !/^\(.*\)$/.test(name));
   const claim = 'fails without the change and passes with it';

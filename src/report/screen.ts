@@ -2,15 +2,15 @@ import { styleText } from 'node:util';
 
 export type Style = 'bold' | 'dim' | 'green' | 'red' | 'yellow' | 'cyan';
 
-/** Where people read. */
+/** An output stream for people: a terminal, or a plain log. */
 export interface Screen {
   stream: NodeJS.WriteStream;
   /** Whether lines can be redrawn. */
   isLive: boolean;
   paint(style: Style, text: string): string;
-  /** Prints any text, made `harmless` first. */
+  /** Prints any text, after passing it through `terminalSafe`. */
   print(text: string): void;
-  /** For text with colours in it. The caller makes its untrusted parts `harmless`. */
+  /** For text with colours in it. The caller must pass untrusted parts through `terminalSafe`. */
   printPainted(text: string): void;
 }
 
@@ -29,7 +29,10 @@ export function screenOn(
   };
 }
 
-/** Text from a ticket, a model or a command, unable to move the cursor or to pass for a workflow command. */
+/**
+ * Sanitises text from a ticket, a model or a command, so that it cannot move the cursor or be read
+ * as a GitHub Actions workflow command.
+ */
 export const terminalSafe = (text: string): string =>
   text
     .replace(/[^\P{Cc}\n\t]/gu, '')

@@ -31,7 +31,7 @@ export function summaryOf({ folder: { dir }, record }: StoredRun) {
   };
 }
 
-/** How a run stands: its verdict, branch and commits, and the next command to type. */
+/** A run's verdict, branch and commits, and the next command to type. */
 export function verdictText(run: StoredRun, { paint }: Screen, repoFlag = ''): string {
   const { record, folder, criteria, spec, review } = readReportData(run);
   const met = criteria.filter(({ verdict }) => verdict?.met).length;

@@ -10,7 +10,9 @@ import { HookCheckout, type HookOptions } from './hook-checkout.ts';
 import { type CheckoutSnapshot, checkoutStateOf } from './snapshot.ts';
 import { planCommits } from './trees.ts';
 
-/** Commits every group or none: the branch and the index move only once all the commits are written. */
+/**
+ * Commits every group or none: the branch and the index move only after all commits are written.
+ */
 export async function commitGroups(
   snapshot: CheckoutSnapshot,
   groups: Group[],
@@ -21,7 +23,7 @@ export async function commitGroups(
     hooks.names.length > 0 ? await HookCheckout.open(snapshot, hooks) : undefined;
   const commits: string[] = [];
   for (const step of steps) {
-    const parent = commits.at(-1) ?? snapshot.position.head;
+    const parent = commits.at(-1) ?? snapshot.state.head;
     const message = (await hookCheckout?.run(step, parent)) ?? step.message;
     commits.push(await writeCommit(snapshot.repository, step.tree, parent, message));
     hooks.signal.throwIfAborted();
@@ -33,28 +35,29 @@ export async function commitGroups(
   return commits;
 }
 
-/** Holds git's own lock on the index throughout, so that no other git command comes between the two moves. */
+/**
+ * Moves the branch and replaces the index. It holds git's `index.lock` throughout, so that no other
+ * git command runs between the two.
+ */
 async function moveHead(
-  { repository, position, index }: CheckoutSnapshot,
+  { repository, state, index }: CheckoutSnapshot,
   tip: string,
 ): Promise<void> {
-  const own = path.join(position.gitDir, 'index');
+  const own = path.join(state.gitDir, 'index');
   const lock = takeLock(`${own}.lock`);
   const updateRef = (...args: string[]) =>
     evenIfStopped(repository).git.text(['update-ref', '-m', 'harness split', ...args], {
       env: identityOf(repository),
     });
   try {
-    if (!isDeepStrictEqual(await checkoutStateOf(repository), position))
+    if (!isDeepStrictEqual(await checkoutStateOf(repository), state))
       throw new Error('The branch or the index changed in the meantime. Split again.');
     copyIndex(index, lock);
-    await updateRef('HEAD', tip, position.head ?? '');
+    await updateRef('HEAD', tip, state.head ?? '');
     fs.renameSync(lock, own);
   } catch (error) {
-    // Git refuses this unless the branch did move.
-    await updateRef(...(position.head ? ['HEAD', position.head] : ['-d', 'HEAD']), tip).catch(
-      () => {},
-    );
+    // Roll the branch back. Git refuses this, harmlessly, unless the branch is at `tip`.
+    await updateRef(...(state.head ? ['HEAD', state.head] : ['-d', 'HEAD']), tip).catch(() => {});
     fs.rmSync(lock, { force: true });
     throw error;
   }

@@ -16,13 +16,16 @@ export const Split = z.object({
 });
 export type Split = z.infer<typeof Split>;
 
-/** A commit to be. */
+/** The message and hunks of one planned commit. */
 export interface Group {
   message: string;
   hunks: Hunk[];
 }
 
-/** Why a split would not add up to the working tree, commit by commit. */
+/**
+ * What is wrong with a split: an unknown, missing or repeated hunk, an empty commit, or an
+ * impossible order.
+ */
 export function splitProblems({ commits }: Split, hunks: Hunk[]): string[] {
   const isKnown = (number: number) => number >= 1 && number <= hunks.length;
   const ranges = commits.flatMap((commit) => commit.ranges ?? []);
@@ -32,7 +35,7 @@ export function splitProblems({ commits }: Split, hunks: Hunk[]): string[] {
   ];
   const unknown = named.filter((number) => !isKnown(number));
   if (unknown.length > 0)
-    return [`There is no hunk ${spans(unknown)}. They run from 1 to ${hunks.length}.`];
+    return [`There is no hunk ${formatRanges(unknown)}. They run from 1 to ${hunks.length}.`];
 
   const uses = commits.flatMap((commit, at) => numbersIn(commit).map((number) => ({ number, at })));
   const places = groupBy(uses, ({ number }) => number);
@@ -40,8 +43,10 @@ export function splitProblems({ commits }: Split, hunks: Hunk[]): string[] {
   const repeated = [...places].flatMap(([number, { length }]) => (length > 1 ? number : []));
   const placeOf = ({ number }: Hunk) => places.get(number)?.[0].at ?? Number.NaN;
   return [
-    ...(missing.length > 0 ? [`These hunks are in no commit: ${spans(missing)}.`] : []),
-    ...(repeated.length > 0 ? [`These hunks are used more than once: ${spans(repeated)}.`] : []),
+    ...(missing.length > 0 ? [`These hunks are in no commit: ${formatRanges(missing)}.`] : []),
+    ...(repeated.length > 0
+      ? [`These hunks are used more than once: ${formatRanges(repeated)}.`]
+      : []),
     ...commits.flatMap((commit, at) =>
       numbersIn(commit).length === 0 ? `Commit ${at + 1} has no hunk.` : [],
     ),
@@ -69,7 +74,7 @@ const numbersIn = ({ hunks, ranges = [] }: Split['commits'][number]): number[] =
   ...ranges.flatMap(({ from, to }) => Array.from({ length: to - from + 1 }, (_, at) => from + at)),
 ];
 
-/** Where a file takes the name of a folder, or a folder that of a file. */
+/** Pairs of hunks in which a file takes the name of a folder, or a folder that of a file. */
 function swapsIn(hunks: Hunk[]): { leaving: Hunk; arriving: Hunk }[] {
   const moves = hunks.filter(
     (hunk) => hunk === hunk.file.hunks[0] && hunk.file.before?.path !== hunk.file.after?.path,
@@ -93,7 +98,7 @@ const foldersOf = (path: string): string[] =>
   [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
 
 /** Such as `1-3, 7`. */
-export function spans(numbers: number[]): string {
+export function formatRanges(numbers: number[]): string {
   const all = new Set(numbers);
   const sorted = [...all].sort((a, b) => a - b);
   const ends = sorted.filter((number) => !all.has(number + 1));

@@ -14,23 +14,23 @@ import { configuredHooks, isExecutable } from '../workspace/hooks.ts';
 import type { CheckoutSnapshot } from './snapshot.ts';
 import type { PlannedCommit } from './trees.ts';
 
-/** The hooks that have a say in a commit, in git's order and with its arguments. */
+/** The hooks that can reject or change a commit, in git's order and with git's arguments. */
 const ARGUMENTS: Record<string, string> = {
   'pre-commit': '',
   'prepare-commit-msg': '.git/COMMIT_EDITMSG message',
   'commit-msg': '.git/COMMIT_EDITMSG',
 };
-/** What filters, and walks through history, look for in a git directory. */
+/** What git filters and history walks need from the real git directory. */
 const SHARED = ['lfs', 'git-crypt', 'shallow', 'info/attributes'];
 const INSTALLED = ['node_modules', '.venv', 'venv'];
 const MAX_OUTPUT_BYTES = 100_000;
 
-/** A hook is against a commit. */
+/** A hook rejected a commit, or changed it in a way that cannot be kept. */
 export class HookRejected extends Error {}
 
 export interface Hooks {
   dir: string;
-  /** Those that have a say in a commit. */
+  /** The installed hooks that can reject or change a commit. */
   names: string[];
   hasPostCommit: boolean;
 }
@@ -55,8 +55,9 @@ export function hooksOf(repository: Repository): Hooks {
 }
 
 /**
- * A throwaway checkout in which hooks see each commit staged, on a branch of the same name, with the repository's
- * config and installed packages. What they write there does not reach the user's files.
+ * A throwaway checkout in which hooks see each commit staged, on a branch of the same name, with
+ * the repository's config and installed packages. What they write there does not reach the user's
+ * files.
  */
 export class HookCheckout {
   readonly #snapshot: CheckoutSnapshot;
@@ -80,12 +81,12 @@ export class HookCheckout {
     return checkout;
   }
 
-  /** Gives the message as the hooks leave it, or throws their `HookRejected`. */
+  /** Runs the hooks on a commit. Returns the message as they left it, or throws `HookRejected`. */
   async run({ tree, message }: PlannedCommit, parent: string | undefined): Promise<string> {
     const subject = `"${oneLine(message.split('\n', 1).join(), 72)}"`;
     await this.#stage(tree, parent);
     writeAtomically(this.#inGit('COMMIT_EDITMSG'), `${message}\n`);
-    const dir = await this.#bringHooks();
+    const dir = await this.#copyHooks();
     for (const name of this.#hooks.names) {
       const result = await this.#call(path.join(dir, name), ARGUMENTS[name]);
       if (result.exitCode !== 0)
@@ -110,7 +111,7 @@ export class HookCheckout {
   }
 
   async #create(): Promise<void> {
-    const { repository, position } = this.#snapshot;
+    const { repository, state } = this.#snapshot;
     const { commonDir, settings, git } = repository;
     const [refs, ignored] = await Promise.all([
       packedRefs(repository),
@@ -121,9 +122,10 @@ export class HookCheckout {
       .map((name) => name.slice(0, -1));
     const excluded = readIfExists(path.join(commonDir, 'info/exclude')) ?? '';
     const files = {
-      HEAD: position.ref ? `ref: ${position.ref}` : position.head,
+      HEAD: state.ref ? `ref: ${state.ref}` : state.head,
       'packed-refs': refs,
-      // A rule such as `node_modules/` misses a link, which a hook's `git add --all` would then stage.
+      // An ignore rule such as `node_modules/` does not match a symlink, so a hook's
+      // `git add --all` would stage the links to installed packages.
       'info/exclude': [excluded, ...INSTALLED].join('\n'),
       'objects/info/alternates': path.join(commonDir, 'objects'),
       config: [
@@ -146,8 +148,11 @@ export class HookCheckout {
       link(path.join(this.#snapshot.repository.root, name), path.join(this.#dir, name));
   }
 
-  /** Many a hook finds the project by its own path, so it runs from a copy at the same place in this checkout. */
-  async #bringHooks(): Promise<string> {
+  /**
+   * Many hooks find the project from their own path, so run them from a copy at the same place in
+   * this checkout. Returns the folder to run them from.
+   */
+  async #copyHooks(): Promise<string> {
     const { root, commonDir } = this.#snapshot.repository;
     const { dir } = this.#hooks;
     const [from, to] = isInside(commonDir, dir) ? [commonDir, this.#inGit('')] : [root, this.#dir];

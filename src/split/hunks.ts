@@ -15,7 +15,7 @@ const DIFF = [
   '--no-ext-diff',
   '--no-textconv',
 ];
-/** Git takes a larger file for binary, which makes it one hunk. */
+/** Git treats a larger file as binary, which makes it one hunk. */
 const LARGEST_TEXT = '5m';
 const KINDS: Record<string, string> = {
   '100644': 'file',
@@ -27,7 +27,7 @@ const KINDS: Record<string, string> = {
 export interface ChangedFile {
   before?: Required<IndexEntry>;
   after?: Required<IndexEntry>;
-  /** Never empty. A new name or mode goes with the first. */
+  /** Never empty. A rename or a mode change belongs to the first hunk. */
   hunks: Hunk[];
 }
 
@@ -35,19 +35,24 @@ export interface ChangedFile {
 export interface Hunk {
   number: number;
   file: ChangedFile;
-  /** For people and models to read, as are `note` and `text`. */
+  /** The path, decoded for people and models to read, as are `note` and `text`. */
   name: string;
   /** What it does besides changing lines. */
   note: string;
   text: string;
-  /** The lines that it replaces and those that replace them. Absent if the file changes as a whole. */
+  /**
+   * The lines that it replaces and those that replace them. Absent if the file changes as a whole.
+   */
   lines?: { before: Span; after: Span };
 }
 
-/** Counted from 0, without the end. */
+/** Line indexes from 0. The end is exclusive. */
 type Span = [start: number, end: number];
 
-/** Every change of a snapshot, numbered from 1 in the order of `git diff HEAD`, with untracked files last. */
+/**
+ * Every change of a snapshot, numbered from 1 in the order of `git diff HEAD`, with untracked files
+ * last.
+ */
 export async function hunksOf(snapshot: CheckoutSnapshot): Promise<Hunk[]> {
   const { before, tracked, after } = snapshot.trees;
   const parts = await Promise.all([
@@ -71,7 +76,7 @@ async function hunksBetween(
     rawFields(git, [...DIFF, '-z', '--raw', '--no-abbrev', from, to]),
     rawText(git, [...DIFF, '--patch', '--full-index', from, to]),
   ]);
-  // A patch's parts are found by their blobs, since the names in it are quoted.
+  // Look up each file's part of the patch by its blob ids, since git quotes the paths in a patch.
   const parts = new Map(
     patch.split(/(?<=\n)(?=diff --git )/).map((part) => [/\nindex (\S+)/.exec(part)?.[1], part]),
   );
@@ -117,7 +122,8 @@ function linesOf(body: string): Pick<Hunk, 'text' | 'lines'> {
     const start = Number(line) - (count === '0' ? 0 : 1);
     return [start, start + Number(count)];
   };
-  // After the range git quotes the start of an earlier line, and half a credential would not be recognised.
+  // Drop the function context that git puts after the range. It is a truncated line, and redaction
+  // would not recognise a truncated credential.
   const text = readable(range + body.slice(body.indexOf('\n'), -1));
   return { text, lines: { before: span(oldStart, oldCount), after: span(newStart, newCount) } };
 }
@@ -136,7 +142,10 @@ function noteOn({ before, after }: ChangedFile, isBinary: boolean): string {
   return notes.filter(Boolean).join(', ');
 }
 
-/** A name that holds a line break must not pass for two. */
+/**
+ * A hunk's path and note. Control characters are escaped, so that a path with a line break cannot
+ * look like two paths.
+ */
 export const labelOf = ({ name, note }: Pick<Hunk, 'name' | 'note'>): string =>
   (note ? `${name} (${note})` : name).replace(/\p{Cc}/gu, (control) =>
     JSON.stringify(control).slice(1, -1),

@@ -1,21 +1,24 @@
 import { clip, estimateTokens, plural } from '../text/clip.ts';
-import { spans } from './grouping.ts';
+import { formatRanges } from './grouping.ts';
 import { type Hunk, labelOf } from './hunks.ts';
 
 /** A shorter excerpt says no more than the hunk's heading. */
 const SHORTEST_EXCERPT_CHARS = 100;
 const DEEPEST_FOLDER = 8;
 
-export type Shown = Pick<Hunk, 'number' | 'name' | 'note' | 'text'>;
+export type ShownHunk = Pick<Hunk, 'number' | 'name' | 'note' | 'text'>;
 
-/** As much of the hunks as fits. However little that is, it accounts for every number. */
-export function overview(hunks: Shown[], maxTokens: number): string {
+/** The most detailed view of the hunks that fits. Every view covers all the hunk numbers. */
+export function overview(hunks: ShownHunk[], maxTokens: number): string {
   for (const view of viewsOf(hunks)) if (estimateTokens(view) <= maxTokens) return view;
-  return `Hunks ${spans(hunks.map(({ number }) => number))}: too many to list. Read them a stretch at a time.`;
+  return `Hunks ${formatRanges(hunks.map(({ number }) => number))}: too many to list. Read them a stretch at a time.`;
 }
 
-/** From the fullest to the barest: whole, with the longest ever more clipped, by file, and by ever wider folders. */
-function* viewsOf(hunks: Shown[]): Generator<string> {
+/**
+ * The views, most detailed first: whole hunks, hunks clipped shorter and shorter, headings only,
+ * ranges by file, and ranges by folder at decreasing depth.
+ */
+function* viewsOf(hunks: ShownHunk[]): Generator<string> {
   const longest = hunks.reduce(
     (most, { text }) => Math.max(most, text.length),
     SHORTEST_EXCERPT_CHARS,
@@ -26,19 +29,19 @@ function* viewsOf(hunks: Shown[]): Generator<string> {
       .join('\n\n');
   }
   yield hunks.map(headingOf).join('\n');
-  yield stretches(hunks, (name) => name);
+  yield rangesByPlace(hunks, (name) => name);
   for (let depth = DEEPEST_FOLDER; depth > 0; depth -= 1) {
-    yield stretches(
+    yield rangesByPlace(
       hunks,
       (name) => `${name.split('/').slice(0, -1).slice(0, depth).join('/') || '.'}/`,
     );
   }
 }
 
-export const headingOf = (hunk: Shown): string => `Hunk ${hunk.number}: ${labelOf(hunk)}`;
+export const headingOf = (hunk: ShownHunk): string => `Hunk ${hunk.number}: ${labelOf(hunk)}`;
 
-/** One line for each stretch of hunks that lie in the same place. */
-function stretches(hunks: Shown[], placeOf: (name: string) => string): string {
+/** One line for each range of consecutive hunks in the same file or folder. */
+function rangesByPlace(hunks: ShownHunk[], placeOf: (name: string) => string): string {
   const found: { place: string; numbers: number[]; names: Set<string> }[] = [];
   for (const { number, name } of hunks) {
     const place = placeOf(name);
@@ -48,7 +51,7 @@ function stretches(hunks: Shown[], placeOf: (name: string) => string): string {
   }
   const lines = found.map(({ place, numbers, names }) => {
     const note = place.endsWith('/') ? plural(names.size, 'file') : '';
-    return `Hunks ${spans(numbers)}: ${labelOf({ name: place, note })}`;
+    return `Hunks ${formatRanges(numbers)}: ${labelOf({ name: place, note })}`;
   });
   return lines.join('\n');
 }

@@ -5,7 +5,7 @@ import { type Hunk, labelOf } from './hunks.ts';
 
 const MAX_FILES = 30;
 
-/** The commits to be, each with its message and its files. */
+/** The planned commits, each with its message and its files. */
 export function planText(groups: Group[], screen: Pick<Screen, 'paint'>): string {
   const parts = groups.map(({ message, hunks }, at) => {
     const [subject, ...body] = terminalSafe(message).split(/\n+/);
@@ -20,7 +20,7 @@ export function planText(groups: Group[], screen: Pick<Screen, 'paint'>): string
   return parts.join('\n\n');
 }
 
-/** A file that is divided between commits is listed with where this one's hunks begin. */
+/** A file that is divided between commits also shows the lines where this commit's hunks begin. */
 function fileLines(hunks: Hunk[]): string[] {
   const taken = new Set(hunks);
   return [...new Set(hunks.map(({ file }) => file))].flatMap((file) => {

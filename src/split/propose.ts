@@ -9,15 +9,15 @@ import type { Host } from '../pipeline/host.ts';
 import { oneLine, paragraphs } from '../text/clip.ts';
 import { page } from '../tools/shared/page.ts';
 import { defineTool, type Tool, ToolError } from '../tools/tool.ts';
-import { hideSecrets } from './conceal.ts';
 import { type Group, groupsOf, Split, splitProblems } from './grouping.ts';
 import type { Hunk } from './hunks.ts';
-import { headingOf, overview, type Shown } from './overview.ts';
+import { headingOf, overview, type ShownHunk } from './overview.ts';
+import { hideSecrets } from './secrets.ts';
 import type { CheckoutSnapshot } from './snapshot.ts';
 
-/** The shares of the window that the brief's hunks, and one look at some of them, may take. */
+/** The shares of the context window for the brief's hunks, and for one `hunks` tool result. */
 const BRIEF_SHARE = 0.45;
-const LOOK_SHARE = 0.15;
+const READ_SHARE = 0.15;
 const RECENT_COMMITS = 10;
 
 export interface Proposal {
@@ -26,7 +26,7 @@ export interface Proposal {
   suspects: string[];
 }
 
-/** Has the builder's model group the hunks, until each is used exactly once. */
+/** Has the builder's model group the hunks, and rejects a plan unless each is used exactly once. */
 export async function propose(
   host: Host,
   config: Config,
@@ -47,7 +47,7 @@ export async function propose(
       section('recent-commits', await recentSubjects(snapshot)),
       section('hunks', overview(shown, window * BRIEF_SHARE)),
     ),
-    tools: [reader(shown, window * LOOK_SHARE)],
+    tools: [hunksTool(shown, window * READ_SHARE)],
     handoff: {
       name: 'split',
       schema: Split,
@@ -59,7 +59,7 @@ export async function propose(
 
 async function recentSubjects({
   repository: { git },
-  position: { head },
+  state: { head },
 }: CheckoutSnapshot): Promise<string | undefined> {
   if (!head) return undefined;
   const query = [
@@ -75,7 +75,7 @@ async function recentSubjects({
   return (await git.fields(query)).map((subject) => oneLine(subject, 100)).join('\n');
 }
 
-const reader = (hunks: Shown[], maxTokens: number): Tool =>
+const hunksTool = (hunks: ShownHunk[], maxTokens: number): Tool =>
   defineTool({
     name: 'hunks',
     description:

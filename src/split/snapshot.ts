@@ -18,26 +18,33 @@ const IN_PROGRESS = {
   BISECT_LOG: 'bisect',
 };
 
-/** How a checkout stands, its files aside. */
+/** The state of a checkout's HEAD and index. */
 export interface CheckoutState {
   gitDir: string;
   /** Absent when HEAD is detached. */
   ref?: string;
   /** Absent before the first commit. */
   head?: string;
-  /** The index's entries, which a refresh by `git status` leaves the same. */
+  /**
+   * The index's entries. Unlike the index file, they do not change when `git status` refreshes it.
+   */
   staged: string[];
 }
 
 /** The working tree at one moment, as git objects. */
 export interface CheckoutSnapshot {
   repository: Repository;
-  position: CheckoutState;
+  state: CheckoutState;
   /** A folder outside the checkout, for indexes and the like. */
   scratch: string;
-  /** The tree of HEAD; that with the changes to tracked files; and that with the untracked files too. */
+  /**
+   * `before` is the tree of HEAD, `tracked` adds the changes to tracked files, and `after` adds the
+   * untracked files too.
+   */
   trees: { before: string; tracked: string; after: string };
-  /** An index of the last of those, which keeps the flags of the user's own. */
+  /**
+   * An index file for `trees.after`. It keeps the flags of the user's index, such as skip-worktree.
+   */
   index: string;
 }
 
@@ -46,9 +53,9 @@ export async function takeSnapshot(
   repository: Repository,
   scratch: string,
 ): Promise<CheckoutSnapshot> {
-  const position = await checkoutStateOf(repository);
+  const state = await checkoutStateOf(repository);
   const [index, trackedIndex] = [path.join(scratch, 'index'), path.join(scratch, 'tracked-index')];
-  const own = path.join(position.gitDir, 'index');
+  const own = path.join(state.gitDir, 'index');
   if (exists(own)) copyIndex(own, index);
   const git = withIndex(repository, index);
   const nested = (await git.fields(['ls-files', '-z', '--others', '--exclude-standard'])).find(
@@ -61,10 +68,10 @@ export async function takeSnapshot(
 
   await git.text(['add', '--all']);
   const after = await git.text(['write-tree']);
-  const before = await (position.head
-    ? git.text(['rev-parse', `${position.head}^{tree}`])
+  const before = await (state.head
+    ? git.text(['rev-parse', `${state.head}^{tree}`])
     : git.text(['mktree'], { input: '' }));
-  const known = new Set(position.staged.map((entry) => entry.slice(entry.indexOf('\t') + 1)));
+  const known = new Set(state.staged.map((entry) => entry.slice(entry.indexOf('\t') + 1)));
   const added = await rawFields(git, [
     'diff-tree',
     '-r',
@@ -77,10 +84,12 @@ export async function takeSnapshot(
   copyIndex(index, trackedIndex);
   const untracked = added.filter((name) => !known.has(name)).map((name) => ({ path: name }));
   const tracked = await writeTree(withIndex(repository, trackedIndex), untracked, after.length);
-  return { repository, position, scratch, trees: { before, tracked, after }, index };
+  return { repository, state, scratch, trees: { before, tracked, after }, index };
 }
 
-/** Refuses a checkout in which a plain commit would be wrong. */
+/**
+ * Throws if a plain commit would be wrong: during a merge, rebase or the like, or with conflicts.
+ */
 export async function checkoutStateOf(repository: Repository): Promise<CheckoutState> {
   const { git } = repository;
   const [gitDir, ref, head, staged] = await Promise.all([
@@ -98,7 +107,10 @@ export async function checkoutStateOf(repository: Repository): Promise<CheckoutS
   return { gitDir, ref, head, staged };
 }
 
-/** As with `git add`, blobs are not flushed one by one, which for thousands of files would take minutes. */
+/**
+ * Git with another index file. Blobs are not fsynced one by one, which would take minutes for
+ * thousands of files.
+ */
 export const withIndex = ({ root, env, signal }: Repository, index: string): Git =>
   gitAt(
     root,
@@ -106,7 +118,7 @@ export const withIndex = ({ root, env, signal }: Repository, index: string): Git
     { 'core.splitIndex': 'false', 'core.fsync': '-loose-object' },
   );
 
-/** Names and lines need not be UTF-8, so this room holds them as Latin-1: one character for each byte. */
+/** Paths and lines need not be UTF-8, so `split/` holds them as Latin-1: one character per byte. */
 export const rawText = async (git: Git, args: string[]): Promise<string> =>
   (await git.bytes(args)).toString('latin1');
 

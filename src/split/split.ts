@@ -28,7 +28,9 @@ export interface SplitResult {
   commits: string[];
 }
 
-/** Turns the uncommitted changes of the user's checkout into commits. Their files are only read. */
+/**
+ * Turns the uncommitted changes in the user's checkout into commits. It never writes their files.
+ */
 export async function split(
   host: Host,
   config: Config,

@@ -16,7 +16,10 @@ export interface PlannedCommit {
   tree: string;
 }
 
-/** The tree after each group. No patch is applied, so none can misplace a line or mend its ending. */
+/**
+ * The tree after each group. Trees are built from blobs, because applying patches could misplace a
+ * line or change its ending.
+ */
 export async function planCommits(
   { repository, scratch, trees }: CheckoutSnapshot,
   groups: Group[],

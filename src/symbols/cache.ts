@@ -4,7 +4,7 @@ import path from 'node:path';
 import type { Facts } from './parsing/facts.ts';
 import { languageOf } from './parsing/languages.ts';
 
-/** Raise this when the same query over the same file gives other facts. */
+/** Raise this when a code change makes the same query over the same file give different facts. */
 const FORMAT = 3;
 const KEPT_MS = 30 * 24 * 3600 * 1000;
 
@@ -19,7 +19,10 @@ export function keyOf(file: string, content: Buffer): string {
   return digest(`${FORMAT} ${path.extname(file)} ${language?.query}`, content);
 }
 
-/** Facts on disk, one file to a key, so that any number of runs can share them without a lock. It never throws. */
+/**
+ * Parsed facts on disk. Each key has its own file, so that any number of runs can share the cache
+ * without a lock. It never throws.
+ */
 export class FactCache {
   readonly #dir: string;
   readonly #opened = new Set<string>();
@@ -40,13 +43,13 @@ export class FactCache {
   /** An entry carries its own checksum, which is cheaper than flushing each one to disk. */
   set(key: string, json: string): void {
     const file = this.#fileOf(key);
-    const draft = `${file}.${randomUUID()}`;
+    const temporary = `${file}.${randomUUID()}`;
     try {
       this.#open(path.dirname(file));
-      fs.writeFileSync(draft, `${digest(key, json)}\n${json}`);
-      fs.renameSync(draft, file);
+      fs.writeFileSync(temporary, `${digest(key, json)}\n${json}`);
+      fs.renameSync(temporary, file);
     } catch {
-      // A full or read-only disk costs the next run some parsing.
+      // Ignore a full or read-only disk: the next run only has to parse the file again.
     }
   }
 
@@ -54,7 +57,7 @@ export class FactCache {
     return path.join(this.#dir, key.slice(0, 2), key.slice(2));
   }
 
-  /** The first write to a folder clears out its old entries, which keeps the cache from growing for ever. */
+  /** The first write to a folder deletes its old entries, so the cache does not grow for ever. */
   #open(folder: string): void {
     if (this.#opened.has(folder)) return;
     this.#opened.add(folder);

@@ -6,13 +6,16 @@ import { ADDABLE } from '../git/staging.ts';
 import { decodeText } from '../text/decode.ts';
 import { matcher } from '../text/globs.ts';
 import { FactCache, keyOf } from './cache.ts';
-import { isVendoredOrGenerated, UNMARKED } from './foreign.ts';
+import { isVendoredOrGenerated, LINGUIST_EXCLUDES } from './foreign.ts';
 import { type Facts, NO_FACTS } from './parsing/facts.ts';
 import { languageOf } from './parsing/languages.ts';
 import { type Parser, parsersFor } from './parsing/parsers.ts';
 
 const MAX_FILE_BYTES = 4_000_000;
-/** The coarsest clock of a common file system. A second edit within one tick can leave a file's stamp as it was. */
+/**
+ * The coarsest timestamp resolution among common file systems. A second edit within one tick can
+ * leave a file's `stamp` unchanged.
+ */
 const TICK_MS = 2000;
 const LIST = ['ls-files', '-z', '--cached', ...ADDABLE];
 
@@ -34,12 +37,15 @@ export interface IndexedFile extends Facts {
 interface FileStat {
   path: string;
   size: number;
-  /** Changes when the file does, for sure only if it was taken once the file had settled. */
+  /**
+   * Changes when the file does. That is certain only if `isSettled`: the file's last change was
+   * over a tick old when the stamp was taken.
+   */
   stamp: string;
   isSettled: boolean;
 }
 
-/** What is known of a tree's source files. Nothing is read until it is asked for. */
+/** The definitions, uses and imports in a tree's source files. Files are read on demand. */
 export class CodeIndex {
   readonly tree: Tree;
   readonly isIgnored: (file: string) => boolean;
@@ -56,7 +62,10 @@ export class CodeIndex {
     this.#cache = new FactCache(cacheDir);
   }
 
-  /** The files as they are at this moment, source before tests. While nothing changes, each call gives the same array. */
+  /**
+   * The current files, source before tests. While nothing changes, it returns the same array, so
+   * callers can memoize on it.
+   */
   async files(signal?: AbortSignal): Promise<IndexedFile[]> {
     const files = (await this.#refresh(() => true, signal)).sort(
       (a, b) => Number(a.isTest) - Number(b.isTest),
@@ -66,12 +75,15 @@ export class CodeIndex {
     return this.#last;
   }
 
-  /** One file as it is at this moment, which spares reading the others. */
+  /** One file's current facts, without reading the other files. */
   async file(path: string, signal?: AbortSignal): Promise<IndexedFile | undefined> {
     return (await this.#refresh((each) => each === path, signal))[0];
   }
 
-  /** For every file, source or not, a text that changes when it does. Source is as the last `files` saw it. */
+  /**
+   * A version string for every file, source or not, that changes when the file does. A source
+   * file's version is the one from the last call of `files`.
+   */
   async versions(): Promise<Map<string, string>> {
     const present = (await this.tree.git.fields(LIST)).flatMap((file) => this.#stat(file) ?? []);
     return new Map(
@@ -79,7 +91,7 @@ export class CodeIndex {
     );
   }
 
-  /** A file's text as it is now, or undefined if it has none that may be read. */
+  /** A file's current text, or undefined if it is missing, unreadable or binary. */
   text(file: string): string | undefined {
     const bytes = this.#read(file);
     return bytes && decodeText(bytes);
@@ -97,7 +109,7 @@ export class CodeIndex {
   }
 
   async #listSources(only: (file: string) => boolean): Promise<FileStat[]> {
-    const listed = await this.tree.git.fields([...LIST, '--', '.', ...UNMARKED]);
+    const listed = await this.tree.git.fields([...LIST, '--', '.', ...LINGUIST_EXCLUDES]);
     return [...new Set(listed)]
       .filter((file) => only(file) && (this.#known.has(file) || this.#isWanted(file)))
       .sort()
@@ -108,7 +120,7 @@ export class CodeIndex {
     return languageOf(file) !== undefined && !isVendoredOrGenerated(file) && !this.isIgnored(file);
   }
 
-  /** A file that cannot be read is left out of the index, as one that is too large is. */
+  /** Undefined for a file that is unreadable or too large, which leaves it out of the index. */
   #stat(path: string): FileStat | undefined {
     try {
       const stats = lstatSync(`${this.tree.dir}/${path}`);
@@ -141,7 +153,7 @@ export class CodeIndex {
   }
 
   async #parseAll(queue: FileStat[], signal?: AbortSignal): Promise<void> {
-    // The largest are taken first, so that the parsers finish together.
+    // Workers pop the largest files first, so that they finish at about the same time.
     queue.sort((a, b) => a.size - b.size);
     const work = async (parser: Parser) => {
       for (let next = queue.pop(); next && !signal?.aborted; next = queue.pop())

@@ -1,4 +1,4 @@
-// Code that nobody here wrote, which would bury the code that somebody did.
+// Recognises vendored and generated code, which would crowd the project's own code out of answers.
 
 const FOLDERS =
   /(^|\/)(node_modules|bower_components|_?vendor(ed)?|third[_-]?party|site-packages|\.venv|\.yarn|dist|(__)?generated(__)?)\//i;
@@ -11,8 +11,11 @@ const NOTICE =
 const MINIFIED_LINE_CHARS = 300;
 const MINIFIED_CHARS = 2000;
 
-/** Pathspecs that leave out what `.gitattributes` marks, in either way of writing it. */
-export const UNMARKED = ['generated', 'generated=true', 'vendored', 'vendored=true'].map(
+/**
+ * Pathspecs that exclude what `.gitattributes` marks as generated or vendored, with or without
+ * `=true`.
+ */
+export const LINGUIST_EXCLUDES = ['generated', 'generated=true', 'vendored', 'vendored=true'].map(
   (attribute) => `:(exclude,attr:linguist-${attribute})`,
 );
 

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Node } from 'web-tree-sitter';
 import { languageOf } from './parsing/languages.ts';
-import { answersTo, withSyntax } from './parsing/syntax.ts';
+import { matchesName, withSyntax } from './parsing/syntax.ts';
 
 /** Nodes that put decorators or modifiers around a definition. */
 const WRAPPERS = ['decorated_definition', 'export_statement', 'template_declaration'];
@@ -9,12 +9,13 @@ const WRAPPERS = ['decorated_definition', 'export_statement', 'template_declarat
 const UNDECLARED = ['assigned', 'key'];
 const DECLARATIONS = ['lexical_declaration', 'variable_declaration'];
 const LEADING = ['attribute_item', 'decorator'];
-/** One that means the same in either kind of quotes, in every language. */
+/** A string literal that means the same in single or double quotes, in every language. */
 const PLAIN_STRING = /^'([^'"\\#$]*)'$/;
 
 /**
- * The syntax trees of a file's definitions of one name, as text that is equal exactly when they differ in nothing but
- * comments and layout. Empty if there is no such definition, and undefined if the language is not known.
+ * The syntax trees of a file's definitions of one name, as text that is equal exactly when they
+ * differ in nothing but comments and layout. Empty if there is no such definition, and undefined if
+ * the language is not known.
  */
 export async function shapeOf(
   file: string,
@@ -24,7 +25,10 @@ export async function shapeOf(
   return (await shapesOf(file, source, name))?.map(({ shape }) => shape).join('\n');
 }
 
-/** Whether an edit leaves the definitions of a name alone. A new namesake under another owner is not one of them. */
+/**
+ * Whether an edit leaves the definitions of a name unchanged. A new definition of that name under
+ * another owner is ignored.
+ */
 export async function keepsShape(
   file: string,
   before: string,
@@ -45,7 +49,9 @@ async function shapesOf(file: string, source: string, name: string) {
   if (!language) return undefined;
   return withSyntax(language, source, ({ definitions }) =>
     definitions
-      .filter((definition) => !UNDECLARED.includes(definition.kind) && answersTo(definition, name))
+      .filter(
+        (definition) => !UNDECLARED.includes(definition.kind) && matchesName(definition, name),
+      )
       .map(({ node, within }) => ({
         owner: within.join('.'),
         shape: [...modifiersOf(node), serialised(node)].join(' '),
@@ -53,7 +59,10 @@ async function shapesOf(file: string, source: string, name: string) {
   );
 }
 
-/** What modifies a definition from outside its own node, without its neighbours in the same statement. */
+/**
+ * A definition's decorators and modifiers that lie outside its own node. Other names declared in
+ * the same statement are left out.
+ */
 function modifiersOf(node: Node): string[] {
   const { parent } = node;
   if (parent && DECLARATIONS.includes(parent.type))

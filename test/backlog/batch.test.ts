@@ -8,7 +8,7 @@ import { OUT_OF_QUOTA, RATE_LIMITED } from '../support/provider.ts';
 const section = (summary: string, heading: string) =>
   summary.split('\n## ').find((part) => part.startsWith(heading));
 
-test('bad tickets stop no other, the summary sorts them, and the next night pays only for what changed', async () => {
+test('bad tickets do not stop the others, the summary groups them, and the next batch pays only for what changed', async () => {
   const world = await backlogStage();
   world.add('a', 'write same.txt');
   world.add('b', 'write same.txt');
@@ -27,7 +27,7 @@ test('bad tickets stop no other, the summary sorts them, and the next night pays
     broken: 'invalid',
   };
 
-  const { statuses, records, summary } = await world.night();
+  const { statuses, records, summary } = await world.batch();
   expect(statuses).toEqual({ a: 'done', b: 'done', ...rest });
   expect(summary).toMatch(/^# Batch of 8 tickets\n\n2 done, .* This batch cost \$0\.\d\d\./);
   expect(section(summary, 'Ready to merge')).toContain(`\`${records.a?.branch}\``);
@@ -42,7 +42,7 @@ test('bad tickets stop no other, the summary sorts them, and the next night pays
     /after fails.md, which ended as failed.*conflict.*after unheard/s,
   );
 
-  const second = await world.night();
+  const second = await world.batch();
   expect([second.statuses, second.requests]).toEqual([{ a: 'skipped', b: 'skipped', ...rest }, []]);
   expect(second.summary).toContain('This batch cost $0.00.');
   for (const heading of ['Ready to merge', 'Branches that conflict'])
@@ -50,27 +50,27 @@ test('bad tickets stop no other, the summary sorts them, and the next night pays
 
   world.add('a', 'ask');
   world.add('b', 'write same.txt', { priority: 'High' });
-  const third = await world.night({ retryFailed: true });
+  const third = await world.batch({ retryFailed: true });
   expect(third.statuses).toEqual({ ...rest, a: 'waiting', b: 'skipped' });
   expect(new Set(third.requests.map((request) => orderIn(request).name))).toEqual(
     new Set(['a', 'fails']),
   );
 });
 
-test("a ticket starts from its predecessors' work: tonight's, an earlier night's, merged or not", async () => {
+test("a ticket starts from its predecessors' work: from this batch or an earlier one, merged or not", async () => {
   const world = await backlogStage();
   const filesOf = (branch = '') =>
     world.git('ls-tree', '--name-only', branch).match(/\w+(?=\.txt)/g);
   world.add('a', 'write a.txt');
   world.add('b', 'write b.txt', { after: 'a' });
   world.add('c', 'write c.txt');
-  const { a, b, c } = (await world.night()).records;
+  const { a, b, c } = (await world.batch()).records;
   expect([b?.base, b?.baseBranch, filesOf(b?.branch)]).toEqual([a?.tip, a?.branch, ['a', 'b']]);
 
   world.git('merge', '--quiet', c?.branch ?? '');
   fs.rmSync(path.join(world.folder, 'b.md'));
   world.add('d', 'write d.txt', { after: ['b', 'c'] });
-  const { statuses, records, summary } = await world.night();
+  const { statuses, records, summary } = await world.batch();
   expect(statuses).toEqual({ a: 'skipped', c: 'skipped', d: 'done' });
   expect(filesOf(records.d?.branch)).toEqual(['a', 'b', 'c', 'd']);
   expect(section(summary, 'Ready to merge')?.match(/Ticket \w \(/g)).toEqual([
@@ -80,17 +80,17 @@ test("a ticket starts from its predecessors' work: tonight's, an earlier night's
   expect(summary).not.toContain('conflict');
 });
 
-test("the budget caps the night and not each ticket, and the next night's resumes where it stopped", async () => {
+test('the budget caps the whole batch, not each ticket, and the next batch resumes where it stopped', async () => {
   const world = await backlogStage();
   world.add('a', 'write a.txt');
   world.add('b', 'ask');
-  const first = await world.night({ budget: 0.0001, concurrency: 1 });
+  const first = await world.batch({ budget: 0.0001, concurrency: 1 });
   expect([first.statuses, first.requests.length]).toEqual([{ a: 'stopped', b: 'held' }, 1]);
   expect([first.reasons.a, first.reasons.b]).toEqual(
     Array(2).fill(expect.stringContaining("batch's budget")),
   );
 
-  const second = await world.night({ concurrency: 1 });
+  const second = await world.batch({ concurrency: 1 });
   expect(second.statuses).toEqual({ a: 'done', b: 'waiting' });
   expect([second.records.a?.id, second.requests[0]?.handoff]).toEqual([
     first.records.a?.id,
@@ -98,13 +98,13 @@ test("the budget caps the night and not each ticket, and the next night's resume
   ]);
 });
 
-test('a rate limit holds back the calls of every ticket, and exhausted quota ends the night', async () => {
+test('a rate limit holds back the calls of every ticket, and exhausted quota ends the batch', async () => {
   const times: number[] = [];
   const world = await backlogStage({
     first: () => (times.push(Date.now()) === 1 ? RATE_LIMITED : OUT_OF_QUOTA),
   });
   for (const name of ['a', 'b', 'c']) world.add(name, 'ask');
-  const { statuses, reasons } = await world.night({
+  const { statuses, reasons } = await world.batch({
     concurrency: 2,
     limits: sharedLimits({ modelCalls: 1 }),
   });

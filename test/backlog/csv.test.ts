@@ -73,7 +73,7 @@ test.for([
   ['a lone column', 'Title\nOne, two\n'],
   ['a header that is repeated', 'Title;Notes\nTitle;Notes\nOne, two;x\n'],
   ['a title row that is a column name', 'Summary\nTitle;Notes\nOne, two;x\n'],
-])('%s is read rightly', ([, text = '']) => {
+])('%s is parsed correctly', ([, text = '']) => {
   expect(read(text)).toMatchObject([{ title: 'One, two' }]);
 });
 
@@ -91,12 +91,12 @@ test('a dash or N/A names no ticket', () => {
   ]);
 });
 
-test('what a long title cannot hold is kept in the text', () => {
+test('a title that is too long is kept whole in the body', () => {
   const task = `${'Round the tax. '.repeat(20)}Never round twice.`;
   expect(read(`Task,Notes\n${task},Soon\n`)).toMatchObject([{ body: `${task}\n\nSoon` }]);
 });
 
-test('a finished status is known whatever its punctuation', () => {
+test('a finished status is recognised whatever its punctuation', () => {
   expect(read('Title,Status\nOne,Won’t Do\nTwo,✅ Done\nThree,Not done\n')).toMatchObject([
     'skipped: The export marks it Won’t Do.',
     'skipped: The export marks it ✅ Done.',
@@ -104,7 +104,7 @@ test('a finished status is known whatever its punctuation', () => {
   ]);
 });
 
-test('a bad row is named by its line, and spoils no other', () => {
+test('a bad row is named by its line, and the other rows are still read', () => {
   expect(read('Title,Body\n,"no\ntitle"\nOne,two,three\nFine,\n')).toMatchObject([
     'invalid: Line 2 of export.csv has no title.',
     expect.stringContaining('Line 4 of export.csv has more cells than the header'),

@@ -24,7 +24,7 @@ async function gathered(files: Files, names = ['.'], more: Partial<Sources> = {}
   );
 }
 
-test('a folder gives its tickets in natural order, each once, and leaves out what is no ticket', async () => {
+test('a folder gives its tickets in natural order, each once, and leaves out other files', async () => {
   const tickets = { '10.md': 'Ten', '2.txt': 'Two', 'deep/readme-typo.md': 'Typo', 'empty.md': '' };
   const others = { 'README.md': 'About', '.hidden.md': 'x', 'shot.png': 'x', '~$open.csv': 'x' };
   expect(await gathered({ ...tickets, ...others }, ['.', '10.md', 'gone.md'])).toEqual([
@@ -36,7 +36,7 @@ test('a folder gives its tickets in natural order, each once, and leaves out wha
   ]);
 });
 
-test('an export may be in any encoding that a ticket may, and with tabs may be called .txt', async () => {
+test('an export may use any encoding that a ticket may, and a tab-separated one may end in .txt', async () => {
   const files = {
     'a.csv': Buffer.from('Key;Summary\r\nA-1;Größe\r\n', 'latin1'),
     'b.txt': Buffer.from('\uFEFFKey\tSummary\r\nB-1\t大小\r\n', 'utf16le'),
@@ -57,7 +57,7 @@ test('two tickets may share a file name, but not an id, and not a branch on GitH
   expect(await gathered(files, ['a', 'b'], { pr: true })).toEqual(['x.md: One', 'x.md: invalid']);
 });
 
-test('after names a ticket by its id in any case, or by its file with or without the ending', async () => {
+test('`after` names a ticket by its id in any case, or by its file with or without the extension', async () => {
   const files = {
     'a.md': '---\nid: SHOP-1\n---\nA',
     'b.md': 'B',

@@ -25,9 +25,9 @@ test('labelled issues become pull requests, from which a new runner knows what i
   github.label(github.addIssue('Labelled by a reader', '[d: ask]'), 'nightly', 'stranger');
   github.addIssue('Not labelled', '[e: ask]');
   github.addPull('by-hand', { body: 'Fixes #2' });
-  const night = () => world.night({ label: 'nightly', pr: true });
+  const batch = () => world.batch({ label: 'nightly', pr: true });
 
-  const first = await night();
+  const first = await batch();
   expect(first.statuses).toEqual({ 1: 'done', 2: 'skipped', 3: 'held', 4: 'held' });
   const [, pull = expect.unreachable()] = github.pulls;
   expect(pull).toMatchObject({
@@ -40,33 +40,33 @@ test('labelled issues become pull requests, from which a new runner knows what i
   for (const change of [() => {}, () => github.merge(pull)]) {
     change();
     forget(world.repo);
-    const { statuses, requests } = await night();
+    const { statuses, requests } = await batch();
     expect([statuses[1], requests, github.pulls.length]).toEqual(['skipped', [], 2]);
   }
 });
 
-test('work that was not delivered is delivered the next night for free, and a successor stacks on it', async () => {
+test('work that was not delivered is delivered by the next batch at no cost, and a successor stacks on it', async () => {
   const world = await backlogStage();
   const github = await startGitHub(world);
   world.add('a', 'write a.txt');
   const mend = github.fail(/POST \/pulls/, FORBIDDEN);
-  expect((await world.night({ pr: true })).summary).toMatch(
+  expect((await world.batch({ pr: true })).summary).toMatch(
     /## Not delivered.*pull-requests: write.*compare/s,
   );
 
   mend();
-  const second = await world.night({ pr: true });
+  const second = await world.batch({ pr: true });
   expect([second.statuses, second.requests, github.pulls.length]).toEqual([{ a: 'done' }, [], 1]);
 
   forget(world.repo);
   world.add('b', 'write b.txt', { after: 'a' });
-  expect((await world.night({ pr: true })).statuses).toEqual({ a: 'skipped', b: 'done' });
+  expect((await world.batch({ pr: true })).statuses).toEqual({ a: 'skipped', b: 'done' });
   const [a, b] = github.pulls;
   expect(b?.base.ref).toBe(a?.head.ref);
   expect(github.git('show', `${b?.head.ref}:a.txt`)).toBe('a');
 
   Object.assign(b ?? {}, { state: 'closed' });
-  const { statuses, requests } = await world.night({ pr: true });
+  const { statuses, requests } = await world.batch({ pr: true });
   expect([statuses.b, requests, github.pulls.length]).toEqual(['held', [], 2]);
 });
 
@@ -79,7 +79,7 @@ async function shop() {
   return { github, list, past: () => BatchHistory.read(scratch.repo, client) };
 }
 
-test("a person's pull request does not settle an issue by a template's example, or one that was reopened", async () => {
+test("a person's pull request does not count if only a template's example closes the issue, or if it was reopened", async () => {
   const { github, list, past } = await shop();
   const issues = ['Fixed', 'In an example', 'Reopened'].map((title) =>
     github.addIssue(title, '', { labels: ['nightly'] }),
@@ -111,26 +111,26 @@ test("an issue's question goes to the issue, and is not paid for again until it 
   const world = await backlogStage();
   const github = await startGitHub(world);
   github.addIssue('Unclear', '[a: ask]', { labels: ['nightly'] });
-  const night = () => world.night({ label: 'nightly', pr: true });
+  const batch = () => world.batch({ label: 'nightly', pr: true });
   const mend = github.fail(/POST \/issues/, FORBIDDEN);
-  expect((await night()).summary).toContain('issues: write');
+  expect((await batch()).summary).toContain('issues: write');
   mend();
-  expect(await night()).toMatchObject({ statuses: { 1: 'waiting' }, requests: [] });
+  expect(await batch()).toMatchObject({ statuses: { 1: 'waiting' }, requests: [] });
   expect(github.comments.map(({ body }) => body)).toEqual([
     expect.stringContaining('> Which unit?'),
   ]);
 
   forget(world.repo);
   github.addComment(1, 'Furlongs.', 'stranger');
-  const unanswered = await night();
+  const unanswered = await batch();
   expect(unanswered).toMatchObject({ statuses: { 1: 'held' }, requests: [] });
   expect(unanswered.summary).toMatch(/## Needs an answer\n\n.*Which unit/);
 
   github.addComment(1, 'Metres.');
-  expect((await night()).requests[0]?.brief).toContain('Metres.');
+  expect((await batch()).requests[0]?.brief).toContain('Metres.');
   // The model has asked the same thing again, and the old answer does not count for that.
   forget(world.repo);
-  expect(await night()).toMatchObject({ statuses: { 1: 'held' }, requests: [] });
+  expect(await batch()).toMatchObject({ statuses: { 1: 'held' }, requests: [] });
 });
 
 test("a new runner pays neither for an issue that failed with no commit, nor to replace a person's commits", async () => {
@@ -139,16 +139,16 @@ test("a new runner pays neither for an issue that failed with no commit, nor to 
   const issue = github.addIssue('Hopeless', '[a: idle]', { labels: ['nightly'] });
   github.addIssue('Taken over', '[b: ask]', { labels: ['nightly'] });
   github.push('harness/issue-2', { 'mine.txt': 'mine\n' });
-  const night = () => world.night({ label: 'nightly', pr: true });
-  expect((await night()).statuses).toEqual({ 1: 'failed', 2: 'held' });
+  const batch = () => world.batch({ label: 'nightly', pr: true });
+  expect((await batch()).statuses).toEqual({ 1: 'failed', 2: 'held' });
   expect(github.comments).toMatchObject([
     { body: expect.stringMatching(/run failed.*edit the issue/s) },
   ]);
 
   forget(world.repo);
-  expect(await night()).toMatchObject({ statuses: { 1: 'held', 2: 'held' }, requests: [] });
+  expect(await batch()).toMatchObject({ statuses: { 1: 'held', 2: 'held' }, requests: [] });
 
   github.edit(issue, '[a: ask]');
-  await night();
+  await batch();
   expect(github.comments).toMatchObject([{ body: expect.stringContaining('Which unit?') }]);
 });

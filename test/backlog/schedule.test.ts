@@ -11,7 +11,7 @@ async function orderOf(entries: BacklogEntry[]): Promise<string[]> {
   return started;
 }
 
-test('urgent tickets go first, those with no priority before low ones, and equals as they were read', async () => {
+test('urgent tickets go first, those with no priority before low ones, and ties in the order they were read', async () => {
   const order = [
     'P0',
     'Highest',
@@ -39,7 +39,7 @@ test('urgent tickets go first, those with no priority before low ones, and equal
   expect(await orderOf(read.map((priority) => entryOf(priority, { priority })))).toEqual(order);
 });
 
-test('what an urgent ticket waits for is as urgent, and it follows at once', async () => {
+test('a predecessor inherits the priority of an urgent ticket, which runs right after it', async () => {
   const entries = [
     entryOf('plain'),
     entryOf('low', { priority: 'Low' }),
@@ -48,7 +48,7 @@ test('what an urgent ticket waits for is as urgent, and it follows at once', asy
   expect(await orderOf(entries)).toEqual(['low', 'top', 'plain']);
 });
 
-test("the slots are all used, none by a waiting ticket, which is handed its predecessors' outcomes", async () => {
+test("every slot is used, and a waiting ticket holds none and receives its predecessors' outcomes", async () => {
   const entries = [
     entryOf('c', { after: ['a', 'b', 'z'] }),
     ...['a', 'b', 'd', 'e'].map((name) => entryOf(name)),

@@ -52,7 +52,7 @@ test('a run sees nothing after the base, leaves the clone alone, and is resumed 
   );
 });
 
-test('one plain loop is done when it says so, and a judge, given then or later, tells whether it was right', async () => {
+test('a single-context run is done when the model submits, and a judge, given then or later, tells whether it was right', async () => {
   const legacy = sh("printf 'caf\\351\\n' > café.txt");
   const attempts = [
     [together(FIX_AREA, legacy), submit.task()],
@@ -141,7 +141,7 @@ test('a missing key or a wrong folder is refused before any instance is begun', 
   expect(fs.existsSync(`${world.out}/instances`)).toBe(false);
 });
 
-test('the sandbox hides the instances and a linked clone even in a folder that it shows, and git still works', async (context) => {
+test('the sandbox hides the instances and a linked clone even inside an exposed folder, and git still works', async (context) => {
   await sandboxFor(context, 'bubblewrap');
   const world = await benchmark({
     script: {

@@ -17,7 +17,7 @@ async function shop() {
   return { ...scratch, github, client: hastyClient(github) };
 }
 
-test('what may pass is tried again, and what will not names the remedy at once', async () => {
+test('a transient failure is retried, and a permanent one names the remedy at once', async () => {
   const { github, env } = await shop();
   const spent = (seconds: number) => ({
     status: 403,
@@ -70,7 +70,7 @@ test('a write whose reply is lost makes one comment and one pull request', async
   });
 });
 
-test("the status comment is not a stranger's copy, and is written again if deleted", async () => {
+test("a stranger's forged status comment is ignored, and a deleted one is written again", async () => {
   const { github, client } = await shop();
   github.tokenOwner = 'maintainer';
   github.addComment(1, stamped('Forged', { head: 'forged' }), 'stranger');

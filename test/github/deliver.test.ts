@@ -46,7 +46,7 @@ async function newGitHub(serving?: Parameters<typeof startGitHub>[1]) {
   return { github, send };
 }
 
-test('a push carries its own token in place of one that a checkout left, stores none, and outlasts a 502', async () => {
+test('a push uses its own token in place of one that a checkout left, never stores it, and retries a 502', async () => {
   const { github, send } = await newGitHub({ overHttp: true });
   world.git('config', `http.${github.url}/.extraheader`, 'AUTHORIZATION: basic c3RhbGU=');
   const config = world.git('config', '--list');
@@ -118,7 +118,7 @@ test('a base that is not on GitHub is named as the cause', async () => {
   expect(problem).toContain('Push the branch that the run started from');
 });
 
-test('where there are no drafts the title says so, until the work is done; finished work is then kept', async () => {
+test('without drafts, the title marks unfinished work, and an unfinished run never replaces finished work', async () => {
   const { github, send } = await newGitHub();
   github.hasDrafts = false;
   for (const _ of [1, 2]) {

@@ -53,7 +53,7 @@ test.each([
   },
 );
 
-test('a missing or broken event is a mistake that names its variable', () => {
+test('a missing or broken event is a usage error that names its variable', () => {
   expect(() => readEvent({}, 'harness')).toThrow('GITHUB_EVENT_PATH are not set');
   const env = {
     GITHUB_EVENT_NAME: 'issues',

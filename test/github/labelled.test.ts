@@ -71,7 +71,7 @@ test('questions go to the issue, and each answer reaches the next run with its o
   expect([github.pulls, github.branches()]).toEqual([[], ['main']]);
 });
 
-test('the model reads only what the person who labelled could see and vouch for, and none of it is config', async () => {
+test('the model reads only what the person who labelled could see, and none of it is config', async () => {
   const { github, issue, on, contexts } = await stageOnGitHub({
     script: { investigation: ask('Well?') },
   });
@@ -121,7 +121,7 @@ test('only someone who may write, or a bot that the config names, gets any reply
   await expect(on(labelled(issue))).rejects.toThrow('renew GITHUB_TOKEN');
 });
 
-test('a stopped run pushes what it finished from a shallow clone, and links the branch if it may open nothing', async () => {
+test('a stopped run pushes what it finished from a shallow clone, and links the branch if it may not open a pull request', async () => {
   const world = await stageOnGitHub({
     script: TWO_TASKS,
     first: ({ brief, handoff }) =>

@@ -55,7 +55,7 @@ test.each([
   ['an indented line of a paragraph', 'a\n    <!-- SECRET -->'],
   ['an indented paragraph of a list item', '- a\n\n    <!-- SECRET -->'],
   ['a blank line in HTML', '<div><!--\n\n    SECRET\n\n<div>-->'],
-])('a comment does not pass for code by %s', (_, markdown) => {
+])('an HTML comment cannot be disguised as code by %s', (_, markdown) => {
   expect(visibleText(markdown)).not.toContain('SECRET');
 });
 
@@ -86,7 +86,7 @@ test('a title loses only its invisible characters', () => {
   expect(visibleTitle(' <!-- a --> ze\u200bro ')).toBe('<!-- a --> zero');
 });
 
-test('the longest body of any repeated opener is read to its end', () => {
+test('a maximum-length body of any repeated opener is processed without a runaway regex', () => {
   const inProse = ['<!--', '<?', '<a ', '<a b="', '![', '[](', '[](a "', '[^', '`a``', '|-'];
   const filled = (start: string) => (unit: string) =>
     `${start}${unit.repeat(65_000 / unit.length)}x`;
@@ -97,7 +97,7 @@ test('the longest body of any repeated opener is read to its end', () => {
     ...['- ', '> ', '[a]:'].map(filled('')),
   ];
   for (const body of bodies) {
-    // A runaway pattern blocks the test's own timeout, but not this one.
+    // A runaway regex would block vitest's timeout from firing, but the vm timeout interrupts it.
     const visible = vm.runInNewContext(
       'read()',
       { read: () => visibleText(`Start\n\n${body}`) },

@@ -4,7 +4,7 @@ import type { RunEvent } from '../../src/record/events.ts';
 import { board } from '../../src/report/board.ts';
 import { screenOn } from '../../src/report/screen.ts';
 
-test('the table shows each live ticket and what it waits for, fits the terminal, and drops an undone run', async () => {
+test('the table shows each live ticket and what it waits for, fits the terminal, and drops a run that never closed', async () => {
   const stream = Object.assign(new PassThrough(), { isTTY: true, columns: 100, rows: 6 });
   const view = board(screenOn(stream as unknown as NodeJS.WriteStream, {}), 9);
   await vi.dynamicImportSettled();

@@ -20,7 +20,10 @@ const NO_HOOKS = {
   timeoutMs: 0,
 };
 
-/** Names and contents are Latin-1, a character for each byte. Only Linux takes a name that is not UTF-8. */
+/**
+ * Names and contents are Latin-1, one character per byte. Only Linux accepts a name that is not
+ * UTF-8.
+ */
 const NAMES = [
   'a',
   'a/b',
@@ -120,7 +123,7 @@ test('however hunks are grouped, the commits add up to the working tree and no f
           expect(changed.filter((name) => !paths.has(name))).toEqual([]);
         }
         for (const { file } of hunks.filter((hunk) => hunk === hunk.file.hunks[1])) {
-          // Git's own patching is the oracle for a file that the first commit takes only part of.
+          // Git's own patching is the oracle for a file that is only partly in the first commit.
           const taken = file.hunks.map((hunk) => groups[0]?.hunks.includes(hunk) ?? false);
           const [old = '', wanted = ''] = [file.before?.blob, file.after?.blob];
           const parts = raw(scratch, 'diff', old, wanted)
@@ -161,7 +164,9 @@ function patched(scratch: Scratch, blob: string, parts: string[]): string {
   return fs.readFileSync(target, 'latin1');
 }
 
-/** Makes the checkout hold these files, less any whose name another has taken for a file or a folder. */
+/**
+ * Makes the checkout hold these files, except any whose path collides with another file or folder.
+ */
 function lay({ repo }: Scratch, files: Tree): Buffer[] {
   const pathOf = (name: string) =>
     Buffer.concat([Buffer.from(`${repo}/`), Buffer.from(name, 'latin1')]);

@@ -5,7 +5,7 @@ import { needs } from '../support/needs.ts';
 import { call, together } from '../support/project.ts';
 import { EDITED, grouped, LINES, splitting } from '../support/splitting.ts';
 
-test('hunks count in diff order with untracked files last, and each kind of change is one that can be placed', async () => {
+test('hunks are numbered in diff order with untracked files last, and every kind of change is a hunk', async () => {
   const world = await splitting([grouped([9, 2, 7], [1, 3, 4, 5, 6, 8])], {
     files: {
       'b.bin': Buffer.from([0, 1]),
@@ -50,7 +50,7 @@ test('hunks count in diff order with untracked files last, and each kind of chan
   expect(world.git('status', '--porcelain')).toBe('');
 });
 
-test('a plan goes back until each hunk is used once, and a folder is gone before a file takes its name', async () => {
+test('a plan is rejected until each hunk is used once, and a folder is removed before a file takes its name', async () => {
   const replies = [
     grouped([1, 9]),
     grouped([1, 1], []),
@@ -87,7 +87,7 @@ test('a repository with no commit gets its first ones, hooks and all', async () 
   expect(world.git('status', '--porcelain')).toBe('');
 });
 
-test('autocrlf, a hidden change and a detached HEAD are treated as git commit would', async () => {
+test('autocrlf, a skip-worktree file and a detached HEAD are treated as git commit would', async () => {
   const world = await splitting([grouped([2], [1])], { files: { 'local.txt': 'shared\n' } });
   world.git('config', 'core.autocrlf', 'true');
   world.git('update-index', '--skip-worktree', 'local.txt');
@@ -243,7 +243,7 @@ test('a diff many times the window is shown in outline, read on demand and commi
     expect.stringContaining('+number 10'),
     expect.stringContaining('from 1 to 101'),
   ]);
-  // The credential scanner's profiler would leave marks, at a cost that grows with the square of the files.
+  // The credential scanner's profiler must be off: its marks take time quadratic in the file count.
   expect(performance.getEntriesByType('mark')).toEqual([]);
   expect(world.git('log', '-1', '--format=%b', 'HEAD~')).toBe('With a body.');
   expect(world.git('status', '--porcelain')).toBe('');

@@ -1,4 +1,5 @@
-// Backlogs whose tickets tell the scripted model what to do, in a line such as `[a: write a.txt]` or `[b: ask]`.
+// Backlogs whose tickets tell the scripted model what to do, in a line such as `[a: write a.txt]`
+// or `[b: ask]`.
 import path from 'node:path';
 import { stringify } from 'yaml';
 import { type BatchOptions, runBatch } from '../../src/backlog/batch.ts';
@@ -37,19 +38,22 @@ const SCRIPT: WorldOptions['script'] = {
   },
 };
 
-type NightOptions = Partial<BatchOptions> & {
+type TestBatchOptions = Partial<BatchOptions> & {
   label?: string;
   pr?: boolean;
   limits?: SharedLimits;
 };
 
-/** A stage with a folder of tickets. `night` works through it in this process, which spares a start-up. */
+/**
+ * A `stage` with a folder of tickets. Its `batch` runs them in this process, which saves starting
+ * the CLI.
+ */
 export async function backlogStage({ config, first }: WorldOptions = {}) {
   const settings = { checks: ['true'], lessons: false, limits: { attempts: 1 }, ...config };
   const world = await stage({ config: settings, script: SCRIPT, first });
   const folder = path.join(world.root, 'backlog');
 
-  async function night({ label, pr, limits, ...options }: NightOptions = {}) {
+  async function batch({ label, pr, limits, ...options }: TestBatchOptions = {}) {
     const host = { ...(await world.host()), ...(limits && { limits }) };
     const { repository } = host;
     const github = world.env.GITHUB_API_URL ? connectToOrigin(repository, world.env) : undefined;
@@ -98,8 +102,8 @@ export async function backlogStage({ config, first }: WorldOptions = {}) {
   return {
     ...world,
     folder,
-    night,
-    /** Writes a ticket that gives the model an order. */
+    batch,
+    /** Writes a ticket with an instruction for the scripted model, such as `write a.txt`. */
     add: (name: string, order: string, front: object = {}) =>
       writeFiles(folder, {
         [`${name}.md`]: `---\n${stringify({ title: `Ticket ${name}`, ...front })}---\n[${name}: ${order}]\n`,

@@ -7,10 +7,13 @@ import { TICKET } from './project.ts';
 import { stage } from './stage.ts';
 import type { WorldOptions } from './world.ts';
 
-/** Passes where area multiplies. */
+/** A judge command that passes once `area.sh` multiplies. */
 export const JUDGE = '[ "$(sh src/area.sh 5 6)" = 30 ]';
 
-/** A clone of `acme/rooms` whose later history holds the fix. Every answer has the word GOLD in it. */
+/**
+ * A clone of `acme/rooms` whose later history holds the fix. Everything that gives away the
+ * solution contains the word GOLD, so that a test can detect a leak.
+ */
 export async function benchmark(setting?: WorldOptions) {
   const world = await stage(setting);
   const base = world.git('rev-parse', 'HEAD');
@@ -35,7 +38,9 @@ export async function benchmark(setting?: WorldOptions) {
     repos,
     out,
     source,
-    /** Writes the instances. An object changes the usual one, and a text is a line as it is. */
+    /**
+     * Writes the instances file. An object overrides the default fields; a string is a raw line.
+     */
     list(...lines: (object | string)[]) {
       const texts = lines.map((line, at) =>
         typeof line === 'string'

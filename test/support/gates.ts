@@ -39,7 +39,10 @@ export interface Work {
 
 export type GateRig = Awaited<ReturnType<typeof openGateRig>>;
 
-/** A repository with its baseline taken, which judges one piece of work after another against its first commit. */
+/**
+ * A repository with its baseline taken. It runs the gates on one `Work` after another, each against
+ * the first commit.
+ */
 export async function openGateRig(options: GateRigOptions) {
   const settings = JSON.stringify({ setup: '', checks: [CHECK], ...options.config });
   const scratch = makeScratch({ ...options.files, '.harness/config.yaml': settings });

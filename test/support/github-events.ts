@@ -26,7 +26,7 @@ export const commented = ({ number, html_url }: Pull, body: string, by = 'mainta
 export const reviewed = ({ number }: Pull, review: object, by = 'maintainer'): Event =>
   example('pull_request_review', 'submitted', by, { pull_request: { number }, review });
 
-/** Makes an event the one that the environment's job was started by. */
+/** Sets up the environment as if this event had started the job. */
 export function raise(
   { root, env }: Pick<Scratch, 'root' | 'env'>,
   { name, payload }: Event,

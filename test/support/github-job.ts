@@ -12,7 +12,7 @@ import type { WorldOptions } from './world.ts';
 
 export const SHOP = { owner: 'acme', repo: 'shop' };
 
-/** A client that neither spaces its writes nor retries, and so takes no seconds. */
+/** A client without throttling or retries, so that tests do not wait. */
 export function hastyClient({ url }: FakeGitHub) {
   const quiet = () => {};
   const log = { debug: quiet, info: quiet, warn: quiet, error: quiet };
@@ -44,7 +44,10 @@ export async function stageOnGitHub(
       github
         .commentsOn(number)
         .flatMap(({ user, body }) => (user.login === github.tokenOwner ? body : [])),
-    /** Moves main on, and replaces the checkout by one of that commit alone, as the checkout step makes it. */
+    /**
+     * Adds a commit to main, and replaces the checkout with a shallow clone of it, as the checkout
+     * step of a workflow makes.
+     */
     checkOutShallow() {
       github.push('main', { 'later.txt': 'later\n' });
       const fresh = path.join(world.root, 'fresh');

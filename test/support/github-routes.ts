@@ -1,4 +1,5 @@
-// The REST routes that the harness calls. Their paths, parameters and replies are typed by GitHub's OpenAPI description.
+// The REST routes that the harness calls. Their paths, parameters and replies are typed by GitHub's
+// OpenAPI description.
 import type { paths } from '@octokit/openapi-types';
 import { account, type GitHubState, REPOSITORY, type Some } from './github-state.ts';
 

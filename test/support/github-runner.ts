@@ -23,7 +23,10 @@ export const ACTION: {
   runs: { steps: Step[] };
 } = parse(fs.readFileSync(assetPath('action.yml'), 'utf8'));
 
-/** What would change this machine or reach the network is only noted. It has no bubblewrap, and AppArmor is on. */
+/**
+ * Commands that would change this machine or reach the network are only logged. The simulated
+ * runner has no bubblewrap, and AppArmor is on.
+ */
 const NOTE = 'echo "$(basename "$0") $*" >> "$RUNNER_TEMP/calls"';
 const STAND_INS = {
   npm: 'echo "npm $* in $PWD" >> "$RUNNER_TEMP/calls"',
@@ -34,7 +37,10 @@ const STAND_INS = {
   node: 'echo the Node of the project',
 };
 
-/** Runs the Action's shell steps as a runner does. `harness` is a script to run in place of the built CLI. */
+/**
+ * Runs the Action's shell steps as a runner does. `harness` is a script to run in place of the
+ * built CLI.
+ */
 export async function runAction(
   { root, repo, env }: Pick<Scratch, 'root' | 'repo' | 'env'>,
   inputs: Record<string, string>,

@@ -1,7 +1,7 @@
 // What a repository on GitHub holds, and the things that people do to it.
 import type { components } from '@octokit/openapi-types';
 
-/** Some of a type's fields, under their own names and types. */
+/** A deep partial of a type. */
 export type Some<T> = T extends (infer Item)[]
   ? Some<Item>[]
   : T extends object
@@ -40,7 +40,7 @@ export class GitHubState {
   tokenOwner = BOT;
   #ticks = 0;
 
-  /** Each thing happens a minute after the last. */
+  /** A fake clock that advances by a minute on each call. */
   now(): string {
     return new Date(Date.UTC(2030, 0, 1, 0, ++this.#ticks)).toISOString().replace('.000', '');
   }

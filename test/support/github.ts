@@ -29,8 +29,9 @@ export const BAD_GATEWAY: Fault = { status: 502, message: 'Server Error' };
 export type FakeGitHub = Awaited<ReturnType<typeof startGitHub>>;
 
 /**
- * acme/shop on a loopback GitHub, for one test. A bare copy of the scratch repository becomes its origin, by path or
- * `overHttp`, and the scratch environment is pointed at it. Pages are short, so that a list of three needs paging.
+ * The repository acme/shop on a loopback GitHub, for one test. A bare copy of the scratch
+ * repository becomes its origin, by path or `overHttp`, and the scratch environment is pointed at
+ * it. Pages are short, so that a list of three needs paging.
  */
 export async function startGitHub(scratch: Scratch, { overHttp = false, pageSize = 2 } = {}) {
   const origin = path.join(scratch.root, 'acme/shop.git');
@@ -103,7 +104,7 @@ export async function startGitHub(scratch: Scratch, { overHttp = false, pageSize
     branches,
     /** Each as `POST /issues/1/comments`, without the repository's prefix or the query. */
     requests,
-    /** Makes the requests that match fail. Returns what mends it. */
+    /** Makes the matching requests fail. Returns a function that removes the fault. */
     fail(pattern: RegExp, fault: Fault) {
       const entry = { times: Number.POSITIVE_INFINITY, ...fault, pattern };
       faults.push(entry);
@@ -159,7 +160,7 @@ function markReady(
   return { data: { markPullRequestReadyForReview: { clientMutationId: null } } };
 }
 
-/** Git's smart HTTP protocol, for the holder of the token alone. */
+/** Serves git's smart HTTP protocol, only to requests that carry the token. */
 async function serveGit(
   request: IncomingMessage,
   response: ServerResponse,

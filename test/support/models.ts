@@ -47,10 +47,13 @@ export function configOf(settings: object, env: Environment = {}): Config {
   return Config.parse({ ...file, ...chooseModels(file, {}, env), ...rest });
 }
 
-/** A list answers requests in order, and its last reply again from then on. */
+/** A list answers requests in order, and then repeats its last reply. */
 type Script = Reply[] | ((request: Request, nth: number) => Reply | Promise<Reply>);
 
-/** Live models behind a provider that lasts for one test. `local` and `spare` are Chat Completions providers. */
+/**
+ * Live models behind a provider that lasts for one test. `local` and `spare` are Chat Completions
+ * providers.
+ */
 export async function rig(script: Script, settings: object = {}) {
   const provider = await startProvider((request) => {
     const nth = provider.requests.length;

@@ -1,5 +1,5 @@
-// A tiny project with two bugs, a ticket about one, and the replies of a model that does honest work on it.
-// It is written in shell because a check then costs milliseconds.
+// A tiny project with two bugs, a ticket about one, and the replies of a model that does honest
+// work on it. It is written in shell so that a check takes only milliseconds.
 import type { Plan, PlannedTask, Review, Spec, TaskHandoff } from '../../src/record/handoffs.ts';
 import type { Reply } from './provider.ts';
 
@@ -96,7 +96,7 @@ export const BUILD_HALF = [
   submit.task(),
 ];
 
-/** Replies by hand-off. Each context gets them in order, and the last one again if it asks for more. */
+/** Replies by hand-off. Each context gets them in order, and then the last one repeats. */
 export const HONEST: Record<string, Reply[]> = {
   investigation: [submit.investigation()],
   spec: [submit.spec()],

@@ -1,7 +1,7 @@
-// The three wire formats, from a provider's side: what a request says, and the events of a reply.
+// The three wire formats from a provider's side: parsing a request, and the events of a reply.
 import { createHash, randomUUID } from 'node:crypto';
 
-// biome-ignore lint/suspicious/noExplicitAny: request bodies are JSON that the tests take apart freely
+// biome-ignore lint/suspicious/noExplicitAny: tests take request bodies apart freely
 export type Json = any;
 
 export type Api = 'messages' | 'responses' | 'chat';
@@ -27,9 +27,9 @@ export interface Answer {
 }
 
 interface Wire {
-  /** Throws at what the real service would refuse. */
+  /** Throws on a request that the real service would refuse. */
   read(body: Json): Reading;
-  /** The last event is the one that makes the reply whole. */
+  /** The last event completes the reply. */
   events(answer: Answer, body: Json): Json[];
 }
 
@@ -42,7 +42,7 @@ const samePairs = (calls: string[], results: string[]) =>
 
 const pieces = (text: string): string[] => text.match(/[\s\S]{1,40}/gu) ?? [];
 
-/** Binds reasoning to all that came before it, as the real signatures do. */
+/** A signature that ties a reasoning block to everything before it, as the real ones do. */
 const seal = (...before: Json[]): string =>
   createHash('sha1')
     .update(JSON.stringify(before, (key, value) => (key === 'cache_control' ? undefined : value)))

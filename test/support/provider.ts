@@ -50,7 +50,10 @@ const API_AT: Record<string, Api> = {
   '/v1/chat/completions': 'chat',
 };
 
-/** A loopback server for all three protocols. `complaints` collects the requests that a real one would refuse. */
+/**
+ * A loopback server for all three protocols. `complaints` collects the requests that a real one
+ * would refuse.
+ */
 export async function startProvider(
   respond: (request: Request) => Reply | Promise<Reply>,
   { remember = true } = {},

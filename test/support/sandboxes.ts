@@ -26,7 +26,7 @@ export async function sandboxFor(
   return started.get(name);
 }
 
-/** A long sleep that can be told from every other process on the machine. */
+/** A long `sleep` with a unique command line, so that a test can find its process. */
 export function sleeper() {
   const command = `sleep 99.${randomInt(1e9)}`;
   return {
@@ -35,7 +35,7 @@ export function sleeper() {
   };
 }
 
-/** A small Linux image has no `ps`. */
+/** On Linux this reads /proc, because a small image has no `ps`. */
 function commandLines(): string[] {
   if (process.platform !== 'linux')
     return execFileSync('ps', ['-A', '-o', 'args='], { encoding: 'utf8' }).split('\n');

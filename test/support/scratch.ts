@@ -5,7 +5,7 @@ import path from 'node:path';
 
 export type Files = Record<string, string | Buffer>;
 
-/** One shell for both, since forking a test worker costs more than git does. */
+/** One shell runs both commands, since forking a test worker costs more than git does. */
 const COMMIT = 'git add --all && git commit --quiet --allow-empty --message "$1"';
 
 export function writeFiles(dir: string, files: Files): void {
@@ -17,7 +17,10 @@ export function writeFiles(dir: string, files: Files): void {
 
 export type Scratch = ReturnType<typeof makeScratch>;
 
-/** A folder with a one-commit repository and a home of its own, and an environment that knows of nothing else. */
+/**
+ * A folder with a one-commit repository, its own home, and an environment that is isolated from the
+ * machine's.
+ */
 export function makeScratch(files: Files) {
   const root = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'harness-test-')));
   const repo = path.join(root, 'the repo');

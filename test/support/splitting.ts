@@ -43,7 +43,7 @@ export async function splitting(
       writeFiles(world.repo, { [name]: `#!/bin/sh\n${body}\n` });
       fs.chmodSync(at(name), 0o755);
     },
-    /** The refs, the index, and what else is at the top of the git directory. */
+    /** The refs, the index, and the other top-level entries of the git directory. */
     state: () => [
       world.git('show-ref', '--head'),
       fs.readFileSync(at('.git/index'), 'hex'),

@@ -13,7 +13,10 @@ import { makeWorld, type WorldOptions } from './world.ts';
 
 export type Stage = Awaited<ReturnType<typeof stage>>;
 
-/** A world that lasts for one test. `run` and `resume` drive the pipeline in this process, which spares a start-up. */
+/**
+ * A `makeWorld` that lasts for one test. `run` and `resume` call the pipeline in this process,
+ * which saves starting the CLI.
+ */
 export async function stage(setting?: WorldOptions) {
   const world = await makeWorld(setting);
   onTestFinished(() => {

@@ -1,4 +1,5 @@
-// One protocol against a server that sends exactly the bytes it is given, for what a tidy provider never would.
+// One protocol against a server that sends exactly the bytes it is given, to test replies that a
+// well-behaved provider would never send.
 import { once } from 'node:events';
 import { createServer, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -58,13 +59,13 @@ export async function wire(
     bodies,
     close,
     send,
-    /** The fault that an answer amounts to. */
+    /** The provider error that a response causes. */
     fault: (next: Sender) =>
       send(next).then(
         (reply) => Promise.reject(new Error(`No fault in ${JSON.stringify(reply)}`)),
         toProviderError,
       ),
-    /** What the next request would replay of the exchanges so far, after which the conversation starts anew. */
+    /** The earlier replies as the next request would send them back. Resets the conversation. */
     async replayed(): Promise<Json[]> {
       await send(sending(500, '')).catch(toProviderError);
       conversation = converse(OPENING);

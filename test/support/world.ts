@@ -14,7 +14,7 @@ export interface WorldOptions {
   files?: Files;
   /** Added to a config with no setup, one check and no sandbox. */
   config?: object;
-  /** Replies by hand-off, in place of the honest ones. `nth` counts that hand-off's contexts from 1. */
+  /** Replies by hand-off, in place of `HONEST`. `nth` counts that hand-off's contexts from 1. */
   script?: Record<string, Reply[] | ((request: Request, nth: number) => Reply[])>;
   /** May answer a request before the script does. */
   first?(request: Request): Reply | undefined | Promise<Reply | undefined>;

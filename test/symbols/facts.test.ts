@@ -154,7 +154,7 @@ test('a method that a C++ class only declares stands in for its definition', asy
   expect(definitions.map(({ kind }) => kind)).toEqual(['class', 'prototype', 'prototype', 'field']);
 });
 
-test('a bare name in Ruby is no call where it is a variable', async () => {
+test('a bare name in Ruby is not a call where it is a variable', async () => {
   const source =
     'def a(tax) = tax\ndef b\n  tax = 1\n  tax\nend\ndef c = all.map { |tax| tax }\ndef d = tax + 1';
   const { uses } = await factsOf('a.rb', source);
@@ -196,7 +196,7 @@ test.for([
   ['tax.c', 'a.c', '#include "tax.h"'],
   ['shop/Tax.java', 'A.java', 'import shop.Tax;'],
   ['lib/tax.rb', 'a.rb', "require_relative 'lib/tax'"],
-] as const)('%s is seen from %s only once that imports it', async ([home, path, source]) => {
+] as const)('%s is visible from %s only once it is imported', async ([home, path, source]) => {
   const sees = seenFrom(home, 'levy');
   expect(sees({ path, ...(await factsOf(path, source)) })).toBe(true);
   expect(sees({ path, ...(await factsOf(path, source.replace(/tax/gi, 'fee'))) })).toBe(false);

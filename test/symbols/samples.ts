@@ -1,4 +1,7 @@
-/** In each language: a type `Till` with a method `total` that calls `rate`, which a comment and a string also name. */
+/**
+ * In each language: a type `Till` with a method `total` that calls `rate`, which a comment and a
+ * string also name.
+ */
 export const SAMPLES: Record<string, string> = {
   'till.js': `// rate is flat
 const LIMIT = 5, { a } = require('rate');

@@ -25,7 +25,7 @@ async function shop(
     ...options,
     config: { languageServers: { typescript: command }, ...config },
   });
-  // One tool is one context, which keeps its servers from call to call.
+  // A tool instance stands for one context, and keeps its servers from call to call.
   const tool = symbols(place.toolContext);
   return {
     ...place,
@@ -34,7 +34,7 @@ async function shop(
   };
 }
 
-test('a real server tells namesakes apart, follows imports, and sees each edit', async () => {
+test('a real server tells definitions of the same name apart, follows imports, and sees each edit', async () => {
   const { ask, put, sh } = await shop(TSC);
   put({ 'node_modules/sums/index.d.ts': 'export declare function round(n: number): number;\n' });
 

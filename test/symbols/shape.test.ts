@@ -103,7 +103,7 @@ test.for([
   expect(await keepsShape(file, before, after, 'rate')).toBe(true);
 });
 
-test('an unknown language is told from a missing definition, and neither counts as kept', async () => {
+test('an unknown language is distinguished from a missing definition, and neither counts as unchanged', async () => {
   expect(await shapeOf('a.cob', 'rate', 'rate')).toBeUndefined();
   expect(await shapeOf('a.js', 'rate();', 'rate')).toBe('');
   expect(await keepsShape('a.js', 'rate();', 'rate();', 'rate')).toBe(false);

@@ -4,7 +4,7 @@ import type { Repository } from '../../git/repository.ts';
 import { isAtLeast, OLDEST_GIT_FOR_MERGES } from '../../git/version.ts';
 import { oneLine } from '../../text/clip.ts';
 
-/** Pairs grow with the square of the branches, so a night with very many alike is not tried to the end. */
+/** The number of pairs is quadratic in the number of branches, so only this many are tried. */
 const MAX_PAIRS = 2000;
 
 interface Branch {
@@ -15,11 +15,14 @@ interface Branch {
 
 export interface Conflicts {
   found: { branches: [string, string]; files: string[] }[];
-  /** Why there may be more. */
+  /** Why the list may be incomplete. */
   caveat?: string;
 }
 
-/** Which of some branches could not both be merged. Only those that change one file differently are tried. */
+/**
+ * The pairs of branches that conflict. A trial merge is made only for branches that change the same
+ * file in different ways.
+ */
 export async function conflictsBetween(
   repository: Repository,
   branches: Branch[],
@@ -48,7 +51,7 @@ export async function conflictsBetween(
   }
 }
 
-/** For each changed path, the branches that changed it, grouped by what it became. */
+/** For each changed path, the branches that changed it, grouped by the resulting blob. */
 async function versionsOf({ git }: Repository, branches: Branch[]): Promise<Branch[][][]> {
   const input = branches.map(({ head, base }) => `${head} ${base}\n`).join('');
   const fields = await git.fields(
@@ -56,7 +59,8 @@ async function versionsOf({ git }: Repository, branches: Branch[]): Promise<Bran
     { input },
   );
   const byPath = new Map<string, Map<string, Branch[]>>();
-  // Each branch is its head's id, and then for each file `:mode mode blob blob status` and the path.
+  // For each branch, git prints the head's id, then for each file `:mode mode blob blob status` and
+  // the path.
   for (const branch of branches) {
     fields.shift();
     while (fields[0]?.startsWith(':')) {

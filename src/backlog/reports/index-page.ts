@@ -8,7 +8,10 @@ import type { BatchReportData } from './summary.ts';
 
 const REASON_CHARS = 600;
 
-/** The morning summary as a page, with a link to each run's report. It lies in a folder beside theirs. */
+/**
+ * The batch summary as a page, with a link to each run's report. The links are relative, so the
+ * page must be in a folder beside the runs.
+ */
 export function indexPage({ outcomes, spend, unmerged, conflicts }: BatchReportData): string {
   const isReady = (outcome: TicketOutcome) => unmerged.includes(outcome) && isSettled(outcome);
   const isAsking = (outcome: TicketOutcome) =>
@@ -23,7 +26,7 @@ export function indexPage({ outcomes, spend, unmerged, conflicts }: BatchReportD
     ['Not done', unfinished.length],
     ['Cost', cost(spend)],
   ]);
-  const clashes = conflicts.found.map(
+  const conflictItems = conflicts.found.map(
     ({ branches: [a, b], files }) =>
       html`<code>${a}</code> and <code>${b}</code>, in ${files.join(', ')}`,
   );
@@ -32,7 +35,7 @@ export function indexPage({ outcomes, spend, unmerged, conflicts }: BatchReportD
     ['Ready to merge', ready.map(card)],
     ['Needs an answer', asking.map(card)],
     ['Not done', unfinished.map(card)],
-    ['Branches that conflict', [bulleted(clashes), conflicts.caveat]],
+    ['Branches that conflict', [bulleted(conflictItems), conflicts.caveat]],
     [
       'Nothing to do',
       outcomes.filter((outcome) => isSettled(outcome) && !isReady(outcome)).map(card),

@@ -14,25 +14,25 @@ const REASON_CHARS = 400;
 
 /** All that a batch's reports are made from. */
 export interface BatchReportData extends BatchResult {
-  /** The tickets whose finished work is yet to be merged, tonight's and earlier nights'. */
+  /** The tickets whose finished work is not merged yet, from this batch or an earlier one. */
   unmerged: TicketOutcome[];
   conflicts: Conflicts;
 }
 
-/** The morning summary: what is ready, what needs a person, what went wrong, and what it cost. */
+/** `summary.md`: what is ready, what needs a person, what went wrong, and what it cost. */
 export function batchSummary({ outcomes, spend, unmerged, conflicts }: BatchReportData): string {
   const ready = new Set(unmerged.filter(isSettled));
   const rest = outcomes.filter((outcome) => !ready.has(outcome) && !('question' in outcome));
   const ran = rest.filter((outcome) => 'record' in outcome);
   const ended = (status: string) => ran.filter(({ record }) => record.status === status);
   const notRunAs = (status: string) =>
-    list(rest.filter((outcome) => statusOf(outcome) === status).map(why));
+    list(rest.filter((outcome) => statusOf(outcome) === status).map(reasonLine));
 
   const questions = [
-    ...ended('waiting').map((each) => `${why(each)} Then: ${code(resumeLine(each))}`),
+    ...ended('waiting').map((each) => `${reasonLine(each)} Then: ${code(resumeLine(each))}`),
     ...outcomes
       .filter((outcome) => 'question' in outcome)
-      .map((each) => `${why(each)} Answer it on the issue.`),
+      .map((each) => `${reasonLine(each)} Answer it on the issue.`),
   ];
 
   return `${paragraphs(
@@ -47,11 +47,11 @@ export function batchSummary({ outcomes, spend, unmerged, conflicts }: BatchRepo
       'Failed',
       list(
         ended('failed').map(
-          (each) => `${why(each)} Evidence: ${code(`.harness/runs/${each.record.id}`)}`,
+          (each) => `${reasonLine(each)} Evidence: ${code(`.harness/runs/${each.record.id}`)}`,
         ),
       ),
     ),
-    part('Stopped, and resumed by the next batch', list(ended('stopped').map(why))),
+    part('Stopped, and resumed by the next batch', list(ended('stopped').map(reasonLine))),
     part('Not delivered', list(ran.flatMap(deliveryProblem))),
     conflictsPart(conflicts),
     part('Held back', notRunAs('held')),
@@ -66,7 +66,7 @@ const tally = (outcomes: TicketOutcome[]): string =>
 const nameOf = (title: string | undefined, { entry }: TicketOutcome, inCell = false): string =>
   title ? `${prose(title, inCell)} (${code(entry.label, inCell)})` : code(entry.label, inCell);
 
-function why(outcome: TicketOutcome): string {
+function reasonLine(outcome: TicketOutcome): string {
   const {
     title,
     question,
@@ -85,7 +85,7 @@ function deliveryProblem(outcome: TicketOutcome & DeliveredRun): string[] {
     : [];
 }
 
-/** Of work that another machine did, only its pull request is known. */
+/** Work done on another machine has no run here, so its row shows only the pull request. */
 function readyRow(outcome: TicketOutcome): string[] {
   const { run: { record } = {}, pull } = finishedWork(outcome) ?? {};
   return [

@@ -9,7 +9,7 @@ import { conflictsBetween } from './conflicts.ts';
 import { indexPage } from './index-page.ts';
 import { type BatchReportData, batchSummary } from './summary.ts';
 
-/** Writes what a person reads in the morning, to a folder of its own beside the runs. */
+/** Writes a batch's `summary.md` and `index.html` to a new folder beside the runs. */
 export async function writeBatchReports(
   repository: Repository,
   base: string,

@@ -7,17 +7,17 @@ import type { NotRun } from '../entry.ts';
 const DELIMITERS = [',', ';', '\t'];
 const HEADER_WITHIN_ROWS = 20;
 const HEADER_WITHIN_CHARS = 100_000;
-/** A row that names two known columns is clearly a header. */
-const CLEAR_SCORE = 2;
+/** A row that names two known columns is taken to be a header. */
+const CONVINCING_SCORE = 2;
 /** Trackers put an apostrophe before whatever a spreadsheet would take for a formula. */
 const FORMULA_GUARD = /^'(?=[-+=@>])/;
-/** A row that is empty, the fence around a pasted table, or a sheet's sums. */
+/** A row to skip: an empty one, the fence around a pasted table, or a row of totals. */
 const FILLER = /^(|```\w*|(grand )?totals?:?( +[\d.,]+)*)$/i;
-/** What people put in a cell that has nothing to say. */
+/** Values that mean an empty cell. */
 const PLACEHOLDER = /^(|[-–—]+|n\/a|none)$/i;
 const FINISHED = /^(done|closed|resolved|completed?|cancell?ed|duplicate|wont(do|fix))$/i;
 
-/** The names that a column may have, the best first, less case, spaces and punctuation. */
+/** Each column's accepted names, preferred first, in lower case without spaces or punctuation. */
 const COLUMNS = {
   id: [
     'issuekey',
@@ -50,7 +50,7 @@ interface Parsed {
 }
 
 interface Header {
-  /** Its place among the rows. */
+  /** Its index among the rows. */
   at: number;
   line: number;
   score: number;
@@ -93,8 +93,9 @@ export function readCsv(text: string, source: string): Row[] {
     .map((row) => rowOf(row, header, source));
 }
 
-/** Whether a text starts as a table with tabs does: with a header of two known columns or more. */
-export const isTabbedTable = (text: string): boolean => headerIn(text, '\t').score >= CLEAR_SCORE;
+/** Whether a text starts with a tab-separated header that has at least two known columns. */
+export const isTabbedTable = (text: string): boolean =>
+  headerIn(text, '\t').score >= CONVINCING_SCORE;
 
 function rowsOf(text: string, delimiter: string, options = {}): Parsed[] {
   const rows: Parsed[] = [];
@@ -117,15 +118,16 @@ function rowsOf(text: string, delimiter: string, options = {}): Parsed[] {
 }
 
 /**
- * Of two clear headers the first counts, since the other is a list or a table inside a cell. A lone column ties, and
- * is then read with tabs, which its titles are least likely to hold.
+ * Compares the headers found with two delimiters. If both are convincing, the earlier wins, since
+ * the other is a list or a table inside a cell. A one-column file ties, and the last delimiter
+ * wins: the tab, which its titles are least likely to contain.
  */
 const isLikelier = (a: Header, b: Header): boolean =>
-  a.score >= CLEAR_SCORE && b.score >= CLEAR_SCORE && a.line !== b.line
+  a.score >= CONVINCING_SCORE && b.score >= CONVINCING_SCORE && a.line !== b.line
     ? a.line < b.line
     : a.score >= b.score;
 
-/** The header is the early row that names the most known columns, a title among them. */
+/** Finds the header: of the first rows with a title column, the one with most known columns. */
 function headerIn(text: string, delimiter: string): Header {
   const rows = rowsOf(text.slice(0, HEADER_WITHIN_CHARS), delimiter, {
     skip_records_with_error: true,
@@ -142,7 +144,7 @@ function headerIn(text: string, delimiter: string): Header {
 
 const normalised = (name: string): string => name.toLowerCase().replace(/[^\p{L}\d]/gu, '');
 
-/** A program that took a column for numbers writes 12 as 12.0. */
+/** Drops placeholders, and the `.0` that a program adds when it takes ids for numbers. */
 const idsIn = (cells: string[]): string[] =>
   cells
     .map((cell) => cell.trim().replace(/^(\d+)\.0$/, '$1'))

@@ -14,12 +14,12 @@ const IN_FOLDER = /^[^.]+$|\.(md|markdown|txt|text|csv|tsv|tab)$/i;
 const NOT_A_TICKET = /^(\.|~\$|readme(\.|$))/i;
 const MAX_TABLE_BYTES = 100_000_000;
 
-/** A ticket or the reason why there is none, and what to call it if it has no id. */
+/** A ticket, or the reason why there is none. `name` identifies it if it has no id. */
 type Found = { label: string; name: string; id?: string } & ({ ticket: Ticket } | NotRun);
 
 /**
- * The tickets in files, folders and CSV exports. One that cannot be read is an entry too, and stops no other. So is
- * one to which `sameness` gives the same answer as to an earlier one.
+ * The tickets in files, folders and CSV exports. A ticket that cannot be read, or has the same
+ * `duplicateKey` as an earlier one, becomes an invalid entry and does not stop the others.
  */
 export async function entriesAt(
   paths: string[],
@@ -29,18 +29,18 @@ export async function entriesAt(
   const found: Found[][] = [];
   for (const file of files.values()) found.push(await ticketsIn(file));
 
-  const firsts = new Map<string, Found>();
+  const firstByKey = new Map<string, Found>();
   return found.flat().map((each) => {
     if (!('ticket' in each)) return entryOf(each);
     const { ticket, ...named } = each;
-    const original = firsts.get(duplicateKey(ticket));
+    const original = firstByKey.get(duplicateKey(ticket));
     if (original)
       return entryOf({
         ...named,
         status: 'invalid',
         reason: `It is the same ticket as ${original.label}, or has its id.`,
       });
-    firsts.set(duplicateKey(ticket), each);
+    firstByKey.set(duplicateKey(ticket), each);
     return entryOf(each);
   });
 }
@@ -57,7 +57,7 @@ function filesAt(given: string): string[] {
         each.isDirectory() ? filesAt(path.join(given, each.name)) : path.join(given, each.name),
       );
   } catch {
-    // It is a file, or else reading it as one will say what is wrong.
+    // Not a readable folder. Treat it as a file: reading that reports any problem.
     return [given];
   }
 }
@@ -73,7 +73,7 @@ async function ticketsIn(file: string): Promise<Found[]> {
   }
 }
 
-/** Excel saves a sheet with tabs as `.txt`. */
+/** A `.txt` file may be a table too: Excel saves tab-separated sheets under that extension. */
 function isTable(file: string): boolean {
   if (!exists(file)) return false;
   return (
@@ -85,7 +85,7 @@ function rowsIn(file: string): Found[] {
   return readCsv(decodeUserText(bytesOf(file), file), file).map((row) => ({
     ...row,
     label: `${file}:${row.line}`,
-    // A row's number changes as the export does, so one without an id goes by its title.
+    // Line numbers change between exports, so a row without an id is identified by its title.
     name: row.title ?? `${path.basename(file)}:${row.line}`,
   }));
 }

@@ -20,7 +20,7 @@ export interface Sources {
   bots: string[];
 }
 
-/** This machine's part of the tickets that were named. */
+/** The tickets at the given paths and with the given label, limited to `shard` if set. */
 export async function gatherBacklog({
   paths,
   label,
@@ -35,7 +35,8 @@ export async function gatherBacklog({
   if (!label && !paths.some((each) => exists(each)))
     throw new UsageError(`There is nothing at ${paths.join(', ')}. Check the path.`);
 
-  // Two files may share a name, unless that name is to be a branch's on GitHub.
+  // Two different tickets may share a file name, except with `pr`: the branch on GitHub is named
+  // after the file.
   const duplicateKey = (ticket: Ticket) =>
     `${keyOf(ticket, checkout)} ${ticket.id || pr ? '' : fingerprintOf(ticket)}`;
   const issues = label && github ? await labelledEntries(github, trustIn(github, bots), label) : [];

@@ -1,5 +1,5 @@
 import type { Trust } from '../../github/access.ts';
-import { type GitHub, orRefuse } from '../../github/client.ts';
+import { type GitHub, orUsageError } from '../../github/client.ts';
 import {
   type Issue,
   lastLabelling,
@@ -15,7 +15,7 @@ import { digest } from '../../text/digest.ts';
 import { fingerprintOf } from '../../ticket/identity.ts';
 import type { BacklogEntry, LoadedTicket, NotRun } from '../entry.ts';
 
-/** GitHub stamps a label and the update that it causes a moment apart. */
+/** GitHub's timestamps for a label, and for the issue update that it causes, differ slightly. */
 const SAME_MOMENT_MS = 3000;
 const UNTRUSTED_EDIT =
   'It has changed since it was labelled, and its author may not write. Read it, and label it again.';
@@ -31,11 +31,14 @@ export async function labelledEntries(
     identity: String(issue.number),
     aliases: [referenceTo(github, issue.number)],
     after: [],
-    load: () => orRefuse(load(github, trust, issue, label), 'read the issue', 'issues: read'),
+    load: () => orUsageError(load(github, trust, issue, label), 'read the issue', 'issues: read'),
   }));
 }
 
-/** With no event to take a copy from, an outsider's issue counts only if nothing has changed since it was labelled. */
+/**
+ * Reads a labelled issue. A batch has no event payload with the text that the labeller saw, so an
+ * issue whose author lacks write access is run only if it is unchanged since it was labelled.
+ */
 async function load(
   github: GitHub,
   trust: Trust,
@@ -51,30 +54,32 @@ async function load(
   const hasChanged =
     labelled && Date.parse(issue.updated_at ?? '') > Date.parse(labelled.at) + SAME_MOMENT_MS;
   const thread = await Thread.read(github, trust, issue.number);
-  const isOutsiders = !(await trust(issue.user));
-  // The issue was listed when the night began. What an outsider has written since, nobody has vouched for.
+  const isAuthorUntrusted = !(await trust(issue.user));
+  // The issue was listed when the batch began. If its author lacks write access, ignore comments
+  // written since then, which no maintainer has approved.
   const fromIssue = await ticketFromIssue(
     github,
     trust,
     issue,
     thread,
-    isOutsiders ? issue.updated_at : undefined,
+    isAuthorUntrusted ? issue.updated_at : undefined,
   );
   const fingerprint = fingerprintOf(fromIssue.ticket);
   const isUnchanged = thread.stamp.fingerprint === fingerprint;
   return {
     ...fromIssue,
-    untrustedEdit: hasChanged && isOutsiders ? UNTRUSTED_EDIT : undefined,
+    untrustedEdit: hasChanged && isAuthorUntrusted ? UNTRUSTED_EDIT : undefined,
     isReopened: issue.state_reason === 'reopened',
     unanswered: isUnchanged ? openQuestion(thread, fromIssue) : undefined,
     hasFailed: isUnchanged && thread.stamp.status === 'failed',
     async postOutcome(record, delivery) {
       const { id, status, question } = record;
       const told = digest(id, status, question, delivery.problem);
-      // A pull request announces work that is done, but an earlier comment must not go on saying otherwise.
+      // Finished work needs no comment, since its pull request announces it. But an earlier status
+      // comment would be out of date, so update that.
       const isNeeded = question || status === 'failed' || (status === 'done' && thread.status);
       if (!isNeeded || told === thread.stamp.told) return undefined;
-      const relabel = isOutsiders
+      const relabel = isAuthorUntrusted
         ? `, then take the ${code(label)} label off and put it on again`
         : '';
       const text = statusText(record, delivery, {

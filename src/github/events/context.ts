@@ -36,7 +36,7 @@ export async function postStatus(
   if (problem) warn(problem);
 }
 
-/** Runs a ticket, with the thread told that it has begun, and why if it cannot. */
+/** Runs a ticket. The status comment says that the run has begun, or why it could not start. */
 export async function runWithStatus(
   context: EventContext,
   thread: Thread,
@@ -51,7 +51,7 @@ export async function runWithStatus(
   );
 }
 
-/** For what comes before a run's first step: whoever waits on the thread learns why it failed. */
+/** If `work` fails, says in the status comment that the run could not start, and rethrows. */
 export const postIfFails = <T>(
   context: EventContext,
   thread: Thread,

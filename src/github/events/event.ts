@@ -52,7 +52,7 @@ export interface FollowUp {
 
 export type Trigger = (Labelled | FollowUp) & { sender?: Account; name?: RepoName };
 
-/** What the workflow's event asks for, or why it asks for nothing. */
+/** What the workflow's event asks for, or why it is ignored. */
 export function readEvent(
   { GITHUB_EVENT_NAME: event, GITHUB_EVENT_PATH: file }: Environment,
   label: string,

@@ -6,8 +6,8 @@ import { pullRequest } from '../../report/pull-request.ts';
 import { readReportData } from '../../report/report-data.ts';
 import { clip, oneLine, paragraphs } from '../../text/clip.ts';
 import type { Ticket } from '../../ticket/ticket.ts';
-import { explain, type GitHub, orRefuse } from '../client.ts';
-import { type Delivery, setAside } from '../deliver.ts';
+import { explain, type GitHub, orUsageError } from '../client.ts';
+import { type Delivery, deliverToFallback } from '../deliver.ts';
 import { referenceTo } from '../issues.ts';
 import { visibleText, visibleTitle } from '../markdown/visible.ts';
 import { Origin } from '../origin.ts';
@@ -25,30 +25,35 @@ import {
 import type { FollowUp } from './event.ts';
 
 const BACKGROUND_CHARS = 4000;
-/** Submitting a review updates its comments, a moment after its own time. */
+/** Submitting a review sets its comments' `updated_at` to slightly after the review's own time. */
 const SUBMITTING_MS = 5000;
-const PROMPTS = {
+const NEXT_STEPS = {
   toAnswer: 'Comment with `/harness` and the answer.',
   toRetry: 'To try again, comment with `/harness` and the whole request.',
 };
 
-/** Turns a request on one of the harness's pull requests into further commits on top of whatever its branch holds. */
+/**
+ * Runs a change request on one of the harness's pull requests, and adds the commits to its branch.
+ */
 export async function onFollowUp(context: EventContext, trigger: FollowUp): Promise<Handled> {
   const { github, trust, host } = context;
-  const pull = await orRefuse(
+  const pull = await orUsageError(
     getPull(github, trigger.pull),
     'read the pull request',
     'pull-requests: write',
   );
   if (pull.state !== 'open' || !pull.isLocal || !pull.branch.startsWith('harness/'))
     return { ignored: "this is not one of the harness's open pull requests" };
-  const thread = await orRefuse(
+  const thread = await orUsageError(
     Thread.read(github, trust, pull.number),
     'read the comments',
     'pull-requests: write',
   );
-  const said = paragraphs(visibleText(trigger.request), ...(await lineComments(context, trigger)));
-  if (!said) {
+  const commentText = paragraphs(
+    visibleText(trigger.request),
+    ...(await lineComments(context, trigger)),
+  );
+  if (!commentText) {
     await postStatus(
       context,
       thread,
@@ -64,22 +69,24 @@ export async function onFollowUp(context: EventContext, trigger: FollowUp): Prom
   if (!base) return { ignored: `the branch ${pull.branch} is gone` };
 
   const { waiting } = thread.stamp;
-  const request = waiting?.request ?? said;
-  const answers = waiting ? [...waiting.answers, { question: waiting.question, answer: said }] : [];
+  const request = waiting?.request ?? commentText;
+  const answers = waiting
+    ? [...waiting.answers, { question: waiting.question, answer: commentText }]
+    : [];
   const from = { base, baseBranch: pull.branch };
   const result = await runWithStatus(context, thread, ticketFor(context, pull, request), {
     from,
     answers,
   });
-  const delivery = await extend(context, pull, result);
+  const delivery = await pushToPull(context, pull, result);
   const { record } = result;
-  await postStatus(context, thread, statusText(record, delivery, PROMPTS), {
+  await postStatus(context, thread, statusText(record, delivery, NEXT_STEPS), {
     waiting: waitingOn(record, request),
   });
   return { ...result, delivery };
 }
 
-/** What the next runner needs to take a request up again, cut to fit in a stamp. */
+/** What the next runner needs to continue a request once it is answered, clipped to fit a stamp. */
 function waitingOn({ question, answers }: RunRecord, request: string): Stamp['waiting'] {
   if (!question) return undefined;
   const brief = (text: string) => clip(text, 1000);
@@ -92,19 +99,19 @@ function waitingOn({ question, answers }: RunRecord, request: string): Stamp['wa
   };
 }
 
-/** What a review says about single lines, unless it was edited afterwards. */
+/** A review's line comments, except those that were edited after it was submitted. */
 async function lineComments(
   { github: { api, name } }: EventContext,
   { pull, review }: FollowUp,
 ): Promise<string[]> {
   if (!review) return [];
-  // The review's own list of comments has no line numbers.
+  // List the pull request's comments, because the endpoint for one review has no line numbers.
   const listing = api.paginate(api.pulls.listReviewComments, {
     ...name,
     pull_number: pull,
     per_page: 100,
   });
-  const all = await orRefuse(listing, "read the review's comments", 'pull-requests: write');
+  const all = await orUsageError(listing, "read the review's comments", 'pull-requests: write');
   const cutOff = Date.parse(review.submittedAt ?? '') + SUBMITTING_MS;
   return all
     .filter(
@@ -129,8 +136,10 @@ const ticketFor = ({ github }: EventContext, pull: Pull, request: string): Ticke
   protect: [],
 });
 
-/** Only verified commits join the pull request, and only if its branch is still where the run began. */
-async function extend(
+/**
+ * Only verified commits join the pull request, and only if its branch is still where the run began.
+ */
+async function pushToPull(
   { github, host, warn }: EventContext,
   pull: Pull,
   result: StoredRun,
@@ -140,7 +149,7 @@ async function extend(
   const head = headOf(record);
   if (head === record.base) return {};
   if (record.status !== 'done')
-    return setAside(
+    return deliverToFallback(
       repository,
       github,
       result,
@@ -149,7 +158,7 @@ async function extend(
   try {
     await new Origin(repository, github).push(head, pull.branch, record.base);
   } catch (error) {
-    return setAside(repository, github, result, messageOf(error));
+    return deliverToFallback(repository, github, result, messageOf(error));
   }
   await addReport(github, pull.number, result).catch((error: unknown) =>
     warn(
@@ -159,7 +168,10 @@ async function extend(
   return { branch: pull.branch, pull };
 }
 
-/** The stamp keeps its old tip, so that no new run on the ticket replaces what was asked for here. */
+/**
+ * Appends the run's report to the description. The stamp keeps its old `head`, so that a new run on
+ * the ticket does not replace the follow-up's commits.
+ */
 async function addReport(github: GitHub, number: number, run: StoredRun): Promise<void> {
   const { body, stamp } = await getPull(github, number);
   const report = pullRequest(readReportData(run)).replace(/^# /, '# Follow-up: ');

@@ -3,7 +3,7 @@ import type { Trigger } from './event.ts';
 import { onFollowUp } from './follow-up.ts';
 import { onLabelled } from './labelled.ts';
 
-/** Does what an event asks, if its sender may ask. Anyone else gets no reply, and costs nothing. */
+/** Handles an event from a trusted sender. Anyone else gets no reply and starts no run. */
 export async function handleEvent(context: EventContext, trigger: Trigger): Promise<Handled> {
   if (!(await context.trust(trigger.sender)))
     return {

@@ -1,6 +1,6 @@
 import { code, prose } from '../../report/markdown.ts';
 import { fingerprintOf, keyOf } from '../../ticket/identity.ts';
-import { orRefuse } from '../client.ts';
+import { orUsageError } from '../client.ts';
 import { deliverPullRequest, discussionDigest } from '../deliver.ts';
 import { type Destination, findDestination } from '../destination.ts';
 import { lastLabelling, type TicketWithAnswers, ticketFromIssue } from '../issues.ts';
@@ -15,16 +15,19 @@ import {
 } from './context.ts';
 import type { Labelled } from './event.ts';
 
-/** Takes a labelled issue to one pull request. The issue is the event's copy, as the person who labelled it saw it. */
+/**
+ * Takes a labelled issue to one pull request. It uses the event's copy of the issue, which is the
+ * text that the labeller saw.
+ */
 export async function onLabelled(context: EventContext, { issue }: Labelled): Promise<Handled> {
   const { github, trust, label } = context;
   const { repository } = context.host;
-  const thread = await orRefuse(
+  const thread = await orUsageError(
     Thread.read(github, trust, issue.number),
     'read the comments',
     'issues: write',
   );
-  // Labelling updates an issue, so the event's copy carries the time of it.
+  // Labelling updates an issue, so `updated_at` in the event's copy is the time of labelling.
   const asOf =
     issue.updated_at ??
     (await lastLabelling(github, issue.number, label).catch(() => undefined))?.at;
@@ -50,14 +53,14 @@ export async function onLabelled(context: EventContext, { issue }: Labelled): Pr
   const { record } = result;
   const delivery = await deliverPullRequest(repository, github, result);
   const again = `take the ${code(label)} label off and put it on again`;
-  const prompts = {
+  const nextSteps = {
     toAnswer: `Answer in a comment, then ${again}.`,
     toRetry: `To try again, ${again}.`,
   };
   await postStatus(
     context,
     thread,
-    statusText(record, delivery, prompts),
+    statusText(record, delivery, nextSteps),
     record.question ? thread.stampForQuestion(record.question) : {},
   );
   return { ...result, delivery };
@@ -76,5 +79,5 @@ function reasonNotToRun(
     return 'the work is done, and the issue has not changed since';
   return isReplaceable
     ? undefined
-    : `${branch} holds commits that are not from a run on this issue, which it would replace`;
+    : `${branch} holds commits that are not from a run on this issue, and a new run would replace them`;
 }

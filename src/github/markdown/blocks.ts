@@ -29,20 +29,23 @@ const HTML_BLOCKS: [start: RegExp, end: RegExp][] = [
   [new RegExp(`^ {0,3}</?(?:${BLOCK_TAGS.replaceAll(' ', '|')})(?:\\s|/?>|$)`, 'i'), BLANK],
 ];
 
-/** Splits Markdown as CommonMark does, as far as is needed to tell what is code. A fence keeps only its language. */
+/**
+ * Splits Markdown into blocks by CommonMark's rules, as far as is needed to tell what is code. An
+ * opening fence keeps only its language, since GitHub hides the rest of that line.
+ */
 export function blocksOf(markdown: string): Block[] {
   const blocks: Block[] = [];
   let containers: RegExp[] = [];
   let open: Open | undefined;
   for (const line of markdown.split('\n')) {
-    const continued = continuing(containers, line);
+    const continued = continuedContainers(containers, line);
     const isInside = continued.containers.length === containers.length;
     const isRaw = open?.end && isInside;
     const { rest, containers: entered } = isRaw
       ? { ...continued, containers: [] }
-      : entering(continued.rest);
+      : openedContainers(continued.rest);
     const isAfterProse = open?.kind === 'prose' && entered.length === 0;
-    const started = isRaw ? undefined : starting(rest, isAfterProse);
+    const started = isRaw ? undefined : blockStartedBy(rest, isAfterProse);
     const marker = line.slice(0, line.length - rest.length);
     if (started) {
       blocks.push(started);
@@ -61,8 +64,11 @@ export function blocksOf(markdown: string): Block[] {
   return blocks;
 }
 
-/** The quotes and list items that a line stays in. */
-function continuing(containers: RegExp[], line: string): { containers: RegExp[]; rest: string } {
+/** The open quotes and list items that a line continues, and the line without their markers. */
+function continuedContainers(
+  containers: RegExp[],
+  line: string,
+): { containers: RegExp[]; rest: string } {
   let rest = line;
   const left = containers.findIndex((container) => {
     const marker = container.exec(rest)?.[0];
@@ -72,8 +78,11 @@ function continuing(containers: RegExp[], line: string): { containers: RegExp[];
   return { containers: left < 0 ? containers : containers.slice(0, left), rest };
 }
 
-/** The quotes and list items that a line begins, each as what a line must start with to stay in it. */
-function entering(line: string): { containers: RegExp[]; rest: string } {
+/**
+ * The quotes and list items that a line opens, each as the pattern that a later line must match to
+ * continue it.
+ */
+function openedContainers(line: string): { containers: RegExp[]; rest: string } {
   const containers: RegExp[] = [];
   let rest = line;
   while (containers.length < DEEPEST_NESTING) {
@@ -85,8 +94,8 @@ function entering(line: string): { containers: RegExp[]; rest: string } {
   return { containers, rest };
 }
 
-/** The block that a line starts, unless it goes on with a paragraph. */
-function starting(line: string, isAfterProse: boolean): Open | undefined {
+/** The block that a line starts, or undefined if it continues a paragraph. */
+function blockStartedBy(line: string, isAfterProse: boolean): Open | undefined {
   const block = (kind: Block['kind'], end?: RegExp) => ({ kind, end, lines: [], markers: [] });
   const fence = FENCE.exec(line)?.[1];
   if (fence) return block('code', new RegExp(`^ {0,3}${fence[0]}{${fence.length},}[ \\t]*$`));

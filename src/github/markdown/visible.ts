@@ -1,12 +1,15 @@
 import { type Block, blocksOf } from './blocks.ts';
 
-/** Characters that take no room on a page. */
+/** Characters that are not displayed. */
 const INVISIBLE = /[\p{Cf}\p{Default_Ignorable_Code_Point}]|[^\P{Cc}\n\t]/gu;
-/** These can spell out whole sentences, so not even code keeps them. */
+/**
+ * Unicode tag characters can encode whole invisible sentences, so they are removed even from code.
+ */
 const TAG_CHARACTERS = /[\u{E0000}-\u{E0FFF}]/gu;
 const ENTITY = /&#(x[\da-f]{1,6}|\d{1,7});/gi;
 
-// No pattern here may search far from each of many starts: a body of 65,536 characters is anyone's to write.
+// Anyone can write a body of 65,536 characters, so these patterns must not take quadratic time by
+// scanning far ahead from each of many positions.
 const HTML_OPENER = /<(?:!--|\?|!\[CDATA\[|![A-Z]|\/?[a-zA-Z])/g;
 const OPENER = new RegExp(`${/\\[!-~]|`+|!?\[|\]/.source}|${HTML_OPENER.source}`, 'g');
 const CLOSERS: Record<string, string> = { '<!--': '-->', '<?': '?>', '<![CDATA[': ']]>' };
@@ -26,7 +29,10 @@ const DEFINITION = new RegExp(
 const FOOTNOTE = /\[\^[^\s[\]]+\]/g;
 const TABLE_RULE = /^(?=.*\|)(?=.*-)[ \t|:-]+$/;
 
-/** GitHub Markdown less what its reader cannot see, where instructions for a model could hide. Code stays as it is. */
+/**
+ * Removes what GitHub does not display, because instructions for a model could hide there. Code is
+ * left as it is.
+ */
 export function visibleText(markdown: string): string {
   const text = markdown.replace(/\r\n?/g, '\n').replace(TAG_CHARACTERS, '').toWellFormed();
   const cited = new Set(text.match(new RegExp(`${FOOTNOTE.source}(?!:)`, 'g')));
@@ -63,7 +69,7 @@ function visibleLines(
     .join('\n')
     .replace(DEFINITION, (_, label, address) => {
       if (/^[\w .-]{1,30}$/.test(label) && /^<?https?:\S+$/.test(address))
-        links += `[${label}]: ${plain(address)}\n`;
+        links += `[${label}]: ${stripInvisible(address)}\n`;
       return '';
     });
   // In a table, a code span ends with its cell.
@@ -73,27 +79,31 @@ function visibleLines(
   return (links + pieces.map(inline).join('')).split('\n').slice(0, lines.length);
 }
 
-/** Whichever starts first wins, so code inside a comment is hidden and a comment inside code is shown. */
+/**
+ * The construct that opens first wins: code inside a comment is hidden, and a comment inside code
+ * is shown.
+ */
 function visibleInline(text: string, isHtml: boolean, hasDefinitions: boolean): string {
   const shown: string[] = [];
   const brackets: number[] = [];
   const endOf = closersIn(text);
   let at = 0;
-  const here = (pattern: RegExp, from: number) =>
+  const execAt = (pattern: RegExp, from: number) =>
     Object.assign(pattern, { lastIndex: from }).exec(text);
-  const next = () => here(isHtml ? HTML_OPENER : OPENER, at);
+  const next = () => execAt(isHtml ? HTML_OPENER : OPENER, at);
 
   for (let found = next(); found; found = next()) {
     const { 0: opener, index: start } = found;
-    shown.push(plain(text.slice(at, start)));
+    shown.push(stripInvisible(text.slice(at, start)));
     at = start + opener.length;
     if (/^<[!?]/.test(opener)) {
-      // From its second dash, so that `<!-->` is whole. Prose shows what is never closed, and HTML does not.
+      // Search from the first dash, so that `<!-->` closes itself. An unclosed opener is shown in
+      // prose, but hides the rest of an HTML block.
       const end = endOf(CLOSERS[opener] ?? '>', start + 2) ?? (isHtml ? text.length : undefined);
       if (end === undefined) shown.push(opener);
       at = end ?? at;
     } else if (opener.startsWith('<')) {
-      const tag = here(isHtml ? LOOSE_TAG : TAG, start);
+      const tag = execAt(isHtml ? LOOSE_TAG : TAG, start);
       shown.push(tag ? bareTag(tag) : opener);
       if (tag) at = start + tag[0].length;
     } else if (opener.startsWith('\\')) {
@@ -106,15 +116,18 @@ function visibleInline(text: string, isHtml: boolean, hasDefinitions: boolean): 
       const isImage =
         opened !== undefined && shown[opened] === '![' && (hasDefinitions || text[at] === '(');
       if (isImage) shown.length = opened + 1;
-      const link = opened === undefined ? null : here(TITLED_LINK, at);
-      shown.push(link ? `](${plain(link[1] ?? '')})` : ']');
+      const link = opened === undefined ? null : execAt(TITLED_LINK, at);
+      shown.push(link ? `](${stripInvisible(link[1] ?? '')})` : ']');
       at += link?.[0].length ?? 0;
     } else brackets.push(shown.push(opener) - 1);
   }
-  return shown.join('') + plain(text.slice(at));
+  return shown.join('') + stripInvisible(text.slice(at));
 }
 
-/** Finds where the next closer ends. One that was missed is not looked for again. */
+/**
+ * Returns a function that finds the end of the next closer. It remembers closers that were not
+ * found, to avoid quadratic rescans.
+ */
 function closersIn(text: string): (closer: string, from: number) => number | undefined {
   const missed = new Set<string>();
   const indexOf = (closer: string, from: number) => {
@@ -131,13 +144,13 @@ function closersIn(text: string): (closer: string, from: number) => number | und
   };
 }
 
-/** A tag's name, and where it leads. */
+/** A tag reduced to its name and its `src` or `href` URL. */
 function bareTag([tag, name]: RegExpExecArray): string {
   const address = /\s(?:src|href)\s*=\s*["']?(https?:\/\/[^\s"'<>]+)/i.exec(tag)?.[1];
-  return `<${name}${address ? ` ${plain(address)}` : ''}>`;
+  return `<${name}${address ? ` ${stripInvisible(address)}` : ''}>`;
 }
 
-const plain = (text: string): string =>
+const stripInvisible = (text: string): string =>
   text.replace(INVISIBLE, '').replace(ENTITY, (entity, number: string) => {
     const character = String.fromCodePoint(Math.min(Number(number.replace(/^x/i, '0x')), 0x10ffff));
     return character.search(INVISIBLE) < 0 ? entity : '';

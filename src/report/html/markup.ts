@@ -16,7 +16,7 @@ function rendered(content: Content): string {
   if (content instanceof Markup) return content.text;
   if (Array.isArray(content)) return content.map(rendered).join('');
   if (content === false || content === undefined) return '';
-  // Characters that reorder text could make a diff read as other code than it is.
+  // Bidirectional control characters could make a diff look like different code, so show them.
   return String(content)
     .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
     .replace(
@@ -31,7 +31,7 @@ export const prose = (text: string): Content =>
     .split(/`([^`\n]+)`/)
     .map((piece, at) => (at % 2 === 1 ? html`<code>${piece}</code>` : piece));
 
-/** It can take the focus, so that a keyboard can scroll it. */
+/** Preformatted text. It is focusable, so that a keyboard can scroll it. */
 export const output = (text: string): Markup => html`<pre tabindex="0">${text.trimEnd()}</pre>`;
 
 export const badge = (label: string, tone = label): Markup =>

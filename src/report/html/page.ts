@@ -6,7 +6,10 @@ import { type Content, html, Markup } from './markup.ts';
 /** A heading and what goes under it. One with nothing under it is left out. */
 export type Part = [heading: string, body: Content];
 
-/** One offline file. It runs no script and loads nothing, and its policy says so to the browser. */
+/**
+ * A self-contained page. It runs no script and loads nothing, which its Content Security Policy
+ * enforces.
+ */
 export function page(title: string, header: Content, parts: Part[]): string {
   const shown = parts.filter(([, body]) => html`${body}`.text !== '');
   return html`<!doctype html>

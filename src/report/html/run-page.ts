@@ -92,11 +92,11 @@ ${check && fold(html`<span class="label">Own check</span> ${check.verdict}`, out
 
 function proof(report: ReportData, task: FinishedTask): Content {
   const commit = task.commit && html`<a href="#commit-${task.id}">${short(task.commit)}</a>`;
-  const kept = proofOf(report, task);
-  if (!kept)
+  const stored = proofOf(report, task);
+  if (!stored)
     return html`<p><span class="label">Proof</span> None: ${commit} turned no test from red to green.</p>`;
   return fold(
-    html`<span class="label">Proof</span> <code>${kept.command}</code> ${proofClaim(kept)}`,
-    html`<div class="pair"><div><h4>Without the change</h4>${output(kept.before)}</div><div><h4>With ${commit}</h4>${output(kept.after)}</div></div>`,
+    html`<span class="label">Proof</span> <code>${stored.command}</code> ${proofClaim(stored)}`,
+    html`<div class="pair"><div><h4>Without the change</h4>${output(stored.before)}</div><div><h4>With ${commit}</h4>${output(stored.after)}</div></div>`,
   );
 }

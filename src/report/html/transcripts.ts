@@ -5,7 +5,7 @@ import { clip, plural } from '../../text/clip.ts';
 import type { ReportData } from '../report-data.ts';
 import { type Content, fold, html, output } from './markup.ts';
 
-/** The files beside the report hold each entry whole. */
+/** Longer entries are clipped. The transcript files beside the report have them in full. */
 const MAX_ENTRY_CHARS = 12_000;
 
 export function transcripts({ folder }: ReportData): Content {
@@ -21,7 +21,7 @@ export function transcripts({ folder }: ReportData): Content {
   });
 }
 
-const said = (who: string, text: string | undefined, tone = ''): Content =>
+const labelled = (who: string, text: string | undefined, tone = ''): Content =>
   Boolean(text) &&
   html`<div class="said ${tone}"><span class="label">${who}</span>${output(clip(text ?? '', MAX_ENTRY_CHARS))}</div>`;
 
@@ -32,17 +32,17 @@ function shown(entry: TranscriptEntry): Content {
     case 'message':
       return [
         entry.results.map(({ text, isError }) =>
-          isError ? said('Error', text, 'error') : said('Result', text),
+          isError ? labelled('Error', text, 'error') : labelled('Result', text),
         ),
-        said('Harness', entry.text),
+        labelled('Harness', entry.text),
       ];
     case 'reply':
       return [
-        said('Model', entry.text, 'model'),
-        entry.calls.map((call) => said(call.name, argumentsOf(call), 'model')),
+        labelled('Model', entry.text, 'model'),
+        entry.calls.map((call) => labelled(call.name, argumentsOf(call), 'model')),
       ];
     case 'notes':
-      return said('Notes for the next context', entry.text, 'model');
+      return labelled('Notes for the next context', entry.text, 'model');
     default:
       return undefined;
   }

@@ -21,7 +21,7 @@ export interface Definition {
   isLocal: boolean;
 }
 
-/** All that the index keeps of a file. It follows from the file's content and language alone. */
+/** All that the index keeps of a file. It depends only on the file's content and language. */
 export interface Facts {
   /** In the order of the file. */
   definitions: Definition[];
@@ -82,7 +82,10 @@ function factsIn(source: string, syntax: Syntax): Facts {
   return { definitions, uses, imports: importsIn(uncommented) };
 }
 
-/** A variable that only holds an import, and a key of an object that a function builds, define nothing. */
+/**
+ * Captures that are not real definitions: a variable that only holds a `require`, and a key of an
+ * object built inside a function.
+ */
 function isIncidental(definition: DefinitionNode, source: string): boolean {
   const { kind, node, nameNode, parent } = definition;
   if (kind === 'key') return parent ? isLocal(definition) : isInFunction(node);
@@ -93,7 +96,10 @@ function isIncidental(definition: DefinitionNode, source: string): boolean {
   );
 }
 
-/** `this.x = …` declares a member of the class whose method it is in, or of the old-style constructor that it is in. */
+/**
+ * `this.x = …` declares a member of the enclosing method's class, or of the enclosing constructor
+ * function.
+ */
 function asMember(definition: DefinitionNode): DefinitionNode[] {
   const { kind, parent } = definition;
   if (kind !== 'assigned') return [definition];
@@ -121,7 +127,10 @@ function isLocal({ node, parent }: DefinitionNode): boolean {
   );
 }
 
-/** Sees the nameless functions that are no definition themselves, as in `const total = cached(() => …)`. */
+/**
+ * Checks for an enclosing anonymous function, which is not a definition itself, as in
+ * `const total = cached(() => …)`.
+ */
 function isInFunction(node: Node, outer = node.tree.rootNode): boolean {
   for (
     let at = outer.childWithDescendant(node);
@@ -133,7 +142,9 @@ function isInFunction(node: Node, outer = node.tree.rootNode): boolean {
   return false;
 }
 
-/** In Ruby, `total` alone is a call, unless the definition around it has such a variable. */
+/**
+ * In Ruby, a bare `total` is a call, unless the enclosing definition has a variable of that name.
+ */
 function bareCalls({ bare, locals }: Syntax, definitions: DefinitionNode[]): Node[] {
   if (bare.length === 0) return bare;
   const around = callersOf(bare, definitions);
@@ -142,7 +153,7 @@ function bareCalls({ bare, locals }: Syntax, definitions: DefinitionNode[]): Nod
   return bare.filter((name) => !bound.has(keyOf(name)));
 }
 
-/** For where each call starts, the number of the innermost definition around it, or -1. */
+/** Maps each call's start offset to the index of the innermost definition around it, or -1. */
 function callersOf(calls: Node[], definitions: DefinitionNode[]): Map<number, number> {
   const spans = definitions
     .map(({ node, kind }, number) => ({ start: node.startIndex, end: node.endIndex, number, kind }))

@@ -1,10 +1,13 @@
 import { languageOf } from './languages.ts';
 
-/** A generic call signature on a line of its own, with no semicolon before it. It is read as a comparison. */
+/**
+ * A generic call signature on its own line, with no semicolon before it. The grammar reads it as a
+ * comparison.
+ */
 const UNSEPARATED =
   /[ \t]<(?=[A-Za-z\n])(?<=[\w>\])}"'](?<!=>)(?:\s*\/\*(?:[^*]|\*(?!\/))*\*\/)?\s*\n[ \t]*[ \t]<)/g;
 const VARIANCE = /\b(?:in out|in|out) (?=[A-Z_])(?<=[<,]\s*(?:in out|in|out) )/g;
-/** Ordinary names in C, which the grammar that it shares with C++ takes for keywords. */
+/** Ordinary names in C that the C++ grammar, which also parses C, takes for keywords. */
 const CPP_KEYWORDS =
   /\b(?:catch|class|concept|delete|explicit|friend|mutable|namespace|new|operator|private|protected|public|requires|template|throw|try|typename|using|virtual)\b/g;
 /** The macro in `class API Name {`, and those of Qt. */
@@ -14,8 +17,8 @@ const CLASS_MACROS =
 const blank = (words: string): string => ' '.repeat(words.length);
 
 /**
- * Source with what the grammar trips over put another way, since one such line can cost a file all the definitions
- * after it. Every offset stays as it was.
+ * Rewrites constructs that the grammar cannot parse, since one such line can hide all the
+ * definitions after it. Offsets do not change.
  */
 export function applyGrammarWorkarounds(file: string, source: string): string {
   const grammar = languageOf(file)?.grammar;

@@ -4,10 +4,10 @@ const STATEMENT =
   /^[ \t]*(?:pub |global )?(?:from|import|use|using|mod|# *include) +(?:\([^)]*\)|.*)/gm;
 const QUOTED = /\b(?:from|import|require\w*|include\w*)[ (]+['"][^'"\n]+['"]/g;
 const NAMED_AFTER_FOLDER = /^(index|mod|lib|__init__)\.|\.(go|cs)$/;
-/** In these, a file sees its neighbours without importing them. */
+/** In these languages, a file can use others in its folder without importing them. */
 const SHARES_FOLDER = /\.(go|java|cs|php)$/;
 
-/** The words in the paths of the modules that some code imports, each between spaces. */
+/** The words in the module paths that `code` imports, with a space on both sides of each. */
 export function importsIn(code: string): string {
   const statements = (code.match(STATEMENT) ?? []).filter(
     (statement) => !/\bfrom +['"]/.test(statement),
@@ -19,16 +19,17 @@ export function importsIn(code: string): string {
 }
 
 /**
- * Gives a test of whether a file that uses a definition's name is likely to mean that very definition. It goes by the
- * words in imports, which needs no language's rules for resolving them.
+ * Returns a test of whether a file that uses `name` probably means the definition in
+ * `definingFile`. It matches words in the file's imports, so it needs no language's rules for
+ * resolving modules.
  */
 export function seenFrom(
-  home: string,
+  definingFile: string,
   name: string,
 ): (user: { path: string; imports: string }) => boolean {
-  const { dir, base } = path.posix.parse(home);
+  const { dir, base } = path.posix.parse(definingFile);
   const module = ` ${plain(NAMED_AFTER_FOLDER.test(base) ? path.basename(dir) : base.replace(/\..*/, ''))} `;
-  // A class in a file of its own name may be loaded with no import at all.
+  // A class in a file that is named after it may be loaded with no import at all.
   const isAutoloaded =
     /\.(rb|php|cs|java)$/.test(base) && plain(base).startsWith(`${plain(name)}.`);
   const sharesFolder = SHARES_FOLDER.test(base);

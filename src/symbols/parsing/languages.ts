@@ -2,10 +2,12 @@ import path from 'node:path';
 import type { LanguageName } from '../../config/schema.ts';
 
 /**
- * A grammar, and a tree-sitter query over it. A definition is captured under its kind (`@function`, `@class`, …)
- * with its `@name`, the name in a call as `@call`, and what is not code as `@comment` or `@text`. `@path` is a call by
- * a name that ends a longer one. A `@bare` name is a call unless its definition binds it as a `@local`.
- * An alternation directly within another can silently lose matches.
+ * A grammar, and a tree-sitter query over it. The query's captures are:
+ * - a definition's kind (`@function`, `@class`, …), together with its `@name`;
+ * - `@call`, the name in a call, or `@path`, a qualified name whose last part is called;
+ * - `@comment` and `@text`, for what is not code;
+ * - `@bare`, a name that is a call unless the enclosing definition binds it as a `@local`.
+ * Do not nest an alternation directly in another: that can silently lose matches.
  */
 export interface Language {
   /** Its key under `languageServers` in the config. */
@@ -15,13 +17,16 @@ export interface Language {
   query: string;
 }
 
-/** Kinds that only stand in for a definition: `this.x = …`, a renamed export, a prototype, a Rust `impl` block. */
+/**
+ * Kinds that stand in for a real definition: `this.x = …`, a renamed export, a C prototype, a Rust
+ * `impl` block.
+ */
 export const STAND_INS = ['assigned', 'alias', 'prototype', 'impl'];
 
 const named = (kind: string, ...types: string[]): string =>
   types.map((type) => `(${type} name: (_) @name) @${kind}`).join('\n');
 
-const prose = (comments: string, texts: string): string =>
+const nonCode = (comments: string, texts: string): string =>
   `[(${comments.replaceAll(' ', ') (')})] @comment [(${texts.replaceAll(' ', ') (')})] @text`;
 
 const FUNCTION_VALUE = '[(arrow_function) (function_expression) (generator_function)]';
@@ -31,7 +36,7 @@ const CALLEE = '[(identifier) @call (member_expression property: (_) @call)]';
 const KEYS = '(object (pair key: (property_identifier) @name) @key)';
 const DECLARATOR = '(variable_declarator name: (identifier) @name) @variable';
 const TOP_VARIABLE = `[(lexical_declaration ${DECLARATOR}) (variable_declaration ${DECLARATOR})]`;
-const ECMASCRIPT = `${prose('comment', 'string_fragment escape_sequence regex')}
+const ECMASCRIPT = `${nonCode('comment', 'string_fragment escape_sequence regex')}
 ${named('function', 'function_declaration', 'generator_function_declaration')}
 ${named('class', 'class_declaration')}
 ${named('method', 'method_definition')}
@@ -83,12 +88,12 @@ const C_NAME =
   '[(identifier) @name (field_identifier) @name (destructor_name) @name (operator_name) @name (qualified_identifier) @name (template_function) @name]';
 const C_FUNCTION = `(function_declarator declarator: ${C_NAME})`;
 const C_DECLARATOR = `[${C_FUNCTION} (_ ${C_FUNCTION}) (_ (_ ${C_FUNCTION}))]`;
-/** A name under its stars, brackets and initial value. */
+/** Matches a declared name inside pointer, array and initialiser declarators. */
 const declared = (name: string): string =>
   `[(${name}) @name (_ declarator: (${name}) @name) (_ declarator: (_ declarator: (${name}) @name))
     (_ declarator: (_ declarator: (_ declarator: (${name}) @name))) (reference_declarator (${name}) @name)
     (function_declarator declarator: (parenthesized_declarator (pointer_declarator (${name}) @name)))]`;
-const C_FAMILY = `${prose('comment', 'string_literal raw_string_literal char_literal system_lib_string')}
+const C_FAMILY = `${nonCode('comment', 'string_literal raw_string_literal char_literal system_lib_string')}
 (function_definition declarator: ${C_DECLARATOR}) @function
 (field_declaration declarator: ${C_DECLARATOR}) @prototype
 (declaration declarator: ${C_DECLARATOR}) @prototype
@@ -140,7 +145,7 @@ const LANGUAGES: readonly Language[] = [
       (type_alias_statement left: (type [(identifier) @name (generic_type (identifier) @name)])) @type
       (class_definition body: (block (expression_statement (assignment left: (identifier) @name) @field)))
       (assignment left: [${OWN_ATTRIBUTE} (pattern_list ${OWN_ATTRIBUTE})] (#eq? @_owner "self")) @assigned
-      ${prose('comment', 'string_content')}
+      ${nonCode('comment', 'string_content')}
       (call function: [(identifier) @call (attribute attribute: (_) @call)])`,
   },
   {
@@ -149,7 +154,7 @@ const LANGUAGES: readonly Language[] = [
     extensions: ['go'],
     query: `${named('function', 'function_declaration')} ${named('method', 'method_declaration', 'method_elem')}
       ${named('type', 'type_spec', 'type_alias')} ${named('field', 'field_declaration')}
-      ${prose('comment', 'interpreted_string_literal raw_string_literal rune_literal')}
+      ${nonCode('comment', 'interpreted_string_literal raw_string_literal rune_literal')}
       (source_file (const_declaration (const_spec name: (identifier) @name) @variable))
       (source_file (var_declaration [(var_spec name: (identifier) @name) @variable (var_spec_list (var_spec name: (identifier) @name) @variable)]))
       (call_expression function: [(identifier) @call (selector_expression field: (_) @call) (index_expression operand: (identifier) @call)])
@@ -164,7 +169,7 @@ const LANGUAGES: readonly Language[] = [
       ${named('type', 'struct_item', 'enum_item', 'union_item', 'trait_item', 'type_item', 'associated_type')}
       ${named('variable', 'const_item', 'static_item')} ${named('module', 'mod_item')}
       ${named('field', 'field_declaration', 'enum_variant')}
-      ${prose('line_comment block_comment', 'string_literal raw_string_literal char_literal')}
+      ${nonCode('line_comment block_comment', 'string_literal raw_string_literal char_literal')}
       (generic_function function: [(identifier) @call (field_expression field: (_) @call) (scoped_identifier name: (_) @call)])
       (impl_item type: (_) @name) @impl
       (call_expression function: [(identifier) @call (field_expression field: (_) @call) (scoped_identifier name: (_) @call)])
@@ -181,7 +186,7 @@ const LANGUAGES: readonly Language[] = [
       (field_declaration declarator: (variable_declarator name: (_) @name)) @field
       (constant_declaration declarator: (variable_declarator name: (_) @name)) @field ${named('field', 'enum_constant')}
       (record_declaration parameters: (_ (formal_parameter name: (_) @name) @field))
-      ${prose('line_comment block_comment', 'string_literal character_literal')}
+      ${nonCode('line_comment block_comment', 'string_literal character_literal')}
       (method_invocation name: (_) @call) (method_reference "::" (identifier) @call)
       (object_creation_expression type: (_) @path)`,
   },
@@ -195,14 +200,14 @@ const LANGUAGES: readonly Language[] = [
       ${named('field', 'property_declaration', 'event_declaration', 'enum_member_declaration')}
       (record_declaration (parameter_list (parameter name: (_) @name) @field))
       (event_field_declaration (variable_declaration (variable_declarator name: (_) @name))) @field
-      ${prose('comment', 'string_literal verbatim_string_literal raw_string_literal character_literal string_content')}
+      ${nonCode('comment', 'string_literal verbatim_string_literal raw_string_literal character_literal string_content')}
       (field_declaration (variable_declaration (variable_declarator name: (_) @name))) @field
       (invocation_expression function: ${SHARP_NAME})
       (invocation_expression function: (member_access_expression name: ${SHARP_NAME}))
       (invocation_expression function: (conditional_access_expression (member_binding_expression name: ${SHARP_NAME})))
       (object_creation_expression type: (_) @path)`,
   },
-  // C has no grammar of its own in the package, and this one reads it well.
+  // The package has no C grammar, and the C++ one parses C well.
   { name: 'c', grammar: 'cpp', extensions: ['c', 'h'], query: C_FAMILY },
   {
     name: 'cpp',
@@ -221,7 +226,7 @@ const LANGUAGES: readonly Language[] = [
       (call method: (identifier) @_maker arguments: (_ (simple_symbol) @name) (#match? @_maker "^attr_")) @field
       (call method: (identifier) @_maker arguments: (_ . (simple_symbol) @name) (#any-of? @_maker "define_method" "alias_method")) @method
       (alias name: (_) @name) @method
-      ${prose('comment', 'string_content heredoc_content')}
+      ${nonCode('comment', 'string_content heredoc_content')}
       (call method: (identifier) @call) (identifier) @bare
       (assignment left: (identifier) @local) (operator_assignment left: (identifier) @local) (for pattern: (identifier) @local)
       ${RUBY_BINDERS.map((type) => `(${type} (identifier) @local)`).join(' ')}
@@ -238,7 +243,7 @@ const LANGUAGES: readonly Language[] = [
       (function_call_expression function: (name) @_maker arguments: (_ . (argument (_ (string_content) @name))) (#eq? @_maker "define")) @variable
       (property_declaration (property_element (variable_name (name) @name))) @field ${named('field', 'enum_case')}
       (property_promotion_parameter name: (variable_name (name) @name)) @assigned
-      ${prose('comment', 'string_content nowdoc_string text')}
+      ${nonCode('comment', 'string_content nowdoc_string text')}
       (function_call_expression function: [(name) @call (qualified_name (name) @call)])
       (object_creation_expression [(name) @call (qualified_name (name) @call)])
       (nullsafe_member_call_expression name: (name) @call)

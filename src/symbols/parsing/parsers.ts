@@ -16,7 +16,10 @@ export interface Parser {
   close(): Promise<unknown>;
 }
 
-/** As many parsers as so much source is worth. Threads keep other runs moving, and give their memory back. */
+/**
+ * Parsers for `bytes` of source: worker threads if there is enough to repay their start-up. Threads
+ * do not block other runs, and free their memory when they end.
+ */
 export function parsersFor(bytes: number): Parser[] {
   const count = Math.min(Math.floor(bytes / BYTES_PER_THREAD), availableParallelism(), MAX_THREADS);
   return count > 0 && existsSync(INDEXER) ? Array.from({ length: count }, inThread) : [IN_PLACE];

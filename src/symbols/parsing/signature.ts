@@ -40,9 +40,9 @@ function headEnd(node: Node, name: Node, source: string): number {
   if (value) return SHORT_VALUE.test(value.text) ? node.endIndex : value.startIndex;
   const parameters = node.childForFieldName('parameters');
   if (parameters) return node.lastChild?.type === 'end' ? parameters.endIndex : node.endIndex;
-  // No grammar field marks the body of a Go struct or an empty Ruby class.
+  // No grammar field marks the body of a Go struct or an empty Ruby class, so search the text.
   const rest = source.slice(name.endIndex, Math.min(node.endIndex, name.endIndex + MAX_READ_CHARS));
-  // Nor the value of a field in Java, C# or C.
+  // The same goes for the value of a field in Java, C# or C.
   const [lead, assigned] = /^[\w\s[\]]*=(?!>)\s*(?=(.*))/s.exec(rest) ?? [];
   if (lead) return SHORT_VALUE.test(assigned ?? '') ? node.endIndex : name.endIndex + lead.length;
   const cut = rest.search(
@@ -51,6 +51,6 @@ function headEnd(node: Node, name: Node, source: string): number {
   return cut === -1 ? node.endIndex : name.endIndex + cut;
 }
 
-/** What a C++ constructor sets before its body. */
+/** A C++ constructor's member initialiser list. */
 const initializersOf = (node: Node): Node | undefined =>
   node.children.find((child) => child.type === 'field_initializer_list');

@@ -19,7 +19,9 @@ export interface Syntax {
   definitions: DefinitionNode[];
   /** The name in each call. */
   calls: Node[];
-  /** Where a call needs no brackets: every plain name, and those that bind a variable. */
+  /**
+   * For Ruby, where a call needs no parentheses: every plain name, and those that bind a variable.
+   */
   bare: Node[];
   locals: Node[];
   comments: Node[];
@@ -27,9 +29,12 @@ export interface Syntax {
   texts: Node[];
 }
 
-/** Error recovery can take minutes over a file that is not what its name says. */
+/** Error recovery can take minutes on a file that is not in the language of its extension. */
 const PARSE_TIMEOUT_MS = 20_000;
-/** Where two patterns match one name, as for a variable that holds a function, the kind listed later here gives way. */
+/**
+ * When two patterns match one name, as for a variable that holds a function, a kind that is not
+ * listed here wins. Among listed kinds, the earlier wins.
+ */
 const VAGUE_KINDS = ['assigned', 'prototype', 'field', 'variable', 'key'];
 const QUALIFIABLE = [
   'assignment_expression',
@@ -47,7 +52,10 @@ const ENDS_IN_NAME = [
   'dynamic_type',
 ];
 
-/** Parses a file, or a mended copy of it, and hands its syntax to `read`. The nodes are freed when that returns. */
+/**
+ * Parses a file and passes its syntax to `read`. The nodes are freed when `read` returns. `parsed`
+ * is the text given to the parser, which may have grammar workarounds applied.
+ */
 export async function withSyntax<T>(
   language: Language,
   source: string,
@@ -57,7 +65,7 @@ export async function withSyntax<T>(
   const { parser, query } = await loadGrammar(language);
   const deadline = performance.now() + PARSE_TIMEOUT_MS;
   const isOverdue = () => performance.now() > deadline;
-  // A parser that gave up would otherwise go on where it left off.
+  // After a timeout, the parser would otherwise resume the abandoned parse.
   parser.reset();
   const tree = parser.parse(parsed, null, { progressCallback: isOverdue });
   if (!tree) throw new Error('The parser gave up.');
@@ -109,12 +117,12 @@ function syntaxOf(matches: QueryMatch[], source: string): Syntax {
       nameless[kind]?.push(node);
       continue;
     }
-    if (kind === 'variable' && node.type === 'declaration' && !isOutsideCode(node)) continue;
+    if (kind === 'variable' && node.type === 'declaration' && !isAtFileScope(node)) continue;
     const nameNode = /::|[<& ]/.test(source.slice(named.startIndex, named.endIndex))
       ? lastName(named)
       : named;
-    const rival = byName.get(nameNode.startIndex);
-    if (rival && VAGUE_KINDS.indexOf(rival.kind) < VAGUE_KINDS.indexOf(kind)) continue;
+    const existing = byName.get(nameNode.startIndex);
+    if (existing && VAGUE_KINDS.indexOf(existing.kind) < VAGUE_KINDS.indexOf(kind)) continue;
     const name = source
       .slice(nameNode.startIndex, nameNode.endIndex)
       .replace(/^:|^['"]|['"]$/g, '');
@@ -146,13 +154,18 @@ function lastName(node: Node): Node {
   return inner ? lastName(inner) : node;
 }
 
-/** A C declaration is the file's own under any depth of `#if`, `namespace` and `extern "C"`. */
-function isOutsideCode({ parent }: Node): boolean {
-  if (parent?.type.startsWith('preproc_')) return isOutsideCode(parent);
+/**
+ * Whether a C declaration is at file scope, under any depth of `#if`, `namespace` and `extern "C"`.
+ */
+function isAtFileScope({ parent }: Node): boolean {
+  if (parent?.type.startsWith('preproc_')) return isAtFileScope(parent);
   return /^(translation_unit|declaration_list)$/.test(parent?.type ?? '');
 }
 
-/** The type that a definition belongs to without lying inside it: a Go receiver, a C++ or Ruby scope, or an assignment's object. */
+/**
+ * The type that a definition belongs to without being nested in it: a Go receiver, a C++ or Ruby
+ * scope, or an assignment's object.
+ */
 function ownerOf(node: Node, name: Node): string[] {
   const before =
     node.type === 'method_declaration' ? node.childForFieldName('receiver')?.text : undefined;
@@ -173,7 +186,7 @@ function nested(definitions: DefinitionNode[]): DefinitionNode[] {
     }))
     .sort((a, b) => a.start - b.start || b.end - a.end)
     .map(({ definition, start, end }) => {
-      // Names that one statement declares together share its node, and are neighbours.
+      // Names declared by one statement share its node. They are siblings, not nested.
       while (
         (open.at(-1)?.end ?? end) < end ||
         (open.at(-1)?.start === start && open.at(-1)?.end === end)
@@ -188,14 +201,14 @@ function nested(definitions: DefinitionNode[]): DefinitionNode[] {
 }
 
 /** Whether a definition is the one that `name` or `Owner.name` asks for. */
-export function answersTo(
+export function matchesName(
   definition: Pick<DefinitionNode, 'name' | 'within'>,
   query: string,
 ): boolean {
   return `.${[...definition.within, definition.name].join('.')}`.endsWith(`.${dotted(query)}`);
 }
 
-/** A name as any of the languages would qualify it, written as `Owner.name`. */
+/** Normalises a qualified name from any of the languages to `Owner.name`. */
 export function dotted(query: string): string {
   return query
     .replace(/^(module\.)?exports\.(?=.)|\(\)$/g, '')

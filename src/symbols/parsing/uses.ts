@@ -1,23 +1,24 @@
 /**
- * Every name in a file's code, one to a line, with the lines that use it: `total 4 9@2`. An `@` marks a call, and
- * is followed by the number of the calling definition. As one string, it is small to keep and quick to load and scan.
+ * Every name in a file's code, one per line, with the line numbers that use it: `total 4 9@2`. An
+ * `@` marks a call, and is followed by the index of the calling definition. A single string is
+ * compact, and quick to load and scan.
  */
 export type Uses = string;
 
 export interface Use {
   line: number;
-  /** For a call: the number of the definition that makes it, or -1 at the top level. */
+  /** For a call: the index of the calling definition, or -1 at the top level. */
   caller?: number;
 }
 
 const NAME_OR_LINE_END = /\n|[\p{L}\p{N}_$]+/gu;
 
-/** `defining` and `callers` go by the offset in the code at which a name starts. */
+/** `defining` and `callers` are keyed by the offset in `code` at which a name starts. */
 export function packUses(code: string, defining: Set<number>, callers: Map<number, number>): Uses {
   const places = new Map<string, string>();
   let line = 1;
   for (const { 0: word, index } of code.matchAll(NAME_OR_LINE_END)) {
-    // The syntax tree counts the mark of a private name or a Ruby symbol as part of it.
+    // In the syntax tree, a private name starts at its `#` and a Ruby symbol at its `:`.
     const start = defining.has(index - 1) || callers.has(index - 1) ? index - 1 : index;
     if (word === '\n') line += 1;
     else if (!isNumber(word) && !defining.has(start)) {
@@ -49,7 +50,7 @@ export function usesOf(uses: Uses, name: string): Use[] {
 function placesStart(uses: Uses, name: string): number | undefined {
   // A private name's `#`, and the `?`, `!` or `=` that ends one in Ruby, are not part of the word.
   const heading = `${name.replace(/^#|[?!=]$/g, '')} `;
-  // A scan that began with the line end would stop at every name.
+  // Searching for the newline and the name together would be slower: every entry starts with one.
   let at = uses.indexOf(heading);
   while (at !== -1 && uses[at - 1] !== '\n') at = uses.indexOf(heading, at + 1);
   return at === -1 ? undefined : at + heading.length;

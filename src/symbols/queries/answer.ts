@@ -6,7 +6,7 @@ import { languageOf } from '../parsing/languages.ts';
 import type { LanguageServers } from '../servers/language-servers.ts';
 import { resolvedDefinitions, resolvedReferences } from '../servers/resolve.ts';
 import { describeDefinitions, describeMiss } from './definitions.ts';
-import { definitionsOf, type Found, type Wanted, wantedBy } from './lookup.ts';
+import { definitionsOf, type Found, type NameQuery, parseNameQuery } from './lookup.ts';
 import { mapOf } from './map.ts';
 import { outlineOf } from './outline.ts';
 import { describeReferences, type Reference, referencesTo } from './references.ts';
@@ -38,7 +38,7 @@ export async function answerQuery(index: CodeIndex, question: SymbolQuery): Prom
   if (kind === 'definition' && files.some((file) => file.path === tidyPath(query)))
     return outline(index, query, signal);
 
-  const wanted = wantedBy(query);
+  const wanted = parseNameQuery(query);
   if (!/^\S+$/.test(wanted.name))
     return miss('Give one name, such as total, Basket.total or src/basket.js#total.');
   const found = kind === 'definition' || servers ? definitionsOf(files, wanted) : [];
@@ -63,7 +63,7 @@ export async function answerQuery(index: CodeIndex, question: SymbolQuery): Prom
   }
 }
 
-function definitions(found: Found[], files: IndexedFile[], wanted: Wanted): SymbolAnswer {
+function definitions(found: Found[], files: IndexedFile[], wanted: NameQuery): SymbolAnswer {
   return found.length > 0 ? hit(describeDefinitions(found)) : miss(describeMiss(files, wanted));
 }
 
@@ -71,7 +71,7 @@ function uses(
   index: CodeIndex,
   kind: 'references' | 'callers',
   references: Reference[],
-  { name }: Wanted,
+  { name }: NameQuery,
 ): SymbolAnswer {
   if (references.length === 0) return miss(`No ${kind} of ${name} in indexed code.`);
   if (kind === 'references')

@@ -1,7 +1,7 @@
 import { groupBy } from '../../lists.ts';
 import { plural } from '../../text/clip.ts';
 import type { IndexedFile } from '../code-index.ts';
-import { type Found, fullName, spanOf, type Wanted } from './lookup.ts';
+import { type Found, fullName, type NameQuery, spanOf } from './lookup.ts';
 
 const MAX_DESCRIBED = 5;
 const MAX_LISTED = 50;
@@ -29,7 +29,7 @@ export function describeDefinitions(found: Found[]): string {
   return [...described, ...listed, ...cut].join('\n');
 }
 
-export function describeMiss(files: IndexedFile[], { name, qualified }: Wanted): string {
+export function describeMiss(files: IndexedFile[], { name, qualified }: NameQuery): string {
   const plain = (text: string) => text.toLowerCase().replaceAll('_', '');
   const part = plain(name);
   const near = files

@@ -7,28 +7,31 @@ import { STAND_INS } from '../parsing/languages.ts';
 import { eachName } from '../parsing/uses.ts';
 import type { Links } from './pagerank.ts';
 
-/** A name with more definitions than this says little about which of them is meant. */
+/** A name with more definitions than this is too ambiguous to link to any of them. */
 const MAX_NAMESAKES = 20;
-/** For a name like no other, in a file that does not import its module: it may come through an index file or a value. */
-const UNSEEN_WEIGHT = 0.3;
+/**
+ * The weight of a use of a unique compound name in a file that does not import its module. The name
+ * may reach that file through an index file or a value.
+ */
+const UNIMPORTED_WEIGHT = 0.3;
 const MINOR_KINDS = ['field', 'key', ...STAND_INS];
 const COMPOUND = /[a-z][A-Z]|[^_]_[^_]|^[A-Z][a-z]{7}/;
 
 /** A definition that other files can use. */
 export interface SharedDefinition {
-  /** Its place among the landmarks. */
+  /** Its index in `Graph.sharedDefinitions`. */
   number: number;
-  /** Its file's place among the files. */
+  /** Its file's index in the list of files. */
   node: number;
   file: IndexedFile;
   definition: Definition;
 }
 
 interface Graph {
-  landmarks: SharedDefinition[];
-  /** From each file to the landmarks that it uses. */
-  toLandmarks: Links;
-  /** The same links, ending at those landmarks' files. */
+  sharedDefinitions: SharedDefinition[];
+  /** From each file to the shared definitions that it uses. */
+  toDefinitions: Links;
+  /** The same links, ending at those definitions' files. */
   toFiles: Links;
 }
 
@@ -36,13 +39,13 @@ interface Graph {
 export const graphOf = memoize(build, new WeakMap());
 
 function build(files: IndexedFile[]): Graph {
-  const landmarks = files
+  const sharedDefinitions = files
     .flatMap((file, node) =>
       file.definitions.filter(isShared).map((definition) => ({ node, file, definition })),
     )
     .map(({ node, file, definition }, number) => ({ number, node, file, definition }));
   const byName = groupBy(
-    landmarks.filter(({ file }) => !file.isTest),
+    sharedDefinitions.filter(({ file }) => !file.isTest),
     ({ definition }) => definition.name,
   );
   const isSeenBy = memoize(({ file, definition }: SharedDefinition) =>
@@ -50,7 +53,7 @@ function build(files: IndexedFile[]): Graph {
   );
 
   const links = files.flatMap((file, from) => {
-    const uses: { landmark: SharedDefinition; weight: number }[] = [];
+    const uses: { target: SharedDefinition; weight: number }[] = [];
     eachName(file.uses, (name, places) => {
       const namesakes = byName.get(name);
       if (
@@ -61,30 +64,33 @@ function build(files: IndexedFile[]): Graph {
         return;
       const seen = nearest(
         file,
-        namesakes.filter((landmark) => isSeenBy(landmark)(file)),
+        namesakes.filter((target) => isSeenBy(target)(file)),
       );
       const weight = Math.sqrt(places.split(' ').length);
-      for (const landmark of seen) uses.push({ landmark, weight: weight / seen.length });
+      for (const target of seen) uses.push({ target, weight: weight / seen.length });
       if (seen.length === 0 && namesakes.length === 1 && COMPOUND.test(name))
-        uses.push({ landmark: namesakes[0], weight: weight * UNSEEN_WEIGHT });
+        uses.push({ target: namesakes[0], weight: weight * UNIMPORTED_WEIGHT });
     });
-    // Starting from 1 keeps one faint link from taking all of a file's rank.
+    // The sum starts at 1, so that a single weak link does not get all of a file's rank.
     const outflow = uses.reduce((sum, { weight }) => sum + weight, 1);
-    return uses.map(({ landmark, weight }) => ({ from, landmark, share: weight / outflow }));
+    return uses.map(({ target, weight }) => ({ from, target, share: weight / outflow }));
   });
-  const toLandmarks = {
+  const toDefinitions = {
     from: new Uint32Array(links.map(({ from }) => from)),
-    to: new Uint32Array(links.map(({ landmark }) => landmark.number)),
+    to: new Uint32Array(links.map(({ target }) => target.number)),
     share: new Float64Array(links.map(({ share }) => share)),
   };
   return {
-    landmarks,
-    toLandmarks,
-    toFiles: { ...toLandmarks, to: new Uint32Array(links.map(({ landmark }) => landmark.node)) },
+    sharedDefinitions,
+    toDefinitions,
+    toFiles: { ...toDefinitions, to: new Uint32Array(links.map(({ target }) => target.node)) },
   };
 }
 
-/** Packages often have modules and names in common, and a file then means its own package's. */
+/**
+ * Keeps the definitions nearest to `user` in the folder tree. Packages often share module and
+ * symbol names, and a file most likely means those of its own package.
+ */
 function nearest(user: IndexedFile, namesakes: SharedDefinition[]): SharedDefinition[] {
   if (namesakes.length < 2) return namesakes;
   const depths = namesakes.map(({ file }) => sharedFolders(user.path, file.path));

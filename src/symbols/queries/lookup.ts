@@ -3,13 +3,14 @@ import type { IndexedFile } from '../code-index.ts';
 import type { Definition } from '../parsing/facts.ts';
 import { seenFrom } from '../parsing/imports.ts';
 import { languageOf, STAND_INS } from '../parsing/languages.ts';
-import { answersTo, dotted } from '../parsing/syntax.ts';
+import { dotted, matchesName } from '../parsing/syntax.ts';
 import { isUsed } from '../parsing/uses.ts';
 
-const MAX_VOTERS = 200;
+/** How many of the files that use a name are sampled to rank its definitions. */
+const MAX_USERS_SAMPLED = 200;
 
 /** What `name`, `Owner.name` or `path#name` asks for. */
-export interface Wanted {
+export interface NameQuery {
   name: string;
   /** The name with its owners, if any were given. */
   qualified: string;
@@ -27,7 +28,7 @@ export interface SourceLine {
   line: number;
 }
 
-export function wantedBy(query: string): Wanted {
+export function parseNameQuery(query: string): NameQuery {
   const [, file = '', rest = ''] = /^([^#]+?)[#:](?!:)(.+)$/.exec(query) ?? [];
   const hasPath = languageOf(file) !== undefined;
   const qualified = dotted(hasPath ? rest : query);
@@ -35,11 +36,11 @@ export function wantedBy(query: string): Wanted {
   return { name, qualified, owner, path: hasPath ? tidyPath(file) : undefined };
 }
 
-export const isAt = (file: IndexedFile, { path }: Wanted): boolean =>
+export const isAt = (file: IndexedFile, { path }: NameQuery): boolean =>
   !path || `/${file.path}`.endsWith(`/${path}`);
 
-/** The definitions that answer to a name, the likeliest first. */
-export function definitionsOf(files: IndexedFile[], wanted: Wanted): Found<IndexedFile>[] {
+/** The definitions that match a name, the likeliest first. */
+export function definitionsOf(files: IndexedFile[], wanted: NameQuery): Found<IndexedFile>[] {
   const named = files
     .filter((file) => isAt(file, wanted))
     .flatMap((file) =>
@@ -47,7 +48,7 @@ export function definitionsOf(files: IndexedFile[], wanted: Wanted): Found<Index
         .filter(({ name }) => name === wanted.name)
         .map((definition) => ({ file, definition })),
     );
-  const owned = named.filter(({ definition }) => answersTo(definition, wanted.qualified));
+  const owned = named.filter(({ definition }) => matchesName(definition, wanted.qualified));
   // In `tax.rate`, the owner may be a module or a package, which only the path names.
   const inModule = ({ file }: Found) =>
     file.path
@@ -57,7 +58,7 @@ export function definitionsOf(files: IndexedFile[], wanted: Wanted): Found<Index
   return ranked(owned.length > 0 ? owned : named.filter(inModule), files, wanted.name);
 }
 
-/** Among equals, the one that most users of the name import comes first. */
+/** Sorts by tier. Within a tier, the definition that most users of the name import comes first. */
 function ranked(
   found: Found<IndexedFile>[],
   files: IndexedFile[],
@@ -66,10 +67,13 @@ function ranked(
   if (found.length < 2) return found;
   const users: IndexedFile[] = [];
   for (const file of files)
-    if (users.length < MAX_VOTERS && isUsed(file.uses, name)) users.push(file);
-  const homes = new Set(found.map(({ file }) => file));
+    if (users.length < MAX_USERS_SAMPLED && isUsed(file.uses, name)) users.push(file);
+  const definingFiles = new Set(found.map(({ file }) => file));
   const votes = new Map(
-    [...homes].map((home) => [home, users.filter(seenFrom(home.path, name)).length]),
+    [...definingFiles].map((definingFile) => [
+      definingFile,
+      users.filter(seenFrom(definingFile.path, name)).length,
+    ]),
   );
   return found
     .map((each) => ({ each, tier: tierOf(each), votes: votes.get(each.file) ?? 0 }))
@@ -79,8 +83,8 @@ function ranked(
 
 function tierOf({ file, definition: { kind, isLocal, within } }: Found<IndexedFile>): number {
   const isStandIn = kind !== 'assigned' && STAND_INS.includes(kind);
-  const flaws = [file.isTest, isLocal, isStandIn, within.length > 0];
-  return flaws.reduce((tier, flaw) => tier * 2 + Number(flaw), 0);
+  const penalties = [file.isTest, isLocal, isStandIn, within.length > 0];
+  return penalties.reduce((tier, penalty) => tier * 2 + Number(penalty), 0);
 }
 
 export const fullName = ({ within, name }: Definition): string => [...within, name].join('.');

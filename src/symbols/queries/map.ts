@@ -3,31 +3,36 @@ import { tidyPath } from '../../text/globs.ts';
 import type { IndexedFile } from '../code-index.ts';
 import type { Definition } from '../parsing/facts.ts';
 import { graphOf, type SharedDefinition } from './graph.ts';
-import { carry, pageRank } from './pagerank.ts';
+import { pageRank, propagate } from './pagerank.ts';
 
 export const MAP_TOKENS = 1500;
 const MAX_PER_FILE = 6;
 const MAX_SIGNATURE_CHARS = 100;
 const FOOTER_BYTES = 90;
-/** A path and one definition take no fewer. */
+/** The fewest bytes that a path and one definition can take in the map. */
 const LEAST_FILE_BYTES = 10;
 const FOCUS = 100;
 const TEST_WEIGHT = 0.2;
-/** What nothing uses still gets this much of its file's rank, so that an entry point can appear. */
+/**
+ * An unused definition still gets this share of its file's rank, so that entry points can appear.
+ */
 const UNUSED_SHARE = 0.05;
 
 /**
- * The definitions that the rest of the code leans on most, as many as fit in `tokens`. A folder as the focus keeps the
- * map to that folder; any other words draw it towards the files and names that hold them.
+ * The definitions that the rest of the code depends on most, as many as fit in `tokens`. If `focus`
+ * is a folder, the map is limited to it. Otherwise its words boost the paths and names that contain
+ * them.
  */
 export function mapOf(files: IndexedFile[], focus: string, tokens = MAP_TOKENS): string {
   const folder = `${tidyPath(focus)}/`;
   const inFolder = new Set(files.filter((file) => `${file.path}/`.startsWith(folder)));
   const scores = scoresOf(files, inFolder.size > 0 ? '' : focus);
   const scoreOf = ({ number }: SharedDefinition) => scores[number] ?? 0;
-  const { landmarks } = graphOf(files);
+  const { sharedDefinitions } = graphOf(files);
   const candidates =
-    inFolder.size > 0 ? landmarks.filter(({ file }) => inFolder.has(file)) : landmarks;
+    inFolder.size > 0
+      ? sharedDefinitions.filter(({ file }) => inFolder.has(file))
+      : sharedDefinitions;
 
   // Only as many files as could fit have their definitions sorted.
   const best = new Map<IndexedFile, number>();
@@ -43,14 +48,15 @@ export function mapOf(files: IndexedFile[], focus: string, tokens = MAP_TOKENS):
   return rendered(ranked, best.size, maxBytes);
 }
 
-/** For each landmark, the rank that its users pass on to it. */
+/** For each shared definition, the rank that it receives from the files that use it. */
 function scoresOf(files: IndexedFile[], focus: string): Float64Array {
-  const { landmarks, toFiles, toLandmarks } = graphOf(files);
+  const { sharedDefinitions, toFiles, toDefinitions } = graphOf(files);
   const words = focus.match(/[\p{L}\p{N}_]{3,}/gu);
   const wanted = words && new RegExp(words.join('|'), 'i');
   const named = new Set(wanted && files.filter((file) => wanted.test(file.path)));
   const focused = new Set(
-    wanted && landmarks.filter((each) => named.has(each.file) || wanted.test(each.definition.name)),
+    wanted &&
+      sharedDefinitions.filter((each) => named.has(each.file) || wanted.test(each.definition.name)),
   );
   const focusedFiles = new Set([...focused].map(({ file }) => file));
   const ranks = pageRank(
@@ -58,13 +64,13 @@ function scoresOf(files: IndexedFile[], focus: string): Float64Array {
     toFiles,
   );
 
-  const scores = carry(ranks, toLandmarks, landmarks.length);
-  for (const landmark of landmarks) {
-    const { number, node, file } = landmark;
+  const scores = propagate(ranks, toDefinitions, sharedDefinitions.length);
+  for (const shared of sharedDefinitions) {
+    const { number, node, file } = shared;
     const score =
       (scores[number] ?? 0) + (UNUSED_SHARE * (ranks[node] ?? 0)) / file.definitions.length;
     // Scores are below 1 before the focus is applied, so this puts every test last.
-    scores[number] = score * (focused.has(landmark) ? FOCUS : 1) - (file.isTest ? FOCUS : 0);
+    scores[number] = score * (focused.has(shared) ? FOCUS : 1) - (file.isTest ? FOCUS : 0);
   }
   return scores;
 }

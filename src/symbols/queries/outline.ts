@@ -3,7 +3,10 @@ import { spanOf } from './lookup.ts';
 
 const MAX_CHARS = 12_000;
 
-/** A file's definitions without their bodies. A long one loses its inner levels, then its signatures, then its end. */
+/**
+ * A file's definitions without their bodies. To fit, a long outline drops inner levels, then
+ * signatures, and is finally truncated.
+ */
 export function outlineOf(definitions: Definition[]): string {
   const entries = indented(
     definitions.filter(({ isLocal, kind }) =>

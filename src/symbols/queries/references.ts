@@ -4,23 +4,26 @@ import { shareLines } from '../../text/share-lines.ts';
 import type { CodeIndex, IndexedFile } from '../code-index.ts';
 import { seenFrom } from '../parsing/imports.ts';
 import { usesOf } from '../parsing/uses.ts';
-import { definitionsOf, fullName, type SourceLine, type Wanted } from './lookup.ts';
+import { definitionsOf, fullName, type NameQuery, type SourceLine } from './lookup.ts';
 
 const LINES = { most: 60, leastPerFile: 3 };
 const MAX_LINE_CHARS = 140;
 
 export interface Reference extends SourceLine {
-  /** For a call: what makes it. */
+  /** For a call: the name of the calling definition. */
   caller?: string;
 }
 
-/** Where code uses a name. Types are not known, so a given owner or path only decides which files come first. */
-export function referencesTo(files: IndexedFile[], wanted: Wanted): Reference[] {
-  const homes =
+/**
+ * Where code uses a name. Types are not known, so an owner or a path in the query only decides
+ * which files come first.
+ */
+export function referencesTo(files: IndexedFile[], wanted: NameQuery): Reference[] {
+  const definingFiles =
     wanted.owner || wanted.path ? definitionsOf(files, wanted).map(({ file }) => file) : [];
-  const importTests = homes.map((home) => seenFrom(home.path, wanted.name));
+  const importTests = definingFiles.map((definingFile) => seenFrom(definingFile.path, wanted.name));
   const isNear = (file: IndexedFile) =>
-    homes.includes(file) || importTests.some((sees) => sees(file));
+    definingFiles.includes(file) || importTests.some((sees) => sees(file));
   return files
     .map((file) => ({ file, uses: usesOf(file.uses, wanted.name) }))
     .filter(({ uses }) => uses.length > 0)

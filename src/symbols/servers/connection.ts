@@ -45,7 +45,9 @@ export interface FileEvent {
   type: keyof typeof CHANGE;
 }
 
-/** The Language Server Protocol, as far as it is needed here. Paths are relative to `dir`, and lines count from 1. */
+/**
+ * A minimal Language Server Protocol client. Paths are relative to `dir`, and lines count from 1.
+ */
 export class Connection {
   readonly #child: StdioChild;
   readonly #dir: string;
@@ -58,11 +60,12 @@ export class Connection {
     this.#child = child;
     this.#dir = dir;
     this.#timeoutMs = timeoutMs;
-    // The library meets a broken pipe with a rejection that nobody can catch, so it gets streams that never break.
+    // On a broken pipe, vscode-jsonrpc raises a rejection that cannot be caught, so give it
+    // pass-through streams that never break.
     const input = new PassThrough();
     input.pipe(child.stdin);
     const reader = new StreamMessageReader(child.stdout.pipe(new PassThrough(), { end: false }));
-    // Its timer for half a message would keep the process alive for ever.
+    // The reader's timer for a partial message would keep the process alive for ever.
     reader.partialMessageTimeout = 0;
     this.#rpc = createMessageConnection(reader, new StreamMessageWriter(input));
     this.#rpc.onRequest('workspace/configuration', ({ items }: { items: unknown[] }) =>
@@ -75,9 +78,9 @@ export class Connection {
   async initialize(): Promise<void> {
     const uri = pathToFileURL(this.#dir).href;
     const workspaceFolders = [{ uri, name: path.basename(this.#dir) }];
-    // In a sandbox this process has no id that the server could watch.
+    // A sandboxed server cannot see this process, so give it no process id to watch.
     const params = { processId: null, rootUri: uri, workspaceFolders, capabilities: CAPABILITIES };
-    await this.#inTime(this.#rpc.sendRequest('initialize', params));
+    await this.#withTimeout(this.#rpc.sendRequest('initialize', params));
     await this.#notify('initialized', {});
   }
 
@@ -85,8 +88,11 @@ export class Connection {
     return this.#open.has(file);
   }
 
-  /** Hands the server a file's text, which it then trusts above the disk. Without text, takes that back. */
-  async show(file: string, text?: string): Promise<void> {
+  /**
+   * Opens a document with `text`, which the server then uses instead of the file on disk. Without
+   * `text`, closes it.
+   */
+  async syncDocument(file: string, text?: string): Promise<void> {
     const uri = this.#uriOf(file);
     if (this.#open.delete(file))
       await this.#notify('textDocument/didClose', { textDocument: { uri } });
@@ -98,7 +104,7 @@ export class Connection {
     });
   }
 
-  tell(changes: FileEvent[]): Promise<void> {
+  notifyChanges(changes: FileEvent[]): Promise<void> {
     const events = changes.map(({ path, type }) => ({
       uri: this.#uriOf(path),
       type: CHANGE[type],
@@ -111,7 +117,7 @@ export class Connection {
     what: 'definition' | 'references',
     { path: file, line, column }: Position,
   ): Promise<SourceLine[]> {
-    const reply = await this.#inTime(
+    const reply = await this.#withTimeout(
       this.#rpc.sendRequest(`textDocument/${what}`, {
         textDocument: { uri: this.#uriOf(file) },
         position: { line: line - 1, character: column },
@@ -131,11 +137,14 @@ export class Connection {
   }
 
   #notify(method: string, params: object): Promise<void> {
-    return this.#inTime(this.#rpc.sendNotification(method, params));
+    return this.#withTimeout(this.#rpc.sendNotification(method, params));
   }
 
-  /** Even a write can hang, on a server that has stopped reading. */
-  #inTime<T>(reply: Promise<T>): Promise<T> {
+  /**
+   * Rejects on a timeout or if the server exits. Notifications need this too, because a write hangs
+   * if the server has stopped reading.
+   */
+  #withTimeout<T>(reply: Promise<T>): Promise<T> {
     let timer: NodeJS.Timeout;
     return new Promise<T>((resolve, reject) => {
       timer = setTimeout(

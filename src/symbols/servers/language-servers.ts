@@ -9,23 +9,26 @@ import type { SourceLine } from '../queries/lookup.ts';
 import { Connection, type FileEvent, type Position } from './connection.ts';
 
 const MAX_ANSWER_SECONDS = 60;
-/** After more changes than this, as when a branch is switched, a new server is the surer way. */
+/** After more changes than this, as when a branch is switched, restarting the server is safer. */
 const MAX_CHANGES = 100;
 
 interface Running {
   child: StdioChild;
   connection: Connection;
-  /** The version of each file that it knows. */
+  /** The version of each file that the server was last told about. */
   versions: Map<string, string>;
 }
 
-/** The configured servers of one context. Each starts when it is first needed, and ends when the shell closes. */
+/**
+ * The configured servers of one context. Each starts when it is first needed, and ends when the
+ * shell closes.
+ */
 export class LanguageServers {
   readonly #index: CodeIndex;
   readonly #shell: Shell;
   readonly #config: Pick<Config, 'languageServers' | 'limits'>;
   readonly #running = new Map<string, Running>();
-  /** A server that has failed is not waited for again. */
+  /** A server that has failed is not started again, to avoid waiting for another timeout. */
   readonly #failures = new Map<string, Error>();
 
   constructor(index: CodeIndex, shell: Shell, config: Pick<Config, 'languageServers' | 'limits'>) {
@@ -38,7 +41,7 @@ export class LanguageServers {
     return this.#commandFor(file) !== undefined;
   }
 
-  /** What the servers find from each position, as the files are at this moment. Throws if one of them fails. */
+  /** Asks the servers about each position, in the current files. Throws if a server fails. */
   async find(what: 'definition' | 'references', positions: Position[]): Promise<SourceLine[]> {
     const places: SourceLine[] = [];
     for (const command of new Set(positions.flatMap(({ path }) => this.#commandFor(path) ?? []))) {
@@ -48,7 +51,7 @@ export class LanguageServers {
         const connection = await this.#upToDate(command);
         for (const position of positions.filter(({ path }) => this.#commandFor(path) === command)) {
           if (!connection.isOpen(position.path))
-            await connection.show(position.path, this.#index.text(position.path));
+            await connection.syncDocument(position.path, this.#index.text(position.path));
           places.push(...(await connection.find(what, position)));
         }
       } catch (error) {
@@ -74,10 +77,10 @@ export class LanguageServers {
       return this.#start(command, versions);
     const { connection } = running;
     running.versions = versions;
-    if (changes.length > 0) await connection.tell(changes);
-    // A server may take its time over news of a change, but never over text that it is handed.
+    if (changes.length > 0) await connection.notifyChanges(changes);
+    // A server may handle file events late, but it uses an opened document's text at once.
     for (const { path } of changes.filter(({ path }) => this.#commandFor(path) === command))
-      await connection.show(path, this.#index.text(path));
+      await connection.syncDocument(path, this.#index.text(path));
     return connection;
   }
 

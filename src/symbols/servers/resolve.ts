@@ -1,8 +1,8 @@
-// A server answers for a position and a model asks for a name, so the index picks the positions.
+// A server needs a position, but a model asks for a name, so the index picks the positions.
 import { oneLine } from '../../text/clip.ts';
 import type { CodeIndex, IndexedFile } from '../code-index.ts';
 import { usesOf } from '../parsing/uses.ts';
-import { type Found, isAt, type SourceLine, type Wanted } from '../queries/lookup.ts';
+import { type Found, isAt, type NameQuery, type SourceLine } from '../queries/lookup.ts';
 import type { Reference } from '../queries/references.ts';
 import type { Position } from './connection.ts';
 import type { LanguageServers } from './language-servers.ts';
@@ -13,16 +13,19 @@ export interface Lookup {
   servers: LanguageServers;
   index: CodeIndex;
   files: IndexedFile[];
-  wanted: Wanted;
+  wanted: NameQuery;
   /** The index's own definitions. */
   found: Found[];
 }
 
-/** What the uses of a name lead to, which may be in a dependency or have another name, before the index's others. */
+/**
+ * The definitions that the servers resolve a name to, then the index's other matches. A resolved
+ * one may be in a dependency, or have another name.
+ */
 export async function resolvedDefinitions(lookup: Lookup): Promise<Found[]> {
   const { servers, wanted, found } = lookup;
-  const isSettled = found.length > 0 && (wanted.owner !== undefined || wanted.path !== undefined);
-  const positions = isSettled ? definedAt(lookup) : usedAt(lookup);
+  const isQualified = found.length > 0 && (wanted.owner !== undefined || wanted.path !== undefined);
+  const positions = isQualified ? definedAt(lookup) : usedAt(lookup);
   const places = await servers.find('definition', positions.slice(0, MAX_POSITIONS));
   const resolved = places.flatMap((place) => foundAt(lookup, place));
   const byPlace = [...resolved, ...found].map(
@@ -42,7 +45,8 @@ export async function resolvedReferences(
   if (positions.length > MAX_POSITIONS)
     throw new Error('A language server needs Owner.name or path#name for so common a name');
   const places = await servers.find('references', positions);
-  if (places.length === 0 && byName.length > 0) throw new Error('The language server found none');
+  if (places.length === 0 && byName.length > 0)
+    throw new Error('The language server found no references');
 
   const callers = new Map(
     byName
@@ -62,7 +66,7 @@ const definedAt = ({ servers, found }: Lookup): Position[] =>
     .filter(({ file }) => servers.serves(file.path))
     .map(({ file, definition: { line, column } }) => ({ path: file.path, line, column }));
 
-/** One use in each of a few files: the last, since the first is mostly an import. */
+/** One use in each of a few files. It takes the last use, since the first is usually an import. */
 function usedAt({ servers, index, files, wanted }: Lookup): Position[] {
   const word = new RegExp(
     `(?<![\\w$])${wanted.name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}(?![\\w$])`,

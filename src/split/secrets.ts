@@ -6,7 +6,7 @@ import { redactor } from '../text/redact.ts';
 import type { Hunk } from './hunks.ts';
 import { type CheckoutSnapshot, readable } from './snapshot.ts';
 
-/** Files that hold secrets of no known shape. */
+/** Files whose secrets need not match any known pattern, so all their lines are withheld. */
 const SECRET_FILE =
   /^(\.env(rc|\..*)?|.*\.(env|pem|key|tfvars|tfstate)|id_(rsa|dsa|ecdsa|ed25519)|\.(npmrc|netrc|pypirc|pgpass|htpasswd|git-credentials)|(credentials|secrets?)(\.(json|ya?ml|toml|ini))?)$/i;
 const TEMPLATE = /\.(example|sample|template)$/i;
@@ -16,13 +16,13 @@ const ASSIGNED =
   /((?:passw(?:or)?d|secret|token|(?:api|access|secret)[_-]?key)["']?\s*(?::=|=>|[:=])\s*["'])[^"'\s]{6,}/gi;
 
 export interface SafeHunks {
-  /** A hunk's lines, fit to leave the machine. */
+  /** A hunk's lines with secrets removed, safe to send to a model. */
   textOf(hunk: Hunk): string;
   /** The files that seem to bring a credential into the history. */
   suspects: string[];
 }
 
-/** Whole files are searched, since a hunk may hold too little of a credential to recognise it by. */
+/** Searches whole files, since a hunk may hold too little of a credential to recognise it. */
 export async function hideSecrets(
   snapshot: CheckoutSnapshot,
   secrets: string[],
