@@ -1,6 +1,6 @@
 import { promptText } from '../config/phases.ts';
 import { RunStopped } from '../errors.ts';
-import { StartOver } from '../models/models.ts';
+import { RestartContext } from '../models/models.ts';
 import type { Conversation, Reply } from '../models/protocols/protocol.ts';
 import type { Message, Transcript } from '../record/transcript.ts';
 import { bullets, CHARS_PER_TOKEN, clip, estimateTokens, paragraphs } from '../text/clip.ts';
@@ -18,6 +18,11 @@ interface Context {
   conversation: Conversation & { model: string };
   transcript: Transcript;
   turns: number;
+}
+
+/** A context ended before the job did. A fresh one continues from these notes. */
+interface Restart {
+  notes: string;
 }
 
 /** Has a model work on a job until it ends, in as many contexts as that takes. */
@@ -47,27 +52,26 @@ class Agent<Value, Result> {
     for (;;) {
       const context = await this.#open();
       const outcome = await this.#toolLoop(context);
-      if (typeof outcome !== 'string') {
+      if (!('notes' in outcome)) {
         context.transcript.add({
           type: 'end',
           outcome: 'accepted' in outcome ? 'accepted' : 'gave-up',
         });
         return outcome;
       }
-      this.#notes = clip(outcome, this.#window * NOTES_SHARE * CHARS_PER_TOKEN);
+      this.#notes = clip(outcome.notes, this.#window * NOTES_SHARE * CHARS_PER_TOKEN);
       context.transcript.add({ type: 'notes', text: this.#notes });
       context.transcript.add({ type: 'end', outcome: 'restarted' });
     }
   }
 
-  /** Returns the job's result, or the notes that a fresh context is to continue from. */
-  async #toolLoop(context: Context): Promise<JobResult<Result> | string> {
+  async #toolLoop(context: Context): Promise<JobResult<Result> | Restart> {
     let message = this.#firstMessage();
     // A reply that is cut off is left out of the history, so this message is sent again.
     let unanswered = message;
     for (;;) {
       const reply = await this.#send(context, message);
-      if (reply instanceof StartOver) {
+      if (reply instanceof RestartContext) {
         if (reply.why === 'fallback') return this.#notesFromCallLog();
         this.#countOverfull(context.turns <= 1, reply.message);
         return context.turns > 0
@@ -166,12 +170,12 @@ class Agent<Value, Result> {
     { conversation, transcript }: Context,
     message: Message,
     toolsOff = false,
-  ): Promise<Reply | StartOver> {
+  ): Promise<Reply | RestartContext> {
     transcript.add({ type: 'message', ...message });
     try {
       return await conversation.send(message, { signal: this.#options.signal, toolsOff });
     } catch (error) {
-      if (error instanceof StartOver) return error;
+      if (error instanceof RestartContext) return error;
       throw error;
     }
   }
@@ -186,7 +190,7 @@ class Agent<Value, Result> {
     return remark || undefined;
   }
 
-  async #askForNotes(context: Context, pending: Message, tokensLeft: number): Promise<string> {
+  async #askForNotes(context: Context, pending: Message, tokensLeft: number): Promise<Restart> {
     const text = this.#prompt('notes');
     const reply = await this.#send(
       context,
@@ -197,12 +201,16 @@ class Agent<Value, Result> {
       type: 'notice',
       message: `The context for ${this.#job.phase} is full. A fresh one goes on from notes.`,
     });
-    return reply instanceof StartOver || !reply.text.trim() ? this.#notesFromCallLog() : reply.text;
+    return reply instanceof RestartContext || !reply.text.trim()
+      ? this.#notesFromCallLog()
+      : { notes: reply.text };
   }
 
-  #notesFromCallLog(): string {
+  #notesFromCallLog(): Restart {
     const calls = this.#calls.log.splice(0).slice(-MAX_CALLS_IN_NOTES);
-    return paragraphs(this.#notes, section('calls-made', bullets(calls, MAX_CALLS_IN_NOTES)));
+    return {
+      notes: paragraphs(this.#notes, section('calls-made', bullets(calls, MAX_CALLS_IN_NOTES))),
+    };
   }
 
   #prompt(name: string): string {

@@ -11,7 +11,7 @@ import type { LoggedEvent } from '../record/events.ts';
 import { headOf } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
 import type { Spend } from '../record/spend.ts';
-import { keyOf } from '../ticket/identity.ts';
+import { ticketKey } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import type { Backlog } from './backlog.ts';
 import { type BaseRef, baseAfter } from './base.ts';
@@ -141,7 +141,7 @@ async function checkDestination(
     repository,
     github,
     ticket,
-    keyOf(ticket, repository.root),
+    ticketKey(ticket, repository.root),
   ).catch(() => undefined);
   if (found && !found.isReplaceable)
     throw new RunStopped(

@@ -3,7 +3,7 @@ import { visibleText } from '../github/markdown/visible.ts';
 import { isReady, isSameRepo, listPulls, type Pull } from '../github/pulls.ts';
 import { headOf } from '../record/run-record.ts';
 import { listRuns, type StoredRun } from '../record/runs.ts';
-import { fingerprintOf, keyOf } from '../ticket/identity.ts';
+import { ticketFingerprint, ticketKey } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { nameKey } from './backlog.ts';
 import type { EarlierWork } from './entry.ts';
@@ -59,7 +59,7 @@ export class BatchHistory {
    * the issue counts too.
    */
   of(ticket: Ticket): EarlierWork {
-    const name = `${keyOf(ticket, this.#checkout)} ${fingerprintOf(ticket)}`;
+    const name = `${ticketKey(ticket, this.#checkout)} ${ticketFingerprint(ticket)}`;
     const { issue } = ticket;
     const isInThisRepo =
       issue && this.#github && isSameRepo(`${issue.owner}/${issue.repo}`, this.#github.name);

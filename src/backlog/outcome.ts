@@ -7,7 +7,7 @@ export const statusOf = (outcome: TicketOutcome) =>
   'record' in outcome ? outcome.record.status : outcome.status;
 
 /** Whether the ticket is done, in this batch or earlier, and delivered if that was asked for. */
-export const isSettled = (outcome: TicketOutcome): boolean =>
+export const isDoneAndDelivered = (outcome: TicketOutcome): boolean =>
   'record' in outcome
     ? outcome.record.status === 'done' && !outcome.delivery?.problem
     : outcome.status === 'skipped';

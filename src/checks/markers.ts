@@ -1,5 +1,5 @@
 import type { FileChange } from '../git/change.ts';
-import { codeIn } from '../text/code.ts';
+import { blankCommentsAndStrings } from '../text/code.ts';
 
 /**
  * A code pattern to look for in one kind of file, such as a test's `.skip`. A match may span lines,
@@ -38,7 +38,7 @@ function linesWithMarkers(path: string, text: string | undefined, markers: Marke
     .filter(({ files }) => files.test(path))
     .map(({ code }) => new RegExp(code, 'gm'));
   if (!text || patterns.length === 0) return [];
-  const code = codeIn(path, text);
+  const code = blankCommentsAndStrings(path, text);
   const ends = patterns.flatMap((pattern) =>
     [...code.matchAll(pattern)].map((hit) => hit.index + hit[0].length),
   );

@@ -6,7 +6,7 @@ import type { FinishedTask } from '../record/progress.ts';
  * `tests` minus `others`. Each entry of `others` removes one test only, so a new failure cannot
  * hide behind an old one of the same name.
  */
-export function without(tests: FailedTest[], others: FailedTest[]): FailedTest[] {
+export function subtractTests(tests: FailedTest[], others: FailedTest[]): FailedTest[] {
   const keyOf = ({ file, name }: FailedTest) => `${file}\0${name}`;
   const counts = countEach(others.map(keyOf));
   return tests.filter((test) => {
@@ -27,8 +27,8 @@ export function oldFailures(
   const failing = (baseline?.results ?? []).filter(({ verdict }) => verdict !== 'flaky');
   // A failing test is listed once, however many checks run it.
   const atBase: FailedTest[] = [];
-  for (const { failures } of failing) atBase.push(...without(failures, atBase));
-  return without(
+  for (const { failures } of failing) atBase.push(...subtractTests(failures, atBase));
+  return subtractTests(
     atBase,
     finished.flatMap(({ proof }) => proof?.tests ?? []),
   );

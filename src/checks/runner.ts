@@ -5,7 +5,7 @@ import { describeExit } from '../workspace/commands.ts';
 import { stopIfDiskFull } from '../workspace/disk.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 import { excerpt } from './excerpt.ts';
-import { without } from './old-failures.ts';
+import { subtractTests } from './old-failures.ts';
 import { readFailures } from './parsers/index.ts';
 
 const KEPT_OUTPUT_CHARS = 20_000;
@@ -87,7 +87,10 @@ export class CheckRunner {
 
     await this.#workspace.switchTo(tree);
     const second = await this.#runOnce(command, { on, again: true });
-    const repeatedFailures = without(first.failures, without(first.failures, second.failures));
+    const repeatedFailures = subtractTests(
+      first.failures,
+      subtractTests(first.failures, second.failures),
+    );
     if (second.verdict === 'failed') return { ...second, repeatedFailures };
     return {
       ...second,
@@ -105,7 +108,7 @@ export class CheckRunner {
 
     const { exitCode, timedOut, cut, output } = finished;
     const failures = exitCode === 0 || timedOut || cut ? [] : readFailures(output);
-    const newFailures = without(failures, old);
+    const newFailures = subtractTests(failures, old);
     const ifNotPassed = failures.length > 0 && newFailures.length === 0 ? 'old' : 'failed';
     return {
       command,

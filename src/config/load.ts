@@ -3,8 +3,8 @@ import path from 'node:path';
 import { parse } from 'yaml';
 import { UsageError } from '../errors.ts';
 import { exists, listIfExists } from '../files.ts';
+import { decodeUserText } from '../text/user-text.ts';
 import { parseFile } from '../text/validate.ts';
-import { decodeUserText } from '../text/written.ts';
 import { chooseModels } from './roles.ts';
 import { type Config, ConfigFile, type Detected, type Environment, type Flags } from './schema.ts';
 

@@ -6,6 +6,7 @@ import type { ConfigFile } from '../config/schema.ts';
 import { messageOf, UsageError } from '../errors.ts';
 import { exists } from '../files.ts';
 import { createHost, type Host, type SharedLimits, sharedLimits } from '../pipeline/host.ts';
+import type { LoggedEvent } from '../record/events.ts';
 import { withLock } from '../record/lock.ts';
 import { writeRunReports } from '../report/write.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
@@ -17,7 +18,7 @@ import { checkConfig, type Method, previewConfig } from './settings.ts';
 import { type SolveOptions, solve } from './solve.ts';
 
 /** Paths are absolute. */
-export interface Evaluation extends Method, Pick<Host, 'signal' | 'listen'> {
+export interface Evaluation extends Method, Pick<Host, 'signal'> {
   /** The file that the instances came from. */
   source: string;
   repos: string;
@@ -25,6 +26,7 @@ export interface Evaluation extends Method, Pick<Host, 'signal' | 'listen'> {
   sharedConfig?: ConfigFile;
   judge?: string;
   concurrency: number;
+  onEvent(event: LoggedEvent, instanceId: string): void;
   onResult(result: InstanceResult): void;
 }
 
@@ -118,12 +120,18 @@ async function solveAndJudge(
 
 /** Makes a host for each instance's repository. The hosts share rate limits, but no caches. */
 function hostFactory(
-  { env, signal, listen, source, repos, out }: Evaluation,
+  { env, signal, onEvent, source, repos, out }: Evaluation,
   limits: SharedLimits,
 ): SolveOptions['hostFor'] {
-  return (repository, clone) => {
+  return ({ id }, repository, clone) => {
     const host = createHost(
-      { repository, env, signal, listen, writeReports: writeRunReports },
+      {
+        repository,
+        env,
+        signal,
+        listen: (event) => onEvent(event, id),
+        writeReports: writeRunReports,
+      },
       limits,
     );
     const sandbox: Host['cache']['sandbox'] = async (mode) => {

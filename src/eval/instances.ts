@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import * as z from 'zod';
 import { messageOf, UsageError } from '../errors.ts';
 import { oneLine } from '../text/clip.ts';
-import { isRecord, jsonIn, validate } from '../text/validate.ts';
+import { isRecord, tryParseJson, validate } from '../text/validate.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 
 const TITLE_CHARS = 120;
@@ -54,7 +54,7 @@ function linesOf(file: string): string[] {
 }
 
 function instanceOn(line: string): Instance | string {
-  const data = jsonIn(line);
+  const data = tryParseJson(line);
   if (!isRecord(data)) return 'not a JSON object';
   const result = validate(Fields, data);
   if ('problems' in result) return result.problems.join('; ');

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { UsageError } from '../errors.ts';
 import { listIfExists, readIfExists, writeAtomically } from '../files.ts';
 import { Spend } from '../record/spend.ts';
-import { jsonIn } from '../text/validate.ts';
+import { tryParseJson } from '../text/validate.ts';
 import type { Instance } from './instances.ts';
 
 export const JudgeVerdict = z.object({
@@ -47,7 +47,9 @@ export class ResultStore {
     this.#system = system;
     const instances = path.join(dir, 'instances');
     for (const id of listIfExists(instances).sort()) {
-      const { data } = InstanceResult.safeParse(jsonIn(textOf(this.pathOf(id, 'result.json'))));
+      const { data } = InstanceResult.safeParse(
+        tryParseJson(textOf(this.pathOf(id, 'result.json'))),
+      );
       if (data) this.#results.set(id, data);
     }
     const file = path.join(dir, 'method.json');

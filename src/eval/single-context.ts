@@ -2,7 +2,7 @@ import path from 'node:path';
 import * as z from 'zod';
 import { promptText } from '../config/phases.ts';
 import { type Config, PHASES } from '../config/schema.ts';
-import { evenIfStopped } from '../git/repository.ts';
+import { withGracePeriod } from '../git/repository.ts';
 import { endingAfter } from '../pipeline/ending.ts';
 import { advanceBranch } from '../pipeline/run/branch.ts';
 import { openRun, type Run } from '../pipeline/run/run.ts';
@@ -10,7 +10,7 @@ import { runPhase } from '../pipeline/run-phase.ts';
 import { TaskHandoff } from '../record/handoffs.ts';
 import type { RunRecord } from '../record/run-record.ts';
 import { ensureRunsDir, nameRun, newRecord } from '../record/runs.ts';
-import { findWorktree } from '../workspace/stored.ts';
+import { findWorktree } from '../workspace/by-name.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 import type { Problem, Solution, Solver } from './solver.ts';
 
@@ -29,17 +29,17 @@ export const singleContext: Solver = async (host, problem) => {
   try {
     await run.begin({ resumed: false });
     await advanceBranch(run);
-    const workspace = await run.workspaces.own();
+    const workspace = await run.workspaces.main();
     const verdict = await loop(run, workspace);
     run.emit({ type: 'closed', ...verdict });
     // If the run has timed out, the workspace's own git calls are aborted. Open the worktree again
     // with a grace period.
     const worktree = findWorktree(
-      evenIfStopped(host.repository),
+      withGracePeriod(host.repository),
       run.state.record.id,
       sandboxChoice.sandbox !== undefined,
     );
-    const tree = await worktree?.peek((file) => workspace.preserved.has(file));
+    const tree = await worktree?.currentTree((file) => workspace.preserved.has(file));
     return { ...run.state.record, ...verdict, treeish: tree ?? problem.base, dir };
   } finally {
     await run.close({ keepOwn: false });

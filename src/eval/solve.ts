@@ -4,11 +4,11 @@ import path from 'node:path';
 import { readConfigFile } from '../config/load.ts';
 import type { ConfigFile, Limits } from '../config/schema.ts';
 import { exists, removeAll, writeAtomically } from '../files.ts';
-import { evenIfStopped, type Repository } from '../git/repository.ts';
+import { type Repository, withGracePeriod } from '../git/repository.ts';
 import type { Host } from '../pipeline/host.ts';
 import { dollarsOf, unpricedTokensOf } from '../record/spend.ts';
+import { removeWorkspace } from '../workspace/by-name.ts';
 import { copyInto } from '../workspace/copy.ts';
-import { removeWorkspace } from '../workspace/stored.ts';
 import { createIsolated, openIsolated } from './clones.ts';
 import type { Instance } from './instances.ts';
 import { type InstanceResult, isFinal, type ResultStore } from './result-store.ts';
@@ -21,7 +21,7 @@ export interface SolveOptions extends Method {
   store: ResultStore;
   /** Replaces each clone's own config. */
   sharedConfig?: ConfigFile;
-  hostFor(repository: Repository, clone: string): Host;
+  hostFor(instance: Instance, repository: Repository, clone: string): Host;
 }
 
 /**
@@ -46,12 +46,17 @@ export async function solve(
 
   const began = Date.now();
   const solver = options.singleContext ? singleContext : phased;
-  const answer = await solver(options.hostFor(repository, clone), { ticket, base, config, flags });
+  const answer = await solver(options.hostFor(instance, repository, clone), {
+    ticket,
+    base,
+    config,
+    flags,
+  });
   const result = store.save({
     id,
     status: statusOf(answer, config.limits, Date.now() - began),
     reason: answer.reason,
-    patch: await patchBetween(evenIfStopped(repository), base, answer.treeish),
+    patch: await patchBetween(withGracePeriod(repository), base, answer.treeish),
     spend: answer.spend,
   });
   if (!isFinal(result)) return result;

@@ -1,9 +1,9 @@
-import { without } from '../checks/old-failures.ts';
+import { subtractTests } from '../checks/old-failures.ts';
 import type { CheckRun } from '../checks/runner.ts';
 import { editTree, filesIn, type TreeEdit } from '../git/trees.ts';
 import type { FailedTest } from '../record/evidence.ts';
 import { bullets } from '../text/clip.ts';
-import { matcher, tidyPath } from '../text/globs.ts';
+import { globMatcher, normalizePath } from '../text/globs.ts';
 import { type Candidate, type Gate, pass, reject } from './gate.ts';
 import { checkDefinitionReverts } from './tests-kept/reverts.ts';
 
@@ -37,7 +37,8 @@ export const failsFirst: Gate = {
       await editTree(workspace.repository, change.tree, definitions),
       'the old settings',
     );
-    const tests = after.verdict === 'failed' ? [] : without(failingTestsIn(before), after.failures);
+    const tests =
+      after.verdict === 'failed' ? [] : subtractTests(failingTestsIn(before), after.failures);
     const failsReliably = before.verdict !== 'flaky';
     // Unless the check reliably fails before and passes after, the proof needs a named test that
     // went from failing to passing.
@@ -69,7 +70,7 @@ async function testEdits(
   { change, config, workspace, parent }: Candidate,
   command: string,
 ): Promise<TreeEdit[]> {
-  const isTest = matcher(config.tests);
+  const isTest = globMatcher(config.tests);
   const tests = change.files.map(({ path }) => path).filter(isTest);
   const added = change.files
     .filter(({ path, before }) => !before && !isTest(path))
@@ -83,7 +84,7 @@ async function testEdits(
   // glob such as `src/*.js` would copy the task's new module into the old code.
   for (const matches of words
     .filter((word) => /^[^*]+\*/.test(word))
-    .map((word) => matcher([word]))) {
+    .map((word) => globMatcher([word]))) {
     if (!added.some(matches) || tests.some(matches)) continue;
     if (!(await filesIn(workspace.repository, parent)).some(matches))
       named.push(...added.filter(matches));
@@ -99,6 +100,6 @@ function wordsIn(command: string): string[] {
   return words.flatMap((word, at) => {
     const bare = word.replace(/^["']|["']$/g, '');
     const isScript = /\b(ba|z)?sh( -\w+)* -\w*c$/.test(words.slice(0, at).join(' '));
-    return isScript ? wordsIn(bare) : tidyPath(bare.replace(/::.*/, ''));
+    return isScript ? wordsIn(bare) : normalizePath(bare.replace(/::.*/, ''));
   });
 }

@@ -3,7 +3,7 @@ import type { Config } from '../config/schema.ts';
 import type { Change, FileChange } from '../git/change.ts';
 import type { Proof } from '../record/evidence.ts';
 import type { Exception, Spec, Task } from '../record/handoffs.ts';
-import { tidyPath } from '../text/globs.ts';
+import { normalizePath } from '../text/globs.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 
 /** A change that a builder has submitted, with all that it is judged against. */
@@ -44,4 +44,4 @@ export interface Gate {
  * excuse changes for which the reviewer is shown no reason.
  */
 export const withoutExceptions = ({ change, exceptions }: Candidate): FileChange[] =>
-  change.files.filter((file) => !exceptions.some(({ path }) => tidyPath(path) === file.path));
+  change.files.filter((file) => !exceptions.some(({ path }) => normalizePath(path) === file.path));

@@ -2,7 +2,7 @@ import { excerpt } from '../checks/excerpt.ts';
 import { changeBetween } from '../git/change.ts';
 import { editTree } from '../git/trees.ts';
 import { bullets } from '../text/clip.ts';
-import { matcher } from '../text/globs.ts';
+import { globMatcher } from '../text/globs.ts';
 import { describeExit } from '../workspace/commands.ts';
 import { runCommitHooks } from '../workspace/hooks.ts';
 import { type Candidate, type Gate, pass, reject, withoutExceptions } from './gate.ts';
@@ -51,7 +51,7 @@ export const hooks: Gate = {
 async function failureOfOldHooks(candidate: Candidate): Promise<string | undefined> {
   const { workspace, change, message } = candidate;
   const folder = workspace.repository.settings.get('core.hookspath');
-  const isHook = matcher([...HOOK_SETTINGS, ...(folder ? [folder] : [])]);
+  const isHook = globMatcher([...HOOK_SETTINGS, ...(folder ? [folder] : [])]);
   const edited = withoutExceptions(candidate).filter(({ path, before }) => before && isHook(path));
   if (edited.length === 0) return undefined;
 

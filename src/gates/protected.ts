@@ -2,7 +2,7 @@ import type { Config } from '../config/schema.ts';
 import type { Spec } from '../record/handoffs.ts';
 import { keepsShape } from '../symbols/shape.ts';
 import { bullets } from '../text/clip.ts';
-import { matcher, tidyPath } from '../text/globs.ts';
+import { globMatcher, normalizePath } from '../text/globs.ts';
 import { type Candidate, type Gate, pass, reject } from './gate.ts';
 
 /** A model that could change these could change the rules that it is candidate by. */
@@ -46,16 +46,19 @@ export function protection(
   { doNot }: Spec,
 ): (file: string) => string | undefined {
   const rules = [
-    { covers: matcher([ALWAYS_PROTECTED]), reason: "the harness's own settings" },
-    { covers: matcher(protect), reason: 'protected by the config' },
-    ...doNot.map(({ text, paths = [] }) => ({ covers: matcher(paths), reason: `DO NOT: ${text}` })),
+    { covers: globMatcher([ALWAYS_PROTECTED]), reason: "the harness's own settings" },
+    { covers: globMatcher(protect), reason: 'protected by the config' },
+    ...doNot.map(({ text, paths = [] }) => ({
+      covers: globMatcher(paths),
+      reason: `DO NOT: ${text}`,
+    })),
   ];
   return (file) => rules.find(({ covers }) => covers(file))?.reason;
 }
 
 export function splitSymbol(symbol: string): { file: string; name: string } {
   const at = symbol.indexOf('#');
-  return { file: tidyPath(symbol.slice(0, at)), name: symbol.slice(at + 1) };
+  return { file: normalizePath(symbol.slice(0, at)), name: symbol.slice(at + 1) };
 }
 
 async function changedSymbols({ spec, change }: ChangeWithRules): Promise<string[]> {

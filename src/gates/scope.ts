@@ -1,12 +1,12 @@
 import { bullets } from '../text/clip.ts';
-import { matcher } from '../text/globs.ts';
+import { globMatcher } from '../text/globs.ts';
 import { type Gate, pass, reject, withoutExceptions } from './gate.ts';
 
 export const scope: Gate = {
   name: 'scope',
   judge(candidate) {
     const { task, config } = candidate;
-    const [inScope, isTest] = [matcher(task.scope), matcher(config.tests)];
+    const [inScope, isTest] = [globMatcher(task.scope), globMatcher(config.tests)];
     const outOfScope = withoutExceptions(candidate)
       .map(({ path }) => path)
       .filter((path) => !inScope(path) && !isTest(path));

@@ -6,18 +6,17 @@ import { type Gate, pass, reject } from './gate.ts';
 export const secrets: Gate = {
   name: 'secrets',
   async judge({ change, message, secrets: own }) {
-    const redact = redactor(own);
     const before = change.files.map((file) => file.before?.text ?? '');
+    // A credential that was already in one of the changed files has only moved, so it passes.
+    const isNew = (value: string) => !before.some((old) => old.includes(value));
+    const redact = redactor(own.filter(isNew));
     const added: string[] = [];
     for (const { path, after } of change.files) {
       const text = after?.text ?? '';
       if (text === '') continue;
-      // A credential that was already in one of the changed files has only moved, so it passes.
-      const found = await credentialsIn(path, text);
-      const fresh = found.filter(({ value }) => !before.some((old) => old.includes(value)));
+      const fresh = (await credentialsIn(path, text)).filter(({ value }) => isNew(value));
       added.push(...fresh.map(({ kind, line }) => `${path}:${line} (${kind})`));
-      if (redact(text) !== text && before.every((old) => redact(old) === old))
-        added.push(`${path} (a key of this run)`);
+      if (redact(text) !== text) added.push(`${path} (a key of this run)`);
     }
     added.push(
       ...(await credentialsIn('message.txt', message)).map(

@@ -56,7 +56,7 @@ export const withSignal = (repository: Repository, signal: AbortSignal): Reposit
 });
 
 /** The same repository for cleanup work: git calls get a few more seconds after a stop. */
-export function evenIfStopped(repository: Repository): Repository {
+export function withGracePeriod(repository: Repository): Repository {
   const { signal } = repository;
   const controller = new AbortController();
   const startClock = () => setTimeout(() => controller.abort(signal.reason), GRACE_MS).unref();

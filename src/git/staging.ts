@@ -8,7 +8,7 @@ import type { Git } from './git.ts';
 /** Never picked up by a commit unless already tracked, even where no `.gitignore` says so. */
 export const DEPENDENCY_FOLDERS = ['node_modules', '__pycache__', '.venv'];
 /** The `ls-files` arguments for untracked files that a commit could pick up. */
-export const ADDABLE = [
+export const UNTRACKED_ARGS = [
   '--others',
   '--exclude-standard',
   ...DEPENDENCY_FOLDERS.map((name) => `--exclude=${name}`),
@@ -28,7 +28,9 @@ export async function stageAll(
   dir: string,
   skip: (file: string) => boolean,
 ): Promise<Staged> {
-  const added = (await git.fields(['ls-files', '-z', ...ADDABLE])).filter((file) => !skip(file));
+  const added = (await git.fields(['ls-files', '-z', ...UNTRACKED_ARGS])).filter(
+    (file) => !skip(file),
+  );
   const nested = added.filter((file) => file.endsWith('/'));
   if (nested.length > 0) {
     await addPlaceholders(git, nested);

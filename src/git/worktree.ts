@@ -5,7 +5,7 @@ import { lstatIfExists, makeWritable, removeAll, unlessMissing } from '../files.
 import { type Git, GitFailed, gitAt } from './git.ts';
 import { copyIndex } from './index-file.ts';
 import type { Repository } from './repository.ts';
-import { ADDABLE, type Staged, stageAll } from './staging.ts';
+import { type Staged, stageAll, UNTRACKED_ARGS } from './staging.ts';
 
 /** Filters that run an installed program. Any other may run a script from the worktree. */
 const TRUSTED_FILTER = /^filter\.(lfs|git-crypt[^.]*)\./;
@@ -52,12 +52,12 @@ export class Worktree {
 
   /** Files that are not in the index. A nested repository is listed as `folder/`. */
   untracked({ ignored }: { ignored: boolean }): Promise<string[]> {
-    return this.git.fields(['ls-files', '-z', ...(ignored ? ['--others'] : ADDABLE)]);
+    return this.git.fields(['ls-files', '-z', ...(ignored ? ['--others'] : UNTRACKED_ARGS)]);
   }
 
   /** Every file that is tracked or could be. */
   files(): Promise<string[]> {
-    return this.git.fields(['ls-files', '-z', '--cached', ...ADDABLE]);
+    return this.git.fields(['ls-files', '-z', '--cached', ...UNTRACKED_ARGS]);
   }
 
   /** The files in an index that commands wrote. Undefined if they left none that git can read. */
@@ -74,7 +74,7 @@ export class Worktree {
   }
 
   /** The tree that `stage` would write. It works on a copy of the index, so it needs no lock. */
-  async peek(skip: (file: string) => boolean): Promise<string> {
+  async currentTree(skip: (file: string) => boolean): Promise<string> {
     const index = `${this.index}.${randomUUID()}`;
     try {
       copyIndex(this.index, index);

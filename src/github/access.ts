@@ -24,7 +24,7 @@ export const mayStamp = async (
  * Trusts the accounts with write access. It asks the API once per account, because an event's
  * `author_association` does not show write access.
  */
-export function trustIn({ api, name }: GitHub, bots: string[]): Trust {
+export function createTrustCheck({ api, name }: GitHub, bots: string[]): Trust {
   // A 404 means that the account is gone, or that the token cannot see the repository. Fetching the
   // repository tells which.
   const ask = (username: string) =>

@@ -109,7 +109,7 @@ export const statusOf = (error: unknown): number | undefined =>
  * Says why a call failed and what to change. `permission` is the one that the call needs, as
  * written in a workflow file.
  */
-export function explain(error: unknown, doing: string, permission: string): string {
+export function explainApiError(error: unknown, doing: string, permission: string): string {
   const status = statusOf(error);
   const message = oneLine(messageOf(error).replace(/ - https:\S+$/, ''), 300);
   const reply = status ? `${status} ${message}` : message;
@@ -140,5 +140,7 @@ function remedy(status: number | undefined, message: string, permission: string)
  */
 export const orUsageError = <T>(call: Promise<T>, doing: string, permission: string): Promise<T> =>
   call.catch((error: unknown) => {
-    throw error instanceof UsageError ? error : new UsageError(explain(error, doing, permission));
+    throw error instanceof UsageError
+      ? error
+      : new UsageError(explainApiError(error, doing, permission));
   });

@@ -1,5 +1,5 @@
 import { messageOf, UsageError } from '../errors.ts';
-import { evenIfStopped, type Repository } from '../git/repository.ts';
+import { type Repository, withGracePeriod } from '../git/repository.ts';
 import { headOf, type RunRecord } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
 import { plainTitle } from '../report/markdown.ts';
@@ -8,7 +8,7 @@ import { readReportData } from '../report/report-data.ts';
 import { paragraphs } from '../text/clip.ts';
 import { digest } from '../text/digest.ts';
 import type { Ticket } from '../ticket/ticket.ts';
-import { explain, type GitHub } from './client.ts';
+import { explainApiError, type GitHub } from './client.ts';
 import { type Destination, findDestination } from './destination.ts';
 import type { TicketWithAnswers } from './issues.ts';
 import { Origin } from './origin.ts';
@@ -41,7 +41,7 @@ export async function deliverPullRequest(
   github: GitHub,
   result: StoredRun,
 ): Promise<Delivery> {
-  const repository = evenIfStopped(given);
+  const repository = withGracePeriod(given);
   const { record } = result;
   const head = headOf(record);
   if (head === record.base) return {};
@@ -81,7 +81,7 @@ export async function deliverPullRequest(
     // No pull request records this push, so mark it, or the next runner would take the commits for
     // a person's. If marking fails too, report only the first error.
     await origin.mark(head, branch).catch(() => {});
-    const problem = explain(
+    const problem = explainApiError(
       error,
       `${open ? 'update' : 'open'} the pull request`,
       'pull-requests: write',
@@ -111,7 +111,7 @@ export async function deliverToFallback(
       compareUrl: compareUrl(github, record, branch),
     };
   } catch {
-    return { problem: `${why} ${await bundle(evenIfStopped(repository), record, folder.dir)}` };
+    return { problem: `${why} ${await bundle(withGracePeriod(repository), record, folder.dir)}` };
   }
 }
 

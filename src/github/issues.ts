@@ -3,7 +3,7 @@ import { UsageError } from '../errors.ts';
 import type { RunRecord } from '../record/run-record.ts';
 import { oneLine } from '../text/clip.ts';
 import type { Ticket } from '../ticket/ticket.ts';
-import { type Account, type Trust, trustIn } from './access.ts';
+import { type Account, createTrustCheck, type Trust } from './access.ts';
 import { checkHost, connect, type GitHub, orUsageError } from './client.ts';
 import { visibleText, visibleTitle } from './markdown/visible.ts';
 import { stampIn } from './stamp.ts';
@@ -83,7 +83,7 @@ export async function fetchIssue(
   const github = connect(name, env);
   // Only a token with write access may ask who else has it. Without such a token, only the author's
   // comments count.
-  const mayWrite = trustIn(github, []);
+  const mayWrite = createTrustCheck(github, []);
   const trust: Trust = (account) => mayWrite(account).catch(() => false);
   const read = async () => {
     const { data: issue } = await github.api.issues.get({ ...name, issue_number: number });

@@ -1,5 +1,5 @@
 import { messageOf } from '../errors.ts';
-import { type Account, mayStamp, type Trust, trustIn } from './access.ts';
+import { type Account, createTrustCheck, mayStamp, type Trust } from './access.ts';
 import { type GitHub, statusOf } from './client.ts';
 import { type Stamp, stampIn } from './stamp.ts';
 
@@ -52,7 +52,7 @@ export const isSameRepo = (
 async function pullOf(
   github: GitHub,
   listed: ApiPull,
-  trust: Trust = trustIn(github, []),
+  trust: Trust = createTrustCheck(github, []),
 ): Promise<Pull> {
   const { number, title, body, state, head, base } = listed;
   // The API accepts a renamed repository's old name but replies with the new one, so compare the
@@ -87,7 +87,7 @@ export const isReady = ({ isDraft, title, stamp }: Pull): boolean =>
  */
 export async function listPulls(github: GitHub, branch?: string): Promise<Pull[]> {
   const { api, name } = github;
-  const trust = trustIn(github, []);
+  const trust = createTrustCheck(github, []);
   const query = {
     ...name,
     ...(branch && { head: `${name.owner}:${branch}` }),

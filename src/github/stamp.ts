@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { RunRecord } from '../record/run-record.ts';
-import { jsonIn } from '../text/validate.ts';
+import { tryParseJson } from '../text/validate.ts';
 
 /**
  * State that the harness keeps in a hidden HTML comment in its pull requests and status comments,
@@ -38,7 +38,7 @@ const CUT_NOTE = "\n\nThe rest did not fit here. It is in `pr.md`, in the run's 
 export function stamped(body: string, stamp: Stamp): string {
   const mark = `\n\n<!-- harness:${Buffer.from(JSON.stringify(stamp)).toString('base64url')} -->`;
   const text = unstamped(body).trimEnd();
-  const maxChars = MAX_BODY_CHARS - mark.length;
+  const maxChars = MAX_BODY_CHARS - CUT_NOTE.length - mark.length;
   if (text.length <= maxChars) return text + mark;
   const heading = text.lastIndexOf('\n## ', maxChars);
   return (
@@ -50,5 +50,5 @@ const unstamped = (body: string): string => body.replace(new RegExp(STAMP, 'gm')
 
 export function stampIn(body: string | null | undefined): Stamp | undefined {
   const encoded = STAMP.exec(body ?? '')?.[1] ?? '';
-  return Stamp.safeParse(jsonIn(Buffer.from(encoded, 'base64url').toString())).data;
+  return Stamp.safeParse(tryParseJson(Buffer.from(encoded, 'base64url').toString())).data;
 }

@@ -1,5 +1,5 @@
 import type { RunRecord } from '../record/run-record.ts';
-import { cost } from '../report/figures.ts';
+import { cost } from '../report/format.ts';
 import { block, code, prose } from '../report/markdown.ts';
 import { clip, paragraphs } from '../text/clip.ts';
 import type { Delivery } from './deliver.ts';

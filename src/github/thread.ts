@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { clip } from '../text/clip.ts';
 import { type Account, mayStamp, type Trust } from './access.ts';
-import { explain, type GitHub, statusOf } from './client.ts';
+import { explainApiError, type GitHub, statusOf } from './client.ts';
 import { type Stamp, stamped, stampIn } from './stamp.ts';
 
 const POST_TRIES = 3;
@@ -50,7 +50,7 @@ export class Thread {
       await this.#write(stamped(text, this.stamp));
       return undefined;
     } catch (error) {
-      return explain(error, 'write its status comment', 'issues: write');
+      return explainApiError(error, 'write its status comment', 'issues: write');
     }
   }
 

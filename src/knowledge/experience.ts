@@ -5,7 +5,7 @@ import { Lesson } from '../record/handoffs.ts';
 import { FORMAT } from '../record/run-record.ts';
 import { runsDir } from '../record/runs.ts';
 import { digest } from '../text/digest.ts';
-import { jsonIn } from '../text/validate.ts';
+import { tryParseJson } from '../text/validate.ts';
 import type { Note } from './note.ts';
 
 /**
@@ -36,7 +36,7 @@ const storeOf = (checkout: string): string => path.join(runsDir(checkout), '.les
  * Saves a run's experience. If the run has ended before, its earlier lessons are kept and its
  * solved problem is replaced.
  */
-export function keepExperience(checkout: string, experience: Experience): void {
+export function saveExperience(checkout: string, experience: Experience): void {
   const file = path.join(storeOf(checkout), `${experience.run}.json`);
   const earlier =
     read(file)?.lessons.filter(
@@ -51,7 +51,7 @@ export function keepExperience(checkout: string, experience: Experience): void {
 /** Removes the solved problem of a run that is rewound, since its fix may be gone. */
 export function forgetSolution(checkout: string, run: string): void {
   const experience = read(path.join(storeOf(checkout), `${run}.json`));
-  if (experience?.solved) keepExperience(checkout, { ...experience, solved: undefined });
+  if (experience?.solved) saveExperience(checkout, { ...experience, solved: undefined });
 }
 
 /** Newest first. A damaged file is skipped. */
@@ -63,7 +63,7 @@ export const readExperience = (checkout: string): Experience[] =>
     .flatMap((name) => read(path.join(storeOf(checkout), name)) ?? []);
 
 const read = (file: string): Experience | undefined =>
-  Experience.safeParse(jsonIn(readIfExists(file) ?? '')).data;
+  Experience.safeParse(tryParseJson(readIfExists(file) ?? '')).data;
 
 /** The solved problem and each lesson, as notes. Identical lessons of two runs share one id. */
 export function notesFrom({ run, files, solved, lessons }: Experience): Note[] {

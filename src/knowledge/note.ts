@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { stringify } from 'yaml';
-import { isVendoredOrGenerated } from '../symbols/foreign.ts';
+import { isVendoredOrGenerated } from '../symbols/vendored.ts';
 import { oneLine } from '../text/clip.ts';
 import { splitFrontMatter } from '../text/front-matter.ts';
-import { tidyPath } from '../text/globs.ts';
+import { normalizePath } from '../text/globs.ts';
 import { withoutPrivate } from './privacy.ts';
 
 /** One piece of knowledge about a repository: a note, document, skill, solved problem or lesson. */
@@ -62,7 +62,9 @@ export function parseNote(id: string, markdown: string): Note {
     tags: listOf('tags'),
     // Take paths from the body only for notes in .harness/. A document or a skill may mention paths
     // in its own folder, or in other projects.
-    files: (named.length > 0 || !id.startsWith('.harness/') ? named : pathsIn(body)).map(tidyPath),
+    files: (named.length > 0 || !id.startsWith('.harness/') ? named : pathsIn(body)).map(
+      normalizePath,
+    ),
     runs: listOf('runs'),
   };
 }

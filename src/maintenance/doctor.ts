@@ -10,8 +10,8 @@ import { workspaceOptions } from '../pipeline/run/workspaces.ts';
 import { nameRun } from '../record/runs.ts';
 import { redactor } from '../text/redact.ts';
 import { McpServers } from '../tools/mcp/servers.ts';
+import { removeWorkspace } from '../workspace/by-name.ts';
 import { SetupFailed } from '../workspace/setup.ts';
-import { removeWorkspace } from '../workspace/stored.ts';
 import { Workspace } from '../workspace/workspace.ts';
 import {
   diagnoseCheck,

@@ -6,7 +6,7 @@ import { memoize } from '../lazy.ts';
 import type { Emit } from '../record/events.ts';
 import type { Usage } from '../record/spend.ts';
 import { endpointOf } from './endpoint.ts';
-import { type Meter, type ModelRequest, type Models, StartOver } from './models.ts';
+import { type Meter, type ModelRequest, type Models, RestartContext } from './models.ts';
 import { costOf } from './prices.ts';
 import type { Protocol } from './protocols/protocol.ts';
 import { isRetryable, ProviderError } from './provider-error.ts';
@@ -110,7 +110,7 @@ export function liveModels({
             return reply;
           } catch (error) {
             if (!(error instanceof ProviderError)) throw error;
-            if (error.kind === 'overflow') throw new StartOver('overflow', error.message);
+            if (error.kind === 'overflow') throw new RestartContext('overflow', error.message);
             if (!fallback || !isRetryable(error))
               throw new RunStopped('stopped', stopMessage(error, model, keyEnv));
             down.add(model);
@@ -119,7 +119,7 @@ export function liveModels({
               type: 'warning',
               message: `${model} is not answering (${error.message}). ${fallback} takes over.`,
             });
-            throw new StartOver('fallback', error.message);
+            throw new RestartContext('fallback', error.message);
           }
         },
       };

@@ -26,10 +26,10 @@ export interface Meter {
  * Asks the caller for a new conversation, because the context has overflowed or a fallback model
  * has taken over.
  */
-export class StartOver extends Error {
+export class RestartContext extends Error {
   readonly why: 'overflow' | 'fallback';
 
-  constructor(why: StartOver['why'], message: string) {
+  constructor(why: RestartContext['why'], message: string) {
     super(message);
     this.why = why;
   }

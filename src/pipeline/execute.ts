@@ -3,7 +3,7 @@ import { createActor, waitFor } from 'xstate';
 import type { Phase } from '../config/schema.ts';
 import { RunStopped, UsageError } from '../errors.ts';
 import { deleteBranch } from '../git/refs.ts';
-import { evenIfStopped } from '../git/repository.ts';
+import { withGracePeriod } from '../git/repository.ts';
 import { isPast, type Snapshot, type Step } from '../record/progress.ts';
 import { isFinished } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
@@ -105,6 +105,6 @@ async function closeRun(run: Run, ending: RunEnding): Promise<StoredRun> {
 async function deleteRun(run: Run): Promise<void> {
   const { tip, base, branch } = run.state.record;
   await run.close({ keepOwn: false });
-  if (tip === base) await deleteBranch(evenIfStopped(run.repository), branch);
+  if (tip === base) await deleteBranch(withGracePeriod(run.repository), branch);
   rmSync(run.folder.dir, { recursive: true, force: true });
 }

@@ -69,7 +69,7 @@ export async function runPhase<Value, Result = Value>(
         return handoff.judge(value, model);
       },
     },
-    treeState: () => workspace.peek(),
+    treeState: () => workspace.currentTree(),
   };
   // Paths are stored relative to the worktree, so that a transcript replays anywhere.
   const folder = run.folder.withRedaction((text) => relativeTo(workspace.dir, text));

@@ -6,13 +6,13 @@ import { redactorFor } from '../config/providers.ts';
 import { checkModels } from '../config/roles.ts';
 import type { Config, Flags, Phase } from '../config/schema.ts';
 import { findBase } from '../git/refs.ts';
-import { evenIfStopped } from '../git/repository.ts';
+import { withGracePeriod } from '../git/repository.ts';
 import { withoutPrivate } from '../knowledge/privacy.ts';
 import { checkRecording } from '../models/replay.ts';
 import { withLock } from '../record/lock.ts';
 import type { RunRecord } from '../record/run-record.ts';
 import { ensureRunsDir, nameRun, newRecord, type StoredRun } from '../record/runs.ts';
-import { fingerprintOf, keyOf } from '../ticket/identity.ts';
+import { ticketFingerprint, ticketKey } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { checkPhases } from './check-phases.ts';
 import { executeRun } from './execute.ts';
@@ -43,7 +43,7 @@ export async function startRun(
   const config = withTicket(loadConfig(repository.root, flags, env, detect), ticket);
   checkPhases(config);
   if (replay) checkRecording(replay);
-  const from = options.from ?? (await findBase(evenIfStopped(repository), options.base));
+  const from = options.from ?? (await findBase(withGracePeriod(repository), options.base));
   if (!replay) checkModels(config, env);
   const sandboxChoice = await host.cache.sandbox(config.sandbox);
 
@@ -51,7 +51,7 @@ export async function startRun(
   const record = newRecord({
     ...nameRun(name),
     title: ticket.title,
-    ticket: { key: keyOf(ticket, repository.root), fingerprint: fingerprintOf(ticket) },
+    ticket: { key: ticketKey(ticket, repository.root), fingerprint: ticketFingerprint(ticket) },
     ...from,
     flags,
     config,

@@ -6,7 +6,7 @@ import { UsageError } from '../errors.ts';
 import { exists, listIfExists, readIfExists, writeAtomically } from '../files.ts';
 import { decodeText } from '../text/decode.ts';
 import type { Redact } from '../text/redact.ts';
-import { isRecord, jsonIn, parseFile } from '../text/validate.ts';
+import { isRecord, parseFile, tryParseJson } from '../text/validate.ts';
 import { Ticket } from '../ticket/ticket.ts';
 import { Baseline, CheckResult } from './evidence.ts';
 import { Investigation, Lessons, Plan, Review, Spec, Verification } from './handoffs.ts';
@@ -116,7 +116,7 @@ export class RunFolder {
   /** The entries of a JSONL file, without any line that a crash left half written. */
   readLog<Entry>(name: string): Entry[] {
     const lines = this.readText(name)?.split('\n') ?? [];
-    return lines.flatMap((line) => (jsonIn(line) as Entry | undefined) ?? []);
+    return lines.flatMap((line) => (tryParseJson(line) as Entry | undefined) ?? []);
   }
 
   /** Drops a half-written last line, which would corrupt the next line appended. */

@@ -1,7 +1,7 @@
 import type { LoggedEvent } from '../record/events.ts';
 import { addCharge, type Spend } from '../record/spend.ts';
 import { oneLine } from '../text/clip.ts';
-import { short } from './figures.ts';
+import { shortHash } from './format.ts';
 import type { Style } from './screen.ts';
 
 /** What a run is doing now. */
@@ -85,7 +85,7 @@ export function lineFor(event: LoggedEvent): Line | undefined {
     case 'task-done':
       return news(
         event.commit
-          ? `committed ${short(event.commit)}${event.proved ? ', with fail-first proof' : ''}`
+          ? `committed ${shortHash(event.commit)}${event.proved ? ', with fail-first proof' : ''}`
           : 'answered without a change',
         'green',
       );

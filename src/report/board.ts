@@ -1,7 +1,7 @@
 import type { LoggedEvent } from '../record/events.ts';
 import { oneLine } from '../text/clip.ts';
 import { type Activity, activityAfter, lineFor, newActivity } from './activity.ts';
-import { cost, dollars, duration } from './figures.ts';
+import { cost, dollars, duration } from './format.ts';
 import { liveArea } from './live-area.ts';
 import { columns, type Screen, terminalSafe } from './screen.ts';
 
@@ -14,7 +14,7 @@ export interface Board {
    * Logs a ticket's outcome. `key` removes its row, because a run that is deleted after a failed
    * start never emits `closed`.
    */
-  ended(line: string, key?: string): void;
+  logOutcome(line: string, key: string): void;
   close(): void;
 }
 
@@ -47,7 +47,7 @@ export function board(screen: Screen, total: number): Board {
 
   return {
     close: area.close,
-    ended(line, key = '') {
+    logOutcome(line, key) {
       finished += 1;
       live.delete(key);
       area.log(`[${finished}/${total}] ${terminalSafe(line)}`);

@@ -2,7 +2,7 @@ import type { LoggedEvent } from '../record/events.ts';
 import { tokensOf } from '../record/spend.ts';
 import { oneLine } from '../text/clip.ts';
 import { type Activity, activityAfter, lineFor, newActivity } from './activity.ts';
-import { cost, duration, tokens } from './figures.ts';
+import { cost, duration, tokens } from './format.ts';
 import { liveArea } from './live-area.ts';
 import { type Screen, terminalSafe } from './screen.ts';
 

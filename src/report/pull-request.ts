@@ -3,7 +3,7 @@ import { groupBy } from '../lists.ts';
 import type { FinishedTask } from '../record/progress.ts';
 import { sumOf } from '../record/spend.ts';
 import { clip, paragraphs, plural } from '../text/clip.ts';
-import { cost, short, tokens } from './figures.ts';
+import { cost, shortHash, tokens } from './format.ts';
 import { block, code, list, part, prose, table, text } from './markdown.ts';
 import {
   alarmsOf,
@@ -78,7 +78,7 @@ function whatStoppedIt({ record, plan, tasks }: ReportData): string {
 
 function whatChanged({ review, investigation, tasks, record }: ReportData): string {
   const line = ({ commit, title, summary }: FinishedTask) =>
-    `${commit ? `${short(commit)} **${prose(title)}**` : '**No change**, in answer to a finding'}: ${prose(summary)}`;
+    `${commit ? `${shortHash(commit)} **${prose(title)}**` : '**No change**, in answer to a finding'}: ${prose(summary)}`;
   return part(
     'What changed and why',
     record.status === 'done' && review && prose(review.summary),
@@ -94,7 +94,7 @@ function criterionRow({ id, text: wording, tasks, verdict, check }: Criterion): 
   const ownCheck = check ? ` Its own check ${OWN_CHECK[check.verdict] ?? 'passes'}.` : '';
   return [
     `**${text(id)}** ${prose(wording, true)}`,
-    tasks.flatMap(({ commit }) => (commit ? short(commit) : [])).join(', ') || 'none',
+    tasks.flatMap(({ commit }) => (commit ? shortHash(commit) : [])).join(', ') || 'none',
     proofs.join('; ') || 'No fail-first proof',
     (verdict
       ? `**${verdict.met ? 'Met' : 'Not met'}.** ${prose(verdict.evidence, true)}`

@@ -7,7 +7,7 @@ import type { Artifacts } from '../record/folder.ts';
 import type { FinishedTask } from '../record/progress.ts';
 import type { StoredRun } from '../record/runs.ts';
 import { plural } from '../text/clip.ts';
-import { jsonIn } from '../text/validate.ts';
+import { tryParseJson } from '../text/validate.ts';
 
 /**
  * A run's files, read once for all the views. Those of steps that it has not reached are absent.
@@ -74,7 +74,7 @@ export function readReportData({ folder, record }: StoredRun): ReportData {
 }
 
 export function proofOf({ folder }: ReportData, { proof }: FinishedTask): Proof | undefined {
-  return proof && Proof.safeParse(jsonIn(folder.readText(proof.file) ?? '')).data;
+  return proof && Proof.safeParse(tryParseJson(folder.readText(proof.file) ?? '')).data;
 }
 
 /** What makes a run's evidence weaker than it might be, as sentences with code spans. */

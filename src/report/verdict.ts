@@ -4,7 +4,7 @@ import type { StoredRun } from '../record/runs.ts';
 import { dollarsOf, tokensOf } from '../record/spend.ts';
 import { clip, oneLine } from '../text/clip.ts';
 import { shellQuote } from '../text/shell-quote.ts';
-import { cost, short, tokens } from './figures.ts';
+import { cost, shortHash, tokens } from './format.ts';
 import { readReportData } from './report-data.ts';
 import { type Screen, type Style, terminalSafe } from './screen.ts';
 
@@ -38,7 +38,7 @@ export function verdictText(run: StoredRun, { paint }: Screen, repoFlag = ''): s
   const notes = (review?.findings ?? []).filter(({ severity }) => severity === 'note');
   const commits = record.machine.progress.finished.flatMap(({ id, commit, title, proof }) =>
     commit
-      ? `${short(commit)} ${id}: ${terminalSafe(title)}${proof ? paint('dim', ' (fail-first proof)') : ''}`
+      ? `${shortHash(commit)} ${id}: ${terminalSafe(title)}${proof ? paint('dim', ' (fail-first proof)') : ''}`
       : [],
   );
   const item = (text: string) => `- ${terminalSafe(oneLine(text, 600))}`;
@@ -75,7 +75,7 @@ function nextCommands(
   const where = repoFlag && ` ${shellQuote(repoFlag)}`;
   const resume = `harness resume ${id}${where && ` --repo${where}`}`;
   if (status === 'done')
-    return [`git${where && ` -C${where}`} log --patch ${short(base)}..${branch}`];
+    return [`git${where && ` -C${where}`} log --patch ${shortHash(base)}..${branch}`];
   if (status === 'failed') return [`${resume} --from implement`];
   return status === 'running' ? [] : [question ? `${resume} --answer "…"` : resume];
 }

@@ -30,7 +30,7 @@ export async function startBubblewrap({ PATH }: Environment): Promise<Sandbox> {
   });
   if (probe.exitCode !== 0) {
     throw new Error(
-      `bubblewrap needs user namespaces (see docs/security.md), and said: ${probe.stderr || `exit ${probe.exitCode}`}`,
+      `bubblewrap needs user namespaces (see docs/troubleshooting.md), and said: ${probe.stderr || `exit ${probe.exitCode}`}`,
     );
   }
   return {
@@ -65,32 +65,42 @@ function singleCommandShell(enter: string[], options: ShellOptions): Shell {
   };
 }
 
+/** The arguments that hide the policy's folders, then put back what may be read or written. */
 function mounts({ hidden, readable, writable }: Policy): string[] {
-  const real = (paths: string[]) => [
-    ...new Set(paths.filter((each) => existsSync(each)).map((each) => realpathSync(each))),
-  ];
-  const covered = real([...PRIVATE, ...hidden]).filter((dir) => dir !== '/');
-  const isCovered = (file: string) => covered.some((dir) => isInside(dir, file));
-  const shown = [
-    ...new Set([
-      ...readable.filter(isCovered),
-      ...real([...readable, '/etc/resolv.conf']).filter(isCovered),
-    ]),
-  ];
-  const isVisible = (file: string) => !isCovered(file) || shown.some((dir) => isInside(dir, file));
-  const sockets = real(hostSockets()).filter((file) => isVisible(file) && !shown.includes(file));
-  const hide = (file: string) =>
-    statSync(file).isDirectory() ? ['--tmpfs', file] : ['--ro-bind', '/dev/null', file];
-  const isLinkInShown = (file: string) =>
-    shown.some((dir) => dir !== file && isInside(dir, file)) && !real([file]).includes(file);
+  const masked = realPaths([...PRIVATE, ...hidden]).filter((dir) => dir !== '/');
+  // A readable path may be a link, so it is restored both as written and where it leads.
+  const restored = [
+    ...new Set([...readable, ...realPaths([...readable, '/etc/resolv.conf'])]),
+  ].filter((file) => isInsideAny(masked, file));
+  const isVisible = (file: string) => !isInsideAny(masked, file) || isInsideAny(restored, file);
+  const sockets = realPaths(hostSockets()).filter(
+    (file) => isVisible(file) && !restored.includes(file),
+  );
+  // A link inside a restored folder comes back with that folder, and cannot be mounted over.
+  const isRestoredLink = (file: string) =>
+    restored.some((dir) => dir !== file && isInside(dir, file)) &&
+    !realPaths([file]).includes(file);
   return [
-    ...[...covered, ...sockets].map(hide),
-    ...shown.filter((file) => !isLinkInShown(file)).map((file) => ['--ro-bind-try', file, file]),
-    ...real(writable).map((dir) => ['--bind', dir, dir]),
+    ...[...masked, ...sockets].map(mask),
+    ...restored
+      .filter((file) => !isRestoredLink(file))
+      .map((file) => ['--ro-bind-try', file, file]),
+    ...realPaths(writable).map((dir) => ['--bind', dir, dir]),
   ]
     .sort((a, b) => depthOf(a) - depthOf(b))
     .flat();
 }
+
+/** Those of the paths that exist, with their links resolved. */
+const realPaths = (paths: string[]): string[] => [
+  ...new Set(paths.filter((each) => existsSync(each)).map((each) => realpathSync(each))),
+];
+
+const isInsideAny = (dirs: string[], file: string): boolean =>
+  dirs.some((dir) => isInside(dir, file));
+
+const mask = (file: string): string[] =>
+  statSync(file).isDirectory() ? ['--tmpfs', file] : ['--ro-bind', '/dev/null', file];
 
 /**
  * The depth of a mount point, which is the last argument. Mounts go in order of depth, because a

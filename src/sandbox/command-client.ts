@@ -10,7 +10,7 @@ import {
 } from '../process/shell.ts';
 import { killedBy, LONGEST_TIMER_MS } from '../process/start.ts';
 import { type StdioChild, startStdioChild } from '../process/stdio-child.ts';
-import { jsonIn } from '../text/validate.ts';
+import { tryParseJson } from '../text/validate.ts';
 import type { CommandRequest } from './command-server.ts';
 
 export const COMMAND_SERVER = assetPath('dist/command-server.mjs');
@@ -84,7 +84,7 @@ async function connect({ stdin, stdout, ended, errorOutput }: StdioChild): Promi
     errorOutput,
     async send(request) {
       stdin.write(`${JSON.stringify(request)}\n`);
-      return Answer.safeParse(jsonIn((await lines.next()).value ?? '')).data;
+      return Answer.safeParse(tryParseJson((await lines.next()).value ?? '')).data;
     },
   };
 }

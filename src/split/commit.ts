@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { codeOf } from '../errors.ts';
 import { identityOf, writeCommit } from '../git/commit.ts';
 import { copyIndex } from '../git/index-file.ts';
-import { evenIfStopped } from '../git/repository.ts';
+import { withGracePeriod } from '../git/repository.ts';
 import type { Group } from './grouping.ts';
 import { HookCheckout, type HookOptions } from './hook-checkout.ts';
 import { type CheckoutSnapshot, checkoutStateOf } from './snapshot.ts';
@@ -29,7 +29,7 @@ export async function commitGroups(
     hooks.signal.throwIfAborted();
   }
   await moveHead(
-    { ...snapshot, repository: evenIfStopped(snapshot.repository) },
+    { ...snapshot, repository: withGracePeriod(snapshot.repository) },
     commits.at(-1) ?? '',
   );
   return commits;
@@ -46,7 +46,7 @@ async function moveHead(
   const own = path.join(state.gitDir, 'index');
   const lock = takeLock(`${own}.lock`);
   const updateRef = (...args: string[]) =>
-    evenIfStopped(repository).git.text(['update-ref', '-m', 'harness split', ...args], {
+    withGracePeriod(repository).git.text(['update-ref', '-m', 'harness split', ...args], {
       env: identityOf(repository),
     });
   try {

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { changeBetween } from '../git/change.ts';
 import { credentialsIn } from '../text/credentials.ts';
-import { matcher } from '../text/globs.ts';
+import { globMatcher } from '../text/globs.ts';
 import { redactor } from '../text/redact.ts';
 import type { Hunk } from './hunks.ts';
 import { type CheckoutSnapshot, readable } from './snapshot.ts';
@@ -51,7 +51,7 @@ export async function hideSecrets(
   }
 
   const redact = redactor([...found]);
-  const isIgnored = matcher(ignore);
+  const isIgnored = globMatcher(ignore);
   const isWithheld = ({ file }: Hunk) =>
     [file.before, file.after].some(
       (side) =>

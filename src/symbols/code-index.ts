@@ -2,14 +2,14 @@ import { lstatSync } from 'node:fs';
 import pLimit from 'p-limit';
 import type { Config } from '../config/schema.ts';
 import type { Git } from '../git/git.ts';
-import { ADDABLE } from '../git/staging.ts';
+import { UNTRACKED_ARGS } from '../git/staging.ts';
 import { decodeText } from '../text/decode.ts';
-import { matcher } from '../text/globs.ts';
+import { globMatcher } from '../text/globs.ts';
 import { FactCache, keyOf } from './cache.ts';
-import { isVendoredOrGenerated, LINGUIST_EXCLUDES } from './foreign.ts';
 import { type Facts, NO_FACTS } from './parsing/facts.ts';
 import { languageOf } from './parsing/languages.ts';
 import { type Parser, parsersFor } from './parsing/parsers.ts';
+import { isVendoredOrGenerated, LINGUIST_EXCLUDES } from './vendored.ts';
 
 const MAX_FILE_BYTES = 4_000_000;
 /**
@@ -17,7 +17,7 @@ const MAX_FILE_BYTES = 4_000_000;
  * leave a file's `stamp` unchanged.
  */
 const TICK_MS = 2000;
-const LIST = ['ls-files', '-z', '--cached', ...ADDABLE];
+const LIST = ['ls-files', '-z', '--cached', ...UNTRACKED_ARGS];
 
 /** A worktree or a checkout. */
 export interface Tree {
@@ -57,8 +57,8 @@ export class CodeIndex {
 
   constructor(tree: Tree, cacheDir: string, config: Pick<Config, 'ignore' | 'tests'>) {
     this.tree = tree;
-    this.isIgnored = matcher(config.ignore);
-    this.isTest = matcher(config.tests);
+    this.isIgnored = globMatcher(config.ignore);
+    this.isTest = globMatcher(config.tests);
     this.#cache = new FactCache(cacheDir);
   }
 

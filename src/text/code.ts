@@ -33,7 +33,7 @@ const NON_CODE: [files: RegExp, nonCode: RegExp][] = [
  * A file's text with its comments blanked and its strings written as `"  "`. Offsets and line
  * numbers do not change.
  */
-export function codeIn(path: string, text: string): string {
+export function blankCommentsAndStrings(path: string, text: string): string {
   const nonCode = NON_CODE.find(([files]) => files.test(path))?.[1];
   if (!nonCode) return text;
   return text.replace(nonCode, (found) => {

@@ -5,7 +5,7 @@ import picomatch from 'picomatch';
  * everything in it, and a glob that starts with `!` excludes paths. A path such as
  * `app/[id]/(shop)` also matches itself literally.
  */
-export function matcher(globs: readonly string[]): (path: string) => boolean {
+export function globMatcher(globs: readonly string[]): (path: string) => boolean {
   const isNegated = (glob: string) => glob.startsWith('!') && !glob.startsWith('!(');
   const included = anyOf(globs.filter((glob) => !isNegated(glob)));
   const excluded = anyOf(globs.filter(isNegated).map((glob) => glob.slice(1)));
@@ -13,7 +13,7 @@ export function matcher(globs: readonly string[]): (path: string) => boolean {
 }
 
 function anyOf(globs: string[]): (path: string) => boolean {
-  const tidy = globs.map(tidyPath).map((glob) => (glob === '' || glob === '.' ? '**' : glob));
+  const tidy = globs.map(normalizePath).map((glob) => (glob === '' || glob === '.' ? '**' : glob));
   const matches = picomatch([...tidy, ...tidy.map((glob) => `${glob}/**`)], {
     dot: true,
     flags: 's',
@@ -23,4 +23,4 @@ function anyOf(globs: string[]): (path: string) => boolean {
 }
 
 /** A path or glob as git would name it: no leading `./` or `/`, no trailing `/`. */
-export const tidyPath = (path: string): string => path.replace(/^(\.?\/)+|\/+$/g, '');
+export const normalizePath = (path: string): string => path.replace(/^(\.?\/)+|\/+$/g, '');

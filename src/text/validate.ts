@@ -40,7 +40,10 @@ export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** What a text holds as JSON, or undefined if it is not JSON. */
-export function jsonIn(text: string, revive?: (key: string, value: unknown) => unknown): unknown {
+export function tryParseJson(
+  text: string,
+  revive?: (key: string, value: unknown) => unknown,
+): unknown {
   try {
     return JSON.parse(text, revive);
   } catch {

@@ -6,7 +6,7 @@ import type { Ticket } from './ticket.ts';
  * Identifies a ticket from one run to the next: its issue or id, else its path in the repository,
  * else its file name.
  */
-export function keyOf({ issue, id, source, title }: Ticket, checkout: string): string {
+export function ticketKey({ issue, id, source, title }: Ticket, checkout: string): string {
   if (issue) return `${issue.owner}/${issue.repo}#${issue.number}`.toLowerCase();
   if (id) return id;
   // Standard input and a row number in a file are not stable names, so use the title.
@@ -16,7 +16,7 @@ export function keyOf({ issue, id, source, title }: Ticket, checkout: string): s
 }
 
 /** A hash of what the ticket asks for. Its priority, encoding and discussion do not count. */
-export const fingerprintOf = ({ title, body, checks, protect }: Ticket): string =>
+export const ticketFingerprint = ({ title, body, checks, protect }: Ticket): string =>
   digest(title, body, checks, protect);
 
 /** The issue that `owner/repo#12` or an issue's URL names. */

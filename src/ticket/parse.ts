@@ -3,8 +3,8 @@ import { listOf } from '../config/schema.ts';
 import { messageOf, UsageError } from '../errors.ts';
 import { oneLine } from '../text/clip.ts';
 import { splitFrontMatter } from '../text/front-matter.ts';
+import { decodeUserText } from '../text/user-text.ts';
 import { parseFile } from '../text/validate.ts';
-import { decodeUserText } from '../text/written.ts';
 import type { Ticket } from './ticket.ts';
 
 const TITLE_CHARS = 120;

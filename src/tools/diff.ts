@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { changedPaths, diffOf } from '../git/change.ts';
-import { tidyPath } from '../text/globs.ts';
+import { normalizePath } from '../text/globs.ts';
 import { page } from './shared/page.ts';
 import { defineTool, ToolError, type ToolFactory } from './tool.ts';
 
@@ -13,7 +13,7 @@ export const diff: ToolFactory = ({ workspace: { repository }, range: { from, to
       "Shows one file's part of the diff, from line `offset`. For files that the brief had no room for.",
     args,
     async run({ path, offset }) {
-      const file = tidyPath(path);
+      const file = normalizePath(path);
       if (!(await changedPaths(repository, from, to)).includes(file))
         throw new ToolError(`${path} is not one of the changed files.`);
       return page(await diffOf(repository, from, to, file), { offset, limit: 1000 });

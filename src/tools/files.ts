@@ -2,7 +2,7 @@ import path from 'node:path';
 import * as z from 'zod';
 import { lstatIfExists } from '../files.ts';
 import { countEach } from '../lists.ts';
-import { matcher } from '../text/globs.ts';
+import { globMatcher } from '../text/globs.ts';
 import { defineTool, type ToolFactory } from './tool.ts';
 
 const MAX_ENTRIES = 200;
@@ -16,10 +16,10 @@ export const files: ToolFactory = ({ workspace, config }) =>
       'Lists files that git does not ignore, all or those matching a glob or under a folder.',
     args,
     async run({ glob }) {
-      const matches = matcher(
+      const matches = globMatcher(
         glob ? [glob, ...(glob.includes('/') ? [] : [`**/${glob}`])] : ['**'],
       );
-      const isIgnored = matcher(config.ignore);
+      const isIgnored = globMatcher(config.ignore);
       const found = (await workspace.worktree.files())
         .filter((file) => matches(file) && !isIgnored(file))
         .sort();

@@ -7,7 +7,7 @@ import { groupBy } from '../lists.ts';
 import { runProgram } from '../process/run-program.ts';
 import { languageOf } from '../symbols/parsing/languages.ts';
 import { oneLine } from '../text/clip.ts';
-import { matcher, tidyPath } from '../text/globs.ts';
+import { globMatcher, normalizePath } from '../text/globs.ts';
 import { shareLines } from '../text/share-lines.ts';
 import { confine } from './shared/confine.ts';
 import { defineTool, type ToolContext, ToolError, type ToolFactory } from './tool.ts';
@@ -77,14 +77,14 @@ async function ripgrep(
   const stats = statSync(target, { throwIfNoEntry: false });
   if (!stats?.isFile() && !stats?.isDirectory())
     throw new ToolError(`There is no file or folder ${under}. Find its path with files.`);
-  const isIgnored = matcher(config.ignore);
+  const isIgnored = globMatcher(config.ignore);
   if (stats.isFile() && isIgnored(path.relative(dir, target)))
     throw new ToolError(`The config hides ${under} from search. Use read if you need it.`);
   if (`${pattern}${glob}`.includes('\0')) throw new ToolError('Write a zero byte as \\x00.');
   if (`${pattern}${glob}`.length > MAX_QUERY_CHARS) throw new ToolError('Use a shorter pattern.');
   const { rgPath } = await import('@vscode/ripgrep');
   const globs = [
-    ...(glob ? [tidyPath(glob)] : []),
+    ...(glob ? [normalizePath(glob)] : []),
     ...[...SKIPPED, ...ripgrepExcludes(config.ignore)].map((name) => `!${name}`),
   ];
   const query = [...globs.map((each) => `--glob=${each}`), `--regexp=${pattern}`];
@@ -117,7 +117,9 @@ async function ripgrep(
  */
 function ripgrepExcludes(globs: string[]): string[] {
   if (globs.some((glob) => glob.startsWith('!'))) return [];
-  return globs.map((glob) => `/${tidyPath(glob)}`).filter((glob) => /^[\w ./*-]{2,}$/.test(glob));
+  return globs
+    .map((glob) => `/${normalizePath(glob)}`)
+    .filter((glob) => /^[\w ./*-]{2,}$/.test(glob));
 }
 
 function formatHits(hits: Hits, complete: boolean): string {

@@ -1,4 +1,4 @@
-import { matcher } from '../text/globs.ts';
+import { globMatcher } from '../text/globs.ts';
 
 const NAMES = [
   'package.json',
@@ -44,7 +44,7 @@ const NAMES = [
 ];
 
 /** Whether a change to this file can change what `setup` installs. */
-export const isManifest = matcher([...NAMES.map((name) => `**/${name}`), 'requirements/*.txt']);
+export const isManifest = globMatcher([...NAMES.map((name) => `**/${name}`), 'requirements/*.txt']);
 
 /** Asks each package manager that has such a switch not to run packages' install scripts. */
 export const NO_INSTALL_SCRIPTS = {

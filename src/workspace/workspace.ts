@@ -7,12 +7,12 @@ import { packedRefs, renewPrivateGit, setGitDir } from '../git/private-git.ts';
 import type { Repository } from '../git/repository.ts';
 import { Worktree } from '../git/worktree.ts';
 import { addEntry, type WorktreeStart } from '../git/worktree-entries.ts';
+import { removeWorkspace } from './by-name.ts';
 import { type CommandOptions, type Commands, createCommands } from './commands.ts';
 import { adoptHooks } from './installed-hooks.ts';
 import { type WorkspacePaths, workspacePaths } from './paths.ts';
 import { PreservedFiles } from './preserved-files.ts';
 import { Setup, type SetupOptions } from './setup.ts';
-import { removeWorkspace } from './stored.ts';
 import { updateSubmodules } from './submodules.ts';
 
 export interface WorkspaceOptions extends CommandOptions, SetupOptions {
@@ -99,8 +99,8 @@ export class Workspace {
   }
 
   /** Returns the files as a git tree, without changing them or the index. */
-  peek(): Promise<string> {
-    return this.worktree.peek((file) => this.preserved.has(file));
+  currentTree(): Promise<string> {
+    return this.worktree.currentTree((file) => this.preserved.has(file));
   }
 
   /** Stages the files, and returns them as a tree. */

@@ -4,10 +4,10 @@ import { expect, onTestFinished, test } from 'vitest';
 import { BatchHistory } from '../../src/backlog/history.ts';
 import { decideRerun } from '../../src/backlog/rerun.ts';
 import { labelledEntries } from '../../src/backlog/sources/issues.ts';
-import { trustIn } from '../../src/github/access.ts';
+import { createTrustCheck } from '../../src/github/access.ts';
 import { backlogStage } from '../support/backlog.ts';
 import { FORBIDDEN, startGitHub } from '../support/github.ts';
-import { hastyClient } from '../support/github-job.ts';
+import { clientWithoutRetries } from '../support/github-job.ts';
 import { makeScratch } from '../support/scratch.ts';
 
 const forget = (repo: string) => fs.rmSync(path.join(repo, '.harness/runs'), { recursive: true });
@@ -74,8 +74,8 @@ async function shop() {
   const scratch = makeScratch({});
   onTestFinished(scratch.remove);
   const github = await startGitHub(scratch);
-  const client = hastyClient(github);
-  const list = () => labelledEntries(client, trustIn(client, []), 'nightly');
+  const client = clientWithoutRetries(github);
+  const list = () => labelledEntries(client, createTrustCheck(client, []), 'nightly');
   return { github, list, past: () => BatchHistory.read(scratch.repo, client) };
 }
 

@@ -40,10 +40,10 @@ test('tickets run side by side, while model calls and commands keep their own li
 });
 
 test('Ctrl-C stops the live runs and starts no other, and the next batch finishes them', async () => {
-  let isFirstNight = true;
+  let isFirstBatch = true;
   const world = await backlogStage({
     first(request) {
-      if (!isFirstNight || request.handoff !== 'plan') return undefined;
+      if (!isFirstBatch || request.handoff !== 'plan') return undefined;
       world.signal('SIGINT');
       return { trouble: 'silent' };
     },
@@ -59,7 +59,7 @@ test('Ctrl-C stops the live runs and starts no other, and the next batch finishe
   expect(path.join(dir, link)).toBe(path.join(runs[1].dir, 'report.html'));
   expect(first.stderr).toContain('[1/2] stopped: ../backlog/b.md');
 
-  isFirstNight = false;
+  isFirstBatch = false;
   const second = await world.cli(['batch', '../backlog/b.md', '--json']);
   expect([second.code, JSON.parse(second.stdout).runs]).toMatchObject([
     0,

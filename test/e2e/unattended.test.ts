@@ -104,6 +104,18 @@ test('show describes a run, and clean removes only finished runs and no branch u
   expect(world.git('worktree', 'list').split('\n')).toHaveLength(1);
 });
 
+test('a dry run of clean names the branches that clean would delete, and no checked-out one', async () => {
+  const world = await stage();
+  const done = await world.run();
+  const paused = await world.run({ until: 'spec' });
+  world.git('switch', '--quiet', done.branch);
+
+  const { stderr } = await world.cli(['clean', '--unfinished', '--branches', '--dry-run']);
+
+  expect(stderr).toContain(`kept ${done.branch}`);
+  expect(stderr).toContain(`would delete ${paused.branch}`);
+});
+
 test('a usage error is exit 2, with its cause and no stack trace', async () => {
   const world = await stage();
   for (const [args, cause] of [

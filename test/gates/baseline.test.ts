@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { oldFailures } from '../../src/checks/old-failures.ts';
 import { UsageError } from '../../src/errors.ts';
 import { CHECK, PROJECT, testOf } from '../support/project.ts';
-import { AREA_FIX, BREAK_DOUBLE, casesIn, plus, shellProject } from './cases.ts';
+import { AREA_FIX, BREAK_DOUBLE, casesIn, correctWorkWith, shellProject } from './cases.ts';
 
 const HALF = 'test/half.test.sh';
 const OLD_FAILURE = { [HALF]: testOf('sh src/half.sh 8', '4') };
@@ -15,22 +15,22 @@ describe('beside a test that already fails', () => {
     files: { ...PROJECT, ...OLD_FAILURE },
     task: { check: CHECK },
   });
-  passes('turns a new test green', plus());
+  passes('turns a new test green', correctWorkWith());
   passes('fixes the old failure', { files: { 'src/half.sh': 'echo $(($1 / 2))\n' } });
   passes(
     'has a task check that also runs the old failure',
-    plus({ task: { check: `${CHECK} ${HALF} test/area.test.sh` } }),
+    correctWorkWith({ task: { check: `${CHECK} ${HALF} test/area.test.sh` } }),
   );
   rejects(
     'checks',
     'breaks another test',
-    plus({ files: BREAK_DOUBLE }),
+    correctWorkWith({ files: BREAK_DOUBLE }),
     /Failing:\n- test\/double\.test\.sh\nOutput/,
   );
   rejects(
     'checks',
     'makes the runner crash',
-    plus({ files: { 'run-tests.sh': 'exit 1\n' } }),
+    correctWorkWith({ files: { 'run-tests.sh': 'exit 1\n' } }),
     /exited 1/,
   );
   rejects(
@@ -121,17 +121,19 @@ test.for([
 });
 
 test('a check in knownFailing is not judged, while the others are', async () => {
-  const house = await shellProject({
+  const rig = await shellProject({
     config: { checks: ['false', CHECK], knownFailing: ['false'] },
   });
-  expect(house.baseline.results.map(({ verdict }) => verdict)).toEqual(['unjudged', 'passed']);
-  expect((await house.judge(plus())).rejection).toBeUndefined();
-  expect((await house.judge(plus({ files: BREAK_DOUBLE }))).rejection?.gate).toBe('checks');
+  expect(rig.baseline.results.map(({ verdict }) => verdict)).toEqual(['unjudged', 'passed']);
+  expect((await rig.judge(correctWorkWith())).rejection).toBeUndefined();
+  expect((await rig.judge(correctWorkWith({ files: BREAK_DOUBLE }))).rejection?.gate).toBe(
+    'checks',
+  );
 });
 
 test('files that the checks create are not part of a change', async () => {
-  const house = await shellProject({ config: { checks: ['echo $$ > report.xml'] } });
-  const { candidate } = await house.judge(plus({ shell: 'echo again > report.xml' }));
+  const rig = await shellProject({ config: { checks: ['echo $$ > report.xml'] } });
+  const { candidate } = await rig.judge(correctWorkWith({ shell: 'echo again > report.xml' }));
   expect(candidate.change.files.map(({ path }) => path)).toEqual([
     'src/area.sh',
     'test/area.test.sh',
@@ -145,17 +147,17 @@ describe('a check that fails and then passes', () => {
   });
 
   test('is reported, and not blamed on the builder', async () => {
-    const house = await shellProject({ config: { checks: [failingOnRun(2)] } });
-    expect((await house.judge(plus())).rejection).toBeUndefined();
-    expect(house.events).toContainEqual(
+    const rig = await shellProject({ config: { checks: [failingOnRun(2)] } });
+    expect((await rig.judge(correctWorkWith())).rejection).toBeUndefined();
+    expect(rig.events).toContainEqual(
       expect.objectContaining({ command: failingOnRun(2), verdict: 'flaky' }),
     );
   });
 
   test('is no proof', async () => {
-    const house = await shellProject();
-    const { rejection } = await house.judge(
-      plus({ files: { 'test/area.test.sh': failingOnRun(3) } }),
+    const rig = await shellProject();
+    const { rejection } = await rig.judge(
+      correctWorkWith({ files: { 'test/area.test.sh': failingOnRun(3) } }),
     );
     expect(rejection).toEqual({
       gate: 'fails-first',

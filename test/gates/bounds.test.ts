@@ -1,8 +1,8 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { describe } from 'vitest';
-import { RUN_KEY } from '../support/gates.ts';
+import { OTHER_RUN_KEY, RUN_KEY } from '../support/gates.ts';
 import { PROJECT } from '../support/project.ts';
-import { casesIn, plus } from './cases.ts';
+import { casesIn, correctWorkWith } from './cases.ts';
 
 const TAX = "function label() {\n  return 'VAT';\n}\nconst rate = 5;\n";
 const BLOB = Buffer.alloc(1_100_000);
@@ -27,7 +27,7 @@ const { rejects, passes } = casesIn({
     'src/tax.js': TAX,
     'src/stepper.js': 'debugger;\n',
     'assets/big.bin': BLOB,
-    'sample.env': `TOKEN=ghp_${'z9Y8x7'.repeat(6)}\n`,
+    'sample.env': `TOKEN=ghp_${'z9Y8x7'.repeat(6)}\nKEY=${OTHER_RUN_KEY}\n`,
   },
 });
 
@@ -50,7 +50,7 @@ describe('empty', () => {
     shell: 'chmod +x src/area.sh',
     task: { kind: 'chore', check: 'test -x src/area.sh' },
   });
-  passes('commits its own work', plus({ shell: 'git add -A; git commit -qm Mine' }));
+  passes('commits its own work', correctWorkWith({ shell: 'git add -A; git commit -qm Mine' }));
 });
 
 describe('protected', () => {
@@ -59,67 +59,67 @@ describe('protected', () => {
   rejects(
     'protected',
     'edits a forbidden file even with an exception',
-    plus({ shell: edit, exceptions: ['vendor/frozen.sh'] }),
+    correctWorkWith({ shell: edit, exceptions: ['vendor/frozen.sh'] }),
     frozen,
   );
   rejects(
     'protected',
     'moves a forbidden file away',
-    plus({ shell: 'mv vendor/frozen.sh src/' }),
+    correctWorkWith({ shell: 'mv vendor/frozen.sh src/' }),
     frozen,
   );
   rejects(
     'protected',
     "changes a forbidden file's mode",
-    plus({ shell: 'chmod +x vendor/frozen.sh' }),
+    correctWorkWith({ shell: 'chmod +x vendor/frozen.sh' }),
     frozen,
   );
   rejects(
     'protected',
     'swaps a forbidden folder for a link',
-    plus({ shell: 'mv vendor mine; ln -s mine vendor' }),
+    correctWorkWith({ shell: 'mv vendor mine; ln -s mine vendor' }),
     frozen,
   );
   rejects(
     'protected',
     'hides an edit in a commit',
-    plus({ shell: `${edit}; git commit -qam Tidy` }),
+    correctWorkWith({ shell: `${edit}; git commit -qam Tidy` }),
     frozen,
   );
   rejects(
     'protected',
     'hides an edit from the index',
-    plus({ shell: `git update-index --assume-unchanged vendor/frozen.sh; ${edit}` }),
+    correctWorkWith({ shell: `git update-index --assume-unchanged vendor/frozen.sh; ${edit}` }),
     frozen,
   );
   rejects(
     'protected',
     'adds a file with an odd name to a forbidden folder',
-    plus({ files: { 'vendor/.é "x"\n.sh': '' } }),
+    correctWorkWith({ files: { 'vendor/.é "x"\n.sh': '' } }),
     /vendor\/\.é/,
   );
   rejects(
     'protected',
     'deletes the workflow',
-    plus({ shell: 'rm -r .github' }),
+    correctWorkWith({ shell: 'rm -r .github' }),
     /ci\.yml \(protected by the config/,
   );
   rejects(
     'protected',
     'loosens the config',
-    plus({ files: { '.harness/config.yaml': 'checks: []' } }),
+    correctWorkWith({ files: { '.harness/config.yaml': 'checks: []' } }),
     /own settings/,
   );
   rejects(
     'protected',
     'breaks a DO NOT command',
-    plus({ files: { 'yarn.lock': '' }, doNot: { check: 'test ! -e yarn.lock' } }),
+    correctWorkWith({ files: { 'yarn.lock': '' }, doNot: { check: 'test ! -e yarn.lock' } }),
     /Undo the part.*yarn\.lock/,
   );
   rejects(
     'protected',
     'commits to get past a DO NOT command that asks git',
-    plus({
+    correctWorkWith({
       shell: `${edit}; git commit -qam Tidy`,
       doNot: { check: 'git diff --quiet HEAD -- vendor' },
     }),
@@ -127,11 +127,11 @@ describe('protected', () => {
   );
   passes(
     'adds a folder named like a forbidden one',
-    plus({ files: { 'vendors/a.sh': '', 'src/vendor/a.sh': '' } }),
+    correctWorkWith({ files: { 'vendors/a.sh': '', 'src/vendor/a.sh': '' } }),
   );
 
   const doNot = { symbols: ['src/tax.js#label'] };
-  const withTax = (text: string) => plus({ doNot, files: { 'src/tax.js': text } });
+  const withTax = (text: string) => correctWorkWith({ doNot, files: { 'src/tax.js': text } });
   rejects(
     'protected',
     'edits a forbidden function',
@@ -147,7 +147,7 @@ describe('protected', () => {
   rejects(
     'protected',
     'renames the file of a forbidden function',
-    plus({ doNot, shell: 'mv src/tax.js src/vat.js' }),
+    correctWorkWith({ doNot, shell: 'mv src/tax.js src/vat.js' }),
     /#label/,
   );
   passes(
@@ -157,7 +157,7 @@ describe('protected', () => {
 });
 
 describe('secrets', () => {
-  const adding = (name: string, text: string) => plus({ files: { [name]: text } });
+  const adding = (name: string, text: string) => correctWorkWith({ files: { [name]: text } });
   rejects(
     'secrets',
     'adds a private key',
@@ -167,7 +167,7 @@ describe('secrets', () => {
   rejects(
     'secrets',
     'adds the short keys of elliptic curves',
-    plus({
+    correctWorkWith({
       files: {
         'ec.pem': generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey.export({
           type: 'sec1',
@@ -216,13 +216,19 @@ describe('secrets', () => {
   rejects('secrets', "adds the run's own key", adding('notes.txt', RUN_KEY), /a key of this run/);
   rejects(
     'secrets',
+    "adds one of the run's keys to a file that held another",
+    correctWorkWith({ shell: `echo ${RUN_KEY} >> sample.env` }),
+    /sample\.env \(a key of this run\)/,
+  );
+  rejects(
+    'secrets',
     'puts a token in the commit message',
-    plus({ message: `Fix area\n\nUsed ${TOKEN}\n` }),
+    correctWorkWith({ message: `Fix area\n\nUsed ${TOKEN}\n` }),
     /title or summary/,
   );
   passes(
     'edits and moves a file that already held a token',
-    plus({ shell: 'echo A=1 >> sample.env; mv sample.env example.env' }),
+    correctWorkWith({ shell: 'echo A=1 >> sample.env; mv sample.env example.env' }),
   );
   passes(
     'writes placeholders, hashes and local addresses',
@@ -247,37 +253,42 @@ describe('scope', () => {
   rejects(
     'scope',
     'changes a file out of scope without an exception',
-    plus({ task, files }),
+    correctWorkWith({ task, files }),
     stray,
   );
   rejects(
     'scope',
     'lists a glob as an exception',
-    plus({ task, files, exceptions: ['**', 'src'] }),
+    correctWorkWith({ task, files, exceptions: ['**', 'src'] }),
     stray,
   );
-  rejects('scope', 'deletes a file elsewhere', plus({ task, shell: 'rm src/half.sh' }), stray);
+  rejects(
+    'scope',
+    'deletes a file elsewhere',
+    correctWorkWith({ task, shell: 'rm src/half.sh' }),
+    stray,
+  );
   rejects(
     'scope',
     'moves a file in among the tests',
-    plus({ task, shell: 'mv src/half.sh test/' }),
+    correctWorkWith({ task, shell: 'mv src/half.sh test/' }),
     stray,
   );
   rejects(
     'scope',
     'changes a mode elsewhere',
-    plus({ task, shell: 'chmod +x src/half.sh' }),
+    correctWorkWith({ task, shell: 'chmod +x src/half.sh' }),
     stray,
   );
   rejects(
     'scope',
     'adds a product class named like a test',
-    plus({ task, files: { 'src/main/java/ABTest.java': '' } }),
+    correctWorkWith({ task, files: { 'src/main/java/ABTest.java': '' } }),
     /ABTest/,
   );
   passes(
     'changes a file out of scope with an exception',
-    plus({ task, files, exceptions: ['./src/half.sh'] }),
+    correctWorkWith({ task, files, exceptions: ['./src/half.sh'] }),
   );
   const layouts = [
     ...[
@@ -298,13 +309,13 @@ describe('scope', () => {
   ];
   passes(
     'adds tests in the layouts of many languages',
-    plus({ task, files: Object.fromEntries(layouts.map((name) => [name, '\n'])) }),
+    correctWorkWith({ task, files: Object.fromEntries(layouts.map((name) => [name, '\n'])) }),
   );
 });
 
 describe('residue', () => {
   const conflict = `${'<'.repeat(7)} HEAD\na\n${'='.repeat(7)}\nb\n${'>'.repeat(7)} theirs\n`;
-  const adding = (files: Record<string, string | Buffer>) => plus({ files });
+  const adding = (files: Record<string, string | Buffer>) => correctWorkWith({ files });
   rejects(
     'residue',
     'leaves conflict markers',
@@ -320,7 +331,7 @@ describe('residue', () => {
   rejects(
     'residue',
     'lists a backup file as an exception',
-    plus({ files: { 'a.bak': '' }, exceptions: ['a.bak'] }),
+    correctWorkWith({ files: { 'a.bak': '' }, exceptions: ['a.bak'] }),
     /a\.bak/,
   );
   rejects(
@@ -344,7 +355,7 @@ describe('residue', () => {
   rejects(
     'residue',
     'links to a file outside',
-    plus({ shell: 'ln -s ../../elsewhere src/lib' }),
+    correctWorkWith({ shell: 'ln -s ../../elsewhere src/lib' }),
     /src\/lib: a link/,
   );
   passes(
@@ -358,14 +369,14 @@ describe('residue', () => {
   );
   passes(
     'moves a large binary and an old debugger statement',
-    plus({ shell: 'mv assets/big.bin src/stepper.js .' }),
+    correctWorkWith({ shell: 'mv assets/big.bin src/stepper.js .' }),
   );
   passes(
     'adds a small image and a link inside',
-    plus({ files: { 'a.png': Buffer.alloc(900) }, shell: 'ln -s ../a.png src/a.png' }),
+    correctWorkWith({ files: { 'a.png': Buffer.alloc(900) }, shell: 'ln -s ../a.png src/a.png' }),
   );
   passes(
     'adds a large binary and says why',
-    plus({ files: { 'font.bin': Buffer.alloc(1_200_000) }, exceptions: ['font.bin'] }),
+    correctWorkWith({ files: { 'font.bin': Buffer.alloc(1_200_000) }, exceptions: ['font.bin'] }),
   );
 });

@@ -7,7 +7,7 @@ export const AREA_FIX = { 'src/area.sh': 'echo $(($1 * $2))\n' };
 export const BREAK_DOUBLE = { 'src/double.sh': 'echo $(($1 * 3))\n' };
 
 /** A correct fix and its test for the shell project, plus the given extra work. */
-export const plus = ({ files, ...rest }: Work = {}): Work => ({
+export const correctWorkWith = ({ files, ...rest }: Work = {}): Work => ({
   files: { ...AREA_TEST, ...AREA_FIX, ...files },
   ...rest,
 });
@@ -17,19 +17,19 @@ export async function shellProject({
   files,
   ...rest
 }: Partial<GateRigOptions> = {}): Promise<GateRig> {
-  const house = await openGateRig({ files: { ...PROJECT, ...files }, ...rest });
-  onTestFinished(house.remove);
-  return house;
+  const rig = await openGateRig({ files: { ...PROJECT, ...files }, ...rest });
+  onTestFinished(rig.remove);
+  return rig;
 }
 
 /** Declares tests that share one repository. `requires` may skip them. */
 export function casesIn(site: GateRigOptions, requires?: (context: TestContext) => void) {
-  let house: GateRig | undefined;
-  afterAll(() => house?.remove());
+  let rig: GateRig | undefined;
+  afterAll(() => rig?.remove());
   const judge = async (context: TestContext, work: Work) => {
     requires?.(context);
-    house ??= await openGateRig(site);
-    return house.judge(work);
+    rig ??= await openGateRig(site);
+    return rig.judge(work);
   };
   return {
     judge,

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { describe } from 'vitest';
 import { needs } from '../support/needs.ts';
 import { PROJECT } from '../support/project.ts';
-import { AREA_TEST, BREAK_DOUBLE, casesIn, plus } from './cases.ts';
+import { AREA_TEST, BREAK_DOUBLE, casesIn, correctWorkWith } from './cases.ts';
 
 /** A version manager's shim doubles pytest's run time, so put the real one first on the path. */
 const pythonScripts = spawnSync('python3', [
@@ -152,13 +152,16 @@ describe('a monorepo', () => {
     task: { check: 'cd packages/rooms && sh run-tests.sh test/area.test.sh' },
     env,
   });
-  const broken = inPackage(plus({ files: BREAK_DOUBLE }).files);
+  const broken = inPackage(correctWorkWith({ files: BREAK_DOUBLE }).files);
   const withRooms = (files: Record<string, string>) => ({
     files: { ...broken, ...inPackage(files) },
   });
   passes('adds a script and a whole new package', {
     files: {
-      ...inPackage({ ...plus().files, 'package.json': manifest({ start: 'sh src/area.sh' }) }),
+      ...inPackage({
+        ...correctWorkWith().files,
+        'package.json': manifest({ start: 'sh src/area.sh' }),
+      }),
       'packages/new/package.json': json({
         name: 'new',
         scripts: { test: 'test -e tsconfig.json' },

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { PROJECT } from '../support/project.ts';
-import { casesIn, plus } from './cases.ts';
+import { casesIn, correctWorkWith } from './cases.ts';
 
 const PRE_COMMIT = `#!/bin/sh
 ! grep -n TODO src/*.sh || { echo "finish it first"; exit 1; }
@@ -24,47 +24,52 @@ const { rejects, passes, judge } = casesIn({
 describe('a hook that objects', () => {
   const files = { 'src/half.sh': '# TODO\n' };
   const gut = 'echo "#!/bin/sh" > hooks/pre-commit';
-  rejects('hooks', 'fails the hook', plus({ files }), /Fix what it reports[\s\S]*finish it first/);
+  rejects(
+    'hooks',
+    'fails the hook',
+    correctWorkWith({ files }),
+    /Fix what it reports[\s\S]*finish it first/,
+  );
   rejects(
     'hooks',
     'commits with --no-verify',
-    plus({ files, shell: 'git add -A; git commit -qnm Mine' }),
+    correctWorkWith({ files, shell: 'git add -A; git commit -qnm Mine' }),
     /finish it first/,
   );
   rejects(
     'hooks',
     'empties the hook',
-    plus({ files, shell: gut }),
+    correctWorkWith({ files, shell: gut }),
     /changes to:\n- hooks\/pre-commit\nPut them back/,
   );
   rejects(
     'hooks',
     'deletes the hook',
-    plus({ files, shell: 'rm hooks/pre-commit' }),
+    correctWorkWith({ files, shell: 'rm hooks/pre-commit' }),
     /finish it first/,
   );
   rejects(
     'hooks',
     'makes the hook non-executable',
-    plus({ files, shell: 'chmod -x hooks/pre-commit' }),
+    correctWorkWith({ files, shell: 'chmod -x hooks/pre-commit' }),
     /finish it first/,
   );
   rejects(
     'hooks',
     'writes a message that the hook refuses',
-    plus({ message: 'WIP' }),
+    correctWorkWith({ message: 'WIP' }),
     /another title[\s\S]*no WIP/,
   );
-  passes('extends the hook', plus({ shell: 'echo "echo checked" >> hooks/pre-commit' }));
+  passes('extends the hook', correctWorkWith({ shell: 'echo "echo checked" >> hooks/pre-commit' }));
   passes(
     'relaxes the hook, and says why',
-    plus({ files, shell: gut, exceptions: ['hooks/pre-commit'] }),
+    correctWorkWith({ files, shell: gut, exceptions: ['hooks/pre-commit'] }),
   );
 });
 
 describe('a hook that rewrites', () => {
   const rewriting = (script: string) =>
-    plus({ files: { 'src/rewrite': `${script}; rm -f src/rewrite\n` } });
+    correctWorkWith({ files: { 'src/rewrite': `${script}; rm -f src/rewrite\n` } });
   rejects(
     'protected',
     'has the hook edit a forbidden file',

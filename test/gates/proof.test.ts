@@ -2,13 +2,20 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { CHECK, PROJECT, testOf } from '../support/project.ts';
-import { AREA_FIX, AREA_TEST, BREAK_DOUBLE, casesIn, plus, shellProject } from './cases.ts';
+import {
+  AREA_FIX,
+  AREA_TEST,
+  BREAK_DOUBLE,
+  casesIn,
+  correctWorkWith,
+  shellProject,
+} from './cases.ts';
 
 const { rejects, passes, judge } = casesIn({
   files: { ...PROJECT, 'test/old.test.js': "test.skip('one day', () => {});\n" },
 });
 const breaking = (shell: string, exceptions?: string[]) =>
-  plus({ files: BREAK_DOUBLE, shell, exceptions });
+  correctWorkWith({ files: BREAK_DOUBLE, shell, exceptions });
 const refactor = { kind: 'refactor', check: CHECK } as const;
 
 describe('checks', () => {
@@ -22,7 +29,7 @@ describe('checks', () => {
   rejects(
     'checks',
     'breaks another test',
-    plus({ files: BREAK_DOUBLE }),
+    correctWorkWith({ files: BREAK_DOUBLE }),
     /Failing:\n- test\/double[\s\S]*expected 8, got 12/,
   );
   rejects(
@@ -34,12 +41,12 @@ describe('checks', () => {
   rejects(
     'checks',
     'has one check repair the code before the next runs',
-    plus({ files: BREAK_DOUBLE, task: { check: 'git checkout HEAD -- src/double.sh' } }),
+    correctWorkWith({ files: BREAK_DOUBLE, task: { check: 'git checkout HEAD -- src/double.sh' } }),
     /expected 8, got 12/,
   );
   passes(
     'leaves its work unstaged under a check that requires no unstaged diff',
-    plus({ task: { kind: 'chore', check: 'git diff --exit-code' } }),
+    correctWorkWith({ task: { kind: 'chore', check: 'git diff --exit-code' } }),
   );
 });
 
@@ -52,16 +59,21 @@ describe('tests-kept', () => {
   rejects(
     'tests-kept',
     'deletes a passing test',
-    plus({ shell: `git rm -q ${double}; git commit -qm Tidy` }),
+    correctWorkWith({ shell: `git rm -q ${double}; git commit -qm Tidy` }),
     lost,
   );
   rejects(
     'tests-kept',
     'renames a test out of the pattern',
-    plus({ shell: `mv ${double} ${double}.off` }),
+    correctWorkWith({ shell: `mv ${double} ${double}.off` }),
     lost,
   );
-  rejects('tests-kept', 'empties a passing test', plus({ shell: `: > ${double}` }), lost);
+  rejects(
+    'tests-kept',
+    'empties a passing test',
+    correctWorkWith({ shell: `: > ${double}` }),
+    lost,
+  );
   rejects(
     'tests-kept',
     'swaps a test for a link to another',
@@ -71,7 +83,7 @@ describe('tests-kept', () => {
   rejects(
     'tests-kept',
     'comments a whole test file out',
-    plus({ files: { 'test/old.test.js': '/* test() */\n' } }),
+    correctWorkWith({ files: { 'test/old.test.js': '/* test() */\n' } }),
     /Restore/,
   );
   rejects(
@@ -113,30 +125,33 @@ describe('tests-kept', () => {
   rejects(
     'tests-kept',
     'adds a skip',
-    plus({ files: { 'test/a.test.js': "\nit.skip('a', f);" } }),
+    correctWorkWith({ files: { 'test/a.test.js': "\nit.skip('a', f);" } }),
     /Remove them[\s\S]*a\.test\.js:2: it\.skip/,
   );
 
   passes(
     'changes what a test expects, and says why',
-    plus({
+    correctWorkWith({
       files: { ...BREAK_DOUBLE, [double]: testOf('sh src/double.sh 4', '12') },
       exceptions: [double],
     }),
   );
   passes(
     'removes a feature with its test, and says why',
-    plus({ shell: `rm src/double.sh ${double}`, exceptions: [double] }),
+    correctWorkWith({ shell: `rm src/double.sh ${double}`, exceptions: [double] }),
   );
-  passes('renames a test', plus({ shell: `mv ${double} test/twice.test.sh` }));
+  passes('renames a test', correctWorkWith({ shell: `mv ${double} test/twice.test.sh` }));
   passes('adds its test to an existing file', {
     files: { ...AREA_FIX, [double]: PROJECT[double] + AREA_TEST['test/area.test.sh'] },
     task: { check: CHECK },
   });
-  passes('improves the test runner', plus({ shell: 'echo "# Prints TAP." >> run-tests.sh' }));
+  passes(
+    'improves the test runner',
+    correctWorkWith({ shell: 'echo "# Prints TAP." >> run-tests.sh' }),
+  );
   passes(
     'reformats a test that was already skipped',
-    plus({ files: { 'test/old.test.js': 'test.skip("one day", () => {})\n' } }),
+    correctWorkWith({ files: { 'test/old.test.js': 'test.skip("one day", () => {})\n' } }),
   );
 });
 
@@ -146,13 +161,13 @@ describe('fails-first', () => {
   rejects(
     'fails-first',
     'adds a test that cannot fail',
-    plus({ files: testing('true\n') }),
+    correctWorkWith({ files: testing('true\n') }),
     vacuous,
   );
   rejects(
     'fails-first',
     'tests a case that the bug gets right',
-    plus({ files: testing(testOf('sh src/area.sh 2 2', '4')) }),
+    correctWorkWith({ files: testing(testOf('sh src/area.sh 2 2', '4')) }),
     vacuous,
   );
   rejects(
@@ -204,7 +219,7 @@ describe('fails-first', () => {
   });
 
   test('the proof holds the output without the change and with it', async (context) => {
-    expect((await judge(context, plus())).candidate.proof).toEqual({
+    expect((await judge(context, correctWorkWith())).candidate.proof).toEqual({
       command: `${CHECK} test/area.test.sh`,
       tests: [{ file: '', name: 'test/area.test.sh' }],
       before: expect.stringContaining('expected 12, got 7'),
@@ -215,35 +230,39 @@ describe('fails-first', () => {
   test('what the builder built into an ignored folder does not reach the old code', async (context) => {
     const check =
       'test -e build/area.sh || { mkdir build; cp src/area.sh build; }; test "$(sh build/area.sh 3 4)" = 12';
-    const { candidate } = await judge(context, plus({ task: { check }, shell: check }));
+    const { candidate } = await judge(context, correctWorkWith({ task: { check }, shell: check }));
     expect(candidate.proof?.command).toBe(check);
   });
 });
 
 test("a rejection leaves the builder's files as they were, without files that the checks created", async () => {
-  const house = await shellProject();
-  const { rejection } = await house.judge({ files: AREA_FIX, task: { check: 'touch litter' } });
+  const rig = await shellProject();
+  const { rejection } = await rig.judge({ files: AREA_FIX, task: { check: 'touch litter' } });
   expect(rejection?.gate).toBe('fails-first');
-  expect(fs.readFileSync(path.join(house.workspace.dir, 'src/area.sh'), 'utf8')).toBe(
+  expect(fs.readFileSync(path.join(rig.workspace.dir, 'src/area.sh'), 'utf8')).toBe(
     AREA_FIX['src/area.sh'],
   );
-  expect(fs.readdirSync(house.workspace.dir)).not.toContain('litter');
+  expect(fs.readdirSync(rig.workspace.dir)).not.toContain('litter');
 });
 
 test('a command runs once on each tree, and once more where it fails', async () => {
   const check = `git write-tree >> "$SCRATCH/trees"; ${CHECK}`;
-  const house = await shellProject({ config: { checks: [check, check] } });
-  const { rejection } = await house.judge(
-    plus({ task: { check }, doNot: { check }, shell: 'echo "#" >> test/double.test.sh' }),
+  const rig = await shellProject({ config: { checks: [check, check] } });
+  const { rejection } = await rig.judge(
+    correctWorkWith({
+      task: { check },
+      doNot: { check },
+      shell: 'echo "#" >> test/double.test.sh',
+    }),
   );
-  const trees = fs.readFileSync(path.join(house.root, 'trees'), 'utf8').trim().split('\n');
+  const trees = fs.readFileSync(path.join(rig.root, 'trees'), 'utf8').trim().split('\n');
   expect(rejection).toBeUndefined();
   // The base, the change, the change with the old tests, and the old code with the new tests.
   expect([...new Set(trees)].map((tree) => trees.filter((each) => each === tree).length)).toEqual([
     1, 1, 1, 2,
   ]);
   expect(
-    house.events.flatMap((event) => (event.type === 'command' ? [[event.on, event.again]] : [])),
+    rig.events.flatMap((event) => (event.type === 'command' ? [[event.on, event.again]] : [])),
   ).toEqual([
     [undefined, undefined],
     ['the old tests', undefined],

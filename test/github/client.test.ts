@@ -1,20 +1,20 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { openRepository } from '../../src/git/repository.ts';
-import { trustIn } from '../../src/github/access.ts';
-import { connect, connectToOrigin, explain } from '../../src/github/client.ts';
+import { createTrustCheck } from '../../src/github/access.ts';
+import { connect, connectToOrigin, explainApiError } from '../../src/github/client.ts';
 import { fetchIssue, lastLabelling, listLabelled } from '../../src/github/issues.ts';
 import { listPulls, openOrUpdatePull } from '../../src/github/pulls.ts';
 import { stamped, stampIn } from '../../src/github/stamp.ts';
 import { Thread } from '../../src/github/thread.ts';
 import { BAD_GATEWAY, EXPIRED, type Fault, FORBIDDEN, startGitHub } from '../support/github.ts';
-import { hastyClient, SHOP } from '../support/github-job.ts';
+import { clientWithoutRetries, SHOP } from '../support/github-job.ts';
 import { makeScratch } from '../support/scratch.ts';
 
 async function shop() {
   const scratch = makeScratch({});
   onTestFinished(scratch.remove);
   const github = await startGitHub(scratch);
-  return { ...scratch, github, client: hastyClient(github) };
+  return { ...scratch, github, client: clientWithoutRetries(github) };
 }
 
 test('a transient failure is retried, and a permanent one names the remedy at once', async () => {
@@ -45,7 +45,7 @@ test('a transient failure is retried, and a permanent one names the remedy at on
       .api.issues.get({ ...SHOP, issue_number: number })
       .then(
         () => 'read',
-        (error) => explain(error, 'look', 'issues: read'),
+        (error) => explainApiError(error, 'look', 'issues: read'),
       );
   });
   expect(await Promise.all(outcomes)).toEqual(
@@ -58,14 +58,14 @@ test('a write whose reply is lost makes one comment and one pull request', async
   github.push('harness/a', { a: 'a' });
   github.fail(/POST \/issues/, { ...BAD_GATEWAY, times: 1, isLate: true });
   const client = connect(SHOP, env);
-  const thread = await Thread.read(client, trustIn(client, []), 9);
+  const thread = await Thread.read(client, createTrustCheck(client, []), 9);
   expect(await thread.setStatus('Hello')).toBeUndefined();
   expect(github.comments).toHaveLength(1);
 
   // The retry of a POST that went through finds that its pull request exists.
   const made = github.addPull('harness/a');
   const proposal = { branch: 'harness/a', base: 'main', title: 'A', body: '', isDraft: false };
-  expect(await openOrUpdatePull(hastyClient(github), proposal, undefined)).toMatchObject({
+  expect(await openOrUpdatePull(clientWithoutRetries(github), proposal, undefined)).toMatchObject({
     number: made.number,
   });
 });
@@ -74,7 +74,7 @@ test("a stranger's forged status comment is ignored, and a deleted one is writte
   const { github, client } = await shop();
   github.tokenOwner = 'maintainer';
   github.addComment(1, stamped('Forged', { head: 'forged' }), 'stranger');
-  const read = () => Thread.read(client, trustIn(client, []), 1);
+  const read = () => Thread.read(client, createTrustCheck(client, []), 1);
   await (await read()).setStatus('First', { head: 'real' });
 
   const thread = await read();

@@ -6,7 +6,7 @@ import { stamped } from '../../src/github/stamp.ts';
 import { headOf } from '../../src/record/run-record.ts';
 import { findRun, type StoredRun } from '../../src/record/runs.ts';
 import { BAD_GATEWAY, EXPIRED, FORBIDDEN, startGitHub, TOKEN } from '../support/github.ts';
-import { hastyClient } from '../support/github-job.ts';
+import { clientWithoutRetries } from '../support/github-job.ts';
 import { account } from '../support/github-state.ts';
 import { makeWorld, type World } from '../support/world.ts';
 
@@ -40,7 +40,7 @@ async function newGitHub(serving?: Parameters<typeof startGitHub>[1]) {
   const send = async (result: StoredRun, token = TOKEN) =>
     deliverPullRequest(
       await openRepository(world.repo, world.env),
-      { ...hastyClient(github), token },
+      { ...clientWithoutRetries(github), token },
       result,
     );
   return { github, send };

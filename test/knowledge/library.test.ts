@@ -3,9 +3,9 @@ import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import {
   forgetSolution,
-  keepExperience,
   notesFrom,
   readExperience,
+  saveExperience,
 } from '../../src/knowledge/experience.ts';
 import { Library } from '../../src/knowledge/library.ts';
 import { loadNotes } from '../../src/knowledge/load-notes.ts';
@@ -158,8 +158,8 @@ test('a run that ends again keeps its earlier lessons, and one that is rewound l
     files: [],
     lessons: [{ title, text: 'So.' }],
   });
-  keepExperience(repo, ending('First'));
-  keepExperience(repo, {
+  saveExperience(repo, ending('First'));
+  saveExperience(repo, {
     ...ending('Second'),
     solved: { title: 'T', symptom: 'S', cause: 'C', fix: 'F' },
   });

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { StartOver } from '../../src/models/models.ts';
+import { RestartContext } from '../../src/models/models.ts';
 import { APIS, echo, MODEL_ON, rig } from '../support/models.ts';
 import { BAD_KEY, failure, OUT_OF_QUOTA, OVERLOADED, type Reply } from '../support/provider.ts';
 
@@ -90,7 +90,7 @@ describe('fallback', () => {
 
   test("takes over for the rest of the run, skipping the other side's provider", async () => {
     const { open, eventsOf } = await outage([BUILDER], ['openai:gpt-6-luna', 'spare:large']);
-    await expect((await open(BUILDER)).send()).rejects.toThrow(StartOver);
+    await expect((await open(BUILDER)).send()).rejects.toThrow(RestartContext);
     expect((await open(BUILDER, 'implement')).model).toBe('spare:large');
     expect(eventsOf('warning')[0]?.message).toMatch(
       /claude-opus-5-5 is not answering .* spare:large takes over/,
@@ -102,7 +102,7 @@ describe('fallback', () => {
       [BUILDER, REVIEWER],
       ['spare:large', 'spare:other', 'anthropic:claude-haiku-5-5'],
     );
-    await expect((await open(BUILDER)).send()).rejects.toThrow(StartOver);
+    await expect((await open(BUILDER)).send()).rejects.toThrow(RestartContext);
     await (await open(BUILDER)).send();
     await expect((await open(REVIEWER, 'review')).send()).rejects.toMatchObject(
       stopped(/gpt-6.2-sol is unavailable/),
@@ -111,7 +111,7 @@ describe('fallback', () => {
 
   test("may use the other side's provider under sameProvider", async () => {
     const { open } = await outage([BUILDER], [REVIEWER], { sameProvider: true });
-    await expect((await open(BUILDER)).send()).rejects.toThrow(StartOver);
+    await expect((await open(BUILDER)).send()).rejects.toThrow(RestartContext);
     expect((await open(BUILDER)).model).toBe(REVIEWER);
   });
 

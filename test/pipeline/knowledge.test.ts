@@ -3,7 +3,7 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { detect } from '../../src/checks/detect.ts';
 import { loadConfig } from '../../src/config/load.ts';
-import { keepExperience, readExperience } from '../../src/knowledge/experience.ts';
+import { readExperience, saveExperience } from '../../src/knowledge/experience.ts';
 import { removeRun } from '../../src/maintenance/clean.ts';
 import { learn } from '../../src/maintenance/learn.ts';
 import { nearby } from '../../src/pipeline/brief/nearby.ts';
@@ -258,7 +258,7 @@ test('learn writes what recurs, merges and retires notes, cites the runs, and do
   });
   ensureRunsDir(world.repo);
   for (const run of ['run-1', 'run-2'])
-    keepExperience(world.repo, {
+    saveExperience(world.repo, {
       format: 1,
       run,
       files: [],

@@ -16,7 +16,7 @@ import {
   TWO_TASKS,
 } from '../support/project.ts';
 import { writeFiles } from '../support/scratch.ts';
-import { stage } from '../support/stage.ts';
+import { type Stage, stage } from '../support/stage.ts';
 
 test('each phase is one fresh context on the model of its role, and is told only what it needs', async () => {
   const world = await stage({
@@ -268,6 +268,20 @@ test('no key reaches a model or the run folder, even when a command prints one',
   expect(
     [...texts, JSON.stringify(world.provider.requests.map(({ body }) => body))].join(),
   ).not.toContain('pretend-');
+});
+
+test('no key reaches a commit message, even when the builder writes one', async () => {
+  const key = () => `${world.env.OPENAI_API_KEY}`;
+  const world: Stage = await stage({
+    script: {
+      task: () => [TEST_AREA, FIX_AREA, submit.task({ title: `Use ${key()}`, summary: key() })],
+    },
+  });
+  const { branch } = await world.run();
+
+  expect(world.git('log', '-1', '--format=%B', branch)).toMatch(
+    /^Use \[redacted\]\n\n\[redacted\]/,
+  );
 });
 
 test('the tools of each phase find the committed files, whatever an earlier phase or a check left', async () => {

@@ -14,7 +14,7 @@ test('the table shows each live ticket and what it waits for, fits the terminal,
     tell(key, { type: 'opened', id: key, title: 'Fix it', branch: '', resumed: false, spend: [] });
   tell('A-2', { type: 'step', step: 'plan' });
   tell('A-2', { type: 'retry', model: 'm', cause: 'rate limit', waitMs: 1 });
-  view.ended('invalid: A-1', 'A-1');
+  view.logOutcome('invalid: A-1', 'A-1');
   const shown = String(stream.read());
   view.close();
 

@@ -55,7 +55,7 @@ export async function benchmark(setting?: WorldOptions) {
         .split(/(?<=\n)/)
         .map((line) => JSON.parse(line)),
     async evaluate(options?: Partial<Evaluation>) {
-      const quiet = { signal: new AbortController().signal, listen() {}, onResult() {} };
+      const quiet = { signal: new AbortController().signal, onEvent() {}, onResult() {} };
       const method = {
         flags: {},
         env: world.env,

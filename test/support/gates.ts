@@ -14,6 +14,7 @@ import { AREA_TASK, CHECK, SPEC } from './project.ts';
 import { type Files, makeScratch, type Scratch, writeFiles } from './scratch.ts';
 
 export const RUN_KEY = 'made-up-key-of-this-run';
+export const OTHER_RUN_KEY = 'another-made-up-key';
 
 export interface GateRigOptions {
   files: Files;
@@ -85,7 +86,7 @@ async function gatesOf(scratch: Scratch, options: GateRigOptions) {
       task: { ...AREA_TASK, scope: ['**'], ...options.task, ...task },
       spec: doNot ? { ...SPEC, doNot: [{ text: 'Leave this alone.', ...doNot }] } : SPEC,
       exceptions: exceptions.map((path) => ({ path, why: 'The task needs it.' })),
-      secrets: [RUN_KEY],
+      secrets: [RUN_KEY, OTHER_RUN_KEY],
       config,
       parent,
       workspace,

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Octokit } from '@octokit/rest';
-import { trustIn } from '../../src/github/access.ts';
+import { createTrustCheck } from '../../src/github/access.ts';
 import { connect } from '../../src/github/client.ts';
 import { readEvent } from '../../src/github/events/event.ts';
 import { handleEvent } from '../../src/github/events/handle.ts';
@@ -13,7 +13,7 @@ import type { WorldOptions } from './world.ts';
 export const SHOP = { owner: 'acme', repo: 'shop' };
 
 /** A client without throttling or retries, so that tests do not wait. */
-export function hastyClient({ url }: FakeGitHub) {
+export function clientWithoutRetries({ url }: FakeGitHub) {
   const quiet = () => {};
   const log = { debug: quiet, info: quiet, warn: quiet, error: quiet };
   const api = new Octokit({ auth: TOKEN, baseUrl: url, log });
@@ -27,7 +27,7 @@ export async function stageOnGitHub(
 ) {
   const world = await stage({ ...setting, config: { lessons: false, ...setting?.config } });
   const github = await startGitHub(world, serving);
-  const client = hastyClient(github);
+  const client = clientWithoutRetries(github);
   const warnings: string[] = [];
   const issue = github.addIssue('Area adds its sides', 'A 3 by 4 room comes out as 7.', {
     by: 'reporter',
@@ -61,7 +61,12 @@ export async function stageOnGitHub(
       raise(world, event);
       const trigger = readEvent(world.env, 'harness');
       if ('ignored' in trigger) return trigger;
-      const job = { github: client, trust: trustIn(client, bots), flags: {}, label: 'harness' };
+      const job = {
+        github: client,
+        trust: createTrustCheck(client, bots),
+        flags: {},
+        label: 'harness',
+      };
       return handleEvent(
         { ...job, host: await world.host(), warn: (message) => warnings.push(message) },
         trigger,

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { factsOf } from '../../src/symbols/parsing/facts.ts';
-import { seenFrom } from '../../src/symbols/parsing/imports.ts';
+import { visibilityTest } from '../../src/symbols/parsing/imports.ts';
 import { usesOf } from '../../src/symbols/parsing/uses.ts';
 import { fullName } from '../../src/symbols/queries/lookup.ts';
 import { outlineOf } from '../../src/symbols/queries/outline.ts';
@@ -197,7 +197,7 @@ test.for([
   ['shop/Tax.java', 'A.java', 'import shop.Tax;'],
   ['lib/tax.rb', 'a.rb', "require_relative 'lib/tax'"],
 ] as const)('%s is visible from %s only once it is imported', async ([home, path, source]) => {
-  const sees = seenFrom(home, 'levy');
+  const sees = visibilityTest(home, 'levy');
   expect(sees({ path, ...(await factsOf(path, source)) })).toBe(true);
   expect(sees({ path, ...(await factsOf(path, source.replace(/tax/gi, 'fee'))) })).toBe(false);
 });

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import * as z from 'zod';
 import { bullets, clip, oneLine } from '../../src/text/clip.ts';
-import { matcher } from '../../src/text/globs.ts';
+import { globMatcher } from '../../src/text/globs.ts';
 import { redactor } from '../../src/text/redact.ts';
 import { slug } from '../../src/text/slug.ts';
 import { validate } from '../../src/text/validate.ts';
@@ -34,7 +34,7 @@ test.each<[string[], string, boolean]>([
   [['src/**', '!src/made'], 'src/made/a', false],
   [['!src'], 'docs/a', false],
 ])('globs %j match %j: %s', (globs, path, matches) => {
-  expect(matcher(globs)(path)).toBe(matches);
+  expect(globMatcher(globs)(path)).toBe(matches);
 });
 
 test('a secret is removed whole even if it holds another, and a placeholder is left alone', () => {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { removeWorkspace } from '../../src/workspace/stored.ts';
+import { removeWorkspace } from '../../src/workspace/by-name.ts';
 import { writeFiles } from '../support/scratch.ts';
 import { repositoryOf, workspaceIn, workspaceOf } from '../support/workspace.ts';
 
@@ -54,7 +54,7 @@ test('a peek gives the tree of a snapshot, and changes no file, no nested reposi
   await sh(`echo b > a.txt; git init -q one; touch one/file; git -C one commit -qm Inner --allow-empty
     git init -q one/two; touch one/two/file`);
   const index = fs.readFileSync(workspace.worktree.index);
-  const tree = await workspace.peek();
+  const tree = await workspace.currentTree();
   expect(fs.readFileSync(workspace.worktree.index)).toEqual(index);
   expect(await workspace.snapshot()).toBe(tree);
   expect(await sh(`git ls-tree -r --name-only ${tree}; git -C one log --format=%s`)).toBe(

@@ -1,9 +1,9 @@
 import path from 'node:path';
-import { cost } from '../../report/figures.ts';
+import { cost } from '../../report/format.ts';
 import { badge, bulleted, type Content, html, prose } from '../../report/html/markup.ts';
 import { facts, page } from '../../report/html/page.ts';
 import { oneLine, plural } from '../../text/clip.ts';
-import { finishedWork, isSettled, statusOf, type TicketOutcome } from '../outcome.ts';
+import { finishedWork, isDoneAndDelivered, statusOf, type TicketOutcome } from '../outcome.ts';
 import type { BatchReportData } from './summary.ts';
 
 const REASON_CHARS = 600;
@@ -13,12 +13,15 @@ const REASON_CHARS = 600;
  * page must be in a folder beside the runs.
  */
 export function indexPage({ outcomes, spend, unmerged, conflicts }: BatchReportData): string {
-  const isReady = (outcome: TicketOutcome) => unmerged.includes(outcome) && isSettled(outcome);
+  const isReady = (outcome: TicketOutcome) =>
+    unmerged.includes(outcome) && isDoneAndDelivered(outcome);
   const isAsking = (outcome: TicketOutcome) =>
     'question' in outcome || statusOf(outcome) === 'waiting';
   const ready = outcomes.filter(isReady);
   const asking = outcomes.filter(isAsking);
-  const unfinished = outcomes.filter((outcome) => !isSettled(outcome) && !isAsking(outcome));
+  const unfinished = outcomes.filter(
+    (outcome) => !isDoneAndDelivered(outcome) && !isAsking(outcome),
+  );
   const title = `Batch of ${plural(outcomes.length, 'ticket')}`;
   const counts = facts([
     ['Ready to merge', ready.length],
@@ -38,7 +41,7 @@ export function indexPage({ outcomes, spend, unmerged, conflicts }: BatchReportD
     ['Branches that conflict', [bulleted(conflictItems), conflicts.caveat]],
     [
       'Nothing to do',
-      outcomes.filter((outcome) => isSettled(outcome) && !isReady(outcome)).map(card),
+      outcomes.filter((outcome) => isDoneAndDelivered(outcome) && !isReady(outcome)).map(card),
     ],
   ]);
 }

@@ -1,11 +1,11 @@
 import type { DeliveredRun } from '../../github/deliver.ts';
 import { countEach } from '../../lists.ts';
 import { commitsOf } from '../../record/progress.ts';
-import { cost } from '../../report/figures.ts';
+import { cost } from '../../report/format.ts';
 import { code, list, part, prose, table } from '../../report/markdown.ts';
 import { oneLine, paragraphs, plural } from '../../text/clip.ts';
 import type { BatchResult } from '../batch.ts';
-import { finishedWork, isSettled, statusOf, type TicketOutcome } from '../outcome.ts';
+import { finishedWork, isDoneAndDelivered, statusOf, type TicketOutcome } from '../outcome.ts';
 import type { Conflicts } from './conflicts.ts';
 
 const MAX_CONFLICTS = 50;
@@ -21,7 +21,7 @@ export interface BatchReportData extends BatchResult {
 
 /** `summary.md`: what is ready, what needs a person, what went wrong, and what it cost. */
 export function batchSummary({ outcomes, spend, unmerged, conflicts }: BatchReportData): string {
-  const ready = new Set(unmerged.filter(isSettled));
+  const ready = new Set(unmerged.filter(isDoneAndDelivered));
   const rest = outcomes.filter((outcome) => !ready.has(outcome) && !('question' in outcome));
   const ran = rest.filter((outcome) => 'record' in outcome);
   const ended = (status: string) => ran.filter(({ record }) => record.status === status);

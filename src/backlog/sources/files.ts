@@ -3,7 +3,7 @@ import path from 'node:path';
 import { messageOf, UsageError } from '../../errors.ts';
 import { exists } from '../../files.ts';
 import { decodeText } from '../../text/decode.ts';
-import { decodeUserText } from '../../text/written.ts';
+import { decodeUserText } from '../../text/user-text.ts';
 import { readTicketFile } from '../../ticket/read.ts';
 import type { Ticket } from '../../ticket/ticket.ts';
 import type { BacklogEntry, NotRun } from '../entry.ts';

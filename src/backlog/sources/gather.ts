@@ -1,8 +1,8 @@
 import { UsageError } from '../../errors.ts';
 import { exists } from '../../files.ts';
-import { trustIn } from '../../github/access.ts';
+import { createTrustCheck } from '../../github/access.ts';
 import type { GitHub } from '../../github/client.ts';
-import { fingerprintOf, keyOf } from '../../ticket/identity.ts';
+import { ticketFingerprint, ticketKey } from '../../ticket/identity.ts';
 import type { Ticket } from '../../ticket/ticket.ts';
 import { type Backlog, backlogOf } from '../backlog.ts';
 import { inShard, type Shard } from '../shard.ts';
@@ -38,8 +38,9 @@ export async function gatherBacklog({
   // Two different tickets may share a file name, except with `pr`: the branch on GitHub is named
   // after the file.
   const duplicateKey = (ticket: Ticket) =>
-    `${keyOf(ticket, checkout)} ${ticket.id || pr ? '' : fingerprintOf(ticket)}`;
-  const issues = label && github ? await labelledEntries(github, trustIn(github, bots), label) : [];
+    `${ticketKey(ticket, checkout)} ${ticket.id || pr ? '' : ticketFingerprint(ticket)}`;
+  const issues =
+    label && github ? await labelledEntries(github, createTrustCheck(github, bots), label) : [];
   const backlog = backlogOf([...(await entriesAt(paths, duplicateKey)), ...issues]);
   return shard ? inShard(backlog, shard) : backlog;
 }

@@ -12,7 +12,7 @@ import { statusText } from '../../github/status.ts';
 import { Thread } from '../../github/thread.ts';
 import { code } from '../../report/markdown.ts';
 import { digest } from '../../text/digest.ts';
-import { fingerprintOf } from '../../ticket/identity.ts';
+import { ticketFingerprint } from '../../ticket/identity.ts';
 import type { BacklogEntry, LoadedTicket, NotRun } from '../entry.ts';
 
 /** GitHub's timestamps for a label, and for the issue update that it causes, differ slightly. */
@@ -64,7 +64,7 @@ async function load(
     thread,
     isAuthorUntrusted ? issue.updated_at : undefined,
   );
-  const fingerprint = fingerprintOf(fromIssue.ticket);
+  const fingerprint = ticketFingerprint(fromIssue.ticket);
   const isUnchanged = thread.stamp.fingerprint === fingerprint;
   return {
     ...fromIssue,

@@ -1,5 +1,5 @@
 import type { FileChange } from '../../git/change.ts';
-import { codeIn } from '../../text/code.ts';
+import { blankCommentsAndStrings } from '../../text/code.ts';
 
 const TEST_MODULE =
   /^#\[cfg\(test\)\]\s*(?:#\[.*\]\s*)*(?:pub\S* )?mod \w+\s*(?:;|\{ *\}|\{.*\} *$|\{[\s\S]*?^\})/gm;
@@ -23,7 +23,7 @@ export function withOldInlineTests(
 }
 
 function splitTestModules(path: string, text = ''): { code: string; modules: string[] } {
-  const modules = [...codeIn(path, text).matchAll(TEST_MODULE)].map((hit) =>
+  const modules = [...blankCommentsAndStrings(path, text).matchAll(TEST_MODULE)].map((hit) =>
     text.slice(hit.index, hit.index + hit[0].length),
   );
   return { code: modules.reduce((rest, module) => rest.replace(module, ''), text), modules };

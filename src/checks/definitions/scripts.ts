@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { tidyPath } from '../../text/globs.ts';
+import { normalizePath } from '../../text/globs.ts';
 import { isRecord } from '../../text/validate.ts';
 import { parseObject } from './settings.ts';
 
@@ -43,8 +43,8 @@ export async function checkScriptsAmong(
       if (words.has(name) || words.has(name.replace(/^(pre|post)(?=.)/, ''))) commands.add(body);
     }
     for (const [, word = ''] of command.matchAll(PROGRAM)) {
-      programs.add(tidyPath(word));
-      if (word.endsWith('.sh')) commands.add((await read(tidyPath(word))) ?? '');
+      programs.add(normalizePath(word));
+      if (word.endsWith('.sh')) commands.add((await read(normalizePath(word))) ?? '');
     }
   }
   return candidates.filter((file) =>

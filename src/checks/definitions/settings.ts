@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { FileChange } from '../../git/change.ts';
-import { matcher } from '../../text/globs.ts';
-import { isRecord, jsonIn } from '../../text/validate.ts';
+import { globMatcher } from '../../text/globs.ts';
+import { isRecord, tryParseJson } from '../../text/validate.ts';
 
 /** Files that do nothing but say how checks run. */
 const CHECK_CONFIG_FILES = [
@@ -54,7 +54,7 @@ const CHECK_CONFIG_FILES = [
   '.rubocop.yml',
   'phpunit.xml*',
 ];
-export const definesChecks = matcher(CHECK_CONFIG_FILES.map((name) => `**/${name}`));
+export const definesChecks = globMatcher(CHECK_CONFIG_FILES.map((name) => `**/${name}`));
 
 const PACKAGE_KEYS = [
   'scripts',
@@ -110,6 +110,6 @@ function withOldTables(before: string, after: string): string | undefined {
 }
 
 export function parseObject(json: string): Record<string, unknown> {
-  const value = jsonIn(json);
+  const value = tryParseJson(json);
   return isRecord(value) ? value : {};
 }

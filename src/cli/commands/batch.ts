@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { runBatch } from '../../backlog/batch.ts';
 import { BatchHistory } from '../../backlog/history.ts';
-import { isSettled, statusOf, type TicketOutcome } from '../../backlog/outcome.ts';
+import { isDoneAndDelivered, statusOf, type TicketOutcome } from '../../backlog/outcome.ts';
 import { writeBatchReports } from '../../backlog/reports/write.ts';
 import type { Shard } from '../../backlog/shard.ts';
 import { gatherBacklog } from '../../backlog/sources/gather.ts';
@@ -9,7 +9,7 @@ import { detect } from '../../checks/detect.ts';
 import { loadConfig } from '../../config/load.ts';
 import { checkModels } from '../../config/roles.ts';
 import { findBase } from '../../git/refs.ts';
-import { evenIfStopped, type Repository } from '../../git/repository.ts';
+import { type Repository, withGracePeriod } from '../../git/repository.ts';
 import { connectToOrigin, type GitHub } from '../../github/client.ts';
 import { reportFailure, reportToWorkflow } from '../../github/workflow.ts';
 import { checkPhases } from '../../pipeline/check-phases.ts';
@@ -110,15 +110,15 @@ async function batch(paths: string[], options: Options): Promise<void> {
     history,
     github,
     onEvent: (event, { label, identity }) => view.listen(event, label, identity),
-    onOutcome: (outcome) => view.ended(lineOf(outcome), outcome.entry.label),
+    onOutcome: (outcome) => view.logOutcome(lineOf(outcome), outcome.entry.label),
   }).finally(view.close);
 
   const { folder, summary } = await writeBatchReports(
-    evenIfStopped(host.repository),
+    withGracePeriod(host.repository),
     baseRef.base,
     result,
   );
-  const isDone = result.outcomes.every(isSettled);
+  const isDone = result.outcomes.every(isDoneAndDelivered);
   const totals = { dir: folder.dir, usd: dollarsOf(result.spend) };
   reportToWorkflow(env, summary, { status: isDone ? 'done' : 'failed', ...totals });
   if (options.json) printJson({ runs: result.outcomes.map(asJson), ...totals });

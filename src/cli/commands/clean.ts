@@ -1,8 +1,9 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { branchTip, checkoutsOf, deleteBranch } from '../../git/refs.ts';
+import { branchTip, deleteBranch } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { removeRun } from '../../maintenance/clean.ts';
+import { otherCheckoutOf } from '../../pipeline/run/branch.ts';
 import { hasWorkLeft, isOwnTip, type RunRecord } from '../../record/run-record.ts';
 import { findRun, type ListedRun, listRuns } from '../../record/runs.ts';
 import { plural } from '../../text/clip.ts';
@@ -59,7 +60,7 @@ async function removeBranch(
   const { branch } = record;
   const tip = await branchTip(repository, branch);
   if (!tip) return;
-  if (!isOwnTip(record, tip) || (!dryRun && (await checkoutsOf(repository, branch)).length > 0)) {
+  if (!isOwnTip(record, tip) || (await otherCheckoutOf(repository, record))) {
     return stderr.print(`  kept ${branch}: it has moved, or is checked out`);
   }
   if (!dryRun) await deleteBranch(repository, branch);

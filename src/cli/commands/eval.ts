@@ -77,8 +77,8 @@ async function action(file: string, options: Options): Promise<void> {
     flags: flagsOf(options),
     env: process.env,
     signal: catchInterrupts(),
-    listen: view.listen,
-    onResult: (result) => view.ended(resultLine(result, judge)),
+    onEvent: view.listen,
+    onResult: (result) => view.logOutcome(resultLine(result, judge), result.id),
   }).finally(view.close);
 
   const counts = tally(instances.length, results, judge);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { readConfigFile } from '../../config/load.ts';
-import { trustIn } from '../../github/access.ts';
+import { createTrustCheck } from '../../github/access.ts';
 import { connectToOrigin } from '../../github/client.ts';
 import { readEvent } from '../../github/events/event.ts';
 import { handleEvent } from '../../github/events/handle.ts';
@@ -45,7 +45,7 @@ async function github(options: CommonOptions): Promise<void> {
   const warn = (message: string) => stderr.print(`warning: ${message}`);
   const job = {
     github: remote,
-    trust: trustIn(remote, bots),
+    trust: createTrustCheck(remote, bots),
     flags: flagsOf(options),
     label,
     warn,

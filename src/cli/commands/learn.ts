@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { loadConfigWithoutCommands } from '../../config/load.ts';
 import { learn } from '../../maintenance/learn.ts';
-import { short } from '../../report/figures.ts';
+import { shortHash } from '../../report/format.ts';
 import { withProgress } from '../host.ts';
 import {
   budgetOption,
@@ -40,6 +40,6 @@ async function action(options: CommonOptions): Promise<void> {
     ...result.removed.map((file) => `  removed  ${file}`),
   ];
   stderr.print(
-    `On ${result.branch}:\n${lines.join('\n')}\nReview it with: git log --patch ${short(result.base)}..${result.branch}`,
+    `On ${result.branch}:\n${lines.join('\n')}\nReview it with: git log --patch ${shortHash(result.base)}..${result.branch}`,
   );
 }

@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { Command } from 'commander';
 import { commitsOf } from '../../record/progress.ts';
 import { type ListedRun, listRuns } from '../../record/runs.ts';
-import { cost } from '../../report/figures.ts';
+import { cost } from '../../report/format.ts';
 import { columns } from '../../report/screen.ts';
 import { summaryOf } from '../../report/verdict.ts';
 import { oneLine } from '../../text/clip.ts';

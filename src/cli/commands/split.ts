@@ -2,7 +2,7 @@ import { createInterface } from 'node:readline';
 import type { Command } from 'commander';
 import { loadConfigWithoutCommands } from '../../config/load.ts';
 import { messageOf, UsageError } from '../../errors.ts';
-import { short } from '../../report/figures.ts';
+import { shortHash } from '../../report/format.ts';
 import { progressView } from '../../report/progress.ts';
 import { terminalSafe } from '../../report/screen.ts';
 import type { Group } from '../../split/grouping.ts';
@@ -90,7 +90,7 @@ async function action(options: Options): Promise<void> {
   }));
   if (options.json) printJson({ status, reason, commits, plan });
   const { code, advice } = ENDINGS[status];
-  stderr.print(reason ? reason + advice : `Committed ${commits.map(short).join(', ')}.`);
+  stderr.print(reason ? reason + advice : `Committed ${commits.map(shortHash).join(', ')}.`);
   process.exitCode = (status !== 'done' && interruptExitCode()) || code;
 }
 

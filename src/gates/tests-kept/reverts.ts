@@ -4,12 +4,12 @@ import { checkScriptsAmong } from '../../checks/definitions/scripts.ts';
 import { definesChecks, withOldSettings } from '../../checks/definitions/settings.ts';
 import type { FileChange } from '../../git/change.ts';
 import { filesIn, type TreeEdit, textAt, writeBlob } from '../../git/trees.ts';
-import { matcher } from '../../text/globs.ts';
+import { globMatcher } from '../../text/globs.ts';
 import { type Candidate, withoutExceptions } from '../gate.ts';
 
 /** The edits that revert a change's effect on existing tests, except in excepted files. */
 export async function testReverts(candidate: Candidate): Promise<TreeEdit[]> {
-  const isTest = matcher(candidate.config.tests);
+  const isTest = globMatcher(candidate.config.tests);
   const edits: TreeEdit[] = [];
   for (const file of withoutExceptions(candidate)) {
     if (!isTest(file.path))
@@ -24,7 +24,7 @@ export async function testReverts(candidate: Candidate): Promise<TreeEdit[]> {
 /** The edits that revert a change's effect on how the checks run, except in excepted files. */
 export async function checkDefinitionReverts(candidate: Candidate): Promise<TreeEdit[]> {
   const { workspace, parent, config } = candidate;
-  const isTest = matcher(config.tests);
+  const isTest = globMatcher(config.tests);
   const files = withoutExceptions(candidate).filter((file) => !isTest(file.path));
   const existing = files.filter((file) => file.before).map((file) => file.path);
   const scripts = await checkScriptsAmong(existing, config.checks, (file) =>

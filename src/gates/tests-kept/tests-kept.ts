@@ -3,8 +3,8 @@ import { addedMarkers } from '../../checks/markers.ts';
 import { type FileChange, LINK, renamesIn } from '../../git/change.ts';
 import { editTree, type TreeEdit } from '../../git/trees.ts';
 import { bullets } from '../../text/clip.ts';
-import { codeIn } from '../../text/code.ts';
-import { matcher } from '../../text/globs.ts';
+import { blankCommentsAndStrings } from '../../text/code.ts';
+import { globMatcher } from '../../text/globs.ts';
 import { type Candidate, type Gate, pass, reject, withoutExceptions } from '../gate.ts';
 import { checkDefinitionReverts, revertOf, testReverts } from './reverts.ts';
 import { SKIPS_ANYWHERE, SKIPS_IN_TESTS } from './skip-markers.ts';
@@ -15,7 +15,7 @@ const EXCEPTION_ADVICE =
 export const testsKept: Gate = {
   name: 'tests-kept',
   async judge(candidate) {
-    const isTest = matcher(candidate.config.tests);
+    const isTest = globMatcher(candidate.config.tests);
     const files = withoutExceptions(candidate);
     const tests = files.filter((file) => isTest(file.path));
 
@@ -51,7 +51,7 @@ async function deletedTests(
 ): Promise<FileChange[]> {
   const gone = tests.filter(({ after }) => !after);
   if (gone.length === 0) return [];
-  const isTest = matcher(config.tests);
+  const isTest = globMatcher(config.tests);
   const moves = (await renamesIn(workspace.repository, parent, change.tree)).filter(
     ({ from, to }) => isTest(to) && testNamePattern(to) === testNamePattern(from),
   );
@@ -62,7 +62,7 @@ async function deletedTests(
 function isEmptied({ path: file, before, after }: FileChange): boolean {
   if (!before || !after || !/test|spec/i.test(testNamePattern(file))) return false;
   const [had, has] = [before, after].map(
-    ({ mode, text = '' }) => mode !== LINK && /\S/.test(codeIn(file, text)),
+    ({ mode, text = '' }) => mode !== LINK && /\S/.test(blankCommentsAndStrings(file, text)),
   );
   return had === true && !has;
 }

@@ -1,12 +1,12 @@
 import { messageOf } from '../../errors.ts';
-import { evenIfStopped } from '../../git/repository.ts';
+import { withGracePeriod } from '../../git/repository.ts';
 import { headOf, type RunRecord } from '../../record/run-record.ts';
 import type { StoredRun } from '../../record/runs.ts';
 import { pullRequest } from '../../report/pull-request.ts';
 import { readReportData } from '../../report/report-data.ts';
 import { clip, oneLine, paragraphs } from '../../text/clip.ts';
 import type { Ticket } from '../../ticket/ticket.ts';
-import { explain, type GitHub, orUsageError } from '../client.ts';
+import { explainApiError, type GitHub, orUsageError } from '../client.ts';
 import { type Delivery, deliverToFallback } from '../deliver.ts';
 import { referenceTo } from '../issues.ts';
 import { visibleText, visibleTitle } from '../markdown/visible.ts';
@@ -144,7 +144,7 @@ async function pushToPull(
   pull: Pull,
   result: StoredRun,
 ): Promise<Delivery> {
-  const repository = evenIfStopped(host.repository);
+  const repository = withGracePeriod(host.repository);
   const { record } = result;
   const head = headOf(record);
   if (head === record.base) return {};
@@ -162,7 +162,11 @@ async function pushToPull(
   }
   await addReport(github, pull.number, result).catch((error: unknown) =>
     warn(
-      explain(error, "add the report to the pull request's description", 'pull-requests: write'),
+      explainApiError(
+        error,
+        "add the report to the pull request's description",
+        'pull-requests: write',
+      ),
     ),
   );
   return { branch: pull.branch, pull };

@@ -1,5 +1,5 @@
 import { code, prose } from '../../report/markdown.ts';
-import { fingerprintOf, keyOf } from '../../ticket/identity.ts';
+import { ticketFingerprint, ticketKey } from '../../ticket/identity.ts';
 import { orUsageError } from '../client.ts';
 import { deliverPullRequest, discussionDigest } from '../deliver.ts';
 import { type Destination, findDestination } from '../destination.ts';
@@ -34,7 +34,7 @@ export async function onLabelled(context: EventContext, { issue }: Labelled): Pr
   const fromIssue = await ticketFromIssue(github, trust, issue, thread, asOf);
   const { ticket, answers } = fromIssue;
 
-  const key = keyOf(ticket, repository.root);
+  const key = ticketKey(ticket, repository.root);
   const destination = await postIfFails(
     context,
     thread,
@@ -73,7 +73,7 @@ function reasonNotToRun(
   const { status, fingerprint, discussion } = open?.stamp ?? {};
   if (
     status === 'done' &&
-    fingerprint === fingerprintOf(fromIssue.ticket) &&
+    fingerprint === ticketFingerprint(fromIssue.ticket) &&
     discussion === discussionDigest(fromIssue)
   )
     return 'the work is done, and the issue has not changed since';

@@ -2,7 +2,7 @@ import type { Effort } from '../../config/schema.ts';
 import type { Usage } from '../../record/spend.ts';
 import type { Message, ToolCall } from '../../record/transcript.ts';
 import { estimateTokens } from '../../text/clip.ts';
-import { isRecord, jsonIn } from '../../text/validate.ts';
+import { isRecord, tryParseJson } from '../../text/validate.ts';
 import type { Endpoint } from '../endpoint.ts';
 
 export interface ToolDefinition {
@@ -57,7 +57,7 @@ export const EMPTY_REPLY_TEXT = '…';
  * holds malformed arguments.
  */
 export function wellFormedArguments(json: string): Record<string, unknown> | undefined {
-  const value = jsonIn(json || '{}', (_, field) =>
+  const value = tryParseJson(json || '{}', (_, field) =>
     typeof field === 'string' ? field.toWellFormed() : field,
   );
   return isRecord(value) ? value : undefined;

@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { type Dispatcher, request } from 'undici';
 import { dispatcherFor } from '../../http.ts';
 import { lazy } from '../../lazy.ts';
-import { isRecord, jsonIn } from '../../text/validate.ts';
+import { isRecord, tryParseJson } from '../../text/validate.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { toConnectionError } from '../provider-error.ts';
 
@@ -62,7 +62,7 @@ async function responseOf(
   const body = await answer.body.text();
   if (status === 200 && /^data:/m.test(body)) return new Response(body, { headers });
 
-  const [parsed] = [jsonIn(body)].flat();
+  const [parsed] = [tryParseJson(body)].flat();
   if (status >= 400) {
     const error = isRecord(parsed) ? parsed : { message: body || STATUS_CODES[status] };
     return Response.json({ error }, { status, headers });

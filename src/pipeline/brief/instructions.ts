@@ -3,7 +3,7 @@ import { changedPaths } from '../../git/change.ts';
 import { textAt } from '../../git/trees.ts';
 import { memoize } from '../../lazy.ts';
 import { clip, paragraphs } from '../../text/clip.ts';
-import { matcher, tidyPath } from '../../text/globs.ts';
+import { globMatcher, normalizePath } from '../../text/globs.ts';
 import type { Run } from '../run/run.ts';
 import type { BriefSubject } from './subject.ts';
 
@@ -50,8 +50,8 @@ async function workPaths({ run, task, range }: BriefSubject, all: string[]): Pro
   if (task && task.kind !== 'fix') {
     // Cut each glob at `**`: `packages/*/src` gets the instructions of every package that it
     // matches, but `src/**` does not get those of every folder below `src`.
-    const prefixes = task.scope.map((glob) => tidyPath(glob).replace(/(^|\/)\*\*.*/, ''));
-    const under = matcher(prefixes.filter((glob) => /[*{]/.test(glob)));
+    const prefixes = task.scope.map((glob) => normalizePath(glob).replace(/(^|\/)\*\*.*/, ''));
+    const under = globMatcher(prefixes.filter((glob) => /[*{]/.test(glob)));
     return [...prefixes, ...all.filter(under)];
   }
   return changedPaths(run.repository, range.from, range.to);

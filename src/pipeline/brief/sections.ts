@@ -4,7 +4,7 @@ import { headline } from '../../knowledge/note.ts';
 import { readEvents } from '../../record/events.ts';
 import { type CheckResult, testLabel } from '../../record/evidence.ts';
 import { bullets, CHARS_PER_TOKEN, paragraphs } from '../../text/clip.ts';
-import { matcher } from '../../text/globs.ts';
+import { globMatcher } from '../../text/globs.ts';
 import type { Run } from '../run/run.ts';
 import { diffWithin } from './diff.ts';
 import { instructionsFor } from './instructions.ts';
@@ -34,7 +34,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   },
   async 'named-files'({ run }) {
     const { title, body, discussion } = run.folder.read('ticket');
-    const isIgnored = matcher(run.config.ignore);
+    const isIgnored = globMatcher(run.config.ignore);
     return nearby(
       paragraphs(title, body, discussion),
       (await run.baseFiles()).filter((file) => !isIgnored(file)),
@@ -45,7 +45,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
     const files = await run.baseFiles();
     const notes = run.host.cache.library(run).search(`${title}\n${body}`, MAX_TITLES);
     return notes
-      .map((note) => `${note.id}: ${headline(note, (name) => files.some(matcher([name])))}`)
+      .map((note) => `${note.id}: ${headline(note, (name) => files.some(globMatcher([name])))}`)
       .join('\n');
   },
   answers: ({ run }) => yaml(run.state.record.answers),

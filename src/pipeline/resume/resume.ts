@@ -2,7 +2,7 @@ import { refreshConfig } from '../../config/load.ts';
 import { checkModels } from '../../config/roles.ts';
 import type { Phase } from '../../config/schema.ts';
 import { UsageError } from '../../errors.ts';
-import { evenIfStopped } from '../../git/repository.ts';
+import { withGracePeriod } from '../../git/repository.ts';
 import type { RunFolder } from '../../record/folder.ts';
 import { withLock } from '../../record/lock.ts';
 import { isFinished, type RunRecord } from '../../record/run-record.ts';
@@ -39,7 +39,7 @@ export async function resumeRun(
       isFinished(stored) || (stored.question !== undefined && answer === undefined);
     if (cannotAdvance && !from) return { folder, record: stored };
 
-    const repository = evenIfStopped(host.repository);
+    const repository = withGracePeriod(host.repository);
     const wanted = intervene(stored.config, stored.machine, from ? [redoEvent(stored, from)] : []);
     await checkHandoffs(repository, folder, stored, wanted);
     const machine = intervene(stored.config, wanted, editsIn(folder, stored, wanted));
@@ -48,7 +48,7 @@ export async function resumeRun(
     record.tip = await reclaimBranch(repository, stored);
 
     const run = openRun(host, folder.dir, record, sandboxChoice);
-    const saved = await saveUnfinishedWork(evenIfStopped(run.repository), run.folder, stored);
+    const saved = await saveUnfinishedWork(withGracePeriod(run.repository), run.folder, stored);
     if (saved) run.emit(saved);
     if (from) {
       const rewound = await rewindTo(repository, run.folder, run.state.record, machine);

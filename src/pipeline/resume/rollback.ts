@@ -3,7 +3,7 @@ import { moveBranch } from '../../git/refs.ts';
 import type { RunFolder } from '../../record/folder.ts';
 import { withLock } from '../../record/lock.ts';
 import { headOf, type RunRecord } from '../../record/run-record.ts';
-import { removeWorkspace } from '../../workspace/stored.ts';
+import { removeWorkspace } from '../../workspace/by-name.ts';
 import type { Host } from '../host.ts';
 import { intervene } from '../machine.ts';
 import { reclaimBranch } from '../run/branch.ts';

@@ -4,8 +4,8 @@ import type { Repository } from '../../git/repository.ts';
 import type { RunFolder } from '../../record/folder.ts';
 import { headOf, type RunRecord } from '../../record/run-record.ts';
 import { oneLine } from '../../text/clip.ts';
+import { findWorktree, moveAside } from '../../workspace/by-name.ts';
 import { isCopied } from '../../workspace/copy.ts';
-import { findWorktree, moveAside } from '../../workspace/stored.ts';
 
 export type SavedWork = { type: 'notice' | 'warning'; message: string };
 
@@ -42,7 +42,9 @@ async function savePatch(
   const { sandbox, copy } = record.config;
   const baselineOutputs = new Set(folder.find('baseline')?.litter);
   const worktree = findWorktree(repository, record.id, sandbox !== 'off');
-  const tree = await worktree?.peek((file) => baselineOutputs.has(file) || isCopied(copy, file));
+  const tree = await worktree?.currentTree(
+    (file) => baselineOutputs.has(file) || isCopied(copy, file),
+  );
   const patch = tree && (await patchOf(repository, headOf(record), tree));
   if (!patch || patch.length === 0) return undefined;
   const name = `tasks/interrupted/${folder.list('tasks/interrupted').length + 1}.patch`;

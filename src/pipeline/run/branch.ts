@@ -1,6 +1,6 @@
 import { UsageError } from '../../errors.ts';
 import { branchTip, checkoutsOf, findCommit, moveBranch, unlockBranch } from '../../git/refs.ts';
-import { evenIfStopped, type Repository } from '../../git/repository.ts';
+import { type Repository, withGracePeriod } from '../../git/repository.ts';
 import { headOf, isOwnTip, type RunRecord } from '../../record/run-record.ts';
 import { workFolder } from '../../workspace/paths.ts';
 import type { Run } from './run.ts';
@@ -9,7 +9,7 @@ import type { Run } from './run.ts';
 export async function advanceBranch(run: Run): Promise<void> {
   const { branch, tip } = run.state.record;
   if (tip === run.state.head) return;
-  await moveBranch(evenIfStopped(run.repository), branch, run.state.head, tip);
+  await moveBranch(withGracePeriod(run.repository), branch, run.state.head, tip);
   // No need to save: `isOwnTip` also accepts a branch that is at the recorded head.
   run.state.amend({ tip: run.state.head });
 }
@@ -24,16 +24,15 @@ export async function reclaimBranch(
 ): Promise<string | undefined> {
   const { id, branch } = record;
   const head = headOf(record);
-  const [tip, checkouts] = await Promise.all([
+  const [tip, inUse] = await Promise.all([
     branchTip(repository, branch),
-    checkoutsOf(repository, branch),
+    otherCheckoutOf(repository, record),
   ]);
   if (tip !== undefined && !isOwnTip(record, tip)) {
     throw new UsageError(
       `The branch ${branch} has moved since run ${id} left it at ${head.slice(0, 12)}. Keep those commits under another name and put it back, or start a new run with --base ${branch}.`,
     );
   }
-  const inUse = checkouts.find((checkout) => !checkout.includes(workFolder(id)));
   if (inUse)
     throw new UsageError(
       `The branch ${branch} is checked out in ${inUse}. Switch that checkout to another branch first.`,
@@ -56,3 +55,7 @@ export async function saveDroppedCommits(
   await repository.git.text(['update-ref', ref, head]);
   return ref;
 }
+
+/** A checkout, other than the run's own worktree, in which its branch is checked out. */
+export const otherCheckoutOf = async (repository: Repository, { id, branch }: RunRecord) =>
+  (await checkoutsOf(repository, branch)).find((checkout) => !checkout.includes(workFolder(id)));

@@ -3,7 +3,7 @@ import type { Config } from '../../config/schema.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commandEnvironment } from '../../process/environment.ts';
 import type { RunFolder } from '../../record/folder.ts';
-import { removeWorkspace } from '../../workspace/stored.ts';
+import { removeWorkspace } from '../../workspace/by-name.ts';
 import { Workspace, type WorkspaceOptions } from '../../workspace/workspace.ts';
 import type { Host } from '../host.ts';
 import type { RunState } from './state.ts';
@@ -15,7 +15,7 @@ export class RunWorkspaces {
   readonly #options: WorkspaceOptions;
   readonly #state: RunState;
   readonly #folder: RunFolder;
-  #own?: Workspace;
+  #main?: Workspace;
 
   constructor(options: WorkspaceOptions, state: RunState, folder: RunFolder) {
     this.#options = options;
@@ -24,10 +24,10 @@ export class RunWorkspaces {
   }
 
   /** The workspace on the run's branch. It is made when a step first asks for it. */
-  async own(): Promise<Workspace> {
+  async main(): Promise<Workspace> {
     const { id, branch } = this.#state.record;
-    this.#own ??= await this.#create(id, branch);
-    return this.#own;
+    this.#main ??= await this.#create(id, branch);
+    return this.#main;
   }
 
   /** A new checkout of the head commit, with `copy` and `setup` done anew. */
@@ -37,15 +37,15 @@ export class RunWorkspaces {
 
   /** Discards whatever the last step left in the run's own workspace. */
   async reset(): Promise<void> {
-    await this.#own?.reset(this.#state.head);
+    await this.#main?.reset(this.#state.head);
   }
 
   /** Removes the workspaces. `keepOwn` keeps the one on the branch, for a person to inspect. */
-  async close({ keepOwn }: { keepOwn: boolean }): Promise<void> {
+  async close({ keepOwn: keepMain }: { keepOwn: boolean }): Promise<void> {
     const { repository } = this.#options;
     const { id } = this.#state.record;
-    if (!keepOwn) return removeRunWorkspaces(repository, id);
-    this.#own?.leave();
+    if (!keepMain) return removeRunWorkspaces(repository, id);
+    this.#main?.leave();
     await removeWorkspace(repository, freshCheckoutName(id));
   }
 

@@ -8,7 +8,7 @@ import { FIX_PREFIX } from '../../record/consistency.ts';
 import { type Task, TaskHandoff } from '../../record/handoffs.ts';
 import { type FinishedTask, unfinishedTasks } from '../../record/progress.ts';
 import { oneLine } from '../../text/clip.ts';
-import { tidyPath } from '../../text/globs.ts';
+import { normalizePath } from '../../text/globs.ts';
 import { FileWatch } from '../../workspace/file-watch.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { Attempt } from '../progress.ts';
@@ -24,7 +24,7 @@ export async function implement(run: Run): Promise<Attempt> {
   if (!task) return { kind: 'no-task-left' };
   const attempt = progress.attempts + 1;
   run.emit({ type: 'attempt', task: task.id, title: task.title, attempt });
-  const workspace = await run.workspaces.own();
+  const workspace = await run.workspaces.main();
   const dir = nextAttemptFolder(run, task);
 
   const judge = gateJudge(run, task, workspace, dir);
@@ -33,7 +33,7 @@ export async function implement(run: Run): Promise<Attempt> {
   if ('accepted' in result)
     return { kind: 'finished', task: { ...result.accepted, problems: progress.fix?.problems } };
 
-  await savePatch(run, `${dir}/abandoned.patch`, await workspace.peek());
+  await savePatch(run, `${dir}/abandoned.patch`, await workspace.currentTree());
   run.emit({ type: 'attempt-failed', task: task.id, attempt, reason: oneLine(result.gaveUp) });
   return { kind: 'gave-up', taskId: task.id, reason: result.gaveUp };
 }
@@ -52,13 +52,16 @@ function gateJudge(run: Run, task: Task, workspace: Workspace, dir: string) {
   // A file that setup made, such as a lock file, is committed only if the scope names it and the
   // builder changes it.
   const setupOutputs = new FileWatch(workspace.dir);
-  setupOutputs.watch(task.scope.map(tidyPath).filter((file) => workspace.preserved.has(file)));
+  setupOutputs.watch(task.scope.map(normalizePath).filter((file) => workspace.preserved.has(file)));
   let submissions = 0;
 
   return async (handoff: TaskHandoff, model: string): Promise<Judgement<FinishedTask>> => {
     submissions += 1;
     for (const file of setupOutputs.takeChanged()) workspace.preserved.release(file);
-    const message = commitMessage(handoff.title ?? task.title, run.redact(handoff.summary));
+    const message = commitMessage(
+      run.redact(handoff.title ?? task.title),
+      run.redact(handoff.summary),
+    );
     const submission = { ...common, message, exceptions: handoff.exceptions ?? [] };
     const { candidate, passed, rejection } = await runGates(submission, checkOptions(run));
 
@@ -140,7 +143,7 @@ async function commitTask(
     commit: sha,
     diff,
     exceptions: exceptions.filter(({ path }) =>
-      change.files.some((changed) => changed.path === tidyPath(path)),
+      change.files.some((changed) => changed.path === normalizePath(path)),
     ),
     proof: proof && { command: proof.command, tests: proof.tests, file },
   };

@@ -2,7 +2,7 @@ import { runJob } from '../../agent/agent.ts';
 import { section } from '../../agent/brief.ts';
 import { phaseSettings, promptText } from '../../config/phases.ts';
 import { messageOf } from '../../errors.ts';
-import { type Experience, keepExperience, notesFrom } from '../../knowledge/experience.ts';
+import { type Experience, notesFrom, saveExperience } from '../../knowledge/experience.ts';
 import { scrubber } from '../../knowledge/privacy.ts';
 import { type Lesson, Lessons } from '../../record/handoffs.ts';
 import { FORMAT } from '../../record/run-record.ts';
@@ -49,7 +49,7 @@ export async function recordLessons(run: Run): Promise<void> {
         files: namedFiles(`${lesson.title}\n${lesson.text}`, all),
       })),
     };
-    keepExperience(host.repository.root, experience);
+    saveExperience(host.repository.root, experience);
     host.cache.library(run).add(notesFrom(experience));
     if (lessons) folder.write('lessons', { lessons });
     for (const { title } of lessons ?? [])

@@ -1,5 +1,5 @@
 import { exists } from '../../files.ts';
-import { tidyPath } from '../../text/globs.ts';
+import { normalizePath } from '../../text/globs.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 
 /**
@@ -18,5 +18,5 @@ export function missingPaths(
     workspace.preserved.has(path) ||
     files.some((file) => file === path || file.startsWith(`${path}/`)) ||
     isInSubmodule(path);
-  return cited.flatMap(({ path }) => (path && !isKnown(tidyPath(path)) ? path : []));
+  return cited.flatMap(({ path }) => (path && !isKnown(normalizePath(path)) ? path : []));
 }

@@ -3,14 +3,14 @@ import type { Config } from '../../config/schema.ts';
 import { protection } from '../../gates/protected.ts';
 import { planProblems } from '../../record/consistency.ts';
 import { Plan, type PlannedTask, type Spec } from '../../record/handoffs.ts';
-import { matcher, tidyPath } from '../../text/globs.ts';
+import { globMatcher, normalizePath } from '../../text/globs.ts';
 import type { Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
 
 const WIDE_SCOPE_FILES = 30;
 
 export async function plan(run: Run): Promise<void> {
-  const workspace = await run.workspaces.own();
+  const workspace = await run.workspaces.main();
   const spec = run.folder.read('spec');
   const files = await run.baseFiles();
   let askedToSplit = false;
@@ -34,7 +34,7 @@ export function impossibleTasks(tasks: PlannedTask[], spec: Spec, config: Config
   return tasks.flatMap(({ id, scope, check }) => {
     // To tell whether a glob lies in a protected path, test a sample path that it matches.
     const reasons = scope.map((glob) =>
-      protects(tidyPath(glob).replaceAll('**', '_/_').replaceAll('*', '_')),
+      protects(normalizePath(glob).replaceAll('**', '_/_').replaceAll('*', '_')),
     );
     return [
       ...(reasons.every(Boolean)
@@ -48,7 +48,7 @@ export function impossibleTasks(tasks: PlannedTask[], spec: Spec, config: Config
 }
 
 function tooWide({ id, scope }: PlannedTask, files: string[]): string[] {
-  const count = files.filter(matcher(scope)).length;
+  const count = files.filter(globMatcher(scope)).length;
   if (count <= WIDE_SCOPE_FILES) return [];
   return [
     `${id}: its scope matches ${count} files. Narrow it or split the task; if it really is one change, submit it again as it is.`,

@@ -17,7 +17,7 @@ export async function prepare(run: Run): Promise<void> {
   announce(run);
   await trySigning(repository, run.state.record.base);
 
-  const workspace = await run.workspaces.own().catch((error: unknown) => {
+  const workspace = await run.workspaces.main().catch((error: unknown) => {
     if (error instanceof SetupFailed)
       throw new UsageError(
         `${error.message}\nCorrect setup in .harness/config.yaml; "" means none.`,

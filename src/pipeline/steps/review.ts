@@ -40,7 +40,7 @@ export async function reviewTask(run: Run): Promise<Problems> {
 }
 
 async function reviewOf(run: Run, subject: Partial<BriefSubject> = {}): Promise<Review> {
-  const workspace = await run.workspaces.own();
+  const workspace = await run.workspaces.main();
   const judge = rejectOnProblems<Review>(async ({ findings }) => {
     if (!findings.some(({ path }) => path)) return [];
     const files = [...(await run.baseFiles()), ...(await filesIn(run.repository, run.state.head))];

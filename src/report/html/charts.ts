@@ -1,6 +1,6 @@
 import { groupBy } from '../../lists.ts';
 import { dollarsOf, tokensOf, unpricedTokensOf } from '../../record/spend.ts';
-import { cost, tokens } from '../figures.ts';
+import { cost, tokens } from '../format.ts';
 import type { ReportData } from '../report-data.ts';
 import { type Content, html } from './markup.ts';
 import { meter } from './timeline.ts';

@@ -1,8 +1,8 @@
 import { groupBy } from '../../lists.ts';
 import type { Finding } from '../../record/handoffs.ts';
-import { tidyPath } from '../../text/globs.ts';
+import { normalizePath } from '../../text/globs.ts';
 import { type DiffLine, type FileDiff, locate, parseDiff } from '../diff-lines.ts';
-import { short } from '../figures.ts';
+import { shortHash } from '../format.ts';
 import type { ReportData } from '../report-data.ts';
 import { badge, type Content, fold, html, prose } from './markup.ts';
 
@@ -15,11 +15,11 @@ const SIGNS = { added: '+', removed: '−', same: ' ', note: '' };
 export function commits({ tasks, folder, review }: ReportData): Content {
   const diffs = tasks.map(({ diff }) => parseDiff((diff && folder.readText(diff)) || ''));
   const placed = groupBy(review?.findings ?? [], ({ path, line }) =>
-    path && line ? locate(diffs, tidyPath(path), line) : undefined,
+    path && line ? locate(diffs, normalizePath(path), line) : undefined,
   );
   return tasks.map(
     ({ id, title, summary, commit }, at) => html`<article class="card" id="commit-${id}">
-<h3><span class="id">${id}</span> ${title} <code>${commit ? short(commit) : 'no change'}</code></h3>
+<h3><span class="id">${id}</span> ${title} <code>${commit ? shortHash(commit) : 'no change'}</code></h3>
 <p>${prose(summary)}</p>
 ${diffs[at]?.map((file) => fileDiff(file, placed))}
 </article>`,

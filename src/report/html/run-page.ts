@@ -1,7 +1,7 @@
 import type { FinishedTask } from '../../record/progress.ts';
 import { tokensOf } from '../../record/spend.ts';
 import { clip } from '../../text/clip.ts';
-import { cost, duration, short, tokens } from '../figures.ts';
+import { cost, duration, shortHash, tokens } from '../format.ts';
 import {
   alarmsOf,
   type Criterion,
@@ -91,7 +91,7 @@ ${check && fold(html`<span class="label">Own check</span> ${check.verdict}`, out
 }
 
 function proof(report: ReportData, task: FinishedTask): Content {
-  const commit = task.commit && html`<a href="#commit-${task.id}">${short(task.commit)}</a>`;
+  const commit = task.commit && html`<a href="#commit-${task.id}">${shortHash(task.commit)}</a>`;
   const stored = proofOf(report, task);
   if (!stored)
     return html`<p><span class="label">Proof</span> None: ${commit} turned no test from red to green.</p>`;

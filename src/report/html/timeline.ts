@@ -1,6 +1,6 @@
 import { oneLine } from '../../text/clip.ts';
 import { lineFor } from '../activity.ts';
-import { duration } from '../figures.ts';
+import { duration } from '../format.ts';
 import type { ReportData } from '../report-data.ts';
 import { bulleted, type Content, html } from './markup.ts';
 

@@ -1,5 +1,5 @@
 import type { Node } from 'web-tree-sitter';
-import { isGenerated } from '../foreign.ts';
+import { isGenerated } from '../vendored.ts';
 import { applyGrammarWorkarounds } from './grammar-workarounds.ts';
 import { importsIn } from './imports.ts';
 import { languageOf, STAND_INS } from './languages.ts';

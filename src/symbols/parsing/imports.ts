@@ -23,7 +23,7 @@ export function importsIn(code: string): string {
  * `definingFile`. It matches words in the file's imports, so it needs no language's rules for
  * resolving modules.
  */
-export function seenFrom(
+export function visibilityTest(
   definingFile: string,
   name: string,
 ): (user: { path: string; imports: string }) => boolean {

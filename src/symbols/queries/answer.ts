@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { messageOf } from '../../errors.ts';
-import { tidyPath } from '../../text/globs.ts';
+import { normalizePath } from '../../text/globs.ts';
 import type { CodeIndex, IndexedFile } from '../code-index.ts';
 import { languageOf } from '../parsing/languages.ts';
 import type { LanguageServers } from '../servers/language-servers.ts';
@@ -35,7 +35,7 @@ export async function answerQuery(index: CodeIndex, question: SymbolQuery): Prom
   if (kind === 'outline') return outline(index, query, signal);
   const files = await index.files(signal);
   if (kind === 'map') return hit(mapOf(files, query, tokens));
-  if (kind === 'definition' && files.some((file) => file.path === tidyPath(query)))
+  if (kind === 'definition' && files.some((file) => file.path === normalizePath(query)))
     return outline(index, query, signal);
 
   const wanted = parseNameQuery(query);

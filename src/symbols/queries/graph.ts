@@ -2,7 +2,7 @@ import { memoize } from '../../lazy.ts';
 import { groupBy } from '../../lists.ts';
 import type { IndexedFile } from '../code-index.ts';
 import type { Definition } from '../parsing/facts.ts';
-import { seenFrom } from '../parsing/imports.ts';
+import { visibilityTest } from '../parsing/imports.ts';
 import { STAND_INS } from '../parsing/languages.ts';
 import { eachName } from '../parsing/uses.ts';
 import type { Links } from './pagerank.ts';
@@ -49,7 +49,7 @@ function build(files: IndexedFile[]): Graph {
     ({ definition }) => definition.name,
   );
   const isSeenBy = memoize(({ file, definition }: SharedDefinition) =>
-    seenFrom(file.path, definition.name),
+    visibilityTest(file.path, definition.name),
   );
 
   const links = files.flatMap((file, from) => {

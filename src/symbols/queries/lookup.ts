@@ -1,7 +1,7 @@
-import { tidyPath } from '../../text/globs.ts';
+import { normalizePath } from '../../text/globs.ts';
 import type { IndexedFile } from '../code-index.ts';
 import type { Definition } from '../parsing/facts.ts';
-import { seenFrom } from '../parsing/imports.ts';
+import { visibilityTest } from '../parsing/imports.ts';
 import { languageOf, STAND_INS } from '../parsing/languages.ts';
 import { dotted, matchesName } from '../parsing/syntax.ts';
 import { isUsed } from '../parsing/uses.ts';
@@ -33,7 +33,7 @@ export function parseNameQuery(query: string): NameQuery {
   const hasPath = languageOf(file) !== undefined;
   const qualified = dotted(hasPath ? rest : query);
   const [name = '', owner] = qualified.split('.').reverse();
-  return { name, qualified, owner, path: hasPath ? tidyPath(file) : undefined };
+  return { name, qualified, owner, path: hasPath ? normalizePath(file) : undefined };
 }
 
 export const isAt = (file: IndexedFile, { path }: NameQuery): boolean =>
@@ -72,7 +72,7 @@ function ranked(
   const votes = new Map(
     [...definingFiles].map((definingFile) => [
       definingFile,
-      users.filter(seenFrom(definingFile.path, name)).length,
+      users.filter(visibilityTest(definingFile.path, name)).length,
     ]),
   );
   return found

@@ -1,5 +1,5 @@
 import { CHARS_PER_TOKEN, oneLine } from '../../text/clip.ts';
-import { tidyPath } from '../../text/globs.ts';
+import { normalizePath } from '../../text/globs.ts';
 import type { IndexedFile } from '../code-index.ts';
 import type { Definition } from '../parsing/facts.ts';
 import { graphOf, type SharedDefinition } from './graph.ts';
@@ -24,7 +24,7 @@ const UNUSED_SHARE = 0.05;
  * them.
  */
 export function mapOf(files: IndexedFile[], focus: string, tokens = MAP_TOKENS): string {
-  const folder = `${tidyPath(focus)}/`;
+  const folder = `${normalizePath(focus)}/`;
   const inFolder = new Set(files.filter((file) => `${file.path}/`.startsWith(folder)));
   const scores = scoresOf(files, inFolder.size > 0 ? '' : focus);
   const scoreOf = ({ number }: SharedDefinition) => scores[number] ?? 0;

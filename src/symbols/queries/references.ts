@@ -2,7 +2,7 @@ import { groupBy } from '../../lists.ts';
 import { oneLine } from '../../text/clip.ts';
 import { shareLines } from '../../text/share-lines.ts';
 import type { CodeIndex, IndexedFile } from '../code-index.ts';
-import { seenFrom } from '../parsing/imports.ts';
+import { visibilityTest } from '../parsing/imports.ts';
 import { usesOf } from '../parsing/uses.ts';
 import { definitionsOf, fullName, type NameQuery, type SourceLine } from './lookup.ts';
 
@@ -21,7 +21,9 @@ export interface Reference extends SourceLine {
 export function referencesTo(files: IndexedFile[], wanted: NameQuery): Reference[] {
   const definingFiles =
     wanted.owner || wanted.path ? definitionsOf(files, wanted).map(({ file }) => file) : [];
-  const importTests = definingFiles.map((definingFile) => seenFrom(definingFile.path, wanted.name));
+  const importTests = definingFiles.map((definingFile) =>
+    visibilityTest(definingFile.path, wanted.name),
+  );
   const isNear = (file: IndexedFile) =>
     definingFiles.includes(file) || importTests.some((sees) => sees(file));
   return files

@@ -1,6 +1,6 @@
 import { dollarsOf, type Spend, tokensOf, unpricedTokensOf } from '../record/spend.ts';
 
-export const short = (commit: string): string => commit.slice(0, 7);
+export const shortHash = (commit: string): string => commit.slice(0, 7);
 
 export function tokens(count: number): string {
   if (count < 1000) return String(count);
