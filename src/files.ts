@@ -1,20 +1,24 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { codeOf } from './errors.ts';
+import { hasCode, unless } from './errors.ts';
 
 /** Whether `file` is `dir` or lies under it. Both must be absolute and normalised. */
 export const isInside = (dir: string, file: string): boolean =>
   file === dir || file.startsWith(dir.endsWith('/') ? dir : `${dir}/`);
 
 /** Gives undefined if the file that `read` needs does not exist. Any other error is thrown. */
-export function unlessMissing<Value>(read: () => Value): Value | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
-    throw error;
-  }
-}
+export const unlessMissing = <Value>(read: () => Value): Value | undefined =>
+  unless(hasCode('ENOENT', 'ENOTDIR'), read);
+
+/** Whether the path itself is at fault, and not the machine, as with a full disk. */
+export const isPathError = hasCode(
+  ...['ENOENT', 'ENOTDIR', 'EISDIR', 'EEXIST', 'EACCES', 'EPERM', 'ELOOP', 'ENXIO'],
+  ...['ETXTBSY', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE'],
+);
+
+/** For a path in a worktree, where a command may have left a link loop or an unreadable folder. */
+export const lstatIfReachable = (file: string): fs.Stats | undefined =>
+  unless(isPathError, () => fs.lstatSync(file, { throwIfNoEntry: false }));
 
 /** Unlike `fs.existsSync`, this throws when it cannot tell, as in a folder it may not read. */
 export const exists = (file: string): boolean =>

@@ -13,7 +13,8 @@ export type JobResult<Result> = { accepted: Result } | { gaveUp: string };
 export type Judgement<Result> = JobResult<Result> | { rejected: string };
 
 /** What a job has to submit, and the judge that accepts or rejects it. */
-export interface Handoff<Value, Result = Value> {
+export interface HandoffContract<Value, Result = Value> {
+  /** The model submits by calling the tool `submit_NAME`. */
   name: string;
   schema: z.ZodType<Value>;
   judge(value: Value, model: string): Promise<Judgement<Result>>;
@@ -36,7 +37,7 @@ export interface Job<Value, Result = Value> {
   /** Text that is repeated to the model at intervals in a long context. */
   reminder?: string;
   tools: Tool[];
-  handoff: Handoff<Value, Result>;
+  handoff: HandoffContract<Value, Result>;
   /** A fingerprint of the files. The repeat alarm uses it to tell whether they have changed. */
   treeState?(): Promise<string>;
 }

@@ -1,11 +1,11 @@
 import type { ToolDefinition } from '../models/protocols/protocol.ts';
 import { bullets } from '../text/clip.ts';
 import { jsonSchemaOf, parseArguments } from '../tools/tool.ts';
-import type { Handoff, Judgement } from './job.ts';
+import type { HandoffContract, Judgement } from './job.ts';
 
 /** The definition of the `submit_…` call. It has no `Tool`: the agent loop handles it itself. */
 export const submitDefinition = <Value, Result>(
-  handoff: Handoff<Value, Result>,
+  handoff: HandoffContract<Value, Result>,
 ): ToolDefinition => ({
   name: `submit_${handoff.name}`,
   description:
@@ -15,7 +15,7 @@ export const submitDefinition = <Value, Result>(
 
 /** Validates a hand-off, and has it judged. An error in the judge is thrown, and stops the run. */
 export async function judgeSubmission<Value, Result>(
-  handoff: Handoff<Value, Result>,
+  handoff: HandoffContract<Value, Result>,
   json: string,
   model: string,
 ): Promise<Judgement<Result>> {

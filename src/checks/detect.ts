@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
 import type { Config, Detected } from '../config/schema.ts';
-import { UsageError } from '../errors.ts';
+import { isUsageError, unless } from '../errors.ts';
 import { decodeText } from '../text/decode.ts';
 import { parseFile } from '../text/validate.ts';
 
@@ -37,16 +37,11 @@ export function detect(root: string): Detected {
 /** The config's setup. If none was detected, a task may since have added a first npm dependency. */
 export function setupFor(config: Pick<Config, 'setup' | 'detected'>, root: string): string {
   if (config.setup !== '' || !config.detected.includes('setup')) return config.setup;
-  try {
-    const setup = node(projectAt(root))?.setup ?? '';
-    // Only npm: setup has the network, and other package managers can be made to run any program by
-    // files that the task wrote.
-    return setup.startsWith('npm ') ? setup : '';
-  } catch (error) {
-    // If the task broke package.json, the checks will report it.
-    if (error instanceof UsageError) return '';
-    throw error;
-  }
+  // If the task broke package.json, the checks will report it.
+  const setup = unless(isUsageError, () => node(projectAt(root)))?.setup;
+  // Only npm: setup has the network, and other package managers can be made to run any program by
+  // files that the task wrote.
+  return setup?.startsWith('npm ') ? setup : '';
 }
 
 function projectAt(root: string): Project {

@@ -51,12 +51,15 @@ export class CheckRunner {
     }));
   }
 
-  /** Runs a command on a tree or a commit. `on` names that tree for the log. */
+  /**
+   * Puts a tree or a commit into the workspace, runs a command on it, and leaves it there. `on`
+   * names that tree for the log.
+   */
   async run(command: string, tree: string, on?: string): Promise<CheckRun> {
     const key = `${tree} ${command}`;
     const known = this.#results.get(key);
     if (known) return known;
-    await this.#workspace.switchTo(tree);
+    await this.#workspace.prepareForCheck(tree);
     const started = Date.now();
     const result = await this.#runWithRetry(command, tree, on);
     this.#options.emit({
@@ -85,7 +88,7 @@ export class CheckRunner {
     if (this.#options.knownFailing.includes(command)) return { ...first, verdict: 'unjudged' };
     stopIfDiskFull(this.#workspace.dir, command);
 
-    await this.#workspace.switchTo(tree);
+    await this.#workspace.prepareForCheck(tree);
     const second = await this.#runOnce(command, { on, again: true });
     const repeatedFailures = subtractTests(
       first.failures,

@@ -39,7 +39,7 @@ const COMMANDS: [name: string, summary: string, load: Load][] = [
   [
     'index',
     'find definitions, references and callers in your checkout',
-    () => import('./commands/index.ts'),
+    () => import('./commands/code-index.ts'),
   ],
 ];
 

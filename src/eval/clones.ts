@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { UsageError } from '../errors.ts';
 import { exists, removeAll } from '../files.ts';
-import { type GitContext, GitFailed, gitAt } from '../git/git.ts';
+import { type GitContext, gitAt, ifGitFails } from '../git/git.ts';
 import { openRepository, type Repository } from '../git/repository.ts';
 import { gitEnvironment, neutralGitEnvironment } from '../process/environment.ts';
 import type { Instance } from './instances.ts';
@@ -56,21 +56,22 @@ export async function createIsolated(
     { 'protocol.version': '2' },
   );
   const quietly = ['--quiet', '--no-write-fetch-head', '--no-auto-gc', '--no-recurse-submodules'];
-  try {
-    await fetching.text([
+  await fetching
+    .text([
       'fetch',
       ...quietly,
       '--update-shallow',
       '--update-head-ok',
       clone,
       `${base}:refs/heads/main`,
-    ]);
-  } catch (error) {
-    if (!(error instanceof GitFailed)) throw error;
-    throw new UsageError(
-      `${base} cannot be read from ${clone}. Fetch it there first. (${error.message})`,
+    ])
+    .catch(
+      ifGitFails((error) => {
+        throw new UsageError(
+          `${base} cannot be read from ${clone}. Fetch it there first. (${error.message})`,
+        );
+      }),
     );
-  }
   await git.text(['read-tree', '--reset', '-u', base]);
   return openIsolated(dir, context);
 }

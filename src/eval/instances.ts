@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import * as z from 'zod';
-import { messageOf, UsageError } from '../errors.ts';
+import { explainErrors, UsageError } from '../errors.ts';
 import { oneLine } from '../text/clip.ts';
 import { isRecord, tryParseJson, validate } from '../text/validate.ts';
 import type { Ticket } from '../ticket/ticket.ts';
@@ -43,14 +43,11 @@ export function readInstances(file: string): { instances: Instance[]; problems: 
 }
 
 function linesOf(file: string): string[] {
-  try {
-    return fs
-      .readFileSync(file, 'utf8')
-      .split('\n')
-      .map((line) => line.trim());
-  } catch (error) {
-    throw new UsageError(`The instances cannot be read. Check the path. (${messageOf(error)})`);
-  }
+  const text = explainErrors(
+    () => fs.readFileSync(file, 'utf8'),
+    (cause) => `The instances cannot be read. Check the path. (${cause})`,
+  );
+  return text.split('\n').map((line) => line.trim());
 }
 
 function instanceOn(line: string): Instance | string {

@@ -29,7 +29,7 @@ export const singleContext: Solver = async (host, problem) => {
   try {
     await run.begin({ resumed: false });
     await advanceBranch(run);
-    const workspace = await run.workspaces.main();
+    const workspace = await run.workspaces.ensureMain();
     const verdict = await loop(run, workspace);
     run.emit({ type: 'closed', ...verdict });
     // If the run has timed out, the workspace's own git calls are aborted. Open the worktree again
@@ -42,7 +42,7 @@ export const singleContext: Solver = async (host, problem) => {
     const tree = await worktree?.currentTree((file) => workspace.preserved.has(file));
     return { ...run.state.record, ...verdict, treeish: tree ?? problem.base, dir };
   } finally {
-    await run.close({ keepOwn: false });
+    await run.close({ keepMain: false });
   }
 };
 

@@ -20,7 +20,7 @@ export const failsFirst: Gate = {
     const before = await runner.run(
       command,
       await editTree(workspace.repository, parent, applied),
-      'the old code',
+      'the old code, where it must fail',
     );
     if (before.verdict === 'passed') {
       const files = bullets(applied.map(({ path }) => path)) || 'none';

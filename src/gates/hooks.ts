@@ -35,7 +35,7 @@ export const hooks: Gate = {
         `A commit hook ${describeExit(result)}. ${advice}\n${excerpt(result.output, [])}`,
       );
     }
-    const tree = await workspace.snapshot();
+    const tree = await workspace.stage();
     if (tree === change.tree) return pass({ message: result.message });
     const rewritten = await changeBetween(workspace.repository, parent, tree);
     if (rewritten.files.length === 0)
@@ -55,9 +55,11 @@ async function failureOfOldHooks(candidate: Candidate): Promise<string | undefin
   const edited = withoutExceptions(candidate).filter(({ path, before }) => before && isHook(path));
   if (edited.length === 0) return undefined;
 
-  await workspace.restore(await editTree(workspace.repository, change.tree, edited.map(revertOf)));
+  await workspace.restoreSources(
+    await editTree(workspace.repository, change.tree, edited.map(revertOf)),
+  );
   const result = await runCommitHooks(workspace, message);
-  await workspace.restore(change.tree);
+  await workspace.restoreSources(change.tree);
   if (!result || result.exitCode === 0) return undefined;
   return `A commit hook ${describeExit(result)} without your changes to:\n${bullets(edited.map(({ path }) => path))}\nPut them back and fix what it reports, or list each under exceptions with the reason.\n${excerpt(result.output, [])}`;
 }

@@ -12,7 +12,10 @@ import { scope } from './scope.ts';
 import { secrets } from './secrets.ts';
 import { testsKept } from './tests-kept/tests-kept.ts';
 
-/** Cheapest first. */
+/**
+ * `hooks` may rewrite the change, so every gate that judges its content comes after it. The gates
+ * that run the test suite are the slowest, and come last.
+ */
 const GATES: Gate[] = [
   empty,
   hooks,
@@ -25,7 +28,7 @@ const GATES: Gate[] = [
   failsFirst,
 ];
 
-export type Submission = Omit<Candidate, 'change' | 'runner' | 'proof'>;
+export type GateInput = Omit<Candidate, 'change' | 'runner' | 'proof'>;
 
 export interface GateReport {
   candidate: Candidate;
@@ -37,27 +40,24 @@ export interface GateReport {
  * Takes the worktree's files through every gate. After a rejection the files are as the builder
  * and the hooks left them.
  */
-export async function runGates(
-  submission: Submission,
-  options: CheckRunnerOptions,
-): Promise<GateReport> {
-  const { workspace, parent } = submission;
-  const change = await changeBetween(workspace.repository, parent, await workspace.snapshot());
+export async function runGates(input: GateInput, options: CheckRunnerOptions): Promise<GateReport> {
+  const { workspace, parent } = input;
+  const change = await changeBetween(workspace.repository, parent, await workspace.stage());
   // A check that runs git must see the whole change as staged, even if the builder committed it.
   workspace.renewGit();
   const runner = new CheckRunner(workspace, options);
-  const report: GateReport = { candidate: { ...submission, change, runner }, passed: [] };
+  const report: GateReport = { candidate: { ...input, change, runner }, passed: [] };
   try {
     if (await workspace.setup.isNeeded(change.tree)) await workspace.reset(parent, change.tree);
     await judgeInOrder(report);
     if (report.rejection && runner.results.length > 0) {
-      // The checks may have left files behind, or run on another tree.
-      await workspace.switchTo(report.candidate.change.tree);
-      await workspace.restore(report.candidate.change.tree);
+      // The last check may have run on another tree, and any check may have left files behind.
+      await workspace.prepareForCheck(report.candidate.change.tree);
+      await workspace.restoreSources(report.candidate.change.tree);
     }
   } catch (error) {
     if (!(error instanceof SetupFailed)) throw error;
-    await workspace.restore(report.candidate.change.tree);
+    await workspace.restoreSources(report.candidate.change.tree);
     report.rejection ??= {
       gate: checks.name,
       reason: `${error.message}\nKeep the manifests and their lock files in step.`,

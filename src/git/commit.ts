@@ -37,7 +37,7 @@ export async function writeCommit(
   const options = {
     input: `${message.trim()}\n`,
     env: identityOf(repository),
-    ...(signed && { timeoutMs: SIGNING_TIMEOUT_MS }),
+    ...(signed && { timeoutMs: SIGNING_TIMEOUT_MS, mayPrompt: true }),
   };
   try {
     return await repository.git.text(

@@ -13,6 +13,8 @@ interface CallOptions {
   input?: string | Buffer;
   env?: Environment;
   timeoutMs?: number;
+  /** Git may have to ask for a passphrase, as when it signs or connects over SSH. */
+  mayPrompt?: boolean;
 }
 
 /** Git, bound to one folder. A call that fails throws `GitFailed`. */
@@ -34,6 +36,12 @@ export class GitFailed extends Error {
     this.exitCode = exitCode;
   }
 }
+
+/** A `catch` handler for git's own failures. A stop, or any other error, passes through it. */
+export const ifGitFails =
+  <Value>(handle: (failure: GitFailed) => Value) =>
+  (error: unknown): Value | Promise<never> =>
+    error instanceof GitFailed ? handle(error) : Promise.reject(error);
 
 export const CONFIG_OVERRIDES = {
   // Hooks and file-system monitors are arbitrary programs, which must not run outside the sandbox.
@@ -75,9 +83,8 @@ export function gitAt(
     fields: async (args, options) =>
       (await bytes(args, options)).toString().split('\0').slice(0, -1),
     ask: (args) =>
-      text(args).catch((error: unknown) => {
-        if (error instanceof GitFailed && error.exitCode === 1) return undefined;
-        throw error;
-      }),
+      text(args).catch(
+        ifGitFails((error) => (error.exitCode === 1 ? undefined : Promise.reject(error))),
+      ),
   };
 }

@@ -1,6 +1,6 @@
 import { RunStopped } from '../errors.ts';
 import { identityOf } from './commit.ts';
-import { GitFailed } from './git.ts';
+import { ifGitFails } from './git.ts';
 import { findCommit } from './refs.ts';
 import type { Repository } from './repository.ts';
 import { OLDEST_GIT_FOR_MERGES } from './version.ts';
@@ -23,15 +23,14 @@ export async function mergeCommits(
   if (await isAncestor(repository, second, first)) return first;
   if (await isAncestor(repository, first, second)) return second;
   const { git } = repository;
-  const tree = await git
-    .ask(['merge-tree', '--write-tree', first, second])
-    .catch((error: unknown) => {
-      if (!(error instanceof GitFailed)) throw error;
+  const tree = await git.ask(['merge-tree', '--write-tree', first, second]).catch(
+    ifGitFails((error) => {
       throw new RunStopped(
         'waiting',
         `Two branches could not be merged, which takes git ${OLDEST_GIT_FOR_MERGES} and a clone that is not shallow. ${error.message}`,
       );
-    });
+    }),
+  );
   const commit = [
     'commit-tree',
     '-p',

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { UsageError } from '../errors.ts';
-import { GitFailed } from './git.ts';
+import { ifGitFails } from './git.ts';
 import type { Repository } from './repository.ts';
 
 export async function findCommit({ git }: Repository, ref: string): Promise<string | undefined> {
@@ -21,11 +21,12 @@ export async function findBase(
   repository: Repository,
   ref = 'HEAD',
 ): Promise<{ base: string; baseBranch?: string }> {
-  const base = await findCommit(repository, ref).catch((error: unknown) => {
-    // Git dies on some names that it cannot resolve, such as an upstream that is not set.
-    if (!(error instanceof GitFailed)) throw error;
-    throw new UsageError(`${ref} names no commit in ${repository.root}. ${error.message}`);
-  });
+  const base = await findCommit(repository, ref).catch(
+    ifGitFails((error) => {
+      // Git dies on some names that it cannot resolve, such as an upstream that is not set.
+      throw new UsageError(`${ref} names no commit in ${repository.root}. ${error.message}`);
+    }),
+  );
   if (!base) {
     throw new UsageError(
       ref === 'HEAD'

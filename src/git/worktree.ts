@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { lstatIfExists, makeWritable, removeAll, unlessMissing } from '../files.ts';
-import { type Git, GitFailed, gitAt } from './git.ts';
+import { type Git, gitAt, ifGitFails } from './git.ts';
 import { copyIndex } from './index-file.ts';
 import type { Repository } from './repository.ts';
 import { type Staged, stageAll, UNTRACKED_ARGS } from './staging.ts';
@@ -42,12 +42,13 @@ export class Worktree {
   /** Makes the tracked files and the index match a tree. */
   async checkOut(treeish: string): Promise<void> {
     const attempt = () => this.git.text(['read-tree', '--reset', '-u', treeish]);
-    await attempt().catch((error: unknown) => {
-      if (!(error instanceof GitFailed)) throw error;
-      // A command may have made a folder read-only.
-      makeWritable(this.dir, { recursive: true });
-      return attempt();
-    });
+    await attempt().catch(
+      ifGitFails(() => {
+        // A command may have made a folder read-only.
+        makeWritable(this.dir, { recursive: true });
+        return attempt();
+      }),
+    );
   }
 
   /** Files that are not in the index. A nested repository is listed as `folder/`. */
@@ -60,12 +61,10 @@ export class Worktree {
     return this.git.fields(['ls-files', '-z', '--cached', ...UNTRACKED_ARGS]);
   }
 
-  /** The files in an index that commands wrote. Undefined if they left none that git can read. */
-  async stagedIn(index: string): Promise<string[] | undefined> {
-    if (!lstatIfExists(index)?.isFile()) return undefined;
-    return this.#gitWithIndex(index)
-      .fields(['ls-files', '-z'])
-      .catch((error: unknown) => (error instanceof GitFailed ? undefined : Promise.reject(error)));
+  /** The files in an index that commands wrote. An index that they removed holds none. */
+  async stagedIn(index: string): Promise<string[]> {
+    if (!lstatIfExists(index)?.isFile()) return [];
+    return this.#gitWithIndex(index).fields(['ls-files', '-z']);
   }
 
   /** Stages the files and writes them as a tree, less the untracked ones that `skip` names. */

@@ -142,5 +142,9 @@ export const orUsageError = <T>(call: Promise<T>, doing: string, permission: str
   call.catch((error: unknown) => {
     throw error instanceof UsageError
       ? error
-      : new UsageError(explainApiError(error, doing, permission));
+      : new UsageError(explainApiError(error, doing, permission), { cause: error });
   });
+
+/** Whether an error from `orUsageError` says that the token may not make that call. */
+export const isForbidden = ({ cause }: Error): boolean =>
+  [401, 403, 404].includes(statusOf(cause) ?? 0) && !/rate limit/i.test(messageOf(cause));

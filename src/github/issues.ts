@@ -4,7 +4,7 @@ import type { RunRecord } from '../record/run-record.ts';
 import { oneLine } from '../text/clip.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { type Account, createTrustCheck, type Trust } from './access.ts';
-import { checkHost, connect, type GitHub, orUsageError } from './client.ts';
+import { checkHost, connect, type GitHub, isForbidden, orUsageError } from './client.ts';
 import { visibleText, visibleTitle } from './markdown/visible.ts';
 import { stampIn } from './stamp.ts';
 import { type Comment, Thread } from './thread.ts';
@@ -84,7 +84,8 @@ export async function fetchIssue(
   // Only a token with write access may ask who else has it. Without such a token, only the author's
   // comments count.
   const mayWrite = createTrustCheck(github, []);
-  const trust: Trust = (account) => mayWrite(account).catch(() => false);
+  const trust: Trust = (account) =>
+    mayWrite(account).catch((error: Error) => (isForbidden(error) ? false : Promise.reject(error)));
   const read = async () => {
     const { data: issue } = await github.api.issues.get({ ...name, issue_number: number });
     if (issue.pull_request)

@@ -9,8 +9,9 @@ import type { GitHub } from './client.ts';
 const TRIES = 4;
 const TIMEOUT_MS = 300_000;
 const MARKS = 'refs/harness/pushed';
+/** `bad object worktrees/` is a fetch that met another run's half-made worktree. */
 const RETRYABLE =
-  /returned error: (5\d\d|429)|HTTP 5\d\d|Could not resolve host|timed out|Connection reset|Failed to connect|hung up|early EOF|Internal Server Error/i;
+  /returned error: (5\d\d|429)|HTTP 5\d\d|Could not resolve host|timed out|Connection reset|Failed to connect|hung up|early EOF|Internal Server Error|bad object worktrees\//i;
 const MOVED = /stale info|non-fast-forward|fetch first|but expected|reference already exists/;
 
 const REMEDIES: [RegExp, string][] = [
@@ -98,7 +99,11 @@ export class Origin {
 
   async #git(branch: string, args: string[], tried = 1): Promise<string> {
     try {
-      return await this.#repository.git.text(args, { env: this.#env, timeoutMs: TIMEOUT_MS });
+      return await this.#repository.git.text(args, {
+        env: this.#env,
+        timeoutMs: TIMEOUT_MS,
+        mayPrompt: true,
+      });
     } catch (error) {
       if (!(error instanceof GitFailed)) throw error;
       const message = error.message.replace(/\/\/[^/@\s]+@/g, '//');

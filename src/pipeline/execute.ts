@@ -7,6 +7,7 @@ import { withGracePeriod } from '../git/repository.ts';
 import { isPast, type Snapshot, type Step } from '../record/progress.ts';
 import { isFinished } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
+import { paragraphs } from '../text/clip.ts';
 import { endingAfter, type RunEnding } from './ending.ts';
 import { pipeline, type RunStep, type StepResults, toSnapshot } from './machine.ts';
 import { advanceBranch } from './run/branch.ts';
@@ -42,7 +43,8 @@ export async function executeRun(run: Run, { resumed }: { resumed: boolean }): P
     const cause: unknown = run.signal.aborted ? run.signal.reason : error;
     if (cause instanceof UsageError && state.record.machine.step === 'prepare') {
       await deleteRun(run);
-      throw new UsageError(run.redact(cause.message));
+      const removed = resumed && 'The run had done no work yet, and was removed. Start a new one.';
+      throw new UsageError(paragraphs(run.redact(cause.message), removed));
     }
     ending = endingAfter(cause, run);
   }
@@ -55,6 +57,7 @@ async function runMachine(run: Run): Promise<RunEnding> {
     return STEPS[step](run);
   };
   const actor = createActor(pipeline(run.config, run.state.record.machine, runStep)).start();
+  // No state handles errors. If a step throws, as it does on any stop, `waitFor` rejects.
   const machine = toSnapshot(await waitFor(actor, (snapshot) => snapshot.hasTag('ended')));
   run.state.save({ machine, until: undefined });
 
@@ -91,7 +94,7 @@ const endsPhase = (phase: Phase, from: Step, to: Step): boolean =>
 async function closeRun(run: Run, ending: RunEnding): Promise<StoredRun> {
   const { state, folder } = run;
   try {
-    await run.close({ keepOwn: !isFinished(ending) });
+    await run.close({ keepMain: !isFinished(ending) });
     run.emit({ type: 'closed', status: ending.status, reason: ending.reason });
     run.host.writeReports({ folder, record: { ...state.record, ...ending } });
     state.save(ending);
@@ -104,7 +107,7 @@ async function closeRun(run: Run, ending: RunEnding): Promise<StoredRun> {
 
 async function deleteRun(run: Run): Promise<void> {
   const { tip, base, branch } = run.state.record;
-  await run.close({ keepOwn: false });
+  await run.close({ keepMain: false });
   if (tip === base) await deleteBranch(withGracePeriod(run.repository), branch);
   rmSync(run.folder.dir, { recursive: true, force: true });
 }

@@ -9,7 +9,7 @@ import {
   type Problems,
   resetExcept,
   withFixTask,
-} from './progress.ts';
+} from './progress-updates.ts';
 
 /** What each step returns. The machine chooses the next state from it. */
 export interface StepResults {

@@ -1,6 +1,6 @@
 import { runJob } from '../agent/agent.ts';
 import { section } from '../agent/brief.ts';
-import type { Handoff, Job, JobResult } from '../agent/job.ts';
+import type { HandoffContract, Job, JobResult } from '../agent/job.ts';
 import { phaseSettings, promptText } from '../config/phases.ts';
 import type { Phase } from '../config/schema.ts';
 import { RunStopped } from '../errors.ts';
@@ -18,7 +18,7 @@ interface PhaseRequest<Value, Result> extends Partial<BriefSubject> {
   phase: Phase;
   run: Run;
   workspace: Workspace;
-  handoff: Handoff<Value, Result>;
+  handoff: HandoffContract<Value, Result>;
 }
 
 /**

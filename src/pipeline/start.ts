@@ -6,7 +6,7 @@ import { redactorFor } from '../config/providers.ts';
 import { checkModels } from '../config/roles.ts';
 import type { Config, Flags, Phase } from '../config/schema.ts';
 import { findBase } from '../git/refs.ts';
-import { withGracePeriod } from '../git/repository.ts';
+
 import { withoutPrivate } from '../knowledge/privacy.ts';
 import { checkRecording } from '../models/replay.ts';
 import { withLock } from '../record/lock.ts';
@@ -17,7 +17,7 @@ import type { Ticket } from '../ticket/ticket.ts';
 import { checkPhases } from './check-phases.ts';
 import { executeRun } from './execute.ts';
 import type { Host } from './host.ts';
-import { openRun } from './run/run.ts';
+import { openRun, timeLimited } from './run/run.ts';
 
 export interface StartOptions {
   flags: Flags;
@@ -43,7 +43,7 @@ export async function startRun(
   const config = withTicket(loadConfig(repository.root, flags, env, detect), ticket);
   checkPhases(config);
   if (replay) checkRecording(replay);
-  const from = options.from ?? (await findBase(withGracePeriod(repository), options.base));
+  const from = options.from ?? (await findBase(timeLimited(host, config), options.base));
   if (!replay) checkModels(config, env);
   const sandboxChoice = await host.cache.sandbox(config.sandbox);
 

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { secretsIn } from '../config/providers.ts';
@@ -39,6 +40,11 @@ const SEARCH_PATHS = ['PATH', 'LD_LIBRARY_PATH'];
 
 export const absoluteEntries = (searchPath = ''): string[] =>
   searchPath.split(':').filter(path.isAbsolute);
+
+export const findProgram = (name: string, searchPath?: string): string | undefined =>
+  absoluteEntries(searchPath)
+    .map((dir) => path.join(dir, name))
+    .find(existsSync);
 
 const keep = (env: Environment, wanted: (name: string, value: string) => boolean): Environment =>
   Object.fromEntries(

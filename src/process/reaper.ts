@@ -5,21 +5,22 @@ import { lazy } from '../lazy.ts';
 import { spawnGroup } from './spawn.ts';
 
 /**
- * The reaper reads lists of process groups and keeps the latest. Its input closes when the harness
- * dies. Then it ends those groups, with SIGTERM first so that git can remove its lock files, and
+ * The reaper reads lists of targets and keeps the latest. Its input closes when the harness dies.
+ * Then it ends those targets, with SIGTERM first so that git can remove its lock files, and
  * does what `killMarked` does for all of this harness's marks.
  */
-const REAPER = `while read -r line; do groups=$line; done
-for group in $groups; do kill -TERM "-$group"; done
-[ -z "$groups" ] || sleep 0.2
-for group in $groups; do kill -KILL "-$group"; done
+const REAPER = `while read -r line; do targets=$line; done
+for target in $targets; do kill -TERM "$target"; done
+[ -z "$targets" ] || sleep 0.2
+for target in $targets; do kill -KILL "$target"; done
 for file in $(grep -l "$0" /proc/[0-9]*/environ); do
   file=\${file%/*}; kill -KILL "\${file##*/}"
 done`;
 
 const MARK_PREFIX = randomUUID();
 
-const groups = new Set<number>();
+/** Ids as `kill` takes them: negative for a process group, and positive for a single process. */
+const targets = new Set<number>();
 
 const startReaper = lazy(async () => {
   const argv = ['/bin/sh', '-c', REAPER, MARK_PREFIX];
@@ -32,24 +33,24 @@ const startReaper = lazy(async () => {
   return subprocess.stdin;
 });
 
-/** Has the reaper end a process group if the harness dies first. */
-export async function trackGroup(group: number): Promise<void> {
-  groups.add(group);
-  await forgetEmptyGroups();
+/** Has the reaper end a target if the harness dies first. */
+export async function track(target: number): Promise<void> {
+  targets.add(target);
+  await forgetEnded();
 }
 
-/** The OS may reuse a process group's id, so an empty group must never be signalled again. */
-export async function forgetEmptyGroups(): Promise<void> {
-  for (const group of groups) signalGroup(group, 0);
-  (await startReaper()).write(`${[...groups].join(' ')}\n`);
+/** The OS may reuse an id, so a target that has ended must never be signalled again. */
+export async function forgetEnded(): Promise<void> {
+  for (const target of targets) sendSignal(target, 0);
+  (await startReaper()).write(`${[...targets].join(' ')}\n`);
 }
 
-/** Signals a tracked group. Signal 0 only finds out whether the group is empty. */
-export function signalGroup(group: number, signal: NodeJS.Signals | 0): void {
+/** Signals a tracked target. Signal 0 only finds out whether it has ended. */
+export function sendSignal(target: number, signal: NodeJS.Signals | 0): void {
   try {
-    if (groups.has(group)) process.kill(-group, signal);
+    if (targets.has(target)) process.kill(target, signal);
   } catch {
-    groups.delete(group);
+    targets.delete(target);
   }
 }
 

@@ -36,14 +36,17 @@ export interface Shell {
 
 export type ShellOptions = Omit<ProcessOptions, 'timeoutMs'>;
 
-/** A shell whose commands are children of this process. `prefix` may put each in a sandbox. */
-export function directShell(options: ShellOptions, prefix: string[] = []): Shell {
+/**
+ * A shell whose commands are children of this process. `sandbox` gives the arguments that put a
+ * command in a sandbox, and is asked just before each one starts.
+ */
+export function directShell(options: ShellOptions, sandbox?: () => string[]): Shell {
   const mark = newMark();
   const marked = { ...options, env: { ...options.env, HARNESS_SHELL: mark } };
   const children: Child[] = [];
   return {
     async run(command, { timeoutMs, maxBytes }) {
-      const argv = [...REDIRECT, ...prefix, ...BASH, command];
+      const argv = [...REDIRECT, ...(sandbox?.() ?? []), ...BASH, command];
       const child = await startProcess(argv, { ...marked, timeoutMs });
       children.push(child);
       const output = new BoundedOutput(maxBytes);
@@ -57,7 +60,7 @@ export function directShell(options: ShellOptions, prefix: string[] = []): Shell
       return { ...exit, output: output.toString(), cut: output.isCut };
     },
     async start(command) {
-      const child = await startStdioChild([...prefix, ...BASH, command], marked);
+      const child = await startStdioChild([...(sandbox?.() ?? []), ...BASH, command], marked);
       children.push(child);
       return child;
     },
@@ -65,7 +68,7 @@ export function directShell(options: ShellOptions, prefix: string[] = []): Shell
       if (children.length === 0) return;
       await stopAll(children);
       // In a sandbox, daemons die with the sandbox.
-      if (prefix.length === 0) killMarked(mark);
+      if (!sandbox) killMarked(mark);
     },
   };
 }

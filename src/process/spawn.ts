@@ -1,4 +1,5 @@
 import { accessSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { execa, type Options } from 'execa';
 import type { Environment } from '../config/schema.ts';
 import { codeOf, UsageError } from '../errors.ts';
@@ -7,6 +8,11 @@ export interface SpawnOptions {
   cwd: string;
   /** The program's whole environment. Nothing is inherited. */
   env: Environment;
+  /**
+   * The program may ask for a passphrase. A detached process has no terminal to ask on, so when the
+   * harness runs in one, such a program stays in the harness's own process group.
+   */
+  mayPrompt?: boolean;
 }
 
 /**
@@ -15,20 +21,22 @@ export interface SpawnOptions {
  */
 export async function spawnGroup<const Stdio extends Options['stdio']>(
   [program = '', ...args]: string[],
-  { cwd, env }: SpawnOptions,
+  { cwd, env, mayPrompt }: SpawnOptions,
   stdio: Stdio,
 ) {
+  const detached = !(mayPrompt && [0, 1, 2].some(isatty));
   const subprocess = execa(program, args, {
     cwd,
     env,
     stdio,
     extendEnv: false,
-    detached: true,
+    detached,
     cleanup: false,
     buffer: false,
     reject: false,
   });
-  if (subprocess.pid !== undefined) return { subprocess, group: subprocess.pid };
+  // `kill` takes a negative id for a whole group.
+  if (subprocess.pid) return { subprocess, target: detached ? -subprocess.pid : subprocess.pid };
 
   const { cause } = await subprocess;
   // A missing folder and a missing program are both ENOENT.

@@ -1,18 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { execaSync } from 'execa';
-import { codeOf } from '../errors.ts';
+import { hasCode, unless } from '../errors.ts';
 
 /** The index of `starttime` among the fields of /proc/PID/stat that follow the state. */
 const START_TIME_FIELD = 18;
 
 /** A process's start time, to tell it from a later one with the same id. Undefined if it ended. */
 export function startTimeOf(pid: number): string | undefined {
-  try {
-    return process.platform === 'linux' ? fromProc(pid) : fromPs(pid);
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ESRCH') return undefined;
-    throw error;
-  }
+  return unless(hasCode('ENOENT', 'ESRCH'), () =>
+    process.platform === 'linux' ? fromProc(pid) : fromPs(pid),
+  );
 }
 
 function fromProc(pid: number): string | undefined {

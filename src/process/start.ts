@@ -1,7 +1,7 @@
 import os from 'node:os';
 import type { Readable, Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { forgetEmptyGroups, signalGroup, trackGroup } from './reaper.ts';
+import { forgetEnded, sendSignal, track } from './reaper.ts';
 import { type SpawnOptions, spawnGroup } from './spawn.ts';
 
 /** How long a program has to clean up after SIGTERM, before its group gets SIGKILL. */
@@ -43,13 +43,13 @@ export interface Child {
 export async function startProcess(argv: string[], options: ProcessOptions): Promise<Child> {
   const { signal, timeoutMs = LONGEST_TIMER_MS } = options;
   signal?.throwIfAborted();
-  const { subprocess, group } = await spawnGroup(argv, options, 'pipe');
+  const { subprocess, target } = await spawnGroup(argv, options, 'pipe');
   const { stdin, stdout, stderr } = subprocess;
   const exited = new Promise<number>((resolve) =>
     subprocess.on('exit', (code, killer) => resolve(code ?? killedBy(killer ?? 'SIGKILL'))),
   );
   const outputClosed = Promise.allSettled([finished(stdout), finished(stderr)]);
-  await trackGroup(group);
+  await track(target);
 
   let timedOut = false;
   const timer = setTimeout(
@@ -65,14 +65,14 @@ export async function startProcess(argv: string[], options: ProcessOptions): Pro
     clearTimeout(timer);
     await waitAtMost(DRAIN_MS, outputClosed);
     signal?.removeEventListener('abort', stop);
-    await forgetEmptyGroups();
+    await forgetEnded();
     return { exitCode: timedOut ? killedBy('SIGKILL') : exitCode, timedOut };
   });
 
   async function stop(): Promise<void> {
-    signalGroup(group, 'SIGTERM');
+    sendSignal(target, 'SIGTERM');
     await waitAtMost(STOP_GRACE_MS, exited);
-    signalGroup(group, 'SIGKILL');
+    sendSignal(target, 'SIGKILL');
     await ended;
     for (const stream of [stdin, stdout, stderr]) stream.destroy();
   }

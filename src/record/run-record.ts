@@ -24,7 +24,7 @@ export const RunRecord = z.object({
   base: z.string(),
   /** The branch that the base commit was named by, if any. */
   baseBranch: z.string().optional(),
-  /** Where the harness last put the branch. After a crash it may trail the branch by one move. */
+  /** Where the harness last put the branch. A crash just after a move leaves the old value. */
   tip: z.string().optional(),
   flags: Flags,
   config: Config,

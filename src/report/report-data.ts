@@ -1,6 +1,6 @@
 import { providerOf } from '../config/providers.ts';
 import { sideOf } from '../config/roles.ts';
-import { UsageError } from '../errors.ts';
+import { isUsageError, unless } from '../errors.ts';
 import { type LoggedEvent, readEvents } from '../record/events.ts';
 import { type CheckResult, Proof, testLabel } from '../record/evidence.ts';
 import type { Artifacts } from '../record/folder.ts';
@@ -29,14 +29,8 @@ export interface Criterion {
 
 export function readReportData({ folder, record }: StoredRun): ReportData {
   // A person may be editing a hand-off. Leave out an invalid one, and still show the rest.
-  const find = <Name extends keyof Artifacts>(name: Name) => {
-    try {
-      return folder.find(name);
-    } catch (error) {
-      if (error instanceof UsageError) return undefined;
-      throw error;
-    }
-  };
+  const find = <Name extends keyof Artifacts>(name: Name) =>
+    unless(isUsageError, () => folder.find(name));
   const [spec, plan, checks, verification] = [
     find('spec'),
     find('plan'),

@@ -1,8 +1,7 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
 import { isInside } from '../files.ts';
-import { absoluteEntries } from '../process/environment.ts';
+import { findProgram } from '../process/environment.ts';
 import { runProgram } from '../process/run-program.ts';
 import { directShell, type Shell, type ShellOptions } from '../process/shell.ts';
 import { COMMAND_SERVER, commandServerShell } from './command-client.ts';
@@ -19,9 +18,7 @@ const ISOLATION = [
 
 /** The Linux sandbox. Throws, with the fix, if it cannot start here. */
 export async function startBubblewrap({ PATH }: Environment): Promise<Sandbox> {
-  const bwrap = absoluteEntries(PATH)
-    .map((dir) => path.join(dir, 'bwrap'))
-    .find((file) => existsSync(file));
+  const bwrap = findProgram('bwrap', PATH);
   if (!bwrap) throw new Error('Install bubblewrap, for instance with: apt-get install bubblewrap');
   const probe = await runProgram([bwrap, ...ISOLATION, '/bin/sh', '-c', ''], {
     cwd: '/',
@@ -43,7 +40,7 @@ export async function startBubblewrap({ PATH }: Environment): Promise<Sandbox> {
       const enter = () => [bwrap, ...ISOLATION, ...network, ...mounts(policy), '--chdir', cwd];
       return persistent
         ? commandServerShell((program = START_SERVER) => [...enter(), ...program], outside)
-        : singleCommandShell(enter(), outside);
+        : singleCommandShell(enter, outside);
     },
   };
 }
@@ -52,7 +49,7 @@ export async function startBubblewrap({ PATH }: Environment): Promise<Sandbox> {
  * Runs a command without the cost of starting the command server. Throws if bubblewrap itself
  * fails, so that this is not taken for a failure of the command.
  */
-function singleCommandShell(enter: string[], options: ShellOptions): Shell {
+function singleCommandShell(enter: () => string[], options: ShellOptions): Shell {
   const shell = directShell(options, enter);
   return {
     ...shell,

@@ -15,6 +15,9 @@ process.stdin.on('end', () => process.exit());
 // biome-ignore lint/style/noProcessEnv: a separate program, whose environment the harness set
 const shell = directShell({ cwd: process.cwd(), env: process.env });
 
+// Where the sandbox does not end its processes, as on macOS, they must be gone before this exits.
+process.on('SIGTERM', () => shell.close().finally(() => process.exit()));
+
 process.stdout.write('ready\n');
 for await (const line of createInterface({ input: process.stdin })) {
   const { command, ...limits }: CommandRequest = JSON.parse(line);

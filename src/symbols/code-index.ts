@@ -1,6 +1,6 @@
-import { lstatSync } from 'node:fs';
 import pLimit from 'p-limit';
 import type { Config } from '../config/schema.ts';
+import { lstatIfReachable } from '../files.ts';
 import type { Git } from '../git/git.ts';
 import { UNTRACKED_ARGS } from '../git/staging.ts';
 import { decodeText } from '../text/decode.ts';
@@ -24,6 +24,7 @@ export interface Tree {
   dir: string;
   git: Git;
   /** Throws for a path that leads out of the tree. */
+  /** Undefined for a file that is gone, or that may not be read. */
   read(file: string): Buffer | undefined;
 }
 
@@ -93,7 +94,7 @@ export class CodeIndex {
 
   /** A file's current text, or undefined if it is missing, unreadable or binary. */
   text(file: string): string | undefined {
-    const bytes = this.#read(file);
+    const bytes = this.tree.read(file);
     return bytes && decodeText(bytes);
   }
 
@@ -122,16 +123,12 @@ export class CodeIndex {
 
   /** Undefined for a file that is unreadable or too large, which leaves it out of the index. */
   #stat(path: string): FileStat | undefined {
-    try {
-      const stats = lstatSync(`${this.tree.dir}/${path}`);
-      if (!stats.isFile() || stats.size > MAX_FILE_BYTES) return undefined;
-      // Unlike the modification time, the change time cannot be set back.
-      const isSettled = Date.now() - stats.ctimeMs > TICK_MS;
-      const stamp = `${stats.ino} ${stats.size} ${stats.ctimeMs} ${stats.mtimeMs}`;
-      return { path, size: stats.size, stamp, isSettled };
-    } catch {
-      return undefined;
-    }
+    const stats = lstatIfReachable(`${this.tree.dir}/${path}`);
+    if (!stats?.isFile() || stats.size > MAX_FILE_BYTES) return undefined;
+    // Unlike the modification time, the change time cannot be set back.
+    const isSettled = Date.now() - stats.ctimeMs > TICK_MS;
+    const stamp = `${stats.ino} ${stats.size} ${stats.ctimeMs} ${stats.mtimeMs}`;
+    return { path, size: stats.size, stamp, isSettled };
   }
 
   /** Brings a file up to date from memory or the cache. False if it has to be parsed. */
@@ -140,7 +137,7 @@ export class CodeIndex {
     const known = this.#known.get(path);
     if (known?.stat.isSettled && known.stat.stamp === stamp) return true;
     this.#known.delete(path);
-    const bytes = this.#read(path);
+    const bytes = this.tree.read(path);
     if (!bytes) return true;
     const key = keyOf(path, bytes);
     if (known?.file.key === key) {
@@ -166,7 +163,7 @@ export class CodeIndex {
 
   /** Reads the file again, so that a large tree is never in memory all at once. */
   async #parse(stat: FileStat, parser: Parser): Promise<void> {
-    const bytes = this.#read(stat.path);
+    const bytes = this.tree.read(stat.path);
     if (!bytes) return;
     const key = keyOf(stat.path, bytes);
     const json = await parser.parse(stat.path, decodeText(bytes) ?? '');
@@ -177,13 +174,5 @@ export class CodeIndex {
   #keep(stat: FileStat, key: string, facts: Facts): void {
     const { path } = stat;
     this.#known.set(path, { stat, file: { ...facts, path, key, isTest: this.isTest(path) } });
-  }
-
-  #read(file: string): Buffer | undefined {
-    try {
-      return this.tree.read(file);
-    } catch {
-      return undefined;
-    }
   }
 }

@@ -1,5 +1,5 @@
 import type * as z from 'zod';
-import { messageOf, UsageError } from '../errors.ts';
+import { explainErrors, UsageError } from '../errors.ts';
 
 export type Validated<T> = { value: T } | { problems: string[] };
 
@@ -22,12 +22,7 @@ export function validate<T>(schema: z.ZodType<T>, data: unknown): Validated<T> {
 
 /** Parses and checks the text of a file that a person may have written. */
 export function parseFile<T>(name: string, schema: z.ZodType<T>, parse: () => unknown): T {
-  let data: unknown;
-  try {
-    data = parse();
-  } catch (error) {
-    throw new UsageError(`${name} cannot be read: ${messageOf(error).trim()}`);
-  }
+  const data = explainErrors(parse, (cause) => `${name} cannot be read: ${cause.trim()}`);
   const result = validate(schema, data);
   if ('value' in result) return result.value;
   throw invalidFile(name, result.problems);

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { listOf } from '../config/schema.ts';
-import { messageOf, UsageError } from '../errors.ts';
+import { explainErrors, UsageError } from '../errors.ts';
 import { oneLine } from '../text/clip.ts';
 import { splitFrontMatter } from '../text/front-matter.ts';
 import { decodeUserText } from '../text/user-text.ts';
@@ -33,7 +33,12 @@ const FrontMatter = z.object({
 /** A ticket from the bytes of a Markdown or plain-text file. */
 export function parseTicket(bytes: Buffer, source: string): Ticket {
   const name = source === '-' ? 'The ticket on standard input' : `The ticket ${source}`;
-  const { fields, body } = frontMatterOf(decodeUserText(bytes, name), name);
+  const decoded = decodeUserText(bytes, name);
+  const { fields, body } = explainErrors(
+    () => splitFrontMatter(decoded),
+    (cause) =>
+      `${name} has front matter that is not YAML. Indent with spaces, and quote list items that hold : # or *.\n${cause}`,
+  );
   const front = parseFile(`${name} has front matter that`, FrontMatter, () => fields);
   const content = body.replace(/^\s*\n/, '').trimEnd();
   if (!VISIBLE.test(content) && !front.title)
@@ -45,16 +50,6 @@ export function parseTicket(bytes: Buffer, source: string): Ticket {
       ? { title: oneLine(front.title, TITLE_CHARS), body: content }
       : splitTitle(content)),
   };
-}
-
-function frontMatterOf(decoded: string, name: string): ReturnType<typeof splitFrontMatter> {
-  try {
-    return splitFrontMatter(decoded);
-  } catch (error) {
-    throw new UsageError(
-      `${name} has front matter that is not YAML. Indent with spaces, and quote list items that hold : # or *.\n${messageOf(error)}`,
-    );
-  }
 }
 
 /**

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import * as z from 'zod';
-import { lstatIfExists } from '../files.ts';
+import { lstatIfReachable } from '../files.ts';
 import { countEach } from '../lists.ts';
 import { globMatcher } from '../text/globs.ts';
 import { defineTool, type ToolFactory } from './tool.ts';
@@ -27,7 +27,7 @@ export const files: ToolFactory = ({ workspace, config }) =>
         return `${byFolder(found)}\n[${found.length} files. Narrow the glob to see their names.]`;
       // The index still lists a file that a command has deleted.
       return (
-        found.filter((file) => lstatIfExists(path.join(workspace.dir, file))).join('\n') ||
+        found.filter((file) => lstatIfReachable(path.join(workspace.dir, file))).join('\n') ||
         'No file matches.'
       );
     },

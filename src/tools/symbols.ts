@@ -1,6 +1,7 @@
 import path from 'node:path';
 import * as z from 'zod';
 import type { Config } from '../config/schema.ts';
+import { unless } from '../errors.ts';
 import type { Repository } from '../git/repository.ts';
 import { CodeIndex, type Tree } from '../symbols/code-index.ts';
 import { answerQuery, KINDS } from '../symbols/queries/answer.ts';
@@ -8,7 +9,7 @@ import { LanguageServers } from '../symbols/servers/language-servers.ts';
 import { cacheRoot } from '../workspace/paths.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 import { readConfined } from './shared/confine.ts';
-import { defineTool, type ToolFactory } from './tool.ts';
+import { defineTool, ToolError, type ToolFactory } from './tool.ts';
 
 const DESCRIPTION =
   'Finds where a name (or Owner.name, path#name) is defined, used or called, or outlines the file at a path.';
@@ -45,6 +46,14 @@ export function openIndex(
   { dir, git }: Omit<Tree, 'read'>,
   config: Pick<Config, 'ignore' | 'tests'>,
 ): CodeIndex {
-  const tree = { dir, git, read: (file: string) => readConfined(dir, file) };
+  const tree = {
+    dir,
+    git,
+    read: (file: string) =>
+      unless(
+        (error) => error instanceof ToolError,
+        () => readConfined(dir, file),
+      ),
+  };
   return new CodeIndex(tree, path.join(cacheRoot(repository), 'symbols'), config);
 }

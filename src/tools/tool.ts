@@ -8,8 +8,9 @@ import { bullets } from '../text/clip.ts';
 import { isRecord, validate } from '../text/validate.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 
-/** What one context's tools work on. */
+/** What one job's tools work on. */
 export interface ToolContext {
+  /** A tool that writes a file calls `markDirty`, or the next reset may be skipped. */
   workspace: Workspace;
   shell: Shell;
   config: Config;

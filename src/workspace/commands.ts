@@ -1,7 +1,9 @@
 import type { LimitFunction } from 'p-limit';
 import type { Config, Environment } from '../config/schema.ts';
+import { UsageError } from '../errors.ts';
 import { identityOf } from '../git/commit.ts';
 import type { Repository } from '../git/repository.ts';
+import { findProgram } from '../process/environment.ts';
 import { type CommandResult, directShell, type Shell } from '../process/shell.ts';
 import { policyFor } from '../sandbox/policy.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
@@ -15,6 +17,7 @@ const NO_NETWORK =
   '\n[This looks like missing network, which is off in this sandbox. Only loopback is reachable.]';
 
 export interface CommandOptions {
+  /** Its signal also ends the commands. */
   repository: Repository;
   config: Pick<Config, 'network' | 'expose' | 'limits'>;
   sandbox?: Sandbox;
@@ -49,6 +52,8 @@ export function createCommands(
   onRun: () => void,
 ): Commands {
   const { repository, config, sandbox, slots } = options;
+  if (!findProgram('bash', options.env.PATH))
+    throw new UsageError('bash was not found. Install it and put it on PATH.');
   const confined = sandbox && { sandbox, ...policyFor(repository, paths, config, options.env) };
   const offline = sandbox !== undefined && !config.network;
 

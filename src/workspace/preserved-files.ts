@@ -6,7 +6,8 @@ import { FileWatch } from './file-watch.ts';
 
 /**
  * Untracked files that survive a reset and stay out of commits: those that `copy`, `setup` and the
- * baseline checks created.
+ * baseline checks created. The `write` tool releases a file that it replaces, and the implement
+ * step releases one that the task's scope names and the builder changed.
  */
 export class PreservedFiles {
   readonly #worktree: Worktree;

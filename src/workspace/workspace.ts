@@ -28,8 +28,17 @@ export interface WorkspaceOptions extends CommandOptions, SetupOptions {
 type Condition = 'pristine' | 'in-sync' | 'dirty';
 
 /**
- * A worktree with its dependencies installed, which can be put back to any tree. It alone keeps
- * track of what the files hold. A `head` is the commit that commands see as committed.
+ * A worktree with its dependencies installed, which can be put back to any tree. It tracks what the
+ * files hold, so whoever writes to them other than by a command must call `markDirty`. A `head` is
+ * the commit that commands see as committed.
+ *
+ * Preserved files aside, these are the ways to put files back:
+ *
+ * | Method                       | Tracked  | Untracked | Ignored | `setup`   |
+ * | ---------------------------- | -------- | --------- | ------- | --------- |
+ * | `reset`                      | restored | removed   | removed | if needed |
+ * | `restoreSources`             | restored | removed   | kept    | no        |
+ * | `prepareForCheck`, same tree | restored | kept      | kept    | no        |
  */
 export class Workspace {
   readonly repository: Repository;
@@ -104,7 +113,7 @@ export class Workspace {
   }
 
   /** Stages the files, and returns them as a tree. */
-  async snapshot(): Promise<string> {
+  async stage(): Promise<string> {
     const staged = await this.worktree.stage((file) => this.preserved.has(file));
     this.#nestedRepositories.push(...staged.nestedRepositories);
     this.#tree = staged.tree;
@@ -128,17 +137,17 @@ export class Workspace {
    * Prepares the files for a check of `tree`. A different tree needs a full reset. For the same
    * tree, only changes to tracked files are undone, so an earlier check's build output stays.
    */
-  async switchTo(tree: string): Promise<void> {
+  async prepareForCheck(tree: string): Promise<void> {
     if (tree !== this.#tree) await this.reset(this.#head, tree);
     else if (this.#condition === 'dirty') await this.#checkOut(tree);
   }
 
   /** Makes the files that git does not ignore match `tree`. */
-  async restore(tree: string): Promise<void> {
+  async restoreSources(tree: string): Promise<void> {
     await this.#checkOutAndClean(tree, { ignored: false });
   }
 
-  /** Removes the files that commands made since the last snapshot and did not stage. */
+  /** Removes the files that commands made since the last `stage` and did not stage. */
   async discardUnstaged(): Promise<void> {
     const untracked = await this.worktree.untracked({ ignored: false });
     const made = untracked.filter((file) => !this.preserved.has(file));
@@ -149,7 +158,7 @@ export class Workspace {
     await this.worktree.discard(made.filter((file) => !staged.has(file)));
   }
 
-  /** Gives commands a new git directory, with the head committed and the last snapshot staged. */
+  /** Gives commands a new git directory, with the head committed and the current tree staged. */
   renewGit(): void {
     const state = { head: this.#head, ...this.#refs };
     renewPrivateGit(this.repository, this.worktree, this.#paths.privateGit, state);

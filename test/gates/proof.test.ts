@@ -266,7 +266,7 @@ test('a command runs once on each tree, and once more where it fails', async () 
   ).toEqual([
     [undefined, undefined],
     ['the old tests', undefined],
-    ['the old code', undefined],
-    ['the old code', true],
+    ['the old code, where it must fail', undefined],
+    ['the old code, where it must fail', true],
   ]);
 });

@@ -113,6 +113,19 @@ test("a public issue is read without a token, with its author's comments alone; 
   );
 });
 
+test('comments are not dropped when GitHub fails to say who may write', async () => {
+  const { github, env } = await shop();
+  github.addIssue('Area', null, { by: 'reporter' });
+  github.addComment(1, 'Theirs');
+  const read = () => fetchIssue({ ...SHOP, number: 1 }, env);
+
+  const mend = github.fail(/permission$/, { status: 422, message: 'Something went wrong' });
+  await expect(read()).rejects.toThrow('may write');
+  mend();
+  github.fail(/permission$/, { status: 403, message: 'Must have push access' });
+  expect((await read()).ticket.discussion).toBeFalsy();
+});
+
 test("a renamed repository's pull requests are still its own, and a transferred issue is refused", async () => {
   const { github, client, env } = await shop();
   const issue = github.addIssue('Area', '');

@@ -16,7 +16,7 @@ import { recallFrom } from '../../src/tools/recall.ts';
 import { makeScratch, writeFiles } from '../support/scratch.ts';
 import { repositoryOf } from '../support/workspace.ts';
 
-function shelves() {
+function libraryWithNotes() {
   const scratch = makeScratch({
     'src/tax.js': '',
     '.harness/knowledge/tax.md':
@@ -45,7 +45,7 @@ function shelves() {
 
 test('notes, configured folders and skills are read, broken front matter included; links and binaries are not', () => {
   expect(
-    shelves()
+    libraryWithNotes()
       .notes.map(({ title }) => title)
       .sort(),
   ).toEqual([
@@ -58,7 +58,7 @@ test('notes, configured folders and skills are read, broken front matter include
 });
 
 test('recall gives titles first, a title match before a mention, and text only by id', async () => {
-  const { recall } = shelves();
+  const { recall } = libraryWithNotes();
   expect((await recall({ query: 'taxes' })).split('\n')).toEqual([
     '.harness/knowledge/tax.md: Tax rounds per line',
     '.harness/knowledge/old/queue.md: The queue drops retries [stale: src/queue.js is gone]',

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { findProgram } from '../../src/process/environment.ts';
 import { findRun } from '../../src/record/runs.ts';
 import { call, sh, submit } from '../support/project.ts';
 import { sleeper } from '../support/sandboxes.ts';
@@ -48,6 +49,54 @@ test('limits.minutes ends a git call, and a resume goes on', async () => {
   world.git('config', '--unset', 'filter.lfs.smudge');
   world.configure({ limits: {} });
   expect((await world.resume({ until: 'investigate' })).status).toBe('waiting');
+});
+
+test('a resume does not take a checkout that never finished for lost work', async () => {
+  const world = await stage({ files: { '.gitattributes': '*.bin filter=lfs\n', 'a.bin': 'a' } });
+  await world.run({ until: 'investigate' });
+  const { command, running } = sleeper();
+  world.git('config', 'filter.lfs.smudge', command);
+  const interrupted = world.cli(['resume']);
+  await expect.poll(running, PATIENTLY).toBe(1);
+  world.signal('SIGINT');
+  await interrupted;
+  world.git('config', '--unset', 'filter.lfs.smudge');
+
+  expect((await world.resume({ until: 'spec' })).status).toBe('waiting');
+  expect(world.events.filter(({ type }) => type === 'warning')).toEqual([]);
+});
+
+test("a run goes on when git cannot say what is uncommitted in the user's checkout", async () => {
+  const world = await stage();
+  writeFiles(world.repo, { '.git/index': 'damaged' });
+
+  expect((await world.run({ until: 'investigate' })).status).toBe('waiting');
+  expect(world.events).toContainEqual(
+    expect.objectContaining({ message: expect.stringMatching(/uncommitted.*git status failed/) }),
+  );
+});
+
+test('a link loop that the model made stops neither files nor symbols', async () => {
+  const looks = [call('files', {}), call('symbols', { query: 'area' })];
+  const world = await stage({
+    files: { 'lib/area.js': 'function area() {}\n', 'other.js': 'function area() {}\n' },
+    script: { investigation: [sh('rm -r lib && ln -s lib lib'), ...looks, submit.investigation()] },
+  });
+
+  expect((await world.run({ until: 'investigate' })).status).toBe('waiting');
+  const [, files, symbols] = world.results('investigation');
+  for (const result of [files, symbols]) expect(result).toMatch(/^(?!.*lib\/area).*other\.js/s);
+});
+
+test('a machine without bash is refused before a model is called, even with no checks', async () => {
+  const world = await stage({ config: { checks: [] } });
+  const bin = path.join(world.root, 'bin');
+  fs.mkdirSync(bin);
+  fs.symlinkSync(findProgram('git', world.env.PATH) ?? '', path.join(bin, 'git'));
+  world.env.PATH = bin;
+
+  await expect(world.run()).rejects.toThrow('bash was not found');
+  expect(world.provider.requests).toEqual([]);
 });
 
 /** Causes a fault by putting a file where the first submission's evidence folder has to go. */
@@ -120,6 +169,8 @@ test.for([
   const warnings = world.events.flatMap((event) => (event.type === 'warning' ? event.message : []));
   const [, aside] = /moved to (.+?)\. Delete/.exec(warnings.join()) ?? [];
   expect(fs.readFileSync(`${aside}/mine.txt`, 'utf8')).toBe('an hour of work\n');
+  // A commit made there would otherwise move the run's branch.
+  expect(fs.existsSync(`${aside}/.git`)).toBe(false);
 });
 
 test('the repeat alarm reads the tree without damaging a repository that the model created', async () => {

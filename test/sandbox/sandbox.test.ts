@@ -3,9 +3,12 @@ import fs from 'node:fs';
 import net from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { chooseSandbox } from '../../src/sandbox/choose.ts';
-import { sandboxFor } from '../support/sandboxes.ts';
+import { COMMAND_SERVER, commandServerShell } from '../../src/sandbox/command-client.ts';
+import { sandboxFor, sleeper } from '../support/sandboxes.ts';
 import { writeFiles } from '../support/scratch.ts';
 import { repositoryOf, workspaceIn, workspaceOf } from '../support/workspace.ts';
+
+const LIMITS = { timeoutMs: 60_000, maxBytes: 10_000 };
 
 /** Prints whether a port on loopback, or a socket file, accepts a connection. */
 const KNOCK = {
@@ -145,7 +148,7 @@ test("with the network off, setup on the model's manifests runs no install scrip
     config,
   });
   put(manifest('models'));
-  await workspace.reset(base, await workspace.snapshot());
+  await workspace.reset(base, await workspace.stage());
   expect([setups.length, has('users'), has('models')]).toEqual([2, true, false]);
 });
 
@@ -192,3 +195,28 @@ test.skipIf(process.platform !== 'linux')(
     expect(await chooseSandbox('off', { PATH: '' })).toEqual({});
   },
 );
+
+test('bubblewrap masks the sockets that exist when a command starts, not when it was queued', async (context) => {
+  const sandbox = await sandboxFor(context, 'bubblewrap');
+  const { root, env } = repositoryOf(KNOCK);
+  const policy = { hidden: [], readable: [root], writable: [], network: false };
+  const shell = sandbox?.open(policy, { cwd: `${root}/the repo`, env }, false);
+  const socket = await listen({ path: `${root}/late.sock` });
+
+  const result = await shell?.run(`'${process.execPath}' knock.cjs '${socket}'`, LIMITS);
+
+  expect(result?.output).toBe('closed\n');
+});
+
+test("the command server's background processes have ended when its shell has closed", async () => {
+  const { root, env } = repositoryOf();
+  // With no sandbox around it, nothing else ends them. That is how it is on macOS.
+  const shell = commandServerShell(() => [process.execPath, COMMAND_SERVER], { cwd: root, env });
+  const { command, running } = sleeper();
+  await shell.run(`(trap '' TERM; ${command}) &`, LIMITS);
+  await expect.poll(running).toBe(1);
+
+  await shell.close();
+
+  expect(running()).toBe(0);
+});

@@ -79,7 +79,7 @@ export async function workspaceIn(scratch: Scratch, { sandbox, ...options }: Opt
     /** The paths that a commit would change. */
     changed: async () =>
       scratch
-        .git('diff-tree', '-r', '-z', '--name-only', base, await workspace.snapshot())
+        .git('diff-tree', '-r', '-z', '--name-only', base, await workspace.stage())
         .split('\0')
         .filter(Boolean),
   };

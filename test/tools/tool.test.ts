@@ -32,7 +32,7 @@ test('bad arguments get an answer to recover from, and a question stops the run'
 test('diff shows one changed file, and no other', async () => {
   const { text, put, range, workspace } = await workspaceOf();
   put({ 'a.txt': 'b\n', 'c.txt': 'c\n' });
-  range.to = await workspace.snapshot();
+  range.to = await workspace.stage();
   expect(await text('diff', { path: './a.txt' })).toMatch(/-a\n\+b$/);
   expect(await text('diff', { path: '*.txt' })).toMatch(/not one of the changed files/);
 });

@@ -28,7 +28,7 @@ describe.for(['no sandbox', 'bubblewrap'] as const)('with %s', (name) => {
       sandbox: await sandboxFor(context, name),
     });
     put({ 'b.txt': 'b\n' });
-    await workspace.snapshot();
+    await workspace.stage();
     const result = await runCommitHooks(workspace, '#1 "$(exit 1)"');
     expect([result?.exitCode, result?.message.trim()]).toEqual([0, '#1 "$(exit 1)"\nRefs: 7']);
     expect([read('b.txt'), read('a.txt'), git('rev-list', '--all')]).toEqual([
@@ -87,7 +87,7 @@ describe.for(['no sandbox', 'bubblewrap'] as const)('with %s', (name) => {
         config: { setup },
         sandbox: await sandboxFor(context, name),
       });
-      await workspace.reset(base, await workspace.snapshot());
+      await workspace.reset(base, await workspace.stage());
       expect(await runCommitHooks(workspace, 'Try')).toMatchObject({
         exitCode: 1,
         output: 'lint failed\n',

@@ -56,7 +56,7 @@ test('a peek gives the tree of a snapshot, and changes no file, no nested reposi
   const index = fs.readFileSync(workspace.worktree.index);
   const tree = await workspace.currentTree();
   expect(fs.readFileSync(workspace.worktree.index)).toEqual(index);
-  expect(await workspace.snapshot()).toBe(tree);
+  expect(await workspace.stage()).toBe(tree);
   expect(await sh(`git ls-tree -r --name-only ${tree}; git -C one log --format=%s`)).toBe(
     'a.txt\none/file\none/two/file\nInner\n[exit 0]',
   );
@@ -65,7 +65,7 @@ test('a peek gives the tree of a snapshot, and changes no file, no nested reposi
 test('a reset to a tree that holds the files of a nested repository leaves its .git out', async () => {
   const { sh, workspace, base, has } = await workspaceOf();
   await sh('git init -q nested; touch nested/file');
-  await workspace.reset(base, await workspace.snapshot());
+  await workspace.reset(base, await workspace.stage());
   expect(['nested/file', 'nested/.git'].map(has)).toEqual([true, false]);
 });
 
@@ -124,10 +124,10 @@ test('setup runs again when a manifest changes, and again when the change is und
   const files = { ...IGNORES, 'app/package.json': 'old' };
   const { put, at, workspace, base } = await workspaceOf(files, { config: { setup } });
   put({ 'a.txt': 'no manifest' });
-  expect(await workspace.setup.isNeeded(await workspace.snapshot())).toBe(false);
+  expect(await workspace.setup.isNeeded(await workspace.stage())).toBe(false);
 
   put({ 'app/package.json': 'new' });
-  const tree = await workspace.snapshot();
+  const tree = await workspace.stage();
   await workspace.reset(base, tree);
   await workspace.reset(base, tree);
   expect(fs.readdirSync(at('deps'))).toEqual(['new']);
@@ -139,9 +139,9 @@ test('where no setup was needed, a first dependency calls for one, unless the co
   const { put, workspace, config, base } = await workspaceOf({ 'package.json': '{}' });
   expect(await workspace.setup.isNeeded(base)).toBe(false);
   put({ 'package.json': '{"dependencies":' });
-  expect(await workspace.setup.isNeeded(await workspace.snapshot())).toBe(false);
+  expect(await workspace.setup.isNeeded(await workspace.stage())).toBe(false);
   put({ 'package.json': '{"dependencies":{"a":"1"}}' });
-  const tree = await workspace.snapshot();
+  const tree = await workspace.stage();
   expect(await workspace.setup.isNeeded(tree)).toBe(true);
   config.detected = [];
   expect(await workspace.setup.isNeeded(tree)).toBe(false);

@@ -1,5 +1,5 @@
 import { parse } from 'csv-parse/sync';
-import { messageOf, UsageError } from '../../errors.ts';
+import { explainErrors, UsageError } from '../../errors.ts';
 import { oneLine } from '../../text/clip.ts';
 import type { Ticket } from '../../ticket/ticket.ts';
 import type { NotRun } from '../entry.ts';
@@ -71,14 +71,10 @@ export function readCsv(text: string, source: string): Row[] {
       `${source} has no header row with a column for the title. Name one of them Summary or Title.`,
     );
   }
-  let rows: Parsed[];
-  try {
-    rows = rowsOf(text, delimiter);
-  } catch (error) {
-    throw new UsageError(
-      `${source} cannot be read as CSV: ${oneLine(messageOf(error))}. Export it again.`,
-    );
-  }
+  const rows = explainErrors(
+    () => rowsOf(text, delimiter),
+    (cause) => `${source} cannot be read as CSV: ${oneLine(cause)}. Export it again.`,
+  );
   const header = rows[at]?.record.map(normalised) ?? [];
   const isData = ({ record }: Parsed) =>
     !FILLER.test(

@@ -13,7 +13,7 @@ import {
 import type { RunRecord } from '../../record/run-record.ts';
 import { invalidFile } from '../../text/validate.ts';
 import type { Intervention } from '../machine.ts';
-import type { Problems } from '../progress.ts';
+import type { Problems } from '../progress-updates.ts';
 import { impossibleTasks } from '../steps/plan.ts';
 import { blockersIn } from '../steps/review.ts';
 import { unknownSymbols } from '../steps/spec.ts';

@@ -11,7 +11,7 @@ import { executeRun } from '../execute.ts';
 import type { Host } from '../host.ts';
 import { intervene } from '../machine.ts';
 import { reclaimBranch } from '../run/branch.ts';
-import { openRun } from '../run/run.ts';
+import { openRun, timeLimited } from '../run/run.ts';
 import { checkHandoffs, editsIn } from './hand-edits.ts';
 import { redoEvent, rewindTo } from './rewind.ts';
 import { saveUnfinishedWork } from './unfinished-work.ts';
@@ -24,7 +24,10 @@ export interface ResumeOptions {
   pr?: boolean;
 }
 
-/** Goes on with a stored run. Throws a `UsageError`, having changed nothing, if it cannot. */
+/**
+ * Goes on with a stored run, or throws a `UsageError`. That leaves the run as it was, except that a
+ * run whose prepare step fails is removed, as a new one is.
+ */
 export async function resumeRun(
   host: Host,
   folder: RunFolder,
@@ -39,7 +42,7 @@ export async function resumeRun(
       isFinished(stored) || (stored.question !== undefined && answer === undefined);
     if (cannotAdvance && !from) return { folder, record: stored };
 
-    const repository = withGracePeriod(host.repository);
+    const repository = timeLimited(host, stored.config);
     const wanted = intervene(stored.config, stored.machine, from ? [redoEvent(stored, from)] : []);
     await checkHandoffs(repository, folder, stored, wanted);
     const machine = intervene(stored.config, wanted, editsIn(folder, stored, wanted));

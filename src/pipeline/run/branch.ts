@@ -5,7 +5,7 @@ import { headOf, isOwnTip, type RunRecord } from '../../record/run-record.ts';
 import { workFolder } from '../../workspace/paths.ts';
 import type { Run } from './run.ts';
 
-/** Brings the branch up to the recorded commits. */
+/** Moves the branch from its `tip` to the run's `head`, which is the last recorded commit. */
 export async function advanceBranch(run: Run): Promise<void> {
   const { branch, tip } = run.state.record;
   if (tip === run.state.head) return;

@@ -3,7 +3,7 @@ import { oldFailures } from '../../checks/old-failures.ts';
 import type { CheckRunnerOptions } from '../../checks/runner.ts';
 import { secretsIn } from '../../config/providers.ts';
 import type { Config } from '../../config/schema.ts';
-import { type Repository, withSignal } from '../../git/repository.ts';
+import { type Repository, withGracePeriod, withSignal } from '../../git/repository.ts';
 import { filesIn } from '../../git/trees.ts';
 import { lazy } from '../../lazy.ts';
 import { type Emit, eventLog, readEvents } from '../../record/events.ts';
@@ -23,7 +23,7 @@ export interface Run {
   config: Config;
   /** Aborts on an interrupt, and when `limits.minutes` have passed. */
   signal: AbortSignal;
-  /** Its git calls are cancelled when the run's signal aborts. */
+  /** Carries `signal`, which ends its git calls and the commands in its workspaces. */
   repository: Repository;
   folder: RunFolder;
   state: RunState;
@@ -38,7 +38,7 @@ export interface Run {
   baseFiles(): Promise<string[]>;
   /** Announces the run, and starts its MCP servers. */
   begin(how: { resumed: boolean }): Promise<void>;
-  close(workspaces: { keepOwn: boolean }): Promise<void>;
+  close(workspaces: { keepMain: boolean }): Promise<void>;
 }
 
 /** Puts a run's parts together, and starts the `limits.minutes` timer. */
@@ -90,6 +90,10 @@ export function openRun(
     },
   };
 }
+
+/** For the git calls that come before `openRun`, so that `limits.minutes` ends these too. */
+export const timeLimited = ({ repository, signal }: Host, { limits }: Config): Repository =>
+  withGracePeriod(withSignal(repository, deadline(limits, signal).signal));
 
 /** How checks are judged at this point of a run. */
 export const checkOptions = ({ folder, state, config, emit }: Run): CheckRunnerOptions => ({

@@ -8,7 +8,7 @@ import { Workspace, type WorkspaceOptions } from '../../workspace/workspace.ts';
 import type { Host } from '../host.ts';
 import type { RunState } from './state.ts';
 
-const freshCheckoutName = (runId: string): string => `${runId}.verify`;
+const verifyWorkspaceName = (runId: string): string => `${runId}.verify`;
 
 /** The workspace that a run works in, and the fresh ones that it verifies in. */
 export class RunWorkspaces {
@@ -23,8 +23,8 @@ export class RunWorkspaces {
     this.#folder = folder;
   }
 
-  /** The workspace on the run's branch. It is made when a step first asks for it. */
-  async main(): Promise<Workspace> {
+  /** The workspace on the run's branch. The first call makes it, and runs `setup`. */
+  async ensureMain(): Promise<Workspace> {
     const { id, branch } = this.#state.record;
     this.#main ??= await this.#create(id, branch);
     return this.#main;
@@ -32,21 +32,21 @@ export class RunWorkspaces {
 
   /** A new checkout of the head commit, with `copy` and `setup` done anew. */
   fresh(): Promise<Workspace> {
-    return this.#create(freshCheckoutName(this.#state.record.id));
+    return this.#create(verifyWorkspaceName(this.#state.record.id));
   }
 
-  /** Discards whatever the last step left in the run's own workspace. */
+  /** Discards whatever the last step left in the main workspace, if there is one yet. */
   async reset(): Promise<void> {
     await this.#main?.reset(this.#state.head);
   }
 
-  /** Removes the workspaces. `keepOwn` keeps the one on the branch, for a person to inspect. */
-  async close({ keepOwn: keepMain }: { keepOwn: boolean }): Promise<void> {
+  /** Removes the workspaces. `keepMain` keeps the one on the branch, for a person to inspect. */
+  async close({ keepMain }: { keepMain: boolean }): Promise<void> {
     const { repository } = this.#options;
     const { id } = this.#state.record;
     if (!keepMain) return removeRunWorkspaces(repository, id);
     this.#main?.leave();
-    await removeWorkspace(repository, freshCheckoutName(id));
+    await removeWorkspace(repository, verifyWorkspaceName(id));
   }
 
   async #create(name: string, branch?: string): Promise<Workspace> {
@@ -60,7 +60,7 @@ export class RunWorkspaces {
 }
 
 export async function removeRunWorkspaces(repository: Repository, runId: string): Promise<void> {
-  await removeWorkspace(repository, freshCheckoutName(runId));
+  await removeWorkspace(repository, verifyWorkspaceName(runId));
   await removeWorkspace(repository, runId);
 }
 

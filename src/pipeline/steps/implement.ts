@@ -11,7 +11,7 @@ import { oneLine } from '../../text/clip.ts';
 import { normalizePath } from '../../text/globs.ts';
 import { FileWatch } from '../../workspace/file-watch.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
-import type { Attempt } from '../progress.ts';
+import type { Attempt } from '../progress-updates.ts';
 import { checkOptions, type Run } from '../run/run.ts';
 import { runPhase } from '../run-phase.ts';
 
@@ -24,10 +24,11 @@ export async function implement(run: Run): Promise<Attempt> {
   if (!task) return { kind: 'no-task-left' };
   const attempt = progress.attempts + 1;
   run.emit({ type: 'attempt', task: task.id, title: task.title, attempt });
-  const workspace = await run.workspaces.main();
+  const workspace = await run.workspaces.ensureMain();
   const dir = nextAttemptFolder(run, task);
 
   const judge = gateJudge(run, task, workspace, dir);
+  // The model sees this as the tool `submit_task`.
   const handoff = { name: 'task', schema: TaskHandoff, judge };
   const result = await runPhase({ phase: 'implement', run, workspace, task, handoff });
   if ('accepted' in result)

@@ -17,7 +17,7 @@ export async function investigate(run: Run): Promise<void> {
     return run.folder.write('investigation', reused);
   }
 
-  const workspace = await run.workspaces.main();
+  const workspace = await run.workspaces.ensureMain();
   const files = await run.baseFiles();
   const judge = rejectOnProblems<Investigation>((value) =>
     missingPaths(workspace, files, value.files).map(

@@ -10,7 +10,7 @@ import { requireHandoff } from '../run-phase.ts';
 const WIDE_SCOPE_FILES = 30;
 
 export async function plan(run: Run): Promise<void> {
-  const workspace = await run.workspaces.main();
+  const workspace = await run.workspaces.ensureMain();
   const spec = run.folder.read('spec');
   const files = await run.baseFiles();
   let askedToSplit = false;

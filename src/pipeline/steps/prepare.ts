@@ -1,9 +1,10 @@
 import { takeBaseline } from '../../checks/baseline.ts';
 import { UsageError } from '../../errors.ts';
 import { trySigning } from '../../git/commit.ts';
+import { ifGitFails } from '../../git/git.ts';
 import { countUncommitted } from '../../git/repository.ts';
 import { type Baseline, testLabel } from '../../record/evidence.ts';
-import { plural } from '../../text/clip.ts';
+import { oneLine, plural } from '../../text/clip.ts';
 import { SetupFailed } from '../../workspace/setup.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { Run } from '../run/run.ts';
@@ -17,7 +18,7 @@ export async function prepare(run: Run): Promise<void> {
   announce(run);
   await trySigning(repository, run.state.record.base);
 
-  const workspace = await run.workspaces.main().catch((error: unknown) => {
+  const workspace = await run.workspaces.ensureMain().catch((error: unknown) => {
     if (error instanceof SetupFailed)
       throw new UsageError(
         `${error.message}\nCorrect setup in .harness/config.yaml; "" means none.`,
@@ -40,12 +41,7 @@ export async function prepare(run: Run): Promise<void> {
   workspace.preserved.add(baseline.litter);
   run.folder.write('baseline', baseline);
 
-  const count = await countUncommitted(repository);
-  if (count > 0)
-    run.emit({
-      type: 'notice',
-      message: `Uncommitted changes (${plural(count, 'file')}) are not part of this run.`,
-    });
+  await announceUncommitted(run);
   for (const { command, failures } of baseline.results.filter(
     (result) => result.verdict === 'old',
   )) {
@@ -86,4 +82,16 @@ function announce({ config: { detected, setup, checks }, emit }: Run): void {
         "There are no checks, so only each task's own will run. List them under checks in .harness/config.yaml.",
     });
   }
+}
+
+/** Only this notice needs `git status` in the user's checkout, so the run goes on if that fails. */
+async function announceUncommitted({ repository, emit }: Run): Promise<void> {
+  const message = await countUncommitted(repository).then(
+    (count) =>
+      count > 0 && `Uncommitted changes (${plural(count, 'file')}) are not part of this run.`,
+    ifGitFails(
+      ({ message }) => `Any uncommitted changes are not part of this run. (${oneLine(message)})`,
+    ),
+  );
+  if (message) emit({ type: 'notice', message });
 }

@@ -3,7 +3,7 @@ import { filesIn } from '../../git/trees.ts';
 import { type Finding, Review } from '../../record/handoffs.ts';
 import { commitsOf } from '../../record/progress.ts';
 import type { BriefSubject } from '../brief/subject.ts';
-import type { Problems } from '../progress.ts';
+import type { Problems } from '../progress-updates.ts';
 import type { Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
 import { missingPaths } from './missing-paths.ts';
@@ -40,7 +40,7 @@ export async function reviewTask(run: Run): Promise<Problems> {
 }
 
 async function reviewOf(run: Run, subject: Partial<BriefSubject> = {}): Promise<Review> {
-  const workspace = await run.workspaces.main();
+  const workspace = await run.workspaces.ensureMain();
   const judge = rejectOnProblems<Review>(async ({ findings }) => {
     if (!findings.some(({ path }) => path)) return [];
     const files = [...(await run.baseFiles()), ...(await filesIn(run.repository, run.state.head))];

@@ -10,7 +10,7 @@ import { checkOptions, type Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
 
 export async function spec(run: Run): Promise<void> {
-  const workspace = await run.workspaces.main();
+  const workspace = await run.workspaces.ensureMain();
   const judge = rejectOnProblems<Spec>(async (value) => [
     ...specProblems(value),
     ...(await unknownSymbols(run.repository, run.state.head, value)),
@@ -46,7 +46,7 @@ async function doNotChecksFailingAtBase(run: Run, { doNot }: Spec): Promise<stri
   if (commands.length === 0) return [];
   // Reset first: a config may give this phase tools that change the files.
   await run.workspaces.reset();
-  const runner = new CheckRunner(await run.workspaces.main(), checkOptions(run));
+  const runner = new CheckRunner(await run.workspaces.ensureMain(), checkOptions(run));
   const failure = await runner.firstFailure(commands, run.state.head);
   return failure ? [`doNot: a check must pass before any change, but ${failure.explanation}`] : [];
 }

@@ -6,7 +6,7 @@ import { type Spec, Verification } from '../../record/handoffs.ts';
 import { digest } from '../../text/digest.ts';
 import { SetupFailed } from '../../workspace/setup.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
-import type { Problems } from '../progress.ts';
+import type { Problems } from '../progress-updates.ts';
 import { checkOptions, type Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
 
@@ -34,7 +34,7 @@ export async function verify(run: Run): Promise<Problems> {
   const problems = await failingChecks(run, workspace, spec);
   if (problems.length > 0) return reportProblems(run, problems);
   // Undo the checks' edits to tracked files. Their build output stays, for the verifier to use.
-  await workspace.switchTo(run.state.head);
+  await workspace.prepareForCheck(run.state.head);
 
   const judge = rejectOnProblems<Verification>((value) => verificationProblems(value, spec));
   const handoff = { name: 'verification', schema: Verification, judge };

@@ -1,9 +1,9 @@
 import path from 'node:path';
-import { messageOf } from '../../errors.ts';
+
 import { normalizePath } from '../../text/globs.ts';
 import type { CodeIndex, IndexedFile } from '../code-index.ts';
 import { languageOf } from '../parsing/languages.ts';
-import type { LanguageServers } from '../servers/language-servers.ts';
+import { type LanguageServers, NoServerAnswer } from '../servers/language-servers.ts';
 import { resolvedDefinitions, resolvedReferences } from '../servers/resolve.ts';
 import { describeDefinitions, describeMiss } from './definitions.ts';
 import { definitionsOf, type Found, type NameQuery, parseNameQuery } from './lookup.ts';
@@ -55,10 +55,11 @@ export async function answerQuery(index: CodeIndex, question: SymbolQuery): Prom
       : uses(index, kind, await resolvedReferences(lookup, references), wanted);
   } catch (error) {
     signal?.throwIfAborted();
+    if (!(error instanceof NoServerAnswer)) throw error;
     const fallback = byName();
     return {
       ...fallback,
-      text: `${fallback.text}\n[${messageOf(error)}, so this is matched by name.]`,
+      text: `${fallback.text}\n[${error.message}, so this is matched by name.]`,
     };
   }
 }

@@ -12,6 +12,9 @@ const MAX_ANSWER_SECONDS = 60;
 /** After more changes than this, as when a branch is switched, restarting the server is safer. */
 const MAX_CHANGES = 100;
 
+/** A server failed, or cannot answer this query. The index answers in its place. */
+export class NoServerAnswer extends Error {}
+
 interface Running {
   child: StdioChild;
   connection: Connection;
@@ -47,8 +50,9 @@ export class LanguageServers {
     for (const command of new Set(positions.flatMap(({ path }) => this.#commandFor(path) ?? []))) {
       const failure = this.#failures.get(command);
       if (failure) throw failure;
+      const versions = await this.#index.versions();
       try {
-        const connection = await this.#upToDate(command);
+        const connection = await this.#upToDate(command, versions);
         for (const position of positions.filter(({ path }) => this.#commandFor(path) === command)) {
           if (!connection.isOpen(position.path))
             await connection.syncDocument(position.path, this.#index.text(position.path));
@@ -69,8 +73,7 @@ export class LanguageServers {
     );
   }
 
-  async #upToDate(command: string): Promise<Connection> {
-    const versions = await this.#index.versions();
+  async #upToDate(command: string, versions: Running['versions']): Promise<Connection> {
     const running = this.#running.get(command);
     const changes = running ? changesBetween(running.versions, versions) : [];
     if (!running?.child.isAlive() || changes.length > MAX_CHANGES)
@@ -98,7 +101,9 @@ export class LanguageServers {
     const child = this.#running.get(command)?.child;
     await child?.stop();
     const reason = oneLine(child?.errorOutput() || messageOf(error));
-    const failure = new Error(`The language server \`${oneLine(command, 60)}\` failed (${reason})`);
+    const failure = new NoServerAnswer(
+      `The language server \`${oneLine(command, 60)}\` failed (${reason})`,
+    );
     this.#failures.set(command, failure);
     return failure;
   }

@@ -5,7 +5,7 @@ import { usesOf } from '../parsing/uses.ts';
 import { type Found, isAt, type NameQuery, type SourceLine } from '../queries/lookup.ts';
 import type { Reference } from '../queries/references.ts';
 import type { Position } from './connection.ts';
-import type { LanguageServers } from './language-servers.ts';
+import { type LanguageServers, NoServerAnswer } from './language-servers.ts';
 
 const MAX_POSITIONS = 8;
 
@@ -43,10 +43,12 @@ export async function resolvedReferences(
   const positions = found.length > 0 ? definedAt(lookup) : usedAt(lookup).slice(0, 1);
   if (positions.length === 0) return byName;
   if (positions.length > MAX_POSITIONS)
-    throw new Error('A language server needs Owner.name or path#name for so common a name');
+    throw new NoServerAnswer(
+      'A language server needs Owner.name or path#name for so common a name',
+    );
   const places = await servers.find('references', positions);
   if (places.length === 0 && byName.length > 0)
-    throw new Error('The language server found no references');
+    throw new NoServerAnswer('The language server found no references');
 
   const callers = new Map(
     byName

@@ -1,14 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codeOf, messageOf } from '../../errors.ts';
-import { isInside } from '../../files.ts';
+import { isInside, isPathError } from '../../files.ts';
 import { ToolError } from '../tool.ts';
 
 const MAX_FILE_BYTES = 50_000_000;
 const MAX_LINK_HOPS = 40;
-/** Errors that a path from the model can cause. Any other, such as a full disk, stops the run. */
-const PATH_ERRORS =
-  /^(ENOENT|ENOTDIR|EISDIR|EEXIST|EACCES|EPERM|ELOOP|ENXIO|ETXTBSY|ENAMETOOLONG|ERR_INVALID_ARG_VALUE)$/;
 const { O_RDONLY, O_WRONLY, O_CREAT, O_TRUNC, O_DIRECTORY, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
 
 /**
@@ -28,7 +25,7 @@ function withPathErrors<T>(access: () => T): T {
   try {
     return access();
   } catch (error) {
-    throw PATH_ERRORS.test(codeOf(error) ?? '') ? new ToolError(messageOf(error)) : error;
+    throw isPathError(error) ? new ToolError(messageOf(error)) : error;
   }
 }
 

@@ -1,0 +1,34 @@
+import { execFile } from 'node:child_process';
+import { chmodSync } from 'node:fs';
+import { promisify } from 'node:util';
+import { expect, test } from 'vitest';
+import { shellQuote } from '../../src/text/shell-quote.ts';
+import { needs } from '../support/needs.ts';
+import { writeFiles } from '../support/scratch.ts';
+import { stage } from '../support/stage.ts';
+import { BIN } from '../support/world.ts';
+
+/** Stands in for gpg. Like a program that asks for a passphrase, it fails without a terminal. */
+const SIGNER = `#!/bin/sh
+cat >/dev/null
+echo 'Passphrase:' >/dev/tty || exit 1
+printf '\\n[GNUPG:] SIG_CREATED \\n' >&2
+printf -- '-----BEGIN PGP SIGNATURE-----\\n\\n-----END PGP SIGNATURE-----\\n'
+`;
+
+test('a signing program can ask for its passphrase on the terminal', async (context) => {
+  needs(context, "util-linux's script", 'script -qec true /dev/null');
+  const world = await stage();
+  writeFiles(world.root, { signer: SIGNER });
+  chmodSync(`${world.root}/signer`, 0o755);
+  world.git('config', 'commit.gpgsign', 'true');
+  world.git('config', 'gpg.program', `${world.root}/signer`);
+  const command = [process.execPath, BIN, 'run', world.ticket].map(shellQuote).join(' ');
+
+  const { stdout } = await promisify(execFile)('script', ['-qec', command, '/dev/null'], {
+    cwd: world.repo,
+    env: world.env,
+  });
+
+  expect(stdout).toMatch(/Passphrase:.*done/s);
+});
