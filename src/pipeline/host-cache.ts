@@ -1,4 +1,5 @@
 import type { Config, Environment } from '../config/schema.ts';
+import { UsageError } from '../errors.ts';
 import { type Library, loadLibrary } from '../knowledge/library.ts';
 import { lazy } from '../lazy.ts';
 import type { Emit } from '../record/events.ts';
@@ -9,12 +10,21 @@ import { chooseSandbox, type SandboxChoice } from '../sandbox/choose.ts';
 
 const RUNS_TO_COMPARE = 20;
 
+/** Gives the result of the first run that asked with this key. Only that run calls `compute`. */
+type Shared<Value> = (key: string, compute: () => Promise<Value>) => Promise<Value>;
+
 /** Results that the runs of one process share, so that each is computed once. */
 export interface HostCache {
   /** Only the first run to ask is given the warning. */
   sandbox(mode: Config['sandbox']): Promise<SandboxChoice>;
   /** Keyed by base commit, setup, checks and `knownFailing`. */
-  baselines: Map<string, Promise<Baseline>>;
+  baseline: Shared<Baseline>;
+  /** Keyed by commit. */
+  files: Shared<string[]>;
+  /** Keyed by git directory. */
+  refs: Shared<string>;
+  /** Whether a run has already looked for uncommitted changes, and told the user of them. */
+  checkedUncommitted?: boolean;
   library(run: { config: Config; emit: Emit }): Library;
   /** How models behaved in the latest runs before this process began. */
   earlierModelStats(): RunRecord['vitals'][];
@@ -31,7 +41,9 @@ export function createHostCache(checkout: string, env: Environment): HostCache {
       sandboxes.set(mode, choice);
       return choice;
     },
-    baselines: new Map(),
+    baseline: shared(),
+    files: shared(),
+    refs: shared(),
     library({ config, emit }) {
       library ??= loadLibrary(checkout, config.knowledge, (message) =>
         emit({ type: 'warning', message }),
@@ -46,5 +58,18 @@ export function createHostCache(checkout: string, env: Environment): HostCache {
           'record' in run && run.record.status !== 'running' ? [run.record.vitals] : [],
         ),
     ),
+  };
+}
+
+function shared<Value>(): Shared<Value> {
+  const results = new Map<string, Promise<Value>>();
+  return (key, compute) => {
+    // A `UsageError` would recur in every run, so it is shared. Any other error may be particular
+    // to the run that was computing, such as its time limit, so this run tries again.
+    const retry = (error: unknown) =>
+      error instanceof UsageError ? Promise.reject(error) : compute();
+    const result = results.get(key)?.catch(retry) ?? compute();
+    results.set(key, result);
+    return result;
   };
 }

@@ -1,5 +1,6 @@
 import os from 'node:os';
 import pLimit, { type LimitFunction } from 'p-limit';
+import PQueue from 'p-queue';
 import type { JobHost } from '../agent/standalone-job.ts';
 import { type Repository, withSignal } from '../git/repository.ts';
 import type { ModelLimits } from '../models/live.ts';
@@ -20,6 +21,8 @@ export interface Host extends JobHost {
 /** How much all runs of a process may do at once. */
 export interface SharedLimits extends ModelLimits {
   commandSlots: LimitFunction;
+  /** See `Run.inQueue`. */
+  checkQueue: PQueue;
 }
 
 export const sharedLimits = ({
@@ -31,6 +34,7 @@ export const sharedLimits = ({
 } = {}): SharedLimits => ({
   rateLimiter: new RateLimiter(modelCalls),
   commandSlots: pLimit(commands),
+  checkQueue: new PQueue({ concurrency: commands }),
 });
 
 export const createHost = (

@@ -9,7 +9,7 @@ import { spawnGroup } from './spawn.ts';
  * Then it ends those targets, with SIGTERM first so that git can remove its lock files, and
  * does what `killMarked` does for all of this harness's marks.
  */
-const REAPER = `while read -r line; do targets=$line; done
+const REAPER = `targets=$(tail -n 1)
 for target in $targets; do kill -TERM "$target"; done
 [ -z "$targets" ] || sleep 0.2
 for target in $targets; do kill -KILL "$target"; done

@@ -1,4 +1,5 @@
 import picomatch from 'picomatch';
+import { memoize } from '../lazy.ts';
 
 /**
  * Tests repository paths against globs. Dot files match like any other, a folder's name covers
@@ -14,13 +15,13 @@ export function globMatcher(globs: readonly string[]): (path: string) => boolean
 
 function anyOf(globs: string[]): (path: string) => boolean {
   const tidy = globs.map(normalizePath).map((glob) => (glob === '' || glob === '.' ? '**' : glob));
-  const matches = picomatch([...tidy, ...tidy.map((glob) => `${glob}/**`)], {
-    dot: true,
-    flags: 's',
-  });
   return (path) =>
-    matches(path) || tidy.some((glob) => path === glob || path.startsWith(`${glob}/`));
+    tidy.some((glob) => compiled(glob)(path) || path === glob || path.startsWith(`${glob}/`));
 }
+
+const compiled = memoize((glob: string) =>
+  picomatch([glob, `${glob}/**`], { dot: true, flags: 's' }),
+);
 
 /** A path or glob as git would name it: no leading `./` or `/`, no trailing `/`. */
 export const normalizePath = (path: string): string => path.replace(/^(\.?\/)+|\/+$/g, '');

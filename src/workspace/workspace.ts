@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Config } from '../config/schema.ts';
 import { exists } from '../files.ts';
 import { changedPaths } from '../git/change.ts';
-import { packedRefs, renewPrivateGit, setGitDir } from '../git/private-git.ts';
+import { type packedRefs, renewPrivateGit, setGitDir } from '../git/private-git.ts';
 import type { Repository } from '../git/repository.ts';
 import { Worktree } from '../git/worktree.ts';
 import { addEntry, type WorktreeStart } from '../git/worktree-entries.ts';
@@ -17,6 +17,8 @@ import { updateSubmodules } from './submodules.ts';
 
 export interface WorkspaceOptions extends CommandOptions, SetupOptions {
   config: CommandOptions['config'] & Pick<Config, 'copy'>;
+  /** Lists the branches and tags that commands see. */
+  packedRefs: typeof packedRefs;
 }
 
 /**
@@ -85,7 +87,7 @@ export class Workspace {
     const { repository, base } = options;
     const paths = workspacePaths(repository, name);
     await removeWorkspace(repository, name);
-    const refs = await packedRefs(repository);
+    const refs = await options.packedRefs(repository);
     const gitDir = await addEntry(repository, paths.tree, start);
     const workspace = new Workspace(options, paths, { ...start, gitDir, refs });
     await workspace.worktree.checkOut(start.commit);

@@ -5,6 +5,7 @@ import { detect, setupFor } from '../../src/checks/detect.ts';
 import { oldFailures } from '../../src/checks/old-failures.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { runGates } from '../../src/gates/index.ts';
+import { packedRefs } from '../../src/git/private-git.ts';
 import { openRepository } from '../../src/git/repository.ts';
 import { commandEnvironment } from '../../src/process/environment.ts';
 import type { RunEvent } from '../../src/record/events.ts';
@@ -69,7 +70,11 @@ async function gatesOf(scratch: Scratch, options: GateRigOptions) {
   const env = commandEnvironment({ ...scratch.env, SCRATCH: scratch.root, ...options.env }, config);
   const parent = scratch.git('rev-parse', 'HEAD');
   const parts = { repository, config, env, emit, base: parent, slots: pLimit(1) };
-  const workspaceOptions = { ...parts, setupFor: (dir: string) => setupFor(config, dir) };
+  const workspaceOptions = {
+    ...parts,
+    packedRefs,
+    setupFor: (dir: string) => setupFor(config, dir),
+  };
   const workspace = await Workspace.create(workspaceOptions, 'gates', { commit: parent });
   const baseline = await takeBaseline(workspace, parent, config, emit);
 

@@ -5,6 +5,7 @@ import { onTestFinished } from 'vitest';
 import { detect, setupFor } from '../../src/checks/detect.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import type { Config } from '../../src/config/schema.ts';
+import { packedRefs } from '../../src/git/private-git.ts';
 import { openRepository } from '../../src/git/repository.ts';
 import { Library } from '../../src/knowledge/library.ts';
 import { commandEnvironment } from '../../src/process/environment.ts';
@@ -40,7 +41,11 @@ export async function workspaceIn(scratch: Scratch, { sandbox, ...options }: Opt
   const env = commandEnvironment({ ANTHROPIC_API_KEY: KEY, ...userEnv }, config);
   const emit = () => setups.push(config.setup);
   const parts = { repository, config, sandbox, env, slots: pLimit(2), base, emit };
-  const workspaceOptions = { ...parts, setupFor: (dir: string) => setupFor(config, dir) };
+  const workspaceOptions = {
+    ...parts,
+    packedRefs,
+    setupFor: (dir: string) => setupFor(config, dir),
+  };
   const workspace = await Workspace.create(workspaceOptions, 'run', { commit: base });
   const shell = workspace.commands.openShell();
   onTestFinished(shell.close);

@@ -5,7 +5,6 @@ import { secretsIn } from '../../config/providers.ts';
 import type { Config } from '../../config/schema.ts';
 import { type Repository, withGracePeriod, withSignal } from '../../git/repository.ts';
 import { filesIn } from '../../git/trees.ts';
-import { lazy } from '../../lazy.ts';
 import { type Emit, eventLog, readEvents } from '../../record/events.ts';
 import { RunFolder } from '../../record/folder.ts';
 import type { RunRecord } from '../../record/run-record.ts';
@@ -36,6 +35,12 @@ export interface Run {
   redact: Redact;
   /** The files of the base commit. */
   baseFiles(): Promise<string[]>;
+  /**
+   * Does a series of checks once the runs that started earlier have done theirs. If a batch's runs
+   * shared the cores evenly, they would finish their checks together, and then leave the cores idle
+   * while they all waited for their models.
+   */
+  inQueue<Value>(work: () => Promise<Value>): Promise<Value>;
   /** Announces the run, and starts its MCP servers. */
   begin(how: { resumed: boolean }): Promise<void>;
   close(workspaces: { keepMain: boolean }): Promise<void>;
@@ -48,7 +53,7 @@ export function openRun(
   record: RunRecord,
   { sandbox, warning }: SandboxChoice,
 ): Run {
-  const { id, config, base } = record;
+  const { id, config, base, createdAt } = record;
   const { signal, clear } = deadline(config.limits, host.signal);
   const repository = withSignal(host.repository, signal);
   const secrets = secretsIn(host.env, config);
@@ -76,7 +81,8 @@ export function openRun(
     emit,
     secrets,
     redact,
-    baseFiles: lazy(() => filesIn(repository, base)),
+    baseFiles: () => host.cache.files(base, () => filesIn(repository, base)),
+    inQueue: (work) => host.limits.checkQueue.add(work, { priority: -Date.parse(createdAt) }),
     begin({ resumed }) {
       const { title, branch, spend } = state.record;
       emit({ type: 'opened', id, title, branch, spend, resumed });

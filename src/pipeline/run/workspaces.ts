@@ -1,5 +1,6 @@
 import { setupFor } from '../../checks/detect.ts';
 import type { Config } from '../../config/schema.ts';
+import { packedRefs } from '../../git/private-git.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commandEnvironment } from '../../process/environment.ts';
 import type { RunFolder } from '../../record/folder.ts';
@@ -65,10 +66,11 @@ export async function removeRunWorkspaces(repository: Repository, runId: string)
 }
 
 /** The workspace options that follow from the host and the config alone. */
-export const workspaceOptions = ({ repository, env, limits }: Host, config: Config) => ({
+export const workspaceOptions = ({ repository, env, limits, cache }: Host, config: Config) => ({
   repository,
   config,
   env: commandEnvironment(env, config),
   slots: limits.commandSlots,
+  packedRefs: (own: Repository) => cache.refs(own.commonDir, () => packedRefs(own)),
   setupFor: (dir: string) => setupFor(config, dir),
 });

@@ -56,7 +56,7 @@ function gateJudge(run: Run, task: Task, workspace: Workspace, dir: string) {
   setupOutputs.watch(task.scope.map(normalizePath).filter((file) => workspace.preserved.has(file)));
   let submissions = 0;
 
-  return async (handoff: TaskHandoff, model: string): Promise<Judgement<FinishedTask>> => {
+  const judge = async (handoff: TaskHandoff, model: string): Promise<Judgement<FinishedTask>> => {
     submissions += 1;
     for (const file of setupOutputs.takeChanged()) workspace.preserved.release(file);
     const message = commitMessage(
@@ -80,6 +80,7 @@ function gateJudge(run: Run, task: Task, workspace: Workspace, dir: string) {
       ? { rejected: `Rejected by ${reason}` }
       : { gaveUp: reason };
   };
+  return (handoff: TaskHandoff, model: string) => run.inQueue(() => judge(handoff, model));
 }
 
 /**

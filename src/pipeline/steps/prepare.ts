@@ -58,16 +58,9 @@ async function sharedBaseline(run: Run, workspace: Workspace, checks: string[]):
   const { config, state, host } = run;
   const { base } = state.record;
   const key = JSON.stringify([base, config.setup, checks, config.knownFailing]);
-  const take = () => takeBaseline(workspace, base, { ...config, checks }, run.emit);
-  // A `UsageError` would recur in every run, so it is shared. Any other error may be particular to
-  // the run that was taking the baseline, so this run tries again.
-  const baseline =
-    host.cache.baselines
-      .get(key)
-      ?.catch((error: unknown) => (error instanceof UsageError ? Promise.reject(error) : take())) ??
-    take();
-  host.cache.baselines.set(key, baseline);
-  return baseline;
+  return host.cache.baseline(key, () =>
+    takeBaseline(workspace, base, { ...config, checks }, run.emit),
+  );
 }
 
 function announce({ config: { detected, setup, checks }, emit }: Run): void {
@@ -85,7 +78,9 @@ function announce({ config: { detected, setup, checks }, emit }: Run): void {
 }
 
 /** Only this notice needs `git status` in the user's checkout, so the run goes on if that fails. */
-async function announceUncommitted({ repository, emit }: Run): Promise<void> {
+async function announceUncommitted({ host, repository, emit }: Run): Promise<void> {
+  if (host.cache.checkedUncommitted) return;
+  host.cache.checkedUncommitted = true;
   const message = await countUncommitted(repository).then(
     (count) =>
       count > 0 && `Uncommitted changes (${plural(count, 'file')}) are not part of this run.`,

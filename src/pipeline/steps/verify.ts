@@ -25,22 +25,30 @@ export async function verify(run: Run): Promise<Problems> {
   folder.archive('verification');
   run.state.amend({ verifiedAgainst: specAndPlanDigest(folder) });
 
-  const workspace = await run.workspaces.fresh().catch((error: unknown) => {
-    if (error instanceof SetupFailed) return error;
-    throw error;
-  });
-  if (workspace instanceof SetupFailed)
-    return reportProblems(run, [`In a fresh checkout of the branch: ${workspace.message}`]);
-  const problems = await failingChecks(run, workspace, spec);
-  if (problems.length > 0) return reportProblems(run, problems);
-  // Undo the checks' edits to tracked files. Their build output stays, for the verifier to use.
-  await workspace.prepareForCheck(run.state.head);
+  const checked = await run.inQueue(() => checkFreshCheckout(run, spec));
+  if ('problems' in checked) return reportProblems(run, checked.problems);
 
   const judge = rejectOnProblems<Verification>((value) => verificationProblems(value, spec));
   const handoff = { name: 'verification', schema: Verification, judge };
-  const verification = await requireHandoff({ phase: 'verify', run, workspace, handoff });
+  const verification = await requireHandoff({ phase: 'verify', run, ...checked, handoff });
   folder.write('verification', verification);
   return reportProblems(run, unmetCriteria(verification, spec));
+}
+
+async function checkFreshCheckout(
+  run: Run,
+  spec: Spec,
+): Promise<{ workspace: Workspace } | { problems: Problems }> {
+  const workspace = await run.workspaces
+    .fresh()
+    .catch((error: unknown) => (error instanceof SetupFailed ? error : Promise.reject(error)));
+  if (workspace instanceof SetupFailed)
+    return { problems: [`In a fresh checkout of the branch: ${workspace.message}`] };
+  const problems = await failingChecks(run, workspace, spec);
+  if (problems.length > 0) return { problems };
+  // Undo the checks' edits to tracked files. Their build output stays, for the verifier to use.
+  await workspace.prepareForCheck(run.state.head);
+  return { workspace };
 }
 
 async function failingChecks(run: Run, workspace: Workspace, spec: Spec): Promise<Problems> {
