@@ -113,3 +113,14 @@ test('a rate limit holds back the calls of every ticket, and exhausted quota end
   const [limited = 0, next = 0] = times;
   expect([times.length, next - limited >= 1000]).toEqual([2, true]);
 });
+
+test('a batch mentions uncommitted changes once, not for every ticket', async () => {
+  const world = await backlogStage();
+  fs.writeFileSync(path.join(world.repo, 'draft.txt'), 'draft\n');
+  for (const name of ['a', 'b']) world.add(name, 'ask');
+  const notices: string[] = [];
+  await world.batch({
+    onEvent: (event) => void (event.type === 'notice' && notices.push(event.message)),
+  });
+  expect(notices).toEqual(['Uncommitted changes (1 file) are not part of this run.']);
+});
