@@ -72,6 +72,21 @@ test('Ctrl-C stops the live runs and starts no other, and the next batch finishe
   ]).toEqual(['', 1]);
 });
 
+test('a run closes its connections to the provider, so a long batch does not collect them', async () => {
+  let wasFirstClosed: boolean | undefined;
+  const world = await backlogStage({
+    first(request) {
+      const [first = request] = world.provider.requests;
+      if (orderIn(request).name === 'b') wasFirstClosed = first.socket.destroyed;
+      return undefined;
+    },
+  });
+  world.add('a', 'ask', { priority: 1 });
+  world.add('b', 'ask');
+  await world.cli(['batch', '../backlog', '--concurrency', '1']);
+  expect(wasFirstClosed).toBe(true);
+});
+
 test('a cycle or a wrong shard is exit 2, no model is called, and the job summary says why', async () => {
   const world = await backlogStage();
   world.add('a', 'ask', { after: 'b' });

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type IncomingHttpHeaders, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Socket } from 'node:net';
 import { text as readText } from 'node:stream/consumers';
 import { type Answer, type Api, type Json, type Reading, WIRES } from './protocols.ts';
 
@@ -13,6 +13,7 @@ export interface Request extends Reading {
   brief: string;
   body: Json;
   headers: IncomingHttpHeaders;
+  socket: Socket;
 }
 
 export interface Reply {
@@ -79,6 +80,7 @@ export async function startProvider(
         brief: reading.said[0] ?? '',
         body,
         headers: incoming.headers,
+        socket: incoming.socket,
       };
       if (remember) requests.push(request);
       send(response, request, await respond(request), raw.length);

@@ -63,7 +63,13 @@ export function openRun(
     models.observe(event);
     host.listen(event, id);
   });
-  const models = createRunModels(host, record, { earlierEvents: readEvents(folder), emit, signal });
+  // Node keeps every socket in memory until its signal aborts, so closing the run aborts this one.
+  const closed = new AbortController();
+  const models = createRunModels(host, record, {
+    earlierEvents: readEvents(folder),
+    emit,
+    signal: AbortSignal.any([signal, closed.signal]),
+  });
   const state = new RunState(folder, record, models.usage);
   const options = { ...workspaceOptions(host, config), repository, sandbox, base, emit };
   const workspaces = new RunWorkspaces(options, state, folder);
@@ -91,6 +97,7 @@ export function openRun(
     },
     async close(which) {
       clear();
+      closed.abort();
       await servers.close();
       await workspaces.close(which);
     },
