@@ -10,7 +10,7 @@ import { chooseSandbox, type SandboxChoice } from '../sandbox/choose.ts';
 
 const RUNS_TO_COMPARE = 20;
 
-/** Gives the result of the first run that asked with this key. Only that run calls `compute`. */
+/** Gives an earlier run's result for this key, and calls `compute` if there is none to use. */
 type Shared<Value> = (key: string, compute: () => Promise<Value>) => Promise<Value>;
 
 /** Results that the runs of one process share, so that each is computed once. */
@@ -19,9 +19,9 @@ export interface HostCache {
   sandbox(mode: Config['sandbox']): Promise<SandboxChoice>;
   /** Keyed by base commit, setup, checks and `knownFailing`. */
   baseline: Shared<Baseline>;
-  /** Keyed by commit. */
+  /** The paths in a commit, keyed by that commit. */
   files: Shared<string[]>;
-  /** Keyed by git directory. */
+  /** The user's branches and tags as they were when first listed, keyed by git directory. */
   refs: Shared<string>;
   /** Whether a run has already looked for uncommitted changes, and told the user of them. */
   checkedUncommitted?: boolean;

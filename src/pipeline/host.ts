@@ -21,7 +21,7 @@ export interface Host extends JobHost {
 /** How much all runs of a process may do at once. */
 export interface SharedLimits extends ModelLimits {
   commandSlots: LimitFunction;
-  /** See `Run.inQueue`. */
+  /** Where runs wait for their gates and for verify's checks. `Run.inCheckQueue` says why. */
   checkQueue: PQueue;
 }
 

@@ -16,10 +16,10 @@ export function globMatcher(globs: readonly string[]): (path: string) => boolean
 function anyOf(globs: string[]): (path: string) => boolean {
   const tidy = globs.map(normalizePath).map((glob) => (glob === '' || glob === '.' ? '**' : glob));
   return (path) =>
-    tidy.some((glob) => compiled(glob)(path) || path === glob || path.startsWith(`${glob}/`));
+    tidy.some((glob) => matcherFor(glob)(path) || path === glob || path.startsWith(`${glob}/`));
 }
 
-const compiled = memoize((glob: string) =>
+const matcherFor = memoize((glob: string) =>
   picomatch([glob, `${glob}/**`], { dot: true, flags: 's' }),
 );
 

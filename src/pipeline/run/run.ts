@@ -36,11 +36,11 @@ export interface Run {
   /** The files of the base commit. */
   baseFiles(): Promise<string[]>;
   /**
-   * Does a series of checks once the runs that started earlier have done theirs. If a batch's runs
-   * shared the cores evenly, they would finish their checks together, and then leave the cores idle
-   * while they all waited for their models.
+   * Does a series of checks in its turn. Of the runs that wait, the earliest goes first. If a
+   * batch's runs shared the cores evenly, they would finish their checks together, and then leave
+   * the cores idle while they all waited for their models.
    */
-  inQueue<Value>(work: () => Promise<Value>): Promise<Value>;
+  inCheckQueue<Value>(work: () => Promise<Value>): Promise<Value>;
   /** Announces the run, and starts its MCP servers. */
   begin(how: { resumed: boolean }): Promise<void>;
   close(workspaces: { keepMain: boolean }): Promise<void>;
@@ -63,12 +63,13 @@ export function openRun(
     models.observe(event);
     host.listen(event, id);
   });
-  // Node keeps every socket in memory until its signal aborts, so closing the run aborts this one.
-  const closed = new AbortController();
+  // Node keeps a socket in memory until the socket's signal aborts. A finished run's own signal
+  // never does, so `close` aborts this controller to free the connections to the providers.
+  const connections = new AbortController();
   const models = createRunModels(host, record, {
     earlierEvents: readEvents(folder),
     emit,
-    signal: AbortSignal.any([signal, closed.signal]),
+    signal: AbortSignal.any([signal, connections.signal]),
   });
   const state = new RunState(folder, record, models.usage);
   const options = { ...workspaceOptions(host, config), repository, sandbox, base, emit };
@@ -88,7 +89,7 @@ export function openRun(
     secrets,
     redact,
     baseFiles: () => host.cache.files(base, () => filesIn(repository, base)),
-    inQueue: (work) => host.limits.checkQueue.add(work, { priority: -Date.parse(createdAt) }),
+    inCheckQueue: (work) => host.limits.checkQueue.add(work, { priority: -Date.parse(createdAt) }),
     begin({ resumed }) {
       const { title, branch, spend } = state.record;
       emit({ type: 'opened', id, title, branch, spend, resumed });
@@ -97,7 +98,7 @@ export function openRun(
     },
     async close(which) {
       clear();
-      closed.abort();
+      connections.abort();
       await servers.close();
       await workspaces.close(which);
     },

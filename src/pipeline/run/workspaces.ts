@@ -71,6 +71,6 @@ export const workspaceOptions = ({ repository, env, limits, cache }: Host, confi
   config,
   env: commandEnvironment(env, config),
   slots: limits.commandSlots,
-  packedRefs: (own: Repository) => cache.refs(own.commonDir, () => packedRefs(own)),
+  packedRefs: (source: Repository) => cache.refs(source.commonDir, () => packedRefs(source)),
   setupFor: (dir: string) => setupFor(config, dir),
 });

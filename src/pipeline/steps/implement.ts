@@ -80,7 +80,7 @@ function gateJudge(run: Run, task: Task, workspace: Workspace, dir: string) {
       ? { rejected: `Rejected by ${reason}` }
       : { gaveUp: reason };
   };
-  return (handoff: TaskHandoff, model: string) => run.inQueue(() => judge(handoff, model));
+  return (handoff: TaskHandoff, model: string) => run.inCheckQueue(() => judge(handoff, model));
 }
 
 /**

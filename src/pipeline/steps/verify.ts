@@ -25,12 +25,13 @@ export async function verify(run: Run): Promise<Problems> {
   folder.archive('verification');
   run.state.amend({ verifiedAgainst: specAndPlanDigest(folder) });
 
-  const checked = await run.inQueue(() => checkFreshCheckout(run, spec));
+  const checked = await run.inCheckQueue(() => checkFreshCheckout(run, spec));
   if ('problems' in checked) return reportProblems(run, checked.problems);
+  const { workspace } = checked;
 
   const judge = rejectOnProblems<Verification>((value) => verificationProblems(value, spec));
   const handoff = { name: 'verification', schema: Verification, judge };
-  const verification = await requireHandoff({ phase: 'verify', run, ...checked, handoff });
+  const verification = await requireHandoff({ phase: 'verify', run, workspace, handoff });
   folder.write('verification', verification);
   return reportProblems(run, unmetCriteria(verification, spec));
 }
