@@ -12,7 +12,7 @@ const ADVICE =
 
 export const failsFirst: Gate = {
   name: 'fails-first',
-  async judge(candidate) {
+  async run(candidate) {
     const { task, parent, change, workspace, runner } = candidate;
     if (task.kind !== 'behaviour' || !task.check) return pass();
     const command = task.check;

@@ -34,9 +34,14 @@ export const pass = (amendments: Amendments = {}): GateResult => ({ kind: 'pass'
 /** The reason goes to the builder, so it says what to change. */
 export const reject = (reason: string): GateResult => ({ kind: 'reject', reason });
 
+export type Judge = (candidate: Candidate) => GateResult | Promise<GateResult>;
+
 export interface Gate {
   name: string;
-  judge(candidate: Candidate): GateResult | Promise<GateResult>;
+  /** Judges what can be read off the change. Every gate does this before any command runs. */
+  inspect?: Judge;
+  /** Judges by running commands. */
+  run?: Judge;
 }
 
 /**

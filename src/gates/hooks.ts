@@ -20,7 +20,7 @@ const HOOK_SETTINGS = [
 
 export const hooks: Gate = {
   name: 'hooks',
-  async judge(candidate) {
+  async run(candidate) {
     const { workspace, parent, change, message } = candidate;
     if (change.files.length === 0) return pass();
     const oldHookFailure = await failureOfOldHooks(candidate);

@@ -4,7 +4,7 @@ import { SetupFailed } from '../workspace/setup.ts';
 import { checks } from './checks.ts';
 import { empty } from './empty.ts';
 import { failsFirst } from './fails-first.ts';
-import type { Candidate, Gate } from './gate.ts';
+import { type Candidate, type Gate, type Judge, pass } from './gate.ts';
 import { hooks } from './hooks.ts';
 import { protectedGate } from './protected.ts';
 import { residue } from './residue.ts';
@@ -12,10 +12,7 @@ import { scope } from './scope.ts';
 import { secrets } from './secrets.ts';
 import { testsKept } from './tests-kept/tests-kept.ts';
 
-/**
- * `hooks` may rewrite the change, so every gate that judges its content comes after it. The gates
- * that run the test suite are the slowest, and come last.
- */
+/** `hooks` may rewrite the change, so every other gate that runs a command comes after it. */
 const GATES: Gate[] = [
   empty,
   hooks,
@@ -48,8 +45,7 @@ export async function runGates(input: GateInput, options: CheckRunnerOptions): P
   const runner = new CheckRunner(workspace, options);
   const report: GateReport = { candidate: { ...input, change, runner }, passed: [] };
   try {
-    if (await workspace.setup.isNeeded(change.tree)) await workspace.reset(parent, change.tree);
-    await judgeInOrder(report);
+    await judgeAll(report);
     if (report.rejection && runner.results.length > 0) {
       // The last check may have run on another tree, and any check may have left files behind.
       await workspace.prepareForCheck(report.candidate.change.tree);
@@ -66,15 +62,32 @@ export async function runGates(input: GateInput, options: CheckRunnerOptions): P
   return report;
 }
 
-/** Fills in the report, up to the first gate that rejects. */
-async function judgeInOrder(report: GateReport): Promise<void> {
+/** Fills in the report, up to the first rejection. Those that need no command come first. */
+async function judgeAll(report: GateReport): Promise<void> {
+  if (!(await inspectAll(report))) return;
+  const { workspace, parent, change } = report.candidate;
+  if (await workspace.setup.isNeeded(change.tree)) await workspace.reset(parent, change.tree);
+
   for (const gate of GATES) {
-    const result = await gate.judge(report.candidate);
-    if (result.kind === 'reject') {
-      report.rejection = { gate: gate.name, reason: result.reason };
-      return;
-    }
-    report.candidate = { ...report.candidate, ...result.amendments };
+    const inspected = report.candidate;
+    if (!(await apply(report, gate.name, gate.run))) return;
+    // A hook may have rewritten the files or the message.
+    const { change, message } = report.candidate;
+    const isRewritten = change !== inspected.change || message !== inspected.message;
+    if (isRewritten && !(await inspectAll(report))) return;
     report.passed.push(gate.name);
   }
+}
+
+async function inspectAll(report: GateReport): Promise<boolean> {
+  for (const { name, inspect } of GATES) if (!(await apply(report, name, inspect))) return false;
+  return true;
+}
+
+/** Records a judge's result in the report, and says whether the change passed. */
+async function apply(report: GateReport, gate: string, judge?: Judge): Promise<boolean> {
+  const result = (await judge?.(report.candidate)) ?? pass();
+  if (result.kind === 'reject') report.rejection = { gate, reason: result.reason };
+  else report.candidate = { ...report.candidate, ...result.amendments };
+  return result.kind === 'pass';
 }

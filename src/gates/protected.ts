@@ -5,19 +5,19 @@ import { bullets } from '../text/clip.ts';
 import { globMatcher, normalizePath } from '../text/globs.ts';
 import { type Candidate, type Gate, pass, reject } from './gate.ts';
 
-/** A model that could change these could change the rules that it is candidate by. */
+/** A model that could change these could change the rules that it is judged by. */
 const ALWAYS_PROTECTED = '.harness/**';
 
 export const protectedGate: Gate = {
   name: 'protected',
-  async judge(candidate) {
-    const { spec, change, runner } = candidate;
+  async inspect(candidate) {
     const violations = await violationsIn(candidate);
-    if (violations.length > 0)
-      return reject(
-        `Put these back exactly as they were. No exception allows changing them:\n${bullets(violations)}`,
-      );
-
+    if (violations.length === 0) return pass();
+    return reject(
+      `Put these back exactly as they were. No exception allows changing them:\n${bullets(violations)}`,
+    );
+  },
+  async run({ spec, change, runner }) {
     for (const { text, check } of spec.doNot) {
       const failure = check && (await runner.firstFailure([check], change.tree));
       if (failure)

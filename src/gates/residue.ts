@@ -24,7 +24,7 @@ const DEBUGGERS: Marker[] = [
 
 export const residue: Gate = {
   name: 'residue',
-  judge(candidate) {
+  inspect(candidate) {
     const { files } = candidate.change;
     const judged = withoutExceptions(candidate);
     const moved = new Set(files.map(({ before }) => before?.blob));

@@ -4,7 +4,7 @@ import { type Gate, pass, reject, withoutExceptions } from './gate.ts';
 
 export const scope: Gate = {
   name: 'scope',
-  judge(candidate) {
+  inspect(candidate) {
     const { task, config } = candidate;
     const [inScope, isTest] = [globMatcher(task.scope), globMatcher(config.tests)];
     const outOfScope = withoutExceptions(candidate)

@@ -5,7 +5,7 @@ import { type Gate, pass, reject } from './gate.ts';
 
 export const secrets: Gate = {
   name: 'secrets',
-  async judge({ change, message, secrets: own }) {
+  async inspect({ change, message, secrets: own }) {
     const before = change.files.map((file) => file.before?.text ?? '');
     // A credential that was already in one of the changed files has only moved, so it passes.
     const isNew = (value: string) => !before.some((old) => old.includes(value));

@@ -14,7 +14,7 @@ const EXCEPTION_ADVICE =
 
 export const testsKept: Gate = {
   name: 'tests-kept',
-  async judge(candidate) {
+  async inspect(candidate) {
     const isTest = globMatcher(candidate.config.tests);
     const files = withoutExceptions(candidate);
     const tests = files.filter((file) => isTest(file.path));
@@ -26,12 +26,16 @@ export const testsKept: Gate = {
       return reject(`Restore these test files. ${EXCEPTION_ADVICE}\n${bullets(lost)}`);
 
     const skips = [...addedMarkers(tests, SKIPS_IN_TESTS), ...addedMarkers(files, SKIPS_ANYWHERE)];
-    if (skips.length > 0)
-      return reject(
-        `These lines switch tests off. Remove them. ${EXCEPTION_ADVICE}\n${bullets(skips)}`,
-      );
-
-    const withoutNewTests = tests.filter((file) => !file.before).map(revertOf);
+    if (skips.length === 0) return pass();
+    return reject(
+      `These lines switch tests off. Remove them. ${EXCEPTION_ADVICE}\n${bullets(skips)}`,
+    );
+  },
+  async run(candidate) {
+    const isTest = globMatcher(candidate.config.tests);
+    const withoutNewTests = withoutExceptions(candidate)
+      .filter((file) => isTest(file.path) && !file.before)
+      .map(revertOf);
     const failure = await failureWithReverts(candidate, withoutNewTests);
     return failure ? reject(failure) : pass();
   },

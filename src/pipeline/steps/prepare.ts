@@ -1,13 +1,12 @@
 import { takeBaseline } from '../../checks/baseline.ts';
 import { UsageError } from '../../errors.ts';
 import { trySigning } from '../../git/commit.ts';
-import { ifGitFails } from '../../git/git.ts';
-import { countUncommitted } from '../../git/repository.ts';
 import { type Baseline, testLabel } from '../../record/evidence.ts';
-import { oneLine, plural } from '../../text/clip.ts';
+import { plural } from '../../text/clip.ts';
 import { SetupFailed } from '../../workspace/setup.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { Run } from '../run/run.ts';
+import { announce } from './announce.ts';
 
 /**
  * Makes the workspace and takes the baseline. No model has been called yet, so this step checks all
@@ -15,7 +14,7 @@ import type { Run } from '../run/run.ts';
  */
 export async function prepare(run: Run): Promise<void> {
   const { config, repository } = run;
-  announce(run);
+  await announce(run);
   await trySigning(repository, run.state.record.base);
 
   const workspace = await run.workspaces.ensureMain().catch((error: unknown) => {
@@ -41,7 +40,6 @@ export async function prepare(run: Run): Promise<void> {
   workspace.preserved.add(baseline.litter);
   run.folder.write('baseline', baseline);
 
-  await announceUncommitted(run);
   for (const { command, failures } of baseline.results.filter(
     (result) => result.verdict === 'old',
   )) {
@@ -61,32 +59,4 @@ async function sharedBaseline(run: Run, workspace: Workspace, checks: string[]):
   return host.cache.baseline(key, () =>
     takeBaseline(workspace, base, { ...config, checks }, run.emit),
   );
-}
-
-function announce({ config: { detected, setup, checks }, emit }: Run): void {
-  if (detected.includes('setup'))
-    emit({ type: 'notice', message: `Detected setup: ${setup || 'none needed'}` });
-  if (detected.includes('checks') && checks.length > 0)
-    emit({ type: 'notice', message: `Detected checks: ${checks.join(', ')}` });
-  if (checks.length === 0) {
-    emit({
-      type: 'warning',
-      message:
-        "There are no checks, so only each task's own will run. List them under checks in .harness/config.yaml.",
-    });
-  }
-}
-
-/** Only this notice needs `git status` in the user's checkout, so the run goes on if that fails. */
-async function announceUncommitted({ host, repository, emit }: Run): Promise<void> {
-  if (host.cache.checkedUncommitted) return;
-  host.cache.checkedUncommitted = true;
-  const message = await countUncommitted(repository).then(
-    (count) =>
-      count > 0 && `Uncommitted changes (${plural(count, 'file')}) are not part of this run.`,
-    ifGitFails(
-      ({ message }) => `Any uncommitted changes are not part of this run. (${oneLine(message)})`,
-    ),
-  );
-  if (message) emit({ type: 'notice', message });
 }
