@@ -131,6 +131,9 @@ export const ConfigFile = z.strictObject({
   copy: lines.describe(
     'Untracked files or folders to copy from your checkout, such as `.env.test`',
   ),
+  caches: lines.describe(
+    'Further folders that a reset keeps. List one only if its tool notices changed sources',
+  ),
   knownFailing: lines.describe(
     'Checks that fail at the base without naming tests, and are not judged',
   ),
@@ -170,6 +173,10 @@ export const ConfigFile = z.strictObject({
     .boolean()
     .optional()
     .describe('Whether sandboxed commands reach the network. On unless `sandbox` is `required`'),
+  ports: z
+    .preprocess((ports) => [ports].flat(), z.array(z.int().min(1).max(65_535)))
+    .default([])
+    .describe("Ports on this machine's loopback that commands reach even with the network off"),
   expose: lines.describe('Hidden paths that sandboxed commands may read'),
   passEnv: lines.describe("Withheld variables that commands get after all; never a provider's key"),
   knowledge: lines.describe('Further folders of notes for `recall`'),
