@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { detect } from '../checks/detect.ts';
+import { detect } from '../checks/detect/index.ts';
 import { CONFIG_PATH, loadConfig, resolveConfig } from '../config/load.ts';
 import { phaseSettings } from '../config/phases.ts';
 import { requireKey } from '../config/providers.ts';

@@ -1,4 +1,4 @@
-import { detect } from '../checks/detect.ts';
+import { detect } from '../checks/detect/index.ts';
 import { loadConfig } from '../config/load.ts';
 import { redactorFor } from '../config/providers.ts';
 import { checkModels, modelsOn } from '../config/roles.ts';

@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import path from 'node:path';
-import { detect } from '../checks/detect.ts';
+import { detect } from '../checks/detect/index.ts';
 import { loadConfig } from '../config/load.ts';
 import { redactorFor } from '../config/providers.ts';
 import { checkModels } from '../config/roles.ts';

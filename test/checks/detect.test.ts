@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { detect } from '../../src/checks/detect.ts';
+import { detect } from '../../src/checks/detect/index.ts';
 import { folderOf } from '../support/folder.ts';
 import type { Files } from '../support/scratch.ts';
 

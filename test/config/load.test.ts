@@ -1,6 +1,6 @@
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { detect } from '../../src/checks/detect.ts';
+import { detect } from '../../src/checks/detect/index.ts';
 import { CONFIG_PATH, loadConfig, refreshConfig } from '../../src/config/load.ts';
 import type { Flags } from '../../src/config/schema.ts';
 import { folderOf } from '../support/folder.ts';

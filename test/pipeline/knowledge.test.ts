@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { detect } from '../../src/checks/detect.ts';
+import { detect } from '../../src/checks/detect/index.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { readExperience, saveExperience } from '../../src/knowledge/experience.ts';
 import { removeRun } from '../../src/maintenance/clean.ts';

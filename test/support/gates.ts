@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import pLimit from 'p-limit';
 import { takeBaseline } from '../../src/checks/baseline.ts';
-import { detect, setupFor } from '../../src/checks/detect.ts';
+import { detect, setupFor } from '../../src/checks/detect/index.ts';
 import { oldFailures } from '../../src/checks/old-failures.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { runGates } from '../../src/gates/index.ts';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { detect } from '../../src/checks/detect.ts';
+import { detect } from '../../src/checks/detect/index.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { type SplitOptions, split } from '../../src/split/split.ts';
 import { call } from './project.ts';

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import pLimit from 'p-limit';
 import { onTestFinished } from 'vitest';
-import { detect, setupFor } from '../../src/checks/detect.ts';
+import { detect, setupFor } from '../../src/checks/detect/index.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import type { Config } from '../../src/config/schema.ts';
 import { packedRefs } from '../../src/git/private-git.ts';

@@ -5,7 +5,7 @@ import { isDoneAndDelivered, statusOf, type TicketOutcome } from '../../backlog/
 import { writeBatchReports } from '../../backlog/reports/write.ts';
 import type { Shard } from '../../backlog/shard.ts';
 import { gatherBacklog } from '../../backlog/sources/gather.ts';
-import { detect } from '../../checks/detect.ts';
+import { detect } from '../../checks/detect/index.ts';
 import { loadConfig } from '../../config/load.ts';
 import { checkModels } from '../../config/roles.ts';
 import { findBase } from '../../git/refs.ts';

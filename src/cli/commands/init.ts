@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Command } from 'commander';
 import { assetPath } from '../../assets.ts';
-import { detect } from '../../checks/detect.ts';
+import { detect } from '../../checks/detect/index.ts';
 import { SCHEMA_FILE, starterConfig } from '../../checks/starter-config.ts';
 import { CONFIG_PATH } from '../../config/load.ts';
 import { codeOf } from '../../errors.ts';

@@ -1,4 +1,4 @@
-import { setupFor } from '../../checks/detect.ts';
+import { setupFor } from '../../checks/detect/index.ts';
 import type { Config } from '../../config/schema.ts';
 import { packedRefs } from '../../git/private-git.ts';
 import type { Repository } from '../../git/repository.ts';

@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
-import type { Config, Detected } from '../config/schema.ts';
-import { isUsageError, unless } from '../errors.ts';
-import { decodeText } from '../text/decode.ts';
-import { parseFile } from '../text/validate.ts';
+import type { Config, Detected } from '../../config/schema.ts';
+import { isUsageError, unless } from '../../errors.ts';
+import { decodeText } from '../../text/decode.ts';
+import { parseFile } from '../../text/validate.ts';
 
 interface Project {
   has(...names: string[]): boolean;
