@@ -14,3 +14,9 @@ export const indentOf = (line: string): number => line.length - line.trimStart()
 /** The number before a word in a summary such as `2 failed, 5 passed`. */
 export const countOf = (summary: string, word: string): number =>
   Number(new RegExp(`(?:^|, |\\| |; )(\\d+) ${word}`).exec(summary)?.[1] ?? 0);
+
+export const linesOf = (output: string): string[] => output.split(/\r\n|[\n\r\u2028\u2029]/);
+
+/** One pattern that matches wherever any of `patterns` does. Their flags are dropped. */
+export const anyOf = (...patterns: RegExp[]): RegExp =>
+  new RegExp(patterns.map(({ source }) => source).join('|'));

@@ -1,6 +1,6 @@
-import type { FailedTest } from '../../record/evidence.ts';
+import type { FailedTest } from '../../../record/evidence.ts';
+import { type FailureParser, indentOf, within } from '../parser.ts';
 import { failureInDiagnostic, fileAt } from './node-diagnostics.ts';
-import { type FailureParser, indentOf, within } from './parser.ts';
 
 const MARKED = /^ *([▶✔✖⚠﹣]) (.*)/;
 const TIMED = /^(.*) \([\d.]+ms\)(?: # (.*))?$/;

@@ -1,4 +1,4 @@
-import { indentOf } from './parser.ts';
+import { indentOf } from '../parser.ts';
 
 /** A test point: TAP's term for one `ok` or `not ok` line. */
 export type Point = {

@@ -1,4 +1,4 @@
-import type { FailedTest } from '../../record/evidence.ts';
+import type { FailedTest } from '../../../record/evidence.ts';
 
 const LATE_ERROR = /^(?:Error|Warning): (?:Test|A resource) /;
 const LATE_TEST = /^\w+: Test (?:hook )?"(.*)" at /;

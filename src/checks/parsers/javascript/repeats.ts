@@ -1,5 +1,5 @@
-import { countEach } from '../../lists.ts';
-import type { FailedTest } from '../../record/evidence.ts';
+import { countEach } from '../../../lists.ts';
+import type { FailedTest } from '../../../record/evidence.ts';
 
 /**
  * Jest and vitest print a heading for each error, so a repeated heading is either two tests with

@@ -1,5 +1,6 @@
-import type { FailedTest } from '../../record/evidence.ts';
-import { type FailureParser, indentOf } from './parser.ts';
+import type { FailedTest } from '../../../record/evidence.ts';
+import { type FailureParser, indentOf } from '../parser.ts';
+import { STOPS } from '../stops.ts';
 
 const PACKAGE = /^(ok {2}|FAIL|\? {3})\t(\S+)(?: \[(\w+ failed)\])?/;
 // Not anchored: a test's own output may lack its last line break.
@@ -81,7 +82,7 @@ function namesIn({ tests, loggers, ending }: Output): string[] | undefined {
   const names = tests
     .filter(({ name, hasFailedChild }) => !hasFailedChild || loggers.has(name))
     .map(({ name }) => name.replaceAll('/', ' > '));
-  if (ending === 'panic') return [...names, '(panic)'];
+  if (ending === 'panic') return [...names, STOPS.panic];
   if (ending === 'PASS') return [...names, '(failed after its tests)'];
   return ending === 'FAIL' && names.length > 0 ? names : undefined;
 }

@@ -1,5 +1,5 @@
-import type { FailedTest } from '../../record/evidence.ts';
-import { countOf, type FailureParser } from './parser.ts';
+import type { FailedTest } from '../../../record/evidence.ts';
+import { countOf, type FailureParser } from '../parser.ts';
 import { resolveRepeats } from './repeats.ts';
 
 const FILE = /^(PASS|FAIL) (?:\.\/)?(\S.*\.[cm]?[jt]sx?)(?: \([^()]*\))?$/;

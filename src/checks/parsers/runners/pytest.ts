@@ -1,5 +1,5 @@
-import type { FailedTest } from '../../record/evidence.ts';
-import { countOf, type FailureParser } from './parser.ts';
+import type { FailedTest } from '../../../record/evidence.ts';
+import { countOf, type FailureParser } from '../parser.ts';
 
 const START = /^=+ test session starts =+$|^[.FEsxXu]+ +\[ *\d+%\]$/;
 const LIST = /^=+ short test summary info =+$/;

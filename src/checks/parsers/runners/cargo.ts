@@ -1,5 +1,5 @@
-import type { FailedTest } from '../../record/evidence.ts';
-import { countOf, type FailureParser } from './parser.ts';
+import type { FailedTest } from '../../../record/evidence.ts';
+import { countOf, type FailureParser } from '../parser.ts';
 
 const BINARY = /^ +Running (?:unittests )?(.+\.rs) \(/;
 const CRATE = /[\\/]([^\\/]+)-[0-9a-f]{16}(?:\.exe)?\)$/;

@@ -1,5 +1,5 @@
-import type { FailedTest } from '../../record/evidence.ts';
-import { countOf, type FailureParser, within } from './parser.ts';
+import type { FailedTest } from '../../../record/evidence.ts';
+import { countOf, type FailureParser, within } from '../parser.ts';
 import { resolveRepeats } from './repeats.ts';
 
 const START = /^ RUN {2}v\d|^⎯+ (?:Startup|Unhandled) Errors? ⎯/;

@@ -1,6 +1,7 @@
-import type { FailedTest } from '../../record/evidence.ts';
-import { failureInDiagnostic, fileAt } from './node-diagnostics.ts';
-import { type FailureParser, within } from './parser.ts';
+import type { FailedTest } from '../../../record/evidence.ts';
+import { failureInDiagnostic, fileAt } from '../javascript/node-diagnostics.ts';
+import { type FailureParser, within } from '../parser.ts';
+import { STOPS } from '../stops.ts';
 import { type Level, type Stream, tapStreams } from './tap-streams.ts';
 
 type Tally = { failures: FailedTest[]; notOk: number };
@@ -17,7 +18,7 @@ function readStream({ levels, comments, hasBailed }: Stream): FailedTest[] | und
   const tally: Tally = { failures: [], notOk: 0 };
   for (const level of levels.values())
     collect(hasBailed ? { ...level, plan: level.points.length } : level, '', tally);
-  if (hasBailed) tally.failures.push({ file: '', name: '(bail out)' });
+  if (hasBailed) tally.failures.push({ file: '', name: STOPS.bailOut });
   // Use the last matching comment, since node:test also prints the tests' own output as comments.
   const summaryCount = (pattern: RegExp) =>
     Number(comments.findLast((text) => pattern.test(text))?.replace(/\D/g, '') ?? 0);
