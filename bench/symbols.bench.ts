@@ -111,7 +111,7 @@ function multiply(scratch: Scratch, times: number): void {
     }
   }
   scratch.commit('Copy the source');
-  fs.rmSync(path.join(scratch.root, 'home/.cache'), { recursive: true });
+  fs.rmSync(path.join(scratch.root, 'cache'), { recursive: true });
 }
 
 async function indexOf(dir: string, env: Scratch['env']) {

@@ -1,9 +1,11 @@
 import { UsageError } from '../errors.ts';
-import { type Redact, redactor, SHORTEST_SECRET } from '../text/redact.ts';
+import { isWeak, passwordsIn, spellingsOf } from '../text/passwords.ts';
+import { REDACTED, type Redact, redactor, SHORTEST_SECRET } from '../text/redact.ts';
 import { parseFile } from '../text/validate.ts';
 import { type ConfigFile, type Environment, Provider } from './schema.ts';
 
 type Configured = Pick<ConfigFile, 'providers'>;
+type WithServers = Configured & Partial<Pick<ConfigFile, 'mcp'>>;
 
 const BUILT_IN = new Map<string, Provider & { baseUrlEnv: string }>([
   [
@@ -77,11 +79,8 @@ export function requireKey(
     throw new UsageError(`${variable} is not set, and ${modelId} needs it. Set it${otherwise}.`);
 }
 
-/** The keys and tokens that no command may see and no file may hold. */
-export function secretsIn(
-  env: Environment,
-  config: Configured & Partial<Pick<ConfigFile, 'mcp'>>,
-): string[] {
+/** The harness's own keys and tokens, which no command may see. */
+export function keysIn(env: Environment, config: WithServers): string[] {
   const forServers = Object.values(config.mcp ?? {}).flatMap((server) =>
     'url' in server
       ? (server.tokenEnv ?? [])
@@ -101,5 +100,35 @@ export function secretsIn(
   return values.filter((value) => !isName(value));
 }
 
-export const redactorFor = (...source: Parameters<typeof secretsIn>): Redact =>
-  redactor(secretsIn(...source));
+/** The passwords in the environment's addresses, less those that honest text could hold. */
+export const strongPasswordsIn = (env: Environment): string[] =>
+  Object.values(env).flatMap((value = '') =>
+    passwordsIn(value)
+      .filter(({ password }) => !isWeak(password, value))
+      .flatMap(({ password }) => spellingsOf(password))
+      .filter((password) => password.length >= SHORTEST_SECRET),
+  );
+
+/** The values that no file may hold, and that no model may be shown. */
+export function secretsIn(env: Environment, config: WithServers): string[] {
+  const passwords = strongPasswordsIn(env).filter((password) => !isWrittenIn(config, password));
+  return [...keysIn(env, config), ...passwords];
+}
+
+/** Removes the secrets, and a weak password too where it stands in its address. */
+export function redactorFor(env: Environment, config: WithServers): Redact {
+  const redactSecrets = redactor(secretsIn(env, config));
+  const inAddresses = Object.values(env)
+    .flatMap((value = '') => passwordsIn(value))
+    .filter(({ before, password, after }) => !isWrittenIn(config, before + password + after));
+  return (text) =>
+    inAddresses.reduce(
+      (result, { before, password, after }) =>
+        result.replaceAll(before + password + after, () => before + REDACTED + after),
+      redactSecrets(text),
+    );
+}
+
+/** What the config spells out, as a check may, is no secret. Redacting it would break a resume. */
+const isWrittenIn = (config: WithServers, text: string): boolean =>
+  JSON.stringify(config).includes(text);

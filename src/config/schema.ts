@@ -177,7 +177,9 @@ export const ConfigFile = z.strictObject({
     .preprocess((ports) => [ports].flat(), z.array(z.int().min(1).max(65_535)))
     .default([])
     .describe("Ports on this machine's loopback that commands reach even with the network off"),
-  expose: lines.describe('Hidden paths that sandboxed commands may read'),
+  expose: lines.describe(
+    'Hidden paths that sandboxed commands may read, and sockets, or their folders, to connect to',
+  ),
   passEnv: lines.describe("Withheld variables that commands get after all; never a provider's key"),
   knowledge: lines.describe('Further folders of notes for `recall`'),
   lessons: z.boolean().default(true).describe('Whether a finished run leaves lessons'),

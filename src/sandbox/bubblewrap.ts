@@ -1,15 +1,23 @@
-import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
 import { isInside } from '../files.ts';
 import { findProgram } from '../process/environment.ts';
 import { runProgram } from '../process/run-program.ts';
-import { directShell, type Shell, type ShellOptions } from '../process/shell.ts';
+import { BASH, directShell, type Shell, type ShellOptions } from '../process/shell.ts';
 import { COMMAND_SERVER, commandServerShell } from './command-client.ts';
+import { type PortRelay, relayToHost } from './ports.ts';
 import type { Policy, Sandbox } from './sandbox.ts';
 
 const PROBE_TIMEOUT_MS = 20_000;
 const SERVER_INSIDE = '/run/command-server.mjs';
-const START_SERVER = ['--ro-bind', COMMAND_SERVER, SERVER_INSIDE, process.execPath, SERVER_INSIDE];
+const MOUNT_SERVER = ['--ro-bind', COMMAND_SERVER, SERVER_INSIDE];
+const START_SERVER = [process.execPath, SERVER_INSIDE];
+/** Copies, because a setup may change them, as `npm config set` does, for its own sandbox alone. */
+const FILL_HOME = 'command -p cp -R "$0/." "$HOME" && exec "$@"';
+const PORTS_INSIDE = '/run/harness-ports';
+/** The home of a user who has none. */
+const SPARE_HOME = '/tmp/home';
 const PRIVATE = ['/tmp', '/var/tmp', '/run'];
 const ISOLATION = [
   ...['--unshare-all', '--die-with-parent', '--cap-drop', 'ALL'],
@@ -30,17 +38,45 @@ export async function startBubblewrap({ PATH }: Environment): Promise<Sandbox> {
       `bubblewrap needs user namespaces (see docs/troubleshooting.md), and said: ${probe.stderr || `exit ${probe.exitCode}`}`,
     );
   }
+  return { name: 'bubblewrap', open: (...request) => openShell(bwrap, ...request) };
+}
+
+function openShell(
+  bwrap: string,
+  policy: Policy,
+  { cwd, env, signal }: ShellOptions,
+  persistent: boolean,
+): Shell {
+  const hasHome = realPaths([env.HOME ?? '']).some(
+    (dir) => dir !== '/' && statSync(dir).isDirectory(),
+  );
+  const HOME = hasHome ? env.HOME : SPARE_HOME;
+  // Start outside the worktree. Inside it, a relative PATH entry would find the model's programs.
+  const outside = { cwd: '/', env: { ...env, HOME, TMPDIR: '/tmp' }, signal };
+  const enter = (more: string[] = []) => [
+    ...[bwrap, ...ISOLATION, ...(policy.network ? ['--share-net'] : []), ...mounts(policy)],
+    ...[...(hasHome ? [] : ['--dir', SPARE_HOME]), ...more, '--chdir', cwd],
+    ...(policy.homeFiles ? [...BASH, FILL_HOME, policy.homeFiles] : []),
+  ];
+  const ports = policy.network ? [] : policy.ports;
+  if (!persistent && ports.length === 0) return singleCommandShell(enter, outside);
+
+  let relay: Promise<PortRelay> | undefined;
+  const shell = commandServerShell(async (program) => {
+    if (program) return [...enter(), ...program];
+    if (ports.length === 0) return [...enter(MOUNT_SERVER), ...START_SERVER];
+    relay ??= relayToHost(ports);
+    const sockets = ['--ro-bind', (await relay).dir, PORTS_INSIDE];
+    const lowPorts = ports.some((port) => port < 1024) ? ['--cap-add', 'CAP_NET_BIND_SERVICE'] : [];
+    return [...enter([...MOUNT_SERVER, ...sockets, ...lowPorts]), ...START_SERVER, PORTS_INSIDE];
+  }, outside);
   return {
-    name: 'bubblewrap',
-    open(policy, { cwd, env, signal }, persistent) {
-      // Start outside the worktree. Inside it, a relative PATH entry would find the model's
-      // programs.
-      const outside = { cwd: '/', env: { ...env, TMPDIR: '/tmp' }, signal };
-      const network = policy.network ? ['--share-net'] : [];
-      const enter = () => [bwrap, ...ISOLATION, ...network, ...mounts(policy), '--chdir', cwd];
-      return persistent
-        ? commandServerShell((program = START_SERVER) => [...enter(), ...program], outside)
-        : singleCommandShell(enter, outside);
+    ...shell,
+    async close() {
+      const opened = relay;
+      relay = undefined;
+      await shell.close();
+      await (await opened)?.close();
     },
   };
 }
@@ -63,15 +99,25 @@ function singleCommandShell(enter: () => string[], options: ShellOptions): Shell
 }
 
 /** The arguments that hide the policy's folders, then put back what may be read or written. */
-function mounts({ hidden, readable, writable }: Policy): string[] {
+function mounts({ hidden, exposed, writable, ...policy }: Policy): string[] {
   const masked = realPaths([...PRIVATE, ...hidden]).filter((dir) => dir !== '/');
+  const readable = [
+    ...policy.readable,
+    ...exposed
+      .flatMap(entriesIfPrivate)
+      .filter((file) => exposed.includes(file) || !masked.includes(file)),
+  ];
   // A readable path may be a link, so it is restored both as written and where it leads.
   const restored = [
-    ...new Set([...readable, ...realPaths([...readable, '/etc/resolv.conf'])]),
+    ...new Set([
+      ...readable.map(throughPrivateLink),
+      ...realPaths([...readable, '/etc/resolv.conf']),
+    ]),
   ].filter((file) => isInsideAny(masked, file));
   const isVisible = (file: string) => !isInsideAny(masked, file) || isInsideAny(restored, file);
+  const open = realPaths(exposed);
   const sockets = realPaths(hostSockets()).filter(
-    (file) => isVisible(file) && !restored.includes(file),
+    (file) => isVisible(file) && !open.includes(file) && !open.includes(path.dirname(file)),
   );
   // A link inside a restored folder comes back with that folder, and cannot be mounted over.
   const isRestoredLink = (file: string) =>
@@ -87,6 +133,19 @@ function mounts({ hidden, readable, writable }: Policy): string[] {
     .sort((a, b) => depthOf(a) - depthOf(b))
     .flat();
 }
+
+/** The sandbox needs its own /tmp and /run, so the host's are shown entry by entry. */
+function entriesIfPrivate(file: string): string[] {
+  const [dir = ''] = realPaths([file]);
+  if (!realPaths(PRIVATE).includes(dir)) return [file];
+  return readdirSync(dir, { withFileTypes: true })
+    .filter((entry) => !entry.isSymbolicLink() && !entry.name.startsWith('harness-'))
+    .map(({ name }) => path.join(dir, name));
+}
+
+/** /var/run is a link to /run, which the sandbox replaces. */
+const throughPrivateLink = (file: string): string =>
+  file.replace(/^\/var\/run(?=\/)/, (dir) => realPaths([dir])[0] ?? dir);
 
 /** Those of the paths that exist, with their links resolved. */
 const realPaths = (paths: string[]): string[] => [

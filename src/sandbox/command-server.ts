@@ -2,10 +2,14 @@
 // line at a time, so that all of them share their processes, loopback network and temp folder.
 import { createInterface } from 'node:readline';
 import { type CommandLimits, directShell } from '../process/shell.ts';
+import { relayFromSandbox } from './ports.ts';
 
 export interface CommandRequest extends CommandLimits {
   command: string;
 }
+
+// Read before the title is set, which overwrites the arguments.
+const [, , portSockets] = process.argv;
 
 // With this title, it survives a model's `pkill node` or `pkill -f server`.
 process.title = 'sandbox-init';
@@ -17,6 +21,8 @@ const shell = directShell({ cwd: process.cwd(), env: process.env });
 
 // Where the sandbox does not end its processes, as on macOS, they must be gone before this exits.
 process.on('SIGTERM', () => shell.close().finally(() => process.exit()));
+
+if (portSockets) await relayFromSandbox(portSockets);
 
 process.stdout.write('ready\n');
 for await (const line of createInterface({ input: process.stdin })) {

@@ -1,12 +1,10 @@
-import { mkdirSync } from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import type { Config, Environment } from '../config/schema.ts';
 import { readIfExists } from '../files.ts';
 import type { Repository } from '../git/repository.ts';
-import { absoluteEntries } from '../process/environment.ts';
+import { absoluteEntries, account } from '../process/environment.ts';
 import type { Policy } from './sandbox.ts';
-import { cacheVariables, toolchainPaths } from './toolchains.ts';
+import { toolchainPaths } from './toolchains.ts';
 
 /**
  * Variables that name a folder of credentials, sockets or other programs' files. It must be hidden
@@ -24,45 +22,49 @@ const PRIVATE_FOLDERS = [
 interface SandboxPaths {
   tree: string;
   privateGit: string;
+  environments: string;
+  settings: string;
   toolCache: string;
-  /** Holds the worktrees and caches of all runs. */
+  /** These two hold the caches and the worktrees of all runs. */
   cacheRoot: string;
+  workRoot: string;
 }
 
-/** What a workspace's sandboxed commands may reach, and the variables that go with it. */
+/** What a workspace's sandboxed commands may reach. */
 export function policyFor(
   repository: Repository,
   paths: SandboxPaths,
-  config: Pick<Config, 'network' | 'expose'>,
+  config: Pick<Config, 'network' | 'ports' | 'expose'>,
   env: Environment,
-): { policy: Policy; variables: Environment } {
-  const { root, commonDir } = repository;
-  const homes = [...new Set([env.HOME, accountHome()].flatMap((home) => home || []))];
-  const mainCheckout = path.basename(commonDir) === '.git' ? [path.dirname(commonDir)] : [];
+): Policy {
+  const { commonDir } = repository;
+  const homes = [...new Set([env.HOME, account()?.homedir].flatMap((home) => home || []))];
   const hidden = [
-    ...['/home', '/root', '/Users', '/tmp', '/run', ...homes],
+    ...['/home', '/root', '/Users', '/tmp', '/var/tmp', '/run', ...homes],
     ...PRIVATE_FOLDERS.flatMap((name) => absoluteEntries(env[name])),
-    ...[root, commonDir, ...mainCheckout, paths.cacheRoot],
+    ...[...userCheckouts(repository), commonDir, paths.cacheRoot, paths.workRoot],
   ];
-  const exposed = config.expose.map((name) =>
-    path.resolve(root, name.replace(/^~(?=\/|$)/, env.HOME ?? '~')),
-  );
-  const cache = paths.toolCache;
-  mkdirSync(cache, { recursive: true });
   return {
-    policy: {
-      hidden,
-      readable: [
-        ...toolchainPaths(env, homes, hidden),
-        ...objectStores(path.join(commonDir, 'objects')),
-        ...exposed,
-      ],
-      writable: [paths.tree, paths.privateGit, cache],
-      network: config.network,
-    },
-    variables: cacheVariables(cache, env),
+    hidden,
+    readable: [
+      ...toolchainPaths(env, homes, hidden),
+      ...objectStores(path.join(commonDir, 'objects')),
+      paths.settings,
+    ],
+    exposed: exposedPaths(repository, config.expose),
+    writable: [paths.tree, paths.privateGit, paths.environments, paths.toolCache],
+    network: config.network,
+    ports: config.ports,
   };
 }
+
+/** The user's checkout and, if that is a linked worktree, the main one. */
+export const userCheckouts = ({ root, commonDir }: Repository): string[] => [
+  ...new Set([root, ...(path.basename(commonDir) === '.git' ? [path.dirname(commonDir)] : [])]),
+];
+
+export const exposedPaths = ({ root, env }: Repository, expose: string[]): string[] =>
+  expose.map((name) => path.resolve(root, name.replace(/^~(?=\/|$)/, env.HOME ?? '~')));
 
 /** A git object folder and, recursively, its alternates. */
 function objectStores(objects: string, depth = 0): string[] {
@@ -72,13 +74,4 @@ function objectStores(objects: string, depth = 0): string[] {
     objects,
     ...borrowed.flatMap((dir) => objectStores(path.resolve(objects, dir), depth + 1)),
   ];
-}
-
-/** A container's user may have no account. */
-function accountHome(): string | undefined {
-  try {
-    return os.userInfo().homedir;
-  } catch {
-    return undefined;
-  }
 }

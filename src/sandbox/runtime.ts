@@ -51,7 +51,7 @@ export async function startSandboxRuntime({ PATH }: Environment): Promise<Sandbo
     },
   };
 
-  const policy = { hidden: [], readable: [], writable: [], network: false };
+  const policy = { hidden: [], readable: [], exposed: [], writable: [], network: false, ports: [] };
   const shell = sandbox.open(policy, { cwd: '/', env: { PATH } }, false);
   const probe = await shell.run('true', PROBE).finally(shell.close);
   if (probe.exitCode !== 0) throw new Error(`sandbox-runtime said: ${probe.output.trim()}`);
@@ -64,7 +64,7 @@ export async function startSandboxRuntime({ PATH }: Environment): Promise<Sandbo
  * user's checkout never is, so no placeholder can reach a commit.
  */
 function configFor(
-  { hidden, readable, writable, network }: Policy,
+  { hidden, readable, exposed, writable, network }: Policy,
   scratch: string,
 ): SandboxRuntimeConfig {
   const own = [...writable, scratch];
@@ -75,13 +75,14 @@ function configFor(
   const offline = {
     allowedDomains: [],
     deniedDomains: [],
+    // On macOS loopback is the host's, so this opens `ports`, and every other port too.
     allowLocalBinding: true,
-    allowUnixSockets: own,
+    allowUnixSockets: [...own, ...exposed],
   };
   return {
     filesystem: {
       denyRead: hidden,
-      allowRead: [...readable, ...own, COMMAND_SERVER],
+      allowRead: [...readable, ...exposed, ...own, COMMAND_SERVER],
       allowWrite: own,
       denyWrite: [SHARED_TEMP, ...pins],
     },
@@ -98,10 +99,13 @@ function configFor(
  * denied" on macOS instead of "not found", which git and npm treat as an error. So this home holds
  * only symlinks to the readable parts of the real one.
  */
-function makeScratch({ readable }: Policy, home?: string): string {
+function makeScratch(policy: Policy, home?: string): string {
+  const readable = [...policy.readable, ...policy.exposed];
   // Short, because the path of a socket in it must fit in 104 bytes.
   const scratch = fs.realpathSync(fs.mkdtempSync('/tmp/harness-'));
   fs.mkdirSync(path.join(scratch, 'home'));
+  if (policy.homeFiles)
+    fs.cpSync(policy.homeFiles, path.join(scratch, 'home'), { recursive: true });
   const isOutermost = (file: string) =>
     !readable.some((dir) => dir !== file && isInside(dir, file));
   for (const file of new Set(readable.filter(isOutermost))) {

@@ -7,8 +7,14 @@ import type { Shell, ShellOptions } from '../process/shell.ts';
 export interface Policy {
   hidden: string[];
   readable: string[];
+  /** Readable too. A socket that is listed here, or lies directly in a listed folder, is open. */
+  exposed: string[];
   writable: string[];
   network: boolean;
+  /** The ports of the host's loopback that are open with the network off. */
+  ports: number[];
+  /** A folder of files that each sandbox's home starts with. */
+  homeFiles?: string;
 }
 
 export interface Sandbox {

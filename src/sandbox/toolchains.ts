@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import type { Environment } from '../config/schema.ts';
 import { isInside } from '../files.ts';
@@ -9,8 +9,10 @@ const IN_HOME = [
   ...['.nvm', '.fnm', '.volta', '.nodenv', '.bun/bin', '.deno/bin', '.asdf', '.tool-versions'],
   ...['.pyenv', '.rbenv', '.rvm', '.rustup', '.cargo/bin', '.sdkman/candidates', '.jenv', 'sdk'],
   ...['.local/bin', '.local/lib', '.local/pipx', '.cache/ms-playwright'],
+  ...['.gem/ruby', '.local/share/gem/ruby', '.rubies', '.dotnet/tools'],
   ...['fnm', 'mise', 'pipx', 'pnpm', 'uv/python', 'uv/tools'].map((tool) => `.local/share/${tool}`),
 ];
+const TOOLCHAIN_VARIABLES = ['RUSTUP_HOME', 'JAVA_HOME', 'DOTNET_ROOT', 'GEM_HOME', 'GEM_PATH'];
 /** Folders whose `bin` and `lib` are wanted, and whose other contents may be credentials. */
 const MAY_HOLD_CREDENTIALS =
   /\/\.(local|cargo|config|gem|docker|aws|azure|kube|pulumi|fly|bun|composer)$|\/\.config\//;
@@ -27,7 +29,10 @@ export function toolchainPaths(env: Environment, homes: string[], hidden: string
     isInstallation(bin) && !holdsHidden(path.dirname(bin)) ? path.dirname(bin) : bin,
   );
   const known = homes.flatMap((home) => IN_HOME.map((name) => path.join(home, name)));
-  const all = new Set([...known, ...onPath, ...absoluteEntries(env.RUSTUP_HOME), process.execPath]);
+  const named = TOOLCHAIN_VARIABLES.flatMap((name) => absoluteEntries(env[name])).filter(
+    (dir) => !MAY_HOLD_CREDENTIALS.test(dir),
+  );
+  const all = new Set([...known, ...onPath, ...named, process.execPath]);
   return [...all].filter((dir) => existsSync(dir) && !holdsHidden(dir));
 }
 
@@ -57,56 +62,4 @@ function linkedFolders(bin: string): string[] {
   } catch {
     return [];
   }
-}
-
-const USER_FOLDER_VARIABLES = [
-  'CARGO_TARGET_DIR',
-  'GOBIN',
-  'GOTMPDIR',
-  'NPM_CONFIG_CACHE',
-  'YARN_CACHE_FOLDER',
-  'XDG_CONFIG_HOME',
-];
-
-/**
- * Points package managers at caches that only sandboxed commands use, so that a command cannot
- * poison the user's own builds.
- */
-export function cacheVariables(cache: string, env: Environment): Environment {
-  const at = (name: string) => path.join(cache, name);
-  const browsers = path.join(env.HOME ?? '/', '.cache/ms-playwright');
-  return {
-    ...registryOf(env),
-    ...(existsSync(browsers) && {
-      PLAYWRIGHT_BROWSERS_PATH: env.PLAYWRIGHT_BROWSERS_PATH ?? browsers,
-    }),
-    // The sandbox cannot write to the folders that the user set in these variables. Once they are
-    // unset, each tool falls back to the worktree or to one of the caches below.
-    ...Object.fromEntries(USER_FOLDER_VARIABLES.map((name) => [name, undefined])),
-    XDG_CACHE_HOME: at('xdg'),
-    npm_config_cache: at('npm'),
-    pnpm_config_store_dir: at('pnpm'),
-    YARN_GLOBAL_FOLDER: at('yarn'),
-    BUN_INSTALL_CACHE_DIR: at('bun'),
-    COREPACK_HOME: at('corepack'),
-    PIP_CACHE_DIR: at('pip'),
-    UV_CACHE_DIR: at('uv'),
-    CARGO_HOME: at('cargo'),
-    GOCACHE: at('go-build'),
-    GOPATH: at('go'),
-    GOMODCACHE: at('go/pkg/mod'),
-    GOFLAGS: `${env.GOFLAGS ?? ''} -modcacherw`.trim(),
-    GRADLE_USER_HOME: at('gradle'),
-    MAVEN_USER_HOME: at('maven'),
-    MAVEN_OPTS: `${env.MAVEN_OPTS ?? ''} -Dmaven.repo.local=${at('maven/repository')}`.trim(),
-  };
-}
-
-/** `~/.npmrc` is hidden for its tokens, but a mirror that it names is still wanted. */
-function registryOf(env: Environment): Environment {
-  const npmrc = path.join(env.HOME ?? '/', '.npmrc');
-  const registry =
-    existsSync(npmrc) &&
-    /^registry\s*=\s*(https?:\/\/[^\s@]+)\s*$/m.exec(readFileSync(npmrc, 'utf8'))?.[1];
-  return registry && !env.npm_config_registry ? { npm_config_registry: registry } : {};
 }

@@ -4,11 +4,13 @@
  */
 export const SHORTEST_SECRET = 8;
 
+export const REDACTED = '[redacted]';
+
 export type Redact = (text: string) => string;
 
 export function redactor(secrets: readonly string[]): Redact {
   const known = secrets
     .filter((secret) => secret.length >= SHORTEST_SECRET)
     .sort((a, b) => b.length - a.length);
-  return (text) => known.reduce((result, secret) => result.replaceAll(secret, '[redacted]'), text);
+  return (text) => known.reduce((result, secret) => result.replaceAll(secret, REDACTED), text);
 }

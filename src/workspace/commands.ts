@@ -3,23 +3,20 @@ import type { Config, Environment } from '../config/schema.ts';
 import { UsageError } from '../errors.ts';
 import { identityOf } from '../git/commit.ts';
 import type { Repository } from '../git/repository.ts';
-import { findProgram } from '../process/environment.ts';
+import { findProgram, proxiesWithPasswords } from '../process/environment.ts';
 import { type CommandResult, directShell, type Shell } from '../process/shell.ts';
-import { policyFor } from '../sandbox/policy.ts';
+import { networkHint } from '../sandbox/network-hint.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
 import type { WorkspacePaths } from './paths.ts';
+import { prepareSurroundings } from './surroundings.ts';
 
 /** Enough for a test runner's whole report, from which failures are read. */
 const MAX_OUTPUT_BYTES = 8_000_000;
-const NETWORK_ERROR =
-  /ENOTFOUND|EAI_AGAIN|ENETUNREACH|getaddrinfo|could ?n[o']t resolve (host|proxy)|failure (in name resolution|resolving)|network is unreachable|UnknownHostException|dial (tcp|udp).*(lookup|connect)/i;
-const NO_NETWORK =
-  '\n[This looks like missing network, which is off in this sandbox. Only loopback is reachable.]';
 
 export interface CommandOptions {
   /** Its signal also ends the commands. */
   repository: Repository;
-  config: Pick<Config, 'network' | 'expose' | 'limits'>;
+  config: Pick<Config, 'network' | 'ports' | 'expose' | 'limits'>;
   sandbox?: Sandbox;
   /** Without secrets; see `commandEnvironment`. */
   env: Environment;
@@ -30,6 +27,7 @@ export interface CommandOptions {
 /** Access beyond what a command gets by default. */
 interface ExtraAccess {
   env?: Environment;
+  /** For a command that fetches dependencies. It also gets the password of the user's proxy. */
   network?: boolean;
   readable?: string[];
 }
@@ -54,25 +52,26 @@ export function createCommands(
   const { repository, config, sandbox, slots } = options;
   if (!findProgram('bash', options.env.PATH))
     throw new UsageError('bash was not found. Install it and put it on PATH.');
-  const confined = sandbox && { sandbox, ...policyFor(repository, paths, config, options.env) };
+  const surroundings = prepareSurroundings(paths, options);
   const offline = sandbox !== undefined && !config.network;
 
-  function open(
-    persistent: boolean,
-    { env, network = !offline, readable = [] }: ExtraAccess = {},
-  ): Shell {
+  function open(persistent: boolean, access: ExtraAccess = {}): Shell {
+    const { network = !offline, readable = [] } = access;
+    const { env, policy } = surroundings;
+    const proxies = access.network && proxiesWithPasswords(repository.env, env);
     const shellOptions = {
       cwd: paths.tree,
       signal: repository.signal,
-      env: { ...options.env, ...identityOf(repository), ...confined?.variables, ...env },
+      env: { ...env, ...identityOf(repository), ...proxies, ...access.env },
     };
-    const shell = confined
-      ? confined.sandbox.open(
-          { ...confined.policy, network, readable: [...confined.policy.readable, ...readable] },
-          shellOptions,
-          persistent,
-        )
-      : directShell(shellOptions);
+    const shell =
+      sandbox && policy
+        ? sandbox.open(
+            { ...policy, network, readable: [...policy.readable, ...readable] },
+            shellOptions,
+            persistent,
+          )
+        : directShell(shellOptions);
     return {
       close: shell.close,
       start(command) {
@@ -82,8 +81,8 @@ export function createCommands(
       async run(command, limits) {
         onRun();
         const result = await slots(() => shell.run(command, limits));
-        const needsHint = !network && result.exitCode !== 0 && NETWORK_ERROR.test(result.output);
-        return needsHint ? { ...result, output: result.output + NO_NETWORK } : result;
+        const hint = !network && result.exitCode !== 0 && networkHint(result.output, config.ports);
+        return hint ? { ...result, output: `${result.output}\n[${hint}]` } : result;
       },
     };
   }

@@ -14,7 +14,7 @@ async function expectRefusal(world: Stage, attempt: Promise<unknown>, cause: Reg
   expect(listRuns(world.repo)).toEqual([]);
   expect(world.git('branch', '--list', 'harness/*')).toBe('');
   expect(world.git('worktree', 'list').split('\n')).toHaveLength(1);
-  const work = path.join(world.root, 'home/.cache/harness/work');
+  const work = path.join(world.root, 'cache/harness/work');
   expect(fs.existsSync(work) ? fs.readdirSync(work) : []).toEqual([]);
 }
 

@@ -26,9 +26,9 @@ describe.for(['no sandbox', 'bubblewrap', 'sandbox-runtime'] as const)('with %s'
     expect(await sh("cat; echo 1; echo 2 > /dev/stderr; printf '\\033[31m3'; exit 7")).toBe(
       '1\n2\n3\n[exit 7]',
     );
-    expect(
-      await sh('echo $CI $NO_COLOR $PAGER $GIT_PAGER $GIT_EDITOR $GIT_TERMINAL_PROMPT'),
-    ).toMatch('true 1 cat cat true 0');
+    expect(await sh('echo $CI $TERM $PAGER $GIT_PAGER $GIT_EDITOR $GIT_TERMINAL_PROMPT')).toMatch(
+      'true xterm cat cat true 0',
+    );
     expect(await sh('env')).not.toContain('pretend');
     expect((await workspace.commands.run('env')).output).toMatch(/^(?!.*pretend).*CI=true/s);
     const flood = await sh('echo first; yes | head -c 20000000; echo last');

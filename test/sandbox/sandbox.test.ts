@@ -113,13 +113,19 @@ describe.for(['bubblewrap', 'sandbox-runtime'] as const)('%s', (name) => {
   );
 });
 
-test('a socket in a folder that is shown is still out of reach', async (context) => {
+test('expose opens a socket that it names or whose folder it names, and none further down', async (context) => {
   const sandbox = await sandboxFor(context, 'bubblewrap');
   const scratch = repositoryOf(KNOCK);
-  writeFiles(scratch.root, { 'home/data/file': '' });
-  const socket = await listen({ path: `${scratch.root}/home/data/db.sock` });
-  const { sh } = await workspaceIn(scratch, { sandbox, config: { expose: ['~/data'] } });
-  expect(await sh(`ls ~/data/file && node knock.cjs ${socket}`)).toMatch(/file\nclosed\n/);
+  const names = ['home/data/db', 'run/named', 'run/other', 'home/data/deep/agent'];
+  writeFiles(scratch.root, { 'home/data/deep/file': '', 'run/file': '' });
+  const sockets = await Promise.all(
+    names.map((name) => listen({ path: `${scratch.root}/${name}` })),
+  );
+  const config = { expose: ['~/data', `${scratch.root}/run/named`] };
+  const { sh } = await workspaceIn(scratch, { sandbox, config });
+  expect(await sh(sockets.map((socket) => `node knock.cjs ${socket}`).join('; '))).toBe(
+    'open\nopen\nclosed\nclosed\n[exit 0]',
+  );
 });
 
 test('a sandbox that ends, or cannot start, says so', async (context) => {
@@ -199,7 +205,14 @@ test.skipIf(process.platform !== 'linux')(
 test('bubblewrap masks the sockets that exist when a command starts, not when it was queued', async (context) => {
   const sandbox = await sandboxFor(context, 'bubblewrap');
   const { root, env } = repositoryOf(KNOCK);
-  const policy = { hidden: [], readable: [root], writable: [], network: false };
+  const policy = {
+    hidden: [],
+    readable: [root],
+    exposed: [],
+    writable: [],
+    network: false,
+    ports: [],
+  };
   const shell = sandbox?.open(policy, { cwd: `${root}/the repo`, env }, false);
   const socket = await listen({ path: `${root}/late.sock` });
 

@@ -50,5 +50,5 @@ test('a hook that refuses a later commit, or rewrites one, changes nothing at al
     expect(fs.readFileSync(world.at('a.txt'), 'utf8')).toBe(EDITED);
   }
   expect((await world.split({ verify: false })).commits).toHaveLength(2);
-  expect(fs.readdirSync(`${world.env.HOME}/.cache/harness`)).toEqual([]);
+  expect(fs.readdirSync(`${world.env.XDG_CACHE_HOME}/harness`)).toEqual([]);
 });

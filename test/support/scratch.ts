@@ -27,6 +27,8 @@ export function makeScratch(files: Files) {
   const env: Record<string, string | undefined> = {
     PATH: process.env.PATH,
     HOME: path.join(root, 'home'),
+    // Keeps the worktrees in this folder too, so that they are removed with it.
+    XDG_CACHE_HOME: path.join(root, 'cache'),
     GIT_CONFIG_NOSYSTEM: '1',
   };
   const run = (program: string, args: string[]) =>

@@ -74,7 +74,7 @@ test.for(['no sandbox', 'bubblewrap', 'sandbox-runtime'] as const)(
     expect(await ask('duty')).toMatch(/^tax.ts:4 [^\n]*$/);
     expect(read('env.txt')).toContain('CI=');
     expect(read('env.txt')).not.toContain(KEY);
-    expect(fs.existsSync(`${root}/home/.cache/harness/work/run/out`)).toBe(name === 'no sandbox');
+    expect(fs.existsSync(`${root}/cache/harness/work/run/out`)).toBe(name === 'no sandbox');
     expect(child.running()).toBe(1);
     await shell.close();
     await expect.poll(child.running).toBe(0);

@@ -1,7 +1,7 @@
 import { deadline } from '../../agent/budget.ts';
 import { oldFailures } from '../../checks/old-failures.ts';
 import type { CheckRunnerOptions } from '../../checks/runner.ts';
-import { secretsIn } from '../../config/providers.ts';
+import { redactorFor, secretsIn } from '../../config/providers.ts';
 import type { Config } from '../../config/schema.ts';
 import { type Repository, withGracePeriod, withSignal } from '../../git/repository.ts';
 import { filesIn } from '../../git/trees.ts';
@@ -9,7 +9,7 @@ import { type Emit, eventLog, readEvents } from '../../record/events.ts';
 import { RunFolder } from '../../record/folder.ts';
 import type { RunRecord } from '../../record/run-record.ts';
 import type { SandboxChoice } from '../../sandbox/choose.ts';
-import { type Redact, redactor } from '../../text/redact.ts';
+import type { Redact } from '../../text/redact.ts';
 import { McpServers } from '../../tools/mcp/servers.ts';
 import type { Host } from '../host.ts';
 import { createRunModels, type RunModels } from './models.ts';
@@ -57,7 +57,7 @@ export function openRun(
   const { signal, clear } = deadline(config.limits, host.signal);
   const repository = withSignal(host.repository, signal);
   const secrets = secretsIn(host.env, config);
-  const redact = redactor(secrets);
+  const redact = redactorFor(host.env, config);
   const folder = new RunFolder(dir, redact);
   const emit = eventLog(folder, (event) => {
     models.observe(event);

@@ -1,0 +1,66 @@
+// What commands find around the worktree: their variables, tools' folders and the sandbox's policy.
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Config, Environment } from '../config/schema.ts';
+import { isInside } from '../files.ts';
+import type { Repository } from '../git/repository.ts';
+import { relocatedVariables, withPythonRedirect } from '../process/relocate.ts';
+import { exposedPaths, policyFor, userCheckouts } from '../sandbox/policy.ts';
+import { registrySettings } from '../sandbox/registries.ts';
+import type { Policy, Sandbox } from '../sandbox/sandbox.ts';
+import { withStores } from '../sandbox/stores.ts';
+import type { WorkspacePaths } from './paths.ts';
+
+interface Options {
+  repository: Repository;
+  config: Pick<Config, 'network' | 'ports' | 'expose'>;
+  sandbox?: Sandbox;
+  env: Environment;
+}
+
+interface Surroundings {
+  env: Environment;
+  /** Absent if there is no sandbox. */
+  policy?: Policy;
+}
+
+/** Makes the folders and files that the result names. Call it before any command has run. */
+export function prepareSurroundings(paths: WorkspacePaths, options: Options): Surroundings {
+  const { repository, config, sandbox } = options;
+  for (const dir of [paths.environments, paths.settings]) fs.mkdirSync(dir, { recursive: true });
+  const exposed = exposedPaths(repository, config.expose);
+  const move = { checkouts: userCheckouts(repository), worktree: paths.tree };
+  const relocated = relocatedVariables(options.env, move, exposed);
+  const redirected = withPythonRedirect(relocated, move, path.join(paths.settings, 'python'));
+  if (!sandbox) return { env: withWritableHome(withStores(redirected, paths, false), paths) };
+
+  fs.mkdirSync(paths.toolCache, { recursive: true });
+  const { files, variables } = registrySettings(options.env, (file) =>
+    exposed.some((dir) => isInside(dir, file)),
+  );
+  const homeFiles = writeFolder(path.join(paths.settings, 'home'), files);
+  return {
+    env: { ...withStores(redirected, paths, true), ...variables },
+    policy: { ...policyFor(repository, paths, config, options.env), homeFiles },
+  };
+}
+
+/** A container's user may have no home. A sandbox always supplies one. */
+function withWritableHome(env: Environment, { environments }: WorkspacePaths): Environment {
+  try {
+    fs.accessSync(env.HOME ?? '', fs.constants.W_OK);
+    return env;
+  } catch {
+    const HOME = path.join(environments, 'home');
+    fs.mkdirSync(HOME, { recursive: true });
+    return { ...env, HOME };
+  }
+}
+
+/** Returns the folder, or undefined if there are no files. */
+function writeFolder(dir: string, files: Record<string, string>): string | undefined {
+  if (Object.keys(files).length === 0) return undefined;
+  fs.mkdirSync(dir, { recursive: true });
+  for (const [name, text] of Object.entries(files)) fs.writeFileSync(path.join(dir, name), text);
+  return dir;
+}
