@@ -1,6 +1,9 @@
+import { realpathSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { CONFIG_PATH, unusedConfigs } from '../config/load.ts';
 import { ConfigFile, Flags, ModelId, PHASES } from '../config/schema.ts';
 import { openRepository, type Repository } from '../git/repository.ts';
+import { stderr } from './output.ts';
 
 export interface CommonOptions {
   repo?: string;
@@ -38,8 +41,15 @@ export const examples = (...lines: string[]): string =>
 
 export const flagsOf = (options: unknown): Flags => Flags.parse(options);
 
-export const repositoryOf = ({ repo }: CommonOptions): Promise<Repository> =>
-  openRepository(repo ?? process.cwd(), process.env);
+/** Opens the repository, and warns of a config in the subfolder that the command starts from. */
+export async function repositoryOf({ repo = process.cwd() }: CommonOptions): Promise<Repository> {
+  const repository = await openRepository(repo, process.env);
+  for (const file of unusedConfigs(repository.root, realpathSync(repo)))
+    stderr.print(
+      `warning: ${file} is not used. Move its settings to ${CONFIG_PATH} at the root of the repository, where commands run too.`,
+    );
+  return repository;
+}
 
 export function positiveNumber(text: string): number {
   const value = Number(text.replace(/^\$/, ''));

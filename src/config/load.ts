@@ -2,25 +2,40 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { parse } from 'yaml';
 import { UsageError } from '../errors.ts';
-import { exists, listIfExists } from '../files.ts';
+import { exists, isInside, listIfExists } from '../files.ts';
 import { decodeUserText } from '../text/user-text.ts';
 import { parseFile } from '../text/validate.ts';
 import { chooseModels } from './roles.ts';
 import { type Config, ConfigFile, type Detected, type Environment, type Flags } from './schema.ts';
 
 export const CONFIG_PATH = '.harness/config.yaml';
+const MISNAMED_CONFIG = '.harness/config.yml';
 const PROMPTS_PATH = '.harness/prompts';
 const NOTHING_DETECTED: Detected = { setup: '', checks: [] };
 
+/** The user's checkout, which the config is read from. */
+export interface Checkout {
+  root: string;
+  /**
+   * The committed files in `.harness` that a sparse checkout leaves out, by path. Throws if a
+   * partial clone could not fetch them.
+   */
+  leftOut(): ReadonlyMap<string, Buffer>;
+}
+
+/** A plain path stands for a folder that leaves nothing out. */
+type Source = Checkout | string;
+
 /** Everything a run is configured with. `detect` is asked for what the file leaves out. */
 export function loadConfig(
-  checkout: string,
+  source: Source,
   flags: Flags,
   env: Environment,
   detect: (checkout: string) => Detected,
 ): Config {
+  const checkout = checkoutOf(source);
   const file = readConfigFile(checkout);
-  const found = file.setup !== undefined && file.checks ? undefined : detect(checkout);
+  const found = file.setup !== undefined && file.checks ? undefined : detect(checkout.root);
   return { ...resolveConfig(file, flags, env, found), prompts: readPrompts(checkout) };
 }
 
@@ -48,37 +63,63 @@ export function resolveConfig(
 }
 
 /** Skips detection. A half-edited manifest must not stop a command that runs no setup or checks. */
-export const loadConfigWithoutCommands = (
-  checkout: string,
-  flags: Flags,
-  env: Environment,
-): Config => loadConfig(checkout, flags, env, () => NOTHING_DETECTED);
+export const loadConfigWithoutCommands = (source: Source, flags: Flags, env: Environment): Config =>
+  loadConfig(source, flags, env, () => NOTHING_DETECTED);
 
 /** A stored config, with the keys that may change between resumes read again. */
-export function refreshConfig(stored: Config, checkout: string, flags: Flags): Config {
-  const { limits, providers, prices } = readConfigFile(checkout);
+export function refreshConfig(stored: Config, source: Source, flags: Flags): Config {
+  const { limits, providers, prices } = readConfigFile(source);
   return { ...stored, providers, prices, limits: { ...limits, usd: flags.budget ?? limits.usd } };
 }
 
-export function readConfigFile(checkout: string): ConfigFile {
-  if (exists(path.join(checkout, CONFIG_PATH))) return parseConfigFile(checkout, CONFIG_PATH);
-  if (exists(path.join(checkout, '.harness/config.yml'))) {
-    throw new UsageError(`.harness/config.yml would not be read. Rename it to ${CONFIG_PATH}.`);
-  }
+export function readConfigFile(source: Source): ConfigFile {
+  const checkout = checkoutOf(source);
+  if (has(checkout, CONFIG_PATH)) return parseConfigFile(checkout, CONFIG_PATH);
+  if (has(checkout, MISNAMED_CONFIG))
+    throw new UsageError(`${MISNAMED_CONFIG} would not be read. Rename it to ${CONFIG_PATH}.`);
   return ConfigFile.parse({});
 }
 
-export const parseConfigFile = (dir: string, name: string): ConfigFile =>
-  parseFile(name, ConfigFile, () => parse(readText(dir, name), { logLevel: 'error' }) ?? {});
+export const parseConfigFile = (source: Source, name: string): ConfigFile =>
+  parseFile(
+    name,
+    ConfigFile,
+    () => parse(readText(checkoutOf(source), name), { logLevel: 'error' }) ?? {},
+  );
 
-function readPrompts(checkout: string): Record<string, string> {
-  const dir = path.join(checkout, PROMPTS_PATH);
-  const files = listIfExists(dir).filter((name) => name.endsWith('.md'));
+/** The configs in `dir` and the folders above it that are not read, since only the root's is. */
+export function unusedConfigs(root: string, dir: string): string[] {
+  if (dir === root || !isInside(root, dir)) return [];
+  const here = [CONFIG_PATH, MISNAMED_CONFIG].map((name) => path.join(dir, name)).filter(exists);
+  return [
+    ...here.map((file) => path.relative(root, file)),
+    ...unusedConfigs(root, path.dirname(dir)),
+  ];
+}
+
+function readPrompts(checkout: Checkout): Record<string, string> {
+  const files = [
+    ...listIfExists(path.join(checkout.root, PROMPTS_PATH)).map(
+      (name) => `${PROMPTS_PATH}/${name}`,
+    ),
+    ...[...checkout.leftOut().keys()].filter((file) => path.dirname(file) === PROMPTS_PATH),
+  ];
   return Object.fromEntries(
-    files.map((name) => [name.slice(0, -3), readText(checkout, `${PROMPTS_PATH}/${name}`)]),
+    files
+      .filter((file) => file.endsWith('.md'))
+      .map((file) => [path.basename(file, '.md'), readText(checkout, file)]),
   );
 }
 
+const checkoutOf = (source: Source): Checkout =>
+  typeof source === 'string' ? { root: source, leftOut: () => new Map() } : source;
+
+const has = ({ root, leftOut }: Checkout, name: string): boolean =>
+  exists(path.join(root, name)) || leftOut().has(name);
+
 /** Replaces no-break spaces. Pasted from a web page, they invisibly break YAML's indentation. */
-const readText = (checkout: string, name: string): string =>
-  decodeUserText(readFileSync(path.resolve(checkout, name)), name).replaceAll('\u00a0', ' ');
+function readText({ root, leftOut }: Checkout, name: string): string {
+  const file = path.resolve(root, name);
+  const bytes = (!exists(file) && leftOut().get(name)) || readFileSync(file);
+  return decodeUserText(bytes, name).replaceAll('\u00a0', ' ');
+}

@@ -1,4 +1,5 @@
 import { decodeText } from '../text/decode.ts';
+import { blobContents } from './clone/blobs.ts';
 import type { Repository } from './repository.ts';
 
 /** Larger files are judged by their size alone. */
@@ -135,17 +136,14 @@ async function readBlobs(
   ).split('\n');
   const all = blobs.map((blob, at) => ({ blob, bytes: Number(sizes[at]) }));
   const small = all.filter(({ bytes }) => bytes <= MAX_READ_BYTES);
-  const data = await git.bytes(['cat-file', '--batch'], {
-    input: small.map(({ blob }) => `${blob}\n`).join(''),
-  });
+  const data = await blobContents(
+    git,
+    small.map(({ blob }) => blob),
+  );
   const contents = new Map<string, Pick<Version, 'bytes' | 'text'>>(
     all.map(({ blob, bytes }) => [blob, { bytes }]),
   );
-  let at = 0;
-  for (const { blob, bytes } of small) {
-    const start = data.indexOf('\n', at) + 1;
-    contents.set(blob, { bytes, text: decodeText(data.subarray(start, start + bytes)) });
-    at = start + bytes + 1;
-  }
+  for (const [blob, content] of data)
+    contents.set(blob, { bytes: content.length, text: decodeText(content) });
   return contents;
 }

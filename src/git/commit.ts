@@ -1,12 +1,12 @@
 import type { Environment } from '../config/schema.ts';
 import { RunStopped } from '../errors.ts';
+import { isOn } from './clone/settings.ts';
 import { GitFailed } from './git.ts';
 import type { Repository } from './repository.ts';
 
 const SIGNING_TIMEOUT_MS = 60_000;
 
-const signsCommits = ({ settings }: Repository): boolean =>
-  /^(true|yes|on|1)$/i.test(settings.get('commit.gpgsign') ?? '');
+const signsCommits = ({ settings }: Repository): boolean => isOn(settings, 'commit.gpgsign');
 
 /** The user's identity, else a fallback. It goes in the environment, so no config is written. */
 export function identityOf({ settings, env }: Repository): Environment {

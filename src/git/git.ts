@@ -30,10 +30,12 @@ export interface Git {
 
 export class GitFailed extends Error {
   readonly exitCode: number;
+  readonly stderr: string;
 
   constructor(command: string | undefined, exitCode: number, stderr: string) {
     super(`git ${command} failed: ${stderr || `exit ${exitCode}`}`);
     this.exitCode = exitCode;
+    this.stderr = stderr;
   }
 }
 

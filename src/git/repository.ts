@@ -1,21 +1,23 @@
+import type { Checkout } from '../config/load.ts';
 import type { Environment } from '../config/schema.ts';
 import { UsageError } from '../errors.ts';
 import { exists } from '../files.ts';
 import { gitEnvironment } from '../process/environment.ts';
-import { CONFIG_OVERRIDES, type Git, type GitContext, GitFailed, gitAt } from './git.ts';
+import { type Settings, settingsIn } from './clone/settings.ts';
+import { readLeftOut } from './clone/sparse.ts';
+import { type Git, type GitContext, GitFailed, gitAt } from './git.ts';
 import { requireGitVersion } from './version.ts';
 
 /** How long git calls may go on after a run is stopped, to clean up. */
 const GRACE_MS = 5000;
 
 /** The user's repository. The harness adds only objects, worktrees and its own refs to it. */
-export interface Repository extends GitContext {
-  /** The user's checkout. */
-  root: string;
+export interface Repository extends GitContext, Checkout {
   /** The git directory that all worktrees share. */
   commonDir: string;
-  /** The effective git config, with keys as `git config --list` prints them. */
-  settings: ReadonlyMap<string, string>;
+  /** The git directory of the user's checkout. It is `commonDir`, unless that is a linked worktree. */
+  gitDir: string;
+  settings: Settings;
   gitVersion: string;
   git: Git;
 }
@@ -32,12 +34,19 @@ export async function openRepository(
   const git = gitAt(dir, context);
   try {
     const [paths, entries] = await Promise.all([
-      git.text(['rev-parse', '--path-format=absolute', '--show-toplevel', '--git-common-dir']),
+      git.text([
+        'rev-parse',
+        '--path-format=absolute',
+        '--show-toplevel',
+        '--git-common-dir',
+        '--git-dir',
+      ]),
       git.fields(['config', '--list', '-z']),
     ]);
-    const [root = '', commonDir = ''] = paths.split('\n');
-    const settings = settingsIn(entries);
-    return { ...context, root, commonDir, settings, gitVersion, git: gitAt(root, context) };
+    const [root = '', commonDir = '', gitDir = ''] = paths.split('\n');
+    const clone = { settings: settingsIn(entries), git: gitAt(root, context) };
+    const leftOut = await readLeftOut(clone);
+    return { ...context, ...clone, root, commonDir, gitDir, gitVersion, leftOut };
   } catch (error) {
     if (!(error instanceof GitFailed)) throw error;
     throw new UsageError(
@@ -70,15 +79,4 @@ export async function countUncommitted({ git }: Repository): Promise<number> {
   const status = await git.fields(['status', '--porcelain', '--no-renames', '-z']);
   // The harness's own settings are read from the checkout, committed or not.
   return status.filter((entry) => !/^.. \.harness\//.test(entry)).length;
-}
-
-/** Parses `git config --list -z`. The harness's own overrides come last, and are left out. */
-function settingsIn(entries: string[]): Map<string, string> {
-  const userEntries = entries.slice(0, -Object.keys(CONFIG_OVERRIDES).length);
-  return new Map(
-    userEntries.map((entry) => {
-      const [key = '', ...value] = entry.split('\n');
-      return [key, value.length > 0 ? value.join('\n') : 'true'];
-    }),
-  );
 }

@@ -68,7 +68,7 @@ export async function diagnose(
   );
   const config = await examine(
     'config',
-    () => loadConfig(repository.root, flags, env, detect),
+    () => loadConfig(repository, flags, env, detect),
     (loaded) => diagnoseConfig(loaded, repository.root),
   );
   if (!config) return;

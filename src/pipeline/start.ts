@@ -40,7 +40,7 @@ export async function startRun(
 ): Promise<StoredRun> {
   const { flags, until, replay, answers = [] } = options;
   const { repository, env } = host;
-  const config = withTicket(loadConfig(repository.root, flags, env, detect), ticket);
+  const config = withTicket(loadConfig(repository, flags, env, detect), ticket);
   checkPhases(config);
   if (replay) checkRecording(replay);
   const from = options.from ?? (await findBase(timeLimited(host, config), options.base));

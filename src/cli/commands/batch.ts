@@ -83,7 +83,7 @@ async function batch(paths: string[], options: Options): Promise<void> {
   const repository = await repositoryOf(options);
   // `--budget` caps the whole batch here, so it must not become each run's limit.
   const flags = { ...flagsOf(options), budget: undefined };
-  const config = loadConfig(repository.root, flags, env, detect);
+  const config = loadConfig(repository, flags, env, detect);
   const github = githubFor(repository, options);
   const backlog = await gatherBacklog({
     ...options,

@@ -59,7 +59,7 @@ async function ask(query: string | undefined, options: Options): Promise<void> {
   const { kind = 'definition', tokens, json } = options;
   const repository = await repositoryOf(options);
   const { root, git } = repository;
-  const config = readConfigFile(root);
+  const config = readConfigFile(repository);
   const index = openIndex(repository, { dir: root, git }, config);
   if (query === undefined && !options.kind) return build(index, options);
   if (query === undefined && kind !== 'map')

@@ -38,7 +38,7 @@ export function define(command: Command): void {
 async function github(options: CommonOptions): Promise<void> {
   const { env } = process;
   const repository = await repositoryOf(options);
-  const { label, bots } = readConfigFile(repository.root).github;
+  const { label, bots } = readConfigFile(repository).github;
   const trigger = readEvent(env, label);
   if ('ignored' in trigger) return ignore(trigger.ignored, options);
   const remote = connectToOrigin(repository, env, trigger.name);

@@ -30,7 +30,7 @@ export function define(command: Command): void {
 
 async function action(options: CommonOptions): Promise<void> {
   const repository = await repositoryOf(options);
-  const config = loadConfigWithoutCommands(repository.root, flagsOf(options), process.env);
+  const config = loadConfigWithoutCommands(repository, flagsOf(options), process.env);
   const result = await withProgress(repository, (host) => learn(host, config));
   if (options.json)
     printJson('nothing' in result ? { written: [], removed: [], reason: result.nothing } : result);

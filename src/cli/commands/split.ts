@@ -59,7 +59,7 @@ export function define(command: Command): void {
 async function action(options: Options): Promise<void> {
   const { env } = process;
   const repository = await repositoryOf(options);
-  const config = loadConfigWithoutCommands(repository.root, flagsOf(options), env);
+  const config = loadConfigWithoutCommands(repository, flagsOf(options), env);
   const view = progressView(stderr);
   const host = openHost(repository, view.listen);
   const { signal } = host;

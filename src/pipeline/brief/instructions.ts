@@ -1,5 +1,7 @@
 import path from 'node:path';
+import { promptText } from '../../config/phases.ts';
 import { changedPaths } from '../../git/change.ts';
+import { promisorOf } from '../../git/clone/partial.ts';
 import { textAt } from '../../git/trees.ts';
 import { memoize } from '../../lazy.ts';
 import { clip, paragraphs } from '../../text/clip.ts';
@@ -17,7 +19,8 @@ const readerFor = memoize((run: Run) => memoize((file: string) => read(run, file
 
 /**
  * The repository's instructions for agents, such as AGENTS.md. They are read from the base commit,
- * so that a builder cannot rewrite what its reviewer is told.
+ * so that a builder cannot rewrite what its reviewer is told. A partial clone adds a note on its
+ * missing history.
  */
 export async function instructionsFor(subject: BriefSubject): Promise<string> {
   const { run } = subject;
@@ -39,6 +42,7 @@ export async function instructionsFor(subject: BriefSubject): Promise<string> {
     ...texts.map(
       (text, at) => Boolean(text && isDistinct(text, at)) && `From ${files[at]}:\n${text}`,
     ),
+    promisorOf(run.repository.settings) && promptText('partial-clone', run.config),
   );
 }
 

@@ -74,7 +74,7 @@ function withOptions(
     pr: pr ?? stored.flags.pr,
     ...(from && { fresh: true }),
   };
-  const config = refreshConfig(stored.config, repository.root, flags);
+  const config = refreshConfig(stored.config, repository, flags);
   if (!stored.replay) checkModels(config, env);
   const answered =
     stored.question && answer !== undefined ? [{ question: stored.question, answer }] : [];
