@@ -85,6 +85,7 @@ test('only process/ starts processes, apart from simple-git in a scratch reposit
   );
   expect(starters.sort()).toEqual([
     'git/scratch-repository.ts',
+    'process/run-sync.ts',
     'process/spawn.ts',
     'process/start-time.ts',
   ]);
