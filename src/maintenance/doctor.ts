@@ -1,4 +1,5 @@
 import { detect } from '../checks/detect/index.ts';
+import { askHint } from '../checks/starter-config.ts';
 import { loadConfig } from '../config/load.ts';
 import { redactorFor } from '../config/providers.ts';
 import { checkModels, modelsOn } from '../config/roles.ts';
@@ -54,7 +55,7 @@ export async function diagnose(
       signal.throwIfAborted();
       const fix =
         error instanceof SetupFailed
-          ? '\nCorrect setup in .harness/config.yaml; "" means none.'
+          ? `\nCorrect setup in .harness/config.yaml; "" means none. ${askHint(repository)}`
           : '';
       report({ subject, state: 'fault', text: redact(messageOf(error) + fix) });
       return undefined;
@@ -124,7 +125,7 @@ export async function diagnose(
       report({
         subject: 'checks',
         state: 'warning',
-        text: 'There are none. List them under checks in .harness/config.yaml.',
+        text: `There are none. List them under checks in .harness/config.yaml. ${askHint(repository)}`,
       });
     for (const check of config.checks) {
       await examine(

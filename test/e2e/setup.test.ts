@@ -87,7 +87,7 @@ test('doctor finds every fault in one go, each with its fix', async () => {
     matching(
       /^keys: OPENAI_API_KEY is not set/,
       /^model: OPENAI_API_KEY is not set/,
-      /^setup: .*exited 3.*Correct setup/s,
+      /^setup: .*exited 3.*Correct setup.*harness init --ask/s,
     ),
   );
   world.configure({ setup: 'exit 3', knowledge: ['src', 'doc'] });

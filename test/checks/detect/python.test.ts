@@ -74,12 +74,12 @@ test.each<[string, Files, string | RegExp]>([
   [
     'uv without pytest',
     { ...project(), 'uv.lock': '' },
-    /^uv sync --frozen && env -u VIRTUAL_ENV .*uv pip install pytest$/,
+    /^uv sync --frozen && uv pip install pytest$/,
   ],
   [
     'Poetry',
     project('[tool.poetry.group.test]\noptional = true\ndependencies = { pytest = "*" }'),
-    /^env -u VIRTUAL_ENV .*IN_PROJECT=true poetry install --no-interaction --with test$/,
+    /IN_PROJECT=true poetry install --no-interaction --with test$/,
   ],
   ['PDM', project('[tool.pdm.dev-dependencies]\ntest = ["pytest"]'), /IN_PROJECT=1 pdm install$/],
   [
@@ -130,10 +130,13 @@ test('ruff and mypy are checks only if they are both configured and installed', 
     { 'requirements.txt': 'ruff\nmypy==1' },
   ];
   expect([linters(configured), linters(installed)]).toEqual([[], []]);
-  expect(linters({ ...configured, ...installed })).toEqual(['ruff check --no-fix .', 'mypy shop']);
+  expect(linters({ ...configured, ...installed })).toEqual([
+    'ruff check --no-fix --output-format pylint .',
+    'mypy shop',
+  ]);
   const makefile = { Makefile: 'lint:\n\truff check --fix shop\n\tmypy --strict shop tests\n' };
   expect(linters({ ...configured, ...installed, ...makefile })).toEqual([
-    'ruff check --no-fix shop',
+    'ruff check --no-fix --output-format pylint shop',
     'mypy --strict shop tests',
   ]);
   expect(linters({ ...installed, 'mypy.ini': '[mypy]\nfiles = shop' })).toEqual(['mypy']);

@@ -1,4 +1,5 @@
-// Every installer fills the project's own `.venv`, never an active or a shared environment.
+// Every installer fills the project's own `.venv`, whatever the user's settings for it say.
+// Commands are never given an activated environment: see sandbox/stores.ts.
 import { globMatcher } from '../../../../text/globs.ts';
 import { shellQuote } from '../../../../text/shell-quote.ts';
 import type { Folder } from '../../folder.ts';
@@ -22,8 +23,6 @@ export interface Installer {
   /** The manager's own way to run a program of the environment, where it is needed. */
   run?: string;
 }
-
-const NO_ACTIVE_ENVIRONMENT = 'env -u VIRTUAL_ENV -u CONDA_PREFIX';
 
 export function installerOf(files: PythonFiles): Installer {
   const { folder, pyproject } = files;
@@ -84,15 +83,12 @@ function uv(files: PythonFiles): Installer {
   const dev = listAt(settings, 'dev-dependencies').map(packageName);
   return {
     packages: [...ownDependencies(files), ...extras.packages, ...groups.packages, ...dev],
-    install: (more) => [
-      sync,
-      ...more.map((name) => `${NO_ACTIVE_ENVIRONMENT} uv pip install ${name}`),
-    ],
+    install: (more) => [sync, ...more.map((name) => `uv pip install ${name}`)],
     run: 'uv run --no-sync',
   };
 }
 
-const POETRY = `${NO_ACTIVE_ENVIRONMENT} POETRY_VIRTUALENVS_CREATE=true POETRY_VIRTUALENVS_IN_PROJECT=true poetry`;
+const POETRY = 'POETRY_VIRTUALENVS_CREATE=true POETRY_VIRTUALENVS_IN_PROJECT=true poetry';
 
 function poetry(files: PythonFiles): Installer {
   const settings = tableAt(files.pyproject, 'tool', 'poetry');
@@ -118,7 +114,7 @@ function poetry(files: PythonFiles): Installer {
   };
 }
 
-const PDM = 'PDM_IGNORE_ACTIVE_VENV=1 PDM_USE_VENV=1 PDM_VENV_IN_PROJECT=1 pdm';
+const PDM = 'PDM_USE_VENV=1 PDM_VENV_IN_PROJECT=1 pdm';
 
 function pdm(files: PythonFiles): Installer {
   const dev = tableAt(files.pyproject, 'tool', 'pdm', 'dev-dependencies');
@@ -137,7 +133,7 @@ function pdm(files: PythonFiles): Installer {
   };
 }
 
-const PIPENV = 'PIPENV_IGNORE_VIRTUALENVS=1 PIPENV_VENV_IN_PROJECT=1 pipenv';
+const PIPENV = 'PIPENV_VENV_IN_PROJECT=1 pipenv';
 
 function pipenv({ folder }: PythonFiles): Installer {
   const pipfile = readToml(folder, 'Pipfile');

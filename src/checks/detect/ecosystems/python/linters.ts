@@ -20,8 +20,9 @@ export function linters(files: PythonFiles, packages: string[]): string[] {
 function ruff({ folder, pyproject }: PythonFiles): string[] {
   if (!valueAt(pyproject, 'tool', 'ruff') && !folder.has('ruff.toml', '.ruff.toml')) return [];
   const paths = argumentsOf(folder, 'ruff check', /^$/) ?? ['.'];
-  // Without `--no-fix`, `fix = true` in the settings would have the check rewrite files.
-  return [['ruff check --no-fix', ...paths].join(' ')];
+  // Without `--no-fix`, `fix = true` in the settings would have the check rewrite files. The format
+  // has one line for each finding, and older versions know it too.
+  return [['ruff check --no-fix --output-format pylint', ...paths].join(' ')];
 }
 
 function mypy({ folder, pyproject, setupCfg }: PythonFiles): string[] {
