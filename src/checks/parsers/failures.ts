@@ -1,29 +1,8 @@
 import type { FailedTest } from '../../record/evidence.ts';
-import { readJest } from './javascript/jest.ts';
-import { readNodeSpec } from './javascript/node-spec.ts';
-import { readVitest } from './javascript/vitest.ts';
-import { splitByPackage } from './packages.ts';
+import { isCleanButForCoverage, isCoverage } from './coverage.ts';
+import { readEachPackage, splitByPackage } from './packages.ts';
 import { type FailureParser, linesOf } from './parser.ts';
-import { readCargo } from './runners/cargo.ts';
-import { readGo } from './runners/go.ts';
-import { readPytest } from './runners/pytest.ts';
-import { readTap } from './runners/tap.ts';
-
-const PARSERS: FailureParser[] = [
-  readTap, // also node:test as Node 20 prints it
-  readNodeSpec,
-  readVitest,
-  readJest,
-  readPytest,
-  readGo,
-  readCargo,
-];
-
-/** Reads the runs of every test runner that has a parser. */
-export const readTestRuns: FailureParser = (lines) => {
-  const parsed = PARSERS.map((read) => read(lines));
-  return parsed.includes(undefined) ? undefined : parsed.flatMap((tests) => tests ?? []);
-};
+import { readTestRuns } from './test-runs.ts';
 
 /**
  * The failed tests in a check's output, one entry each. Empty if no parser knows the output, or if
@@ -31,19 +10,15 @@ export const readTestRuns: FailureParser = (lines) => {
  * among the old ones.
  */
 export const readFailures = (output: string): FailedTest[] =>
-  readEachPackage(output, readTestRuns) ?? [];
+  readEachPackage(output, readPackage) ?? [];
 
 /** Whether a test run in the output stopped early, or names fewer failures than it counts. */
 export const isCutShort = (output: string): boolean =>
   splitByPackage(linesOf(output)).some(({ lines }) => !readTestRuns(lines));
 
-/** Undefined if a package's output cannot be read in full, or does not say why it failed. */
-export function readEachPackage(output: string, read: FailureParser): FailedTest[] | undefined {
-  const found: FailedTest[][] = [];
-  for (const { lines, hasFailed, qualify } of splitByPackage(linesOf(output))) {
-    const failures = read(lines);
-    if (!failures || (hasFailed && failures.length === 0)) return undefined;
-    found.push(failures.map(qualify));
-  }
-  return found.flat();
-}
+const readPackage: FailureParser = (lines) => {
+  const failures = readTestRuns(lines);
+  // A coverage tool also reports its miss after a crash, or after a runner that has no parser.
+  const namesOnlyCoverage = failures?.length && failures.every(isCoverage);
+  return namesOnlyCoverage && !isCleanButForCoverage(lines) ? undefined : failures;
+};

@@ -7,6 +7,7 @@ type Parsed = Record<string, unknown>;
 
 const SUITE = /^testsuites?$/;
 const FIRST_TAG = /<([^?!][^\s/>]{0,20})/;
+const NOT_STARTED = /^(?:Unable to find executable|Required Files Missing|Fixture dependency)/;
 const ESCAPES: Record<string, string> = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
 
 /**
@@ -44,17 +45,25 @@ function elementsOf(nodes: Parsed[]): Element[] {
   );
 }
 
-/** Surefire's `flakyFailure` and `rerunFailure` are single tries, and not the test's verdict. */
-const isFailure = ({ tag }: Element) => tag === 'failure' || tag === 'error';
+/** ctest fails a test that it cannot start, and yet reports it as skipped. */
+const isFailure = ({ tag, attributes }: Element) =>
+  tag === 'failure' ||
+  tag === 'error' ||
+  (tag === 'skipped' && NOT_STARTED.test(attributes.message ?? ''));
 
-const countIn = (element: Element, isCounted: (element: Element) => boolean): number =>
-  element.children.reduce((sum, child) => sum + countIn(child, isCounted), +isCounted(element));
+/** One try of a test that surefire ran again. It is counted, but is not the test's verdict. */
+const isFailedTry = ({ tag }: Element) => /^(?:flaky|rerun)(?:Failure|Error)$/.test(tag);
+
+const countFailures = (element: Element): number =>
+  isFailure(element) || isFailedTry(element)
+    ? 1
+    : element.children.reduce((sum, child) => sum + countFailures(child), 0);
 
 function addsUp(element: Element): boolean {
   if (!SUITE.test(element.tag)) return true;
   const { failures, errors } = element.attributes;
   const counted = (Number(failures) || 0) + (Number(errors) || 0);
-  return counted <= countIn(element, isFailure) && element.children.every(addsUp);
+  return counted <= countFailures(element) && element.children.every(addsUp);
 }
 
 function failuresIn(element: Element, suite: string): FailedTest[] {
@@ -70,7 +79,9 @@ function failuresIn(element: Element, suite: string): FailedTest[] {
   if (tag !== 'testcase' || !children.some(isFailure)) return [];
   // node:test gives every test the class "test".
   const owner = className && className !== 'test' ? className : suite;
-  return [{ file, name: owner === name ? name : within(owner, name) }];
+  // Vitest gives the file as the class.
+  if (!file && /\.[cm]?[jt]sx?$/.test(owner)) return [{ file: owner, name }];
+  return [{ file, name: owner === name || owner === file ? name : within(owner, name) }];
 }
 
 function decode(text: string): string {

@@ -1,5 +1,5 @@
 import type { FailedTest } from '../../record/evidence.ts';
-import { within } from './parser.ts';
+import { type FailureParser, linesOf, within } from './parser.ts';
 
 export type PackageOutput = {
   lines: string[];
@@ -69,4 +69,33 @@ function inFolder(folder: string): PackageOutput['qualify'] {
     if (isQualified) return { file, name };
     return file ? { file: `${folder}/${file}`, name } : { file, name: within(folder, name) };
   };
+}
+
+/**
+ * Whether one cause accounts for a failed command: some package shows it, every package that failed
+ * shows it, and the rest of each package's output is clean.
+ */
+export function hasOnlyCause(
+  output: string,
+  showsCause: (lines: string[]) => boolean,
+  isOtherwiseClean: (lines: string[]) => boolean,
+): boolean {
+  const packages = splitByPackage(linesOf(output));
+  return (
+    packages.some(({ lines }) => showsCause(lines)) &&
+    packages.every(
+      ({ lines, hasFailed }) => (!hasFailed || showsCause(lines)) && isOtherwiseClean(lines),
+    )
+  );
+}
+
+/** Undefined if a package's output cannot be read in full, or does not say why it failed. */
+export function readEachPackage(output: string, read: FailureParser): FailedTest[] | undefined {
+  const found: FailedTest[][] = [];
+  for (const { lines, hasFailed, qualify } of splitByPackage(linesOf(output))) {
+    const failures = read(lines);
+    if (!failures || (hasFailed && failures.length === 0)) return undefined;
+    found.push(failures.map(qualify));
+  }
+  return found.flat();
 }

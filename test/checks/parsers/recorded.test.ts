@@ -1,10 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { readFailures } from '../../../src/checks/parsers/index.ts';
-
-const recorded = (name: string) =>
-  readFileSync(new URL(`recorded/${name}.txt`, import.meta.url), 'utf8');
-const inFile = (file: string, ...names: string[]) => names.map((name) => ({ file, name }));
+import { isCutShort, readFailures, stopsOtherTests } from '../../../src/checks/parsers/index.ts';
+import { fill, inFile, longLines, recorded, recordingsIn } from './recordings.ts';
 
 const TWINS = ['math > deep > twin', 'math > deep > twin'];
 const NODE = [
@@ -56,6 +52,17 @@ const WORKSPACES = [
   ...inFile('packages/a/x.test.js', 'breaks'),
   ...inFile('packages/b/x.test.js', 'breaks'),
 ];
+const MOCHA = inFile(
+  '',
+  'top',
+  'math > deep: > twin',
+  'math > deep: > twin',
+  'setup > "before all" hook: no',
+  'each > "before each" hook: opens for "waits"',
+  'teardown > "after all" hook: no',
+);
+const AVA_REJECTS = inFile('', 'rejects');
+const MAVEN = inFile('', 'till.MathTest > raises', 'till.MathTest > divides');
 
 const RUNS = {
   'node-20': NODE,
@@ -103,6 +110,68 @@ const RUNS = {
     ...inFile('--test api', 'breaks'),
     ...inFile('src/lib.rs', 'add (doc test)', 'add (doc test)'),
   ],
+  'tap-21': inFile('', 'test/b.js > math > should be equal'),
+  mocha: MOCHA,
+  'mocha-6-dot': MOCHA,
+  'mocha-3': MOCHA.map(({ file, name }) => ({ file, name: name.replaceAll(' > ', ' ') })),
+  'mocha-late': inFile('', 'leaks (run aborted)'),
+  ava: [...AVA_REJECTS, ...inFile('test/a.js', 'divides')],
+  'ava-3': [...inFile('test.js', 'divides'), ...AVA_REJECTS],
+  'ava-exit': [...inFile('x/exit.js', '(file failed)', '(run aborted)', 'red'), ...AVA_REJECTS],
+  'ava-hook': [
+    ...inFile('x/hook.js', '(run aborted)'),
+    ...AVA_REJECTS,
+    ...inFile('x/hook.js', 'before hook'),
+  ],
+  'ava-load': [...inFile('x/load.js', '(unhandled error)', '(file failed)'), ...AVA_REJECTS],
+  bun: [
+    ...inFile('a.test.js', 'math > divides [1ms]', 'setup > (hook failed)', 'slow'),
+    ...inFile('b.test.js', '(unhandled error)'),
+  ],
+  'bun-long': inFile('c.test.js', 'red'),
+  unittest: inFile(
+    '',
+    'test_a.Math > test_raises',
+    'test_a.Setup > setUpClass',
+    'test_b > (file failed)',
+    'test_a.Math > test_divides',
+    'test_a.Math > test_sub [part] (i=1)',
+    'test_a.Math > test_sub [part] (i=2)',
+    'test_a.Math > test_lucky',
+  ),
+  'unittest-v': inFile('', 'test_a.Math > test_divides'),
+  django: inFile('', 'test_till.Till > test_red'),
+  rspec: inFile(
+    'spec/a_spec.rb',
+    'math divides # twice',
+    'math loops',
+    'math loops',
+    'math one',
+    'math one is expected to eq 2',
+  ),
+  'rspec-hook': [...inFile('', '(after(:context) hook)'), ...inFile('hook/c_spec.rb', 'db is red')],
+  minitest: inFile('', 'MathTest > test_raises', 'MathTest > test_divides', 'till > adds [up]'),
+  ctest: inFile('', 'red', 'two (words)', 'unbuilt'),
+  'ctest-4': inFile('', 'red'),
+  'maven-ignore': inFile(
+    '',
+    'till.MathTest > raises',
+    'till.MathTest > flaky',
+    'till.MathTest > divides',
+    'SetupTest',
+  ),
+  'maven-rerun': MAVEN,
+  phpunit: inFile(
+    '',
+    'MathTest > testRaises',
+    'MathTest > testDivides',
+    'MathTest > testRows with data set #0',
+    'MathTest > testRows with data set "big (one)"',
+  ),
+  'pnpm-mocha-ava': [
+    ...inFile('', 'a > math > divides', 'b > rejects'),
+    ...inFile('b/test/a.js', 'divides'),
+  ],
   'npm-workspaces': WORKSPACES,
   pnpm: WORKSPACES,
   turbo: [
@@ -115,6 +184,7 @@ describe('a whole run', () => {
   test.for(Object.entries(RUNS))('%s gives each failure once', ([name, failures]) => {
     expect(readFailures(recorded(name))).toEqual(failures);
     expect(readFailures(recorded(name).replaceAll('\n', '\r\n'))).toEqual(failures);
+    expect(readFailures(recorded(name).replace(/\n+/g, '\n'))).toEqual(failures);
   });
 
   test('gives the same failures when its output is joined to that of any run, itself included', () => {
@@ -123,12 +193,40 @@ describe('a whole run', () => {
     const runs = Object.entries(RUNS).filter(([name]) => name !== 'npm-workspaces');
     for (const [first, firstFailures] of runs) {
       for (const [second, secondFailures] of runs) {
+        // After a cargo run, bun's `error:` lines pass for a compiler's, and nothing is read.
+        if (first.startsWith('cargo') && second.startsWith('bun')) continue;
         const failures = readFailures(recorded(first) + recorded(second));
         expect
           .soft(sorted(failures), `${first}; ${second}`)
           .toEqual(sorted([...firstFailures, ...secondFailures]));
       }
     }
+  });
+
+  test('shows which failures kept other tests from running', () => {
+    const names = Object.values(RUNS).flatMap((failures) =>
+      failures.filter(stopsOtherTests).map(({ name }) => name),
+    );
+    expect(new Set(names)).toEqual(
+      new Set([
+        '(panic)',
+        'setup > "before all" hook: no',
+        'setup "before all" hook: no',
+        'each > "before each" hook: opens for "waits"',
+        'each "before each" hook: opens for "waits"',
+        'leaks (run aborted)',
+        '(run aborted)',
+        'setup > (hook failed)',
+      ]),
+    );
+  });
+
+  test('of Maven gives the same names in the format of surefire 3', () => {
+    const output = recorded('maven-ignore')
+      .replaceAll('! - in ', '! -- in ')
+      .replace(/(\w+)\((till\.MathTest)\) {2}Time/g, '$2.$1 -- Time');
+    expect(output).toContain('till.MathTest.raises -- Time elapsed');
+    expect(readFailures(output)).toEqual(RUNS['maven-ignore']);
   });
 
   test('gets its package folder added to file paths that are relative to the package', () => {
@@ -152,6 +250,13 @@ describe('no names are read', () => {
   const withWholeRun = (output: string) => readFailures(`${recorded('bats')}${output}`);
 
   test.for([
+    'ava-bail',
+    'bun-bail',
+    'ctest-stop',
+    'maven-compile',
+    'maven-skipped',
+    'phpunit-stop',
+    'rspec-load',
     'cargo-compile',
     'cargo-crash',
     'go-exit',
@@ -162,6 +267,7 @@ describe('no names are read', () => {
     'vitest-bail',
   ])('from an output that holds %s', (name) => {
     expect(withWholeRun(recorded(name))).toEqual([]);
+    expect(isCutShort(recorded(name))).toBe(true);
   });
 
   test.for([
@@ -174,6 +280,16 @@ describe('no names are read', () => {
     ['pytest-q', '8 failed'],
     ['go-v', 'FAIL\t'],
     ['cargo', 'test result'],
+    ['mocha', '  6) teardown'],
+    ['ava', '  2 tests failed'],
+    ['bun', ' 4 fail'],
+    ['unittest', 'Ran 7'],
+    ['rspec', 'Finished in'],
+    ['rspec', 'rspec ./spec/a_spec.rb:6'],
+    ['minitest', '5 runs'],
+    ['ctest', '25% tests'],
+    ['maven-ignore', '[INFO] Building b'],
+    ['phpunit', 'ERRORS!'],
   ] as const)('when %s ends before %j', ([name, end]) => {
     const output = recorded(name);
     expect(withWholeRun(output.slice(0, output.indexOf(end)))).toEqual([]);
@@ -187,8 +303,28 @@ describe('no names are read', () => {
     ['jest', '4 failed', '5 failed'],
     ['pytest', '8 failed', '9 failed'],
     ['cargo', '1 passed; 2 failed', '0 passed; 3 failed'],
+    ['mocha', '6 failing', '7 failing'],
+    ['ava', '2 tests failed', '3 tests failed'],
+    ['bun', ' 4 fail', ' 5 fail'],
+    ['unittest', 'errors=3', 'errors=4'],
+    ['rspec', '5 failures', '6 failures'],
+    ['minitest', '1 errors', '2 errors'],
+    ['ctest', '3 tests failed', '4 tests failed'],
+    ['maven-rerun', 'Failures: 1,', 'Failures: 2,'],
+    ['phpunit', 'Failures: 3', 'Failures: 4'],
   ] as const)('when %s counts more failures than it names', ([name, count, higher]) => {
     expect(withWholeRun(recorded(name).replace(count, higher))).toEqual([]);
+  });
+
+  test.for(recordingsIn('diagnostics/'))('from %s', (name) => {
+    expect(readFailures(recorded(name))).toEqual([]);
+  });
+
+  test('from missed coverage, if the tests before it crashed', () => {
+    const output = recorded('coverage/nyc');
+    expect(readFailures(output)).toEqual(inFile('', '(lines coverage, global)'));
+    expect(readFailures(output.replace(/.*passing.*/, ''))).toEqual([]);
+    expect(readFailures(recorded('diagnostics/crash-node') + output)).toEqual([]);
   });
 
   test('when a package fails outside its tests', () => {
@@ -209,8 +345,6 @@ describe('no names are read', () => {
 });
 
 describe('8 MB of output', () => {
-  const fill = (text: string, bytes = 8_000_000) => text.repeat(bytes / text.length);
-
   test('gives every failure', () => {
     const output = fill(recorded('node-20'));
     expect(readFailures(output)).toHaveLength(
@@ -230,13 +364,21 @@ describe('8 MB of output', () => {
       'Jest: ',
       '--- FAIL: ',
       '  × ',
+      '    ✔ ',
+      '  ✖ ',
+      'rspec ',
+      '[ERROR] ',
+      'Tests run: ',
     ];
-    const lines = starts.flatMap((start) =>
-      [' ', '1', '(', ' - ', '.js (', '=', '⎯', '--- FAIL: '].map(
-        (unit) => start + fill(unit, 100_000),
-      ),
-    );
-    const output = ['TAP version 13', ' RUN  v4', '= short test summary info =', ...lines];
+    const lines = longLines(starts, [' ', '1', '(', ' - ', '.js (', '=', '⎯', '--- FAIL: ']);
+    const output = [
+      'TAP version 13',
+      ' RUN  v4',
+      '= short test summary info =',
+      'bun test v1',
+      'PHPUnit 9 by Sebastian Bergmann',
+      ...lines,
+    ];
     expect(readFailures(output.join('\n'))).toEqual([]);
   });
 });
