@@ -1,8 +1,10 @@
 import type { Config } from '../config/schema.ts';
+import { throughFilters } from '../git/filters/change.ts';
 import type { Spec } from '../record/handoffs.ts';
 import { keepsShape } from '../symbols/shape.ts';
-import { bullets } from '../text/clip.ts';
+import { bullets, paragraphs } from '../text/clip.ts';
 import { globMatcher, normalizePath } from '../text/globs.ts';
+import { unpublishedPointers } from '../workspace/submodules.ts';
 import { type Candidate, type Gate, pass, reject } from './gate.ts';
 
 /** A model that could change these could change the rules that it is judged by. */
@@ -11,11 +13,29 @@ const ALWAYS_PROTECTED = '.harness/**';
 export const protectedGate: Gate = {
   name: 'protected',
   async inspect(candidate) {
-    const violations = await violationsIn(candidate);
-    if (violations.length === 0) return pass();
-    return reject(
-      `Put these back exactly as they were. No exception allows changing them:\n${bullets(violations)}`,
+    const { workspace, parent } = candidate;
+    const { change, problems } = await throughFilters(workspace, parent, candidate.change);
+    const reason = paragraphs(
+      listed(
+        'Put these back exactly as they were. No exception allows changing them:',
+        await violationsIn({ ...candidate, change }),
+      ),
+      listed(
+        'These are inside a submodule, which is another repository, so no commit here can hold them. Put them back. If the task cannot be done without them, ask:',
+        [
+          ...workspace.worktree.submoduleEdits,
+          ...(await unpublishedPointers(workspace, change)).map(
+            (folder) => `${folder} (it is at a commit that its remote does not have)`,
+          ),
+        ],
+      ),
+      listed(
+        'These would be committed without their git filter, which no exception allows. If you cannot mend that or leave them as they were, ask:',
+        problems,
+      ),
     );
+    // The later gates judge what a filtered file holds, and not its pointer or its encrypted form.
+    return reason ? reject(reason) : pass({ change });
   },
   async run({ spec, change, runner }) {
     for (const { text, check } of spec.doNot) {
@@ -28,6 +48,9 @@ export const protectedGate: Gate = {
     return pass();
   },
 };
+
+const listed = (heading: string, items: string[]): string | false =>
+  items.length > 0 && `${heading}\n${bullets(items)}`;
 
 type ChangeWithRules = Pick<Candidate, 'config' | 'spec' | 'change'>;
 

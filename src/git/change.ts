@@ -3,8 +3,8 @@ import { blobContents } from './clone/blobs.ts';
 import type { Repository } from './repository.ts';
 
 /** Larger files are judged by their size alone. */
-const MAX_READ_BYTES = 10_000_000;
-const SUBMODULE = '160000';
+export const MAX_READ_BYTES = 10_000_000;
+export const SUBMODULE = '160000';
 export const LINK = '120000';
 
 /** One side of a changed file. */

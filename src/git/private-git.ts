@@ -15,7 +15,7 @@ const SHARED_SETTINGS = [
   ),
   'extensions.objectformat',
 ];
-const SHARED_FILES = ['shallow', 'info/exclude'];
+const SHARED_FILES = ['shallow', 'info/exclude', 'info/attributes'];
 const HARNESS_REF = /^\w+ refs\/(heads|remotes\/[^/]+)\/harness\/.*\n?/gm;
 
 /** The user's branches and tags, as lines of `packed-refs`. The harness's own are left out. */
@@ -42,7 +42,6 @@ export function renewPrivateGit(
     [ref]: `${head}\n`,
     'packed-refs': refs && `${refs}\n`,
     'objects/info/alternates': `${path.join(repository.commonDir, 'objects')}\n`,
-    config: configOf(repository),
     ...Object.fromEntries(
       shared.map((name) => [name, fs.readFileSync(path.join(repository.commonDir, name))]),
     ),
@@ -56,6 +55,8 @@ export function renewPrivateGit(
     fs.mkdirSync(path.dirname(file), { recursive: true });
     fs.writeFileSync(file, content);
   }
+  const filters = worktree.plainCopies.shareWith(privateGit);
+  fs.writeFileSync(path.join(privateGit, 'config'), configOf(repository, filters));
   copyIndex(worktree.index, path.join(privateGit, 'index'));
   setGitDir(worktree, privateGit);
 }
@@ -66,7 +67,7 @@ export function setGitDir(worktree: Worktree, gitDir: string): void {
   fs.writeFileSync(pointer, `gitdir: ${gitDir}\n`, { flag: 'wx' });
 }
 
-function configOf({ settings }: Repository): string {
+function configOf({ settings }: Repository, filters: Record<string, string>): string {
   const shared = SHARED_SETTINGS.flatMap((key) =>
     settings.has(key) ? [[key, settings.get(key)]] : [],
   );
@@ -75,8 +76,13 @@ function configOf({ settings }: Repository): string {
     'commit.gpgsign': false,
     'gc.auto': 0,
     'maintenance.auto': false,
+    ...filters,
   };
   return [...Object.entries(own), ...shared]
-    .map(([key = '', value]) => `[${key.replace('.', ']\n\t')} = ${JSON.stringify(value)}\n`)
+    .map(([key = '', value]) => {
+      const [, section, subsection, name] = /^(\w+)(?:\.(.+))?\.(\w+)$/.exec(key) ?? [];
+      const header = subsection ? `${section} ${JSON.stringify(subsection)}` : section;
+      return `[${header}]\n\t${name} = ${JSON.stringify(value)}\n`;
+    })
     .join('');
 }

@@ -1,8 +1,8 @@
 // The equivalent of `git add --all`, in plumbing commands that a worktree's files cannot redirect.
-import { createHash } from 'node:crypto';
-import fs from 'node:fs';
 import path from 'node:path';
-import { lstatIfExists } from '../files.ts';
+import { readAsBlob } from './clone/blobs.ts';
+import type { FilteredFile } from './filters/attributes.ts';
+import type { PlainCopies } from './filters/plain-copies.ts';
 import type { Git } from './git.ts';
 
 /** Never picked up by a commit unless already tracked, even where no `.gitignore` says so. */
@@ -14,31 +14,38 @@ export const UNTRACKED_ARGS = [
   ...DEPENDENCY_FOLDERS.map((name) => `--exclude=${name}`),
 ];
 
-const MAX_HASHED_BYTES = 10_000_000;
-
 export interface Staged {
   tree: string;
   /** The folders that hold a `.git` of their own. Their files were staged like any others. */
   nestedRepositories: string[];
 }
 
-/** Stages the files in `dir`, less the untracked ones that `skip` names. No file is changed. */
-export async function stageAll(
-  git: Git,
-  dir: string,
-  skip: (file: string) => boolean,
-): Promise<Staged> {
+export interface StagingOptions {
+  /** Names the untracked files to leave out. */
+  skip(file: string): boolean;
+  copies: PlainCopies;
+  /** The index's files that have a filter. */
+  filtered: FilteredFile[];
+}
+
+/** Stages the files in `dir`. No file is changed. */
+export async function stageAll(git: Git, dir: string, options: StagingOptions): Promise<Staged> {
+  const { skip, copies } = options;
   const added = (await git.fields(['ls-files', '-z', ...UNTRACKED_ARGS])).filter(
     (file) => !skip(file),
   );
   const nested = added.filter((file) => file.endsWith('/'));
   if (nested.length > 0) {
     await addPlaceholders(git, nested);
-    const { tree, nestedRepositories } = await stageAll(git, dir, skip);
+    const { tree, nestedRepositories } = await stageAll(git, dir, options);
     return { tree, nestedRepositories: [...nested, ...nestedRepositories] };
   }
 
-  const { changed, deleted } = await modifiedFiles(git, dir);
+  const stale = await expireUnfiltered(git, options);
+  const { changed, deleted } = await modifiedFiles(
+    git,
+    (file, blob) => !stale.has(file) && isUnedited(path.join(dir, file), blob, copies),
+  );
   const hasNewRules = [...changed, ...added].some((file) => path.basename(file) === '.gitignore');
   const dropped = hasNewRules ? await stagedButIgnored(git) : new Set<string>();
   const kept = changed.filter((file) => !dropped.has(file));
@@ -58,8 +65,34 @@ async function addPlaceholders(git: Git, folders: string[]): Promise<void> {
   await updateIndex(git, ['--index-info'], entries);
 }
 
+/**
+ * Makes git read again the files that may have been staged without their filter, while it was
+ * failing or its rule was missing. Returns their paths.
+ */
+async function expireUnfiltered(
+  git: Git,
+  { filtered, copies }: StagingOptions,
+): Promise<Set<string>> {
+  const raw = filtered.filter(({ blob }) => (copies.plainIdOf(blob) ?? blob) === blob);
+  if (raw.length === 0) return new Set();
+  const staged = new Set(
+    await git.fields(['diff-index', '-z', '--cached', '--name-only', 'HEAD', '--']),
+  );
+  const files = raw.filter((file) => staged.has(file.path));
+  // An entry that is written this way has no size or time, so git takes its file to be modified.
+  await updateIndex(
+    git,
+    ['--index-info'],
+    files.map(({ mode, blob, path }) => `${mode} ${blob}\t${path}`),
+  );
+  return new Set(files.map((file) => file.path));
+}
+
 /** Tracked files that may differ from the index, by whether they are still there. */
-async function modifiedFiles(git: Git, dir: string) {
+export async function modifiedFiles(
+  git: Git,
+  isUnchanged: (file: string, blob: string) => boolean,
+) {
   const query = ['diff-files', '-z', '--raw', '--no-abbrev', '--ignore-submodules=dirty'];
   const fields = await git.fields(query);
   const [changed, deleted]: [string[], string[]] = [[], []];
@@ -67,24 +100,19 @@ async function modifiedFiles(git: Git, dir: string) {
     const [mode, newMode, blob = '', , status] = (fields[at] ?? '').slice(1).split(' ');
     const file = fields[at + 1] ?? '';
     if (status === 'D') deleted.push(file);
-    else if (mode !== newMode || !isUneditedCrlf(path.join(dir, file), blob)) changed.push(file);
+    else if (mode !== newMode || !isUnchanged(file, blob)) changed.push(file);
   }
   return { changed, deleted };
 }
 
 /**
- * Whether a file with CRLF line ends still equals its blob. Git reports such a file as changed,
- * even just after a checkout, if its attributes ask for LF.
+ * Whether a file is still as it was checked out. Git may report it as changed all the same: if it
+ * has CRLF line ends and its attributes ask for LF, or if its filter does not give the blob back.
  */
-function isUneditedCrlf(file: string, blob: string): boolean {
-  const stats = lstatIfExists(file);
-  if (!stats?.isFile() || stats.size > MAX_HASHED_BYTES) return false;
-  const bytes = fs.readFileSync(file);
-  const hash = createHash(blob.length === 40 ? 'sha1' : 'sha256');
-  return (
-    bytes.includes('\r\n') &&
-    hash.update(`blob ${bytes.length}\0`).update(bytes).digest('hex') === blob
-  );
+function isUnedited(file: string, blob: string, copies: PlainCopies): boolean {
+  const plain = readAsBlob(file, blob);
+  if (!plain) return false;
+  return plain.id === copies.plainIdOf(blob) || (plain.id === blob && plain.bytes.includes('\r\n'));
 }
 
 /** New files that were staged earlier, and that git has since been told to ignore. */

@@ -1,9 +1,9 @@
 // A repository's records of its worktrees, in `.git/worktrees/`.
-import { readFileSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
-import { listIfExists, readIfExists, removeAll } from '../files.ts';
+import { exists, listIfExists, readIfExists, removeAll } from '../files.ts';
 import { GitFailed } from './git.ts';
 import type { Repository } from './repository.ts';
 
@@ -21,7 +21,7 @@ export interface WorktreeStart {
 
 /** Adds an empty worktree at `dir`, and returns its entry, which is its git directory. */
 export async function addEntry(
-  { git }: Repository,
+  { git, gitDir }: Repository,
   dir: string,
   { commit, branch }: WorktreeStart,
 ): Promise<string> {
@@ -29,7 +29,11 @@ export async function addEntry(
   for (let tries = 1; ; tries += 1) {
     try {
       await oneAtATime(() => git.text(['worktree', 'add', '--quiet', '--no-checkout', ...target]));
-      return readFileSync(path.join(dir, '.git'), 'utf8').replace(/^gitdir: |\n$/g, '');
+      const entry = readFileSync(path.join(dir, '.git'), 'utf8').replace(/^gitdir: |\n$/g, '');
+      // A person who looks into the worktree of a stopped run needs the keys. No sandbox shows this.
+      const keys = path.join(gitDir, 'git-crypt');
+      if (exists(keys)) symlinkSync(keys, path.join(entry, 'git-crypt'));
+      return entry;
     } catch (error) {
       // Another process may have been adding or removing an entry.
       if (!(error instanceof GitFailed) || tries === TRIES) throw error;

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Environment } from '../config/schema.ts';
 import { UsageError } from '../errors.ts';
+import { hasLfsContent } from '../git/filters/lfs.ts';
 import { GitFailed } from '../git/git.ts';
 import type { Repository } from '../git/repository.ts';
 import { oneLine } from '../text/clip.ts';
@@ -47,16 +48,25 @@ export class Origin {
   readonly #env: Environment;
 
   constructor(repository: Repository, { token, url }: GitHub) {
-    const key = `http.${new URL(url).origin}/.extraheader`;
     const header = `Authorization: Basic ${Buffer.from(`x-access-token:${token}`).toString('base64')}`;
     const first = Number(repository.env.GIT_CONFIG_COUNT ?? 0);
     // The empty value clears any header that a checkout step left. GitHub refuses two.
-    const settings = ['', header].flatMap((value, at) => [
+    // Git LFS ignores an empty value, but reads only the key with the longest matching address.
+    const config = [
+      ...['', header].map((value) => [`http.${new URL(url).origin}/.extraheader`, value]),
+      [`http.${url}.git/info/lfs.extraheader`, header],
+      // With this unset, Git LFS would write what the server supports to the user's config.
+      ['lfs.locksverify', repository.settings.get('lfs.locksverify') ?? 'false'],
+    ];
+    const settings = config.flatMap(([key, value], at) => [
       [`GIT_CONFIG_KEY_${first + at}`, key],
       [`GIT_CONFIG_VALUE_${first + at}`, value],
     ]);
     this.#repository = repository;
-    this.#env = { ...Object.fromEntries(settings), GIT_CONFIG_COUNT: String(first + 2) };
+    this.#env = {
+      ...Object.fromEntries(settings),
+      GIT_CONFIG_COUNT: String(first + config.length),
+    };
   }
 
   tip(branch: string): Promise<string | undefined> {
@@ -89,6 +99,10 @@ export class Origin {
   async push(commit: string, branch: string, expected?: string): Promise<void> {
     const ref = `refs/heads/${branch}`;
     const lease = expected ? [`--force-with-lease=${ref}:${expected}`] : [];
+    // A pre-push hook would do this, but hooks are off. GitHub refuses a pointer without its content.
+    if (hasLfsContent(this.#repository)) {
+      await this.#git(branch, ['lfs', 'push', 'origin', commit], 'push the Git LFS content of');
+    }
     await this.#git(branch, ['push', '--no-follow-tags', ...lease, 'origin', `${commit}:${ref}`]);
   }
 
@@ -97,7 +111,12 @@ export class Origin {
     return lines.find((line) => line.endsWith(`\t${ref}`))?.split('\t')[0];
   }
 
-  async #git(branch: string, args: string[], tried = 1): Promise<string> {
+  async #git(
+    branch: string,
+    args: string[],
+    action = 'reach or update',
+    tried = 1,
+  ): Promise<string> {
     try {
       return await this.#repository.git.text(args, {
         env: this.#env,
@@ -112,10 +131,10 @@ export class Origin {
       const remedy = REMEDIES.find(([pattern]) => pattern.test(message))?.[1];
       if (remedy || !RETRYABLE.test(message) || tried === TRIES)
         throw new UsageError(
-          `Git could not reach or update ${branch} (${oneLine(message, 500)}). ${remedy ?? ''}`.trim(),
+          `Git could not ${action} ${branch} (${oneLine(message, 500)}). ${remedy ?? ''}`.trim(),
         );
       await sleep(500 * 2 ** tried);
-      return this.#git(branch, args, tried + 1);
+      return this.#git(branch, args, action, tried + 1);
     }
   }
 }

@@ -1,11 +1,14 @@
 import path from 'node:path';
 import { exists } from '../files.ts';
+import { type Change, SUBMODULE } from '../git/change.ts';
+import { gitAt, ifGitFails } from '../git/git.ts';
 import type { Repository } from '../git/repository.ts';
 import type { Commands } from './commands.ts';
 import { SetupFailed } from './setup.ts';
 
-const UPDATE =
-  "git submodule --quiet update --init --recursive --force && git submodule --quiet foreach --recursive 'git clean -fdq'";
+const UPDATE = 'git submodule --quiet update --init --recursive --force';
+/** Prints a remote branch that holds the commit, if there is one. */
+const FIND_PUBLISHED = ['for-each-ref', '--count=1', 'refs/remotes', '--contains'];
 
 /**
  * Checks submodules out through the private git directory, from the user's local clones where those
@@ -47,4 +50,39 @@ export async function updateSubmodules(
     const what = 'Updating the submodules (from the clones in your checkout, if it has them)';
     throw new SetupFailed(what, result);
   }
+}
+
+/** The submodules that a change points at a commit which their remote is not known to have. */
+export async function unpublishedPointers(
+  place: { repository: Repository; commands: Commands },
+  { files }: Change,
+): Promise<string[]> {
+  const unpublished: string[] = [];
+  for (const { path: folder, after } of files) {
+    if (after?.mode === SUBMODULE && !(await isPublished(place, folder, after.blob)))
+      unpublished.push(folder);
+  }
+  return unpublished;
+}
+
+/** Asks the user's clone. Without one, the worktree's clone came from the remote itself. */
+async function isPublished(
+  { repository, commands }: { repository: Repository; commands: Commands },
+  folder: string,
+  commit: string,
+): Promise<boolean> {
+  const clone = path.join(repository.root, folder);
+  if (exists(path.join(clone, '.git')))
+    return gitAt(clone, repository)
+      .text([...FIND_PUBLISHED, commit])
+      .then(
+        Boolean,
+        ifGitFails(() => false),
+      );
+  // Commands can write this clone's config, so git reads it only as a command.
+  const { exitCode, output } = await commands.run(
+    `git -C "$HARNESS_FOLDER" ${FIND_PUBLISHED.join(' ')} "$HARNESS_COMMIT"`,
+    { env: { HARNESS_FOLDER: folder, HARNESS_COMMIT: commit } },
+  );
+  return exitCode === 0 && output.includes('refs/remotes/');
 }

@@ -1,19 +1,25 @@
 // What the user is told of their repository before any model is called.
 import { fetchCommitFiles } from '../../git/clone/partial.ts';
 import { isSparse } from '../../git/clone/settings.ts';
+import { filteredFiles } from '../../git/filters/attributes.ts';
+import { configuredFilters, LFS } from '../../git/filters/drivers.ts';
+import { countMissingContent, skipsDownloads } from '../../git/filters/lfs.ts';
 import { ifGitFails } from '../../git/git.ts';
 import { countUncommitted } from '../../git/repository.ts';
 import { oneLine, plural } from '../../text/clip.ts';
 import type { Run } from '../run/run.ts';
 
 export async function announce(run: Run): Promise<void> {
+  const { host, repository, state, emit } = run;
   announceCommands(run);
-  await announceUncommitted(run);
-  const { repository, state, emit } = run;
+  const isFirstRun = !host.cache.checkedUncommitted;
+  host.cache.checkedUncommitted = true;
+  if (isFirstRun) await announceUncommitted(run);
   // The checkout would fetch these anyway, but without a word.
   await fetchCommitFiles(repository, state.record.base, (message) =>
     emit({ type: 'notice', message }),
   );
+  if (isFirstRun) await announceFilters(run);
 }
 
 function announceCommands({ config: { detected, setup, checks }, repository, emit }: Run): void {
@@ -37,9 +43,7 @@ function announceCommands({ config: { detected, setup, checks }, repository, emi
 }
 
 /** Only this notice needs `git status` in the user's checkout, so the run goes on if that fails. */
-async function announceUncommitted({ host, repository, emit }: Run): Promise<void> {
-  if (host.cache.checkedUncommitted) return;
-  host.cache.checkedUncommitted = true;
+async function announceUncommitted({ repository, emit }: Run): Promise<void> {
   const message = await countUncommitted(repository).then(
     (count) =>
       count > 0 && `Uncommitted changes (${plural(count, 'file')}) are not part of this run.`,
@@ -48,4 +52,31 @@ async function announceUncommitted({ host, repository, emit }: Run): Promise<voi
     ),
   );
   if (message) emit({ type: 'notice', message });
+}
+
+/** Says which files the worktree may show in their stored form. The run goes on if git cannot tell. */
+async function announceFilters({ repository, state, emit }: Run): Promise<void> {
+  const files = await filteredFiles(repository.git).catch(ifGitFails(() => []));
+  const configured = configuredFilters(repository.settings);
+  for (const filter of new Set(files.map((file) => file.filter))) {
+    if (!configured.includes(filter)) {
+      const { length } = files.filter((file) => file.filter === filter);
+      emit({
+        type: 'warning',
+        message: `The git filter ${filter} is not set up here, so its ${plural(length, 'file')} will be seen as stored, and cannot be changed. Install its tool, or unlock the repository.`,
+      });
+    } else if (filter === LFS) {
+      const count = await countMissingContent(repository, state.record.base).catch(
+        ifGitFails(() => 0),
+      );
+      const outcome = skipsDownloads(repository)
+        ? 'Tests will see pointers'
+        : 'It will be downloaded, and tests will see pointers if that fails';
+      if (count > 0)
+        emit({
+          type: 'warning',
+          message: `The content of ${plural(count, 'Git LFS file')} is not in this clone. ${outcome}. \`git lfs fetch\` brings it.`,
+        });
+    }
+  }
 }
