@@ -166,7 +166,7 @@ export class Worktree {
   }
 
   /**
-   * If a filter fails, the files are staged without filters. That keeps the work for a patch, and
+   * If a required filter fails, the files are staged without filters. That keeps the work for a patch, and
    * the gates reject it with the filter's error.
    */
   async #stageInto(index: string, skip: (file: string) => boolean) {
@@ -175,7 +175,7 @@ export class Worktree {
       const options = { skip, copies: this.plainCopies, filtered: await this.#filteredFiles(git) };
       return { ...(await stageAll(git, this.dir, options)), isFiltered: mode !== 'off' };
     };
-    return attempt('strict').catch(
+    return attempt('as-configured').catch(
       ifGitFails((error) =>
         configuredFilters(this.#repository.settings).length > 0
           ? attempt('off')

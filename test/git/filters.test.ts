@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { changeBetween } from '../../src/git/change.ts';
@@ -150,22 +149,19 @@ test('a required filter that cannot check files out is named as the cause', asyn
   await expect(workspaceIn(scratch)).rejects.toThrow(/A git filter failed .*no key/);
 });
 
-function encrypted(scratch: Pick<Scratch, 'repo' | 'env' | 'commit'>, files: Files) {
-  const crypt = (...args: string[]) =>
-    execFileSync('git-crypt', args, { cwd: scratch.repo, env: scratch.env, stdio: 'pipe' });
-  crypt('init');
-  scratch.commit('Add margins', {
+function encrypt({ git, commit }: Pick<Scratch, 'git' | 'commit'>, files: Files): void {
+  git('crypt', 'init');
+  commit('Add margins', {
     '.gitattributes': 'private/** filter=git-crypt diff=git-crypt\n',
     ...files,
   });
-  return crypt;
 }
 
 test('with git-crypt, commands work on plain text without the key, and commits are encrypted', async (context) => {
   needs(context, 'git-crypt');
   const sandbox = await sandboxFor(context, 'bubblewrap');
   const scratch = repositoryOf();
-  encrypted(scratch, { 'private/a.txt': 'ten\n', 'private/b.txt': 'two\n' });
+  encrypt(scratch, { 'private/a.txt': 'ten\n', 'private/b.txt': 'two\n' });
   const world = await workspaceIn(scratch, { sandbox });
 
   expect(await world.sh('cat private/a.txt; touch private/*; git status --short')).toBe(
@@ -196,8 +192,9 @@ test('with git-crypt, commands work on plain text without the key, and commits a
 test('a locked git-crypt repository can be worked on, with a warning', async (context) => {
   needs(context, 'git-crypt');
   const world = await stage();
-  encrypted(world, { 'private/a.txt': 'ten\n' })('lock');
-  expect((await world.run()).status).toBe('done');
+  encrypt(world, { 'private/a.txt': 'ten\n' });
+  world.git('crypt', 'lock');
+  expect((await world.run({ until: 'investigate' })).status).toBe('waiting');
   expect(JSON.stringify(world.events)).toContain('The git filter git-crypt is not set up here');
 });
 

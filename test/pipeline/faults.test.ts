@@ -53,6 +53,7 @@ test('limits.minutes ends a git call, and a resume goes on', async () => {
 
 test('a resume does not take a checkout that never finished for lost work', async () => {
   const world = await stage({ files: { '.gitattributes': '*.bin filter=lfs\n', 'a.bin': 'a' } });
+  world.git('config', 'filter.lfs.clean', 'cat');
   await world.run({ until: 'investigate' });
   const { command, running } = sleeper();
   world.git('config', 'filter.lfs.smudge', command);
