@@ -10,8 +10,8 @@ export interface Project {
   isDoubtful?: boolean;
   /** Whether a subfolder with a manifest of this ecosystem is a part of this project. */
   includes?(subfolder: string): boolean;
-  /** Whether the checks run those of a subfolder's project, which still needs its own setup. */
-  runsChecksOf?(subfolder: string): boolean;
+  /** Whether the checks already run a check of a subfolder's project. */
+  runsIn?(subfolder: string, check: string): boolean;
 }
 
 export interface Ecosystem {

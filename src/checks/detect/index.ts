@@ -12,6 +12,8 @@ import { Folder, inFolder, isAside } from './folder.ts';
 /** How many folders down a project is looked for. A root with tests is most of its repository. */
 const MAX_DEPTH = { belowTestedRoot: 2, otherwise: 3 };
 
+const C_SOURCE = /^((src|lib)\/)?[^/]+\.(c|cc|cpp)$/;
+
 interface Found extends Project {
   ecosystem: Ecosystem;
   folder: string;
@@ -23,7 +25,9 @@ export function detect(dir: string): Detected {
   const atRoot = ECOSYSTEMS.flatMap((ecosystem) => projectIn(root, ecosystem));
   const all = [...atRoot, ...subprojects(root, atRoot)];
   const certain = all.filter(({ isDoubtful }) => !isDoubtful);
-  const make = certain.some(({ hasTests }) => hasTests) ? [] : makeChecks(root);
+  // Above projects in subfolders, a Makefile only calls them, unless it has code of its own.
+  const rivals = root.matching(C_SOURCE).length > 0 ? atRoot : certain;
+  const make = rivals.some(({ hasTests }) => hasTests) ? [] : makeChecks(root);
   const projects = certain.some(({ checks }) => checks.length > 0) ? certain : all;
   // A doubtful project's setup may be what the Makefile needs, but its checks are a guess.
   const checked = make.length > 0 ? certain : projects;
@@ -58,11 +62,14 @@ function subprojects(root: Folder, atRoot: Found[]): Found[] {
       .map((project) => ({ project, way: path.relative(project.folder, folder) }))
       .filter(({ project, way }) => project.ecosystem === ecosystem && !way.startsWith('../'));
     if (above.some(({ project, way }) => project.includes?.(way))) continue;
-    const isRunFromAbove = above.some(({ project, way }) => project.runsChecksOf?.(way));
+    const isOwn = (check: string) =>
+      !above.some(({ project, way }) => project.runsIn?.(way, check));
     for (const project of projectIn(root.subfolder(folder), ecosystem)) {
-      if (isRunFromAbove) found.push({ ...project, checks: [] });
-      else if (project.hasTests || (!isRootTested && project.checks.length > 0))
-        found.push(project);
+      const checks = project.checks.filter(isOwn);
+      const isRunFromAbove = checks.length < project.checks.length;
+      const isWanted = project.isDoubtful ? atRoot.length === 0 : !isRootTested;
+      if (project.hasTests || isRunFromAbove || (isWanted && checks.length > 0))
+        found.push({ ...project, checks });
     }
   }
   return found;

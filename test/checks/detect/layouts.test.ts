@@ -44,6 +44,23 @@ test.each<[string, Files, string, ...string[]]>([
     'npm test',
   ],
   [
+    'a subfolder that the root script only lints',
+    {
+      ...node('.', { lint: 'npm run lint --prefix client' }),
+      ...node('client', { lint: 'a', test: 'b' }),
+    },
+    'npm ci && (cd client && npm ci)',
+    'npm run lint',
+    'cd client && npm test',
+  ],
+  [
+    'a C library and its bindings',
+    { Makefile: 'test:\n', 'src/a.c': '', ...node('bindings/node') },
+    '(cd bindings/node && npm ci)',
+    'cd bindings/node && npm test',
+    'make -k test',
+  ],
+  [
     'manifests that only serve the docs',
     { ...node('.'), 'requirements.txt': 'mkdocs', Gemfile: 'gem "jekyll"', Makefile: 'test:\n' },
     'npm ci',

@@ -105,6 +105,11 @@ test.each<[string, Files, string]>([
     { ...project(), 'tests/test_a.py': UNITTEST },
     `${PYTHON} -m unittest discover -s tests`,
   ],
+  [
+    'unittest with other file names',
+    { 'a_tests.py': UNITTEST },
+    "python3 -m unittest discover -p '*tests.py'",
+  ],
   ['unittest and no manifest', { 'test_a.py': UNITTEST }, 'python3 -m unittest discover'],
   [
     'unittest beside plain functions',

@@ -59,7 +59,9 @@ export function checksOf(owner: Package, manager: Manager): Check[] {
     (one, other) => isInBrowser(one) - isInBrowser(other),
   );
   // A script that CI never runs is often a stricter one that does not pass yet.
-  const typesInCi = types.filter(({ script }) => ciText(owner.folder).includes(` ${script}`));
+  const typesInCi = types.filter(({ script }) =>
+    new RegExp(`\\b(run|yarn|pnpm) ${script}(?![\\w:-])`).test(ciText(owner.folder)),
+  );
   return [
     ...linters.slice(0, 1),
     ...(typesInCi.length > 0 ? typesInCi : [...types, ...otherTypes].slice(0, 1)),

@@ -1,13 +1,13 @@
 import path from 'node:path';
 import { normalizePath } from '../../../../text/globs.ts';
-import { runsOneOf } from '../../commands.ts';
+import { lineOf, runsOneOf } from '../../commands.ts';
 import type { Ecosystem } from '../../ecosystem.ts';
 import { inFolder, isAside } from '../../folder.ts';
 import { hasBuiltEntry, testsLoadOutput } from './build.ts';
 import { type Check, checksOf, isCoveredBy, scriptCheck, withoutRepeats } from './choose.ts';
 import { installCommand, type Manager, managerOf } from './managers.ts';
 import { dependsOn, type Package, readPackage } from './package.ts';
-import { stepsOf } from './scripts.ts';
+import { type Step, stepsOf } from './scripts.ts';
 
 const KINDS = ['lint', 'types', 'test'];
 const BUILD_SCRIPTS = ['build', 'compile'];
@@ -32,8 +32,7 @@ export const node: Ecosystem = {
       ],
       hasTests: checks.some(({ kind }) => kind === 'test'),
       includes: () => root.members.length > 0,
-      runsChecksOf: (subfolder) =>
-        steps.some(({ words }) => foldersEnteredBy(words).includes(subfolder)),
+      runsIn: (subfolder, check) => runsScriptIn(subfolder, check.split(' ').at(-1) ?? '', steps),
     };
   },
 };
@@ -94,8 +93,13 @@ function commandOf(check: Check, root: Package, all: Check[], manager: Manager):
 const wayTo = (member: Package, root: Package) =>
   path.relative(root.folder.path, member.folder.path);
 
-/** As in `cd client` and `npm test --prefix client`. */
-const foldersEnteredBy = (words: string[]): string[] =>
-  [...words.join(' ').matchAll(/(?:^| )(?:cd|--prefix|--cwd|--dir|-C)[ =](\S+)/g)].map(
-    ([, folder = '']) => normalizePath(folder),
-  );
+/** As in `cd client && npm test` and `npm test --prefix client`. */
+function runsScriptIn(subfolder: string, script: string, steps: Step[]): boolean {
+  let folder = '.';
+  return steps.some((step, at) => {
+    if (step.script !== steps[at - 1]?.script) folder = '.';
+    if (step.words[0] === 'cd') folder = path.join(folder, step.words[1] ?? '');
+    const [, named = '.'] = / (?:--prefix|--cwd|--dir|-C)[ =](\S+)/.exec(lineOf(step)) ?? [];
+    return normalizePath(path.join(folder, named)) === subfolder && step.words.includes(script);
+  });
+}

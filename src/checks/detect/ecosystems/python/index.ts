@@ -5,7 +5,7 @@ import { valueAt } from '../../manifests.ts';
 import { installerOf } from './installers.ts';
 import { linters } from './linters.ts';
 import { type PythonFiles, readPythonFiles, requirementsFiles } from './requirements.ts';
-import { PYTEST, runnerOf, setsUpPytest, TEST_FILE, unittest } from './runners.ts';
+import { bringsPytest, PYTEST, runnerOf, setsUpPytest, TEST_FILE, unittest } from './runners.ts';
 
 const MANIFESTS = ['pyproject.toml', 'setup.py', 'Pipfile', 'requirements.txt'];
 const OTHER_SIGNS = ['uv.lock', 'setup.cfg', 'pytest.ini', 'tox.ini', 'manage.py'];
@@ -27,7 +27,7 @@ export const python: Ecosystem = {
     const test = runner === PYTEST ? tool(PYTEST) : `${interpreter} ${runner}`;
     const prefix = !run && hasConsoleScripts(files) ? 'PATH="$PWD/.venv/bin:$PATH" ' : '';
     return {
-      setup: install(runner === PYTEST && !packages.includes('pytest') ? ['pytest'] : []),
+      setup: install(runner === PYTEST && !bringsPytest(packages) ? ['pytest'] : []),
       checks: [...linters(files, packages).map(tool), prefix + test],
       hasTests,
       // A project in another language may have Python manifests just for its docs and scripts.

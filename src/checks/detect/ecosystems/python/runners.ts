@@ -1,4 +1,5 @@
 import path from 'node:path';
+import picomatch from 'picomatch';
 import { shellQuote } from '../../../../text/shell-quote.ts';
 import { ciText } from '../../ci.ts';
 import type { Folder } from '../../folder.ts';
@@ -8,7 +9,8 @@ import type { PythonFiles } from './requirements.ts';
 /** Without the flag, one file that cannot be imported keeps all tests from running. */
 export const PYTEST = 'pytest --continue-on-collection-errors';
 
-export const TEST_FILE = /(^|\/)(test_[^/]*|[^/]*_test|tests?)\.py$/;
+export const TEST_FILE = /(^|\/)(test_[^/]*|[^/]*_tests?|tests?)\.py$/;
+const UNITTEST_PATTERNS = ['test*.py', '*_test.py', '*tests.py', '*test*.py'];
 const MAX_TEST_FILES_READ = 50;
 
 /**
@@ -26,11 +28,13 @@ export function runnerOf(files: PythonFiles, packages: string[], tests: string[]
     return `${script} test --noinput${label}`;
   }
   const usesPytest =
-    setsUpPytest(files) ||
-    packages.some((name) => /^pytest(-|$)/.test(name)) ||
-    /\bpytest\b/.test(ciText(folder));
+    setsUpPytest(files) || bringsPytest(packages) || /\bpytest\b/.test(ciText(folder));
   return (!usesPytest && unittest(folder, tests)) || PYTEST;
 }
+
+/** Its plugins depend on it. pytest-runner is setuptools' plugin, not pytest's. */
+export const bringsPytest = (packages: string[]): boolean =>
+  packages.some((name) => /^pytest($|-(?!runner))/.test(name));
 
 export const setsUpPytest = ({ folder, pyproject, setupCfg, tox }: PythonFiles): boolean =>
   folder.has('pytest.ini', 'conftest.py', 'tests/conftest.py', 'test/conftest.py') ||
@@ -46,12 +50,14 @@ export function unittest(folder: Folder, tests: string[]): string | undefined {
   // Discovery goes down only through packages, so it starts in the first folder that is none.
   const startOf = (dir: string): string =>
     dir !== '.' && folder.files.includes(`${dir}/__init__.py`) ? startOf(path.dirname(dir)) : dir;
-  const patternOf = (file: string) => (/(^|\/)test[^/]*$/.test(file) ? '' : " -p '*_test.py'");
-  const calls = new Set(
-    tests.map((file) => {
-      const start = startOf(path.dirname(file));
-      return `-m unittest discover${start === '.' ? '' : ` -s ${shellQuote(start)}`}${patternOf(file)}`;
-    }),
+  const [start, ...others] = new Set(tests.map((file) => startOf(path.dirname(file))));
+  const pattern = UNITTEST_PATTERNS.find((glob) =>
+    tests.every((file) => picomatch.isMatch(path.basename(file), glob)),
   );
-  return calls.size === 1 ? [...calls][0] : undefined;
+  if (!start || others.length > 0) return undefined;
+  return [
+    '-m unittest discover',
+    start === '.' ? '' : ` -s ${shellQuote(start)}`,
+    pattern === UNITTEST_PATTERNS[0] ? '' : ` -p '${pattern}'`,
+  ].join('');
 }
