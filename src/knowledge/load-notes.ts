@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { Checkout } from '../config/load.ts';
 import { messageOf } from '../errors.ts';
 import { isInside, unlessMissing } from '../files.ts';
 import { decodeText } from '../text/decode.ts';
@@ -41,6 +42,14 @@ export function loadNotes(checkout: string, folders: string[], warn: Warn): Note
     return text ? parseNote(path.relative(checkout, file), text) : [];
   });
 }
+
+/** The committed notes that a sparse checkout leaves out. */
+export const notesLeftOut = ({ leftOut }: Checkout): Note[] =>
+  [...leftOut()].flatMap(([file, bytes]) => {
+    const isNote = file.startsWith(`${NOTES_FOLDER}/`) && NOTE_FILE.test(file);
+    const text = isNote && bytes.length <= MAX_NOTE_BYTES && decodeText(bytes);
+    return text ? parseNote(file, text) : [];
+  });
 
 const staysInside = (checkout: string, file: string): boolean =>
   fs.existsSync(file) && isInside(checkout, fs.realpathSync(file));

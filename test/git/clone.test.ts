@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { loadConfigWithoutCommands, readConfigFile } from '../../src/config/load.ts';
 import { fetchCommitFiles } from '../../src/git/clone/partial.ts';
 import { openRepository } from '../../src/git/repository.ts';
+import { notesLeftOut } from '../../src/knowledge/load-notes.ts';
 import { type Scratch, writeFiles } from '../support/scratch.ts';
 import { stage } from '../support/stage.ts';
 import { repositoryOf } from '../support/workspace.ts';
@@ -10,6 +11,7 @@ import { repositoryOf } from '../support/workspace.ts';
 const SETTINGS = {
   '.harness/config.yaml': 'protect: [src/kept.sh]\n',
   '.harness/prompts/plan.md': 'Plan in verse.\n',
+  '.harness/knowledge/units.md': '# Sides are in metres\n',
   'src/kept.sh': 'true\n',
 };
 
@@ -30,7 +32,7 @@ const missingIn = ({ git }: Scratch, ...args: string[]) =>
   git('rev-list', '--objects', '--missing=print', ...args).match(/^\?/gm)?.length ?? 0;
 
 test.for(['--no-filter', '--filter=blob:none', '--filter=tree:0'])(
-  'the committed config and prompts bind a sparse clone made with %s',
+  'the committed config, prompts and notes bind a sparse clone made with %s',
   async (filter) => {
     const scratch = repositoryOf(SETTINGS);
     cloneAgain(scratch, '--sparse', filter);
@@ -41,6 +43,7 @@ test.for(['--no-filter', '--filter=blob:none', '--filter=tree:0'])(
       protect: ['src/kept.sh'],
       prompts: { plan: 'Plan in verse.\n' },
     });
+    expect(notesLeftOut(repository)).toMatchObject([{ title: 'Sides are in metres' }]);
 
     writeFiles(scratch.repo, { '.harness/config.yaml': 'protect: [mine]\n' });
     expect(readConfigFile(repository).protect).toEqual(['mine']);
