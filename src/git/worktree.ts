@@ -95,17 +95,19 @@ export class Worktree {
     this.plainCopies.add(this.dir, filtered);
   }
 
-  /**
-   * Files that are not in the index. A nested repository is listed as `folder/`. Of a submodule's
-   * files, those are listed that its commit lacks, or has with other content.
-   */
+  /** Files that are not in the index, in submodules too. A nested repository is `folder/`. */
   async untracked({ ignored }: { ignored: boolean }): Promise<string[]> {
     const own = await this.git.fields([
       'ls-files',
       '-z',
       ...(ignored ? ['--others'] : UNTRACKED_ARGS),
     ]);
-    return [...own, ...(await this.#submodules.differences({ ignored })).written];
+    return [...own, ...(await this.writtenInSubmodules({ ignored }))];
+  }
+
+  /** The files that a submodule's commit lacks, or has with other content. `discard` undoes both. */
+  async writtenInSubmodules(which: { ignored: boolean }): Promise<string[]> {
+    return (await this.#submodules.differences(which)).written;
   }
 
   /** Every file that is tracked or could be. */
