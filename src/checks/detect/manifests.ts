@@ -1,6 +1,6 @@
 // Parsers for manifests. A missing file is an empty table, and a broken one is refused by name.
 import path from 'node:path';
-import { XMLParser } from 'fast-xml-parser';
+
 import * as ini from 'ini';
 import * as toml from 'smol-toml';
 import * as yaml from 'yaml';
@@ -23,9 +23,11 @@ const reader =
 export const readJson = reader(JSON.parse);
 export const readToml = reader((text) => toml.parse(text, { integersAsBigInt: 'asNeeded' }));
 export const readYaml = reader((text) => yaml.parse(text, { logLevel: 'error' }));
-export const readXml = reader((text) =>
-  new XMLParser({ ignoreAttributes: false, processEntities: false }).parse(text),
-);
+export const readXml = reader((text) => {
+  // Few runs need this large parser, and detection cannot wait for `import()`. The build bundles it.
+  const { XMLParser }: typeof import('fast-xml-parser') = require('fast-xml-parser');
+  return new XMLParser({ ignoreAttributes: false, processEntities: false }).parse(text);
+});
 
 /** A key and its value, which in Python's INI files goes on over indented lines. */
 const INI_ENTRY = /^([^\s#;[][^=:\n]*)[=:](.*(?:\n+[ \t#;].*)*)/gm;
