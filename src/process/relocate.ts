@@ -32,7 +32,7 @@ export function relocatedText(text: string, { checkouts, worktree }: Move): stri
   const names = checkouts
     .flatMap((dir) => [dir, encodeURI(dir)])
     .map((dir) => dir.replace(/[^\w/]/g, '\\$&'));
-  const pattern = `(?<=^|[\\s"'=:;,([!]|file://|\\B-[A-Za-z])(?:${names.join('|')})(?=$|[/\\r\\n"':;,)\\]]|\\s+-)`;
+  const pattern = `(?<=^|[\\s"'=:;,([!]|file://|\\B-[A-Za-z])(?:${names.join('|')})(?![\\w.+@~-])`;
   return text.replace(new RegExp(pattern, 'g'), () => worktree);
 }
 

@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { codeOf, hasCode, UsageError, unless } from '../errors.ts';
 import { isInside, listIfExists, lstatIfExists } from '../files.ts';
@@ -66,10 +65,11 @@ export const privateGitIn = (home: string): string => path.join(home, '.private-
 export function cacheRoot({ root, env }: Repository): string {
   const cache = env.XDG_CACHE_HOME || (env.HOME && path.join(env.HOME, '.cache'));
   const preferred = cache && !isInside(root, cache) && ownCache(path.join(cache, 'harness'));
-  const dir = preferred || privateFolderIn(os.tmpdir());
+  const temp = env.TMPDIR || '/tmp';
+  const dir = preferred || privateFolderIn(temp);
   if (dir) return dir;
   throw new UsageError(
-    `Neither your cache folder nor ${os.tmpdir()} can hold the harness's files. Set XDG_CACHE_HOME to a folder of your own.`,
+    `Neither your cache folder nor ${temp} can hold the harness's files. Set XDG_CACHE_HOME to a folder of your own.`,
   );
 }
 

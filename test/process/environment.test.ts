@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
+import { redactorFor, secretsIn } from '../../src/config/providers.ts';
 import { ConfigFile } from '../../src/config/schema.ts';
-import { commandEnvironment } from '../../src/process/environment.ts';
+import { commandEnvironment, withheldVariables } from '../../src/process/environment.ts';
 import { KEY } from '../support/workspace.ts';
 
 test.each([
@@ -39,4 +40,83 @@ test('ordinary variables pass, and passEnv adds to them, but never one that hold
   );
   expect(env).toMatchObject(passing);
   expect(env).not.toHaveProperty('HEADER');
+});
+
+const DEFAULTS = ConfigFile.parse({});
+
+test("commands get a terminal type, a UTF-8 locale and a user name, but not the user's colours", () => {
+  const env = commandEnvironment({ TERM: 'dumb', NO_COLOR: '1', LC_ALL: 'C' }, DEFAULTS);
+  expect(env).toMatchObject({
+    TERM: 'xterm',
+    LANG: expect.stringMatching(/UTF-8$/),
+    USER: expect.stringMatching(/./),
+  });
+  expect([env.NO_COLOR, env.LC_ALL]).toEqual([undefined, undefined]);
+  expect(commandEnvironment({ LANG: 'de_DE.UTF-8' }, DEFAULTS).LANG).toBe('de_DE.UTF-8');
+});
+
+test('the withheld variables are those that passEnv could let in', () => {
+  const env = { ANTHROPIC_API_KEY: KEY, GH_TOKEN: 'made-up-token', PWD: '/', npm_command: 'run' };
+  const config = ConfigFile.parse({ passEnv: ['NPM_TOKEN'] });
+  expect(withheldVariables({ ...env, PGPASSWORD: 'x', NPM_TOKEN: 'y' }, config)).toEqual([
+    'PGPASSWORD',
+  ]);
+});
+
+test.each([
+  'postgres://shop:PW@db/shop',
+  'redis://:PW@db:6379',
+  'mongodb://shop:PW@a:1,b:2/shop',
+  'postgres://db/shop?sslmode=disable&password=PW',
+  'jdbc:sqlserver://db;user=shop;password=PW;encrypt=false',
+  'jdbc:oracle:thin:shop/PW@db:1521:shop',
+  'Server=db;User Id=shop;Password=PW;',
+  'Driver={SQL};Pwd={PW}',
+  'host=db password=PW dbname=shop',
+  'shop:PW@tcp(db:3306)/shop',
+])('the password in %s is a credential', (form) => {
+  for (const password of ['q7%2Fmade-up-xk', 'postgres', 'pw']) {
+    const env = { DATABASE: form.replace('PW', password) };
+    const passing = ConfigFile.parse({ passEnv: ['DATABASE'] });
+    expect(commandEnvironment(env, DEFAULTS)).not.toHaveProperty('DATABASE');
+    expect(commandEnvironment(env, passing)).toMatchObject(env);
+    expect(redactorFor(env, passing)(env.DATABASE)).toBe(form.replace('PW', '[redacted]'));
+  }
+});
+
+test('a strong password is redacted by itself too, decoded or not', () => {
+  const redact = redactorFor({ DATABASE_URL: 'postgres://a:q7%2Fmade-up-xk@db' }, DEFAULTS);
+  expect(redact('q7/made-up-xk q7%2Fmade-up-xk')).toBe('[redacted] [redacted]');
+});
+
+test.each(['postgres', 'password', 'mysecretpassword', 'Password123!', 'shop_test', 'sunshine'])(
+  'the weak password %s is no secret outside its address',
+  (password) => {
+    const env = { DATABASE_URL: `postgres://shop:${password}@db/shop`, PGUSER: password };
+    expect(secretsIn(env, DEFAULTS)).toEqual([]);
+    expect(redactorFor(env, DEFAULTS)(`a ${password} b`)).toBe(`a ${password} b`);
+    expect(withheldVariables(env, DEFAULTS)).toEqual(['DATABASE_URL']);
+  },
+);
+
+test.each([
+  'postgres://shop@db:5432/shop',
+  'ssh://git@example.com:22/shop.git',
+  'http://localhost:4873/@till/paper',
+  'http://[::1]:80/a@b',
+  'Server=db;Password=;Port=1',
+])('%s holds no password', (ADDRESS) => {
+  expect(commandEnvironment({ ADDRESS }, DEFAULTS)).toMatchObject({ ADDRESS });
+});
+
+test('a private index keeps its place without its password', () => {
+  const env = { PIP_INDEX_URL: 'https://me:made-up-7731@pypi.example/simple' };
+  expect(commandEnvironment(env, DEFAULTS).PIP_INDEX_URL).toBe('https://pypi.example/simple');
+  expect(withheldVariables(env, DEFAULTS)).toEqual(['PIP_INDEX_URL']);
+});
+
+test('an address that the config spells out is not redacted from it', () => {
+  const address = 'postgres://postgres:postgres@localhost/shop';
+  const config = ConfigFile.parse({ checks: [`DATABASE_URL=${address} npm test`] });
+  expect(redactorFor({ DATABASE_URL: address }, config)(address)).toBe(address);
 });
