@@ -6,6 +6,7 @@ import { findProgram } from '../process/environment.ts';
 import { runProgram } from '../process/run-program.ts';
 import { BASH, directShell, type Shell, type ShellOptions } from '../process/shell.ts';
 import { COMMAND_SERVER, commandServerShell } from './command-client.ts';
+import { splitEnvironment } from './policy.ts';
 import { type PortRelay, relayToHost } from './ports.ts';
 import type { Policy, Sandbox } from './sandbox.ts';
 
@@ -52,9 +53,11 @@ function openShell(
   );
   const HOME = hasHome ? env.HOME : SPARE_HOME;
   // Start outside the worktree. Inside it, a relative PATH entry would find the model's programs.
-  const outside = { cwd: '/', env: { ...env, HOME, TMPDIR: '/tmp' }, signal };
+  const variables = splitEnvironment(policy, { ...env, HOME, TMPDIR: '/tmp' });
+  const outside = { cwd: '/', env: variables.outside, signal };
   const enter = (more: string[] = []) => [
     ...[bwrap, ...ISOLATION, ...(policy.network ? ['--share-net'] : []), ...mounts(policy)],
+    ...variables.inside.flatMap(({ name, value }) => ['--setenv', name, value]),
     ...[...(hasHome ? [] : ['--dir', SPARE_HOME]), ...more, '--chdir', cwd],
     ...(policy.homeFiles ? [...BASH, FILL_HOME, policy.homeFiles] : []),
   ];

@@ -1,6 +1,7 @@
 // The first program in a context's sandbox. It runs each command that the harness sends, one JSON
 // line at a time, so that all of them share their processes, loopback network and temp folder.
 import { createInterface } from 'node:readline';
+import { messageOf } from '../errors.ts';
 import { type CommandLimits, directShell } from '../process/shell.ts';
 import { relayFromSandbox } from './ports.ts';
 
@@ -22,7 +23,11 @@ const shell = directShell({ cwd: process.cwd(), env: process.env });
 // Where the sandbox does not end its processes, as on macOS, they must be gone before this exits.
 process.on('SIGTERM', () => shell.close().finally(() => process.exit()));
 
-if (portSockets) await relayFromSandbox(portSockets);
+if (portSockets)
+  await relayFromSandbox(portSockets).catch((error: unknown) => {
+    process.stderr.write(messageOf(error));
+    process.exit(1);
+  });
 
 process.stdout.write('ready\n');
 for await (const line of createInterface({ input: process.stdin })) {

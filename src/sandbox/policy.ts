@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Config, Environment } from '../config/schema.ts';
-import { readIfExists } from '../files.ts';
+import { isInside, readIfExists } from '../files.ts';
 import type { Repository } from '../git/repository.ts';
 import { absoluteEntries, account } from '../process/environment.ts';
 import type { Policy } from './sandbox.ts';
@@ -56,6 +56,32 @@ export function policyFor(
     network: config.network,
     ports: config.ports,
   };
+}
+
+/** Whether sandboxed commands can read a file. */
+export function isReadable({ hidden, readable, exposed }: Policy, file: string): boolean {
+  const deepest = (dirs: string[]) =>
+    Math.max(0, ...dirs.filter((dir) => isInside(dir, file)).map((dir) => dir.length));
+  return deepest([...readable, ...exposed]) >= deepest(hidden);
+}
+
+/**
+ * The programs that start a sandbox run outside it, so they must not find a program or a library
+ * where sandboxed code can write. `inside` holds the variables to set once the sandbox is up.
+ */
+export function splitEnvironment({ writable }: Policy, env: Environment) {
+  const isWritable = (value: string) => writable.some((dir) => value.includes(dir));
+  const inside = Object.entries(env).flatMap(([name, value]) =>
+    value && isWritable(value) ? [{ name, value }] : [],
+  );
+  const outside: Environment = {
+    ...env,
+    ...Object.fromEntries(inside.map(({ name }) => [name, undefined])),
+    PATH: env.PATH?.split(':')
+      .filter((dir) => !isWritable(dir))
+      .join(':'),
+  };
+  return { inside, outside };
 }
 
 /** The user's checkout and, if that is a linked worktree, the main one. */

@@ -47,7 +47,7 @@ export async function relayFromSandbox(dir: string): Promise<void> {
       await once(server, 'listening').catch((error: unknown) => {
         if (!hasNoIpv6(error))
           throw new Error(
-            `ports lists ${port}, which cannot be opened in the sandbox: ${messageOf(error)}`,
+            `ports lists ${port}, which cannot be opened in it (${messageOf(error)}). Only root can open a port below 1024: use a higher one, or set network: true.`,
           );
       });
     }

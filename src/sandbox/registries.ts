@@ -26,32 +26,35 @@ interface RegistrySettings {
   variables: Environment;
 }
 
-/** `isExposed` tells which files commands can read as they are, credentials included. */
+/** `isReadable` tells which files commands can read as they are, credentials included. */
 export function registrySettings(
   env: Environment,
-  isExposed: (file: string) => boolean,
+  isReadable: (file: string) => boolean,
 ): RegistrySettings {
   const inHome = (name: string) => path.join(env.HOME ?? '/', name);
   const npmrc = env.npm_config_userconfig ?? env.NPM_CONFIG_USERCONFIG ?? inHome('.npmrc');
   const copyOf = (file: string, name: string, filter: (file: string) => string) => {
-    const text = !isExposed(file) && !isExposed(inHome(name)) && filter(file);
+    const text = !isReadable(file) && !isReadable(inHome(name)) && filter(file);
     return text ? { [name]: text } : {};
   };
   return {
     files: {
-      ...copyOf(npmrc, '.npmrc', npmRegistries),
+      ...copyOf(npmrc, '.npmrc', (file) => npmRegistries(file, env)),
       ...copyOf(inHome('.yarnrc.yml'), '.yarnrc.yml', yarnRegistries),
     },
-    variables: isExposed(npmrc)
+    variables: isReadable(npmrc)
       ? {}
       : { npm_config_userconfig: undefined, NPM_CONFIG_USERCONFIG: undefined },
   };
 }
 
-function npmRegistries(file: string): string {
-  const registries = Object.entries(ini.parse(readIfExists(file) ?? ''))
+function npmRegistries(file: string, env: Environment): string {
+  const inVariables = Object.entries(env)
+    .filter(([name]) => name.startsWith('npm_config_@'))
+    .map(([name, url]): [string, unknown] => [name.replace('npm_config_', ''), url]);
+  const registries = [...Object.entries(ini.parse(readIfExists(file) ?? '')), ...inVariables]
     .filter(([key, url]) => NPM_REGISTRY_KEY.test(key) && typeof url === 'string')
-    .map(([key, url]) => [key, withoutLogins(url)]);
+    .map(([key, url]) => [key, withoutLogins(String(url))]);
   return ini.stringify(Object.fromEntries(registries));
 }
 

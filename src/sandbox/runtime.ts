@@ -6,6 +6,7 @@ import type { Environment } from '../config/schema.ts';
 import { isInside, removeAll } from '../files.ts';
 import { shellQuote } from '../text/shell-quote.ts';
 import { COMMAND_SERVER, commandServerShell } from './command-client.ts';
+import { splitEnvironment } from './policy.ts';
 import type { Policy, Sandbox } from './sandbox.ts';
 
 const PROBE = { timeoutMs: 20_000, maxBytes: 2000 };
@@ -22,11 +23,13 @@ export async function startSandboxRuntime({ PATH }: Environment): Promise<Sandbo
   const sandbox: Sandbox = {
     name: 'sandbox-runtime',
     open(policy, options) {
+      const { inside, outside } = splitEnvironment(policy, options.env);
+      const variables = inside.map(({ name, value }) => `${name}=${value}`);
       const scratches: string[] = [];
       async function sandboxed(program = [process.execPath, COMMAND_SERVER]): Promise<string[]> {
         const scratch = makeScratch(policy, options.env.HOME);
         scratches.push(scratch);
-        const argv = ['env', `HOME=${scratch}/home`, `TMPDIR=${scratch}`, ...program];
+        const argv = ['env', ...variables, `HOME=${scratch}/home`, `TMPDIR=${scratch}`, ...program];
         const wrapped = await oneAtATime(() => {
           // Do not call `initialize`: it starts proxies, and routes all later commands through
           // them.
@@ -37,7 +40,7 @@ export async function startSandboxRuntime({ PATH }: Environment): Promise<Sandbo
         });
         return ['/bin/sh', '-c', `exec ${wrapped}`];
       }
-      const shell = commandServerShell(sandboxed, { ...options, cwd: '/' });
+      const shell = commandServerShell(sandboxed, { ...options, cwd: '/', env: outside });
       return {
         ...shell,
         async close() {

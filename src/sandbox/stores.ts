@@ -72,8 +72,7 @@ export function withStores(env: Environment, paths: StorePaths, sandboxed: boole
 function withPythonEnvironments(env: Environment, { environments }: StorePaths): Environment {
   return {
     ...env,
-    // Poetry, Pipenv and PDM would install into an activated environment. It stays on PATH.
-    ...unset(['VIRTUAL_ENV', 'POETRY_ACTIVE', 'PIPENV_ACTIVE', 'HATCH_ENV_ACTIVE']),
+    // Poetry and PDM would install into an activated conda environment.
     ...(env.CONDA_PREFIX && { CONDA_DEFAULT_ENV: 'base', PDM_IGNORE_ACTIVE_VENV: '1' }),
     ...(path.isAbsolute(env.UV_PROJECT_ENVIRONMENT ?? '') && unset(['UV_PROJECT_ENVIRONMENT'])),
     POETRY_VIRTUALENVS_PATH: path.join(environments, 'poetry'),

@@ -8,7 +8,7 @@ import { type CommandResult, directShell, type Shell } from '../process/shell.ts
 import { networkHint } from '../sandbox/network-hint.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
 import type { WorkspacePaths } from './paths.ts';
-import { prepareSurroundings } from './surroundings.ts';
+import { prepareSurroundings, type SurroundingsOptions } from './surroundings.ts';
 
 /** Enough for a test runner's whole report, from which failures are read. */
 const MAX_OUTPUT_BYTES = 8_000_000;
@@ -16,7 +16,7 @@ const MAX_OUTPUT_BYTES = 8_000_000;
 export interface CommandOptions {
   /** Its signal also ends the commands. */
   repository: Repository;
-  config: Pick<Config, 'network' | 'ports' | 'expose' | 'limits'>;
+  config: SurroundingsOptions['config'] & Pick<Config, 'limits'>;
   sandbox?: Sandbox;
   /** Without secrets; see `commandEnvironment`. */
   env: Environment;

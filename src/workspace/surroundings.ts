@@ -5,15 +5,15 @@ import type { Config, Environment } from '../config/schema.ts';
 import { isInside } from '../files.ts';
 import type { Repository } from '../git/repository.ts';
 import { relocatedVariables, withPythonRedirect } from '../process/relocate.ts';
-import { exposedPaths, policyFor, userCheckouts } from '../sandbox/policy.ts';
+import { exposedPaths, isReadable, policyFor, userCheckouts } from '../sandbox/policy.ts';
 import { registrySettings } from '../sandbox/registries.ts';
 import type { Policy, Sandbox } from '../sandbox/sandbox.ts';
 import { withStores } from '../sandbox/stores.ts';
 import type { WorkspacePaths } from './paths.ts';
 
-interface Options {
+export interface SurroundingsOptions {
   repository: Repository;
-  config: Pick<Config, 'network' | 'ports' | 'expose'>;
+  config: Pick<Config, 'network' | 'ports' | 'expose' | 'copy' | 'passEnv'>;
   sandbox?: Sandbox;
   env: Environment;
 }
@@ -25,24 +25,38 @@ interface Surroundings {
 }
 
 /** Makes the folders and files that the result names. Call it before any command has run. */
-export function prepareSurroundings(paths: WorkspacePaths, options: Options): Surroundings {
+export function prepareSurroundings(
+  paths: WorkspacePaths,
+  options: SurroundingsOptions,
+): Surroundings {
   const { repository, config, sandbox } = options;
   for (const dir of [paths.environments, paths.settings]) fs.mkdirSync(dir, { recursive: true });
   const exposed = exposedPaths(repository, config.expose);
   const move = { checkouts: userCheckouts(repository), worktree: paths.tree };
   const relocated = relocatedVariables(options.env, move, exposed);
   const redirected = withPythonRedirect(relocated, move, path.join(paths.settings, 'python'));
-  if (!sandbox) return { env: withWritableHome(withStores(redirected, paths, false), paths) };
+  const env = withStores(deactivated(redirected, paths.tree, config), paths, sandbox !== undefined);
+  if (!sandbox) return { env: withWritableHome(env, paths) };
 
   fs.mkdirSync(paths.toolCache, { recursive: true });
-  const { files, variables } = registrySettings(options.env, (file) =>
-    exposed.some((dir) => isInside(dir, file)),
-  );
+  const policy = policyFor(repository, paths, config, options.env);
+  const { files, variables } = registrySettings(options.env, (file) => isReadable(policy, file));
   const homeFiles = writeFolder(path.join(paths.settings, 'home'), files);
-  return {
-    env: { ...withStores(redirected, paths, true), ...variables },
-    policy: { ...policyFor(repository, paths, config, options.env), homeFiles },
-  };
+  return { env: { ...env, ...variables }, policy: { ...policy, homeFiles } };
+}
+
+/**
+ * Poetry, Pipenv and PDM would install into the Python environment that the user has activated. It
+ * stays on PATH, but counts as activated only if the worktree gets a copy or `passEnv` asks for it.
+ */
+function deactivated(
+  env: Environment,
+  tree: string,
+  { copy, passEnv }: SurroundingsOptions['config'],
+): Environment {
+  const { VIRTUAL_ENV = '', POETRY_ACTIVE, PIPENV_ACTIVE, HATCH_ENV_ACTIVE, ...others } = env;
+  const hasCopy = copy.some((name) => isInside(path.resolve(tree, name), VIRTUAL_ENV));
+  return hasCopy || passEnv.includes('VIRTUAL_ENV') ? env : others;
 }
 
 /** A container's user may have no home. A sandbox always supplies one. */

@@ -167,7 +167,7 @@ test("the harness runs none of the model's hooks, filters, config or programs ou
     'core.hooksPath': 'hooks',
   };
   for (const [key, value] of Object.entries(settings)) scratch.git('config', key, value);
-  const env = { PATH: `bin:${scratch.env.PATH}` };
+  const env = { PATH: `bin:${scratch.repo}/bin:${scratch.env.PATH}` };
   const { sh, shell, put, changed, workspace, base, root } = await workspaceIn(scratch, {
     sandbox,
     env,
