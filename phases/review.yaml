@@ -10,6 +10,7 @@ brief:
     task,
     exceptions,
     proofs,
+    caveats,
     verification,
     earlier-findings,
     fixes,

@@ -1,4 +1,4 @@
 role: reviewer
 effort: medium
 tools: [read, search, files, recall, symbols, shell]
-brief: [instructions, ticket, answers, spec, check-results, fixes]
+brief: [instructions, ticket, answers, spec, check-results, caveats, fixes]

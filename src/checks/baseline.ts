@@ -1,12 +1,20 @@
 import type { Config } from '../config/schema.ts';
 import { UsageError } from '../errors.ts';
 import type { Emit } from '../record/events.ts';
-import type { Baseline } from '../record/evidence.ts';
+import type { Baseline, CheckResult } from '../record/evidence.ts';
+import { paragraphs } from '../text/clip.ts';
 import type { Workspace } from '../workspace/workspace.ts';
-import { type CheckRun, CheckRunner } from './runner.ts';
+import { confinementOf } from './confinement.ts';
+import { CheckMemory } from './memory.ts';
+import { isUnnamed } from './outcome.ts';
+import { CheckRunner } from './runner.ts';
+import { type CheckRun, resultOf } from './verdict.ts';
 
 /** The shell's statuses for a command that is not executable, and one that is not found. */
 const CANNOT_START = [126, 127];
+/** What test runners and linters write for people or for themselves, and no later check needs. */
+const NOT_A_BUILD =
+  /(^|\/)(coverage|htmlcov|\.nyc_output|\.pytest_cache|__pycache__|\.tap|\.vite(-temp)?|\.cache)\/|(^|\/)\.(coverage|eslintcache|phpunit\.result\.cache)$|\.(log|lcov|xml)$/;
 
 /**
  * Runs the checks at the base commit. Throws if a check cannot start, or if it fails without naming
@@ -18,30 +26,54 @@ export async function takeBaseline(
   config: Config,
   emit: Emit,
 ): Promise<Baseline> {
-  const runner = new CheckRunner(workspace, { old: [], knownFailing: config.knownFailing, emit });
-  for (const command of config.checks) rejectUnusableCheck(await runner.run(command, base), config);
-  const outputs = (await workspace.worktree.untracked({ ignored: false })).filter(
-    (file) => !workspace.preserved.has(file),
-  );
-  await workspace.preserved.addUntracked();
-  const results = runner.results.map((result) =>
-    result.verdict === 'failed' ? { ...result, verdict: 'old' as const } : result,
-  );
-  return { results, litter: outputs };
+  const runner = new CheckRunner(workspace, {
+    baseline: { get: () => undefined, renew: async () => false },
+    finished: [],
+    knownFailing: config.knownFailing,
+    memory: new CheckMemory(),
+    emit,
+  });
+  const confinement = confinementOf(workspace, config);
+  const results: CheckResult[] = [];
+  let built = new Set<string>();
+  for (const command of config.checks) {
+    const run = await runner.run(command, base);
+    const problem = problemWith(run, config);
+    if (problem) throw new UsageError(paragraphs(`${problem}\n${run.explanation}`, confinement));
+
+    const outputs = (await workspace.preserved.others()).files.filter(
+      (file) => !NOT_A_BUILD.test(file),
+    );
+    const builds = outputs.some((file) => !built.has(file)) || undefined;
+    built = new Set(outputs);
+    results.push({ ...resultOf(run), verdict: verdictAtBase(run), builds });
+  }
+
+  const litter = await workspace.worktree.untracked({ ignored: false });
+  workspace.preserved.addCheckOutputs(litter);
+  const hasFailures = results.some(({ verdict }) => verdict === 'old' || verdict === 'unjudged');
+  return { results, litter, confinement: hasFailures ? confinement : undefined };
 }
 
-function rejectUnusableCheck(
-  { command, verdict, exitCode, timedOut, failures, explanation }: CheckRun,
-  config: Config,
-): void {
-  if (CANNOT_START.includes(exitCode)) {
-    throw new UsageError(
-      `A check cannot start. Correct checks in the config, or have setup install what it needs.\n${explanation}`,
-    );
-  }
-  if (verdict !== 'failed' || failures.length > 0 || config.knownFailing.includes(command)) return;
-  const fix = timedOut ? 'Raise limits.commandSeconds' : 'Fix it';
-  throw new UsageError(
-    `A check already fails, and names no tests by which a new failure could be told from this one. ${fix}, or list it under knownFailing in the config.\n${explanation}`,
-  );
+/** What fails at the base is excused from then on. */
+function verdictAtBase({ verdict, failures, blamed }: CheckRun): CheckResult['verdict'] {
+  if (verdict !== 'failed') return verdict;
+  if (failures.length > 0) return 'old';
+  return blamed.some(isUnnamed) ? 'unjudged' : 'passed';
+}
+
+/** Why a run cannot start with this check, and what to do about it. */
+function problemWith({ command, failures, blamed }: CheckRun, config: Config): string | undefined {
+  const unnamed = blamed.filter(isUnnamed);
+  const isDetected = config.detected.includes('checks');
+  const ask = isDetected ? ' `harness init --ask` has a model work them out from your CI.' : '';
+  if (failures.length === 0 && unnamed.some(({ exitCode }) => CANNOT_START.includes(exitCode)))
+    return `A check cannot start. Correct checks in the config, or have setup install what it needs.${ask}`;
+  if (config.knownFailing.includes(command)) return undefined;
+  if (unnamed.some(({ timedOut }) => timedOut))
+    return 'A check times out. Raise limits.commandSeconds, or list it under knownFailing in the config.';
+  // The rest can still be judged. Nobody chose a detected linter, so one is no reason to refuse.
+  if (failures.length > 0 || unnamed.every(({ runsTests }) => isDetected && !runsTests))
+    return undefined;
+  return 'A check already fails, and names no tests by which a new failure could be told from this one. Fix it, or list it under knownFailing in the config.';
 }

@@ -1,9 +1,9 @@
 import { CheckRunner, type CheckRunnerOptions } from '../checks/runner.ts';
 import { changeBetween } from '../git/change.ts';
-import { SetupFailed } from '../workspace/setup.ts';
+import { SetupFailed } from '../workspace/setup/setup.ts';
 import { checks } from './checks.ts';
 import { empty } from './empty.ts';
-import { failsFirst } from './fails-first.ts';
+import { failsFirst } from './fails-first/fails-first.ts';
 import { type Candidate, type Gate, type Judge, pass } from './gate.ts';
 import { hooks } from './hooks.ts';
 import { protectedGate } from './protected.ts';
@@ -53,6 +53,8 @@ export async function runGates(input: GateInput, options: CheckRunnerOptions): P
     }
   } catch (error) {
     if (!(error instanceof SetupFailed)) throw error;
+    // The builder goes on with the dependencies that it had.
+    await workspace.reset(parent);
     await workspace.restoreSources(report.candidate.change.tree);
     report.rejection ??= {
       gate: checks.name,
@@ -66,14 +68,16 @@ export async function runGates(input: GateInput, options: CheckRunnerOptions): P
 async function judgeAll(report: GateReport): Promise<void> {
   if (!(await inspectAll(report))) return;
   const { workspace, parent, change } = report.candidate;
-  if (await workspace.setup.isNeeded(change.tree)) await workspace.reset(parent, change.tree);
+  // Hooks run on the builder's own files, but need the dependencies that it has added.
+  if (await workspace.setup.lacksDependenciesOf(change.tree))
+    await workspace.reset(parent, change.tree);
 
   for (const gate of GATES) {
     const inspected = report.candidate;
     if (!(await apply(report, gate.name, gate.run))) return;
     // A hook may have rewritten the files or the message.
     const { change, message } = report.candidate;
-    const isRewritten = change !== inspected.change || message !== inspected.message;
+    const isRewritten = change.tree !== inspected.change.tree || message !== inspected.message;
     if (isRewritten && !(await inspectAll(report))) return;
     report.passed.push(gate.name);
   }

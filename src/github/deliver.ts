@@ -1,5 +1,6 @@
 import { messageOf, UsageError } from '../errors.ts';
 import { type Repository, withGracePeriod } from '../git/repository.ts';
+import { callsForDraft } from '../pipeline/caveats.ts';
 import { headOf, type RunRecord } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
 import { plainTitle } from '../report/markdown.ts';
@@ -33,8 +34,8 @@ export const discussionDigest = ({ ticket, answers }: TicketWithAnswers): string
   digest(ticket.discussion, answers);
 
 /**
- * Pushes a run's commits and opens their pull request, as a draft unless the run is done. A failure
- * is returned in `problem`, not thrown.
+ * Pushes a run's commits and opens their pull request, as a draft unless the run is done and its
+ * checks were all judged. A failure is returned in `problem`, not thrown.
  */
 export async function deliverPullRequest(
   given: Repository,
@@ -48,7 +49,8 @@ export async function deliverPullRequest(
   const data = readReportData(result);
   const ticket = data.folder.read('ticket');
   const key = record.ticket?.key ?? record.id;
-  const isDraft = record.status !== 'done';
+  const isDone = record.status === 'done';
+  const isDraft = !isDone || data.caveats.some(callsForDraft);
   const origin = new Origin(repository, github);
 
   let destination: Destination;
@@ -57,7 +59,7 @@ export async function deliverPullRequest(
     const { branch, tip, open, isReplaceable } = destination;
     if (!isReplaceable)
       throw new UsageError(`${branch} holds commits that are not from a run on this ticket.`);
-    if (isDraft && open && isReady(open))
+    if (!isDone && open && isReady(open))
       throw new UsageError(
         `${branch} holds finished work, which this unfinished run would replace.`,
       );
@@ -74,7 +76,11 @@ export async function deliverPullRequest(
   try {
     const base =
       record.baseBranch ?? (await github.api.repos.get({ ...github.name })).data.default_branch;
-    const pull = await openOrUpdatePull(github, { branch, base, title, body, isDraft }, open);
+    const pull = await openOrUpdatePull(
+      github,
+      { branch, base, title, body, isDraft, isDone },
+      open,
+    );
     data.folder.write('run', { ...data.folder.read('run'), delivered: head });
     return { branch, pull };
   } catch (error) {

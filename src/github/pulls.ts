@@ -8,6 +8,8 @@ import { type Stamp, stampIn } from './stamp.ts';
  * request is not a draft.
  */
 const NOT_DONE = 'Not done: ';
+/** The same for finished work whose checks were not all judged. */
+const NOT_CHECKED = 'Not fully checked: ';
 const MARK_READY =
   'mutation ($id: ID!) { markPullRequestReadyForReview(input: { pullRequestId: $id }) { clientMutationId } }';
 
@@ -111,6 +113,7 @@ export interface PullContent {
   title: string;
   body: string;
   isDraft: boolean;
+  isDone: boolean;
 }
 
 /** Opens a pull request, or brings the branch's open one up to date. */
@@ -120,9 +123,10 @@ export async function openOrUpdatePull(
   open: Pull | undefined,
 ): Promise<Pull> {
   const { api, name } = github;
-  const { branch, base, title, body, isDraft } = content;
+  const { branch, base, title, body, isDraft, isDone } = content;
+  const prefix = isDone ? NOT_CHECKED : NOT_DONE;
   if (open) {
-    const marked = isDraft && !open.isDraft ? NOT_DONE + title : title;
+    const marked = isDraft && !open.isDraft ? prefix + title : title;
     await api.pulls.update({
       ...name,
       pull_number: open.number,
@@ -148,7 +152,7 @@ export async function openOrUpdatePull(
     if (isDraft && /draft/i.test(messageOf(error)))
       return openOrUpdatePull(
         github,
-        { ...content, title: NOT_DONE + title, isDraft: false },
+        { ...content, title: prefix + title, isDraft: false },
         undefined,
       );
     // The 422 may come from a retry after a server error, when the first request did succeed.

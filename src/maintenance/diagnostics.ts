@@ -1,6 +1,7 @@
 // What `doctor` says of each thing that a run depends on. Each throws if it finds a fault.
 import path from 'node:path';
 import { takeBaseline } from '../checks/baseline.ts';
+import { describeGaps } from '../checks/gaps.ts';
 import { providerOf, requireKey } from '../config/providers.ts';
 import type { Config } from '../config/schema.ts';
 import { messageOf, UsageError } from '../errors.ts';
@@ -81,17 +82,15 @@ export async function diagnoseCheck(
   base: string,
   config: Config,
 ): Promise<Health> {
-  const [result] = (await takeBaseline(workspace, base, { ...config, checks: [check] }, () => {}))
-    .results;
-  if (result?.verdict === 'passed') return `${check} passes`;
-  if (result?.verdict === 'old')
-    return {
-      warning: `${check} already fails in ${plural(result.failures.length, 'test')}. Only new failures will count, until you fix those.`,
-    };
-  return {
-    warning:
-      result?.verdict === 'flaky'
-        ? `${check} failed and then passed. Make it deterministic.`
-        : `${check} is in knownFailing, and is not judged. Fix it, and take it off that list.`,
-  };
+  const baseline = await takeBaseline(workspace, base, { ...config, checks: [check] }, () => {});
+  const warnings = baseline.results.flatMap((result) => {
+    const { verdict, failures } = result;
+    if (verdict === 'flaky') return `${check} failed and then passed. Make it deterministic.`;
+    if (verdict !== 'passed' && config.knownFailing.includes(check))
+      return `${check} is in knownFailing, and is not judged. Fix it, and take it off that list.`;
+    const old = `${check} already fails in ${plural(failures.length, 'test')}. Only new failures will count, until you fix those.`;
+    return [...(verdict === 'old' ? [old] : []), ...describeGaps(result).map(({ text }) => text)];
+  });
+  if (warnings.length === 0) return `${check} passes`;
+  return { warning: [...warnings, baseline.confinement ?? []].flat().join('\n') };
 }

@@ -12,7 +12,7 @@ import { nameRun } from '../record/runs.ts';
 import { redactor } from '../text/redact.ts';
 import { McpServers } from '../tools/mcp/servers.ts';
 import { removeWorkspace } from '../workspace/by-name.ts';
-import { SetupFailed } from '../workspace/setup.ts';
+import { SetupFailed } from '../workspace/setup/setup.ts';
 import { Workspace } from '../workspace/workspace.ts';
 import {
   diagnoseCheck,

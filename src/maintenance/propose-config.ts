@@ -22,7 +22,7 @@ import { files } from '../tools/files.ts';
 import { read } from '../tools/read.ts';
 import { search } from '../tools/search.ts';
 import { removeWorkspace } from '../workspace/by-name.ts';
-import { SetupFailed } from '../workspace/setup.ts';
+import { SetupFailed } from '../workspace/setup/setup.ts';
 import { Workspace } from '../workspace/workspace.ts';
 
 const MAX_TRIES = 4;

@@ -1,7 +1,7 @@
 import { codeOf, messageOf, RunStopped, UsageError } from '../errors.ts';
 import type { RunRecord } from '../record/run-record.ts';
 import { Question } from '../tools/ask.ts';
-import { SetupFailed } from '../workspace/setup.ts';
+import { SetupFailed } from '../workspace/setup/setup.ts';
 import type { Run } from './run/run.ts';
 
 export type RunEnding = Pick<RunRecord, 'status' | 'reason' | 'question'>;

@@ -1,6 +1,8 @@
+import type { Checkout } from '../config/load.ts';
 import type { Config, Environment } from '../config/schema.ts';
 import { UsageError } from '../errors.ts';
 import { type Library, loadLibrary } from '../knowledge/library.ts';
+import { notesLeftOut } from '../knowledge/load-notes.ts';
 import { lazy } from '../lazy.ts';
 import type { Emit } from '../record/events.ts';
 import type { Baseline } from '../record/evidence.ts';
@@ -17,7 +19,7 @@ type Shared<Value> = (key: string, compute: () => Promise<Value>) => Promise<Val
 export interface HostCache {
   /** Only the first run to ask is given the warning. */
   sandbox(mode: Config['sandbox']): Promise<SandboxChoice>;
-  /** Keyed by base commit, setup, checks and `knownFailing`. */
+  /** Keyed by the base commit and the settings that bear on the checks. */
   baseline: Shared<Baseline>;
   /** The paths in a commit, keyed by that commit. */
   files: Shared<string[]>;
@@ -30,7 +32,7 @@ export interface HostCache {
   earlierModelStats(): RunRecord['vitals'][];
 }
 
-export function createHostCache(checkout: string, env: Environment): HostCache {
+export function createHostCache(checkout: Checkout, env: Environment): HostCache {
   const sandboxes = new Map<Config['sandbox'], Promise<SandboxChoice>>();
   let library: Library | undefined;
   return {
@@ -45,13 +47,13 @@ export function createHostCache(checkout: string, env: Environment): HostCache {
     files: shared(),
     refs: shared(),
     library({ config, emit }) {
-      library ??= loadLibrary(checkout, config.knowledge, (message) =>
+      library ??= loadLibrary(checkout.root, config.knowledge, (message) =>
         emit({ type: 'warning', message }),
-      );
+      ).add(notesLeftOut(checkout));
       return library;
     },
     earlierModelStats: lazy(() =>
-      runFolders(checkout)
+      runFolders(checkout.root)
         .slice(0, RUNS_TO_COMPARE)
         .map(tryOpenRun)
         .flatMap((run) =>

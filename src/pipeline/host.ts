@@ -44,5 +44,5 @@ export const createHost = (
   ...options,
   repository: withSignal(options.repository, options.signal),
   limits,
-  cache: createHostCache(options.repository.root, options.env),
+  cache: createHostCache(options.repository, options.env),
 });

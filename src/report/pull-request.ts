@@ -8,15 +8,17 @@ import { block, code, list, part, prose, table, text } from './markdown.ts';
 import {
   alarmsOf,
   type Criterion,
-  caveatsOf,
-  oldFailuresOf,
   proofClaim,
   proofOf,
   type ReportData,
+  warningsOf,
 } from './report-data.ts';
 
-const OWN_CHECK: Record<string, string> = { failed: 'fails', old: 'fails only in old tests' };
-const MAX_TESTS = 20;
+const OWN_CHECK: Record<string, string> = {
+  failed: 'fails',
+  old: 'fails only in old tests',
+  unjudged: 'was not judged',
+};
 const PROOF_CHARS = 700;
 
 /** `pr.md`: a run's summary and evidence, short enough for a reviewer to skim. */
@@ -25,6 +27,7 @@ export function pullRequest(report: ReportData): string {
   return `${paragraphs(
     `# ${text(spec?.title ?? record.title)}`,
     verdict(report),
+    caveats(report),
     exceptions(report),
     whatStoppedIt(report),
     whatChanged(report),
@@ -36,7 +39,6 @@ export function pullRequest(report: ReportData): string {
       ),
     ),
     part('Assumptions', list((spec?.assumptions ?? []).map((each) => prose(each)))),
-    oldFailuresAndCaveats(report),
     findings(report),
     part(
       'Failing output before each change',
@@ -102,23 +104,14 @@ function criterionRow({ id, text: wording, tasks, verdict, check }: Criterion): 
   ];
 }
 
-function oldFailuresAndCaveats(report: ReportData): string {
-  const old = oldFailuresOf(report);
-  const more = old.length > MAX_TESTS ? [`and ${old.length - MAX_TESTS} more`] : [];
-  return paragraphs(
-    part(
-      'Tests that already failed',
-      list([...old.slice(0, MAX_TESTS).map((name) => code(name)), ...more]),
-    ),
-    part(
-      'Caveats',
-      list([
-        ...caveatsOf(report).map((each) => prose(each)),
-        ...alarmsOf(report).map((message) => `Alarm: ${text(message)}`),
-      ]),
-    ),
+const caveats = (report: ReportData): string =>
+  part(
+    'Caveats',
+    list([
+      ...warningsOf(report).map((each) => prose(each)),
+      ...alarmsOf(report).map((message) => `Alarm: ${text(message)}`),
+    ]),
   );
-}
 
 function findings({ review, verification }: ReportData): string {
   const lines = (review?.findings ?? []).map(({ severity, path, line, problem, fix }) => {

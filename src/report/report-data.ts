@@ -1,8 +1,9 @@
 import { providerOf } from '../config/providers.ts';
 import { sideOf } from '../config/roles.ts';
 import { isUsageError, unless } from '../errors.ts';
+import { caveatsOf } from '../pipeline/caveats.ts';
 import { type LoggedEvent, readEvents } from '../record/events.ts';
-import { type CheckResult, Proof, testLabel } from '../record/evidence.ts';
+import { type Caveat, type CheckResult, Proof } from '../record/evidence.ts';
 import type { Artifacts } from '../record/folder.ts';
 import type { FinishedTask } from '../record/progress.ts';
 import type { StoredRun } from '../record/runs.ts';
@@ -16,6 +17,7 @@ export interface ReportData extends StoredRun, Partial<Omit<Artifacts, 'run'>> {
   events: LoggedEvent[];
   tasks: FinishedTask[];
   criteria: Criterion[];
+  caveats: Caveat[];
 }
 
 export interface Criterion {
@@ -59,6 +61,7 @@ export function readReportData({ folder, record }: StoredRun): ReportData {
     events: readEvents(folder),
     tasks,
     criteria,
+    caveats: caveatsOf({ folder, record }),
     spec,
     plan,
     checks,
@@ -71,34 +74,12 @@ export function proofOf({ folder }: ReportData, { proof }: FinishedTask): Proof 
   return proof && Proof.safeParse(tryParseJson(folder.readText(proof.file) ?? '')).data;
 }
 
-/** What makes a run's evidence weaker than it might be, as sentences with code spans. */
-export function caveatsOf({
-  record: { config, spend, replay },
-  events,
-  baseline,
-}: ReportData): string[] {
-  const failing = baseline?.results.filter(({ verdict }) => verdict === 'old') ?? [];
-  const flaky = new Set(
-    events.flatMap((event) =>
-      event.type === 'check' && event.verdict === 'flaky' ? event.command : [],
-    ),
-  );
+/** The caveats, and what else a reader should know of how the run was made. */
+export function warningsOf({ record: { spend, replay }, caveats }: ReportData): string[] {
   const on = (side: string) =>
     spend.filter(({ phase }) => sideOf(phase) === side).map(({ model }) => providerOf(model));
   return [
-    ...config.knownFailing.map(
-      (command) => `\`${command}\` is listed in \`knownFailing\`, and was not judged.`,
-    ),
-    ...failing.map(
-      ({ command }) =>
-        `\`${command}\` already failed. Whatever it skips after a failure was not checked.`,
-    ),
-    ...[...flaky].map(
-      (command) => `\`${command}\` is flaky: it failed and then passed on the same code.`,
-    ),
-    ...(config.checks.length === 0
-      ? ['The repository has no checks, so only those of the tasks ran.']
-      : []),
+    ...caveats.map(({ text }) => text),
     ...(on('builder').some((provider) => on('reviewer').includes(provider))
       ? ['The builder and the reviewer were on the same provider.']
       : []),
@@ -120,10 +101,4 @@ export function proofClaim({ tests }: Pick<Proof, 'tests'>): string {
   return tests.length > 0
     ? `${claim} (its tests did not load before, so no assertion was seen to fail)`
     : claim;
-}
-
-/** The names of the tests that failed before the change. */
-export function oldFailuresOf({ baseline }: ReportData): string[] {
-  const failing = baseline?.results.filter(({ verdict }) => verdict === 'old') ?? [];
-  return [...new Set(failing.flatMap(({ failures }) => failures.map(testLabel)))];
 }

@@ -1,3 +1,4 @@
+import { caveatsOf } from '../pipeline/caveats.ts';
 import { commitsOf } from '../record/progress.ts';
 import type { RunRecord, Status } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
@@ -17,7 +18,7 @@ const STYLES: Record<Status, Style> = {
 };
 
 /** The object that `--json` prints. */
-export function summaryOf({ folder: { dir }, record }: StoredRun) {
+export function summaryOf({ folder, record }: StoredRun) {
   const { id, status, reason, branch, base } = record;
   return {
     id,
@@ -26,14 +27,15 @@ export function summaryOf({ folder: { dir }, record }: StoredRun) {
     branch,
     base,
     commits: commitsOf(record.machine.progress),
-    dir,
+    caveats: caveatsOf({ folder, record }),
+    dir: folder.dir,
     usd: dollarsOf(record.spend),
   };
 }
 
 /** A run's verdict, branch and commits, and the next command to type. */
 export function verdictText(run: StoredRun, { paint }: Screen, repoFlag = ''): string {
-  const { record, folder, criteria, spec, review } = readReportData(run);
+  const { record, folder, criteria, caveats, spec, review } = readReportData(run);
   const met = criteria.filter(({ verdict }) => verdict?.met).length;
   const notes = (review?.findings ?? []).filter(({ severity }) => severity === 'note');
   const commits = record.machine.progress.finished.flatMap(({ id, commit, title, proof }) =>
@@ -52,6 +54,10 @@ export function verdictText(run: StoredRun, { paint }: Screen, repoFlag = ''): s
     ...field(
       'criteria',
       criteria.some(({ verdict }) => verdict) ? [`${met} of ${criteria.length} met`] : [],
+    ),
+    ...field(
+      'caveats',
+      caveats.map(({ text }) => item(text)),
     ),
     ...field('assumed', (spec?.assumptions ?? []).map(item)),
     ...field(

@@ -19,6 +19,13 @@ export function bullets(items: readonly string[], most = 20): string {
   );
 }
 
+/** A list within a sentence, which says how many items it left out. */
+export const listed = (items: readonly string[], most: number, separator = ', '): string =>
+  [
+    ...items.slice(0, most),
+    ...(items.length > most ? [`and ${items.length - most} more`] : []),
+  ].join(separator);
+
 export const plural = (count: number, noun: string): string =>
   `${count} ${noun}${count === 1 ? '' : 's'}`;
 

@@ -4,7 +4,7 @@ import { type Change, SUBMODULE } from '../git/change.ts';
 import { gitAt, ifGitFails } from '../git/git.ts';
 import type { Repository } from '../git/repository.ts';
 import type { Commands } from './commands.ts';
-import { SetupFailed } from './setup.ts';
+import { SetupFailed } from './setup/setup.ts';
 
 const UPDATE = 'git submodule --quiet update --init --recursive --force';
 /** Prints a remote branch that holds the commit, if there is one. */

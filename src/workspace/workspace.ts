@@ -1,4 +1,4 @@
-import { symlinkSync } from 'node:fs';
+import { symlinkSync, utimesSync } from 'node:fs';
 import path from 'node:path';
 import type { Config } from '../config/schema.ts';
 import { exists } from '../files.ts';
@@ -7,16 +7,19 @@ import { type packedRefs, renewPrivateGit, setGitDir } from '../git/private-git.
 import type { Repository } from '../git/repository.ts';
 import { Worktree } from '../git/worktree.ts';
 import { addEntry, type WorktreeStart } from '../git/worktree-entries.ts';
+import { storeCaches, takeCaches } from './build-caches.ts';
 import { removeWorkspace } from './by-name.ts';
 import { type CommandOptions, type Commands, createCommands } from './commands.ts';
 import { adoptHooks } from './installed-hooks.ts';
 import { type WorkspacePaths, workspacePaths } from './paths.ts';
 import { PreservedFiles } from './preserved-files.ts';
-import { Setup, type SetupOptions } from './setup.ts';
+import { Setup, type SetupOptions } from './setup/setup.ts';
 import { updateSubmodules } from './submodules.ts';
 
 export interface WorkspaceOptions extends CommandOptions, SetupOptions {
-  config: CommandOptions['config'] & Pick<Config, 'copy'>;
+  config: CommandOptions['config'] & Pick<Config, 'copy' | 'caches'>;
+  /** Starts with the build caches that an earlier run stored. */
+  takesCaches?: boolean;
   /** Lists the branches and tags that commands see. */
   packedRefs: typeof packedRefs;
 }
@@ -36,11 +39,11 @@ type Condition = 'pristine' | 'in-sync' | 'dirty';
  *
  * Preserved files aside, these are the ways to put files back:
  *
- * | Method                       | Tracked  | Untracked | Ignored | `setup`   |
- * | ---------------------------- | -------- | --------- | ------- | --------- |
- * | `reset`                      | restored | removed   | removed | if needed |
- * | `restoreSources`             | restored | removed   | kept    | no        |
- * | `prepareForCheck`, same tree | restored | kept      | kept    | no        |
+ * | Method                      | Tracked  | Untracked | Ignored | `setup`   |
+ * | --------------------------- | -------- | --------- | ------- | --------- |
+ * | `reset`                     | restored | removed   | removed | if needed |
+ * | `restoreSources`            | restored | removed   | kept    | no        |
+ * | `prepareForCheck`, repeated | restored | kept      | kept    | no        |
  */
 export class Workspace {
   readonly repository: Repository;
@@ -48,13 +51,19 @@ export class Workspace {
   readonly commands: Commands;
   readonly preserved: PreservedFiles;
   readonly setup: Setup;
+  readonly sandboxed: boolean;
+  readonly commandSeconds: number;
   /** Where `setup` installed commit hooks, if it did. */
   installedHooks?: string;
+  /** The checks that have run since the last reset, and so have their output in place. */
+  readonly checksRun = new Set<string>();
   readonly #paths: WorkspacePaths;
   readonly #refs: { branch?: string; refs: string };
   #head: string;
   #tree: string;
   #condition: Condition = 'dirty';
+  /** The tree of the last reset, unless the files have since been edited. */
+  #builtFrom?: string;
   /** Git does not list a `.git` inside a tracked folder, so `reset` removes these itself. */
   #nestedRepositories: string[] = [];
 
@@ -66,13 +75,15 @@ export class Workspace {
     const { repository, sandbox, config } = options;
     const worktree = new Worktree(repository, paths.tree, gitDir, sandbox !== undefined);
     const commands = createCommands(paths, options, () => this.markDirty());
-    const preserved = new PreservedFiles(worktree, repository.root, config.copy);
+    const preserved = new PreservedFiles(worktree, repository.root, config);
     this.repository = repository;
     this.worktree = worktree;
     this.commands = commands;
     this.preserved = preserved;
     this.setup = new Setup({ ...options, worktree, commands, preserved });
     this.#paths = paths;
+    this.sandboxed = sandbox !== undefined;
+    this.commandSeconds = config.limits.commandSeconds;
     this.#refs = refs;
     this.#head = commit;
     this.#tree = commit;
@@ -90,6 +101,7 @@ export class Workspace {
     const refs = await options.packedRefs(repository);
     const gitDir = await addEntry(repository, paths.tree, start);
     const workspace = new Workspace(options, paths, { ...start, gitDir, refs });
+    if (options.takesCaches) takeCaches(paths);
     await workspace.worktree.checkOut(start.commit);
     await workspace.preserved.copy();
     // Fetch submodules only here, before any command has run, and only if the run has not changed
@@ -102,6 +114,15 @@ export class Workspace {
 
   get dir(): string {
     return this.worktree.dir;
+  }
+
+  get head(): string {
+    return this.#head;
+  }
+
+  /** The tree that was last checked out or staged. */
+  get tree(): string {
+    return this.#tree;
   }
 
   /** Records that the files may have changed. Running a command does this automatically. */
@@ -119,6 +140,7 @@ export class Workspace {
     const staged = await this.worktree.stage((file) => this.preserved.has(file));
     this.#nestedRepositories.push(...staged.nestedRepositories);
     this.#tree = staged.tree;
+    this.#builtFrom = undefined;
     this.#condition = 'in-sync';
     return staged.tree;
   }
@@ -128,25 +150,28 @@ export class Workspace {
     if (this.#condition === 'pristine' && this.#head === head && this.#tree === tree) return;
     for (const folder of this.#nestedRepositories.splice(0))
       await this.worktree.discardRepository(folder);
-    const remaining = await this.#checkOutAndClean(tree, { ignored: true });
-    this.setup.invalidateIfFilesLost(remaining);
-    await this.preserved.restoreCopies(remaining);
+    this.#builtFrom = undefined;
+    await this.#checkOut(tree);
+    await this.preserved.restore(await this.setup.takeOutdated(tree));
     this.#head = head;
     await this.#prepare(async () => false);
   }
 
   /**
-   * Prepares the files for a check of `tree`. A different tree needs a full reset. For the same
-   * tree, only changes to tracked files are undone, so an earlier check's build output stays.
+   * Prepares the files for a check of `tree`. The first check of a tree gets a full reset. After
+   * that, only changes to tracked files are undone, so an earlier check's build output stays.
    */
   async prepareForCheck(tree: string): Promise<void> {
-    if (tree !== this.#tree) await this.reset(this.#head, tree);
+    if (tree !== this.#builtFrom) await this.reset(this.#head, tree);
     else if (this.#condition === 'dirty') await this.#checkOut(tree);
   }
 
   /** Makes the files that git does not ignore match `tree`. */
   async restoreSources(tree: string): Promise<void> {
-    await this.#checkOutAndClean(tree, { ignored: false });
+    this.#builtFrom = undefined;
+    await this.#checkOut(tree);
+    const untracked = await this.worktree.untracked({ ignored: false });
+    await this.worktree.discard(untracked.filter((file) => !this.preserved.has(file)));
   }
 
   /** Removes the files that commands made since the last `stage` and did not stage. */
@@ -173,6 +198,11 @@ export class Workspace {
     symlinkSync(dir, path.join(this.#paths.privateGit, 'hooks'));
   }
 
+  /** Hands the build caches on to the next run that starts or resumes. */
+  storeCaches(): void {
+    storeCaches(this.#paths, this.preserved.caches);
+  }
+
   /** Leaves an ordinary worktree behind, for a person to look into. */
   leave(): void {
     if (exists(this.dir)) setGitDir(this.worktree, this.worktree.gitDir);
@@ -185,24 +215,22 @@ export class Workspace {
     this.#condition = 'in-sync';
   }
 
-  /** Returns the untracked files that remain, which are the preserved ones. */
-  async #checkOutAndClean(tree: string, which: { ignored: boolean }): Promise<string[]> {
-    await this.#checkOut(tree);
-    const untracked = await this.worktree.untracked(which);
-    await this.worktree.discard(untracked.filter((file) => !this.preserved.has(file)));
-    return untracked.filter((file) => this.preserved.has(file));
-  }
-
   /** What follows a checkout: a git directory for commands, the submodules, and `setup`. */
   async #prepare(mayFetchSubmodules: () => Promise<boolean>): Promise<void> {
     this.renewGit();
     if (exists(path.join(this.dir, '.gitmodules')))
       await updateSubmodules(this.repository, this.commands, await mayFetchSubmodules());
-    if (await this.setup.isNeeded(this.#tree)) {
+    if (this.setup.isNeeded) {
+      // Git reads every file that is as new as its index. If `setup` asked it for a version, all of
+      // them would look like inputs of `setup`.
+      const later = new Date(Date.now() + 1000);
+      utimesSync(path.join(this.#paths.privateGit, 'index'), later, later);
       await this.setup.run(this.#tree);
       this.installedHooks = adoptHooks(this.#paths) ?? this.installedHooks;
       this.renewGit();
     }
     this.#condition = 'pristine';
+    this.#builtFrom = this.#tree;
+    this.checksRun.clear();
   }
 }

@@ -1,29 +1,8 @@
-import { spawnSync } from 'node:child_process';
-import os from 'node:os';
-import path from 'node:path';
 import { describe } from 'vitest';
 import { needs } from '../support/needs.ts';
 import { PROJECT } from '../support/project.ts';
-import { AREA_TEST, BREAK_DOUBLE, casesIn, correctWorkWith } from './cases.ts';
+import { AREA_TEST, BREAK_DOUBLE, casesIn, correctWorkWith, TOOL_ENV as env } from './cases.ts';
 
-/** A version manager's shim doubles pytest's run time, so put the real one first on the path. */
-const pythonScripts = spawnSync('python3', [
-  '-c',
-  'import sysconfig; print(sysconfig.get_path("scripts"), end="")',
-]);
-
-/** The scratch home has no toolchains, and a cold Go cache would compile the standard library. */
-const env = {
-  PATH: [pythonScripts.stdout?.toString(), process.env.PATH].filter(Boolean).join(path.delimiter),
-  PYENV_ROOT: process.env.PYENV_ROOT ?? path.join(os.homedir(), '.pyenv'),
-  RUSTUP_HOME: process.env.RUSTUP_HOME ?? path.join(os.homedir(), '.rustup'),
-  GOCACHE: path.resolve('node_modules/.cache/go'),
-  CARGO_INCREMENTAL: '0',
-  CARGO_PROFILE_DEV_DEBUG: '0',
-  PYTEST_DISABLE_PLUGIN_AUTOLOAD: '1',
-  npm_config_offline: 'true',
-  npm_config_update_notifier: 'false',
-};
 const json = (value: object) => JSON.stringify(value, null, 2);
 
 describe('Python', () => {
@@ -121,12 +100,18 @@ describe('Rust', () => {
         ...lib('+', '2', DOUBLES),
       },
       config: { checks: ['cargo test --offline'] },
-      task: { check: "cargo test --offline multiplies 2>&1 | grep 'test result: ok. [1-9]'" },
+      task: { check: 'cargo test --offline multiplies' },
       env,
     },
     (context) => needs(context, 'cargo'),
   );
   passes('adds a test inside the source file', { files: lib('*', '2', DOUBLES + MULTIPLIES) });
+  rejects(
+    'fails-first',
+    'adds an inline test that passes on the old code too',
+    { files: lib('+', '2', DOUBLES + MULTIPLIES.replace('12', '7')) },
+    /proves nothing[\s\S]*- src\/lib\.rs/,
+  );
   rejects(
     'tests-kept',
     'drops the inline test it broke',

@@ -64,7 +64,14 @@ test('a write whose reply is lost makes one comment and one pull request', async
 
   // The retry of a POST that went through finds that its pull request exists.
   const made = github.addPull('harness/a');
-  const proposal = { branch: 'harness/a', base: 'main', title: 'A', body: '', isDraft: false };
+  const proposal = {
+    branch: 'harness/a',
+    base: 'main',
+    title: 'A',
+    body: '',
+    isDraft: false,
+    isDone: true,
+  };
   expect(await openOrUpdatePull(clientWithoutRetries(github), proposal, undefined)).toMatchObject({
     number: made.number,
   });

@@ -133,6 +133,17 @@ test('without drafts, the title marks unfinished work, and an unfinished run nev
   expect(github.pulls).toMatchObject([{ title: 'Multiply the sides in area' }]);
 });
 
+test('finished work that no check judged is a draft, or says so in its title', async () => {
+  const config = { ...done.record.config, checks: [] };
+  const unchecked = { ...done, record: { ...done.record, config } };
+  const { github, send } = await newGitHub();
+  await send(unchecked);
+  expect(github.pulls).toMatchObject([{ draft: true, body: expect.stringContaining('no checks') }]);
+  await send(done);
+  expect(await send(unchecked)).not.toHaveProperty('problem');
+  expect(github.pulls).toMatchObject([{ title: 'Not fully checked: Multiply the sides in area' }]);
+});
+
 test("a person's commits are kept, whatever a stranger's pull request claims about them", async () => {
   const { github, send } = await newGitHub();
   const theirs = github.push(BRANCH, { 'notes.txt': 'mine\n' });

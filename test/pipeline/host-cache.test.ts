@@ -2,7 +2,7 @@ import { expect, test, vi } from 'vitest';
 import { UsageError } from '../../src/errors.ts';
 import { createHostCache } from '../../src/pipeline/host-cache.ts';
 
-const newCache = () => createHostCache('/nowhere', {}).files;
+const newCache = () => createHostCache({ root: '/nowhere', leftOut: () => new Map() }, {}).files;
 const listing = (...files: string[]) => vi.fn(async () => files);
 
 test('runs that ask with the same key share one result', async () => {

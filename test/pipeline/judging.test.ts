@@ -88,12 +88,11 @@ const LEANS_ON_IGNORED = [
 ];
 
 test.each([
-  ['depends on an ignored file', {}, { task: LEANS_ON_IGNORED }, /fails in a fresh checkout/],
   [
-    'patches what setup installed',
-    { setup: 'mkdir -p build; echo "echo 0" > build/times.sh' },
+    'depends on a file in a build cache',
+    { caches: ['build'] },
     { task: LEANS_ON_IGNORED },
-    /expected 12, got 0/,
+    /fails in a fresh checkout/,
   ],
   [
     "fails a criterion's own check",

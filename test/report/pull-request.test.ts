@@ -13,7 +13,7 @@ import {
 } from '../support/project.ts';
 import { stage } from '../support/stage.ts';
 
-test('pr.md leads with exceptions, and gives each criterion its commit, its proof or the lack of one, and evidence', async () => {
+test('pr.md leads with caveats and exceptions, and gives each criterion its commit, its proof or the lack of one, and evidence', async () => {
   const tidy = {
     ...AREA_TASK,
     id: 'T2',
@@ -58,11 +58,10 @@ test('pr.md leads with exceptions, and gives each criterion its commit, its proo
 
   expect(page.match(/^## .*/gm)).toEqual(
     [
+      'Caveats',
       'Exceptions',
       'What changed and why',
       'Criteria',
-      'Tests that already failed',
-      'Caveats',
       'Review notes',
       'Failing output before each change',
       'Models and cost',
@@ -75,7 +74,7 @@ test('pr.md leads with exceptions, and gives each criterion its commit, its proo
   );
   expect(page).toContain(`| **C2** It reads well. | ${second} | No fail-first proof |`);
   expect(page).toMatch(
-    /test\/old\.test\.sh.*`false` is listed in `knownFailing`.*`sh run-tests.sh` already failed.*same provider.*expected 12, got 7.*claude-opus-5-5.*\$0\.\d\d/s,
+    /`false` is listed in `knownFailing`.*failed before the change.*test\/old\.test\.sh.*same provider.*expected 12, got 7.*claude-opus-5-5.*\$0\.\d\d/s,
   );
   expect(page).not.toMatch(/@owner|#3|<img/);
 });

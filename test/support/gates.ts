@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import pLimit from 'p-limit';
 import { takeBaseline } from '../../src/checks/baseline.ts';
 import { detect, setupFor } from '../../src/checks/detect/index.ts';
-import { oldFailures } from '../../src/checks/old-failures.ts';
+import { CheckMemory } from '../../src/checks/memory.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { runGates } from '../../src/gates/index.ts';
 import { packedRefs } from '../../src/git/private-git.ts';
@@ -98,7 +98,9 @@ async function gatesOf(scratch: Scratch, options: GateRigOptions) {
       message,
     };
     return runGates(submission, {
-      old: oldFailures(baseline),
+      baseline: { get: () => baseline, renew: async () => false },
+      finished: [],
+      memory: new CheckMemory(),
       knownFailing: config.knownFailing,
       emit,
     });

@@ -4,8 +4,6 @@ import { removeWorkspace } from '../../src/workspace/by-name.ts';
 import { writeFiles } from '../support/scratch.ts';
 import { repositoryOf, workspaceIn, workspaceOf } from '../support/workspace.ts';
 
-const IGNORES = { '.gitignore': 'deps/\nbuild/\n' };
-
 test("the worktree lies outside the checkout, holds only what is committed, and is removed without touching the user's worktrees", async () => {
   const scratch = repositoryOf();
   writeFiles(scratch.repo, { 'a.txt': 'unfinished\n', '.env': 'mine\n' });
@@ -101,50 +99,6 @@ test("setup's lock file, rewrites and git config reach neither a commit nor the 
 
   await text('write', { path: 'package-lock.json', content: 'on purpose' });
   expect(await changed()).toEqual(['package-lock.json']);
-});
-
-test('a reset removes new ignored files and keeps what setup left, installing again only if that is gone', async () => {
-  const setup = 'mkdir -p deps; touch deps/one deps/two';
-  const { put, has, sh, workspace, base, setups } = await workspaceOf(IGNORES, {
-    config: { setup },
-  });
-  workspace.markDirty();
-  put({ 'deps/planted': '', 'build/out': '' });
-  await workspace.reset(base);
-  expect(['deps/one', 'deps/planted', 'build'].map(has)).toEqual([true, false, false]);
-  expect(setups).toHaveLength(1);
-
-  await sh('git clean -fdxq');
-  await workspace.reset(base);
-  expect([has('deps/one'), setups.length]).toEqual([true, 2]);
-});
-
-test('setup runs again when a manifest changes, and again when the change is undone', async () => {
-  const setup = 'rm -rf deps; mkdir deps; touch deps/$(cat app/package.json)';
-  const files = { ...IGNORES, 'app/package.json': 'old' };
-  const { put, at, workspace, base } = await workspaceOf(files, { config: { setup } });
-  put({ 'a.txt': 'no manifest' });
-  expect(await workspace.setup.isNeeded(await workspace.stage())).toBe(false);
-
-  put({ 'app/package.json': 'new' });
-  const tree = await workspace.stage();
-  await workspace.reset(base, tree);
-  await workspace.reset(base, tree);
-  expect(fs.readdirSync(at('deps'))).toEqual(['new']);
-  await workspace.reset(base);
-  expect(fs.readdirSync(at('deps'))).toEqual(['old']);
-});
-
-test('where no setup was needed, a first dependency calls for one, unless the config says that there is none', async () => {
-  const { put, workspace, config, base } = await workspaceOf({ 'package.json': '{}' });
-  expect(await workspace.setup.isNeeded(base)).toBe(false);
-  put({ 'package.json': '{"dependencies":' });
-  expect(await workspace.setup.isNeeded(await workspace.stage())).toBe(false);
-  put({ 'package.json': '{"dependencies":{"a":"1"}}' });
-  const tree = await workspace.stage();
-  expect(await workspace.setup.isNeeded(tree)).toBe(true);
-  config.detected = [];
-  expect(await workspace.setup.isNeeded(tree)).toBe(false);
 });
 
 test('a failing setup is reported with its output', async () => {

@@ -17,7 +17,7 @@ const PROGRAM = new RegExp(
   `(?:^|[;&|(])[ \\t@]*(?:(?:\\w+=\\S*|exec|npx) +)*(?:${INTERPRETER})?([\\w./-]+)`,
   'gm',
 );
-const MAKE_RULE = /^([\w.-]+) *:(?!=)(.*(?:\n\t.*)*)/gm;
+const MAKE_RULE = /^([\w./-]+) *::?(?!:?=)(.*)((?:\n(?:\t.*|#.*|(?=\n)))*)/gm;
 
 type Read = (file: string) => Promise<string | undefined>;
 
@@ -62,11 +62,21 @@ async function recipesIn(folder: string, read: Read): Promise<[name: string, bod
     ['package.json', 'Makefile'].map((name) => read(path.join(folder, name))),
   );
   const { scripts } = parseObject(manifest);
-  const targets = [...makefile.matchAll(MAKE_RULE)].map(
-    ([, name = '', body]) => [name, body] as const,
+  const targets = makeRules(makefile).map(
+    ({ name, prerequisites, recipe }) => [name, [prerequisites, ...recipe].join('\n')] as const,
   );
   return [...Object.entries(isRecord(scripts) ? scripts : {}), ...targets].map(([name, body]) => [
     name,
     String(body),
   ]);
 }
+
+/** The rules of a Makefile that have one plain target. */
+export const makeRules = (makefile: string) =>
+  [...makefile.replace(/\\\n\s*/g, ' ').matchAll(MAKE_RULE)].map(
+    ([, name = '', prerequisites = '', lines = '']) => ({
+      name,
+      prerequisites: prerequisites.replace(/#.*/, ''),
+      recipe: lines.match(/(?<=^\t).+/gm) ?? [],
+    }),
+  );

@@ -63,7 +63,7 @@ function packageStartedBy(
     : undefined;
 }
 
-function inFolder(folder: string): PackageOutput['qualify'] {
+export function inFolder(folder: string): PackageOutput['qualify'] {
   return ({ file, name }) => {
     const isQualified = folder === '.' || folder.startsWith('/') || file.startsWith(`${folder}/`);
     if (isQualified) return { file, name };

@@ -61,7 +61,8 @@ async function appliesToOldFiles({ workspace, parent }: Candidate, file: string)
   );
 }
 
-async function editWithText(
+/** Gives a changed file this text. No edit if there is none, or the change deletes the file. */
+export async function editWithText(
   { workspace }: Candidate,
   { path, after }: FileChange,
   text?: string,

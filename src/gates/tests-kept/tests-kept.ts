@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { addedMarkers } from '../../checks/markers.ts';
+import type { RunOptions } from '../../checks/runner.ts';
 import { type FileChange, LINK, renamesIn } from '../../git/change.ts';
 import { editTree, type TreeEdit } from '../../git/trees.ts';
 import { bullets } from '../../text/clip.ts';
@@ -11,6 +12,9 @@ import { SKIPS_ANYWHERE, SKIPS_IN_TESTS } from './skip-markers.ts';
 
 const EXCEPTION_ADVICE =
   'If the task really calls for it, list the exact path under exceptions with the reason; the reviewer will judge that.';
+
+/** The old tests need not cover the new code. */
+const OLD_TESTS = { on: 'the old tests', withoutCoverage: true };
 
 export const testsKept: Gate = {
   name: 'tests-kept',
@@ -77,27 +81,32 @@ async function failureWithReverts(
   withoutNewTests: TreeEdit[],
 ): Promise<string | undefined> {
   const { workspace, change, config, runner } = candidate;
-  const failureWith = async (edits: TreeEdit[], on = 'the old tests') =>
-    runner.firstFailure(
-      config.checks,
-      await editTree(workspace.repository, change.tree, edits),
-      on,
-    );
+  const failureWith = async (edits: TreeEdit[], options: RunOptions = OLD_TESTS) => {
+    // With the whole change put back, the tree is the parent's, which has passed.
+    if (change.files.every((file) => edits.some((edit) => isRevertOf(file, edit))))
+      return undefined;
+    const tree = await editTree(workspace.repository, change.tree, edits);
+    return runner.firstFailure(config.checks, tree, options);
+  };
   const reason = (edits: TreeEdit[], explanation: string) =>
     `The checks pass only because of your changes to:\n${bullets(edits.map((edit) => edit.path))}\nMake the code satisfy them as they were. ${EXCEPTION_ADVICE}\nWith them put back, ${explanation}`;
 
   // Keep the new tests for this run: a narrowed script can hide a new failure as well as an old
   // one.
   const definitions = await checkDefinitionReverts(candidate);
-  const hidden = definitions.length > 0 && (await failureWith(definitions, 'the old settings'));
+  const hidden =
+    definitions.length > 0 && (await failureWith(definitions, { on: 'the old settings' }));
   if (hidden) return reason(definitions, hidden.explanation);
 
   const tests = await testReverts(candidate);
   if (tests.length === 0) return undefined;
   // Passing with or without the new tests is enough: they may need support files that are reverted
-  // here, while a coverage threshold may need them.
+  // here, while a build file may list them.
   const failure = await failureWith([...definitions, ...tests, ...withoutNewTests]);
   return (
     failure && (await failureWith([...definitions, ...tests])) && reason(tests, failure.explanation)
   );
 }
+
+const isRevertOf = (file: FileChange, { path, version }: TreeEdit): boolean =>
+  path === file.path && version === file.before;

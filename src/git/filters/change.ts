@@ -5,7 +5,7 @@ import { lstatIfExists } from '../../files.ts';
 import { decodeText } from '../../text/decode.ts';
 import { type Change, type FileChange, MAX_READ_BYTES, type Version } from '../change.ts';
 import { readAsBlob } from '../clone/blobs.ts';
-import { ifGitFails } from '../git.ts';
+import { type Git, ifGitFails } from '../git.ts';
 import type { Repository } from '../repository.ts';
 import { filesIn } from '../trees.ts';
 import type { Worktree } from '../worktree.ts';
@@ -31,6 +31,8 @@ export interface FilteredChange {
   problems: string[];
 }
 
+const isRules = (file: string): boolean => path.basename(file) === '.gitattributes';
+
 const isRegular = (version?: Version): version is Version =>
   version?.mode.startsWith('100') === true;
 
@@ -44,8 +46,11 @@ export async function throughFilters(
   const changed = change.files.map((file) => file.path);
   const kept = await pathsThatKeepFilters(repository, change);
   const paths = [...new Set([...changed, ...kept])];
+  const committedFilters = (git: Git) => filtersOf(git, paths, { cached: true });
   const [old, now] = await Promise.all([
-    worktree.withIndexOf(parent, (git) => filtersOf(git, paths, { cached: true })),
+    changed.some(isRules)
+      ? worktree.withIndexOf(parent, committedFilters)
+      : committedFilters(worktree.git),
     filtersOf(worktree.git, paths),
   ]);
   const problems = kept
@@ -86,7 +91,7 @@ async function pathsThatKeepFilters(
   repository: Repository,
   { tree, files }: Change,
 ): Promise<string[]> {
-  const rules = files.filter((file) => path.basename(file.path) === '.gitattributes');
+  const rules = files.filter((file) => isRules(file.path));
   if (rules.length === 0) return files.flatMap((file) => (isRegular(file.after) ? file.path : []));
   const all = await filesIn(repository, tree);
   const samples = rules.flatMap(({ path: file, before }) => {

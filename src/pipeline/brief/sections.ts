@@ -3,8 +3,9 @@ import { section } from '../../agent/brief.ts';
 import { headline } from '../../knowledge/note.ts';
 import { readEvents } from '../../record/events.ts';
 import { type CheckResult, testLabel } from '../../record/evidence.ts';
-import { bullets, CHARS_PER_TOKEN, paragraphs } from '../../text/clip.ts';
+import { bullets, CHARS_PER_TOKEN, listed, paragraphs } from '../../text/clip.ts';
 import { globMatcher } from '../../text/globs.ts';
+import { caveatsOf } from '../caveats.ts';
 import type { Run } from '../run/run.ts';
 import { diffWithin } from './diff.ts';
 import { instructionsFor } from './instructions.ts';
@@ -63,6 +64,13 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
     progress.lastFailure &&
     yaml({ outcome: 'failed, and its changes were discarded', why: progress.lastFailure }),
   'check-results': ({ run }) => describeChecks(run.folder.find('checks')),
+  caveats: ({ run }) =>
+    bullets(
+      caveatsOf({ folder: run.folder, record: run.state.record }).map(
+        ({ kind, text }) => `${kind}: ${text}`,
+      ),
+      100,
+    ),
   verification: ({ run }) => yaml(run.folder.find('verification')),
   exceptions: ({ progress }) =>
     yaml(
@@ -128,7 +136,7 @@ const VERDICTS: Record<CheckResult['verdict'], string> = {
   passed: 'passes',
   flaky: 'is flaky: it failed, then passed',
   old: 'fails only in tests that were failing before this work',
-  unjudged: 'is known to fail, and is not judged',
+  unjudged: 'fails without naming tests, as it did before this work, and is not judged',
   failed: 'fails',
 };
 
@@ -140,8 +148,4 @@ function describeChecks(results: CheckResult[] = []): string {
   return bullets(lines, 100);
 }
 
-const listTests = (names: string[]): string =>
-  [
-    ...names.slice(0, MAX_TESTS),
-    ...(names.length > MAX_TESTS ? [`and ${names.length - MAX_TESTS} more`] : []),
-  ].join('; ');
+const listTests = (names: string[]): string => listed(names, MAX_TESTS, '; ');

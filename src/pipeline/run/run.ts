@@ -1,5 +1,5 @@
 import { deadline } from '../../agent/budget.ts';
-import { oldFailures } from '../../checks/old-failures.ts';
+import { CheckMemory } from '../../checks/memory.ts';
 import type { CheckRunnerOptions } from '../../checks/runner.ts';
 import { redactorFor, secretsIn } from '../../config/providers.ts';
 import type { Config } from '../../config/schema.ts';
@@ -12,6 +12,7 @@ import type { SandboxChoice } from '../../sandbox/choose.ts';
 import type { Redact } from '../../text/redact.ts';
 import { McpServers } from '../../tools/mcp/servers.ts';
 import type { Host } from '../host.ts';
+import { RunBaseline } from './baseline.ts';
 import { createRunModels, type RunModels } from './models.ts';
 import { RunState } from './state.ts';
 import { RunWorkspaces, workspaceOptions } from './workspaces.ts';
@@ -28,6 +29,9 @@ export interface Run {
   state: RunState;
   models: RunModels;
   workspaces: RunWorkspaces;
+  baseline: RunBaseline;
+  /** Verify has its own, since it must not rest on a result from the builder's worktree. */
+  checkResults: { gates: CheckMemory; verify: CheckMemory };
   servers: McpServers;
   emit: Emit;
   /** Keys and tokens of the harness's own environment. */
@@ -84,6 +88,8 @@ export function openRun(
     state,
     models,
     workspaces,
+    baseline: new RunBaseline({ host, config, base, folder, emit }),
+    checkResults: { gates: new CheckMemory(), verify: new CheckMemory() },
     servers,
     emit,
     secrets,
@@ -110,8 +116,10 @@ export const timeLimited = ({ repository, signal }: Host, { limits }: Config): R
   withGracePeriod(withSignal(repository, deadline(limits, signal).signal));
 
 /** How checks are judged at this point of a run. */
-export const checkOptions = ({ folder, state, config, emit }: Run): CheckRunnerOptions => ({
-  old: oldFailures(folder.find('baseline'), state.progress.finished),
-  knownFailing: config.knownFailing,
-  emit,
+export const checkOptions = (run: Run, memory = run.checkResults.gates): CheckRunnerOptions => ({
+  baseline: run.baseline,
+  finished: run.state.progress.finished,
+  knownFailing: run.config.knownFailing,
+  memory,
+  emit: run.emit,
 });

@@ -27,13 +27,13 @@ export class RunWorkspaces {
   /** The workspace on the run's branch. The first call makes it, and runs `setup`. */
   async ensureMain(): Promise<Workspace> {
     const { id, branch } = this.#state.record;
-    this.#main ??= await this.#create(id, branch);
+    this.#main ??= await this.#create({ ...this.#options, takesCaches: true }, id, branch);
     return this.#main;
   }
 
-  /** A new checkout of the head commit, with `copy` and `setup` done anew. */
+  /** A new checkout of the head commit, with `copy` and `setup` done anew, and no build caches. */
   fresh(): Promise<Workspace> {
-    return this.#create(verifyWorkspaceName(this.#state.record.id));
+    return this.#create(this.#options, verifyWorkspaceName(this.#state.record.id));
   }
 
   /** Discards whatever the last step left in the main workspace, if there is one yet. */
@@ -45,17 +45,18 @@ export class RunWorkspaces {
   async close({ keepMain }: { keepMain: boolean }): Promise<void> {
     const { repository } = this.#options;
     const { id } = this.#state.record;
+    this.#main?.storeCaches();
     if (!keepMain) return removeRunWorkspaces(repository, id);
     this.#main?.leave();
     await removeWorkspace(repository, verifyWorkspaceName(id));
   }
 
-  async #create(name: string, branch?: string): Promise<Workspace> {
-    const workspace = await Workspace.create(this.#options, name, {
+  async #create(options: WorkspaceOptions, name: string, branch?: string): Promise<Workspace> {
+    const workspace = await Workspace.create(options, name, {
       commit: this.#state.head,
       branch,
     });
-    workspace.preserved.add(this.#folder.find('baseline')?.litter ?? []);
+    workspace.preserved.addCheckOutputs(this.#folder.find('baseline')?.litter ?? []);
     return workspace;
   }
 }

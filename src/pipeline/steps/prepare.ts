@@ -1,10 +1,6 @@
-import { takeBaseline } from '../../checks/baseline.ts';
 import { UsageError } from '../../errors.ts';
 import { trySigning } from '../../git/commit.ts';
-import { type Baseline, testLabel } from '../../record/evidence.ts';
-import { plural } from '../../text/clip.ts';
-import { SetupFailed } from '../../workspace/setup.ts';
-import type { Workspace } from '../../workspace/workspace.ts';
+import { SetupFailed } from '../../workspace/setup/setup.ts';
 import type { Run } from '../run/run.ts';
 import { announce } from './announce.ts';
 
@@ -13,50 +9,18 @@ import { announce } from './announce.ts';
  * that it can while failing is still free.
  */
 export async function prepare(run: Run): Promise<void> {
-  const { config, repository } = run;
+  const { base, flags } = run.state.record;
   await announce(run);
-  await trySigning(repository, run.state.record.base);
+  await trySigning(run.repository, base);
 
   const workspace = await run.workspaces.ensureMain().catch((error: unknown) => {
-    if (error instanceof SetupFailed)
-      throw new UsageError(
-        `${error.message}\nCorrect setup in .harness/config.yaml; "" means none.`,
-      );
-    throw error;
+    if (!(error instanceof SetupFailed)) throw error;
+    const ask = run.config.detected.includes('setup')
+      ? ' `harness init --ask` has a model work it out from your CI.'
+      : '';
+    throw new UsageError(
+      `${error.message}\nCorrect setup in .harness/config.yaml; "" means none.${ask}`,
+    );
   });
-  // The ticket's own checks get a separate baseline, so that all tickets of a batch can share the
-  // baseline of the other checks.
-  const ticketChecks = run.folder.read('ticket').checks;
-  const common = await sharedBaseline(
-    run,
-    workspace,
-    config.checks.filter((check) => !ticketChecks.includes(check)),
-  );
-  const added = await sharedBaseline(run, workspace, ticketChecks);
-  const baseline = {
-    results: [...common.results, ...added.results],
-    litter: [...common.litter, ...added.litter],
-  };
-  workspace.preserved.add(baseline.litter);
-  run.folder.write('baseline', baseline);
-
-  for (const { command, failures } of baseline.results.filter(
-    (result) => result.verdict === 'old',
-  )) {
-    const names = failures.slice(0, 3).map(testLabel).join('; ');
-    run.emit({
-      type: 'notice',
-      message: `\`${command}\` already fails in ${plural(failures.length, 'test')} (${names}). Only new failures count.`,
-    });
-  }
-}
-
-async function sharedBaseline(run: Run, workspace: Workspace, checks: string[]): Promise<Baseline> {
-  if (checks.length === 0) return { results: [], litter: [] };
-  const { config, state, host } = run;
-  const { base } = state.record;
-  const key = JSON.stringify([base, config.setup, checks, config.knownFailing]);
-  return host.cache.baseline(key, () =>
-    takeBaseline(workspace, base, { ...config, checks }, run.emit),
-  );
+  await run.baseline.establish(workspace, flags);
 }

@@ -4,7 +4,7 @@ import { verificationProblems } from '../../record/consistency.ts';
 import type { RunFolder } from '../../record/folder.ts';
 import { type Spec, Verification } from '../../record/handoffs.ts';
 import { digest } from '../../text/digest.ts';
-import { SetupFailed } from '../../workspace/setup.ts';
+import { SetupFailed } from '../../workspace/setup/setup.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { Problems } from '../progress-updates.ts';
 import { checkOptions, type Run } from '../run/run.ts';
@@ -61,7 +61,7 @@ async function failingChecks(run: Run, workspace: Workspace, spec: Spec): Promis
     ...spec.do.map(({ id, check }) => ({ check, purpose: `The check of criterion ${id}` })),
     ...spec.doNot.map(({ text, check }) => ({ check, purpose: `The check of a DO NOT (${text})` })),
   ];
-  const runner = new CheckRunner(workspace, checkOptions(run));
+  const runner = new CheckRunner(workspace, checkOptions(run, run.checkResults.verify));
   const problems = new Map<string, string>();
   for (const { check, purpose } of purposes) {
     const failure = check && (await runner.firstFailure([check], run.state.head));
@@ -72,6 +72,8 @@ async function failingChecks(run: Run, workspace: Workspace, spec: Spec): Promis
       );
   }
   run.folder.write('checks', runner.results);
+  // A fix task may change nothing, and the same commit then gets another try.
+  if (problems.size > 0) run.checkResults.verify.clear();
   return [...problems.values()];
 }
 

@@ -5,11 +5,10 @@ import { cost, duration, shortHash, tokens } from '../format.ts';
 import {
   alarmsOf,
   type Criterion,
-  caveatsOf,
-  oldFailuresOf,
   proofClaim,
   proofOf,
   type ReportData,
+  warningsOf,
 } from '../report-data.ts';
 import { contextChart, costChart } from './charts.ts';
 import { commits, finding } from './commits.ts';
@@ -24,6 +23,7 @@ const MAX_TICKET_CHARS = 50_000;
 export function runPage(report: ReportData): string {
   const { record, spec, ticket, tasks, review, verification } = report;
   return page(`${record.status}: ${record.title}`, header(report), [
+    ['Caveats', bulleted(warningsOf(report).map(prose))],
     [
       'Exceptions',
       bulleted(
@@ -40,14 +40,7 @@ export function runPage(report: ReportData): string {
         bulleted((verification?.notes ?? []).map((note) => ['From the verifier: ', prose(note)])),
       ],
     ],
-    [
-      'Caveats',
-      bulleted([
-        ...caveatsOf(report).map(prose),
-        ...(spec?.assumptions ?? []).map((text) => ['Assumed: ', prose(text)]),
-        ...oldFailuresOf(report).map((name) => html`Already failing: <code>${name}</code>`),
-      ]),
-    ],
+    ['Assumptions', bulleted((spec?.assumptions ?? []).map(prose))],
     ['Timeline', timeline(report)],
     ['Commits', commits(report)],
     ['Context and cost', [contextChart(report), costChart(report)]],

@@ -1,0 +1,25 @@
+import type { Runs } from './verdict.ts';
+
+/** What checks did on each tree, so that a run never waits for the same answer twice. */
+export class CheckMemory {
+  readonly #runs = new Map<string, Remembered>();
+  /** The commands that have been found to need running in parts. */
+  readonly inParts = new Set<string>();
+
+  get(command: string, tree: string): Remembered | undefined {
+    return this.#runs.get(`${tree} ${command}`);
+  }
+
+  set(command: string, tree: string, runs: Remembered): void {
+    this.#runs.set(`${tree} ${command}`, runs);
+  }
+
+  clear(): void {
+    this.#runs.clear();
+  }
+}
+
+export interface Remembered extends Runs {
+  /** Whether it ran on what the repository's checks had built. */
+  wasBuilt: boolean;
+}

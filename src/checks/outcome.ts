@@ -1,0 +1,176 @@
+// Runs a check once, whole or in parts, and reads what failed.
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { lstatIfReachable } from '../files.ts';
+import type { CommandResult } from '../process/shell.ts';
+import type { FailedTest } from '../record/evidence.ts';
+import { decodeText } from '../text/decode.ts';
+import { relativeTo } from '../workspace/commands.ts';
+import type { Workspace } from '../workspace/workspace.ts';
+import {
+  findsNoTests,
+  isCutShort,
+  missesOnlyCoverage,
+  readDiagnostics,
+  readFailures,
+  readJUnit,
+  stopsOtherTests,
+} from './parsers/index.ts';
+import { inFolder } from './parsers/packages.ts';
+import type { Part } from './parts/part.ts';
+
+const MAX_FILE_BYTES = 50_000_000;
+/** A file's time comes from a coarser clock than `Date.now`. */
+const CLOCK_LAG_MS = 10;
+const UNKNOWN_OPTION = /\b(unknown|unrecogni[sz]ed|unexpected|invalid|bad) (option|argument|flag)/i;
+
+export interface PartOutcome
+  extends CommandResult,
+    Pick<Part, 'label' | 'runsTests' | 'stopsEarly'> {
+  /** Empty if it passed, or if what failed cannot be read in full. */
+  failures: FailedTest[];
+  /** Whether it failed only because it found no tests. */
+  hasNoTests: boolean;
+}
+
+/** One run of a check. A check that ran whole has one part. */
+export interface Outcome {
+  parts: PartOutcome[];
+  inParts: boolean;
+}
+
+export const failuresOf = ({ parts }: Outcome): FailedTest[] =>
+  parts.flatMap(({ failures }) => failures);
+
+/**
+ * Runs a check as it is written. If it fails and `goesOn` says so, its parts are then run one by
+ * one, to reach what the failure kept from running.
+ */
+export async function runCheck(
+  workspace: Workspace,
+  command: string,
+  goesOn: (failure: PartOutcome) => boolean,
+): Promise<Outcome> {
+  const started = Date.now();
+  const result = await workspace.commands.run(command);
+  const parts = result.exitCode === 0 ? [] : await partsOf(workspace, command);
+  const [only] = parts.length === 1 ? parts : [];
+  const asOne = only ?? {
+    label: command,
+    folder: '.',
+    runsTests: true,
+    stopsEarly: 'maybe' as const,
+  };
+  const whole = await readOutcome(workspace, asOne, result, started);
+  const hasMore = parts.length > 1 || only?.thorough !== undefined;
+  if (!hasMore || whole.timedOut || !goesOn(whole)) return { parts: [whole], inParts: false };
+
+  const outcome = await runParts(workspace, parts);
+  return showsAgain(outcome, whole)
+    ? outcome
+    : { parts: [{ ...whole, stopsEarly: 'maybe' }], inParts: false };
+}
+
+export const runInParts = async (workspace: Workspace, command: string): Promise<Outcome> =>
+  runParts(workspace, await partsOf(workspace, command));
+
+/** The parts stand in for a check only if they fail as it does. */
+function showsAgain(outcome: Outcome, whole: PartOutcome): boolean {
+  const titleOf = ({ name }: FailedTest) => name.split(' > ').at(-1);
+  const titles = new Set(failuresOf(outcome).map(titleOf));
+  return (
+    outcome.parts.some(({ exitCode }) => exitCode !== 0) &&
+    whole.failures.every((test) => stopsOtherTests(test) || titles.has(titleOf(test)))
+  );
+}
+
+/** The shell parser is loaded only now, since most runs have no check that fails. */
+async function partsOf(workspace: Workspace, command: string): Promise<Part[]> {
+  const { splitCheck } = await import('./parts/split.ts');
+  const files = await workspace.worktree.files();
+  const known = new Set(files);
+  const read = (file: string) => (known.has(file) && readText(workspace, file)) || '';
+  return splitCheck(command, { files, read });
+}
+
+/** The parts share a sandbox, since one may start a server or fill the temp folder for the next. */
+function runParts(workspace: Workspace, parts: Part[]): Promise<Outcome> {
+  return inOneShell(workspace, async (run) => {
+    async function runAs(part: Part, command: string): Promise<PartOutcome> {
+      const started = Date.now();
+      const result = await run(command);
+      const exitCode = result.exitCode || Number(part.failsIf?.test(result.output) ?? 0);
+      return readOutcome(workspace, part, { ...result, exitCode }, started);
+    }
+
+    const outcomes: PartOutcome[] = [];
+    for (const part of parts) {
+      const outcome = await runAs(part, part.thorough ?? part.command);
+      // An old version of the runner may not know an added option.
+      const isRefused = part.thorough && UNKNOWN_OPTION.test(outcome.output) && isUnnamed(outcome);
+      outcomes.push(
+        isRefused ? await runAs({ ...part, stopsEarly: 'unknown' }, part.command) : outcome,
+      );
+    }
+    return { parts: outcomes, inParts: true };
+  });
+}
+
+/** Whether it failed without saying what did. */
+export const isUnnamed = ({ exitCode, failures, hasNoTests }: PartOutcome): boolean =>
+  exitCode !== 0 && failures.length === 0 && !hasNoTests;
+
+async function readOutcome(
+  workspace: Workspace,
+  { label, folder, runsTests, stopsEarly }: Omit<Part, 'command'>,
+  result: CommandResult,
+  started: number,
+): Promise<PartOutcome> {
+  const outcome = { ...result, label, runsTests, stopsEarly, failures: [], hasNoTests: false };
+  const named = (failures: FailedTest[]) => ({
+    ...outcome,
+    failures: failures.map(inFolder(folder)),
+  });
+  if (result.exitCode === 0 || result.timedOut) return outcome;
+  const output = result.cut ? '' : result.output;
+  const printed = readFailures(output);
+  if (printed.length > 0) return named(printed);
+  if (findsNoTests(output)) return { ...outcome, hasNoTests: true };
+
+  // The report of a run that was cut short adds up, but is not whole.
+  const reports = isCutShort(output) ? [] : await reportsSince(workspace, started);
+  const reported = await readJUnit(reports);
+  if (reported.length > 0) return named(reported);
+  if (missesOnlyCoverage(output)) return named([{ file: '', name: '(coverage)' }]);
+  return named(runsTests ? [] : readDiagnostics(output));
+}
+
+/** The XML files that a command has just written, any of which may be a JUnit report. */
+async function reportsSince(workspace: Workspace, started: number): Promise<string[]> {
+  const isNew = (file: string) =>
+    (lstatIfReachable(path.join(workspace.dir, file))?.mtimeMs ?? 0) >= started - CLOCK_LAG_MS;
+  return (await workspace.worktree.untracked({ ignored: true }))
+    .filter((file) => file.endsWith('.xml') && isNew(file))
+    .map((file) => relativeTo(workspace.dir, readText(workspace, file) ?? ''));
+}
+
+/** Never follows a link, which could lead out of the worktree. */
+function readText({ dir }: Workspace, file: string): string | undefined {
+  const stats = lstatIfReachable(path.join(dir, file));
+  if (!stats?.isFile() || stats.size > MAX_FILE_BYTES) return undefined;
+  return decodeText(readFileSync(path.join(dir, file)));
+}
+
+function inOneShell<Value>(
+  workspace: Workspace,
+  work: (run: (command: string) => Promise<CommandResult>) => Promise<Value>,
+): Promise<Value> {
+  const shell = workspace.commands.openShell();
+  return work(async (command) => {
+    const result = await shell.run(command, {
+      timeoutMs: workspace.commandSeconds * 1000,
+      maxBytes: 8_000_000,
+    });
+    return { ...result, output: relativeTo(workspace.dir, result.output) };
+  }).finally(shell.close);
+}

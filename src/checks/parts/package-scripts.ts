@@ -1,0 +1,126 @@
+// Follows a command into the package.json scripts that it runs.
+import path from 'node:path';
+import picomatch from 'picomatch';
+import { shellQuote } from '../../text/shell-quote.ts';
+import { membersOf, scriptsIn } from './packages.ts';
+import { after, type Expander, type Scope, type Step, textOf, type Word } from './part.ts';
+
+const QUIET_OPTION =
+  /^(-s|--silent|--if-present|--parallel|--sequential|--stream|--aggregate-output|--(no-)?bail|--workspace-concurrency=\d+)$/;
+const EVERY_PACKAGE = /^(-r|--recursive|-ws|--workspaces|workspaces)$/;
+
+/** `npm test`, `pnpm -r run test`, `yarn lint --cache` and the like. */
+export const expandPackageScript: Expander = ([program, ...args], scope) => {
+  const manager = program?.value ?? '';
+  const { project, folder } = scope;
+  if (!/^(npm|pnpm|yarn|bun)$/.test(manager) || folder === undefined) return undefined;
+  const call = readCall(manager, args);
+  if (!call) return undefined;
+  const { name, extra, inEveryPackage } = call;
+  if (!inEveryPackage) return stepsOf(name, extra, scope);
+
+  const members = membersOf(project, folder).filter((each) => scriptsIn(project, each).has(name));
+  if (members.length === 0) return undefined;
+  const ownArguments = extra && `${manager === 'npm' ? ' --' : ''} ${extra}`;
+  return members.map((member) => ({
+    script: `cd ${shellQuote(path.relative(folder, member))} && ${manager} run ${shellQuote(name)}${ownArguments}`,
+    scope,
+  }));
+};
+
+/** Undefined if the command runs no script, or has an option that may change which ones run. */
+function readCall(manager: string, args: Word[]) {
+  let [isRun, inEveryPackage] = [false, false];
+  let name: string | undefined;
+  let extra: Word[] = [];
+  for (const [at, word] of args.entries()) {
+    // npm reads its own options up to `--`. The others give the script all that follows its name.
+    if (name !== undefined && (manager !== 'npm' || word.value === '--')) {
+      extra = args.slice(word.value === '--' ? at + 1 : at);
+      break;
+    }
+    if (EVERY_PACKAGE.test(word.value)) inEveryPackage = true;
+    else if (QUIET_OPTION.test(word.value)) continue;
+    else if (word.value.startsWith('-') || name !== undefined) return undefined;
+    else if (!isRun && /^run(-script)?$/.test(word.value)) isRun = true;
+    else name = word.value;
+  }
+  // `bun test` is Bun's own runner, and `npm ci` is no script even where one has that name.
+  const isScript = isRun || (manager === 'npm' ? name === 'test' : manager !== 'bun');
+  return name && isScript ? { name, extra: textOf(extra), inEveryPackage } : undefined;
+}
+
+/** A script, with its `pre` and `post` scripts. */
+function stepsOf(name: string, extra: string, scope: Scope): Step[] | undefined {
+  const { project, folder = '.' } = scope;
+  const scripts = scriptsIn(project, folder);
+  const main = scripts.get(name);
+  if (main === undefined) return undefined;
+  const isYarnBerry = project.files.includes('.yarnrc.yml');
+  const hook = (prefix: string) => (isYarnBerry ? [] : (scripts.get(prefix + name) ?? []));
+  const bodies = [hook('pre'), `${main} ${extra}`.trim(), hook('post')].flat();
+  // Only the package manager can give a script these variables.
+  if (bodies.some((body) => /\$\{?npm_/.test(body))) return undefined;
+  const isPlugAndPlay =
+    isYarnBerry && !/^nodeLinker: *["']?(node-modules|pnpm)/m.test(project.read('.yarnrc.yml'));
+  if (isPlugAndPlay)
+    return bodies.map((script) => ({ script, scope: { ...scope, launcher: 'yarn exec' } }));
+
+  const depth = folder === '.' ? 0 : folder.split('/').length;
+  const programs = Array.from(
+    { length: depth + 1 },
+    (_, up) => `$PWD/${'../'.repeat(up)}node_modules/.bin`,
+  );
+  const inside = after(
+    scope,
+    `export PATH="${programs.join(':')}:$PATH" npm_lifecycle_event=${shellQuote(name)}`,
+  );
+  return bodies.map((script) => ({ script, scope: inside }));
+}
+
+/** `run-s lint test:*`, and npm-run-all's other commands. */
+export const expandScriptList: Expander = ([program, ...args], scope) => {
+  if (!/^(npm-run-all2?|run-s|run-p)$/.test(program?.value ?? '') || scope.folder === undefined)
+    return undefined;
+  const patterns = args.map(({ value }) => value).filter((value) => !/^--?\w/.test(value));
+  const names = [...scriptsIn(scope.project, scope.folder).keys()];
+  // In these patterns, `:` separates as `/` does in a path.
+  const asPath = (name: string) => name.replaceAll(':', '/');
+  const matches = patterns.map((pattern) =>
+    names.filter((name) => picomatch.isMatch(asPath(name), asPath(pattern))),
+  );
+  if (matches.some((found) => found.length === 0)) return undefined;
+  return matches.flat().map((name) => ({ script: `npm run ${shellQuote(name)}`, scope }));
+};
+
+const KEEP_GOING: Record<string, string> = {
+  pnpm: '--no-bail',
+  lerna: '--no-bail',
+  turbo: '--continue',
+};
+
+/** For a command that runs a script in some packages, such as `turbo test`: it goes on to all. */
+export function inAllPackages([program, ...args]: Word[]): string | undefined {
+  const option = KEEP_GOING[program?.value ?? ''];
+  if (!program || !option) return undefined;
+  if (program.value !== 'pnpm') return `${textOf([program, ...args])} ${option}`;
+  const isRecursive = args.some(({ value }) => /^(-r|--recursive|-F|--filter)\b/.test(value));
+  return isRecursive ? `pnpm ${option} ${textOf(args)}` : undefined;
+}
+
+/** The scripts, of any package, that a command may run by some way that cannot be followed. */
+export function scriptsNamedIn(command: string, { project }: Scope): string[] {
+  if (!/\b(npm|pnpm|yarn|bun|lerna|turbo|nx|run-[sp]|concurrently|wireit)\b|--run\b/.test(command))
+    return [];
+  const words = command.split(/[\s"';&|(),=]+|npm:/);
+  return project.files
+    .filter((file) => path.basename(file) === 'package.json')
+    .map((file) => scriptsIn(project, path.dirname(file)))
+    .flatMap((scripts) =>
+      words
+        .filter((name) => scripts.has(name))
+        .map((name) =>
+          ['pre', '', 'post'].flatMap((when) => scripts.get(when + name) ?? []).join(' && '),
+        ),
+    );
+}

@@ -1,0 +1,91 @@
+// What a run's evidence does not show: one list, for the reviewer and the user alike.
+import { describeGaps } from '../checks/gaps.ts';
+import { oldFailures } from '../checks/old-failures.ts';
+import { isUsageError, unless } from '../errors.ts';
+import { groupBy } from '../lists.ts';
+import { readEvents } from '../record/events.ts';
+import {
+  type Baseline,
+  type Caveat,
+  type CheckResult,
+  type FailedTest,
+  testLabel,
+} from '../record/evidence.ts';
+import type { StoredRun } from '../record/runs.ts';
+import { listed, oneLine } from '../text/clip.ts';
+
+const MAX_TESTS = 20;
+
+interface Evidence extends StoredRun {
+  baseline?: Baseline;
+  /** The repository's checks as verify found them, or else as they were at the base. */
+  latest: CheckResult[];
+}
+
+const SOURCES = [noChecks, knownFailing, gaps, oldFailuresAtBase, confinement, flaky];
+
+export function caveatsOf(run: StoredRun): Caveat[] {
+  // A person may be editing a file. Leave out an invalid one, and still show the rest.
+  const baseline = unless(isUsageError, () => run.folder.find('baseline'));
+  const verified = unless(isUsageError, () => run.folder.find('checks')) ?? [];
+  const latest = (baseline?.results ?? []).map(
+    (atBase) =>
+      verified.find(({ command, verdict }) => command === atBase.command && verdict !== 'failed') ??
+      atBase,
+  );
+  return SOURCES.flatMap((source) => source({ ...run, baseline, latest }));
+}
+
+/** Whether so much went unchecked that the pull request should be a draft. */
+export const callsForDraft = ({ kind }: Caveat): boolean =>
+  kind === 'no-checks' || kind === 'unjudged';
+
+function noChecks({ record }: Evidence): Caveat[] {
+  const text = 'The repository has no checks, so only those of the tasks ran.';
+  return record.config.checks.length === 0 ? [{ kind: 'no-checks', text }] : [];
+}
+
+function knownFailing({ record }: Evidence): Caveat[] {
+  return record.config.knownFailing.map((command) => ({
+    kind: 'unjudged',
+    text: `\`${command}\` is listed in \`knownFailing\`, and was not judged.`,
+  }));
+}
+
+function gaps({ record, latest }: Evidence): Caveat[] {
+  return latest
+    .filter(({ command }) => !record.config.knownFailing.includes(command))
+    .flatMap(describeGaps);
+}
+
+function oldFailuresAtBase({ record, baseline }: Evidence): Caveat[] {
+  const tests = oldFailures(baseline, record.machine.progress.finished);
+  const text = `These failed before the change, and were excused: ${namesOf(tests)}.`;
+  return tests.length > 0 ? [{ kind: 'old-failures', text }] : [];
+}
+
+function confinement({ baseline, latest }: Evidence): Caveat[] {
+  const failing = latest.filter(({ verdict }) => verdict !== 'passed');
+  if (!baseline?.confinement || failing.length === 0) return [];
+  const hasNames = baseline.results.some(({ verdict }) => verdict === 'old');
+  return [{ kind: hasNames ? 'old-failures' : 'unjudged', text: baseline.confinement }];
+}
+
+function flaky({ folder }: Evidence): Caveat[] {
+  const events = readEvents(folder).flatMap((event) =>
+    event.type === 'check' && event.verdict === 'flaky' ? event : [],
+  );
+  return [...groupBy(events, ({ command }) => command)].map(([command, all]) => {
+    const names = namesOf(all.flatMap(({ flakyTests = [] }) => flakyTests));
+    return {
+      kind: 'flaky',
+      text: `\`${command}\` failed and then passed on the same code${names && `: ${names}`}.`,
+    };
+  });
+}
+
+const namesOf = (tests: FailedTest[]): string =>
+  listed(
+    [...new Set(tests.map((test) => `\`${oneLine(testLabel(test)).replaceAll('`', "'")}\``))],
+    MAX_TESTS,
+  );

@@ -1,0 +1,90 @@
+import { describe, expect, test } from 'vitest';
+import { splitCheck } from '../../src/checks/parts/split.ts';
+
+type Files = Record<string, string>;
+
+const split = (command: string, files: Files = {}) =>
+  splitCheck(command, { files: Object.keys(files), read: (file) => files[file] ?? '' });
+const manifest = (scripts: Files, more = {}) => JSON.stringify({ scripts, ...more });
+const withScripts = (scripts: Files): Files => ({ 'package.json': manifest(scripts) });
+
+const MEMBERS = {
+  'packages/app/package.json': manifest({ test: 'tsc && jest' }, { dependencies: { lib: '*' } }),
+  'packages/docs/package.json': manifest({}),
+  'packages/lib/package.json': manifest({ test: 'ava' }, { name: 'lib' }),
+  'packages/lib/fixture/package.json': manifest({ test: 'false' }),
+};
+const PNPM = { ...MEMBERS, 'pnpm-workspace.yaml': 'packages: [packages/*]' };
+const NPM = { ...MEMBERS, 'package.json': manifest({}, { workspaces: ['./packages/*'] }) };
+const EACH_MEMBER = ['cd packages/lib && ava', 'cd packages/app && tsc', 'cd packages/app && jest'];
+
+test.for<[string, Files, string[]]>([
+  ['a && b "c && d"', {}, ['a', 'b "c && d"']],
+  ['(cd web && a) && b', {}, ['cd web && a', 'b']],
+  ["bash -ec 'a; b'", {}, ['a', 'b']],
+  ['a | tee log && b > out', {}, ['a | tee log', 'b > out']],
+  [
+    'npm test -- -v',
+    withScripts({ pretest: 'yarn lint', lint: 'a && b', test: 'cross-env A=1 c', posttest: 'd' }),
+    ['a', 'b', 'c -v', 'd'],
+  ],
+  [
+    'pnpm check',
+    withScripts({ check: 'run-s lint test:*', lint: 'a', 'test:x': 'b', 'test:x:y': 'c' }),
+    ['a', 'b'],
+  ],
+  ['bun test', withScripts({ test: 'a && b' }), ['bun test']],
+  ['npm test', withScripts({ test: 'npm test' }), ['npm test']],
+  ['pnpm -r run test', PNPM, EACH_MEMBER],
+  ['npm test --workspaces --if-present', NPM, EACH_MEMBER],
+  ['yarn workspaces run test', NPM, EACH_MEMBER],
+  [
+    'make test',
+    {
+      Makefile:
+        'test: lint app\n\t@a \\\n\t  -v\n\n\tb $$HOME\nlint:\n\tc\napp: app.c\n\t$(CC) app.c\n',
+    },
+    ['c', 'make app', 'a -v', 'b $HOME'],
+  ],
+])('%s is split into what it runs', ([command, files, labels]) => {
+  expect(split(command, files).map(({ label }) => label)).toEqual(labels);
+});
+
+test.for([
+  ['npx mocha --bail test', 'npx mocha test --no-bail --reporter=spec'],
+  ['nyc jest --bail 1', 'nyc jest --bail=0 --reporters=default'],
+  ['python -m pytest -x', 'python -m pytest -x --maxfail=0 --continue-on-collection-errors -rfE'],
+  ['python -m unittest -f', 'python -m unittest'],
+  ['bundle exec rspec --fail-fast=2', 'bundle exec rspec --no-fail-fast'],
+  ['go test -failfast ./... | tee log', 'go test ./... | tee log'],
+  ['cargo test -- --nocapture', 'cargo test --no-fail-fast -- --nocapture'],
+  ['pnpm --filter lib test', 'pnpm --no-bail --filter lib test'],
+  ['turbo run test', 'turbo run test --continue'],
+])('%s is told to go on after a failure', ([command = '', thorough]) => {
+  expect(split(command).map((part) => part.thorough)).toEqual([`{ ${thorough}\n}`]);
+});
+
+describe('what cannot be split', () => {
+  test.for<[string, Files]>([
+    ['a && b || c', {}],
+    ['server & a && b', {}],
+    ['D=$(mktemp -d) && a $D && b $D', {}],
+    ['for each in *; do sh $each || exit 1; done', {}],
+    ['./suite --bail', {}],
+    ['./test', { test: '#!/bin/sh\nset -e\na\nb\n' }],
+    ['make test', { Makefile: 'test:\n\t$(A)\n\t$(B)\n' }],
+    ['nyc npm run unit', withScripts({ unit: 'a && b' })],
+    ['turbo run test', PNPM],
+    ['tox', {}],
+  ])('may stop early: %s', ([command, files]) => {
+    expect(split(command, files)).toMatchObject([{ label: command, stopsEarly: 'maybe' }]);
+  });
+
+  test.for<[string, Files]>([
+    ['sh test.sh', { 'test.sh': 'a\n' }],
+    ['make test', { Makefile: 'test:\n\t$(A)\n' }],
+    ['turbo run test', { 'a/package.json': manifest({ test: 'jest' }) }],
+  ])('shows no sign of stopping: %s', ([command, files]) => {
+    expect(split(command, files)).toMatchObject([{ stopsEarly: 'unknown' }]);
+  });
+});
