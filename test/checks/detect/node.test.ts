@@ -101,6 +101,11 @@ test.each<[string, Record<string, string>, ...string[]]>([
     'npm test',
   ],
   [
+    "pnpm's expressions",
+    { 'test:types': 'tsd', 'test:unit': 'a', test: 'pnpm run "/^test:/"' },
+    'npm test',
+  ],
+  [
     'concurrently',
     { lint: 'a', unit: 'b', test: 'concurrently "npm:lint" "npm run unit"' },
     'npm test',

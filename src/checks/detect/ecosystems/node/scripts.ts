@@ -1,5 +1,6 @@
 // Follows a package script to the commands that it ends up running.
 import picomatch from 'picomatch';
+import { unless } from '../../../../errors.ts';
 import { type Command, commandsIn } from '../../commands.ts';
 import type { Package } from './package.ts';
 
@@ -76,6 +77,7 @@ function callsOf(words: string[], owner: Package): Call[] {
         target.scripts.has(name) ? { target, script: name, args: passed } : [],
       ),
     );
+  if (tool === 'pnpm' && /^\/.+\/$/.test(script)) return callsByRegExp(script.slice(1, -1), owner);
   // Not a script but a program, as in `yarn run-s lint test`.
   if (!owner.scripts.has(script)) return callsOf(rest, owner);
   const args = tool === 'npm' ? passed : rest.slice(at + 1).filter((word) => word !== '--');
@@ -92,4 +94,15 @@ function callsByPattern(argument: string, owner: Package): Call[] {
   return [...owner.scripts.keys()]
     .filter((script) => matches(asPath(script)))
     .map((script) => ({ target: owner, script, args: args.filter((word) => word !== '--') }));
+}
+
+/** As in `pnpm run "/^test:/"`. pnpm itself reports an expression that is not valid. */
+function callsByRegExp(source: string, owner: Package): Call[] {
+  const pattern = unless(
+    (error) => error instanceof SyntaxError,
+    () => new RegExp(source),
+  );
+  return [...owner.scripts.keys()]
+    .filter((script) => pattern?.test(script))
+    .map((script) => ({ target: owner, script, args: [] }));
 }
