@@ -6,7 +6,7 @@ import { exists, lstatIfExists, readIfExists, removeAll } from '../files.ts';
 import type { Repository } from '../git/repository.ts';
 import { Worktree } from '../git/worktree.ts';
 import { findEntries, removeEntries } from '../git/worktree-entries.ts';
-import { privateGitIn, workFolder, workspacePaths } from './paths.ts';
+import { privateGitIn, workFolders, workspacePaths } from './paths.ts';
 
 /** The shape of a worktree's path in a temp folder. */
 const IN_TEMP_FOLDER = /\/harness-\d+(-\w+)?\/[0-9a-f]{6}\/work\/[^/]+\/[^/]+$/;
@@ -22,7 +22,7 @@ export function findWorktree(
 ): Worktree | undefined {
   const tree = placesOf(repository, name).find(exists);
   if (!tree) return undefined;
-  const [entry] = findEntries(repository, workFolder(name));
+  const [entry] = entriesOf(repository, name);
   if (!entry) throw new Error('The repository has no record of this worktree.');
   const worktree = new Worktree(repository, tree, entry, sandboxed);
   return exists(worktree.index) || exists(privateGitIn(path.dirname(tree))) ? worktree : undefined;
@@ -42,7 +42,7 @@ export function moveAside(repository: Repository, name: string): string {
 
 export async function removeWorkspace(repository: Repository, name: string): Promise<void> {
   const trees = placesOf(repository, name);
-  await removeEntries(repository, workFolder(name));
+  for (const folder of workFolders(name)) await removeEntries(repository, folder);
   for (const tree of trees) {
     await removeAll(path.dirname(tree));
     if (IN_TEMP_FOLDER.test(tree))
@@ -50,17 +50,20 @@ export async function removeWorkspace(repository: Repository, name: string): Pro
   }
 }
 
+const entriesOf = (repository: Repository, name: string): string[] =>
+  workFolders(name).flatMap((folder) => findEntries(repository, folder));
+
 /**
  * Where a workspace's worktree may be: where it would be made now, in the cache folder, where
  * earlier releases made it, or in a temp folder that suited when it was made.
  */
 function placesOf(repository: Repository, name: string): string[] {
   const { tree, cacheRoot } = workspacePaths(repository, name);
-  const inCache = path.join(cacheRoot, workFolder(name), path.basename(tree));
-  const recorded = findEntries(repository, workFolder(name))
+  const inCache = workFolders(name).map((dir) => path.join(cacheRoot, dir, path.basename(tree)));
+  const recorded = entriesOf(repository, name)
     .map((entry) => path.resolve(entry, readIfExists(`${entry}/gitdir`)?.trim() ?? '', '..'))
     .filter((dir) => IN_TEMP_FOLDER.test(dir) && isInOwnFolder(dir));
-  return [...new Set([...recorded, tree, inCache])];
+  return [...new Set([...recorded, tree, ...inCache])];
 }
 
 /** After the system has cleared a temp folder, another user may have made the same path in it. */

@@ -8,6 +8,8 @@ import { slug } from '../text/slug.ts';
 
 /** The path of a socket, which a test may make in the worktree, must fit in 104 bytes. */
 const MAX_ROOT_CHARS = 48;
+/** A run's id, up to an ending such as `.verify`. */
+const LONG_NAME = /^[^.]{11,}/;
 const STICKY = 0o1000;
 
 export interface WorkspacePaths {
@@ -57,7 +59,13 @@ export function workspacePaths(repository: Repository, name: string): WorkspaceP
 const hashOf = (dir: string): string => createHash('sha256').update(dir).digest('hex');
 
 /** The part of a workspace's path that is the same wherever the worktrees are kept. */
-export const workFolder = (name: string): string => `/work/${name}/`;
+const workFolder = (name: string): string =>
+  `/work/${name.replace(LONG_NAME, (id) => hashOf(id).slice(0, 10))}/`;
+
+/** That part, and what it was in earlier releases, whose stopped runs may still have a worktree. */
+export const workFolders = (name: string): string[] => [
+  ...new Set([workFolder(name), `/work/${name}/`]),
+];
 
 export const privateGitIn = (home: string): string => path.join(home, '.private-git');
 

@@ -7,6 +7,7 @@ import { cacheRoot, workspacePaths } from '../../src/workspace/paths.ts';
 import { writeFiles } from '../support/scratch.ts';
 import { repositoryOf, workspaceIn } from '../support/workspace.ts';
 
+const RUN_ID = '20260101-120000-basket-total-ignores-quantity-e862e2';
 const NO_CACHE_SETTING = { XDG_CACHE_HOME: undefined };
 
 test('a worktree has a plain, private path whatever the variables say, and leaves nothing', async () => {
@@ -18,6 +19,7 @@ test('a worktree has a plain, private path whatever the variables say, and leave
   const { workRoot, home, buildCaches } = workspacePaths(repository, 'run');
 
   expect(workspace.dir).not.toMatch(/\/\.|\s/);
+  expect(workspacePaths(repository, RUN_ID).tree.length).toBeLessThan(72);
   expect(fs.statSync(workRoot).mode & 0o777).toBe(0o700);
   fs.mkdirSync(buildCaches, { recursive: true });
   fs.renameSync(`${workspace.dir}/a.txt`, `${buildCaches}/a.txt`);
@@ -53,12 +55,12 @@ test('a link in place of the folder in the temp folder is not followed', async (
 
 test('a worktree that an earlier release left in the cache folder is found and removed', async () => {
   const { root, repo, env, git } = repositoryOf();
-  const old = `${root}/home/.cache/harness/work/run/the-repo`;
+  const old = `${root}/home/.cache/harness/work/${RUN_ID}/the-repo`;
   git('worktree', 'add', '--detach', old);
   const repository = await openRepository(repo, { ...env, ...NO_CACHE_SETTING });
 
-  expect(findWorktree(repository, 'run', false)?.dir).toBe(old);
-  await removeWorkspace(repository, 'run');
+  expect(findWorktree(repository, RUN_ID, false)?.dir).toBe(old);
+  await removeWorkspace(repository, RUN_ID);
   expect(fs.existsSync(path.dirname(old))).toBe(false);
 });
 

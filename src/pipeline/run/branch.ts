@@ -2,7 +2,7 @@ import { UsageError } from '../../errors.ts';
 import { branchTip, checkoutsOf, findCommit, moveBranch, unlockBranch } from '../../git/refs.ts';
 import { type Repository, withGracePeriod } from '../../git/repository.ts';
 import { headOf, isOwnTip, type RunRecord } from '../../record/run-record.ts';
-import { workFolder } from '../../workspace/paths.ts';
+import { workFolders } from '../../workspace/paths.ts';
 import type { Run } from './run.ts';
 
 /** Moves the branch from its `tip` to the run's `head`, which is the last recorded commit. */
@@ -58,4 +58,6 @@ export async function saveDroppedCommits(
 
 /** A checkout, other than the run's own worktree, in which its branch is checked out. */
 export const otherCheckoutOf = async (repository: Repository, { id, branch }: RunRecord) =>
-  (await checkoutsOf(repository, branch)).find((checkout) => !checkout.includes(workFolder(id)));
+  (await checkoutsOf(repository, branch)).find(
+    (checkout) => !workFolders(id).some((folder) => checkout.includes(folder)),
+  );
