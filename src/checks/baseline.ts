@@ -8,6 +8,7 @@ import { confinementOf } from './confinement.ts';
 import { CheckMemory } from './memory.ts';
 import { isUnnamed } from './outcome.ts';
 import { CheckRunner } from './runner.ts';
+import { askHint } from './starter-config.ts';
 import { type CheckRun, resultOf } from './verdict.ts';
 
 /** The shell's statuses for a command that is not executable, and one that is not found. */
@@ -38,7 +39,7 @@ export async function takeBaseline(
   let built = new Set<string>();
   for (const command of config.checks) {
     const run = await runner.run(command, base);
-    const problem = problemWith(run, config);
+    const problem = problemWith(run, config, workspace);
     if (problem) throw new UsageError(paragraphs(`${problem}\n${run.explanation}`, confinement));
 
     const outputs = (await workspace.preserved.others()).files.filter(
@@ -63,10 +64,14 @@ function verdictAtBase({ verdict, failures, blamed }: CheckRun): CheckResult['ve
 }
 
 /** Why a run cannot start with this check, and what to do about it. */
-function problemWith({ command, failures, blamed }: CheckRun, config: Config): string | undefined {
+function problemWith(
+  { command, failures, blamed }: CheckRun,
+  config: Config,
+  { repository }: Workspace,
+): string | undefined {
   const unnamed = blamed.filter(isUnnamed);
   const isDetected = config.detected.includes('checks');
-  const ask = isDetected ? ' `harness init --ask` has a model work them out from your CI.' : '';
+  const ask = isDetected ? ` ${askHint(repository)}` : '';
   if (failures.length === 0 && unnamed.some(({ exitCode }) => CANNOT_START.includes(exitCode)))
     return `A check cannot start. Correct checks in the config, or have setup install what it needs.${ask}`;
   if (config.knownFailing.includes(command)) return undefined;

@@ -8,7 +8,7 @@ import type { Workspace } from '../workspace/workspace.ts';
  * settings that let that in. Undefined if it lacked nothing.
  */
 export function confinementOf(
-  { sandboxed, commands: { offline }, repository }: Workspace,
+  { worktree: { sandboxed }, commands: { offline }, repository }: Workspace,
   config: Config,
 ): string | undefined {
   const withheld = withheldVariables(repository.env, config);

@@ -7,6 +7,7 @@ import type { FailedTest } from '../record/evidence.ts';
 import { decodeText } from '../text/decode.ts';
 import { relativeTo } from '../workspace/commands.ts';
 import type { Workspace } from '../workspace/workspace.ts';
+import { Folder } from './detect/folder.ts';
 import {
   findsNoTests,
   isCutShort,
@@ -18,6 +19,7 @@ import {
 } from './parsers/index.ts';
 import { inFolder } from './parsers/packages.ts';
 import type { Part } from './parts/part.ts';
+import { splitCheck } from './parts/split.ts';
 
 const MAX_FILE_BYTES = 50_000_000;
 /** A file's time comes from a coarser clock than `Date.now`. */
@@ -84,18 +86,14 @@ function showsAgain(outcome: Outcome, whole: PartOutcome): boolean {
   );
 }
 
-/** The shell parser is loaded only now, since most runs have no check that fails. */
 async function partsOf(workspace: Workspace, command: string): Promise<Part[]> {
-  const { splitCheck } = await import('./parts/split.ts');
-  const files = await workspace.worktree.files();
-  const known = new Set(files);
-  const read = (file: string) => (known.has(file) && readText(workspace, file)) || '';
-  return splitCheck(command, { files, read });
+  const files = (await workspace.worktree.files()).filter((file) => isReadable(workspace, file));
+  return splitCheck(command, new Folder(workspace.dir, files));
 }
 
 /** The parts share a sandbox, since one may start a server or fill the temp folder for the next. */
 function runParts(workspace: Workspace, parts: Part[]): Promise<Outcome> {
-  return inOneShell(workspace, async (run) => {
+  return workspace.commands.inOneShell(async (run) => {
     async function runAs(part: Part, command: string): Promise<PartOutcome> {
       const started = Date.now();
       const result = await run(command);
@@ -150,27 +148,13 @@ async function reportsSince(workspace: Workspace, started: number): Promise<stri
   const isNew = (file: string) =>
     (lstatIfReachable(path.join(workspace.dir, file))?.mtimeMs ?? 0) >= started - CLOCK_LAG_MS;
   return (await workspace.worktree.untracked({ ignored: true }))
-    .filter((file) => file.endsWith('.xml') && isNew(file))
-    .map((file) => relativeTo(workspace.dir, readText(workspace, file) ?? ''));
+    .filter((file) => file.endsWith('.xml') && isNew(file) && isReadable(workspace, file))
+    .map((file) => decodeText(readFileSync(path.join(workspace.dir, file))) ?? '')
+    .map((text) => relativeTo(workspace.dir, text));
 }
 
-/** Never follows a link, which could lead out of the worktree. */
-function readText({ dir }: Workspace, file: string): string | undefined {
+/** False for a link, which could lead out of the worktree. */
+function isReadable({ dir }: Workspace, file: string): boolean {
   const stats = lstatIfReachable(path.join(dir, file));
-  if (!stats?.isFile() || stats.size > MAX_FILE_BYTES) return undefined;
-  return decodeText(readFileSync(path.join(dir, file)));
-}
-
-function inOneShell<Value>(
-  workspace: Workspace,
-  work: (run: (command: string) => Promise<CommandResult>) => Promise<Value>,
-): Promise<Value> {
-  const shell = workspace.commands.openShell();
-  return work(async (command) => {
-    const result = await shell.run(command, {
-      timeoutMs: workspace.commandSeconds * 1000,
-      maxBytes: 8_000_000,
-    });
-    return { ...result, output: relativeTo(workspace.dir, result.output) };
-  }).finally(shell.close);
+  return stats?.isFile() === true && stats.size <= MAX_FILE_BYTES;
 }

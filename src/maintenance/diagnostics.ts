@@ -7,6 +7,7 @@ import type { Config } from '../config/schema.ts';
 import { messageOf, UsageError } from '../errors.ts';
 import { exists } from '../files.ts';
 import { trySigning } from '../git/commit.ts';
+import type { Repository } from '../git/repository.ts';
 import { isAtLeast, OLDEST_GIT_FOR_MERGES } from '../git/version.ts';
 import { lookUpModel } from '../models/catalogue.ts';
 import { endpointOf } from '../models/endpoint.ts';
@@ -14,6 +15,7 @@ import { costOf } from '../models/prices.ts';
 import { ProviderError } from '../models/provider-error.ts';
 import { checkPhases } from '../pipeline/check-phases.ts';
 import type { Host } from '../pipeline/host.ts';
+import { sparseDetectionWarning } from '../pipeline/steps/announce.ts';
 import { plural } from '../text/clip.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 
@@ -36,9 +38,13 @@ export async function diagnoseGit({ repository }: Host, base: string): Promise<H
   };
 }
 
-export function diagnoseConfig(config: Config, root: string): Health {
+export function diagnoseConfig(config: Config, repository: Repository): Health {
   checkPhases(config);
-  const missing = config.knowledge.filter((folder) => !exists(path.resolve(root, folder)));
+  const partly = sparseDetectionWarning(config, repository);
+  if (partly) return { warning: partly };
+  const missing = config.knowledge.filter(
+    (folder) => !exists(path.resolve(repository.root, folder)),
+  );
   if (missing.length > 0)
     return {
       warning: `There is no ${missing.join(' or ')}, so recall finds nothing there. Correct knowledge in the config.`,

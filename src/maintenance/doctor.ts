@@ -5,6 +5,7 @@ import { redactorFor } from '../config/providers.ts';
 import { checkModels, modelsOn } from '../config/roles.ts';
 import type { Flags } from '../config/schema.ts';
 import { messageOf } from '../errors.ts';
+import { fetchCommitFiles } from '../git/clone/partial.ts';
 import { findBase } from '../git/refs.ts';
 import type { Host } from '../pipeline/host.ts';
 import { workspaceOptions } from '../pipeline/run/workspaces.ts';
@@ -70,7 +71,7 @@ export async function diagnose(
   const config = await examine(
     'config',
     () => loadConfig(repository, flags, env, detect),
-    (loaded) => diagnoseConfig(loaded, repository.root),
+    (loaded) => diagnoseConfig(loaded, repository),
   );
   if (!config) return;
   redact = redactorFor(env, config);
@@ -117,7 +118,11 @@ export async function diagnose(
   try {
     const workspace = await examine(
       'setup',
-      () => Workspace.create(options, name, { commit: start.base }),
+      async () => {
+        const warn = (text: string) => report({ subject: 'git', state: 'warning', text });
+        await fetchCommitFiles(repository, start.base, warn);
+        return Workspace.create(options, name, { commit: start.base });
+      },
       () => config.setup || 'none needed',
     );
     if (!workspace) return;

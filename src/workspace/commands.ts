@@ -41,8 +41,12 @@ export interface Commands {
    * the worktree.
    */
   run(command: string, access?: ExtraAccess): Promise<CommandResult>;
+  /** Like `run`, for commands that share their sandbox and their background processes. */
+  inOneShell<Value>(work: (run: RunCommand) => Promise<Value>): Promise<Value>;
   openShell(): Shell;
 }
+
+type RunCommand = (command: string) => Promise<CommandResult>;
 
 export function createCommands(
   paths: WorkspacePaths,
@@ -87,15 +91,19 @@ export function createCommands(
     };
   }
 
+  function inShell<Value>(shell: Shell, work: (run: RunCommand) => Promise<Value>): Promise<Value> {
+    const limits = { timeoutMs: config.limits.commandSeconds * 1000, maxBytes: MAX_OUTPUT_BYTES };
+    return work(async (command) => {
+      const result = await shell.run(command, limits);
+      return { ...result, output: relativeTo(paths.tree, result.output) };
+    }).finally(shell.close);
+  }
+
   return {
     offline,
     openShell: () => open(true),
-    async run(command, access) {
-      const shell = open(false, access);
-      const limits = { timeoutMs: config.limits.commandSeconds * 1000, maxBytes: MAX_OUTPUT_BYTES };
-      const result = await shell.run(command, limits).finally(shell.close);
-      return { ...result, output: relativeTo(paths.tree, result.output) };
-    },
+    run: async (command, access) => inShell(open(false, access), (run) => run(command)),
+    inOneShell: (work) => inShell(open(true), work),
   };
 }
 

@@ -51,8 +51,6 @@ export class Workspace {
   readonly commands: Commands;
   readonly preserved: PreservedFiles;
   readonly setup: Setup;
-  readonly sandboxed: boolean;
-  readonly commandSeconds: number;
   /** Where `setup` installed commit hooks, if it did. */
   installedHooks?: string;
   /** The checks that have run since the last reset, and so have their output in place. */
@@ -82,8 +80,6 @@ export class Workspace {
     this.preserved = preserved;
     this.setup = new Setup({ ...options, worktree, commands, preserved });
     this.#paths = paths;
-    this.sandboxed = sandbox !== undefined;
-    this.commandSeconds = config.limits.commandSeconds;
     this.#refs = refs;
     this.#head = commit;
     this.#tree = commit;

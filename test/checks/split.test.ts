@@ -1,10 +1,12 @@
 import { describe, expect, test } from 'vitest';
+import { Folder } from '../../src/checks/detect/folder.ts';
 import { splitCheck } from '../../src/checks/parts/split.ts';
+import { folderOf } from '../support/folder.ts';
 
 type Files = Record<string, string>;
 
 const split = (command: string, files: Files = {}) =>
-  splitCheck(command, { files: Object.keys(files), read: (file) => files[file] ?? '' });
+  splitCheck(command, new Folder(folderOf(files), Object.keys(files)));
 const manifest = (scripts: Files, more = {}) => JSON.stringify({ scripts, ...more });
 const withScripts = (scripts: Files): Files => ({ 'package.json': manifest(scripts) });
 
@@ -14,7 +16,7 @@ const MEMBERS = {
   'packages/lib/package.json': manifest({ test: 'ava' }, { name: 'lib' }),
   'packages/lib/fixture/package.json': manifest({ test: 'false' }),
 };
-const PNPM = { ...MEMBERS, 'pnpm-workspace.yaml': 'packages: [packages/*]' };
+const PNPM = { ...MEMBERS, 'package.json': '{}', 'pnpm-workspace.yaml': 'packages: [packages/*]' };
 const NPM = { ...MEMBERS, 'package.json': manifest({}, { workspaces: ['./packages/*'] }) };
 const EACH_MEMBER = ['cd packages/lib && ava', 'cd packages/app && tsc', 'cd packages/app && jest'];
 
@@ -33,6 +35,12 @@ test.for<[string, Files, string[]]>([
     withScripts({ check: 'run-s lint test:*', lint: 'a', 'test:x': 'b', 'test:x:y': 'c' }),
     ['a', 'b'],
   ],
+  [
+    'cd web/ && npm test',
+    { 'web/package.json': manifest({ test: 'a && b' }) },
+    ['cd web && a', 'cd web && b'],
+  ],
+  ['npm test', { 'package.json': '{' }, ['npm test']],
   ['bun test', withScripts({ test: 'a && b' }), ['bun test']],
   ['npm test', withScripts({ test: 'npm test' }), ['npm test']],
   ['pnpm -r run test', PNPM, EACH_MEMBER],

@@ -50,7 +50,7 @@ export function leafPart({ text, words = [], tail = '' }: Leaf, scope: Scope): P
 function mayStopEarly(command: string, scope: Scope): boolean {
   const words = command.split(/[\s"';&|()]+/);
   const shellScripts = words.flatMap((word) => {
-    const text = scope.project.read(path.join(scope.folder ?? '.', word));
+    const text = scope.root.read(path.join(scope.folder ?? '.', word));
     return SHELL_SCRIPT.test(word) || SHELL_HEADER.test(text) ? text : [];
   });
   const recipes = words.includes('make') ? [recipesOf(words, scope)] : [];

@@ -8,8 +8,8 @@ import type { Expander, Scope } from './part.ts';
 const DIRECTIVES = /^(export|-?include|ifn?(eq|def)|SHELL|\.ONESHELL|\.EXPORT_ALL)/m;
 
 export const expandMake: Expander = ([program, ...args], scope) => {
-  if (program?.value !== 'make' || args.length === 0) return undefined;
-  const targets = args.map(({ value }) => value);
+  if (program?.value !== 'make') return undefined;
+  const targets = args.map(({ value }) => value).filter((value) => !/^-[ks]$/.test(value));
   if (targets.some((target) => !/^\w[\w./-]*$/.test(target))) return undefined;
   const asStep = (target: string) => ({ script: `make ${shellQuote(target)}`, scope });
   if (targets.length > 1) return targets.map(asStep);
@@ -36,9 +36,9 @@ export function recipesOf(targets: string[], scope: Scope): string {
     .join(' && ');
 }
 
-const makefileIn = ({ project, folder }: Scope): string =>
+const makefileIn = ({ root, folder }: Scope): string =>
   folder === undefined
     ? ''
     : (['GNUmakefile', 'makefile', 'Makefile']
-        .map((name) => project.read(path.join(folder, name)))
+        .map((name) => root.read(path.join(folder, name)))
         .find(Boolean) ?? '');

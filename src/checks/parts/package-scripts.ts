@@ -1,8 +1,10 @@
 // Follows a command into the package.json scripts that it runs.
 import path from 'node:path';
-import picomatch from 'picomatch';
+import { isUsageError, unless } from '../../errors.ts';
 import { shellQuote } from '../../text/shell-quote.ts';
-import { membersOf, scriptsIn } from './packages.ts';
+import { type Package, readPackage } from '../detect/ecosystems/node/package.ts';
+import { scriptsMatching } from '../detect/ecosystems/node/scripts.ts';
+import { inFolder } from '../detect/folder.ts';
 import { after, type Expander, type Scope, type Step, textOf, type Word } from './part.ts';
 
 const QUIET_OPTION =
@@ -12,21 +14,26 @@ const EVERY_PACKAGE = /^(-r|--recursive|-ws|--workspaces|workspaces)$/;
 /** `npm test`, `pnpm -r run test`, `yarn lint --cache` and the like. */
 export const expandPackageScript: Expander = ([program, ...args], scope) => {
   const manager = program?.value ?? '';
-  const { project, folder } = scope;
-  if (!/^(npm|pnpm|yarn|bun)$/.test(manager) || folder === undefined) return undefined;
-  const call = readCall(manager, args);
-  if (!call) return undefined;
+  const call = /^(npm|pnpm|yarn|bun)$/.test(manager) && readCall(manager, args);
+  const owner = call && packageIn(scope);
+  if (!owner) return undefined;
   const { name, extra, inEveryPackage } = call;
-  if (!inEveryPackage) return stepsOf(name, extra, scope);
+  if (!inEveryPackage) return stepsOf(owner, name, extra, scope);
 
-  const members = membersOf(project, folder).filter((each) => scriptsIn(project, each).has(name));
+  const members = owner.members.filter(({ scripts }) => scripts.has(name));
   if (members.length === 0) return undefined;
-  const ownArguments = extra && `${manager === 'npm' ? ' --' : ''} ${extra}`;
-  return members.map((member) => ({
-    script: `cd ${shellQuote(path.relative(folder, member))} && ${manager} run ${shellQuote(name)}${ownArguments}`,
+  const command = `${manager} run ${shellQuote(name)}${extra && ` -- ${extra}`}`;
+  return members.map(({ folder }) => ({
+    script: inFolder(path.relative(owner.folder.path, folder.path), command),
     scope,
   }));
 };
+
+/** Undefined if the folder is not known, or a manifest is broken. The check will then say so. */
+function packageIn({ root, folder }: Pick<Scope, 'root' | 'folder'>): Package | undefined {
+  if (folder === undefined) return undefined;
+  return unless(isUsageError, () => readPackage(folder === '.' ? root : root.subfolder(folder)));
+}
 
 /** Undefined if the command runs no script, or has an option that may change which ones run. */
 function readCall(manager: string, args: Word[]) {
@@ -51,18 +58,22 @@ function readCall(manager: string, args: Word[]) {
 }
 
 /** A script, with its `pre` and `post` scripts. */
-function stepsOf(name: string, extra: string, scope: Scope): Step[] | undefined {
-  const { project, folder = '.' } = scope;
-  const scripts = scriptsIn(project, folder);
+function stepsOf(
+  { scripts }: Package,
+  name: string,
+  extra: string,
+  scope: Scope,
+): Step[] | undefined {
+  const { root, folder = '.' } = scope;
   const main = scripts.get(name);
   if (main === undefined) return undefined;
-  const isYarnBerry = project.files.includes('.yarnrc.yml');
+  const isYarnBerry = root.has('.yarnrc.yml');
   const hook = (prefix: string) => (isYarnBerry ? [] : (scripts.get(prefix + name) ?? []));
   const bodies = [hook('pre'), `${main} ${extra}`.trim(), hook('post')].flat();
   // Only the package manager can give a script these variables.
   if (bodies.some((body) => /\$\{?npm_/.test(body))) return undefined;
   const isPlugAndPlay =
-    isYarnBerry && !/^nodeLinker: *["']?(node-modules|pnpm)/m.test(project.read('.yarnrc.yml'));
+    isYarnBerry && !/^nodeLinker: *["']?(node-modules|pnpm)/m.test(root.read('.yarnrc.yml'));
   if (isPlugAndPlay)
     return bodies.map((script) => ({ script, scope: { ...scope, launcher: 'yarn exec' } }));
 
@@ -80,15 +91,11 @@ function stepsOf(name: string, extra: string, scope: Scope): Step[] | undefined 
 
 /** `run-s lint test:*`, and npm-run-all's other commands. */
 export const expandScriptList: Expander = ([program, ...args], scope) => {
-  if (!/^(npm-run-all2?|run-s|run-p)$/.test(program?.value ?? '') || scope.folder === undefined)
-    return undefined;
-  const patterns = args.map(({ value }) => value).filter((value) => !/^--?\w/.test(value));
-  const names = [...scriptsIn(scope.project, scope.folder).keys()];
-  // In these patterns, `:` separates as `/` does in a path.
-  const asPath = (name: string) => name.replaceAll(':', '/');
-  const matches = patterns.map((pattern) =>
-    names.filter((name) => picomatch.isMatch(asPath(name), asPath(pattern))),
-  );
+  const owner = /^(npm-run-all2?|run-s|run-p)$/.test(program?.value ?? '') && packageIn(scope);
+  if (!owner) return undefined;
+  const matches = args
+    .filter(({ value }) => /^[^-]/.test(value))
+    .map(({ value }) => scriptsMatching(value, owner));
   if (matches.some((found) => found.length === 0)) return undefined;
   return matches.flat().map((name) => ({ script: `npm run ${shellQuote(name)}`, scope }));
 };
@@ -109,13 +116,13 @@ export function inAllPackages([program, ...args]: Word[]): string | undefined {
 }
 
 /** The scripts, of any package, that a command may run by some way that cannot be followed. */
-export function scriptsNamedIn(command: string, { project }: Scope): string[] {
+export function scriptsNamedIn(command: string, { root }: Scope): string[] {
   if (!/\b(npm|pnpm|yarn|bun|lerna|turbo|nx|run-[sp]|concurrently|wireit)\b|--run\b/.test(command))
     return [];
   const words = command.split(/[\s"';&|(),=]+|npm:/);
-  return project.files
-    .filter((file) => path.basename(file) === 'package.json')
-    .map((file) => scriptsIn(project, path.dirname(file)))
+  return root
+    .matching(/(^|\/)package\.json$/)
+    .flatMap((file) => packageIn({ root, folder: path.dirname(file) })?.scripts ?? [])
     .flatMap((scripts) =>
       words
         .filter((name) => scripts.has(name))

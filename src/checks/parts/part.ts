@@ -1,3 +1,5 @@
+import type { Folder } from '../detect/folder.ts';
+
 /** One program that a check runs, as a command that works by itself. */
 export interface Part {
   /** As the project wrote it. It names the part in the baseline and in messages. */
@@ -19,7 +21,7 @@ export interface Part {
 /** Where in a check a command stands. */
 export interface Scope {
   /** The worktree's files. */
-  project: Project;
+  root: Folder;
   /** Undefined after a `cd` to a folder that only the shell can work out. */
   folder: string | undefined;
   /** The commands before it that changed the shell's state. */
@@ -28,12 +30,6 @@ export interface Scope {
   launcher?: string;
   /** How many scripts deep it is. */
   depth: number;
-}
-
-export interface Project {
-  /** Empty if there is no such file. */
-  read(file: string): string;
-  files: string[];
 }
 
 /** A script that a command runs, and the scope that it runs in. */

@@ -1,18 +1,11 @@
 // Splits a check into the programs that it runs, so that each can run though an earlier one fails.
 import path from 'node:path';
 import { type Command, type PipelineNode, parse, type Statement } from 'unbash';
+import type { Folder } from '../detect/folder.ts';
 import { leafPart } from './leaf.ts';
 import { expandMake } from './make.ts';
 import { expandPackageScript, expandScriptList } from './package-scripts.ts';
-import {
-  after,
-  type Expander,
-  type Part,
-  type Project,
-  type Scope,
-  textOf,
-  type Word,
-} from './part.ts';
+import { after, type Expander, type Part, type Scope, textOf, type Word } from './part.ts';
 
 /** Scripts may call each other in a circle. */
 const MAX_DEPTH = 8;
@@ -32,8 +25,8 @@ const expandShell: Expander = ([program, option, script, ...rest], scope) => {
 
 const EXPANDERS = [expandPackageScript, expandScriptList, expandMake, expandShell];
 
-export const splitCheck = (command: string, project: Project): Part[] =>
-  splitScript(command, { project, folder: '.', prelude: [], depth: 0 });
+export const splitCheck = (command: string, root: Folder): Part[] =>
+  splitScript(command, { root, folder: '.', prelude: [], depth: 0 });
 
 function splitScript(source: string, scope: Scope): Part[] {
   const { commands, errors = [] } = parse(source);
@@ -83,7 +76,9 @@ function scopeAfter(
   const [target] = args;
   const isKnown = target?.type === 'Word' && !/^[/~-]|[$`*]/.test(target.value);
   const folder =
-    isKnown && scope.folder !== undefined ? path.join(scope.folder, target.value, '.') : undefined;
+    isKnown && scope.folder !== undefined
+      ? path.join(scope.folder, target.value).replace(/\/$/, '')
+      : undefined;
   return { ...next, folder };
 }
 

@@ -1,11 +1,14 @@
 // What the user is told of their repository before any model is called.
+
+import { askHint } from '../../checks/starter-config.ts';
+import type { Config } from '../../config/schema.ts';
 import { fetchCommitFiles } from '../../git/clone/partial.ts';
 import { isSparse } from '../../git/clone/settings.ts';
 import { filteredFiles } from '../../git/filters/attributes.ts';
 import { configuredFilters, LFS } from '../../git/filters/drivers.ts';
 import { countMissingContent, skipsDownloads } from '../../git/filters/lfs.ts';
 import { ifGitFails } from '../../git/git.ts';
-import { countUncommitted } from '../../git/repository.ts';
+import { countUncommitted, type Repository } from '../../git/repository.ts';
 import { oneLine, plural } from '../../text/clip.ts';
 import type { Run } from '../run/run.ts';
 
@@ -22,22 +25,26 @@ export async function announce(run: Run): Promise<void> {
   if (isFirstRun) await announceFilters(run);
 }
 
-function announceCommands({ config: { detected, setup, checks }, repository, emit }: Run): void {
+export const sparseDetectionWarning = (
+  { detected }: Config,
+  { settings }: Repository,
+): string | false =>
+  detected.length > 0 &&
+  isSparse(settings) &&
+  `Detection saw only the files of your sparse checkout, and may have missed a project outside it. Set ${detected.join(' and ')} in .harness/config.yaml.`;
+
+function announceCommands({ config, repository, emit }: Run): void {
+  const { detected, setup, checks } = config;
   if (detected.includes('setup'))
     emit({ type: 'notice', message: `Detected setup: ${setup || 'none needed'}` });
   if (detected.includes('checks') && checks.length > 0)
     emit({ type: 'notice', message: `Detected checks: ${checks.join(', ')}` });
-  if (detected.length > 0 && isSparse(repository.settings)) {
-    emit({
-      type: 'warning',
-      message: `Detection saw only the files of your sparse checkout, and may have missed a project outside it. Set ${detected.join(' and ')} in .harness/config.yaml.`,
-    });
-  }
+  const partly = sparseDetectionWarning(config, repository);
+  if (partly) emit({ type: 'warning', message: partly });
   if (checks.length === 0) {
     emit({
       type: 'warning',
-      message:
-        "There are no checks, so only each task's own will run. List them under checks in .harness/config.yaml.",
+      message: `There are no checks, so only each task's own will run. List them under checks in .harness/config.yaml. ${askHint(repository)}`,
     });
   }
 }

@@ -1,3 +1,4 @@
+import { askHint } from '../../checks/starter-config.ts';
 import { UsageError } from '../../errors.ts';
 import { trySigning } from '../../git/commit.ts';
 import { SetupFailed } from '../../workspace/setup/setup.ts';
@@ -15,9 +16,7 @@ export async function prepare(run: Run): Promise<void> {
 
   const workspace = await run.workspaces.ensureMain().catch((error: unknown) => {
     if (!(error instanceof SetupFailed)) throw error;
-    const ask = run.config.detected.includes('setup')
-      ? ' `harness init --ask` has a model work it out from your CI.'
-      : '';
+    const ask = run.config.detected.includes('setup') ? ` ${askHint(run.repository)}` : '';
     throw new UsageError(
       `${error.message}\nCorrect setup in .harness/config.yaml; "" means none.${ask}`,
     );

@@ -35,13 +35,13 @@ test.each<[string, Files, string, ...string[]]>([
     'Maven modules, by a wrapper that is not executable',
     { 'pom.xml': '<project><modules><module>a</module></modules></project>', mvnw: '' },
     'sh mvnw -B -q dependency:go-offline --fail-never',
-    'sh mvnw -B test --fail-at-end',
+    'sh mvnw -B test',
   ],
   [
     'Gradle beside Maven, where CI runs Gradle',
     { 'build.gradle.kts': '', 'pom.xml': '', '.travis.yml': 'script: gradle check' },
     'gradle --no-daemon testClasses',
-    'gradle --no-daemon test --continue',
+    'gradle --no-daemon test',
   ],
   [
     'RSpec and RuboCop',
@@ -106,24 +106,19 @@ test.each<[string, Files, string, ...string[]]>([
     `cmake -S . -B build -DA_BUILD_TESTS=ON && ${BUILD} && ${CTEST}`,
   ],
   ['CMake with no tests', { 'CMakeLists.txt': '' }, '', `cmake -S . -B build && ${BUILD}`],
-  [
-    'make where CMake has no tests',
-    { 'CMakeLists.txt': '', Makefile: 'test:\n' },
-    '',
-    'make -k test',
-  ],
+  ['make where CMake has no tests', { 'CMakeLists.txt': '', Makefile: 'test:\n' }, '', 'make test'],
   [
     'make',
     { Makefile: '.PHONY: test\nlint:\n\ta\nall test: lint\n\tb\ncheck:\n' },
     '',
-    'make -k lint',
-    'make -k test',
+    'make lint',
+    'make test',
   ],
   [
     'make with variables named like targets',
     { Makefile: 'test ::= a\nlint := b\ncheck::\n' },
     '',
-    'make -k check',
+    'make check',
   ],
   ['nothing', { 'README.md': '' }, ''],
 ])('detects %s', (_, files, setup, ...checks) => {
@@ -133,5 +128,5 @@ test.each<[string, Files, string, ...string[]]>([
 test("a project's own wrapper is preferred to the installed tool", () => {
   const dir = folderOf({ 'settings.gradle': '', gradlew: '' });
   fs.chmodSync(path.join(dir, 'gradlew'), 0o755);
-  expect(detect(dir).checks).toEqual(['./gradlew --no-daemon test --continue']);
+  expect(detect(dir).checks).toEqual(['./gradlew --no-daemon test']);
 });

@@ -58,7 +58,7 @@ test.each<[string, Files, string, ...string[]]>([
     { Makefile: 'test:\n', 'src/a.c': '', ...node('bindings/node') },
     '(cd bindings/node && npm ci)',
     'cd bindings/node && npm test',
-    'make -k test',
+    'make test',
   ],
   [
     'manifests that only serve the docs',
@@ -71,7 +71,7 @@ test.each<[string, Files, string, ...string[]]>([
     { ...node('.', { lint: 'a' }), Makefile: 'test:\n' },
     'npm ci',
     'npm run lint',
-    'make -k test',
+    'make test',
   ],
 ])('detects a repository with %s', (_, files, setup, ...checks) => {
   expect(detect(folderOf(files))).toEqual({ setup, checks });

@@ -5,7 +5,7 @@ import type { Files } from '../../support/scratch.ts';
 
 const PIP = 'python3 -m venv .venv && .venv/bin/pip install';
 const PYTHON = '.venv/bin/python';
-const PYTEST = 'pytest --continue-on-collection-errors';
+const PYTEST = 'pytest';
 const TESTS = { 'tests/test_a.py': 'def test_a(): pass\n' };
 const UNITTEST = 'import unittest\nclass A(unittest.TestCase): pass\n';
 const project = (more = '') => ({ 'pyproject.toml': `[project]\nname = "a"\n${more}` });

@@ -39,7 +39,7 @@ function maven(folder: Folder): Commands {
   // Older versions of the plugin look for sibling modules in the registry, and fail.
   return {
     setup: [`${mvn} -q dependency:go-offline${hasModules ? ' --fail-never' : ''}`],
-    checks: [`${mvn} test${hasModules ? ' --fail-at-end' : ''}`],
+    checks: [`${mvn} test`],
   };
 }
 
@@ -50,6 +50,6 @@ function gradle(folder: Folder): Commands {
   // Android project has no `testClasses`.
   return {
     setup: [`${command} ${isAndroid ? 'dependencies' : 'testClasses'}`],
-    checks: [`${command} test --continue`],
+    checks: [`${command} test`],
   };
 }

@@ -11,5 +11,5 @@ export function makeChecks(folder: Folder): string[] {
   const isLinted = ciText(folder) === '' || /\bmake\b.*\blint\b/.test(ciText(folder));
   return [isLinted ? first('lint') : [], first('test', 'check', 'tests')]
     .flat()
-    .map((target) => `make -k ${target}`);
+    .map((target) => `make ${target}`);
 }

@@ -4,7 +4,8 @@ import { resolveRepeats } from './repeats.ts';
 
 const START = /^ RUN {2}v\d|^⎯+ (?:Startup|Unhandled) Errors? ⎯/;
 const SECTION = /^⎯+ Failed (Suites|Tests) (\d+) ⎯/;
-const HEADING = /^ FAIL {2}(?:\|([^|]+)\| +)?(.+)/;
+/** A project's name stands between bars, or between spaces where vitest coloured it. */
+const HEADING = /^ FAIL {2}(?:[| ](.+?)[| ] +)?(.+)/;
 const SUMMARY = /^ +(Test Files|Tests|Errors) {2}(.+)/;
 const COVERAGE =
   /^ERROR: (?:Coverage for|Uncovered) (\w+) \([\d.]+%?\) (?:does not meet|exceed) (.+)/;

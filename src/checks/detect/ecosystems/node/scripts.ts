@@ -89,11 +89,15 @@ function callsByPattern(argument: string, owner: Package): Call[] {
   const [name = '', ...args] = argument.replace(/^(npm|pnpm|yarn|bun):/, '').split(' ');
   if (MANAGER.test(name)) return callsOf([name, ...args], owner);
   if (name === '' || name.startsWith('-')) return [];
+  const passed = args.filter((word) => word !== '--');
+  return scriptsMatching(name, owner).map((script) => ({ target: owner, script, args: passed }));
+}
+
+/** The scripts that a pattern of `run-s` selects. In it, `:` separates as `/` does in a path. */
+export function scriptsMatching(pattern: string, { scripts }: Package): string[] {
   const asPath = (script: string) => script.replaceAll(':', '/');
-  const matches = picomatch(asPath(name));
-  return [...owner.scripts.keys()]
-    .filter((script) => matches(asPath(script)))
-    .map((script) => ({ target: owner, script, args: args.filter((word) => word !== '--') }));
+  const matches = picomatch(asPath(pattern));
+  return [...scripts.keys()].filter((script) => matches(asPath(script)));
 }
 
 /** As in `pnpm run "/^test:/"`. pnpm itself reports an expression that is not valid. */

@@ -6,8 +6,7 @@ import type { Folder } from '../../folder.ts';
 import { valueAt } from '../../manifests.ts';
 import type { PythonFiles } from './requirements.ts';
 
-/** Without the flag, one file that cannot be imported keeps all tests from running. */
-export const PYTEST = 'pytest --continue-on-collection-errors';
+export const PYTEST = 'pytest';
 
 export const TEST_FILE = /(^|\/)(test_[^/]*|[^/]*_tests?|tests?)\.py$/;
 const UNITTEST_PATTERNS = ['test*.py', '*_test.py', '*tests.py', '*test*.py'];
