@@ -213,6 +213,13 @@ describe('fails-first', () => {
     files: { ...AREA_FIX, 'scripts/prove.sh': AREA_TEST['test/area.test.sh'] },
     task: { check: 'sh scripts/prove.sh' },
   });
+  passes('adds an assertion to a test file that only its name gives away', {
+    files: {
+      ...AREA_FIX,
+      'selftest.sh': 'check() { test "$1" = 12; }\ncheck $(sh src/area.sh 3 4)\n',
+    },
+    task: { check: 'find . -name "*ftest.sh" | xargs -r -n1 sh' },
+  });
   passes('adds a new module with its test, under a check that also lints by a glob', {
     files: { 'src/new.sh': 'echo 1\n', ...testing(testOf('sh src/new.sh', '1')) },
     task: { check: `grep -q echo src/*.sh && ${CHECK} test/area.test.sh` },

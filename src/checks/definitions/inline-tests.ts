@@ -6,10 +6,10 @@ import { blankCommentsAndStrings } from '../../text/code.ts';
 /** `#[cfg(test)]`, `#[cfg(all(test, …))]`, `#[test]` or `#[tokio::test]`. */
 const TEST_ATTRIBUTE =
   /#\[(?:cfg\((?:all\([^\]]*?(?<!not\()\btest\b[^\]]*\)|test)\)|(?:\w+::)?test(?:\([^\]]*\))?)\]/;
-/** Such an attribute, with those before it, if its item is a module, a function or an import. */
+/** The start of a top-level item that has such an attribute, or of a module named for tests. */
 const TEST_ITEM = new RegExp(
-  `(?:#\\[[^\\]\\n]*\\]\\s*)*?${TEST_ATTRIBUTE.source}\\s*(?:#\\[.*\\]\\s*)*(?:pub\\S* )?(?:async )?(?:mod|fn|use) `,
-  'g',
+  `^(?:#\\[.*\\]\\s*)*?(?:${TEST_ATTRIBUTE.source}|(?:pub\\S* )?mod tests? *\\{)`,
+  'gm',
 );
 const MODULE_DECLARATION = /^(?:pub\S* )?mod (\w+);/gm;
 
@@ -76,7 +76,7 @@ function splitTests(file: string, text = ''): { code: string; tests: string[] } 
   const tests: string[] = [];
   let [code, end] = ['', 0];
   for (const { index } of blanked.matchAll(TEST_ITEM)) {
-    if (index < end || (index > 0 && blanked[index - 1] !== '\n')) continue;
+    if (index < end) continue;
     code += text.slice(end, index);
     end = endOfItem(blanked, index);
     tests.push(text.slice(index, end));
@@ -84,12 +84,12 @@ function splitTests(file: string, text = ''): { code: string; tests: string[] } 
   return { code: code + text.slice(end), tests };
 }
 
-/** An item ends at its first `;`, or at the brace that closes its body. */
+/** An item ends at its `;`, or at the brace that closes its body. */
 function endOfItem(code: string, start: number): number {
   let depth = 0;
-  for (const { 0: sign, index } of code.slice(start).matchAll(/[{[]|\}(?: *;)?|\]|;/g)) {
-    if (sign !== ';') depth += /[{[]/.test(sign) ? 1 : -1;
-    if (depth === 0 && sign !== ']') return start + index + sign.length;
+  for (const { 0: sign, index } of code.slice(start).matchAll(/[{[(]|\}(?: *;)?|[\]);]/g)) {
+    if (sign !== ';') depth += /[{[(]/.test(sign) ? 1 : -1;
+    if (depth === 0 && /^[};]/.test(sign)) return start + index + sign.length;
   }
   return code.length;
 }

@@ -14,6 +14,7 @@ import { readPhpunit } from './runners/phpunit.ts';
 import { readPytest } from './runners/pytest.ts';
 import { readRspec } from './runners/rspec.ts';
 import { readTap } from './runners/tap.ts';
+import { readTestUnit } from './runners/test-unit.ts';
 import { readUnittest } from './runners/unittest.ts';
 
 const PARSERS: FailureParser[] = [
@@ -30,6 +31,7 @@ const PARSERS: FailureParser[] = [
   readCargo,
   readRspec,
   readMinitest,
+  readTestUnit,
   readCtest,
   readMaven,
   readPhpunit,

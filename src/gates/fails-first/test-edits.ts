@@ -1,6 +1,7 @@
 // What of a change counts as its tests, and so is applied to the old code.
 import { withNewInlineTests } from '../../checks/definitions/inline-tests.ts';
 import { withRegistrations } from '../../checks/definitions/registrations.ts';
+import type { FileChange } from '../../git/change.ts';
 import { filesIn, type TreeEdit } from '../../git/trees.ts';
 import { globMatcher, normalizePath } from '../../text/globs.ts';
 import type { Candidate } from '../gate.ts';
@@ -22,7 +23,18 @@ export async function testEdits(candidate: Candidate, command: string): Promise<
       (await withRegistrations(workspace.repository, file, whole));
     edits.push(...(await editWithText(candidate, file, text)));
   }
-  return edits;
+  if (edits.length > 0) return edits;
+  return change.files.filter(looksLikeTest).map(({ path, after }) => ({ path, version: after }));
+}
+
+/**
+ * For a change with no other test. A name such as `xmltest.cpp` is too doubtful for the `tests`
+ * globs, which must not match `hittest.cpp`, so the file also has to gain an assertion.
+ */
+function looksLikeTest({ path, before, after }: FileChange): boolean {
+  const assertions = (text = '') =>
+    text.match(/(assert|expect|check|test)\w*!? *\(/gi)?.length ?? 0;
+  return /test[^/]*$/i.test(path) && assertions(after?.text) > assertions(before?.text);
 }
 
 async function newFilesNamedBy(

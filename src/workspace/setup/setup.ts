@@ -69,8 +69,10 @@ export class Setup {
     const changes = await this.#changesTo(tree);
     const isInput = ({ path, before }: FileChange) =>
       !isManifest(path) && this.#inputs.includes(path, { isNew: !before });
+    // A lock file follows from the dependencies alone, whatever else was read on the way.
+    const hasGenerated = !files.every(isManifest);
     const isOutdated =
-      (files.length > 0 && changes.some(isInput)) ||
+      (hasGenerated && changes.some(isInput)) ||
       (await this.#dependenciesDiffer(changes)) ||
       watch.changed().length > 0;
     if (!isOutdated) return [];

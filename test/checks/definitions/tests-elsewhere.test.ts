@@ -16,7 +16,8 @@ async function changeOf(before: Files, after: Files) {
 
 test('the old Rust code gets the new tests, and nothing else', async () => {
   const module = '#[cfg(all(test, unix))]\nmod tests {\n    fn a() { "}"; }\n}';
-  const loose = '#[should_panic]\n#[test]\nfn b() {\n    let _: [u8; 1];\n}';
+  const loose =
+    '#[cfg(test)]\nstatic CASES: [(u8, A); 1] = [(1, A {})];\n\n#[should_panic]\n#[test]\nfn b() {\n    let _: [u8; 1];\n}';
   const { files } = await changeOf(
     { 'src/lib.rs': 'fn old() {}\n#[cfg(test)]\nmod tests {}\n', 'src/plain.rs': '' },
     {

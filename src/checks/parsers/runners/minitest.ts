@@ -1,10 +1,11 @@
 import type { FailedTest } from '../../../record/evidence.ts';
 import { countOf, type FailureParser } from '../parser.ts';
 
-const START = /^Run options: .*--seed/;
+const START = /^Run options:( .*--seed.*| *)$/;
 /** Rails prints it without the number. */
 const HEADING = /^(?: *\d+\) )?(?:Failure|Error):$/;
-const SUMMARY = /^\d+ runs, \d+ assertions, \d+ failures, \d+ errors, \d+ skips/;
+/** Minitest 4, which Ruby's own libraries still carry, counts `tests`. */
+const SUMMARY = /^\d+ (?:runs|tests), \d+ assertions, \d+ failures, \d+ errors, \d+ skips/;
 
 export const readMinitest: FailureParser = (lines) => {
   const failures: FailedTest[] = [];
