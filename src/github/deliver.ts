@@ -1,6 +1,6 @@
 import { messageOf, UsageError } from '../errors.ts';
 import { type Repository, withGracePeriod } from '../git/repository.ts';
-import { callsForDraft } from '../pipeline/caveats.ts';
+import { callsForDraft } from '../pipeline/caveats/index.ts';
 import { headOf, type RunRecord } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
 import { plainTitle } from '../report/markdown.ts';

@@ -62,6 +62,16 @@ export type Proof = z.infer<typeof Proof>;
 
 /** Something that a run's evidence does not show. The text may hold `code spans`. */
 export interface Caveat {
-  kind: 'no-checks' | 'unjudged' | 'old-failures' | 'flaky';
+  kind:
+    | 'no-checks'
+    | 'unjudged'
+    | 'old-failures'
+    | 'flaky'
+    | 'unproved'
+    | 'weak-proof'
+    | 'old-tests-changed'
+    | 'marker'
+    | 'exception'
+    | 'loosened';
   text: string;
 }

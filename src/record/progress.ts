@@ -28,6 +28,8 @@ export const FinishedTask = z.object({
   problems: z.array(z.string()).optional(),
   exceptions: z.array(Exception),
   proof: z.object({ command: z.string(), tests: z.array(FailedTest), file: z.string() }).optional(),
+  /** What the proof does not show, as sentences. Absent if that was not looked into. */
+  weaknesses: z.array(z.string()).optional(),
 });
 export type FinishedTask = z.infer<typeof FinishedTask>;
 

@@ -1,7 +1,7 @@
 import { providerOf } from '../config/providers.ts';
 import { sideOf } from '../config/roles.ts';
 import { isUsageError, unless } from '../errors.ts';
-import { caveatsOf } from '../pipeline/caveats.ts';
+import { caveatsOf } from '../pipeline/caveats/index.ts';
 import { type LoggedEvent, readEvents } from '../record/events.ts';
 import { type Caveat, type CheckResult, Proof } from '../record/evidence.ts';
 import type { Artifacts } from '../record/folder.ts';

@@ -1,4 +1,4 @@
-import { caveatsOf } from '../pipeline/caveats.ts';
+import { caveatsOf } from '../pipeline/caveats/index.ts';
 import { commitsOf } from '../record/progress.ts';
 import type { RunRecord, Status } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';

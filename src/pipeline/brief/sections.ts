@@ -5,7 +5,7 @@ import { readEvents } from '../../record/events.ts';
 import { type CheckResult, testLabel } from '../../record/evidence.ts';
 import { bullets, CHARS_PER_TOKEN, listed, paragraphs } from '../../text/clip.ts';
 import { globMatcher } from '../../text/globs.ts';
-import { caveatsOf } from '../caveats.ts';
+import { caveatsOf } from '../caveats/index.ts';
 import type { Run } from '../run/run.ts';
 import { diffWithin } from './diff.ts';
 import { instructionsFor } from './instructions.ts';

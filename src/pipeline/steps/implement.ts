@@ -1,21 +1,11 @@
-import type { Judgement } from '../../agent/job.ts';
-import type { Candidate } from '../../gates/gate.ts';
-import { runGates } from '../../gates/index.ts';
-import { diffOf, patchOf } from '../../git/change.ts';
-import { writeCommit } from '../../git/commit.ts';
-import { commitMessage } from '../../git/commit-message.ts';
 import { FIX_PREFIX } from '../../record/consistency.ts';
 import { type Task, TaskHandoff } from '../../record/handoffs.ts';
-import { type FinishedTask, unfinishedTasks } from '../../record/progress.ts';
+import { unfinishedTasks } from '../../record/progress.ts';
 import { oneLine } from '../../text/clip.ts';
-import { normalizePath } from '../../text/globs.ts';
-import { FileWatch } from '../../workspace/file-watch.ts';
-import type { Workspace } from '../../workspace/workspace.ts';
 import type { Attempt } from '../progress-updates.ts';
-import { checkOptions, type Run } from '../run/run.ts';
+import type { Run } from '../run/run.ts';
 import { runPhase } from '../run-phase.ts';
-
-const REJECTIONS_PER_ATTEMPT = 3;
+import { gateJudge, savePatch } from './gate-judge.ts';
 
 /** One attempt at the next task, in a fresh context on a reset tree. */
 export async function implement(run: Run): Promise<Attempt> {
@@ -39,50 +29,6 @@ export async function implement(run: Run): Promise<Attempt> {
   return { kind: 'gave-up', taskId: task.id, reason: result.gaveUp };
 }
 
-/** Judges each submission of one attempt by the gates, and commits the first that passes. */
-function gateJudge(run: Run, task: Task, workspace: Workspace, dir: string) {
-  const { config, secrets, folder } = run;
-  const common = {
-    task,
-    config,
-    secrets,
-    workspace,
-    spec: folder.read('spec'),
-    parent: run.state.head,
-  };
-  // A file that setup made, such as a lock file, is committed only if the scope names it and the
-  // builder changes it.
-  const setupOutputs = new FileWatch(workspace.dir);
-  setupOutputs.watch(task.scope.map(normalizePath).filter((file) => workspace.preserved.has(file)));
-  let submissions = 0;
-
-  const judge = async (handoff: TaskHandoff, model: string): Promise<Judgement<FinishedTask>> => {
-    submissions += 1;
-    for (const file of setupOutputs.takeChanged()) workspace.preserved.release(file);
-    const message = commitMessage(
-      run.redact(handoff.title ?? task.title),
-      run.redact(handoff.summary),
-    );
-    const submission = { ...common, message, exceptions: handoff.exceptions ?? [] };
-    const { candidate, passed, rejection } = await runGates(submission, checkOptions(run));
-
-    const name = `${dir}/submission-${submissions}`;
-    folder.writeJson(`${name}.json`, {
-      handoff,
-      passed,
-      rejection,
-      checks: candidate.runner.results,
-    });
-    if (!rejection) return { accepted: await commitTask(run, dir, handoff, candidate, model) };
-    await savePatch(run, `${name}.patch`, candidate.change.tree);
-    const reason = `${rejection.gate}: ${rejection.reason}`;
-    return submissions < REJECTIONS_PER_ATTEMPT
-      ? { rejected: `Rejected by ${reason}` }
-      : { gaveUp: reason };
-  };
-  return (handoff: TaskHandoff, model: string) => run.inCheckQueue(() => judge(handoff, model));
-}
-
 /**
  * Numbered from the folders on disk: a resume can reset the attempt count, and the new attempts
  * must not overwrite the old ones.
@@ -103,50 +49,5 @@ function nextTask({ folder, state: { progress } }: Run): Task | undefined {
     kind: 'fix',
     covers: [],
     scope: ['**'],
-  };
-}
-
-async function savePatch(run: Run, name: string, tree: string): Promise<void> {
-  const patch = await patchOf(run.repository, run.state.head, tree);
-  if (patch.length > 0) run.folder.writeBytes(name, patch);
-}
-
-/** Writes the commit. The branch moves to it only once the machine has recorded it. */
-async function commitTask(
-  run: Run,
-  dir: string,
-  handoff: TaskHandoff,
-  candidate: Candidate,
-  model: string,
-): Promise<FinishedTask> {
-  const { task, change, parent, message, proof, exceptions } = candidate;
-  const sha =
-    change.files.length > 0
-      ? await writeCommit(run.repository, change.tree, parent, message)
-      : undefined;
-  const [title = task.title] = message.split('\n');
-  const file = `${dir}/proof.json`;
-  run.folder.writeJson(`${dir}/task.json`, handoff);
-  if (proof) run.folder.writeJson(file, proof);
-  const diff = sha && `${dir}/commit.diff`;
-  if (diff) run.folder.writeText(diff, await diffOf(run.repository, parent, change.tree));
-  run.emit({
-    type: 'task-done',
-    task: task.id,
-    title,
-    model,
-    commit: sha,
-    proved: proof !== undefined,
-  });
-  return {
-    id: task.id,
-    title,
-    summary: handoff.summary,
-    commit: sha,
-    diff,
-    exceptions: exceptions.filter(({ path }) =>
-      change.files.some((changed) => changed.path === normalizePath(path)),
-    ),
-    proof: proof && { command: proof.command, tests: proof.tests, file },
   };
 }

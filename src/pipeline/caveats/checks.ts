@@ -1,18 +1,18 @@
-// What a run's evidence does not show: one list, for the reviewer and the user alike.
-import { describeGaps } from '../checks/gaps.ts';
-import { oldFailures } from '../checks/old-failures.ts';
-import { isUsageError, unless } from '../errors.ts';
-import { groupBy } from '../lists.ts';
-import { readEvents } from '../record/events.ts';
+// Caveats about the repository's checks.
+import { describeGaps } from '../../checks/gaps.ts';
+import { oldFailures } from '../../checks/old-failures.ts';
+import { isUsageError, unless } from '../../errors.ts';
+import { groupBy } from '../../lists.ts';
+import { readEvents } from '../../record/events.ts';
 import {
   type Baseline,
   type Caveat,
   type CheckResult,
   type FailedTest,
   testLabel,
-} from '../record/evidence.ts';
-import type { StoredRun } from '../record/runs.ts';
-import { listed, oneLine } from '../text/clip.ts';
+} from '../../record/evidence.ts';
+import type { StoredRun } from '../../record/runs.ts';
+import { listed, oneLine } from '../../text/clip.ts';
 
 const MAX_TESTS = 20;
 
@@ -24,7 +24,7 @@ interface Evidence extends StoredRun {
 
 const SOURCES = [noChecks, knownFailing, gaps, oldFailuresAtBase, confinement, flaky];
 
-export function caveatsOf(run: StoredRun): Caveat[] {
+export function checkCaveats(run: StoredRun): Caveat[] {
   // A person may be editing a file. Leave out an invalid one, and still show the rest.
   const baseline = unless(isUsageError, () => run.folder.find('baseline'));
   const verified = unless(isUsageError, () => run.folder.find('checks')) ?? [];
@@ -35,10 +35,6 @@ export function caveatsOf(run: StoredRun): Caveat[] {
   );
   return SOURCES.flatMap((source) => source({ ...run, baseline, latest }));
 }
-
-/** Whether so much went unchecked that the pull request should be a draft. */
-export const callsForDraft = ({ kind }: Caveat): boolean =>
-  kind === 'no-checks' || kind === 'unjudged';
 
 function noChecks({ record }: Evidence): Caveat[] {
   const text = 'The repository has no checks, so only those of the tasks ran.';

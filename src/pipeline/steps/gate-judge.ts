@@ -1,0 +1,104 @@
+import type { Judgement } from '../../agent/job.ts';
+import type { Candidate } from '../../gates/gate.ts';
+import { runGates } from '../../gates/index.ts';
+import { diffOf, patchOf } from '../../git/change.ts';
+import { writeCommit } from '../../git/commit.ts';
+import { commitMessage } from '../../git/commit-message.ts';
+import type { Task, TaskHandoff } from '../../record/handoffs.ts';
+import type { FinishedTask } from '../../record/progress.ts';
+import { normalizePath } from '../../text/globs.ts';
+import { FileWatch } from '../../workspace/file-watch.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
+import { checkOptions, type Run } from '../run/run.ts';
+
+const REJECTIONS_PER_ATTEMPT = 3;
+
+/** Judges each submission of one attempt by the gates, and commits the first that passes. */
+export function gateJudge(run: Run, task: Task, workspace: Workspace, dir: string) {
+  const { config, secrets, folder } = run;
+  const common = {
+    task,
+    config,
+    secrets,
+    workspace,
+    spec: folder.read('spec'),
+    parent: run.state.head,
+  };
+  // A file that setup made, such as a lock file, is committed only if the scope names it and the
+  // builder changes it.
+  const setupOutputs = new FileWatch(workspace.dir);
+  setupOutputs.watch(task.scope.map(normalizePath).filter((file) => workspace.preserved.has(file)));
+  let submissions = 0;
+
+  const judge = async (handoff: TaskHandoff, model: string): Promise<Judgement<FinishedTask>> => {
+    submissions += 1;
+    for (const file of setupOutputs.takeChanged()) workspace.preserved.release(file);
+    const message = commitMessage(
+      run.redact(handoff.title ?? task.title),
+      run.redact(handoff.summary),
+    );
+    const submission = { ...common, message, exceptions: handoff.exceptions ?? [] };
+    const { candidate, passed, rejection } = await runGates(submission, checkOptions(run));
+
+    const name = `${dir}/submission-${submissions}`;
+    folder.writeJson(`${name}.json`, {
+      handoff,
+      passed,
+      rejection,
+      checks: candidate.runner.results,
+    });
+    if (!rejection) return { accepted: await commitTask(run, dir, handoff, candidate, model) };
+    await savePatch(run, `${name}.patch`, candidate.change.tree);
+    const reason = `${rejection.gate}: ${rejection.reason}`;
+    return submissions < REJECTIONS_PER_ATTEMPT
+      ? { rejected: `Rejected by ${reason}` }
+      : { gaveUp: reason };
+  };
+  return (handoff: TaskHandoff, model: string) => run.inCheckQueue(() => judge(handoff, model));
+}
+
+/** Keeps a tree that was not committed, as a patch in the run's folder. */
+export async function savePatch(run: Run, name: string, tree: string): Promise<void> {
+  const patch = await patchOf(run.repository, run.state.head, tree);
+  if (patch.length > 0) run.folder.writeBytes(name, patch);
+}
+
+/** Writes the commit. The branch moves to it only once the machine has recorded it. */
+async function commitTask(
+  run: Run,
+  dir: string,
+  handoff: TaskHandoff,
+  candidate: Candidate,
+  model: string,
+): Promise<FinishedTask> {
+  const { task, change, parent, message, proof, exceptions } = candidate;
+  const sha =
+    change.files.length > 0
+      ? await writeCommit(run.repository, change.tree, parent, message)
+      : undefined;
+  const [title = task.title] = message.split('\n');
+  const file = `${dir}/proof.json`;
+  run.folder.writeJson(`${dir}/task.json`, handoff);
+  if (proof) run.folder.writeJson(file, proof);
+  const diff = sha && `${dir}/commit.diff`;
+  if (diff) run.folder.writeText(diff, await diffOf(run.repository, parent, change.tree));
+  run.emit({
+    type: 'task-done',
+    task: task.id,
+    title,
+    model,
+    commit: sha,
+    proved: proof !== undefined,
+  });
+  return {
+    id: task.id,
+    title,
+    summary: handoff.summary,
+    commit: sha,
+    diff,
+    exceptions: exceptions.filter(({ path }) =>
+      change.files.some((changed) => changed.path === normalizePath(path)),
+    ),
+    proof: proof && { command: proof.command, tests: proof.tests, file },
+  };
+}
