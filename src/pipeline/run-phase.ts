@@ -2,6 +2,7 @@ import { runJob } from '../agent/agent.ts';
 import { section } from '../agent/brief.ts';
 import type { HandoffContract, Job, JobResult } from '../agent/job.ts';
 import { phaseSettings, promptText } from '../config/phases.ts';
+import { sideOf } from '../config/roles.ts';
 import type { Phase } from '../config/schema.ts';
 import { RunStopped } from '../errors.ts';
 import { openTranscript } from '../record/transcript.ts';
@@ -11,6 +12,7 @@ import { relativeTo } from '../workspace/commands.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 import { reminderOf, SECTIONS } from './brief/sections.ts';
 import { type BriefSubject, wholeRun } from './brief/subject.ts';
+import { baseShell } from './run/base-shell.ts';
 import type { Run } from './run/run.ts';
 
 /** A phase is about the whole run, unless the request narrows that. */
@@ -31,6 +33,7 @@ export async function runPhase<Value, Result = Value>(
   const { phase, run, workspace, task, handoff } = request;
   const { config, signal } = run;
   const subject = { ...wholeRun(run), ...request };
+  const { range } = subject;
   const settings = phaseSettings(phase, config);
   const sections = await Promise.all(
     settings.brief.map(async (name) => section(name, await SECTIONS[name]?.(subject))),
@@ -43,8 +46,11 @@ export async function runPhase<Value, Result = Value>(
     ...(isOffline ? ['offline'] : []),
   ];
   const shell = workspace.commands.openShell();
+  const base = baseShell(run.workspaces);
+  const closeShells = () => Promise.all([shell.close(), base.close()]);
+  const atBase = sideOf(phase) === 'reviewer' ? base.open : undefined;
   const library = () => run.host.cache.library(run);
-  const toolContext = { workspace, shell, config, signal, range: subject.range, phase, library };
+  const toolContext = { workspace, shell, atBase, config, signal, range, phase, library };
   const tools = [...new Set([...settings.tools, 'ask'])].flatMap(
     (name) => TOOLS[name]?.(toolContext) ?? [],
   );
@@ -65,18 +71,20 @@ export async function runPhase<Value, Result = Value>(
       async judge(value, model) {
         // A server that the model left running could change the files while they are judged, or
         // answer a check's requests in place of the submitted code.
-        await shell.close();
+        await closeShells();
         return handoff.judge(value, model);
       },
     },
     treeState: () => workspace.currentTree(),
   };
   // Paths are stored relative to the worktree, so that a transcript replays anywhere.
-  const folder = run.folder.withRedaction((text) => relativeTo(workspace.dir, text));
+  const folder = run.folder.withRedaction((text) =>
+    base.withRelativePaths(relativeTo(workspace.dir, text)),
+  );
   try {
     return await runJob(job, { ...run, openTranscript: (label) => openTranscript(folder, label) });
   } finally {
-    await shell.close();
+    await closeShells();
     run.models.raiseDriftAlarms();
   }
 }

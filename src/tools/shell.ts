@@ -7,28 +7,34 @@ const args = z.object({
   command: z.string().min(1),
   timeoutSeconds: z.number().positive().optional(),
 });
+const argsWithBase = args.extend({ base: z.boolean().optional() });
+
+const DESCRIPTION =
+  "Runs a bash command at the repository's root, with no input. Output over 16 KB loses its middle. `cd` and variables do not carry over; a server started with & stays up for your later commands.";
+const ABOUT_BASE =
+  'With `base`, it runs in a checkout from before this work, set up but not built. That shares no files with this one: to compare, send the same command to both, with any script in it as a heredoc.';
 
 export const shell: ToolFactory = (context) =>
-  defineTool({
+  defineTool<z.infer<typeof argsWithBase>>({
     name: 'shell',
-    description:
-      "Runs a bash command at the repository's root, with no input. Output over 16 KB loses its middle. `cd` and variables do not carry over; a server started with & stays up for your later commands.",
-    args,
-    async run({ command, timeoutSeconds = Number.POSITIVE_INFINITY }) {
+    description: context.atBase ? `${DESCRIPTION} ${ABOUT_BASE}` : DESCRIPTION,
+    args: context.atBase ? argsWithBase : args,
+    async run({ command, base, timeoutSeconds = Number.POSITIVE_INFINITY }) {
       if (command.includes('\0') || Buffer.byteLength(command) > 100_000) {
         throw new ToolError(
           'A command cannot hold a zero byte or be over 100 KB. Put the data in a file.',
         );
       }
+      const { shell, workspace } = base && context.atBase ? await context.atBase() : context;
       const seconds = Math.min(timeoutSeconds, context.config.limits.commandSeconds);
-      const { output, exitCode, timedOut } = await context.shell.run(command, {
+      const { output, exitCode, timedOut } = await shell.run(command, {
         timeoutMs: seconds * 1000,
         maxBytes: MAX_OUTPUT_BYTES,
       });
       const status = timedOut
         ? `[Timed out after ${seconds} s, and was ended.]`
         : `[exit ${exitCode}]`;
-      return [output.replaceAll(`${context.workspace.dir}/`, '').trimEnd(), status]
+      return [output.replaceAll(`${workspace.dir}/`, '').trimEnd(), status]
         .filter(Boolean)
         .join('\n');
     },

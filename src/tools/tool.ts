@@ -13,6 +13,8 @@ export interface ToolContext {
   /** A tool that writes a file calls `markDirty`, or the next reset may be skipped. */
   workspace: Workspace;
   shell: Shell;
+  /** The code as it was before the run, in the phases that compare the two. */
+  atBase?(): Promise<Pick<ToolContext, 'workspace' | 'shell'>>;
   config: Config;
   signal: AbortSignal;
   /** The repository's notes and lessons. */
