@@ -66,11 +66,26 @@ export function resolveConfig(
 export const loadConfigWithoutCommands = (source: Source, flags: Flags, env: Environment): Config =>
   loadConfig(source, flags, env, () => NOTHING_DETECTED);
 
-/** A stored config, with the keys that may change between resumes read again. */
-export function refreshConfig(stored: Config, source: Source, flags: Flags): Config {
-  const { limits, providers, prices } = readConfigFile(source);
-  return { ...stored, providers, prices, limits: { ...limits, usd: flags.budget ?? limits.usd } };
+/**
+ * The config as it now reads, for a run that has one stored. What was detected for the run is not
+ * detected again, because the checkout may have moved on from the run's base.
+ */
+export function reloadConfig(
+  stored: Config,
+  source: Source,
+  flags: Flags,
+  env: Environment,
+  detect: (checkout: string) => Detected,
+): Config {
+  return loadConfig(source, flags, env, (root) => {
+    const file = readConfigFile(source);
+    const sourceOf = (key: keyof Detected) =>
+      file[key] !== undefined || stored.detected.includes(key) ? stored : detect(root);
+    return { setup: sourceOf('setup').setup, checks: sourceOf('checks').checks };
+  });
 }
+
+export const hasConfigFile = (source: Source): boolean => has(checkoutOf(source), CONFIG_PATH);
 
 export function readConfigFile(source: Source): ConfigFile {
   const checkout = checkoutOf(source);

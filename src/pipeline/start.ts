@@ -68,7 +68,8 @@ export async function startRun(
   });
 }
 
-const withTicket = (config: Config, ticket: Ticket): Config => ({
+/** A ticket's own `checks` and `protect` hold on top of the config's. */
+export const withTicket = (config: Config, ticket: Ticket): Config => ({
   ...config,
   checks: [...new Set([...config.checks, ...ticket.checks])],
   protect: [...config.protect, ...ticket.protect],

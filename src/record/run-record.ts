@@ -28,6 +28,8 @@ export const RunRecord = z.object({
   tip: z.string().optional(),
   flags: Flags,
   config: Config,
+  /** The rules that the run began with. Absent until it is first resumed. */
+  firstRules: Config.pick({ checks: true, protect: true, knownFailing: true }).optional(),
   /** The run folder whose replies this run feeds back. */
   replay: z.string().optional(),
   /** Whether the investigation was reused from a failed run. If so, it is in no transcript. */

@@ -1,7 +1,7 @@
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { detect } from '../../src/checks/detect/index.ts';
-import { CONFIG_PATH, loadConfig, refreshConfig } from '../../src/config/load.ts';
+import { CONFIG_PATH, loadConfig, reloadConfig } from '../../src/config/load.ts';
 import type { Flags } from '../../src/config/schema.ts';
 import { folderOf } from '../support/folder.ts';
 import type { Files } from '../support/scratch.ts';
@@ -77,16 +77,13 @@ test('a file under the wrong name is not silently ignored', () => {
   );
 });
 
-test('a resume reads only limits, providers and prices again, and an earlier flag still wins', () => {
-  const stored = load('checks: make');
-  const edited = folderOf({
-    [CONFIG_PATH]:
-      'checks: "true"\nlimits: { usd: 50, turns: 7 }\nprices: { "a:b": { input: 1, output: 2 } }',
-  });
-  expect(refreshConfig(stored, edited, { budget: 3 })).toEqual({
-    ...stored,
-    limits: { ...stored.limits, usd: 3, turns: 7 },
-    prices: { 'a:b': { input: 1, output: 2 } },
+test('reading the config again keeps what was detected, and detects only what it no longer sets', () => {
+  const stored = load('setup: make deps', {}, { 'go.mod': '' });
+  const reload = (files: Files) => reloadConfig(stored, folderOf(files), {}, {}, detect);
+  expect(reload({ [CONFIG_PATH]: 'setup: make deps', 'package.json': '{' })).toEqual(stored);
+  expect(reload({ [CONFIG_PATH]: '', 'Cargo.toml': '[package]\nname = "a"' })).toMatchObject({
+    setup: expect.stringContaining('cargo'),
+    checks: stored.checks,
   });
 });
 

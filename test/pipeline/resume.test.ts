@@ -106,17 +106,6 @@ test('failed attempts still count after a resume, and only --from grants more', 
   expect((await world.resume({ from: 'implement', until: 'implement' })).commits).toHaveLength(1);
 });
 
-test('a resume reads limits again, keeps earlier flags, and ignores other changes to the config', async () => {
-  const world = await stage();
-  await world.run({ flags: { budget: 7 }, until: 'investigate' });
-  world.configure({ checks: ['false'], limits: { usd: 1, turns: 9 } });
-  const { record } = await world.resume({ until: 'spec' });
-  expect(record.config).toMatchObject({
-    checks: ['sh run-tests.sh'],
-    limits: { usd: 7, turns: 9 },
-  });
-});
-
 test('a crash after recording a commit, a half-written log, stale locks and a missing worktree need no manual step', async () => {
   const world = await stage();
   const { dir, branch, base, commits, usd } = await world.run({ until: 'implement' });

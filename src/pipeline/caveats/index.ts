@@ -2,8 +2,9 @@
 import type { Caveat } from '../../record/evidence.ts';
 import type { StoredRun } from '../../record/runs.ts';
 import { checkCaveats } from './checks.ts';
+import { configCaveats } from './config.ts';
 
-const SOURCES: ((run: StoredRun) => Caveat[])[] = [checkCaveats];
+const SOURCES: ((run: StoredRun) => Caveat[])[] = [checkCaveats, configCaveats];
 
 /** Worked out from the run's folder alone, whichever release wrote it. */
 export const caveatsOf = (run: StoredRun): Caveat[] => SOURCES.flatMap((source) => source(run));

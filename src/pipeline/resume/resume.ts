@@ -1,4 +1,3 @@
-import { refreshConfig } from '../../config/load.ts';
 import { checkModels } from '../../config/roles.ts';
 import type { Phase } from '../../config/schema.ts';
 import { UsageError } from '../../errors.ts';
@@ -11,7 +10,8 @@ import { executeRun } from '../execute.ts';
 import type { Host } from '../host.ts';
 import { intervene } from '../machine.ts';
 import { reclaimBranch } from '../run/branch.ts';
-import { openRun, timeLimited } from '../run/run.ts';
+import { openRun, type Run, timeLimited } from '../run/run.ts';
+import { ensureBaseline, reconfigure } from './config-changes.ts';
 import { checkHandoffs, editsIn } from './hand-edits.ts';
 import { redoEvent, rewindTo } from './rewind.ts';
 import { saveUnfinishedWork } from './unfinished-work.ts';
@@ -42,29 +42,38 @@ export async function resumeRun(
       isFinished(stored) || (stored.question !== undefined && answer === undefined);
     if (cannotAdvance && !from) return { folder, record: stored };
 
-    const repository = timeLimited(host, stored.config);
-    const wanted = intervene(stored.config, stored.machine, from ? [redoEvent(stored, from)] : []);
-    await checkHandoffs(repository, folder, stored, wanted);
-    const machine = intervene(stored.config, wanted, editsIn(folder, stored, wanted));
-    const record = withOptions(host, stored, options);
-    const sandboxChoice = await host.cache.sandbox(record.config.sandbox);
+    const ticket = folder.read('ticket');
+    const { record, affectsChecks, notice } = reconfigure(
+      host,
+      withOptions(stored, options),
+      ticket,
+    );
+    const { config } = record;
+    const repository = timeLimited(host, config);
+    const wanted = intervene(config, stored.machine, from ? [redoEvent(stored, from)] : []);
+    await checkHandoffs(repository, folder, record, wanted);
+    const machine = intervene(config, wanted, editsIn(folder, record, wanted));
+    if (!record.replay) checkModels(config, host.env);
+    const sandboxChoice = await host.cache.sandbox(config.sandbox);
     record.tip = await reclaimBranch(repository, stored);
 
     const run = openRun(host, folder.dir, record, sandboxChoice);
     const saved = await saveUnfinishedWork(withGracePeriod(run.repository), run.folder, stored);
     if (saved) run.emit(saved);
+    if (notice) run.emit({ type: 'notice', message: notice });
+    if (affectsChecks) run.folder.archive('baseline');
     if (from) {
       const rewound = await rewindTo(repository, run.folder, run.state.record, machine);
       const message = `The commits that leave the branch are kept at ${rewound.dropped}.`;
       if (rewound.dropped) run.emit({ type: 'notice', message });
     }
     run.state.amend({ machine });
-    return executeRun(run, { resumed: true });
+    const begin: Run['begin'] = (how) => run.begin(how).then(() => ensureBaseline(run));
+    return executeRun({ ...run, begin }, { resumed: true });
   });
 }
 
 function withOptions(
-  { repository, env }: Host,
   stored: RunRecord,
   { answer, budget, from, until, pr }: ResumeOptions,
 ): RunRecord {
@@ -74,14 +83,13 @@ function withOptions(
     pr: pr ?? stored.flags.pr,
     ...(from && { fresh: true }),
   };
-  const config = refreshConfig(stored.config, repository, flags);
-  if (!stored.replay) checkModels(config, env);
+  const { limits } = stored.config;
   const answered =
     stored.question && answer !== undefined ? [{ question: stored.question, answer }] : [];
   return {
     ...stored,
     flags,
-    config,
+    config: { ...stored.config, limits: { ...limits, usd: budget ?? limits.usd } },
     until: until ?? stored.until,
     answers: [...stored.answers, ...answered],
   };

@@ -76,10 +76,8 @@ export class RunBaseline implements BaselineSource {
   }
 
   get #key(): string {
-    const { setup, copy, knownFailing, sandbox, network, ports, expose, passEnv } =
-      this.#options.config;
-    const surroundings = [sandbox, network, ports, expose, passEnv];
-    return digest(this.#options.base, setup, copy, this.#commonChecks, knownFailing, surroundings);
+    const { base, config } = this.#options;
+    return digest(base, ...checkSettings({ ...config, checks: this.#commonChecks }));
   }
 
   get #file(): string {
@@ -136,6 +134,12 @@ export class RunBaseline implements BaselineSource {
     this.#baseline = undefined;
     announceFailures(baseline, emit);
   }
+}
+
+/** The settings that bear on how the checks come out. */
+export function checkSettings(config: Config): unknown[] {
+  const { setup, copy, checks, knownFailing, sandbox, network, ports, expose, passEnv } = config;
+  return [setup, copy, checks, knownFailing, [sandbox, network, ports, expose, passEnv]];
 }
 
 const excusesIn = (baseline?: Baseline) =>
