@@ -12,7 +12,7 @@ import {
   testLabel,
 } from '../../record/evidence.ts';
 import type { StoredRun } from '../../record/runs.ts';
-import { listed, oneLine } from '../../text/clip.ts';
+import { codeSpans } from './wording.ts';
 
 const MAX_TESTS = 20;
 
@@ -80,8 +80,4 @@ function flaky({ folder }: Evidence): Caveat[] {
   });
 }
 
-const namesOf = (tests: FailedTest[]): string =>
-  listed(
-    [...new Set(tests.map((test) => `\`${oneLine(testLabel(test)).replaceAll('`', "'")}\``))],
-    MAX_TESTS,
-  );
+const namesOf = (tests: FailedTest[]): string => codeSpans(tests.map(testLabel), MAX_TESTS);

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { locate, parseDiff } from '../../src/report/diff-lines.ts';
+import { locate, parseDiff } from '../../src/git/diff-lines.ts';
 import { makeScratch } from '../support/scratch.ts';
 
 test("a line of the final code is found in the commit that added it, across later commits' shifts", () => {

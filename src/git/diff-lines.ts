@@ -8,16 +8,20 @@ export interface DiffLine {
 
 export interface FileDiff {
   path: string;
+  /** Its path before the change. Absent for a new file. */
+  oldPath?: string;
+  isDeleted: boolean;
+  isBinary: boolean;
   lines: DiffLine[];
 }
 
-const HUNK = /^@@ -(\d+)(?:,\d+)? \+(\d+)/;
+const HUNK = /^@@ -(\d+)(?:,\d+)? \+(\d+)(?:,\d+)? @@ ?(.*)/;
 const WORTH_SHOWING = /^(new file|deleted file|old mode|new mode|rename from|Binary)/;
 
 /** The files and lines of a unified diff. */
 export function parseDiff(diff: string): FileDiff[] {
   return diff
-    .split(/^(?=diff --git )/m)
+    .split(/(?<=\n)(?=diff --git )/)
     .filter(Boolean)
     .map((part) => {
       const [header = '', ...rest] = part.replace(/\n$/, '').split('\n');
@@ -26,15 +30,40 @@ export function parseDiff(diff: string): FileDiff[] {
       // Unless the file was renamed, the header has the same path twice. The path may contain
       // spaces, so cut the header in half.
       const both = header.slice('diff --git '.length);
-      const path =
-        head.find((line) => line.startsWith('rename to '))?.slice('rename to '.length) ??
-        both.slice(Math.ceil(both.length / 2)).replace(/^("?)b\//, '$1');
+      const field = (name: string) =>
+        head.find((line) => line.startsWith(name))?.slice(name.length);
+      const path = unquoted(
+        field('rename to ') ?? both.slice(Math.ceil(both.length / 2)).replace(/^("?)b\//, '$1'),
+      );
+      const renamedFrom = field('rename from ');
+      const oldPath = renamedFrom ? unquoted(renamedFrom) : path;
       const notes = head
         .filter((line) => WORTH_SHOWING.test(line))
         .map((text): DiffLine => ({ kind: 'note', text }));
-      return { path, lines: [...notes, ...numbered(body)] };
+      return {
+        path,
+        oldPath: field('new file') ? undefined : oldPath,
+        isDeleted: field('deleted file') !== undefined,
+        isBinary: field('Binary') !== undefined,
+        lines: [...notes, ...numbered(body)],
+      };
     });
 }
+
+/** Git quotes an unusual path as a C string, in which each byte beyond ASCII is an octal escape. */
+const unquoted = (path: string): string =>
+  path.startsWith('"')
+    ? path
+        .slice(1, -1)
+        .replace(/(?:\\[0-7]{3})+|\\(["\\])/g, (escapes, sign?: string) => sign ?? decoded(escapes))
+    : path;
+
+const decoded = (escapes: string): string =>
+  Buffer.from((escapes.match(/\d+/g) ?? []).map((octal) => Number.parseInt(octal, 8))).toString();
+
+/** For a hunk's first line: the nearest unindented line above the hunk, or '' if there is none. */
+export const headingOf = ({ kind, text }: DiffLine): string | undefined =>
+  kind === 'note' ? HUNK.exec(text)?.[3] : undefined;
 
 function numbered(body: string[]): DiffLine[] {
   let [old, now] = [0, 0];
