@@ -12,7 +12,7 @@ import { askHint } from './starter-config.ts';
 import { type CheckRun, resultOf } from './verdict.ts';
 
 /** The shell's statuses for a command that is not executable, and one that is not found. */
-const CANNOT_START = [126, 127];
+export const CANNOT_START = [126, 127];
 /** What test runners and linters write for people or for themselves, and no later check needs. */
 const NOT_A_BUILD =
   /(^|\/)(coverage|htmlcov|\.nyc_output|\.pytest_cache|__pycache__|\.tap|\.vite(-temp)?|\.cache)\/|(^|\/)\.(coverage|eslintcache|phpunit\.result\.cache)$|\.(log|lcov|xml)$/;

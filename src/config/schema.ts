@@ -70,6 +70,11 @@ export const Limits = z.strictObject({
     .nonnegative()
     .default(2)
     .describe("Fix tasks after verify and review, and for each task's own review"),
+  revisions: z
+    .int()
+    .nonnegative()
+    .default(2)
+    .describe('Times that the plan or the spec may be written again'),
   turns: count.default(100).describe('Model replies per phase or attempt'),
   contextTokens: count.default(80_000).describe('The size of one context'),
   commandSeconds: amount.default(600).describe('The longest that one command may run'),

@@ -34,8 +34,8 @@ export const discussionDigest = ({ ticket, answers }: TicketWithAnswers): string
   digest(ticket.discussion, answers);
 
 /**
- * Pushes a run's commits and opens their pull request, as a draft unless the run is done and its
- * checks were all judged. A failure is returned in `problem`, not thrown.
+ * Pushes a run's commits and opens their pull request, as a draft if the run is not done or its
+ * caveats call for one. A failure is returned in `problem`, not thrown.
  */
 export async function deliverPullRequest(
   given: Repository,
@@ -50,7 +50,7 @@ export async function deliverPullRequest(
   const ticket = data.folder.read('ticket');
   const key = record.ticket?.key ?? record.id;
   const isDone = record.status === 'done';
-  const isDraft = !isDone || data.caveats.some(callsForDraft);
+  const isDraft = !isDone || callsForDraft(result);
   const origin = new Origin(repository, github);
 
   let destination: Destination;

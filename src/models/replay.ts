@@ -10,13 +10,20 @@ interface Recording extends ModelRequest {
   replies: Reply[];
 }
 
+/** How the place of a job ends after a run's nth revision. */
+const REVISION = /\/r(\d+)$/;
+
 /** Feeds a run's recorded replies back, at no cost. */
 export function replayModels(dir: string): Models {
   const recordings = readRecordings(new RunFolder(dir));
   return {
     async open({ phase, model, place }) {
-      // If a job was redone, after a crash or on request, use its last recording.
-      const recording = recordings.findLast((each) => each.phase === phase && each.place === place);
+      // If a job was redone, after a crash or on request, use its last recording. If a revision was
+      // skipped, the jobs after it follow in their recorded order.
+      const ofPhase = recordings.filter((each) => each.phase === phase && each.replies.length > 0);
+      const recording =
+        ofPhase.findLast((each) => each.place === place) ??
+        ofPhase.find((each) => each.place?.replace(REVISION, '') === place);
       return {
         model: recording?.model ?? model,
         async send() {
@@ -31,6 +38,15 @@ export function replayModels(dir: string): Models {
     },
   };
 }
+
+/** How many revisions a recording holds. Each ends with a plan. */
+export const revisionsIn = (dir: string): number =>
+  Math.max(
+    0,
+    ...readRecordings(new RunFolder(dir)).map(({ phase, place = '' }) =>
+      phase === 'plan' ? Number(REVISION.exec(place)?.[1] ?? 0) : 0,
+    ),
+  );
 
 export function checkRecording(dir: string): void {
   if (readRecordings(new RunFolder(dir)).length === 0) {

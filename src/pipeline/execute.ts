@@ -4,12 +4,13 @@ import type { Phase } from '../config/schema.ts';
 import { RunStopped, UsageError } from '../errors.ts';
 import { deleteBranch } from '../git/refs.ts';
 import { withGracePeriod } from '../git/repository.ts';
+import { revisionsIn } from '../models/replay.ts';
 import { isPast, type Snapshot, type Step } from '../record/progress.ts';
 import { isFinished } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
 import { paragraphs } from '../text/clip.ts';
 import { endingAfter, type RunEnding } from './ending.ts';
-import { pipeline, type RunStep, type StepResults, toSnapshot } from './machine.ts';
+import { pipeline, type Rules, type RunStep, type StepResults, toSnapshot } from './machine.ts';
 import { advanceBranch } from './run/branch.ts';
 import type { Run } from './run/run.ts';
 import { implement } from './steps/implement.ts';
@@ -20,7 +21,7 @@ import { plan } from './steps/plan.ts';
 import { prepare } from './steps/prepare.ts';
 import { review, reviewTask } from './steps/review.ts';
 import { spec } from './steps/spec.ts';
-import { verify } from './steps/verify.ts';
+import { verify, whyNothingChanges } from './steps/verify.ts';
 
 type Steps = {
   [Name in keyof StepResults]: (run: Run) => Promise<StepResults[Name]>;
@@ -56,16 +57,24 @@ async function runMachine(run: Run): Promise<RunEnding> {
     await enterStep(run, { step, progress });
     return STEPS[step](run);
   };
-  const actor = createActor(pipeline(run.config, run.state.record.machine, runStep)).start();
+  const actor = createActor(pipeline(rulesOf(run), run.state.record.machine, runStep)).start();
   // No state handles errors. If a step throws, as it does on any stop, `waitFor` rejects.
   const machine = toSnapshot(await waitFor(actor, (snapshot) => snapshot.hasTag('ended')));
   run.state.save({ machine, until: undefined });
 
-  const { failure } = machine.progress;
+  const { failure, alreadyDone } = machine.progress;
   const status = machine.step === 'done' ? 'done' : 'failed';
   if (!run.state.record.replay) await updateInvestigationCache(run, status);
   await recordLessons(run);
-  return { status, reason: failure && run.redact(failure) };
+  const reason = alreadyDone ? whyNothingChanges(run) : failure;
+  return { status, reason: reason && run.redact(reason) };
+}
+
+/** A replay makes only the revisions that its recording holds. */
+function rulesOf({ config, state }: Run): Rules {
+  const { replay } = state.record;
+  const revisions = replay ? revisionsIn(replay) : config.limits.revisions;
+  return { ...config, limits: { ...config.limits, revisions } };
 }
 
 /**
@@ -74,7 +83,7 @@ async function runMachine(run: Run): Promise<RunEnding> {
  */
 async function enterStep(run: Run, snapshot: Snapshot): Promise<void> {
   const { machine: before, until } = run.state.record;
-  const shouldPause = until !== undefined && endsPhase(until, before.step, snapshot.step);
+  const shouldPause = until !== undefined && endsPhase(until, before.step, snapshot);
   run.state.save({ machine: snapshot, ...(shouldPause && { until: undefined }) });
   await advanceBranch(run);
   await run.workspaces.reset();
@@ -88,8 +97,13 @@ async function enterStep(run: Run, snapshot: Snapshot): Promise<void> {
  * Whether a transition leaves `phase` or lands after it. The second case is for a resume whose
  * `--until` names a phase that is already over.
  */
-const endsPhase = (phase: Phase, from: Step, to: Step): boolean =>
-  to !== 'reviewTask' && (isPast(to, phase) || (from === phase && to !== phase));
+function endsPhase(phase: Phase, from: Step, { step: to, progress }: Snapshot): boolean {
+  // Neither ends the building: a task's review, or a revision that a builder calls for.
+  if (to === 'reviewTask' || (from === 'implement' && progress.revision)) return false;
+  // With nothing to change, verify comes before any plan, and may yet lead to one.
+  if (progress.alreadyDone && phase !== 'investigate' && phase !== 'spec') return false;
+  return isPast(to, phase) || (from === phase && to !== phase);
+}
 
 async function closeRun(run: Run, ending: RunEnding): Promise<StoredRun> {
   const { state, folder } = run;

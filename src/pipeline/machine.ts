@@ -6,8 +6,13 @@ import {
   afterAttempt,
   afterLastAttempt,
   afterLastFixRound,
+  doubtedAfter,
+  isCheckDisputed,
   type Problems,
   resetExcept,
+  revisingAfterAttempt,
+  revisingAfterVerify,
+  type Verdict,
   withFixTask,
 } from './progress-updates.ts';
 
@@ -15,11 +20,11 @@ import {
 export interface StepResults {
   prepare: unknown;
   investigate: unknown;
-  spec: unknown;
+  spec: { alreadyDone: boolean };
   plan: unknown;
   implement: Attempt;
   reviewTask: Problems;
-  verify: Problems;
+  verify: Verdict;
   review: Problems;
 }
 
@@ -38,7 +43,7 @@ export type Intervention =
   | { type: 'verificationOutdated' };
 
 export interface Rules {
-  limits: Pick<Config['limits'], 'attempts' | 'fixRounds'>;
+  limits: Pick<Config['limits'], 'attempts' | 'fixRounds' | 'revisions'>;
   review: Config['review'];
 }
 
@@ -47,6 +52,9 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
   const actor = <Name extends keyof StepResults>(step: Name) =>
     fromPromise<StepResults[Name], Progress>(({ input }) => runStep(step, input));
   const input = ({ context }: { context: Progress }) => context;
+  const hasRevisionsLeft = ({ revisions = 0 }: Progress) => revisions < limits.revisions;
+  const revisedAfter = (progress: Progress, attempt: Attempt) =>
+    hasRevisionsLeft(progress) && doubtedAfter(progress, attempt, limits.attempts);
 
   return setup({
     types: { context: {} as Progress, events: {} as Intervention },
@@ -68,6 +76,7 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
     actions: {
       startOver: assign(() => resetExcept(START.progress)),
       markUnverified: assign({ verified: false }),
+      markUnfinished: assign({ verified: false, alreadyDone: undefined }),
     },
   }).createMachine({
     id: 'pipeline',
@@ -76,8 +85,32 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
     states: {
       prepare: { invoke: { src: 'prepare', input, onDone: 'investigate' } },
       investigate: { invoke: { src: 'investigate', input, onDone: 'spec' } },
-      spec: { invoke: { src: 'spec', input, onDone: 'plan' } },
-      plan: { invoke: { src: 'plan', input, onDone: 'implement' } },
+
+      spec: {
+        invoke: {
+          src: 'spec',
+          input,
+          onDone: [
+            {
+              guard: ({ context, event }) => event.output.alreadyDone && !context.revision,
+              target: 'verify',
+              actions: assign({ alreadyDone: true }),
+            },
+            { target: 'plan' },
+          ],
+        },
+      },
+
+      plan: {
+        invoke: {
+          src: 'plan',
+          input,
+          onDone: {
+            target: 'implement',
+            actions: assign({ revision: undefined, stillToDo: undefined }),
+          },
+        },
+      },
 
       implement: {
         invoke: {
@@ -99,6 +132,16 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
               target: 'implement',
               reenter: true,
               actions: assign(({ context, event }) => afterAttempt(context, event.output)),
+            },
+            {
+              guard: ({ context, event }) => revisedAfter(context, event.output) === 'spec',
+              target: 'spec',
+              actions: assign(({ context, event }) => revisingAfterAttempt(context, event.output)),
+            },
+            {
+              guard: ({ context, event }) => revisedAfter(context, event.output) === 'plan',
+              target: 'plan',
+              actions: assign(({ context, event }) => revisingAfterAttempt(context, event.output)),
             },
             {
               guard: 'hasAttemptsLeft',
@@ -163,24 +206,43 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
           input,
           onDone: [
             {
-              guard: ({ event }) => event.output.length === 0,
+              guard: ({ context, event }) =>
+                context.alreadyDone === true && event.output.problems.length === 0,
+              target: 'done',
+              actions: assign({ verified: true }),
+            },
+            {
+              guard: ({ context }) => context.alreadyDone === true,
+              target: 'plan',
+              actions: assign(({ event }) => resetExcept({ stillToDo: event.output.problems })),
+            },
+            {
+              guard: ({ event }) => event.output.problems.length === 0,
               target: 'review',
               actions: assign({ verified: true }),
             },
             {
+              guard: ({ context, event }) =>
+                hasRevisionsLeft(context) && isCheckDisputed(context, event.output),
+              target: 'spec',
+              actions: assign(({ context, event }) => revisingAfterVerify(context, event.output)),
+            },
+            {
               guard: 'hasFixRoundsLeft',
               target: 'implement',
-              actions: assign(({ context, event }) => withFixTask(context, 'verify', event.output)),
+              actions: assign(({ context, event }) =>
+                withFixTask(context, 'verify', event.output.problems),
+              ),
             },
             {
               target: 'failed',
               actions: assign(({ context, event }) =>
-                afterLastFixRound(context, 'verify', event.output),
+                afterLastFixRound(context, 'verify', event.output.problems),
               ),
             },
           ],
         },
-        on: { taskAdded: 'implement' },
+        on: { taskAdded: { target: 'implement', actions: 'markUnfinished' } },
       },
 
       review: {
@@ -204,7 +266,7 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
           ],
         },
         on: {
-          taskAdded: { target: 'implement', actions: 'markUnverified' },
+          taskAdded: { target: 'implement', actions: 'markUnfinished' },
           verificationOutdated: { target: 'verify', actions: 'markUnverified' },
         },
       },
@@ -213,15 +275,15 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
       done: {
         tags: 'ended',
         on: {
-          taskAdded: { target: 'implement', actions: 'markUnverified' },
+          taskAdded: { target: 'implement', actions: 'markUnfinished' },
           verificationOutdated: { target: 'verify', actions: 'markUnverified' },
         },
       },
       failed: { tags: 'ended' },
     },
 
-    // Allowed in any state. Each resets the attempts and fix rounds. Going back to implement or
-    // later keeps the finished tasks, except those that a rollback drops.
+    // Allowed in any state. Each resets the attempts, fix rounds and revisions. Going back to
+    // implement or later keeps the finished tasks, except those that a rollback drops.
     on: {
       'redo.investigate': { target: '.investigate', actions: 'startOver' },
       'redo.spec': { target: '.spec', actions: 'startOver' },
@@ -234,7 +296,9 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
       },
       'redo.verify': {
         target: '.verify',
-        actions: assign(({ context: { finished } }) => resetExcept({ finished })),
+        actions: assign(({ context: { finished, alreadyDone } }) =>
+          resetExcept({ finished, alreadyDone }),
+        ),
       },
       'redo.review': {
         target: '.review',

@@ -1,11 +1,26 @@
 // How the machine's transitions change a run's progress.
+import type { Revisable } from '../record/handoffs.ts';
 import { type FinishedTask, type Progress, START } from '../record/progress.ts';
 
 /** The result of one `implement` step. */
 export type Attempt =
-  | { kind: 'finished'; task: FinishedTask }
-  | { kind: 'gave-up'; taskId: string; reason: string }
-  | { kind: 'no-task-left' };
+  { kind: 'finished'; task: FinishedTask } | FailedAttempt | { kind: 'no-task-left' };
+
+/** The builder said that it is `blocked`, or `gave-up` by running out of submissions or turns. */
+interface FailedAttempt {
+  kind: 'blocked' | 'gave-up';
+  taskId: string;
+  reason: string;
+  /** The hand-off that may be at fault. */
+  suspect?: Revisable;
+}
+
+/** The result of one `verify` step. */
+export interface Verdict {
+  problems: Problems;
+  /** Whether a criterion's own check is among the failures. */
+  criterionCheckFails?: boolean;
+}
 
 /** What verify or a review found wrong. An empty list means that the work has passed. */
 export type Problems = string[];
@@ -21,22 +36,63 @@ export const resetExcept = (kept: Partial<Progress>): Progress => ({
   fix: undefined,
   lastFailure: undefined,
   failure: undefined,
+  revisions: undefined,
+  revision: undefined,
+  alreadyDone: undefined,
+  stillToDo: undefined,
   ...kept,
 });
 
 export function afterAttempt(progress: Progress, attempt: Attempt): Progress {
-  const { finished, attempts, fixRounds } = progress;
+  const { finished, attempts, fixRounds, revisions } = progress;
   if (attempt.kind === 'finished')
-    return resetExcept({ finished: [...finished, attempt.task], fixRounds });
+    return resetExcept({ finished: [...finished, attempt.task], fixRounds, revisions });
   if (attempt.kind === 'no-task-left') return progress;
   return { ...progress, attempts: attempts + 1, lastFailure: attempt.reason };
 }
 
 export function afterLastAttempt(progress: Progress, attempt: Attempt): Progress {
-  if (attempt.kind !== 'gave-up') return progress;
+  if (!('reason' in attempt)) return progress;
   const failure = `${attempt.reason}\n(task ${attempt.taskId}, attempt ${progress.attempts + 1})`;
   return { ...afterAttempt(progress, attempt), failure };
 }
+
+/** The hand-off that an attempt casts doubt on. Of a task's failures, only the first does. */
+export function doubtedAfter(
+  { attempts }: Progress,
+  attempt: Attempt,
+  limit: number,
+): Revisable | undefined {
+  if (attempt.kind === 'blocked') return attempt.suspect;
+  return attempt.kind === 'gave-up' && attempts === 0 && limit > 1 ? attempt.suspect : undefined;
+}
+
+/** Being blocked uses up a revision, and no attempt. */
+export function revisingAfterAttempt(progress: Progress, attempt: Attempt): Progress {
+  if (!('reason' in attempt) || !attempt.suspect) return progress;
+  const { kind, taskId, reason, suspect } = attempt;
+  const before =
+    kind === 'blocked' ? { ...progress, lastFailure: reason } : afterAttempt(progress, attempt);
+  return revising(before, suspect, `Task ${taskId} stopped. ${reason}`);
+}
+
+/** Whether a criterion's check still fails after a builder has stood by its work. */
+export function isCheckDisputed({ finished }: Progress, { criterionCheckFails }: Verdict): boolean {
+  const last = finished.at(-1);
+  return criterionCheckFails === true && last?.problems !== undefined && !last.commit;
+}
+
+export function revisingAfterVerify(progress: Progress, { problems }: Verdict): Progress {
+  const answer = `The builder changed nothing, and answered: ${progress.finished.at(-1)?.summary}`;
+  return revising(progress, 'spec', [...problems, answer].join('\n\n'));
+}
+
+const revising = (progress: Progress, of: Revisable, evidence: string): Progress => ({
+  ...progress,
+  revisions: (progress.revisions ?? 0) + 1,
+  revision: { of, evidence },
+  verified: false,
+});
 
 export const withFixTask = (
   progress: Progress,

@@ -5,11 +5,13 @@ import { phaseSettings, promptText } from '../config/phases.ts';
 import { sideOf } from '../config/roles.ts';
 import type { Phase } from '../config/schema.ts';
 import { RunStopped } from '../errors.ts';
+import { placeOf } from '../record/progress.ts';
 import { openTranscript } from '../record/transcript.ts';
 import { paragraphs } from '../text/clip.ts';
 import { TOOLS } from '../tools/index.ts';
 import { relativeTo } from '../workspace/commands.ts';
 import type { Workspace } from '../workspace/workspace.ts';
+import { wayBack } from './brief/revision.ts';
 import { reminderOf, SECTIONS } from './brief/sections.ts';
 import { type BriefSubject, wholeRun } from './brief/subject.ts';
 import { baseShell } from './run/base-shell.ts';
@@ -55,15 +57,14 @@ export async function runPhase<Value, Result = Value>(
     (name) => TOOLS[name]?.(toolContext) ?? [],
   );
 
-  const { step, progress } = run.state.record.machine;
   const job: Job<Value, Result> = {
     phase,
-    place: `${step}/${progress.finished.length}/${progress.attempts + 1}`,
+    place: placeOf(run.state.record.machine),
     label: task ? `${phase}-${task.id}` : phase,
     model: settings.model,
     effort: settings.effort,
     system: paragraphs(...prompts.map((name) => promptText(name, config))),
-    brief: paragraphs(...sections) || section('phase', phase),
+    brief: paragraphs(...sections, wayBack(subject, phase)) || section('phase', phase),
     reminder: reminderOf(subject),
     tools: [...tools, ...run.servers.toolsFor(phase)],
     handoff: {

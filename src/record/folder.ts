@@ -19,6 +19,11 @@ const SCHEMAS = {
   investigation: Investigation,
   spec: Spec,
   plan: Plan,
+  /** These two as they were before the first revision. */
+  'first-spec': Spec,
+  'first-plan': Plan,
+  /** A digest of each criterion and DO NOT that a model wrote. Any other is a person's. */
+  'model-written': z.array(z.string()),
   checks: z.array(CheckResult),
   verification: Verification,
   review: Review,

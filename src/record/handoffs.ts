@@ -22,6 +22,7 @@ export const Investigation = handoff({
   files: z.array(z.strictObject({ path, why: text(400) })),
   invariants: z.array(text(400)).optional(),
   risks: z.array(text(400)).optional(),
+  alreadyDone: z.boolean().optional(),
 });
 export type Investigation = z.infer<typeof Investigation>;
 
@@ -52,7 +53,11 @@ const PlannedTask = z.strictObject({
 });
 export type PlannedTask = z.infer<typeof PlannedTask>;
 
-export const Plan = handoff({ tasks: z.array(PlannedTask).min(1) });
+/** A revised plan may be empty, if the finished tasks cover every criterion. */
+export const SubmittedPlan = handoff({ tasks: z.array(PlannedTask) });
+
+/** As it is stored. A revised plan gains the finished tasks, which may take it past 16 KB. */
+export const Plan = z.strictObject({ tasks: z.array(PlannedTask).min(1) });
 export type Plan = z.infer<typeof Plan>;
 
 /** A task of the plan, or a fix task that the harness made from what verify or review found. */
@@ -64,10 +69,15 @@ export type Task = Omit<PlannedTask, 'kind' | 'check'> & {
 export const Exception = z.strictObject({ path, why: text(400) });
 export type Exception = z.infer<typeof Exception>;
 
+/** The hand-offs that a revision can write again. */
+export const Revisable = z.enum(['plan', 'spec']);
+export type Revisable = z.infer<typeof Revisable>;
+
 export const TaskHandoff = handoff({
   summary: text(1500),
   title: subject.optional(),
   exceptions: z.array(Exception).optional(),
+  blocked: Revisable.optional(),
 });
 export type TaskHandoff = z.infer<typeof TaskHandoff>;
 

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { FailedTest } from './evidence.ts';
-import { Exception, type Plan, type PlannedTask } from './handoffs.ts';
+import { Exception, type Plan, type PlannedTask, Revisable } from './handoffs.ts';
 
 export const Step = z.enum([
   'prepare',
@@ -45,6 +45,14 @@ export const Progress = z.object({
   fix: z
     .object({ problems: z.array(z.string()), from: z.enum(['reviewTask', 'verify', 'review']) })
     .optional(),
+  /** Revisions begun so far. */
+  revisions: z.int().optional(),
+  /** The revision under way, and the evidence against the old hand-off. */
+  revision: z.object({ of: Revisable, evidence: z.string() }).optional(),
+  /** Whether the criteria are being tried on the base, or have all been met there. */
+  alreadyDone: z.boolean().optional(),
+  /** For the planner: what verify found unmet on a base that was said to need no change. */
+  stillToDo: z.array(z.string()).optional(),
   /** Whether the finished tasks, as they stand, have passed verify. */
   verified: z.boolean(),
   /** Why the run failed. */
@@ -63,6 +71,11 @@ export const START: Snapshot = {
   step: 'prepare',
   progress: { finished: [], attempts: 0, fixRounds: 0, verified: false },
 };
+
+/** Where a job stands in its run. A replay finds the job's recorded replies by this. */
+export function placeOf({ step, progress: { finished, attempts, revisions } }: Snapshot): string {
+  return `${step}/${finished.length}/${attempts + 1}${revisions ? `/r${revisions}` : ''}`;
+}
 
 export const commitsOf = ({ finished }: Pick<Progress, 'finished'>): string[] =>
   finished.flatMap(({ commit }) => commit ?? []);

@@ -25,3 +25,7 @@ const matcherFor = memoize((glob: string) =>
 
 /** A path or glob as git would name it: no leading `./` or `/`, no trailing `/`. */
 export const normalizePath = (path: string): string => path.replace(/^(\.?\/)+|\/+$/g, '');
+
+/** A path that a glob matches, by which to tell whether the glob lies within another. */
+export const samplePath = (glob: string): string =>
+  normalizePath(glob).replaceAll('**', '_/_').replaceAll('*', '_');

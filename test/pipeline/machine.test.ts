@@ -16,32 +16,44 @@ interface Visit extends Snapshot {
   passed: boolean;
 }
 
-/** Runs the machine over a plan of `tasks`. `luck` says, in turn, whether each step passes. */
-async function play(rules: Rules, tasks: number, luck: boolean[], from = START, drawn = 0) {
+/** How a step turns out. Steps other than `implement` read all but `pass` as a failure. */
+const LUCK = ['pass', 'fail', 'blocked-by-plan', 'blocked-by-spec', 'no-change'] as const;
+type Luck = (typeof LUCK)[number];
+
+/** Runs the machine over a plan of `tasks`. `luck` says, in turn, how each step turns out. */
+async function play(rules: Rules, tasks: number, luck: Luck[], from = START, drawn = 0) {
   const visits: Visit[] = [];
-  const visit = (step: Step, progress: Progress) => {
+  const visit = (step: Step, progress: Progress): Luck => {
     if (visits.length > 1000) throw new Error('The machine does not end.');
-    const passed = luck[(drawn + visits.length) % luck.length] ?? true;
-    visits.push({ step, progress, passed });
-    return passed;
+    const drew = luck[(drawn + visits.length) % luck.length] ?? 'pass';
+    visits.push({ step, progress, passed: drew === 'pass' });
+    return drew;
   };
-  const judge = (step: Step) => (progress: Progress) => (visit(step, progress) ? [] : ['wrong']);
+  const judge = (step: Step) => (progress: Progress) =>
+    visit(step, progress) === 'pass' ? [] : ['wrong'];
   const steps: { [Name in keyof StepResults]: (progress: Progress) => StepResults[Name] } = {
     prepare: judge('prepare'),
     investigate: judge('investigate'),
-    spec: judge('spec'),
+    spec: (progress) => ({ alreadyDone: visit('spec', progress) !== 'pass' }),
     plan: judge('plan'),
     reviewTask: judge('reviewTask'),
-    verify: judge('verify'),
+    verify(progress) {
+      const problems = judge('verify')(progress);
+      return { problems, criterionCheckFails: problems.length > 0 };
+    },
     review: judge('review'),
     implement(progress) {
-      const passed = visit('implement', progress);
+      const drew = visit('implement', progress);
       const { fix, finished } = progress;
       if (!fix && finished.filter(({ problems }) => !problems).length === tasks)
         return { kind: 'no-task-left' };
       const id = `T${finished.length + 1}`;
-      if (!passed) return { kind: 'gave-up', taskId: id, reason: 'checks: no' };
-      return { kind: 'finished', task: { ...taskCalled(id), problems: fix?.problems } };
+      const stopped = { taskId: id, reason: 'checks: no' };
+      if (drew === 'fail') return { ...stopped, kind: 'gave-up', suspect: 'plan' };
+      if (drew === 'blocked-by-plan') return { ...stopped, kind: 'blocked', suspect: 'plan' };
+      if (drew === 'blocked-by-spec') return { ...stopped, kind: 'blocked', suspect: 'spec' };
+      const commit = fix && drew === 'no-change' ? undefined : `commit-${id}`;
+      return { kind: 'finished', task: { ...taskCalled(id), commit, problems: fix?.problems } };
     },
   };
   const machine = pipeline(rules, from, async (step, progress) => steps[step](progress));
@@ -53,27 +65,42 @@ const taskCalled = (id: string) => ({ id, title: id, summary: '', exceptions: []
 
 const games = fc.tuple(
   fc.record({
-    limits: fc.record({ attempts: fc.integer({ min: 1, max: 3 }), fixRounds: fc.nat(3) }),
+    limits: fc.record({
+      attempts: fc.integer({ min: 1, max: 3 }),
+      fixRounds: fc.nat(3),
+      revisions: fc.nat(3),
+    }),
     review: fc.record({ eachTask: fc.boolean() }),
   }),
   fc.integer({ min: 1, max: 4 }),
-  fc.array(fc.constantFrom(true, true, true, false), { minLength: 1, maxLength: 40 }),
+  fc.array(fc.constantFrom<Luck>('pass', 'pass', 'pass', 'pass', ...LUCK), {
+    minLength: 1,
+    maxLength: 40,
+  }),
 );
 const SEEDED = { seed: 4, numRuns: 400 };
-const RULES = { limits: { attempts: 3, fixRounds: 2 }, review: { eachTask: false } };
+const RULES = { limits: { attempts: 3, fixRounds: 2, revisions: 2 }, review: { eachTask: false } };
 
-test('every path ends, and done only follows a passed verify and review of all the work', async () => {
+test('every path ends, and commits reach done only through a passed verify and review of them all', async () => {
   const ends = new Set();
   await fc.assert(
     fc.asyncProperty(games, async ([rules, tasks, luck]) => {
       const { visits, end, progress } = await play(rules, tasks, luck);
-      ends.add(end);
+      const { attempts, fixRounds, revisions } = rules.limits;
+      const count = (step: Step) => visits.filter((visit) => visit.step === step).length;
+      ends.add(progress.alreadyDone ? `${end} as it was` : end);
+      if (progress.revisions) ends.add(`${end} after a revision`);
       expect(progress.failure === undefined).toBe(end === 'done');
-      expect(visits.every((visit) => visit.progress.attempts < rules.limits.attempts)).toBe(true);
-      expect(visits.filter(({ step }) => step === 'verify').length).toBeLessThanOrEqual(
-        rules.limits.fixRounds + 1,
-      );
+      expect(visits.every((visit) => visit.progress.attempts < attempts)).toBe(true);
+      expect(Math.max(count('spec'), count('plan'))).toBeLessThanOrEqual(revisions + 1);
+      // One more tries a claim that nothing needs to change.
+      expect(count('verify')).toBeLessThanOrEqual(fixRounds + revisions + 2);
       if (end !== 'done') return;
+      if (progress.alreadyDone) {
+        expect([count('implement'), progress.finished]).toEqual([0, []]);
+        expect(visits.at(-1)).toMatchObject({ step: 'verify', passed: true });
+        return;
+      }
       expect(visits.slice(-2)).toMatchObject([
         { step: 'verify', passed: true, progress: { finished: progress.finished } },
         { step: 'review', passed: true, progress: { finished: progress.finished } },
@@ -85,7 +112,27 @@ test('every path ends, and done only follows a passed verify and review of all t
     }),
     SEEDED,
   );
-  expect(ends).toEqual(new Set(['done', 'failed']));
+  expect(ends).toEqual(
+    new Set([
+      'done',
+      'failed',
+      'done as it was',
+      'done after a revision',
+      'failed after a revision',
+    ]),
+  );
+});
+
+test.for<[string, Partial<Rules['limits']>, Luck[], string]>([
+  ['a block by the plan', {}, ['blocked-by-plan'], 'implement plan implement'],
+  ['a block by the spec', {}, ['blocked-by-spec'], 'implement spec plan implement'],
+  ['a first failed attempt', {}, ['fail', 'pass', 'fail'], 'implement plan implement implement'],
+  ['a block with no revision left', { revisions: 0 }, ['blocked-by-spec'], 'implement implement'],
+])('the steps after %s', async ([, limits, luck, steps]) => {
+  const rules = { ...RULES, limits: { ...RULES.limits, ...limits } };
+  const thenPasses = [...luck, ...Array<Luck>(9).fill('pass')];
+  const { visits } = await play(rules, 1, thenPasses, { ...START, step: 'implement' });
+  expect(visits.map(({ step }) => step).join(' ')).toBe(`${steps} implement verify review`);
 });
 
 test('a machine restored from any stored snapshot goes on as the original did', () =>
@@ -101,7 +148,7 @@ test('a machine restored from any stored snapshot goes on as the original did', 
   ));
 
 test('a snapshot at review that was never verified goes through verify first', async () => {
-  const { visits } = await play(RULES, 1, [true], { ...START, step: 'review' });
+  const { visits } = await play(RULES, 1, ['pass'], { ...START, step: 'review' });
   expect(visits.map(({ step }) => step)).toEqual(['verify', 'review']);
 });
 
@@ -167,7 +214,7 @@ test.for<[string, Snapshot, Intervention[], Snapshot]>([
 });
 
 test("the diagram in the docs has exactly the machine's transitions between two states", async () => {
-  const { machine } = await play(RULES, 1, [true]);
+  const { machine } = await play(RULES, 1, ['pass']);
   const transitions = Object.values(machine.states)
     .flatMap((state) => [...state.transitions.values(), state.always ?? []].flat())
     .flatMap(({ source, target = [] }) => target.map(({ key }) => `${source.key} --> ${key}`));

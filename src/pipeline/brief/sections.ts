@@ -1,4 +1,3 @@
-import { stringify } from 'yaml';
 import { section } from '../../agent/brief.ts';
 import { headline } from '../../knowledge/note.ts';
 import { readEvents } from '../../record/events.ts';
@@ -11,6 +10,7 @@ import { diffWithin } from './diff.ts';
 import { instructionsFor } from './instructions.ts';
 import { nearby } from './nearby.ts';
 import type { BriefSubject } from './subject.ts';
+import { yaml } from './yaml.ts';
 
 /** The shares of a context's window that the whole diff, and each fix's, may take. */
 const DIFF_SHARE = 0.4;
@@ -20,11 +20,6 @@ const MAX_TITLES = 5;
 const MAX_TESTS = 10;
 
 type Section = (subject: BriefSubject) => string | undefined | Promise<string | undefined>;
-
-const yaml = (value: unknown): string | undefined =>
-  value === undefined || (Array.isArray(value) && value.length === 0)
-    ? undefined
-    : stringify(value, { lineWidth: 0 });
 
 /** What a phase's `brief` may list. A section with nothing to say is left out. */
 export const SECTIONS: Readonly<Record<string, Section>> = {
@@ -62,7 +57,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   task: ({ task }) => yaml(task),
   'last-attempt': ({ progress }) =>
     progress.lastFailure &&
-    yaml({ outcome: 'failed, and its changes were discarded', why: progress.lastFailure }),
+    yaml({ outcome: 'stopped, and its changes were discarded', why: progress.lastFailure }),
   'check-results': ({ run }) => describeChecks(run.folder.find('checks')),
   caveats: ({ run }) =>
     bullets(

@@ -5,17 +5,21 @@ import { changeCaveats } from './change/index.ts';
 import { checkCaveats } from './checks.ts';
 import { configCaveats } from './config.ts';
 import { exceptionCaveats } from './exceptions.ts';
+import { revisionCaveats, specLoosenings, uncheckedCriteria } from './revisions.ts';
 
 const SOURCES: ((run: StoredRun) => Caveat[])[] = [
   checkCaveats,
+  uncheckedCriteria,
   changeCaveats,
   exceptionCaveats,
+  revisionCaveats,
   configCaveats,
 ];
 
 /** Worked out from the run's folder alone, whichever release wrote it. */
 export const caveatsOf = (run: StoredRun): Caveat[] => SOURCES.flatMap((source) => source(run));
 
-/** Whether so much went unchecked that the pull request should be a draft. */
-export const callsForDraft = ({ kind }: Caveat): boolean =>
-  kind === 'no-checks' || kind === 'unjudged';
+/** Whether the pull request should be a draft: too much went unchecked, or the spec now asks less. */
+export const callsForDraft = (run: StoredRun): boolean =>
+  caveatsOf(run).some(({ kind }) => kind === 'no-checks' || kind === 'unjudged') ||
+  specLoosenings(run).length > 0;

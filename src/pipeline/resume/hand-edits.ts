@@ -37,7 +37,7 @@ export async function checkHandoffs(
     ...specProblems(spec),
     ...(await unknownSymbols(repository, base, spec)),
   ]);
-  if (!isPast(step, 'plan')) return;
+  if (!isPast(step, 'plan') || progress.alreadyDone) return;
   const plan = folder.read('plan');
   const left = unfinishedTasks(plan, progress);
   refuseProblems('plan', [...planProblems(plan, spec), ...impossibleTasks(left, spec, config)]);
@@ -71,7 +71,8 @@ export function editsIn(
   const edits: Intervention[] = [];
   const problems = problemsToFix(folder, progress);
   if (problems) edits.push({ type: 'problemsEdited', problems });
-  if (unfinishedTasks(folder.read('plan'), progress).length > 0) edits.push({ type: 'taskAdded' });
+  const plan = progress.alreadyDone ? undefined : folder.read('plan');
+  if (plan && unfinishedTasks(plan, progress).length > 0) edits.push({ type: 'taskAdded' });
   if (verifiedAgainst !== specAndPlanDigest(folder) || !folder.has('verification.json'))
     edits.push({ type: 'verificationOutdated' });
   return edits;

@@ -12,7 +12,10 @@ import { saveDroppedCommits } from '../run/branch.ts';
 const WRITTEN_BY: [keyof Artifacts, Step][] = [
   ['investigation', 'investigate'],
   ['spec', 'spec'],
+  ['first-spec', 'spec'],
+  ['model-written', 'spec'],
   ['plan', 'plan'],
+  ['first-plan', 'plan'],
   ['checks', 'verify'],
   ['verification', 'verify'],
   ['review', 'review'],
@@ -21,16 +24,20 @@ const WRITTEN_BY: [keyof Artifacts, Step][] = [
 
 /** The machine's event for `--from`. Refuses a phase that the run has not reached. */
 export function redoEvent({ id, machine }: RunRecord, phase: Phase): Intervention {
+  if (machine.progress.alreadyDone && (phase === 'implement' || phase === 'review'))
+    throw new UsageError(
+      `Run ${id} found nothing to change, so it has no ${phase} phase. To have the work done anyway, resume it with --from plan.`,
+    );
   if (!isPast(phase, furthestStep(machine))) return { type: `redo.${phase}` };
   throw new UsageError(`Run ${id} has not reached ${phase} yet, and --from cannot skip forward.`);
 }
 
-function furthestStep({ step, progress: { fix, verified } }: Snapshot): Step {
+function furthestStep({ step, progress: { fix, verified, revision } }: Snapshot): Step {
   const hasReachedVerify = fix
     ? fix.from !== 'reviewTask'
     : ['verify', 'review', 'done'].includes(step);
   if (hasReachedVerify) return verified ? 'review' : 'verify';
-  return step === 'failed' ? 'implement' : step;
+  return step === 'failed' || revision ? 'implement' : step;
 }
 
 /** The machine's event for `rollback --to`. Refuses a task that is not finished. */

@@ -1,5 +1,6 @@
+import type { Judgement } from '../../agent/job.ts';
 import { FIX_PREFIX } from '../../record/consistency.ts';
-import { type Task, TaskHandoff } from '../../record/handoffs.ts';
+import { type Revisable, type Task, TaskHandoff } from '../../record/handoffs.ts';
 import { unfinishedTasks } from '../../record/progress.ts';
 import { oneLine } from '../../text/clip.ts';
 import type { Attempt } from '../progress-updates.ts';
@@ -17,16 +18,53 @@ export async function implement(run: Run): Promise<Attempt> {
   const workspace = await run.workspaces.ensureMain();
   const dir = nextAttemptFolder(run, task);
 
-  const judge = gateJudge(run, task, workspace, dir);
+  const byGates = gateJudge(run, task, workspace, dir);
+  const rejections: string[] = [];
+  const judge = async (handoff: TaskHandoff, model: string): Promise<Judgement<Attempt>> => {
+    if (handoff.blocked) return { accepted: await block(run, task, handoff, dir) };
+    const judgement = await byGates(handoff, model);
+    if ('accepted' in judgement)
+      return {
+        accepted: {
+          kind: 'finished',
+          task: { ...judgement.accepted, problems: progress.fix?.problems },
+        },
+      };
+    rejections.push(...Object.values(judgement));
+    return judgement;
+  };
   // The model sees this as the tool `submit_task`.
   const handoff = { name: 'task', schema: TaskHandoff, judge };
   const result = await runPhase({ phase: 'implement', run, workspace, task, handoff });
-  if ('accepted' in result)
-    return { kind: 'finished', task: { ...result.accepted, problems: progress.fix?.problems } };
+  if ('accepted' in result) return result.accepted;
 
+  const reason = result.gaveUp;
   await savePatch(run, `${dir}/abandoned.patch`, await workspace.currentTree());
-  run.emit({ type: 'attempt-failed', task: task.id, attempt, reason: oneLine(result.gaveUp) });
-  return { kind: 'gave-up', taskId: task.id, reason: result.gaveUp };
+  run.emit({ type: 'attempt-failed', task: task.id, attempt, reason: oneLine(reason) });
+  return { kind: 'gave-up', taskId: task.id, reason, suspect: suspectOf(run, task, rejections) };
+}
+
+/** Keeps the work and the evidence of a builder that cannot go on. No gate runs. */
+async function block(run: Run, task: Task, handoff: TaskHandoff, dir: string): Promise<Attempt> {
+  const { blocked, summary } = handoff;
+  const earlier = run.folder.list(dir).filter((name) => /^submission-.*json$/.test(name));
+  const name = `${dir}/submission-${earlier.length + 1}`;
+  run.folder.writeJson(`${name}.json`, { handoff });
+  await savePatch(run, `${name}.patch`, await (await run.workspaces.ensureMain()).currentTree());
+  run.emit({
+    type: 'notice',
+    message: `The builder is blocked by the ${blocked}: ${oneLine(summary)}`,
+  });
+  return { kind: 'blocked', taskId: task.id, reason: `blocked: ${summary}`, suspect: blocked };
+}
+
+/** A failed task casts doubt on the plan, and on the spec too if one of its DO NOTs was in the way. */
+function suspectOf({ folder }: Run, task: Task, rejections: string[]): Revisable | undefined {
+  if (task.kind === 'fix') return undefined;
+  const { doNot } = folder.read('spec');
+  const wasInTheWay = (text: string) =>
+    rejections.some((reason) => reason.includes(`DO NOT: ${text}`));
+  return doNot.some(({ text }) => wasInTheWay(text)) ? 'spec' : 'plan';
 }
 
 /**

@@ -103,7 +103,7 @@ async function askForLessons(run: Run, scrub: Scrub): Promise<Lesson[]> {
 
 async function solvedProblem({ folder, state }: Run, scrub: Scrub): Promise<Experience['solved']> {
   const { record } = state;
-  if (record.machine.step !== 'done') return undefined;
+  if (record.machine.step !== 'done' || record.machine.progress.alreadyDone) return undefined;
   const { cause, summary } = folder.read('investigation');
   const fix = record.machine.progress.finished
     .map((task) => `${task.title}. ${task.summary}`)

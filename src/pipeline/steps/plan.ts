@@ -2,40 +2,42 @@ import { rejectOnProblems } from '../../agent/submission.ts';
 import type { Config } from '../../config/schema.ts';
 import { protection } from '../../gates/protected.ts';
 import { planProblems } from '../../record/consistency.ts';
-import { Plan, type PlannedTask, type Spec } from '../../record/handoffs.ts';
-import { globMatcher, normalizePath } from '../../text/globs.ts';
+import { type Plan, type PlannedTask, type Spec, SubmittedPlan } from '../../record/handoffs.ts';
+import { unfinishedTasks } from '../../record/progress.ts';
+import { globMatcher, samplePath } from '../../text/globs.ts';
 import type { Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
+import { beginRevision, reusedIds, withFinishedTasks } from './revision.ts';
 
 const WIDE_SCOPE_FILES = 30;
 
 export async function plan(run: Run): Promise<void> {
+  beginRevision(run, 'plan');
   const workspace = await run.workspaces.ensureMain();
   const spec = run.folder.read('spec');
   const files = await run.baseFiles();
   let askedToSplit = false;
 
   const judge = rejectOnProblems<Plan>((value) => {
-    const wide = askedToSplit ? [] : value.tasks.flatMap((task) => tooWide(task, files));
+    const toDo = unfinishedTasks(value, run.state.progress);
+    const wide = askedToSplit ? [] : toDo.flatMap((task) => tooWide(task, files));
     askedToSplit ||= wide.length > 0;
     return [
-      ...planProblems(value, spec),
-      ...impossibleTasks(value.tasks, spec, run.config),
+      ...reusedIds(run, value),
+      ...planProblems(withFinishedTasks(run, value, spec), spec),
+      ...impossibleTasks(toDo, spec, run.config),
       ...wide,
     ];
   });
-  const handoff = { name: 'plan', schema: Plan, judge };
+  const handoff = { name: 'plan', schema: SubmittedPlan, judge };
   const accepted = await requireHandoff({ phase: 'plan', run, workspace, handoff });
-  run.folder.write('plan', accepted);
+  run.folder.write('plan', withFinishedTasks(run, accepted, spec));
 }
 
 export function impossibleTasks(tasks: PlannedTask[], spec: Spec, config: Config): string[] {
   const protects = protection(config, spec);
   return tasks.flatMap(({ id, scope, check }) => {
-    // To tell whether a glob lies in a protected path, test a sample path that it matches.
-    const reasons = scope.map((glob) =>
-      protects(normalizePath(glob).replaceAll('**', '_/_').replaceAll('*', '_')),
-    );
+    const reasons = scope.map((glob) => protects(samplePath(glob)));
     return [
       ...(reasons.every(Boolean)
         ? [`${id}: its whole scope may not be changed (${reasons[0]}). Plan another way, or ask.`]

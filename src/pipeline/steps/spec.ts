@@ -8,17 +8,23 @@ import { Spec } from '../../record/handoffs.ts';
 import { shapeOf } from '../../symbols/shape.ts';
 import { checkOptions, type Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
+import { checksThatCannotStart } from './criterion-checks.ts';
+import { beginRevision, revisedSpecProblems, writeSpec } from './revision.ts';
 
-export async function spec(run: Run): Promise<void> {
+export async function spec(run: Run): Promise<{ alreadyDone: boolean }> {
+  beginRevision(run, 'spec');
   const workspace = await run.workspaces.ensureMain();
+  const tried = new Set<string>();
   const judge = rejectOnProblems<Spec>(async (value) => [
     ...specProblems(value),
+    ...(await revisedSpecProblems(run, value)),
     ...(await unknownSymbols(run.repository, run.state.head, value)),
     ...(await doNotChecksFailingAtBase(run, value)),
+    ...(await checksThatCannotStart(run, value, tried)),
   ]);
   const handoff = { name: 'spec', schema: Spec, judge };
-  const accepted = await requireHandoff({ phase: 'spec', run, workspace, handoff });
-  run.folder.write('spec', accepted);
+  writeSpec(run, await requireHandoff({ phase: 'spec', run, workspace, handoff }));
+  return { alreadyDone: run.folder.read('investigation').alreadyDone === true };
 }
 
 export async function unknownSymbols(

@@ -3,22 +3,23 @@ import { CheckRunner } from '../../checks/runner.ts';
 import { verificationProblems } from '../../record/consistency.ts';
 import type { RunFolder } from '../../record/folder.ts';
 import { type Spec, Verification } from '../../record/handoffs.ts';
+import { bullets } from '../../text/clip.ts';
 import { digest } from '../../text/digest.ts';
 import { SetupFailed } from '../../workspace/setup/setup.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
-import type { Problems } from '../progress-updates.ts';
+import type { Problems, Verdict } from '../progress-updates.ts';
 import { checkOptions, type Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
 
 /** Changes whenever the spec or the plan does, and so outdates a verification. */
 export const specAndPlanDigest = (folder: RunFolder): string =>
-  digest(folder.read('spec'), folder.read('plan'));
+  digest(folder.read('spec'), folder.find('plan'));
 
 /**
  * Judges the branch in a fresh checkout, where no untracked or ignored file that the builder left
  * can make the checks pass.
  */
-export async function verify(run: Run): Promise<Problems> {
+export async function verify(run: Run): Promise<Verdict> {
   const { folder } = run;
   const spec = folder.read('spec');
   folder.archive('checks');
@@ -26,44 +27,68 @@ export async function verify(run: Run): Promise<Problems> {
   run.state.amend({ verifiedAgainst: specAndPlanDigest(folder) });
 
   const checked = await run.inCheckQueue(() => checkFreshCheckout(run, spec));
-  if ('problems' in checked) return reportProblems(run, checked.problems);
+  if ('problems' in checked) return { ...checked, problems: reportProblems(run, checked.problems) };
   const { workspace } = checked;
 
   const judge = rejectOnProblems<Verification>((value) => verificationProblems(value, spec));
   const handoff = { name: 'verification', schema: Verification, judge };
   const verification = await requireHandoff({ phase: 'verify', run, workspace, handoff });
   folder.write('verification', verification);
-  return reportProblems(run, unmetCriteria(verification, spec));
+  return { problems: reportProblems(run, unmetCriteria(verification, spec)) };
+}
+
+/** The reason of a run whose criteria all held at the base, with the evidence for each. */
+export function whyNothingChanges({ folder }: Run): string {
+  const { criteria } = folder.read('verification');
+  const lines = folder
+    .read('spec')
+    .do.map(
+      ({ id, text }) =>
+        `${id}: ${text} Tried: ${criteria.find((each) => each.id === id)?.evidence}`,
+    );
+  return `Nothing to change: the code already does what the ticket asks. ${folder.read('investigation').summary}\n${bullets(lines, 100)}`;
 }
 
 async function checkFreshCheckout(
   run: Run,
   spec: Spec,
-): Promise<{ workspace: Workspace } | { problems: Problems }> {
+): Promise<{ workspace: Workspace } | Verdict> {
   const workspace = await run.workspaces
     .fresh()
     .catch((error: unknown) => (error instanceof SetupFailed ? error : Promise.reject(error)));
   if (workspace instanceof SetupFailed)
     return { problems: [`In a fresh checkout of the branch: ${workspace.message}`] };
-  const problems = await failingChecks(run, workspace, spec);
-  if (problems.length > 0) return { problems };
+  const verdict = await runChecks(run, workspace, spec);
+  if (verdict.problems.length > 0) return verdict;
   // Undo the checks' edits to tracked files. Their build output stays, for the verifier to use.
   await workspace.prepareForCheck(run.state.head);
   return { workspace };
 }
 
-async function failingChecks(run: Run, workspace: Workspace, spec: Spec): Promise<Problems> {
-  const purposes = [
-    ...run.config.checks.map((check) => ({ check, purpose: "One of the repository's checks" })),
-    ...run.folder
+/** Every command that has to pass, with what it is for. With no change, only the criteria count. */
+function checksToRun(
+  { config, folder, state }: Run,
+  spec: Spec,
+): { check?: string; purpose: string }[] {
+  const ofCriteria = spec.do.map(({ id, check }) => ({
+    check,
+    purpose: `The check of criterion ${id}`,
+  }));
+  if (state.progress.alreadyDone) return ofCriteria;
+  return [
+    ...config.checks.map((check) => ({ check, purpose: "One of the repository's checks" })),
+    ...folder
       .read('plan')
       .tasks.map(({ id, check }) => ({ check, purpose: `The check of task ${id}` })),
-    ...spec.do.map(({ id, check }) => ({ check, purpose: `The check of criterion ${id}` })),
+    ...ofCriteria,
     ...spec.doNot.map(({ text, check }) => ({ check, purpose: `The check of a DO NOT (${text})` })),
   ];
+}
+
+async function runChecks(run: Run, workspace: Workspace, spec: Spec): Promise<Verdict> {
   const runner = new CheckRunner(workspace, checkOptions(run, run.checkResults.verify));
   const problems = new Map<string, string>();
-  for (const { check, purpose } of purposes) {
+  for (const { check, purpose } of checksToRun(run, spec)) {
     const failure = check && (await runner.firstFailure([check], run.state.head));
     if (failure && !problems.has(check))
       problems.set(
@@ -74,7 +99,8 @@ async function failingChecks(run: Run, workspace: Workspace, spec: Spec): Promis
   run.folder.write('checks', runner.results);
   // A fix task may change nothing, and the same commit then gets another try.
   if (problems.size > 0) run.checkResults.verify.clear();
-  return [...problems.values()];
+  const criterionCheckFails = spec.do.some(({ check }) => check && problems.has(check));
+  return { problems: [...problems.values()], criterionCheckFails };
 }
 
 export const unmetCriteria = ({ criteria }: Verification, spec: Spec): Problems =>
