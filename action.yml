@@ -30,6 +30,9 @@ outputs:
   status:
     description: done, failed, waiting, stopped, ignored or invalid. A batch is done or failed.
     value: ${{ steps.harness.outputs.status }}
+  reason:
+    description: Why the run ended as it did. Starts with "Nothing to change" if it is done with no commits.
+    value: ${{ steps.harness.outputs.reason }}
   pull-request:
     description: The pull request's address, if there is one.
     value: ${{ steps.harness.outputs.pull-request }}

@@ -4,6 +4,7 @@ import { branchTip } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import type { GitHub } from '../github/client.ts';
 import { Origin } from '../github/origin.ts';
+import { foundNothingToChange } from '../record/run-record.ts';
 import type { EarlierWork } from './entry.ts';
 
 /** Where a ticket starts: a commit, and the branch that its pull request is made against. */
@@ -49,7 +50,7 @@ export async function baseAfter(earlier: EarlierWork[], options: BaseSources): P
   return unmerged.find((each) => each.base === base) ?? { base, baseBranch: batch.baseBranch };
 }
 
-/** Undefined when the work's pull request is merged, or its branch is gone. */
+/** Undefined when the work's pull request is merged, its branch is gone, or it changed nothing. */
 async function tipOf(
   { run, pull }: EarlierWork,
   { repository, github }: BaseSources,
@@ -59,6 +60,7 @@ async function tipOf(
       pull.state === 'open' ? await new Origin(repository, github).fetch(pull.branch) : undefined;
     return base ? { base, baseBranch: pull.branch } : undefined;
   }
+  if (run && foundNothingToChange(run.record)) return undefined;
   const base = run && (await branchTip(repository, run.record.branch));
   // A run's own branch is not on GitHub, so it cannot be the base of a pull request.
   return base ? { base, baseBranch: github ? undefined : run.record.branch } : undefined;

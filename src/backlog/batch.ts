@@ -18,8 +18,8 @@ import { type BaseRef, baseAfter } from './base.ts';
 import { BatchBudget } from './budget.ts';
 import type { BacklogEntry, EarlierWork, LoadedTicket, NotRun } from './entry.ts';
 import { type BatchHistory, isDone } from './history.ts';
-import { finishedWork, statusOf, type TicketOutcome } from './outcome.ts';
-import { decideRerun } from './rerun.ts';
+import { finishedWork, needsNoChange, statusOf, type TicketOutcome } from './outcome.ts';
+import { decideRerun, withoutDisputedRun } from './rerun.ts';
 import { schedule } from './schedule.ts';
 
 export interface BatchOptions {
@@ -50,10 +50,16 @@ export interface BatchResult {
  */
 export async function runBatch(backlog: Backlog, options: BatchOptions): Promise<BatchResult> {
   const budget = new BatchBudget(options.budget);
+  const buildsOn = new Map<BacklogEntry, (TicketOutcome | string)[]>();
   const outcomes = await schedule<TicketOutcome>(
     backlog,
     options.concurrency,
-    async (entry, before) => {
+    async (entry, predecessors) => {
+      // A ticket that needed no change has no work to build on, but those before it may have.
+      const before = predecessors.flatMap((each) =>
+        typeof each !== 'string' && needsNoChange(each) ? (buildsOn.get(each.entry) ?? []) : each,
+      );
+      buildsOn.set(entry, before);
       const host: Host = {
         ...options.host,
         limits: { ...options.host.limits, beforeCall: () => budget.check() },
@@ -87,7 +93,7 @@ async function workOnTicket(
   host.signal.throwIfAborted();
   const loaded = await entry.load();
   if ('status' in loaded) return loaded;
-  const earlier = history.of(loaded.ticket);
+  const earlier = withoutDisputedRun(history.of(loaded.ticket), loaded);
   const earlierResult = decideRerun(loaded, earlier, { pr: flags.pr, retryFailed });
   const result = earlierResult ?? (await resumeOrStart(loaded, earlier, before, options));
   if ('status' in result || !github || !flags.pr) return result;
@@ -122,7 +128,7 @@ async function resumeOrStart(
   if (github && flags.pr) await checkDestination(host.repository, github, ticket);
   if (run?.record.status === 'stopped') return resumeRun(host, run.folder, {});
 
-  const predecessors = before.map((predecessor) => workOf(predecessor, history));
+  const predecessors = await Promise.all(before.map((each) => workOf(each, history)));
   const from = await baseAfter(predecessors, { ...options, repository: host.repository });
   return startRun(host, ticket, { flags, answers, from });
 }
@@ -154,10 +160,14 @@ async function checkDestination(
  * A predecessor's finished work. Throws `RunStopped` if it is not done. A string names a
  * predecessor that is not in this batch.
  */
-function workOf(predecessor: TicketOutcome | string, history: BatchHistory): EarlierWork {
+async function workOf(
+  predecessor: TicketOutcome | string,
+  history: BatchHistory,
+): Promise<EarlierWork> {
   if (typeof predecessor === 'string') {
     const finished = history.named(predecessor);
     if (isDone(finished)) return finished;
+    if (await history.wasToldNothingToChange(predecessor)) return {};
     throw new RunStopped(
       'waiting',
       `It comes after ${predecessor}, which is not in this batch, and not done.`,

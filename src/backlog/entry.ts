@@ -33,6 +33,9 @@ export interface LoadedTicket extends TicketWithAnswers {
   unanswered?: string;
   /** Whether a run has failed on the issue's current text. */
   hasFailed?: boolean;
+  /** Whether the issue was told that there is nothing to change, and is as it was then. */
+  hasNothingToChange?: boolean;
+  labelledAt?: string;
   /** Posts a run's outcome on the issue, if needed. Returns the reason if posting fails. */
   postOutcome?(record: RunRecord, delivery: Delivery): Promise<string | undefined>;
 }
@@ -53,4 +56,6 @@ export interface NotRun {
   question?: string;
   /** For a skipped ticket, the work that was already done. */
   earlier?: EarlierWork;
+  /** For a skipped ticket, whether an earlier run found nothing to change. */
+  hasNothingToChange?: boolean;
 }

@@ -1,7 +1,9 @@
-import { type GitHub, orUsageError } from '../github/client.ts';
+import { createLenientTrustCheck } from '../github/access.ts';
+import { type GitHub, orUsageError, statusOf } from '../github/client.ts';
 import { visibleText } from '../github/markdown/visible.ts';
 import { isReady, isSameRepo, listPulls, type Pull } from '../github/pulls.ts';
-import { headOf } from '../record/run-record.ts';
+import { Thread } from '../github/thread.ts';
+import { foundNothingToChange, headOf } from '../record/run-record.ts';
 import { listRuns, type StoredRun } from '../record/runs.ts';
 import { ticketFingerprint, ticketKey } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
@@ -28,12 +30,12 @@ export class BatchHistory {
     this.#rejected = new Map(
       pulls.filter(({ state }) => state === 'closed').map((pull) => [pull.stamp.head, pull]),
     );
-    // Oldest first, so a newer run replaces an older one, unless only the older one is done.
+    // Oldest first, so a newer run replaces an older one, unless only the older one has finished work.
     for (const run of listRuns(checkout).reverse()) {
       if (!('record' in run) || !run.record.ticket || run.record.replay) continue;
       const { key, fingerprint } = run.record.ticket;
       for (const name of [`${key} ${fingerprint}`, ...namesOf(key)]) {
-        if (this.#runs.get(name)?.record.status !== 'done' || run.record.status === 'done')
+        if (!hasFinishedWork(this.#runs.get(name)) || hasFinishedWork(run))
           this.#runs.set(name, run);
       }
     }
@@ -76,6 +78,19 @@ export class BatchHistory {
   named(name: string): EarlierWork {
     return { run: this.#runs.get(nameKey(name)), pull: this.#pulls.get(nameKey(name)) };
   }
+
+  /** Whether such a name is that of an issue whose status comment says "nothing to change". */
+  async wasToldNothingToChange(name: string): Promise<boolean> {
+    const github = this.#github;
+    if (!github) return false;
+    const { owner, repo } = github.name;
+    const number = nameKey(name).replace(nameKey(`${owner}/${repo}#`), '');
+    if (!/^\d+$/.test(number)) return false;
+    return Thread.read(github, createLenientTrustCheck(github), Number(number)).then(
+      ({ stamp }) => stamp.nothingToChange !== undefined,
+      (error: unknown) => (statusOf(error) === 404 ? false : Promise.reject(error)),
+    );
+  }
 }
 
 /**
@@ -86,6 +101,9 @@ const closedBy = ({ isDraft, body }: Pull): string[] =>
   isDraft || body.search(CLOSES) < 0
     ? []
     : [...visibleText(body).matchAll(CLOSES)].map(([, number]) => `#${number}`);
+
+const hasFinishedWork = (run?: StoredRun): boolean =>
+  run?.record.status === 'done' && !foundNothingToChange(run.record);
 
 const namesOf = (key: string): string[] => {
   const last = nameKey(key).replace(/^.*[/#]/, '');

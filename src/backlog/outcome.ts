@@ -1,4 +1,5 @@
 import type { DeliveredRun } from '../github/deliver.ts';
+import { foundNothingToChange } from '../record/run-record.ts';
 import type { BacklogEntry, EarlierWork, NotRun } from './entry.ts';
 
 export type TicketOutcome = { entry: BacklogEntry } & (DeliveredRun | NotRun);
@@ -11,6 +12,10 @@ export const isDoneAndDelivered = (outcome: TicketOutcome): boolean =>
   'record' in outcome
     ? outcome.record.status === 'done' && !outcome.delivery?.problem
     : outcome.status === 'skipped';
+
+/** Whether a run, in this batch or earlier, found nothing to change. */
+export const needsNoChange = (outcome: TicketOutcome): boolean =>
+  'record' in outcome ? foundNothingToChange(outcome.record) : outcome.hasNothingToChange === true;
 
 /**
  * The work of a ticket that is done, in this batch or earlier. It is empty for a ticket that only

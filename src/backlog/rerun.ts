@@ -1,14 +1,38 @@
 import { isDeepStrictEqual } from 'node:util';
+import { foundNothingToChange } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
 import type { EarlierWork, LoadedTicket, NotRun } from './entry.ts';
 import { isDone } from './history.ts';
+
+const NOTHING_TO_CHANGE: NotRun = {
+  status: 'skipped',
+  reason: 'Nothing to change, as an earlier run found.',
+  hasNothingToChange: true,
+};
+
+/**
+ * Earlier work, less a "nothing to change" that a person has since disputed: by a comment, or by
+ * labelling the issue again.
+ */
+export function withoutDisputedRun(
+  earlier: EarlierWork,
+  { ticket, answers, labelledAt = '' }: LoadedTicket,
+): EarlierWork {
+  const { run, pull } = earlier;
+  if (!run || !foundNothingToChange(run.record)) return earlier;
+  const isDisputed =
+    ticket.discussion !== run.folder.read('ticket').discussion ||
+    hasNewAnswers(answers, run) ||
+    Date.parse(labelledAt) > Date.parse(run.record.createdAt);
+  return isDisputed ? { pull } : earlier;
+}
 
 /**
  * Decides from a ticket's earlier work whether to run it. Returns the earlier run to reuse, the
  * reason not to run, or undefined if a run should be started or resumed.
  */
 export function decideRerun(
-  { answers, isReopened, hasFailed }: LoadedTicket,
+  { answers, isReopened, hasFailed, hasNothingToChange, postOutcome }: LoadedTicket,
   history: EarlierWork,
   { pr, retryFailed }: { pr?: boolean; retryFailed?: boolean },
 ): StoredRun | NotRun | undefined {
@@ -17,6 +41,11 @@ export function decideRerun(
   const isStaleFix = isReopened && history.pull?.state === 'merged' && !history.pull.stamp.key;
   const earlier = isStaleFix ? { run: history.run } : history;
   const { run, pull, rejected } = earlier;
+  if (!isDone({ pull })) {
+    if (hasNothingToChange) return NOTHING_TO_CHANGE;
+    // The run is reused if its issue has yet to be told.
+    if (run && foundNothingToChange(run.record)) return pr && postOutcome ? run : NOTHING_TO_CHANGE;
+  }
   if (isDone(earlier) && (pull || !pr))
     return {
       status: 'skipped',
@@ -35,9 +64,7 @@ export function decideRerun(
     case 'failed':
       return retryFailed ? undefined : run;
     case 'waiting':
-      return answers.length === 0 || isDeepStrictEqual(answers, run.record.answers)
-        ? run
-        : undefined;
+      return hasNewAnswers(answers, run) ? undefined : run;
     case 'running':
       return { status: 'held', reason: `Run ${run.record.id} is at work on it.` };
     case 'stopped':
@@ -52,3 +79,6 @@ export function decideRerun(
     }
   }
 }
+
+const hasNewAnswers = (answers: LoadedTicket['answers'], { record }: StoredRun): boolean =>
+  answers.length > 0 && !isDeepStrictEqual(answers, record.answers);

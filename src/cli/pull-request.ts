@@ -1,6 +1,7 @@
 import type { Repository } from '../git/repository.ts';
 import type { DeliveredRun } from '../github/deliver.ts';
 import type { Host } from '../pipeline/host.ts';
+import { foundNothingToChange, isFinished } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 
@@ -16,18 +17,22 @@ export async function preparePullRequest(
   wanted: boolean | undefined,
 ): Promise<Deliver> {
   if (!wanted) return async (_, result) => result;
-  const [{ connectToOrigin }, { deliverPullRequest }] = await Promise.all([
+  const [{ connectToOrigin }, { deliverPullRequest }, { tellIssue }] = await Promise.all([
     import('../github/client.ts'),
     import('../github/deliver.ts'),
+    import('../github/nothing-to-change.ts'),
   ]);
   const github = connectToOrigin(
     repository,
     process.env,
     issue && { owner: issue.owner, repo: issue.repo },
   );
-  // A waiting or stopped run can be resumed on this machine, so it gets no pull request yet.
-  return async (host, result) =>
-    ['done', 'failed'].includes(result.record.status)
-      ? { ...result, delivery: await deliverPullRequest(host.repository, github, result) }
-      : result;
+  return async (host, result) => {
+    // A waiting or stopped run can be resumed on this machine, so it gets no pull request yet.
+    if (!isFinished(result.record)) return result;
+    const delivery = foundNothingToChange(result.record)
+      ? await tellIssue(result, process.env)
+      : await deliverPullRequest(host.repository, github, result);
+    return { ...result, delivery };
+  };
 }

@@ -1,5 +1,5 @@
 import { memoize } from '../lazy.ts';
-import { type GitHub, orUsageError, statusOf } from './client.ts';
+import { type GitHub, isForbidden, orUsageError, statusOf } from './client.ts';
 
 export interface Account {
   login: string;
@@ -44,4 +44,11 @@ export function createTrustCheck({ api, name }: GitHub, bots: string[]): Trust {
     if (isBot(account)) return bots.includes(login) || bots.includes(login.replace('[bot]', ''));
     return mayWrite(login);
   };
+}
+
+/** For a token that may lack write access. It cannot ask who else has it, and so trusts nobody. */
+export function createLenientTrustCheck(github: GitHub): Trust {
+  const mayWrite = createTrustCheck(github, []);
+  return (account) =>
+    mayWrite(account).catch((error: Error) => (isForbidden(error) ? false : Promise.reject(error)));
 }

@@ -3,8 +3,8 @@ import { UsageError } from '../errors.ts';
 import type { RunRecord } from '../record/run-record.ts';
 import { oneLine } from '../text/clip.ts';
 import type { Ticket } from '../ticket/ticket.ts';
-import { type Account, createTrustCheck, type Trust } from './access.ts';
-import { checkHost, connect, type GitHub, isForbidden, orUsageError } from './client.ts';
+import { type Account, createLenientTrustCheck, type Trust } from './access.ts';
+import { checkHost, connect, type GitHub, orUsageError } from './client.ts';
 import { visibleText, visibleTitle } from './markdown/visible.ts';
 import { stampIn } from './stamp.ts';
 import { type Comment, Thread } from './thread.ts';
@@ -81,11 +81,8 @@ export async function fetchIssue(
   const { host, number, ...name } = reference;
   checkHost(host, env);
   const github = connect(name, env);
-  // Only a token with write access may ask who else has it. Without such a token, only the author's
-  // comments count.
-  const mayWrite = createTrustCheck(github, []);
-  const trust: Trust = (account) =>
-    mayWrite(account).catch((error: Error) => (isForbidden(error) ? false : Promise.reject(error)));
+  // Without a token that has write access, only the author's comments count.
+  const trust = createLenientTrustCheck(github);
   const read = async () => {
     const { data: issue } = await github.api.issues.get({ ...name, issue_number: number });
     if (issue.pull_request)

@@ -16,6 +16,8 @@ const Stamp = z.object({
    * The commit that a run pushed. While it is still the tip, another run may replace the branch.
    */
   head: z.string().optional(),
+  /** A digest of the issue and its comments, if a run on them found nothing to change. */
+  nothingToChange: z.string().optional(),
   /** A digest of the outcome that a batch last put in a status comment. */
   told: z.string().optional(),
   /**

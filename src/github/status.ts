@@ -1,6 +1,6 @@
-import type { RunRecord } from '../record/run-record.ts';
+import { foundNothingToChange, type RunRecord } from '../record/run-record.ts';
 import { cost } from '../report/format.ts';
-import { block, code, prose } from '../report/markdown.ts';
+import { block, code, list, prose } from '../report/markdown.ts';
 import { clip, paragraphs } from '../text/clip.ts';
 import type { Delivery } from './deliver.ts';
 
@@ -15,6 +15,7 @@ interface NextSteps {
 
 /** How a run ended, for the status comment. */
 export function statusText(record: RunRecord, delivery: Delivery, nextSteps: NextSteps): string {
+  if (foundNothingToChange(record)) return nothingToChangeText(record, nextSteps.toRetry);
   const { pull, branch, problem, compareUrl } = delivery;
   return paragraphs(
     verdict(record, nextSteps),
@@ -22,6 +23,17 @@ export function statusText(record: RunRecord, delivery: Delivery, nextSteps: Nex
     problem && prose(problem),
     branch && compareUrl && `To open a pull request from ${code(branch)} by hand: ${compareUrl}`,
     `Cost: ${cost(record.spend)}.`,
+  );
+}
+
+/** The run's reason holds the evidence, one piece on each line. */
+export function nothingToChangeText({ reason = '', spend }: RunRecord, toRetry?: string): string {
+  const [finding = '', ...evidence] = reason.split('\n').filter((line) => line.trim());
+  return paragraphs(
+    prose(finding),
+    list(evidence.map((line) => prose(line.replace(/^\s*- /, '')))),
+    `No commits were made. If something is still wrong, say what. ${toRetry ?? ''}`.trimEnd(),
+    `Cost: ${cost(spend)}.`,
   );
 }
 

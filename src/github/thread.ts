@@ -45,7 +45,8 @@ export class Thread {
    * the work.
    */
   async setStatus(text: string, stamp: Stamp = {}): Promise<string | undefined> {
-    this.stamp = { ...this.stamp, ...stamp };
+    // Any later status takes back "nothing to change".
+    this.stamp = { ...this.stamp, nothingToChange: undefined, ...stamp };
     try {
       await this.#write(stamped(text, this.stamp));
       return undefined;

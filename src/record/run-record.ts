@@ -61,6 +61,10 @@ export const isOwnTip = (record: RunRecord, commit: string): boolean =>
 export const isFinished = ({ status }: Pick<RunRecord, 'status'>): boolean =>
   status === 'done' || status === 'failed';
 
+/** Whether the run is done with no commits, because the code did what the ticket asks already. */
+export const foundNothingToChange = (record: RunRecord): boolean =>
+  record.status === 'done' && headOf(record) === record.base;
+
 /** Whether a resume has anything to do: the run itself, or the pull request that was asked for. */
 export const hasWorkLeft = (record: RunRecord): boolean =>
   !isFinished(record) ||

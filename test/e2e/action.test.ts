@@ -31,6 +31,7 @@ test("the Action takes a labelled issue to a pull request; commands get the proj
   expect(code, log).toBe(0);
   expect(outputs).toEqual({
     status: 'done',
+    reason: '',
     'pull-request': world.github.pulls[0]?.html_url,
     branch: 'harness/issue-1',
     id: expect.stringContaining('area'),

@@ -23,11 +23,17 @@ export function orderIn({ brief }: Request) {
   return { line, name, verb, file };
 }
 
+export const ALREADY_DONE = call('submit_investigation', {
+  summary: 'It works already.',
+  files: [],
+  alreadyDone: true,
+});
+
 const SCRIPT: WorldOptions['script'] = {
   investigation: (request) =>
     orderIn(request).verb === 'ask'
       ? [call('ask', { question: 'Which unit?' })]
-      : [submit.investigation([])],
+      : [orderIn(request).verb === 'nothing' ? ALREADY_DONE : submit.investigation([])],
   spec: (request) => [
     submit.spec({ do: [{ id: 'C1', text: `Do ${orderIn(request).line}` }], doNot: [] }),
   ],

@@ -8,8 +8,10 @@ import {
   type TicketWithAnswers,
   ticketFromIssue,
 } from '../../github/issues.ts';
+import { hasNothingToChange, stampIfNothingToChange } from '../../github/nothing-to-change.ts';
 import { statusText } from '../../github/status.ts';
 import { Thread } from '../../github/thread.ts';
+import { foundNothingToChange } from '../../record/run-record.ts';
 import { code } from '../../report/markdown.ts';
 import { digest } from '../../text/digest.ts';
 import { ticketFingerprint } from '../../ticket/identity.ts';
@@ -72,12 +74,18 @@ async function load(
     isReopened: issue.state_reason === 'reopened',
     unanswered: isUnchanged ? openQuestion(thread, fromIssue) : undefined,
     hasFailed: isUnchanged && thread.stamp.status === 'failed',
+    labelledAt: labelled?.at,
+    hasNothingToChange: hasNothingToChange(thread, fromIssue, labelled?.at),
     async postOutcome(record, delivery) {
       const { id, status, question } = record;
       const told = digest(id, status, question, delivery.problem);
-      // Finished work needs no comment, since its pull request announces it. But an earlier status
-      // comment would be out of date, so update that.
-      const isNeeded = question || status === 'failed' || (status === 'done' && thread.status);
+      // A pull request needs no comment to announce it. But an earlier status comment would be out
+      // of date, so update that.
+      const isNeeded =
+        question ||
+        status === 'failed' ||
+        foundNothingToChange(record) ||
+        (status === 'done' && thread.status);
       if (!isNeeded || told === thread.stamp.told) return undefined;
       const relabel = isAuthorUntrusted
         ? `, then take the ${code(label)} label off and put it on again`
@@ -88,6 +96,7 @@ async function load(
       });
       return thread.setStatus(text, {
         ...(question && thread.stampForQuestion(question)),
+        ...stampIfNothingToChange(record, fromIssue),
         fingerprint,
         status,
         told,

@@ -54,10 +54,18 @@ async function github(options: CommonOptions): Promise<void> {
   if ('ignored' in handled) return ignore(handled.ignored, options);
 
   printResult(handled, options);
-  const { status, id, dir, usd, pullRequest } = jsonOf(handled);
+  const { status, reason, id, dir, usd, pullRequest } = jsonOf(handled);
   const { problem, branch } = handled.delivery;
   const summary = `${problem ? `> ${prose(problem)}\n\n` : ''}${handled.folder.readText('pr.md') ?? ''}`;
-  reportToWorkflow(env, summary, { status, id, dir, usd, branch, 'pull-request': pullRequest });
+  reportToWorkflow(env, summary, {
+    status,
+    reason,
+    id,
+    dir,
+    usd,
+    branch,
+    'pull-request': pullRequest,
+  });
 }
 
 function ignore(reason: string, { json }: CommonOptions): void {

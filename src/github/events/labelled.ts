@@ -4,6 +4,7 @@ import { orUsageError } from '../client.ts';
 import { deliverPullRequest, discussionDigest } from '../deliver.ts';
 import { type Destination, findDestination } from '../destination.ts';
 import { lastLabelling, type TicketWithAnswers, ticketFromIssue } from '../issues.ts';
+import { stampIfNothingToChange } from '../nothing-to-change.ts';
 import { statusText } from '../status.ts';
 import { Thread } from '../thread.ts';
 import {
@@ -61,7 +62,9 @@ export async function onLabelled(context: EventContext, { issue }: Labelled): Pr
     context,
     thread,
     statusText(record, delivery, nextSteps),
-    record.question ? thread.stampForQuestion(record.question) : {},
+    record.question
+      ? thread.stampForQuestion(record.question)
+      : stampIfNothingToChange(record, fromIssue),
   );
   return { ...result, delivery };
 }
