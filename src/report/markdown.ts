@@ -43,15 +43,23 @@ export function code(raw: string, inCell = false): string {
   return `${ticks}${inCell ? padded.replace(/(\\?)\|/g, (_, slash) => `${slash && `\\${ZERO_WIDTH_SPACE}`}\\|`) : padded}${ticks}`;
 }
 
-export function block(raw: string): string {
+export function block(raw: string, language: 'text' | 'diff' = 'text'): string {
   const fence = '`'.repeat(Math.max(3, longestTicks(raw) + 1));
-  return `${fence}text\n${neutralise(raw.trim())}\n${fence}`;
+  return `${fence}${language}\n${neutralise(raw.trim())}\n${fence}`;
 }
 
 const longestTicks = (raw: string): number =>
   (raw.match(/`+/g) ?? []).reduce((most, ticks) => Math.max(most, ticks.length), 0);
 
 export const list = (items: string[]): string => items.map((item) => `- ${item}`).join('\n');
+
+/** A list's item with a list of its own. */
+export const nested = (item: string, under: string[]): string =>
+  [item, ...under.map((each) => `  - ${each}`)].join('\n');
+
+/** A body behind a click, or nothing if it is empty. The label is HTML, so it must be our own. */
+export const folded = (label: string, body: string): string =>
+  body && `<details><summary>${label}</summary>\n\n${body}\n\n</details>`;
 
 export const table = (head: string[], rows: string[][]): string =>
   rows.length === 0

@@ -1,136 +1,195 @@
 import { excerpt } from '../checks/excerpt.ts';
 import { groupBy } from '../lists.ts';
+import type { Finding } from '../record/handoffs.ts';
 import type { FinishedTask } from '../record/progress.ts';
+import { foundNothingToChange } from '../record/run-record.ts';
 import { sumOf } from '../record/spend.ts';
 import { clip, paragraphs, plural } from '../text/clip.ts';
+import { type Failure, gistOf } from './failure.ts';
 import { cost, shortHash, tokens } from './format.ts';
-import { block, code, list, part, prose, table, text } from './markdown.ts';
+import { block, code, folded, list, nested, part, prose, table, text } from './markdown.ts';
 import {
   alarmsOf,
   type Criterion,
+  circumstancesOf,
+  NOTHING_TO_CHANGE,
   proofClaim,
   proofOf,
   type ReportData,
-  warningsOf,
 } from './report-data.ts';
+import { disputesOf, findingsOf } from './review-notes.ts';
 
 const OWN_CHECK: Record<string, string> = {
-  failed: 'fails',
-  old: 'fails only in old tests',
-  unjudged: 'was not judged',
+  failed: 'Its own check fails.',
+  old: 'Its own check fails only in old tests.',
+  unjudged: 'Its own check was not judged.',
 };
 const PROOF_CHARS = 700;
+const REASON_CHARS = 3000;
+const PATCH_CHARS = 6000;
+const LIST_CHARS = 18_000;
+/** GitHub takes 65,536, and the harness adds a few lines of its own to a pull request. */
+const MAX_CHARS = 60_000;
+const IN_FULL = "`report.html`, in the run's folder";
 
-/** `pr.md`: a run's summary and evidence, short enough for a reviewer to skim. */
-export function pullRequest(report: ReportData): string {
-  const { record, spec } = report;
-  return `${paragraphs(
+/** The gates that are reached only by a change in which `secrets` found nothing. */
+const AFTER_SECRETS = ['hooks', 'scope', 'residue', 'checks', 'tests-kept', 'fails-first'];
+
+/**
+ * `pr.md`: what a reviewer has to weigh, then the change, with the evidence folded. Unless it
+ * `staysLocal`, it holds no rejected patch that was not searched for credentials.
+ */
+export function pullRequest(report: ReportData, { staysLocal = false } = {}): string {
+  const { record, spec, failure, caveats } = report;
+  const top = paragraphs(
     `# ${text(spec?.title ?? record.title)}`,
     verdict(report),
-    caveats(report),
-    exceptions(report),
-    whatStoppedIt(report),
-    whatChanged(report),
-    part(
-      'Criteria',
-      table(
-        ['Criterion', 'Commit', 'Fail-first proof', 'Verifier'],
-        report.criteria.map(criterionRow),
-      ),
-    ),
-    part('Assumptions', list((spec?.assumptions ?? []).map((each) => prose(each)))),
-    findings(report),
-    part(
-      'Failing output before each change',
-      ...report.tasks.map((task) => failingOutput(report, task)),
-    ),
-    models(report),
-  )}\n`;
-}
-
-function verdict({ record, criteria, tasks }: ReportData): string {
-  const met = criteria.filter((criterion) => criterion.verdict?.met).length;
-  const commits = plural(tasks.filter(({ commit }) => commit).length, 'commit');
-  if (record.status === 'done')
-    return `**Done.** ${met} of ${criteria.length} criteria verified in a fresh checkout, and no blocker in review. ${commits}.`;
-  return `**Not done: the run ${record.status === 'failed' ? 'failed' : `is ${record.status}`}.** ${commits} finished.`;
-}
-
-const exceptions = ({ tasks }: ReportData): string =>
-  part(
-    'Exceptions',
-    list(
-      tasks.flatMap(({ id, exceptions }) =>
-        exceptions.map(({ path, why }) => `${code(path)} (${text(id)}): ${prose(why)}`),
-      ),
-    ),
+    failure && lastWords(report, failure, staysLocal),
+    record.status !== 'done' && whatIsLeft(report),
+    circumstancesOf(report).join(' '),
+    part('Caveats', list(caveats.map((each) => prose(each.text)))),
   );
+  const page = withThoseThatFit(top, {
+    'Review notes': reviewNotes(report),
+    Assumptions: list((spec?.assumptions ?? []).map((each) => prose(each))),
+    'What changed and why': whatChanged(report),
+    Criteria: list(report.criteria.map(criterion)),
+    Evidence: evidence(report),
+  });
+  return `${page}\n`;
+}
 
-function whatStoppedIt({ record, plan, tasks }: ReportData): string {
-  if (record.status === 'done') return '';
+function withThoseThatFit(top: string, parts: Record<string, string>): string {
+  let page = top;
+  const leftOut: string[] = [];
+  for (const [heading, body] of Object.entries(parts)) {
+    const longer = paragraphs(page, part(heading, body));
+    if (!body || longer.length <= MAX_CHARS) page = longer;
+    else leftOut.push(heading);
+  }
+  const note = `Left out for length: ${leftOut.join(', ')}. See ${IN_FULL}.`;
+  return paragraphs(page, leftOut.length > 0 && note);
+}
+
+/** A list that a long run cannot grow until it crowds out the other parts. */
+function boundedList(items: string[]): string {
+  let chars = 0;
+  const shown = items.filter((item) => {
+    chars += item.length;
+    return chars <= LIST_CHARS;
+  });
+  const more = items.length - shown.length;
+  return list(more > 0 ? [...shown, `And ${more} more, in ${IN_FULL}.`] : shown);
+}
+
+function verdict({ record, criteria, tasks, caveats, failure }: ReportData): string {
+  const met = `${criteria.filter((each) => each.verdict?.met).length} of ${criteria.length} criteria`;
+  const commits = tasks.filter(({ commit }) => commit);
+  const proved = commits.filter(({ proof }) => proof).length;
+  if (failure) return `**Not done: the run failed.** ${prose(failure.sentence)}`;
+  if (record.status !== 'done') return `**Not done: the run is ${record.status}.**`;
+  if (foundNothingToChange(record))
+    return `**Nothing to change.** ${NOTHING_TO_CHANGE} ${met} verified in a fresh checkout.`;
+  const done = caveats.length > 0 ? `Done, with ${plural(caveats.length, 'caveat')}.` : 'Done.';
+  return `**${done}** ${met} verified in a fresh checkout, and no blocker left in review. ${plural(commits.length, 'commit')}, ${proved} with fail-first proof.`;
+}
+
+function lastWords({ folder, record }: ReportData, failure: Failure, staysLocal: boolean): string {
+  const { details, summary, patch } = failure;
+  const isSecret = patch?.gate === 'secrets';
+  const isShown = staysLocal ? !isSecret : AFTER_SECRETS.includes(patch?.gate ?? '');
+  const diff = patch && isShown && clip(folder.readText(patch.file) ?? '', PATCH_CHARS);
+  return paragraphs(
+    list(details.map((each) => prose(each))),
+    summary && !isSecret && `The builder's last summary:\n\n> ${prose(summary)}`,
+    diff
+      ? folded(`The ${patch.gate ? 'rejected' : 'unfinished'} patch`, block(diff, 'diff'))
+      : patch && `The last patch is only in ${code(patch.file)}, since it may hold a credential.`,
+    folded('The reason in full', block(clip(record.reason ?? '', REASON_CHARS))),
+  );
+}
+
+function whatIsLeft({ record, plan, tasks, failure }: ReportData): string {
   const left = (plan?.tasks ?? []).filter((task) => !tasks.some(({ id }) => id === task.id));
-  return part(
-    'What stopped it',
-    record.reason && block(clip(record.reason, 3000)),
+  return paragraphs(
+    !failure && record.reason && block(clip(record.reason, REASON_CHARS)),
     left.length > 0 &&
       `Not finished:\n\n${list(left.map(({ id, title }) => `${text(id)}: ${prose(title)}`))}`,
-    `The evidence is in ${code(`.harness/runs/${record.id}`)}: rejected patches and check output under \`tasks/\`, and every context under \`transcripts/\`.`,
+    `Every patch, check output and transcript is in ${code(`.harness/runs/${record.id}`)}.`,
   );
+}
+
+function reviewNotes(report: ReportData): string {
+  const disputes = disputesOf(report).map(({ problems, answer }) =>
+    nested(`**Disputed.** ${prose(problems.join(' '))}`, [
+      `The builder changed nothing, and answered: ${prose(answer)}`,
+    ]),
+  );
+  const isAtTheTop = ({ severity, problem }: Finding) =>
+    severity === 'blocker' && report.failure?.details.some((each) => each.includes(problem));
+  return boundedList([
+    ...disputes,
+    ...findingsOf(report)
+      .filter((each) => !isAtTheTop(each))
+      .map(finding),
+    ...(report.verification?.notes ?? []).map((note) => `From the verifier: ${prose(note)}`),
+    ...alarmsOf(report).map((message) => `Alarm: ${text(message)}`),
+  ]);
+}
+
+function finding({ severity, path, line, problem, fix }: Finding): string {
+  const place = path ? `${code(line ? `${path}:${line}` : path)}: ` : '';
+  return `${severity === 'blocker' ? '**Blocker.** ' : ''}${place}${prose(problem)}${fix ? ` Suggested: ${prose(fix)}` : ''}`;
 }
 
 function whatChanged({ review, investigation, tasks, record }: ReportData): string {
-  const line = ({ commit, title, summary }: FinishedTask) =>
-    `${commit ? `${shortHash(commit)} **${prose(title)}**` : '**No change**, in answer to a finding'}: ${prose(summary)}`;
-  return part(
-    'What changed and why',
+  if (foundNothingToChange(record))
+    return investigation ? `Nothing changed. ${prose(investigation.summary)}` : '';
+  return paragraphs(
     record.status === 'done' && review && prose(review.summary),
     investigation?.cause && `Cause: ${prose(investigation.cause)}`,
-    list(tasks.map(line)),
+    boundedList(tasks.flatMap(commitItem)),
   );
 }
 
-function criterionRow({ id, text: wording, tasks, verdict, check }: Criterion): string[] {
-  const proofs = tasks.flatMap(({ proof }) =>
-    proof ? `${code(proof.command, true)} ${proofClaim(proof)}` : [],
-  );
-  const ownCheck = check ? ` Its own check ${OWN_CHECK[check.verdict] ?? 'passes'}.` : '';
+function commitItem({ id, commit, title, summary, proof, problems = [] }: FinishedTask): string[] {
+  if (!commit) return [];
   return [
-    `**${text(id)}** ${prose(wording, true)}`,
-    tasks.flatMap(({ commit }) => (commit ? shortHash(commit) : [])).join(', ') || 'none',
-    proofs.join('; ') || 'No fail-first proof',
-    (verdict
-      ? `**${verdict.met ? 'Met' : 'Not met'}.** ${prose(verdict.evidence, true)}`
-      : 'Not verified.') + ownCheck,
+    nested(`${shortHash(commit)} **${prose(title)}** (${text(id)}): ${prose(summary)}`, [
+      ...problems.map((problem) => `In answer to: ${prose(gistOf(problem))}`),
+      proof ? `Proof: ${code(proof.command)} ${proofClaim(proof)}.` : 'It has no proof of its own.',
+    ]),
   ];
 }
 
-const caveats = (report: ReportData): string =>
-  part(
-    'Caveats',
-    list([
-      ...warningsOf(report).map((each) => prose(each)),
-      ...alarmsOf(report).map((message) => `Alarm: ${text(message)}`),
-    ]),
-  );
-
-function findings({ review, verification }: ReportData): string {
-  const lines = (review?.findings ?? []).map(({ severity, path, line, problem, fix }) => {
-    const place = path ? `${code(line ? `${path}:${line}` : path)}: ` : '';
-    return `${severity === 'blocker' ? '**Blocker.** ' : ''}${place}${prose(problem)}${fix ? ` Suggested: ${prose(fix)}` : ''}`;
-  });
-  return part(
-    'Review notes',
-    list([
-      ...lines,
-      ...(verification?.notes ?? []).map((note) => `From the verifier: ${prose(note)}`),
-    ]),
-  );
+function criterion({ id, text: wording, tasks, verdict, check }: Criterion): string {
+  const commits = tasks.flatMap(({ commit }) => (commit ? shortHash(commit) : [])).join(', ');
+  const judged = verdict?.met ? 'met' : 'not met';
+  return [
+    `**${text(id)}, ${verdict ? judged : 'not verified'}.** ${prose(wording)}`,
+    check && OWN_CHECK[check.verdict],
+    commits && `(${commits})`,
+  ]
+    .filter(Boolean)
+    .join(' ');
 }
 
-function failingOutput(report: ReportData, task: FinishedTask): string {
-  const proof = proofOf(report, task);
-  if (!proof) return '';
-  return `${text(task.id)}, ${code(proof.command)}:\n\n${block(excerpt(proof.before, proof.tests, PROOF_CHARS))}`;
+function evidence(report: ReportData): string {
+  const seen = report.criteria.flatMap(({ id, verdict, check }) => {
+    const ownCheck = check?.verdict === 'passed' ? ' Its own check passes.' : '';
+    return verdict ? `**${text(id)}** ${prose(verdict.evidence)}${ownCheck}` : [];
+  });
+  const outputs = report.tasks.map((task) => {
+    const proof = proofOf(report, task);
+    return (
+      proof && `${text(task.id)}:\n\n${block(excerpt(proof.before, proof.tests, PROOF_CHARS))}`
+    );
+  });
+  return paragraphs(
+    folded('What the verifier saw', list(seen)),
+    folded('Failing output before each change', paragraphs(...outputs)),
+    folded(`Models and cost: ${cost(report.record.spend)}`, models(report)),
+  );
 }
 
 function models({ record: { spend } }: ReportData): string {
@@ -146,11 +205,8 @@ function models({ record: { spend } }: ReportData): string {
     row(code(model, true), lines),
   );
   const total = rows.length > 1 ? [row('Total', spend).with(1, '')] : [];
-  return part(
-    'Models and cost',
-    table(
-      ['Model', 'Phases', 'Tokens in', 'Of those cached', 'Tokens out', 'Cost'],
-      [...rows, ...total],
-    ),
+  return table(
+    ['Model', 'Phases', 'Tokens in', 'Of those cached', 'Tokens out', 'Cost'],
+    [...rows, ...total],
   );
 }

@@ -9,6 +9,10 @@ import type { FinishedTask } from '../record/progress.ts';
 import type { StoredRun } from '../record/runs.ts';
 import { plural } from '../text/clip.ts';
 import { tryParseJson } from '../text/validate.ts';
+import { type Failure, failureOf } from './failure.ts';
+
+export const NOTHING_TO_CHANGE =
+  'The code already does what the ticket asks, so there is no commit and no review.';
 
 /**
  * A run's files, read once for all the views. Those of steps that it has not reached are absent.
@@ -18,6 +22,7 @@ export interface ReportData extends StoredRun, Partial<Omit<Artifacts, 'run'>> {
   tasks: FinishedTask[];
   criteria: Criterion[];
   caveats: Caveat[];
+  failure?: Failure;
 }
 
 export interface Criterion {
@@ -62,6 +67,7 @@ export function readReportData({ folder, record }: StoredRun): ReportData {
     tasks,
     criteria,
     caveats: caveatsOf({ folder, record }),
+    failure: failureOf({ folder, record }),
     spec,
     plan,
     checks,
@@ -74,12 +80,11 @@ export function proofOf({ folder }: ReportData, { proof }: FinishedTask): Proof 
   return proof && Proof.safeParse(tryParseJson(folder.readText(proof.file) ?? '')).data;
 }
 
-/** The caveats, and what else a reader should know of how the run was made. */
-export function warningsOf({ record: { spend, replay }, caveats }: ReportData): string[] {
+/** What a reader should know of how the run was made. */
+export function circumstancesOf({ record: { spend, replay } }: ReportData): string[] {
   const on = (side: string) =>
     spend.filter(({ phase }) => sideOf(phase) === side).map(({ model }) => providerOf(model));
   return [
-    ...caveats.map(({ text }) => text),
     ...(on('builder').some((provider) => on('reviewer').includes(provider))
       ? ['The builder and the reviewer were on the same provider.']
       : []),

@@ -1,12 +1,13 @@
 import { caveatsOf } from '../pipeline/caveats/index.ts';
 import { commitsOf } from '../record/progress.ts';
-import type { RunRecord, Status } from '../record/run-record.ts';
+import { foundNothingToChange, type RunRecord, type Status } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
 import { dollarsOf, tokensOf } from '../record/spend.ts';
 import { clip, oneLine } from '../text/clip.ts';
 import { shellQuote } from '../text/shell-quote.ts';
 import { cost, shortHash, tokens } from './format.ts';
-import { readReportData } from './report-data.ts';
+import { type ReportData, readReportData } from './report-data.ts';
+import { disputesOf, findingsOf } from './review-notes.ts';
 import { type Screen, type Style, terminalSafe } from './screen.ts';
 
 const STYLES: Record<Status, Style> = {
@@ -34,22 +35,28 @@ export function summaryOf({ folder, record }: StoredRun) {
 }
 
 /** A run's verdict, branch and commits, and the next command to type. */
-export function verdictText(run: StoredRun, { paint }: Screen, repoFlag = ''): string {
-  const { record, folder, criteria, caveats, spec, review } = readReportData(run);
+export function verdictText(
+  run: StoredRun,
+  { paint }: Pick<Screen, 'paint'>,
+  repoFlag = '',
+): string {
+  const report = readReportData(run);
+  const { record, folder, criteria, caveats, spec, failure } = report;
   const met = criteria.filter(({ verdict }) => verdict?.met).length;
-  const notes = (review?.findings ?? []).filter(({ severity }) => severity === 'note');
+  const notes = findingsOf(report).filter(({ severity }) => severity === 'note');
   const commits = record.machine.progress.finished.flatMap(({ id, commit, title, proof }) =>
     commit
       ? `${shortHash(commit)} ${id}: ${terminalSafe(title)}${proof ? paint('dim', ' (fail-first proof)') : ''}`
       : [],
   );
-  const item = (text: string) => `- ${terminalSafe(oneLine(text, 600))}`;
   const field = (name: string, lines: string[]) =>
     lines.map((line, at) => `  ${(at === 0 ? name : '').padEnd(9)}${line}`);
   return [
     `${paint('bold', paint(STYLES[record.status], record.status))}: ${terminalSafe(record.title)}`,
-    ...field('why', record.reason ? terminalSafe(clip(record.reason, 2000)).split('\n') : []),
-    ...field('branch', [record.branch]),
+    ...field('why', why(report)),
+    ...field('builder', failure?.summary ? [line(failure.summary)] : []),
+    ...field('patch', failure?.patch ? [folder.path(failure.patch.file)] : []),
+    ...field('branch', foundNothingToChange(record) ? [] : [record.branch]),
     ...field('commits', commits.length > 0 ? commits : ['none']),
     ...field(
       'criteria',
@@ -57,12 +64,19 @@ export function verdictText(run: StoredRun, { paint }: Screen, repoFlag = ''): s
     ),
     ...field(
       'caveats',
-      caveats.map(({ text }) => item(text)),
+      caveats.map(({ text }) => `- ${line(text, Number.POSITIVE_INFINITY)}`),
     ),
     ...field('assumed', (spec?.assumptions ?? []).map(item)),
     ...field(
       'notes',
       notes.map(({ problem }) => item(problem)),
+    ),
+    ...field(
+      'disputed',
+      disputesOf(report).flatMap(({ problems, answer }) => [
+        ...problems.map(item),
+        `  The builder: ${line(answer)}`,
+      ]),
     ),
     ...field('spent', [
       record.replay
@@ -74,10 +88,17 @@ export function verdictText(run: StoredRun, { paint }: Screen, repoFlag = ''): s
   ].join('\n');
 }
 
-function nextCommands(
-  { id, status, question, base, branch }: RunRecord,
-  repoFlag: string,
-): string[] {
+const line = (text: string, maxChars = 600) => terminalSafe(oneLine(text, maxChars));
+const item = (text: string) => `- ${line(text)}`;
+
+function why({ record: { reason }, failure }: ReportData): string[] {
+  if (failure) return [line(failure.sentence), ...failure.details.map(item)];
+  return reason ? terminalSafe(clip(reason, 2000)).split('\n') : [];
+}
+
+function nextCommands(record: RunRecord, repoFlag: string): string[] {
+  if (foundNothingToChange(record)) return [];
+  const { id, status, question, base, branch } = record;
   const where = repoFlag && ` ${shellQuote(repoFlag)}`;
   const resume = `harness resume ${id}${where && ` --repo${where}`}`;
   if (status === 'done')

@@ -190,7 +190,7 @@ test('a task that uses up its attempts fails the run, which keeps earlier commit
   expect(reason).toMatch(/^empty: .*task T2, attempt 2/s);
   expect(commits).toEqual([world.git('rev-parse', branch)]);
   expect(file('pr.md')).toMatch(
-    /the run failed.*What stopped it.*empty: .*T2: Divide by two.*\.harness\/runs\/.*Multiply the sides/s,
+    /the run failed.*the builder changed nothing.*empty: .*T2: Divide by two.*\.harness\/runs\/.*Multiply the sides/s,
   );
   world.git('checkout', branch);
 });

@@ -1,19 +1,37 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
+import { assetPath } from '../../src/assets.ts';
+import { RunFolder } from '../../src/record/folder.ts';
+import { START } from '../../src/record/progress.ts';
+import { runPage } from '../../src/report/html/run-page.ts';
 import { block, code, prose, text } from '../../src/report/markdown.ts';
+import { pullRequest } from '../../src/report/pull-request.ts';
+import { readReportData } from '../../src/report/report-data.ts';
+import { verdictText } from '../../src/report/verdict.ts';
 import {
   AREA_TASK,
   BUILD_AREA,
   CHECK,
   call,
   change,
+  put,
   SPEC,
   submit,
+  TEST_AREA,
   testOf,
 } from '../support/project.ts';
 import { stage } from '../support/stage.ts';
 
-test('pr.md leads with caveats and exceptions, and gives each criterion its commit, its proof or the lack of one, and evidence', async () => {
+const PLAIN = { paint: (_: string, text: string) => text };
+
+function example() {
+  const folder = new RunFolder(assetPath('runs/example'));
+  return { folder, record: folder.read('run') };
+}
+
+const unfolded = (page: string) => page.replace(/<details>.*?<\/details>/gs, '');
+
+test('pr.md leads with caveats and review notes, gives a criterion one line and a proof once, and folds the evidence', async () => {
   const tidy = {
     ...AREA_TASK,
     id: 'T2',
@@ -50,33 +68,107 @@ test('pr.md leads with caveats and exceptions, and gives each criterion its comm
     },
   });
   fs.writeFileSync(world.ticket, '# Area\n\nWrong.');
-  const { commits, file } = await world.run({
+  const { commits, caveats, file } = await world.run({
     flags: { sameProvider: true, reviewer: 'anthropic:claude-sonnet-5-5' },
   });
   const page = file('pr.md');
   const [first, second] = commits.map((commit) => commit.slice(0, 7));
 
   expect(page.match(/^## .*/gm)).toEqual(
-    [
-      'Caveats',
-      'Exceptions',
-      'What changed and why',
-      'Criteria',
-      'Review notes',
-      'Failing output before each change',
-      'Models and cost',
-    ].map((name) => `## ${name}`),
+    ['Caveats', 'Review notes', 'What changed and why', 'Criteria', 'Evidence'].map(
+      (name) => `## ${name}`,
+    ),
   );
-  expect(page).toContain('- `src/double.sh` (T2): It shares the style.');
+  expect(page).toMatch(/^\*\*Done, with \d caveats\.\*\*.*2 commits, 1 with fail-first proof/m);
+  expect(page.split('## ')[1]).toBe(
+    `Caveats\n\n${caveats.map((each) => `- ${prose(each.text)}\n`).join('')}\n`,
+  );
+  expect(page.match(/`src\/double\.sh`: It shares the style\./g)).toHaveLength(1);
   expect(page).not.toContain('Just in case');
-  expect(page).toContain(
-    `| ${first} | \`${AREA_TASK.check}\` fails without the change and passes with it (1 test from red to green) | **Met.** Saw C1 \\| twice |`,
-  );
-  expect(page).toContain(`| **C2** It reads well. | ${second} | No fail-first proof |`);
-  expect(page).toMatch(
-    /`false` is listed in `knownFailing`.*failed before the change.*test\/old\.test\.sh.*same provider.*expected 12, got 7.*claude-opus-5-5.*\$0\.\d\d/s,
-  );
+  expect(page.split(`\`${AREA_TASK.check}\` fails without the change`)).toHaveLength(2);
+  expect(page).toContain(`(${first})\n- **C2, met.** It reads well. (${second})\n`);
+  expect(page).toMatch(/same provider.*Saw C1 \\\| twice.*expected 12, got 7.*claude-opus-5-5/s);
+  expect(unfolded(page)).not.toMatch(/Saw C1|expected 12/);
   expect(page).not.toMatch(/@owner|#3|<img/);
+});
+
+test('a disputed finding stands beside its answer, and the notes on single tasks are kept', async () => {
+  const reviews = [
+    submit.review({ severity: 'note', problem: 'Quote the arguments.' }),
+    submit.review({ severity: 'blocker', problem: 'A side may be negative.', fix: 'Refuse it.' }),
+  ];
+  const world = await stage({
+    config: { review: { eachTask: true } },
+    script: {
+      task: (_, nth) =>
+        nth === 1 ? BUILD_AREA : [submit.task({ summary: 'The form forbids it.' })],
+      review: (_, nth) => [reviews[nth - 1] ?? submit.review()],
+    },
+  });
+  const { file } = await world.run();
+  for (const page of [file('pr.md'), file('report.html')])
+    expect(page).toMatch(/disputed.*may be negative\.\n.*The form forbids it\.[\s\S]*?Quote the/i);
+});
+
+test('a failed run leads with a sentence, the last summary and the patch, and folds the raw output', async () => {
+  const wrong = [TEST_AREA, change('src/area.sh', '+', '-'), submit.task({ summary: 'Subtract.' })];
+  const world = await stage({ config: { limits: { attempts: 1 } }, script: { task: wrong } });
+  const { file, dir, record } = await world.run();
+  const sentence =
+    'Task T1 was given up after 1 attempt: in the last, a check failed on the change';
+
+  expect(file('pr.md')).toMatch(
+    new RegExp(`${sentence}.*> Subtract\\..*rejected patch.*\\$1 - \\$2.*expected 12`, 's'),
+  );
+  expect(unfolded(file('pr.md'))).not.toMatch(/expected 12|\$1/);
+  expect(file('report.html').split('</header>')[0]).toContain('$1 - $2');
+  const ending = verdictText({ folder: new RunFolder(dir), record }, PLAIN);
+  expect(ending).toMatch(
+    new RegExp(`${sentence}.*area\\.test\\.sh.*Subtract\\..*submission-3\\.patch`, 's'),
+  );
+  expect(ending).not.toContain('expected 12');
+});
+
+test('a rejected patch that was not searched for credentials is not published', async () => {
+  const task = [put('.github/key', 'unsearched\n'), submit.task()];
+  const world = await stage({ config: { limits: { attempts: 1 } }, script: { task } });
+  const { file, dir, record } = await world.run();
+  const published = pullRequest(readReportData({ folder: new RunFolder(dir), record }));
+
+  expect(file('pr.md')).toContain('+unsearched');
+  expect(published).not.toContain('unsearched');
+  expect(unfolded(published)).toMatch(/- \.github\/key \(protected.*submission-3\.patch/s);
+  expect(unfolded(published)).not.toContain('Put these back');
+});
+
+test('with nothing to change, no view claims a review or a commit, and unchecked criteria are caveats', () => {
+  const { folder, record } = example();
+  const reason = 'Nothing to change: it works.';
+  const machine = { step: 'done' as const, progress: START.progress };
+  const run = { folder, record: { ...record, reason, machine } };
+  const report = { ...readReportData(run), review: undefined };
+
+  for (const view of [pullRequest(report), runPage(report), verdictText(run, PLAIN)]) {
+    expect(view).toMatch(/Nothing to change.*C2 has no check/s);
+    expect(view).not.toMatch(/no blocker left|git log --patch/);
+  }
+});
+
+test('a huge run fits in a pull request with its caveats whole, and says what it leaves out', () => {
+  const report = readReportData(example());
+  const many = (count: number, word: string) =>
+    Array.from({ length: count }, (_, n) => `${word} ${n} ${'long '.repeat(100)}end`);
+  const caveats = many(50, 'Caveat').map((text) => ({ kind: 'marker' as const, text }));
+  const page = pullRequest({
+    ...report,
+    caveats,
+    tasks: Array.from({ length: 100 }, () => report.tasks).flat(),
+    verification: { criteria: [], notes: many(200, 'Note') },
+  });
+
+  expect(page.length).toBeLessThan(61_000);
+  for (const { text } of caveats) expect(page).toContain(text);
+  expect(page).toMatch(/Note 0 .*And \d+ more.*## Criteria.*Left out for length: What changed/s);
 });
 
 test.each([

@@ -1,10 +1,11 @@
 import path from 'node:path';
+import { caveatsOf } from '../../pipeline/caveats/index.ts';
 import { cost } from '../../report/format.ts';
 import { badge, bulleted, type Content, html, prose } from '../../report/html/markup.ts';
 import { facts, page } from '../../report/html/page.ts';
 import { oneLine, plural } from '../../text/clip.ts';
 import { finishedWork, isDoneAndDelivered, statusOf, type TicketOutcome } from '../outcome.ts';
-import type { BatchReportData } from './summary.ts';
+import { type BatchReportData, reasonOf } from './summary.ts';
 
 const REASON_CHARS = 600;
 
@@ -49,14 +50,15 @@ export function indexPage({ outcomes, spend, unmerged, conflicts }: BatchReportD
 function card(outcome: TicketOutcome): Content {
   const run = 'record' in outcome ? outcome : finishedWork(outcome)?.run;
   const pull = 'record' in outcome ? outcome.delivery?.pull : finishedWork(outcome)?.pull;
-  const why =
-    'record' in outcome ? (outcome.delivery?.problem ?? outcome.record.reason) : outcome.reason;
+  const why = ('record' in outcome && outcome.delivery?.problem) || reasonOf(outcome);
+  const caveats = run ? caveatsOf(run).map(({ text }) => prose(text)) : [];
   const name =
     run &&
     html`<a href="../${encodeURIComponent(path.basename(run.folder.dir))}/report.html">${run.record.title}</a>`;
   return html`<article class="card">
 <h3>${badge(statusOf(outcome))} ${name} <code>${outcome.entry.label}</code></h3>
 ${why && html`<p>${prose(oneLine(why, REASON_CHARS))}</p>`}
+${caveats.length > 0 && html`<p class="label">Caveats</p>${bulleted(caveats)}`}
 ${run && html`<p><small>${pull?.url ?? run.record.branch} · ${cost(run.record.spend)}</small></p>`}
 </article>`;
 }

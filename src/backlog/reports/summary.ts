@@ -1,8 +1,11 @@
 import type { DeliveredRun } from '../../github/deliver.ts';
 import { countEach } from '../../lists.ts';
+import { caveatsOf } from '../../pipeline/caveats/index.ts';
 import { commitsOf } from '../../record/progress.ts';
+import { foundNothingToChange } from '../../record/run-record.ts';
+import { failureOf } from '../../report/failure.ts';
 import { cost } from '../../report/format.ts';
-import { code, list, part, prose, table } from '../../report/markdown.ts';
+import { code, list, nested, part, prose, table } from '../../report/markdown.ts';
 import { oneLine, paragraphs, plural } from '../../text/clip.ts';
 import type { BatchResult } from '../batch.ts';
 import { finishedWork, isDoneAndDelivered, statusOf, type TicketOutcome } from '../outcome.ts';
@@ -42,6 +45,8 @@ export function batchSummary({ outcomes, spend, unmerged, conflicts }: BatchRepo
       'Ready to merge',
       table(['Ticket', 'Branch', 'Builds on', 'Commits', 'Cost'], [...ready].map(readyRow)),
     ),
+    part('Nothing to change', list(ended('done').filter(isUnchanged).map(reasonLine))),
+    part('Caveats', list([...new Set([...ready, ...ended('done')])].flatMap(caveatsItem))),
     part('Needs an answer', list(questions)),
     part(
       'Failed',
@@ -67,12 +72,23 @@ const nameOf = (title: string | undefined, { entry }: TicketOutcome, inCell = fa
   title ? `${prose(title, inCell)} (${code(entry.label, inCell)})` : code(entry.label, inCell);
 
 function reasonLine(outcome: TicketOutcome): string {
-  const {
-    title,
-    question,
-    reason = '',
-  } = 'record' in outcome ? outcome.record : { ...outcome, title: '' };
-  return `${nameOf(title, outcome)}: ${prose(oneLine(question || reason, REASON_CHARS))}`;
+  const { title, question } = 'record' in outcome ? outcome.record : { ...outcome, title: '' };
+  return `${nameOf(title, outcome)}: ${prose(oneLine(question || reasonOf(outcome), REASON_CHARS))}`;
+}
+
+/** Why a ticket ended as it did, for a person. */
+export function reasonOf(outcome: TicketOutcome): string {
+  if (!('record' in outcome)) return outcome.reason;
+  const failure = failureOf(outcome);
+  return failure ? [failure.sentence, ...failure.details].join(' ') : (outcome.record.reason ?? '');
+}
+
+const isUnchanged = ({ record }: DeliveredRun): boolean => foundNothingToChange(record);
+
+function caveatsItem(outcome: TicketOutcome): string[] {
+  const run = finishedWork(outcome)?.run;
+  const texts = run ? caveatsOf(run).map(({ text }) => prose(text)) : [];
+  return texts.length > 0 ? [nested(nameOf(run?.record.title, outcome), texts)] : [];
 }
 
 const resumeLine = ({ record }: DeliveredRun): string =>

@@ -4,12 +4,14 @@ import type { StoredRun } from '../../record/runs.ts';
 import { changeCaveats } from './change/index.ts';
 import { checkCaveats } from './checks.ts';
 import { configCaveats } from './config.ts';
+import { criteriaCaveats } from './criteria.ts';
 import { exceptionCaveats } from './exceptions.ts';
 import { revisionCaveats, specLoosenings, uncheckedCriteria } from './revisions.ts';
 
 const SOURCES: ((run: StoredRun) => Caveat[])[] = [
   checkCaveats,
   uncheckedCriteria,
+  criteriaCaveats,
   changeCaveats,
   exceptionCaveats,
   revisionCaveats,

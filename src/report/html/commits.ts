@@ -2,6 +2,7 @@ import { type DiffLine, type FileDiff, locate, parseDiff } from '../../git/diff-
 import { groupBy } from '../../lists.ts';
 import type { Finding } from '../../record/handoffs.ts';
 import { normalizePath } from '../../text/globs.ts';
+import { gistOf } from '../failure.ts';
 import { shortHash } from '../format.ts';
 import type { ReportData } from '../report-data.ts';
 import { badge, type Content, fold, html, prose } from './markup.ts';
@@ -18,8 +19,12 @@ export function commits({ tasks, folder, review }: ReportData): Content {
     path && line ? locate(diffs, normalizePath(path), line) : undefined,
   );
   return tasks.map(
-    ({ id, title, summary, commit }, at) => html`<article class="card" id="commit-${id}">
+    (
+      { id, title, summary, commit, problems = [] },
+      at,
+    ) => html`<article class="card" id="commit-${id}">
 <h3><span class="id">${id}</span> ${title} <code>${commit ? shortHash(commit) : 'no change'}</code></h3>
+${problems.map((each) => html`<p><span class="label">In answer to</span> ${prose(gistOf(each))}</p>`)}
 <p>${prose(summary)}</p>
 ${diffs[at]?.map((file) => fileDiff(file, placed))}
 </article>`,

@@ -1,15 +1,18 @@
 import type { FinishedTask } from '../../record/progress.ts';
+import { foundNothingToChange } from '../../record/run-record.ts';
 import { tokensOf } from '../../record/spend.ts';
 import { clip } from '../../text/clip.ts';
 import { cost, duration, shortHash, tokens } from '../format.ts';
 import {
   alarmsOf,
   type Criterion,
+  circumstancesOf,
+  NOTHING_TO_CHANGE,
   proofClaim,
   proofOf,
   type ReportData,
-  warningsOf,
 } from '../report-data.ts';
+import { type Dispute, disputesOf, findingsOf } from '../review-notes.ts';
 import { contextChart, costChart } from './charts.ts';
 import { commits, finding } from './commits.ts';
 import { badge, bulleted, type Content, fold, html, output, prose } from './markup.ts';
@@ -18,25 +21,19 @@ import { spansOf, timeline } from './timeline.ts';
 import { transcripts } from './transcripts.ts';
 
 const MAX_TICKET_CHARS = 50_000;
+const MAX_PATCH_CHARS = 50_000;
 
 /** `report.html`: the verdict and its evidence first, then how the run got there. */
 export function runPage(report: ReportData): string {
-  const { record, spec, ticket, tasks, review, verification } = report;
+  const { record, spec, ticket, caveats, verification } = report;
   return page(`${record.status}: ${record.title}`, header(report), [
-    ['Caveats', bulleted(warningsOf(report).map(prose))],
-    [
-      'Exceptions',
-      bulleted(
-        tasks.flatMap(({ id, exceptions }) =>
-          exceptions.map(({ path, why }) => html`<code>${path}</code> (${id}): ${prose(why)}`),
-        ),
-      ),
-    ],
+    ['Caveats', bulleted(caveats.map(({ text }) => prose(text)))],
     ['Criteria', report.criteria.map((each) => criterion(report, each))],
     [
       'Review',
       [
-        review?.findings.map(finding),
+        disputesOf(report).map(dispute),
+        findingsOf(report).map(finding),
         bulleted((verification?.notes ?? []).map((note) => ['From the verifier: ', prose(note)])),
       ],
     ],
@@ -57,12 +54,13 @@ export function runPage(report: ReportData): string {
 }
 
 function header(report: ReportData): Content {
-  const { record, spec, criteria, tasks, review } = report;
+  const { record, spec, criteria, tasks } = report;
   const met = criteria.filter(({ verdict }) => verdict?.met).length;
   const made = tasks.filter(({ commit }) => commit);
   return html`<p>${badge(record.status)} <code>${record.branch}</code></p>
 <h1>${spec?.title ?? record.title}</h1>
-${record.reason ? output(record.reason) : review && html`<p class="lead">${prose(review.summary)}</p>`}
+${lead(report)}
+${circumstancesOf(report).map((each) => html`<p><small>${each}</small></p>`)}
 ${facts([
   ['Criteria met', `${met} of ${criteria.length}`],
   ['Commits with proof', `${made.filter(({ proof }) => proof).length} of ${made.length}`],
@@ -71,6 +69,27 @@ ${facts([
   ['Cost', cost(record.spend)],
 ])}`;
 }
+
+function lead({ record, folder, review, investigation, failure }: ReportData): Content {
+  if (foundNothingToChange(record))
+    return html`<p><strong>Nothing to change.</strong> ${NOTHING_TO_CHANGE}</p>
+<p class="lead">${prose(investigation?.summary ?? '')}</p>`;
+  if (!failure)
+    return record.reason
+      ? output(record.reason)
+      : review && html`<p class="lead">${prose(review.summary)}</p>`;
+  const { sentence, details, summary, patch } = failure;
+  const diff = patch && clip(folder.readText(patch.file) ?? '', MAX_PATCH_CHARS);
+  return html`<p><strong>${prose(sentence)}</strong></p>
+${bulleted(details.map(prose))}
+${summary && html`<p><span class="label">Builder</span> ${prose(summary)}</p>`}
+${diff && fold(html`The last patch, <code>${patch.file}</code>`, output(diff))}
+${fold('The reason in full', output(record.reason ?? ''))}`;
+}
+
+const dispute = ({ problems, answer }: Dispute): Content =>
+  html`<div class="finding">${badge('disputed', 'waiting')} ${prose(problems.join(' '))}
+<p><span class="label">Builder</span> ${prose(answer)}</p></div>`;
 
 function criterion(report: ReportData, { id, text, verdict, tasks, check }: Criterion): Content {
   const judged = verdict?.met ? badge('met', 'done') : badge('not met', 'failed');

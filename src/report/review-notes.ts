@@ -1,0 +1,36 @@
+// What the judges said that a person should still read.
+import { type Finding, Review } from '../record/handoffs.ts';
+import { tryParseJson } from '../text/validate.ts';
+import { gistOf } from './failure.ts';
+import type { ReportData } from './report-data.ts';
+
+/** What a fix task was asked to fix, and why its builder changed nothing. */
+export interface Dispute {
+  problems: string[];
+  answer: string;
+}
+
+export const disputesOf = ({ tasks }: ReportData): Dispute[] =>
+  tasks.flatMap(({ problems, commit, summary }) =>
+    problems && !commit ? { problems: problems.map(gistOf), answer: summary } : [],
+  );
+
+/** The last review's findings, blockers first, then the notes from the reviews of single tasks. */
+export function findingsOf({ folder, tasks, review }: ReportData): Finding[] {
+  const ofTasks = tasks.flatMap(({ id }) =>
+    folder
+      .list(`tasks/${id}`)
+      .filter((name) => /^review-\d+\.json$/.test(name))
+      .map((name) => Review.safeParse(tryParseJson(folder.readText(`tasks/${id}/${name}`) ?? '')))
+      .flatMap(({ data }) => data?.findings ?? []),
+  );
+  const last = review?.findings ?? [];
+  const all = [
+    ...last.filter(({ severity }) => severity === 'blocker'),
+    ...[...last, ...ofTasks].filter(({ severity }) => severity === 'note'),
+  ];
+  return all.filter(
+    (one, at) =>
+      all.findIndex(({ path, problem }) => path === one.path && problem === one.problem) === at,
+  );
+}
