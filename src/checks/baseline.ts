@@ -4,6 +4,7 @@ import type { Emit } from '../record/events.ts';
 import type { Baseline, CheckResult } from '../record/evidence.ts';
 import { paragraphs } from '../text/clip.ts';
 import type { Workspace } from '../workspace/workspace.ts';
+import { watchForBuilds } from './builds.ts';
 import { confinementOf } from './confinement.ts';
 import { CheckMemory } from './memory.ts';
 import { isUnnamed } from './outcome.ts';
@@ -13,9 +14,6 @@ import { type CheckRun, resultOf } from './verdict.ts';
 
 /** The shell's statuses for a command that is not executable, and one that is not found. */
 export const CANNOT_START = [126, 127];
-/** What test runners and linters write for people or for themselves, and no later check needs. */
-const NOT_A_BUILD =
-  /(^|\/)(coverage|htmlcov|\.nyc_output|\.pytest_cache|__pycache__|\.tap|\.vite(-temp)?|\.cache)\/|(^|\/)\.(coverage|eslintcache|phpunit\.result\.cache)$|\.(log|lcov|xml)$/;
 
 /**
  * Runs the checks at the base commit. Throws if a check cannot start, or if it fails without naming
@@ -36,17 +34,14 @@ export async function takeBaseline(
   });
   const confinement = confinementOf(workspace, config);
   const results: CheckResult[] = [];
-  let built = new Set<string>();
+  await workspace.prepareForCheck(base);
+  const hasBuilt = await watchForBuilds(workspace);
   for (const command of config.checks) {
     const run = await runner.run(command, base);
     const problem = problemWith(run, config, workspace);
     if (problem) throw new UsageError(paragraphs(`${problem}\n${run.explanation}`, confinement));
 
-    const outputs = (await workspace.preserved.others()).files.filter(
-      (file) => !NOT_A_BUILD.test(file),
-    );
-    const builds = outputs.some((file) => !built.has(file)) || undefined;
-    built = new Set(outputs);
+    const builds = (await hasBuilt()) || undefined;
     results.push({ ...resultOf(run), verdict: verdictAtBase(run), builds });
   }
 

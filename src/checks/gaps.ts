@@ -10,8 +10,8 @@ const WORDING: Record<Gap['kind'], { kind: Caveat['kind']; says: string }> = {
     says: 'may stop at an old failure, so a new one in what it did not reach would go unseen.',
   },
   'unknown-runner': {
-    kind: 'old-failures',
-    says: 'is no runner that the harness knows. If it stops at a failure, the rest was not checked.',
+    kind: 'unjudged',
+    says: 'is no runner that the harness knows. If it stops at an old failure, the rest was not checked.',
   },
   'no-tests': { kind: 'no-checks', says: 'finds no tests.' },
 };

@@ -20,6 +20,6 @@ export class CheckMemory {
 }
 
 export interface Remembered extends Runs {
-  /** Whether it ran on what the repository's checks had built. */
-  wasBuilt: boolean;
+  /** How many of the checks that build something had run before it. */
+  buildCount: number;
 }

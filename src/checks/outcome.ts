@@ -7,7 +7,6 @@ import type { FailedTest } from '../record/evidence.ts';
 import { decodeText } from '../text/decode.ts';
 import { relativeTo } from '../workspace/commands.ts';
 import type { Workspace } from '../workspace/workspace.ts';
-import { Folder } from './detect/folder.ts';
 import {
   findsNoTests,
   isCutShort,
@@ -15,6 +14,7 @@ import {
   readDiagnostics,
   readFailures,
   readJUnit,
+  reportsIn,
   stopsOtherTests,
 } from './parsers/index.ts';
 import { inFolder } from './parsers/packages.ts';
@@ -28,11 +28,13 @@ const UNKNOWN_OPTION = /\b(unknown|unrecogni[sz]ed|unexpected|invalid|bad) (opti
 
 export interface PartOutcome
   extends CommandResult,
-    Pick<Part, 'label' | 'runsTests' | 'stopsEarly'> {
+    Pick<Part, 'label' | 'runsTests' | 'onFailure'> {
   /** Empty if it passed, or if what failed cannot be read in full. */
   failures: FailedTest[];
   /** Whether it failed only because it found no tests. */
   hasNoTests: boolean;
+  /** Whether its failures are a linter's or a compiler's messages, and not tests. */
+  hasDiagnostics?: boolean;
 }
 
 /** One run of a check. A check that ran whole has one part. */
@@ -45,50 +47,49 @@ export const failuresOf = ({ parts }: Outcome): FailedTest[] =>
   parts.flatMap(({ failures }) => failures);
 
 /**
- * Runs a check as it is written. If it fails and `goesOn` says so, its parts are then run one by
- * one, to reach what the failure kept from running.
+ * Runs a check as it is written. If it fails and `mayHideOthers` says so, its parts are then run one
+ * by one, to reach what the failure kept from running.
  */
 export async function runCheck(
   workspace: Workspace,
   command: string,
-  goesOn: (failure: PartOutcome) => boolean,
+  mayHideOthers: (failure: PartOutcome) => boolean,
 ): Promise<Outcome> {
   const started = Date.now();
   const result = await workspace.commands.run(command);
   const parts = result.exitCode === 0 ? [] : await partsOf(workspace, command);
-  const [only] = parts.length === 1 ? parts : [];
-  const asOne = only ?? {
-    label: command,
-    folder: '.',
-    runsTests: true,
-    stopsEarly: 'maybe' as const,
-  };
-  const whole = await readOutcome(workspace, asOne, result, started);
-  const hasMore = parts.length > 1 || only?.thorough !== undefined;
-  if (!hasMore || whole.timedOut || !goesOn(whole)) return { parts: [whole], inParts: false };
+  const asWritten = await readOutcome(workspace, asOnePart(command, parts), result, started);
+  const partsReachFurther = parts.length > 1 || parts.some(({ thorough }) => thorough);
+  if (!partsReachFurther || asWritten.timedOut || !mayHideOthers(asWritten))
+    return { parts: [asWritten], inParts: false };
 
-  const outcome = await runParts(workspace, parts);
-  return showsAgain(outcome, whole)
-    ? outcome
-    : { parts: [{ ...whole, stopsEarly: 'maybe' }], inParts: false };
+  const inParts = await runParts(workspace, parts);
+  if (reproduces(inParts, asWritten)) return inParts;
+  return { parts: [{ ...asWritten, onFailure: 'stops' }], inParts: false };
 }
 
 export const runInParts = async (workspace: Workspace, command: string): Promise<Outcome> =>
   runParts(workspace, await partsOf(workspace, command));
 
+/** Describes a check that is not split. If it has several parts, the first to fail ends it. */
+function asOnePart(command: string, [first, ...others]: Part[]): Part {
+  if (first && others.length === 0) return first;
+  return { label: command, command, folder: '.', runsTests: true, onFailure: 'stops' };
+}
+
 /** The parts stand in for a check only if they fail as it does. */
-function showsAgain(outcome: Outcome, whole: PartOutcome): boolean {
+function reproduces(inParts: Outcome, asWritten: PartOutcome): boolean {
   const titleOf = ({ name }: FailedTest) => name.split(' > ').at(-1);
-  const titles = new Set(failuresOf(outcome).map(titleOf));
+  const titles = new Set(failuresOf(inParts).map(titleOf));
   return (
-    outcome.parts.some(({ exitCode }) => exitCode !== 0) &&
-    whole.failures.every((test) => stopsOtherTests(test) || titles.has(titleOf(test)))
+    inParts.parts.some(({ exitCode }) => exitCode !== 0) &&
+    asWritten.failures.every((test) => stopsOtherTests(test) || titles.has(titleOf(test)))
   );
 }
 
 async function partsOf(workspace: Workspace, command: string): Promise<Part[]> {
   const files = (await workspace.worktree.files()).filter((file) => isReadable(workspace, file));
-  return splitCheck(command, new Folder(workspace.dir, files));
+  return splitCheck(command, workspace.dir, files);
 }
 
 /** The parts share a sandbox, since one may start a server or fill the temp folder for the next. */
@@ -107,7 +108,7 @@ function runParts(workspace: Workspace, parts: Part[]): Promise<Outcome> {
       // An old version of the runner may not know an added option.
       const isRefused = part.thorough && UNKNOWN_OPTION.test(outcome.output) && isUnnamed(outcome);
       outcomes.push(
-        isRefused ? await runAs({ ...part, stopsEarly: 'unknown' }, part.command) : outcome,
+        isRefused ? await runAs({ ...part, onFailure: 'unknown' }, part.command) : outcome,
       );
     }
     return { parts: outcomes, inParts: true };
@@ -120,11 +121,11 @@ export const isUnnamed = ({ exitCode, failures, hasNoTests }: PartOutcome): bool
 
 async function readOutcome(
   workspace: Workspace,
-  { label, folder, runsTests, stopsEarly }: Omit<Part, 'command'>,
+  { label, folder, runsTests, onFailure }: Part,
   result: CommandResult,
   started: number,
 ): Promise<PartOutcome> {
-  const outcome = { ...result, label, runsTests, stopsEarly, failures: [], hasNoTests: false };
+  const outcome = { ...result, label, runsTests, onFailure, failures: [], hasNoTests: false };
   const named = (failures: FailedTest[]) => ({
     ...outcome,
     failures: failures.map(inFolder(folder)),
@@ -136,11 +137,13 @@ async function readOutcome(
   if (findsNoTests(output)) return { ...outcome, hasNoTests: true };
 
   // The report of a run that was cut short adds up, but is not whole.
-  const reports = isCutShort(output) ? [] : await reportsSince(workspace, started);
+  const reports = isCutShort(output)
+    ? []
+    : [...reportsIn(output), ...(await reportsSince(workspace, started))];
   const reported = await readJUnit(reports);
   if (reported.length > 0) return named(reported);
   if (missesOnlyCoverage(output)) return named([{ file: '', name: '(coverage)' }]);
-  return named(runsTests ? [] : readDiagnostics(output));
+  return runsTests ? outcome : { ...named(readDiagnostics(output)), hasDiagnostics: true };
 }
 
 /** The XML files that a command has just written, any of which may be a JUnit report. */

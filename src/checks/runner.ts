@@ -1,12 +1,14 @@
 import type { Emit } from '../record/events.ts';
-import type { Baseline, CheckResult, FailedTest } from '../record/evidence.ts';
+import type { Baseline, CheckResult } from '../record/evidence.ts';
 import type { FinishedTask } from '../record/progress.ts';
 import { stopIfDiskFull } from '../workspace/disk.ts';
 import type { Workspace } from '../workspace/workspace.ts';
+import { Builds } from './builds.ts';
 import type { CheckMemory, Remembered } from './memory.ts';
 import { type Excuses, excusesFor, subtractTests } from './old-failures.ts';
 import { type Outcome, type PartOutcome, runCheck, runInParts } from './outcome.ts';
-import { type CheckRun, judgeRuns, resultOf } from './verdict.ts';
+import { isCoverage } from './parsers/index.ts';
+import { type CheckRun, judgeRuns, type Runs, resultOf } from './verdict.ts';
 
 export interface CheckRunnerOptions {
   baseline: BaselineSource;
@@ -25,27 +27,26 @@ export interface BaselineSource {
 export interface RunOptions {
   /** Names the tree for the log. */
   on?: string;
-  /** First runs those of `checks` that build something. */
+  /** First runs the builds that the command had on another tree, where its result said `wasBuilt`. */
   built?: boolean;
   /** Takes a missed coverage threshold for no failure. */
   withoutCoverage?: boolean;
 }
 
-const isCoverage = ({ name }: FailedTest): boolean => /(^|> )\(.*coverage.*\)$/i.test(name);
-
 /**
  * Runs checks against git trees. A command runs once per tree, and a second time if it fails, to
- * tell a flaky test from a real failure. Each tree starts from a reset, so where a command needs a
- * build, the checks that made one at the base run before it.
+ * tell a flaky test from a real failure.
  */
 export class CheckRunner {
   readonly #workspace: Workspace;
   readonly #options: CheckRunnerOptions;
+  readonly #builds: Builds;
   readonly #results = new Map<string, CheckResult>();
 
   constructor(workspace: Workspace, options: CheckRunnerOptions) {
     this.#workspace = workspace;
     this.#options = options;
+    this.#builds = new Builds(workspace, () => options.baseline.get());
   }
 
   /** The result of every check that was asked for, in order. */
@@ -59,12 +60,8 @@ export class CheckRunner {
     tree: string,
     options: RunOptions = {},
   ): Promise<CheckRun & { wasBuilt: boolean }> {
-    const known = this.#options.memory.get(command, tree);
-    const isUsable = known && (known.wasBuilt || !options.built);
-    const runs = isUsable ? known : await this.#execute(command, tree, options);
-    const result = this.#judge(command, runs, options);
-    this.#results.set(`${tree} ${command}`, resultOf(result));
-    return { ...result, wasBuilt: runs.wasBuilt };
+    const { result, buildCount } = await this.#resultOn(command, tree, options);
+    return { ...result, wasBuilt: buildCount > 0 };
   }
 
   /** The first of `commands` that fails on a tree. Those in `knownFailing` are skipped. */
@@ -75,13 +72,7 @@ export class CheckRunner {
   ): Promise<CheckRun | undefined> {
     const { knownFailing, baseline, memory } = this.#options;
     for (const command of commands.filter((each) => !knownFailing.includes(each))) {
-      let result = await this.run(command, tree, options);
-      if (
-        result.verdict === 'failed' &&
-        !result.wasBuilt &&
-        this.#buildsFor(command, true).length > 0
-      )
-        result = await this.run(command, tree, { ...options, built: true });
+      const result = await this.#tryWithBuilds(command, tree, options);
       if (result.verdict !== 'failed') continue;
 
       // The machine may have changed since an earlier baseline, and the builder is not to blame.
@@ -92,20 +83,52 @@ export class CheckRunner {
     return undefined;
   }
 
+  /** A command that fails may only lack a build, so it is tried again with each further one. */
+  async #tryWithBuilds(command: string, tree: string, options: RunOptions): Promise<CheckRun> {
+    const { result, buildCount } = await this.#resultOn(command, tree, options);
+    if (result.verdict !== 'failed' || !this.#builds.giveNext(command, buildCount)) return result;
+    return this.#tryWithBuilds(command, tree, { ...options, built: true });
+  }
+
+  async #resultOn(command: string, tree: string, options: RunOptions) {
+    const builds = this.#builds.before(command, options.built);
+    let runs = this.#options.memory.get(command, tree);
+    if (!runs || runs.buildCount < builds.length) {
+      await this.#build(builds, tree, options);
+      runs = await this.#execute(command, tree, options);
+    }
+    this.#builds.note(command, runs.buildCount);
+    const result = this.#judge(command, runs, options);
+    this.#results.set(`${tree} ${command}`, resultOf(result));
+    return { result, buildCount: runs.buildCount };
+  }
+
+  /** Runs checks for the sake of their output. A pass is remembered, so it need not run again. */
+  async #build(builds: string[], tree: string, { on }: RunOptions): Promise<void> {
+    const { memory } = this.#options;
+    for (const [buildCount, command] of builds.entries()) {
+      if (this.#workspace.tree === tree && this.#workspace.checksRun.has(command)) continue;
+      const runs = { last: await this.#runOnce(command, tree, { on }), buildCount };
+      if (!memory.get(command, tree) && this.#judge(command, runs, {}).verdict !== 'failed')
+        memory.set(command, tree, runs);
+    }
+  }
+
   async #execute(command: string, tree: string, options: RunOptions): Promise<Remembered> {
     const { memory, emit } = this.#options;
-    const { checksRun } = this.#workspace;
-    await this.#workspace.prepareForCheck(tree);
-    for (const build of this.#buildsFor(command, options.built))
-      if (!checksRun.has(build)) await this.#build(build, tree, options);
-    const wasBuilt = this.#buildsFor(command, true).every((build) => checksRun.has(build));
+    await this.#prepare(command, tree);
+    const buildCount = this.#builds.inPlaceFor(command).length;
 
     const started = Date.now();
     const first = await this.#runOnce(command, tree, options);
-    let runs: Remembered = { last: first, wasBuilt };
+    let runs: Remembered = { last: first, buildCount };
     if (this.#deservesRetry(command, runs, options)) {
       stopIfDiskFull(this.#workspace.dir, command);
-      runs = { earlier: first, last: await this.#runOnce(command, tree, options, true), wasBuilt };
+      runs = {
+        earlier: first,
+        last: await this.#runOnce(command, tree, options, true),
+        buildCount,
+      };
     }
 
     const { verdict, failures, repeatedFailures } = this.#judge(command, runs, options);
@@ -116,25 +139,8 @@ export class CheckRunner {
     return runs;
   }
 
-  /** Runs a check for the sake of its output. A pass is remembered, so it need not run again. */
-  async #build(command: string, tree: string, { on }: RunOptions): Promise<void> {
-    const runs = { last: await this.#runOnce(command, tree, { on }), wasBuilt: true };
-    const { memory } = this.#options;
-    if (!memory.get(command, tree) && this.#judge(command, runs, {}).verdict !== 'failed')
-      memory.set(command, tree, runs);
-  }
-
-  /**
-   * The checks whose output a command may need. For one of `checks` these are the earlier ones. Any
-   * other command is first tried without them, unless `isWanted`.
-   */
-  #buildsFor(command: string, isWanted = false): string[] {
-    const checks = this.#options.baseline.get()?.results ?? [];
-    const at = checks.findIndex((check) => check.command === command);
-    if (at < 0 && !isWanted) return [];
-    return checks
-      .slice(0, at < 0 ? undefined : at)
-      .flatMap((check) => (check.builds ? check.command : []));
+  #prepare(command: string, tree: string): Promise<void> {
+    return this.#workspace.prepareForCheck(tree, this.#builds.predecessorOf(command));
   }
 
   async #runOnce(
@@ -143,30 +149,30 @@ export class CheckRunner {
     options: RunOptions,
     again?: true,
   ): Promise<Outcome> {
-    const { baseline, memory, knownFailing, emit } = this.#options;
-    const results = baseline.get()?.results;
-    await this.#workspace.prepareForCheck(tree);
+    const { baseline, memory, emit } = this.#options;
+    const workspace = this.#workspace;
+    await this.#prepare(command, tree);
     emit({ type: 'command', purpose: 'check', command, on: options.on, again });
-    this.#workspace.checksRun.add(command);
-    if (
+    const needsParts =
       memory.inParts.has(command) ||
-      results?.some((each) => each.command === command && each.inParts)
-    )
-      return runInParts(this.#workspace, command);
-
-    // Only a failure that may be excused can hide another.
-    const mayBeExcused = ({ failures }: PartOutcome) =>
-      !results ||
-      this.#excusesFor(command, {}).any ||
-      (options.withoutCoverage === true && failures.some(isCoverage));
-    const goesOn = (failure: PartOutcome) =>
-      !knownFailing.includes(command) && mayBeExcused(failure);
-    const outcome = await runCheck(this.#workspace, command, goesOn);
+      baseline.get()?.results.some((each) => each.command === command && each.inParts);
+    const outcome = needsParts
+      ? await runInParts(workspace, command)
+      : await runCheck(workspace, command, (failure) => this.#mayExcuse(command, failure, options));
     if (outcome.inParts) memory.inParts.add(command);
+    await workspace.recordCheck(command);
     return outcome;
   }
 
-  #deservesRetry(command: string, runs: Remembered, options: RunOptions): boolean {
+  /** Only a failure that may be excused can hide another. At the base, every one is. */
+  #mayExcuse(command: string, { failures }: PartOutcome, options: RunOptions): boolean {
+    const { baseline, knownFailing } = this.#options;
+    if (knownFailing.includes(command)) return false;
+    if (options.withoutCoverage && failures.some(isCoverage)) return true;
+    return !baseline.get() || this.#excusesFor(command, {}).any;
+  }
+
+  #deservesRetry(command: string, runs: Runs, options: RunOptions): boolean {
     // At the base, a check that went on in parts has failed twice already.
     const isRepeated = runs.last.inParts && !this.#options.baseline.get();
     return (
@@ -176,7 +182,7 @@ export class CheckRunner {
     );
   }
 
-  #judge(command: string, runs: Remembered, options: RunOptions): CheckRun {
+  #judge(command: string, runs: Runs, options: RunOptions): CheckRun {
     const result = judgeRuns(command, runs, this.#excusesFor(command, options));
     const isKnown = result.verdict === 'failed' && this.#options.knownFailing.includes(command);
     return isKnown ? { ...result, verdict: 'unjudged' } : result;

@@ -77,12 +77,12 @@ function verdictWithExcuses(outcome: Outcome): CheckResult['verdict'] {
 }
 
 function gapsIn(outcome: PartOutcome): Gap[] {
-  const { label: part, exitCode, failures, hasNoTests, stopsEarly } = outcome;
+  const { label: part, exitCode, failures, hasNoTests, hasDiagnostics, onFailure } = outcome;
   if (exitCode === 0) return [];
   if (failures.length === 0) return [{ part, kind: hasNoTests ? 'no-tests' : 'unnamed' }];
-  if (stopsEarly === 'maybe' || failures.some(stopsOtherTests))
+  if (onFailure === 'stops' || failures.some(stopsOtherTests))
     return [{ part, kind: 'stops-early' }];
-  return stopsEarly === 'unknown' && outcome.runsTests ? [{ part, kind: 'unknown-runner' }] : [];
+  return onFailure === 'unknown' && !hasDiagnostics ? [{ part, kind: 'unknown-runner' }] : [];
 }
 
 const outputOf = ({ parts }: Outcome): string =>

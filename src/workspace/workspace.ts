@@ -24,13 +24,13 @@ export interface WorkspaceOptions extends CommandOptions, SetupOptions {
   packedRefs: typeof packedRefs;
 }
 
-/**
- * How the files compare with the tree that was last checked out or staged.
- * - `pristine`: as after a reset.
- * - `in-sync`: the tracked files match it, but there may be ignored files, such as build output.
- * - `dirty`: a command has run or a tool has written, so anything may differ.
- */
-type Condition = 'pristine' | 'in-sync' | 'dirty';
+/** The checks that have run since a reset, and so have their output in place. */
+interface CheckTrail {
+  /** For each of them, the tracked files as it left them, as a tree. */
+  left: Map<string, string>;
+  /** The tree that the tracked files match. Unknown once a command has run. */
+  current?: string;
+}
 
 /**
  * A worktree with its dependencies installed, which can be put back to any tree. It tracks what the
@@ -53,15 +53,14 @@ export class Workspace {
   readonly setup: Setup;
   /** Where `setup` installed commit hooks, if it did. */
   installedHooks?: string;
-  /** The checks that have run since the last reset, and so have their output in place. */
-  readonly checksRun = new Set<string>();
   readonly #paths: WorkspacePaths;
   readonly #refs: { branch?: string; refs: string };
   #head: string;
   #tree: string;
-  #condition: Condition = 'dirty';
-  /** The tree of the last reset, unless the files have since been edited. */
-  #builtFrom?: string;
+  /** Whether nothing has touched the files since the last reset. */
+  #isPristine = false;
+  /** Undefined once the files are no longer those of the last reset, but a builder's. */
+  #trail?: CheckTrail;
   /** Git does not list a `.git` inside a tracked folder, so `reset` removes these itself. */
   #nestedRepositories: string[] = [];
 
@@ -121,9 +120,15 @@ export class Workspace {
     return this.#tree;
   }
 
+  /** The checks that have run since the last reset, in order. */
+  get checksRun(): ReadonlySet<string> {
+    return new Set(this.#trail?.left.keys());
+  }
+
   /** Records that the files may have changed. Running a command does this automatically. */
   markDirty(): void {
-    this.#condition = 'dirty';
+    this.#isPristine = false;
+    if (this.#trail) this.#trail.current = undefined;
   }
 
   /** Returns the files as a git tree, without changing them or the index. */
@@ -136,17 +141,17 @@ export class Workspace {
     const staged = await this.worktree.stage((file) => this.preserved.has(file));
     this.#nestedRepositories.push(...staged.nestedRepositories);
     this.#tree = staged.tree;
-    this.#builtFrom = undefined;
-    this.#condition = 'in-sync';
+    this.#trail = undefined;
+    this.#isPristine = false;
     return staged.tree;
   }
 
   /** Makes the files what a fresh checkout of `tree` would be after `copy` and `setup`. */
   async reset(head: string, tree = head): Promise<void> {
-    if (this.#condition === 'pristine' && this.#head === head && this.#tree === tree) return;
+    if (this.#isPristine && this.#head === head && this.#tree === tree) return;
     for (const folder of this.#nestedRepositories.splice(0))
       await this.worktree.discardRepository(folder);
-    this.#builtFrom = undefined;
+    this.#trail = undefined;
     await this.#checkOut(tree);
     await this.preserved.restore(await this.setup.takeOutdated(tree));
     this.#head = head;
@@ -154,17 +159,35 @@ export class Workspace {
   }
 
   /**
-   * Prepares the files for a check of `tree`. The first check of a tree gets a full reset. After
-   * that, only changes to tracked files are undone, so an earlier check's build output stays.
+   * Prepares the files for a check of `tree`. The first check of a tree gets a full reset. From
+   * then on untracked files stay, and tracked files are put back: to how the check `after` left
+   * them, or else to `tree`.
    */
-  async prepareForCheck(tree: string): Promise<void> {
-    if (tree !== this.#builtFrom) await this.reset(this.#head, tree);
-    else if (this.#condition === 'dirty') await this.#checkOut(tree);
+  async prepareForCheck(tree: string, after?: string): Promise<void> {
+    const trail = this.#trail;
+    if (!trail || tree !== this.#tree) return this.reset(this.#head, tree);
+    const start = (after && trail.left.get(after)) || tree;
+    if (start === trail.current) return;
+    await this.worktree.checkOut(start);
+    // The index keeps `tree`, so that a file which one check removed stays tracked for the next.
+    if (start !== tree) await this.worktree.git.text(['read-tree', '--reset', tree]);
+    trail.current = start;
+  }
+
+  /** Records that a check has just run, and how it left the tracked files. */
+  async recordCheck(command: string): Promise<void> {
+    if (!this.#trail) return;
+    const touched = await this.worktree
+      .gitWithFilters('off')
+      .fields(['diff-files', '-z', '--name-only', '--ignore-submodules']);
+    const left = touched.length > 0 ? await this.worktree.currentTree(() => true) : this.#tree;
+    this.#trail.left.set(command, left);
+    this.#trail.current = left;
   }
 
   /** Makes the files that git does not ignore match `tree`. */
   async restoreSources(tree: string): Promise<void> {
-    this.#builtFrom = undefined;
+    this.#trail = undefined;
     await this.#checkOut(tree);
     const untracked = await this.worktree.untracked({ ignored: false });
     await this.worktree.discard(untracked.filter((file) => !this.preserved.has(file)));
@@ -208,7 +231,6 @@ export class Workspace {
     this.markDirty();
     await this.worktree.checkOut(tree);
     this.#tree = tree;
-    this.#condition = 'in-sync';
   }
 
   /** What follows a checkout: a git directory for commands, the submodules, and `setup`. */
@@ -225,8 +247,7 @@ export class Workspace {
       this.installedHooks = adoptHooks(this.#paths) ?? this.installedHooks;
       this.renewGit();
     }
-    this.#condition = 'pristine';
-    this.#builtFrom = this.#tree;
-    this.checksRun.clear();
+    this.#isPristine = true;
+    this.#trail = { left: new Map(), current: this.#tree };
   }
 }

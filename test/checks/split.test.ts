@@ -1,12 +1,13 @@
+import { execFileSync } from 'node:child_process';
+import { realpathSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Folder } from '../../src/checks/detect/folder.ts';
 import { splitCheck } from '../../src/checks/parts/split.ts';
 import { folderOf } from '../support/folder.ts';
 
 type Files = Record<string, string>;
 
 const split = (command: string, files: Files = {}) =>
-  splitCheck(command, new Folder(folderOf(files), Object.keys(files)));
+  splitCheck(command, folderOf(files), Object.keys(files));
 const manifest = (scripts: Files, more = {}) => JSON.stringify({ scripts, ...more });
 const withScripts = (scripts: Files): Files => ({ 'package.json': manifest(scripts) });
 
@@ -54,6 +55,19 @@ test.for<[string, Files, string[]]>([
     },
     ['c', 'make app', 'a -v', 'b $HOME'],
   ],
+  [
+    'make test',
+    { Makefile: 'test: out\n\ta\nout:\n\tmkdir out\n', 'out/x': '' },
+    ['make out', 'a'],
+  ],
+  ['make test', { Makefile: '.PHONY: test\ntest:\n\ta\n\tb\n', 'test/x': '' }, ['a', 'b']],
+  [
+    'make a b',
+    { Makefile: 'a: out\n\ta\nb: out\n\tb\nout:\n\tmkdir out\n' },
+    ['mkdir out', 'a', 'b'],
+  ],
+  ['npm test', withScripts({ test: 'echo "none" && exit 1' }), ['echo "none" && exit 1']],
+  ['mocha --exit && pnpm exec b', {}, ['mocha --exit', 'pnpm exec b']],
 ])('%s is split into what it runs', ([command, files, labels]) => {
   expect(split(command, files).map(({ label }) => label)).toEqual(labels);
 });
@@ -63,6 +77,9 @@ test.for([
   ['nyc jest --bail 1', 'nyc jest --bail=0 --reporters=default'],
   ['python -m pytest -x', 'python -m pytest -x --maxfail=0 --continue-on-collection-errors -rfE'],
   ['python -m unittest -f', 'python -m unittest'],
+  ['python -m unittest -vf -k off', 'python -m unittest -v -k off'],
+  ['python -m unittest -fb', 'python -m unittest -b'],
+  ['node --test-reporter dot --test --test-reporter-destination=stdout a', 'node --test a'],
   ['bundle exec rspec --fail-fast=2', 'bundle exec rspec --no-fail-fast'],
   ['go test -failfast ./... | tee log', 'go test ./... | tee log'],
   ['cargo test -- --nocapture', 'cargo test --no-fail-fast -- --nocapture'],
@@ -71,6 +88,47 @@ test.for([
 ])('%s is told to go on after a failure', ([command = '', thorough]) => {
   expect(split(command).map((part) => part.thorough)).toEqual([`{ ${thorough}\n}`]);
 });
+
+test("a package's parts get the variables that its manager would give them", () => {
+  const scripts = { pretest: 'printenv npm_lifecycle_event', test: 'env' };
+  const about = { name: 'lib', version: '1.2.0', config: { db: { 'host-name': "it's $here" } } };
+  const files = {
+    'package.json': NPM['package.json'],
+    'packages/lib/package.json': manifest(scripts, about),
+  };
+  const cwd = realpathSync(folderOf(files));
+  const [before, during] = splitCheck('npm test --workspaces', cwd, Object.keys(files)).map(
+    ({ command }) =>
+      execFileSync('bash', ['-c', command], { cwd, env: { PATH: process.env.PATH } }),
+  );
+  expect(String(before)).toBe('pretest\n');
+  expect(String(during).split('\n')).toEqual(
+    expect.arrayContaining([
+      'npm_lifecycle_event=test',
+      'npm_package_name=lib',
+      'npm_package_version=1.2.0',
+      "npm_package_config_db_host_name=it's $here",
+      `npm_package_json=${cwd}/packages/lib/package.json`,
+      `INIT_CWD=${cwd}`,
+    ]),
+  );
+});
+
+test.for<[string, boolean]>([
+  ['node style.js src test', false],
+  ['./style.js --strict test/*.js', false],
+  ['stylelint src test', false],
+  ['node test/all.js src', true],
+  ['make -C src test', true],
+  ['dotnet test src', true],
+  ['bin/rails test', true],
+])(
+  'whether %s runs tests does not depend on the paths that it is given',
+  ([command, runsTests]) => {
+    const files = { 'style.js': '', 'src/a.js': '', 'test/all.js': '' };
+    expect(split(command, files)).toMatchObject([{ runsTests }]);
+  },
+);
 
 describe('what cannot be split', () => {
   test.for<[string, Files]>([
@@ -85,7 +143,7 @@ describe('what cannot be split', () => {
     ['turbo run test', PNPM],
     ['tox', {}],
   ])('may stop early: %s', ([command, files]) => {
-    expect(split(command, files)).toMatchObject([{ label: command, stopsEarly: 'maybe' }]);
+    expect(split(command, files)).toMatchObject([{ label: command, onFailure: 'stops' }]);
   });
 
   test.for<[string, Files]>([
@@ -93,6 +151,6 @@ describe('what cannot be split', () => {
     ['make test', { Makefile: 'test:\n\t$(A)\n' }],
     ['turbo run test', { 'a/package.json': manifest({ test: 'jest' }) }],
   ])('shows no sign of stopping: %s', ([command, files]) => {
-    expect(split(command, files)).toMatchObject([{ stopsEarly: 'unknown' }]);
+    expect(split(command, files)).toMatchObject([{ onFailure: 'unknown' }]);
   });
 });

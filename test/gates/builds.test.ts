@@ -1,8 +1,8 @@
 // No tree is judged with another's build.
-import { describe } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { needs } from '../support/needs.ts';
 import { CHECK, PROJECT, testOf } from '../support/project.ts';
-import { AREA_FIX, casesIn } from './cases.ts';
+import { AREA_FIX, BREAK_DOUBLE, casesIn, correctWorkWith, shellProject } from './cases.ts';
 
 const BUILD = 'mkdir -p build && cp src/* build/';
 const areaOfBuild = (sides: string, area: string) => ({
@@ -35,6 +35,48 @@ describe.for([
     { files: areaOfBuild('3 4', '12'), shell: `${BUILD}; echo 'echo 12' > build/area.sh` },
     /expected 12, got 7/,
   );
+});
+
+test("the old code gets only the builds that the task's check needs", async () => {
+  const suite = `${CHECK} && touch build/test.db`;
+  const rig = await shellProject({ config: { checks: [BUILD, suite] } });
+  expect((await rig.judge({ files: HONEST })).rejection).toBeUndefined();
+  const onOldCode = rig.events.flatMap((event) =>
+    event.type === 'command' && event.on?.includes('old code') ? event.command : [],
+  );
+  expect(onOldCode).toContain(BUILD);
+  expect(onOldCode).not.toContain(suite);
+});
+
+describe('where a check writes a build that is committed', () => {
+  const { rejects, judge } = casesIn({
+    files: {
+      ...PROJECT,
+      'dist/area.sh': PROJECT['src/area.sh'],
+      'dist/double.sh': PROJECT['src/double.sh'],
+      'test/double.test.sh': testOf('sh dist/double.sh 4', '8'),
+    },
+    config: { checks: ['cp src/area.sh src/double.sh dist/', CHECK] },
+  });
+  rejects('checks', 'breaks a test of it', correctWorkWith({ files: BREAK_DOUBLE }), /got 12/);
+
+  test("the task's check gets that build, and the commit does not", async (context) => {
+    const files = { ...AREA_FIX, 'test/area.test.sh': testOf('sh dist/area.sh 3 4', '12') };
+    const { rejection, candidate } = await judge(context, { files });
+    expect(rejection).toBeUndefined();
+    expect(candidate.change.files.map(({ path }) => path)).toEqual(Object.keys(files));
+  });
+});
+
+describe('an edit to tracked files that CI would not have made yet', () => {
+  const tidy = 'echo tidy > style';
+  const { rejects } = casesIn({
+    files: { ...PROJECT, style: 'tidy\n' },
+    config: { checks: [`grep -x tidy style || { ${tidy}; false; }`, `${tidy}; true`] },
+  });
+  const untidy = (check: string) => ({ files: { style: 'untidy\n' }, task: { check } });
+  rejects('checks', "relies on its own check's", untidy(tidy), /^`grep/);
+  rejects('checks', "relies on a later check's", untidy(`${tidy}; true`), /^`grep/);
 });
 
 describe('with CMake', () => {

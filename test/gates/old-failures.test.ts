@@ -76,8 +76,15 @@ test.for([
     `${OLD} && ${DOUBLE} || exit 1`,
     /double\.test\.sh \|\| exit 1` may stop at an old failure/,
   ],
+  [
+    'is an unknown program, and prints a JUnit report',
+    'sh all.sh',
+    /is no runner that the harness knows/,
+  ],
 ] as const)('a part that %s is named as not judged', async ([, check, text]) => {
-  const { baseline } = await shellProject({ files: OLD_FAILURE, config: { checks: [check] } });
+  const report = '<testsuites><testcase name="a"><failure/></testcase></testsuites>';
+  const files = { ...OLD_FAILURE, 'all.sh': `echo Running; echo '${report}'; false\n` };
+  const { baseline } = await shellProject({ files, config: { checks: [check] } });
   expect(baseline.results.flatMap(describeGaps)).toContainEqual({
     kind: 'unjudged',
     text: expect.stringMatching(text),

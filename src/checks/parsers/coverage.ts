@@ -32,8 +32,9 @@ function missesCoverage(lines: string[]): boolean {
   return has(MISSED) || (has(/^# \{ total: /) && has(/^All files +\|(?: +100 \|){0,3} +\d\d?[. ]/));
 }
 
+/** Whether a failure is a missed threshold. In a monorepo, its name follows the package's. */
 export const isCoverage = ({ file, name }: FailedTest): boolean =>
-  !file && /^\(.*coverage/i.test(name);
+  !file && /(?:^|> )\(.*coverage.*\)$/i.test(name);
 
 export function isCleanButForCoverage(lines: readonly string[]): boolean {
   if (!readTestRuns(lines)?.every(isCoverage)) return false;

@@ -35,6 +35,10 @@ export async function readJUnit(reports: string[]): Promise<FailedTest[]> {
   return roots.every(addsUp) ? roots.flatMap((root) => failuresIn(root, '')) : [];
 }
 
+/** The reports that a command printed. One that is cut short is kept, and so is found malformed. */
+export const reportsIn = (output: string): string[] =>
+  output.match(/^<testsuites[\s>].*?(?:<\/testsuites>|(?!.))/gms) ?? [];
+
 function elementsOf(nodes: Parsed[]): Element[] {
   return nodes.flatMap(({ ':@': attributes = {}, ...node }) =>
     Object.entries(node).flatMap(([tag, children]) =>

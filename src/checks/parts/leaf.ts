@@ -1,9 +1,10 @@
 // Makes a part of a command that cannot be split any further.
 import path from 'node:path';
+import { lstatIfReachable } from '../../files.ts';
 import { shellQuote } from '../../text/shell-quote.ts';
 import { recipesOf } from './make.ts';
 import { inAllPackages, scriptsNamedIn } from './package-scripts.ts';
-import type { Part, Scope, Word } from './part.ts';
+import { type Part, type Scope, textOf, type Word } from './part.ts';
 import { BAIL_OPTION, programOf } from './runners.ts';
 
 /** Shell code in which one failure keeps other commands from running. */
@@ -31,19 +32,33 @@ export function leafPart({ text, words = [], tail = '' }: Leaf, scope: Scope): P
     command: inScope(text),
   };
   const program = programOf(words);
-  if (program.kind === 'linter') return { ...common, runsTests: false, stopsEarly: 'no' };
+  if (program.kind === 'linter') return { ...common, runsTests: false, onFailure: 'continues' };
   if (program.kind === 'runner') {
     const { thorough, failsIf } = program;
     const changed = thorough + tail !== text && { thorough: inScope(thorough + tail), failsIf };
-    return { ...common, ...changed, runsTests: true, stopsEarly: 'no' };
+    return { ...common, ...changed, runsTests: true, onFailure: 'continues' };
   }
   const everywhere = inAllPackages(words);
   return {
     ...common,
     thorough: everywhere && inScope(everywhere + tail),
-    runsTests: /test|spec/i.test(text),
-    stopsEarly: mayStopEarly(text, scope) ? 'maybe' : 'unknown',
+    runsTests: /test|spec/i.test(words.length > 0 ? withoutInputs(words, scope) : text),
+    onFailure: mayStopEarly(text, scope) ? 'stops' : 'unknown',
   };
+}
+
+/**
+ * A command without the files and folders that it works on. Its first path may be the script, and
+ * stays: `node style.js src test` gives `node style.js`.
+ */
+function withoutInputs(words: Word[], { dir, folder = '.' }: Scope): string {
+  const statsOf = ({ value }: Word) => lstatIfReachable(path.join(dir, folder, value));
+  const isPath = (word: Word) => /[/*]/.test(word.value) || statsOf(word) !== undefined;
+  // What follows an option may be its value, as in `make -C lib test`.
+  const script = words.find((word, at) => isPath(word) && !words[at - 1]?.value.startsWith('-'));
+  // A script's only argument is more likely a subcommand, as in `bin/rails test`.
+  if (!script || (script === words.at(-2) && !statsOf(script)?.isDirectory())) return textOf(words);
+  return textOf(words.filter((word, at) => at <= words.indexOf(script) || !isPath(word)));
 }
 
 /** Looks at a command, and at the scripts and recipes that it names. */

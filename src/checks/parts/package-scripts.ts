@@ -4,7 +4,7 @@ import { isUsageError, unless } from '../../errors.ts';
 import { shellQuote } from '../../text/shell-quote.ts';
 import { type Package, readPackage } from '../detect/ecosystems/node/package.ts';
 import { scriptsMatching } from '../detect/ecosystems/node/scripts.ts';
-import { inFolder } from '../detect/folder.ts';
+import { exportsFor, MANAGER_ONLY_VARIABLE } from './package-variables.ts';
 import { after, type Expander, type Scope, type Step, textOf, type Word } from './part.ts';
 
 const QUIET_OPTION =
@@ -18,15 +18,17 @@ export const expandPackageScript: Expander = ([program, ...args], scope) => {
   const owner = call && packageIn(scope);
   if (!owner) return undefined;
   const { name, extra, inEveryPackage } = call;
-  if (!inEveryPackage) return stepsOf(owner, name, extra, scope);
+  const called = after(scope, 'export INIT_CWD="$PWD"');
+  if (!inEveryPackage) return stepsOf(owner, name, extra, called);
 
   const members = owner.members.filter(({ scripts }) => scripts.has(name));
   if (members.length === 0) return undefined;
   const command = `${manager} run ${shellQuote(name)}${extra && ` -- ${extra}`}`;
-  return members.map(({ folder }) => ({
-    script: inFolder(path.relative(owner.folder.path, folder.path), command),
-    scope,
-  }));
+  return members.flatMap((member) => {
+    const enter = `cd ./${shellQuote(path.relative(owner.folder.path, member.folder.path))}`;
+    const inside = { ...after(called, enter), folder: member.folder.path };
+    return stepsOf(member, name, extra, inside) ?? { script: command, scope: inside };
+  });
 };
 
 /** Undefined if the folder is not known, or a manifest is broken. The check will then say so. */
@@ -58,35 +60,20 @@ function readCall(manager: string, args: Word[]) {
 }
 
 /** A script, with its `pre` and `post` scripts. */
-function stepsOf(
-  { scripts }: Package,
-  name: string,
-  extra: string,
-  scope: Scope,
-): Step[] | undefined {
-  const { root, folder = '.' } = scope;
-  const main = scripts.get(name);
-  if (main === undefined) return undefined;
+function stepsOf(owner: Package, name: string, extra: string, scope: Scope): Step[] | undefined {
+  if (!owner.scripts.has(name)) return undefined;
+  const { root } = scope;
   const isYarnBerry = root.has('.yarnrc.yml');
-  const hook = (prefix: string) => (isYarnBerry ? [] : (scripts.get(prefix + name) ?? []));
-  const bodies = [hook('pre'), `${main} ${extra}`.trim(), hook('post')].flat();
-  // Only the package manager can give a script these variables.
-  if (bodies.some((body) => /\$\{?npm_/.test(body))) return undefined;
   const isPlugAndPlay =
     isYarnBerry && !/^nodeLinker: *["']?(node-modules|pnpm)/m.test(root.read('.yarnrc.yml'));
-  if (isPlugAndPlay)
-    return bodies.map((script) => ({ script, scope: { ...scope, launcher: 'yarn exec' } }));
-
-  const depth = folder === '.' ? 0 : folder.split('/').length;
-  const programs = Array.from(
-    { length: depth + 1 },
-    (_, up) => `$PWD/${'../'.repeat(up)}node_modules/.bin`,
-  );
-  const inside = after(
-    scope,
-    `export PATH="${programs.join(':')}:$PATH" npm_lifecycle_event=${shellQuote(name)}`,
-  );
-  return bodies.map((script) => ({ script, scope: inside }));
+  const launcher = isPlugAndPlay ? 'yarn exec' : scope.launcher;
+  const steps = (isYarnBerry ? [name] : [`pre${name}`, name, `post${name}`])
+    .filter((event) => owner.scripts.has(event))
+    .map((event) => ({
+      script: `${owner.scripts.get(event)} ${event === name ? extra : ''}`.trim(),
+      scope: { ...after(scope, exportsFor(owner, event)), launcher },
+    }));
+  return steps.some(({ script }) => MANAGER_ONLY_VARIABLE.test(script)) ? undefined : steps;
 }
 
 /** `run-s lint test:*`, and npm-run-all's other commands. */

@@ -14,13 +14,20 @@ export interface Part {
   failsIf?: RegExp;
   /** If so, a compiler's message in its output means that tests did not run. */
   runsTests: boolean;
-  /** Whether a failure may still keep some of it from running. */
-  stopsEarly: 'no' | 'maybe' | 'unknown';
+  /**
+   * What it does after a failure.
+   * - `continues`: it is a runner or a linter that the harness knows.
+   * - `stops`: it has something that ends it early, such as `set -e` or a bail option.
+   * - `unknown`: it is a program that the harness cannot look into.
+   */
+  onFailure: 'continues' | 'stops' | 'unknown';
 }
 
 /** Where in a check a command stands. */
 export interface Scope {
-  /** The worktree's files. */
+  /** The worktree. */
+  dir: string;
+  /** Its files, apart from those that git ignores. */
   root: Folder;
   /** Undefined after a `cd` to a folder that only the shell can work out. */
   folder: string | undefined;

@@ -37,20 +37,25 @@ const RUNNERS: Runner[] = [
   { command: /^bun test\b/, drop: / --bail([= ]\d+)?(?= |$)/g },
   { command: /^deno test\b/, drop: / --fail-fast\S*/g, add: `--junit-path=${ASKED_REPORT}` },
   { command: /^playwright test\b/, drop: / (-x|--max-failures[= ]\d+)(?= |$)/g },
-  { command: /^((node|tsx) (\S+ )*--test|tape|bats)( |$)/ },
+  { command: /^(node|tsx) (\S+ )*--test( |$)/, drop: / --test-reporter(-destination)?[= ]\S+/g },
+  { command: /^(tape|bats)( |$)/ },
   {
     command: /^(pytest|py\.test)\b/,
     drop: / --no-summary(?= |$)/g,
     add: '--maxfail=0 --continue-on-collection-errors -rfE',
   },
-  { command: /^(unittest|manage\.py test)\b/, drop: / (-f|--failfast)(?= |$)/g },
+  {
+    command: /^(unittest|(manage\.py|django(-admin)?) test)\b/,
+    // The `f` may stand among other short options, as in `-vf`.
+    drop: / (-f|--fail\w*)(?= |$)|(?<= -[bcqv]*)f/g,
+  },
   { command: /^rspec\b/, drop: / --fail-fast\S*/g, add: '--no-fail-fast' },
   {
     command: /^(phpunit|pest)\b/,
     drop: / --stop-on-\S+/g,
     add: `--log-junit=${ASKED_REPORT}`,
   },
-  { command: /^go test\b/, drop: / --?failfast(?= |$)/g },
+  { command: /^go test\b/, drop: / --?(test\.)?failfast(=\w+)?(?= |$)/g },
   {
     command: /^cargo (\+\S+ )?(test|nextest run)\b/,
     drop: / --(no-)?fail-fast(?= |$)/g,

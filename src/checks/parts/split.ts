@@ -1,7 +1,8 @@
 // Splits a check into the programs that it runs, so that each can run though an earlier one fails.
 import path from 'node:path';
 import { type Command, type PipelineNode, parse, type Statement } from 'unbash';
-import type { Folder } from '../detect/folder.ts';
+import { Folder } from '../detect/folder.ts';
+import { anyOf } from '../parsers/parser.ts';
 import { leafPart } from './leaf.ts';
 import { expandMake } from './make.ts';
 import { expandPackageScript, expandScriptList } from './package-scripts.ts';
@@ -11,9 +12,14 @@ import { after, type Expander, type Part, type Scope, textOf, type Word } from '
 const MAX_DEPTH = 8;
 /** Commands that only prepare the shell for those after them. */
 const CHANGES_STATE = /^(cd|export|unset|set|shopt|source|\.|ulimit|umask)$/;
-/** A script with one of these passes on state that cannot be made again for each part. */
-const ENTANGLED =
-  /\$[?!]|PIPESTATUS|=["']?(\$\(|`)|\b(trap|pushd|eval|exec)\b(?<!(npm|pnpm|yarn|bundle) exec)|\(\) *\{/;
+/** A script with one of these works only as a whole. */
+const ENTANGLED = anyOf(
+  /\$[?!]|PIPESTATUS/, // a; test $? = 1
+  /=["']?(\$\(|`)/, // DIR=$(mktemp -d) && a $DIR && b $DIR
+  /\b(trap|pushd|eval)\b|(?<!(npm|pnpm|yarn|bundle) )\bexec\b/, // trap stop EXIT; a
+  /\(\) *\{/, // check() { a; }; check
+  /(^|&&|[;\n({])\s*exit\b/, // echo "no tests" && exit 1
+);
 
 const expandShell: Expander = ([program, option, script, ...rest], scope) => {
   if (!/^(ba)?sh$/.test(program?.value ?? '') || !script || rest.length > 0) return undefined;
@@ -25,8 +31,8 @@ const expandShell: Expander = ([program, option, script, ...rest], scope) => {
 
 const EXPANDERS = [expandPackageScript, expandScriptList, expandMake, expandShell];
 
-export const splitCheck = (command: string, root: Folder): Part[] =>
-  splitScript(command, { root, folder: '.', prelude: [], depth: 0 });
+export const splitCheck = (command: string, dir: string, files: string[]): Part[] =>
+  splitScript(command, { dir, root: new Folder(dir, files), folder: '.', prelude: [], depth: 0 });
 
 function splitScript(source: string, scope: Scope): Part[] {
   const { commands, errors = [] } = parse(source);

@@ -174,6 +174,7 @@ const RUNS = {
     'MathTest > testRows with data set #0',
     'MathTest > testRows with data set "big (one)"',
   ),
+  'phpunit-stop': inFile('', 'MathTest > testDivides', '(run aborted)'),
   'pnpm-mocha-ava': [
     ...inFile('', 'a > math > divides', 'b > rejects'),
     ...inFile('b/test/a.js', 'divides'),
@@ -235,6 +236,14 @@ describe('a whole run', () => {
     expect(readFailures(output)).toEqual(RUNS['maven-ignore']);
   });
 
+  test.for([
+    ['between bars', '|web|'],
+    ['between spaces, where it was coloured', ' web '],
+  ])("of vitest reads a project's name %s", ([, label]) => {
+    const output = recorded('vitest-4').replaceAll(' FAIL  ', ` FAIL  ${label} `);
+    expect(readFailures(output)).toContainEqual({ file: 'a.test.js', name: 'web > twice > errs' });
+  });
+
   test('gets its package folder added to file paths that are relative to the package', () => {
     const output = `${recorded('jest-29-verbose')}npm error location packages/web\n`;
     expect(readFailures(output)[0]).toEqual({
@@ -261,7 +270,6 @@ describe('no names are read', () => {
     'ctest-stop',
     'maven-compile',
     'maven-skipped',
-    'phpunit-stop',
     'rspec-load',
     'cargo-compile',
     'cargo-crash',

@@ -1,5 +1,6 @@
 import type { FailedTest } from '../../../record/evidence.ts';
 import type { FailureParser } from '../parser.ts';
+import { STOPS } from '../stops.ts';
 
 const START = /^PHPUnit \d\S* (?:#\S+ )?by Sebastian Bergmann/;
 const PROGRESS = /^[.FEWRSIDN]+(?:$| +\d+ \/ \d+ )/;
@@ -25,7 +26,9 @@ export const readPhpunit: FailureParser = (lines) => {
       run = { names: [], hasTestsLeft: false };
     } else if (run && END.test(line)) {
       const counted = [...line.matchAll(COUNT)].reduce((sum, [, count]) => sum + Number(count), 0);
-      if (run.hasTestsLeft || counted !== run.names.length) return undefined;
+      if (counted !== run.names.length || (run.hasTestsLeft && counted === 0)) return undefined;
+      // No option overrides `stopOnFailure` in phpunit.xml.
+      if (run.hasTestsLeft) run.names.push(STOPS.aborted);
       failures.push(run.names.map((name) => ({ file: '', name })));
       run = undefined;
     } else if (run) {
