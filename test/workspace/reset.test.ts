@@ -1,4 +1,5 @@
 // What a reset keeps, and when it runs `setup` again.
+import { statSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { needs } from '../support/needs.ts';
 import type { Files } from '../support/scratch.ts';
@@ -82,6 +83,22 @@ describe('setup runs again, from nothing,', () => {
     await workspace.reset(base);
     expect(read('deps/client')).toBe('a');
   });
+
+  test('for a file in a new folder that something else read first, whose time it keeps', async (context) => {
+    needs(context, 'a file system that keeps access times', KEEPS_ACCESS_TIMES);
+    const generate = 'mkdir deps; cat db/*/up.sql > deps/client';
+    const { put, read, at, workspace, base, setups } = await prepared(
+      { 'db/1/up.sql': 'a' },
+      generate,
+    );
+    const modified = () => statSync(at('db/2/up.sql'), { bigint: true }).mtimeNs;
+    put({ 'db/2/up.sql': 'b' });
+    const [tree, written] = [await workspace.stage(), modified()];
+    await workspace.reset(base, tree);
+    expect([read('deps/client'), modified()]).toEqual(['ab', written]);
+    await workspace.reset(base);
+    expect([read('deps/client'), setups.length]).toEqual(['a', 3]);
+  });
 });
 
 describe('a change to a manifest', () => {
@@ -92,6 +109,7 @@ describe('a change to a manifest', () => {
   test.for<[string, boolean, Files]>([
     ['a dependency', true, { 'app/package.json': json({ devDependencies: { a: '1' } }) }],
     ['a script that an install runs', true, { 'app/package.json': json({}).replace('"a"', '"b"') }],
+    ['the version', true, { 'app/package.json': json({ version: '2.0.0' }) }],
     ['a Python dependency', true, { 'pyproject.toml': '[project]\ndependencies = ["a"]\n' }],
     ['a file that is not parsed', true, { 'go.mod': 'module a' }],
     ['an entry point', false, { 'app/package.json': json({ main: 'a.js' }) }],

@@ -57,7 +57,7 @@ export const isManifest = globMatcher([
 ]);
 
 const PACKAGE_KEYS =
-  /dependencies|^(name|bin|workspaces|overrides|resolutions|pnpm|packageManager|catalogs?)$/i;
+  /dependencies|^(name|version|bin|workspaces|overrides|resolutions|pnpm|packageManager|catalogs?)$/i;
 const INSTALL_SCRIPTS = ['install', 'prepare', 'prepublish'];
 /** Tables of pyproject.toml's `[tool]` and of Cargo.toml that no installer reads. */
 const OTHER_TABLES =

@@ -45,7 +45,7 @@ export class Setup {
 
   constructor(options: SetupOptions & WorkspaceParts) {
     this.#options = options;
-    this.#inputs = new SetupInputs(options.worktree.dir);
+    this.#inputs = new SetupInputs(options.worktree, options.repository);
   }
 
   /** Whether there is a command to run, and nothing that it made is in place. */
