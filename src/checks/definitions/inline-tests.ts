@@ -1,17 +1,10 @@
 // Rust keeps tests in the source files. These functions put one version's tests on another's code.
 import path from 'node:path';
 import type { FileChange } from '../../git/change.ts';
-import { blankCommentsAndStrings } from '../../text/code.ts';
+import { type Item, itemsOf } from './rust-items.ts';
 
-/** `#[cfg(test)]`, `#[cfg(all(test, …))]`, `#[test]` or `#[tokio::test]`. */
-const TEST_ATTRIBUTE =
-  /#\[(?:cfg\((?:all\([^\]]*?(?<!not\()\btest\b[^\]]*\)|test)\)|(?:\w+::)?test(?:\([^\]]*\))?)\]/;
-/** The start of a top-level item that has such an attribute, or of a module named for tests. */
-const TEST_ITEM = new RegExp(
-  `^(?:#\\[.*\\]\\s*)*?(?:${TEST_ATTRIBUTE.source}|(?:pub\\S* )?mod tests? *\\{)`,
-  'gm',
-);
-const MODULE_DECLARATION = /^(?:pub\S* )?mod (\w+);/gm;
+/** The `//!` lines that document a file or a module from the inside. */
+const INNER_DOCS = /^(?:[ \t]*\/\/!.*\r?\n)+/m;
 
 /**
  * A Rust file's new code with its old tests. Undefined if the tests are unchanged, or have only
@@ -22,42 +15,44 @@ export function withOldInlineTests(
   all: FileChange[],
 ): string | undefined {
   if (!isRust(file) || before?.text === undefined || after?.text === undefined) return undefined;
-  const old = splitTests(file, before.text).tests;
-  const now = all.flatMap((each) =>
-    isRust(each.path) ? splitTests(each.path, each.after?.text).tests : [],
-  );
-  if (old.every((test) => now.includes(test))) return undefined;
-  return joined(splitTests(file, after.text).code, old);
+  const now = all.flatMap((each) => (isRust(each.path) ? testsIn(each.after?.text) : []));
+  if (testsIn(before.text).every((test) => now.includes(test))) return undefined;
+  return withTestsOf(before.text, after.text);
 }
 
 /**
- * A Rust file's old code with its new tests. A new file has only its tests, and is declared by its
- * parent so that they are compiled. Undefined if that is the old file as it was.
+ * A Rust file's old code with its new tests and doctests. A new file has only its tests, and is
+ * declared by its parent so that they are compiled. Undefined if that is the old file as it was.
  */
 export function withNewInlineTests(
   { path: file, before, after }: FileChange,
   all: FileChange[],
 ): string | undefined {
   if (!isRust(file) || after?.text === undefined) return undefined;
-  const [old, now] = [splitTests(file, before?.text), splitTests(file, after.text)];
-  const oldModules = modulesIn(old.code);
+  const [old, now] = [before?.text ?? '', after.text];
+  const oldModules = modulesIn(old);
   const isNewWithTests = (name: string) =>
     !oldModules.includes(name) &&
     all.some(
       (each) =>
         isModule(each.path, name, file) && each.path !== file && withNewInlineTests(each, all),
     );
-  const declarations = modulesIn(now.code)
+  const declarations = modulesIn(now)
     .filter(isNewWithTests)
     .map((name) => `mod ${name};`);
-  if (declarations.length === 0 && old.tests.join() === now.tests.join()) return undefined;
-  return joined(old.code, [...declarations, ...now.tests]);
+  const code = joined(withDoctestsOf(now, old), declarations);
+  return code === old && testsIn(old).join() === testsIn(now).join()
+    ? undefined
+    : withTestsOf(now, code);
 }
 
 const isRust = (file: string): boolean => file.endsWith('.rs');
 
-const modulesIn = (code: string): string[] =>
-  [...code.matchAll(MODULE_DECLARATION)].map(([, name = '']) => name);
+/** The modules that `mod name;` declares, other than those for tests. */
+const modulesIn = (source: string): string[] =>
+  itemsOf(source)
+    .items.filter(({ name, isTest, block }) => name.startsWith('mod ') && !isTest && !block)
+    .map(({ name }) => name.slice('mod '.length));
 
 /** Whether `file` is what `mod name;` means in `parent`. */
 function isModule(file: string, name: string, parent: string): boolean {
@@ -67,29 +62,61 @@ function isModule(file: string, name: string, parent: string): boolean {
   return [`${name}.rs`, `${name}/mod.rs`].some((each) => path.join(folder, each) === file);
 }
 
+/** The text of each test item, at any depth. */
+const testsIn = (source = ''): string[] =>
+  itemsOf(source).items.flatMap(({ text, isTest, block }) =>
+    isTest ? [text] : testsIn(block?.body),
+  );
+
+/** `source` with the tests of `donor` in place of its own, each in the block that it came from. */
+function withTestsOf(donor: string, source: string): string {
+  const offered = itemsOf(donor).items;
+  const code = mapItems(source, (item) => {
+    if (item.isTest) return '';
+    const twin = takeTwin(offered, item);
+    return item.docs + withBody(item, (body) => withTestsOf(twin?.block?.body ?? '', body));
+  });
+  const tests = offered
+    .filter(({ isTest, block }) => isTest || testsIn(block?.body).length > 0)
+    .map((item) => (item.isTest ? item.text : withBody(item, (body) => withTestsOf(body, ''))));
+  return joined(code, tests);
+}
+
+/** `source` with those doc comments of `donor` that hold code, on the items that both have. */
+function withDoctestsOf(donor: string, source: string): string {
+  const { items: offered } = itemsOf(donor);
+  const hasCode = (docs = '') => docs.includes('```');
+  const code = mapItems(source, (item) => {
+    const twin = item.isTest ? undefined : takeTwin(offered, item);
+    if (!twin) return item.docs + item.text;
+    const docs = hasCode(twin.docs) ? twin.docs : item.docs;
+    return docs + withBody(item, (body) => withDoctestsOf(twin.block?.body ?? '', body));
+  });
+  const innerDocs = innerDocsOf(donor);
+  if (source === '' || !hasCode(innerDocs)) return code;
+  const oldDocs = innerDocsOf(code);
+  return code.replace(oldDocs, () => innerDocs);
+}
+
+const innerDocsOf = (source: string): string =>
+  itemsOf(source)
+    .items.map(({ before }) => INNER_DOCS.exec(before)?.[0])
+    .find(Boolean) ?? '';
+
+/** Takes the other version of `item` out of `items`. Two `impl` blocks may have the same name. */
+function takeTwin(items: Item[], item: Item): Item | undefined {
+  const at = items.findIndex(({ name, isTest }) => name === item.name && !isTest);
+  return at < 0 ? undefined : items.splice(at, 1)[0];
+}
+
+/** Replaces each item, with its doc comment, and keeps what lies between them. */
+function mapItems(source: string, replace: (item: Item) => string): string {
+  const { items, rest } = itemsOf(source);
+  return items.map((item) => item.before + replace(item)).join('') + rest;
+}
+
+const withBody = ({ text, block }: Item, change: (body: string) => string): string =>
+  block ? `${block.head}${change(block.body)}}` : text;
+
 const joined = (code: string, items: string[]): string =>
-  `${[code.trimEnd(), ...items].join('\n\n')}\n`;
-
-/** Takes out the test items at the top level of a file. */
-function splitTests(file: string, text = ''): { code: string; tests: string[] } {
-  const blanked = blankCommentsAndStrings(file, text);
-  const tests: string[] = [];
-  let [code, end] = ['', 0];
-  for (const { index } of blanked.matchAll(TEST_ITEM)) {
-    if (index < end) continue;
-    code += text.slice(end, index);
-    end = endOfItem(blanked, index);
-    tests.push(text.slice(index, end));
-  }
-  return { code: code + text.slice(end), tests };
-}
-
-/** An item ends at its `;`, or at the brace that closes its body. */
-function endOfItem(code: string, start: number): number {
-  let depth = 0;
-  for (const { 0: sign, index } of code.slice(start).matchAll(/[{[(]|\}(?: *;)?|[\]);]/g)) {
-    if (sign !== ';') depth += /[{[(]/.test(sign) ? 1 : -1;
-    if (depth === 0 && /^[};]/.test(sign)) return start + index + sign.length;
-  }
-  return code.length;
-}
+  items.length === 0 ? code : `${[code.trimEnd(), ...items].join('\n\n')}\n`;

@@ -19,6 +19,8 @@ const PROGRAM = new RegExp(
 );
 const MAKE_RULE = /^([\w./-]+) *::?(?!:?=)(.*)((?:\n(?:\t.*|#.*|(?=\n)))*)/gm;
 
+/** A package script or a make target. */
+export type Recipe = [name: string, body: string];
 type Read = (file: string) => Promise<string | undefined>;
 
 /**
@@ -38,10 +40,7 @@ export async function checkScriptsAmong(
   const commands = new Set(checks);
   const programs = new Set<string>();
   for (const command of commands) {
-    const words = new Set(command.split(/[\s"';&|()]+/));
-    for (const [name, body] of recipes) {
-      if (words.has(name) || words.has(name.replace(/^(pre|post)(?=.)/, ''))) commands.add(body);
-    }
+    for (const [, body] of recipes.filter(isNamedBy(command))) commands.add(body);
     for (const [, word = ''] of command.matchAll(PROGRAM)) {
       programs.add(normalizePath(word));
       if (word.endsWith('.sh')) commands.add((await read(normalizePath(word))) ?? '');
@@ -57,19 +56,33 @@ function foldersAbove(file: string): string[] {
   return folder === '.' ? [folder] : [folder, ...foldersAbove(folder)];
 }
 
-async function recipesIn(folder: string, read: Read): Promise<[name: string, body: string][]> {
+async function recipesIn(folder: string, read: Read): Promise<Recipe[]> {
   const [manifest = '', makefile = ''] = await Promise.all(
     ['package.json', 'Makefile'].map((name) => read(path.join(folder, name))),
   );
+  return [...packageScripts(manifest), ...makeTargets(makefile)];
+}
+
+/** A script such as `pretest` is named along with `test`. */
+export function isNamedBy(command: string): (recipe: Recipe) => boolean {
+  const words = new Set(command.split(/[\s"';&|()]+/));
+  return ([name]) => words.has(name) || words.has(name.replace(/^(pre|post)(?=.)/, ''));
+}
+
+export function packageScripts(manifest: string): Recipe[] {
   const { scripts } = parseObject(manifest);
-  const targets = makeRules(makefile).map(
-    ({ name, prerequisites, recipe }) => [name, [prerequisites, ...recipe].join('\n')] as const,
-  );
-  return [...Object.entries(isRecord(scripts) ? scripts : {}), ...targets].map(([name, body]) => [
+  return Object.entries(isRecord(scripts) ? scripts : {}).map(([name, body]) => [
     name,
     String(body),
   ]);
 }
+
+/** The first line of each body is the target's prerequisites. */
+export const makeTargets = (makefile: string): Recipe[] =>
+  makeRules(makefile).map(({ name, prerequisites, recipe }) => [
+    name,
+    [prerequisites, ...recipe].join('\n'),
+  ]);
 
 /** The rules of a Makefile that have one plain target. */
 export const makeRules = (makefile: string) =>

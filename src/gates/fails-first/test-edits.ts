@@ -1,30 +1,53 @@
 // What of a change counts as its tests, and so is applied to the old code.
 import { withNewInlineTests } from '../../checks/definitions/inline-tests.ts';
+import { newRecipesNamedBy, withRecipes } from '../../checks/definitions/new-recipes.ts';
 import { withRegistrations } from '../../checks/definitions/registrations.ts';
+import { checkScriptsAmong, type Recipe } from '../../checks/definitions/scripts.ts';
 import type { FileChange } from '../../git/change.ts';
-import { filesIn, type TreeEdit } from '../../git/trees.ts';
+import { filesIn, type TreeEdit, textAt } from '../../git/trees.ts';
 import { globMatcher, normalizePath } from '../../text/globs.ts';
 import type { Candidate } from '../gate.ts';
 import { editWithText } from '../tests-kept/reverts.ts';
 
 /**
- * The test files, any new file that the command names, and of other files only the tests in them
- * and the lines that register a new test.
+ * The test files, any new file that the command names, and of other files only the tests in them,
+ * the lines that register a new test, and the new scripts that the command names.
  */
 export async function testEdits(candidate: Candidate, command: string): Promise<TreeEdit[]> {
-  const { change, config, workspace } = candidate;
-  const isTest = globMatcher(config.tests);
-  const named = await newFilesNamedBy(command, candidate);
-  const whole = change.files.filter((file) => isTest(file.path) || named.includes(file.path));
-  const edits: TreeEdit[] = whole.map(({ path, after }) => ({ path, version: after }));
-  for (const file of change.files.filter((each) => !whole.includes(each))) {
-    const text =
+  const { change, workspace } = candidate;
+  const recipes = newRecipesNamedBy(command, change.files);
+  const tests = await testFiles(candidate, command, [...recipes.values()].flat());
+  const edits: TreeEdit[] = tests.map(({ path, after }) => ({ path, version: after }));
+  for (const file of change.files.filter((each) => !tests.includes(each))) {
+    let text =
       withNewInlineTests(file, change.files) ??
-      (await withRegistrations(workspace.repository, file, whole));
+      (await withRegistrations(workspace.repository, file, tests));
+    const named = recipes.get(file.path);
+    if (named) text = withRecipes(file, text ?? file.before?.text ?? '', named);
     edits.push(...(await editWithText(candidate, file, text)));
   }
-  if (edits.length > 0) return edits;
-  return change.files.filter(looksLikeTest).map(({ path, after }) => ({ path, version: after }));
+  return edits;
+}
+
+/** The files that the old code gets whole. */
+async function testFiles(
+  candidate: Candidate,
+  command: string,
+  recipes: Recipe[],
+): Promise<FileChange[]> {
+  const { change, config, workspace } = candidate;
+  const isTest = globMatcher(config.tests);
+  // Of the files in a recipe, only a script counts: a make target also names the code under test.
+  const scripts = await checkScriptsAmong(
+    change.files.filter(({ before }) => !before).map(({ path }) => path),
+    recipes.map(([, body]) => body),
+    (file) => textAt(workspace.repository, change.tree, file),
+  );
+  const named = [...(await newFilesNamedBy(command, candidate)), ...scripts];
+  const tests = change.files.filter((file) => isTest(file.path) || named.includes(file.path));
+  return tests.length > 0 || change.files.some((file) => withNewInlineTests(file, change.files))
+    ? tests
+    : change.files.filter(looksLikeTest);
 }
 
 /**

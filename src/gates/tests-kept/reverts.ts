@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { withOldInlineTests } from '../../checks/definitions/inline-tests.ts';
+import { isBuildFile, withOldRegistrations } from '../../checks/definitions/registrations.ts';
 import { checkScriptsAmong } from '../../checks/definitions/scripts.ts';
 import { definesChecks, withOldSettings } from '../../checks/definitions/settings.ts';
 import type { FileChange } from '../../git/change.ts';
@@ -17,6 +18,32 @@ export async function testReverts(candidate: Candidate): Promise<TreeEdit[]> {
         ...(await editWithText(candidate, file, withOldInlineTests(file, candidate.change.files))),
       );
     else if (file.before || affectsOtherTests(file)) edits.push(revertOf(file));
+  }
+  return [...edits, ...(await registrationReverts(candidate))];
+}
+
+/** The edits that make the build files register the old tests as they did. */
+async function registrationReverts(candidate: Candidate): Promise<TreeEdit[]> {
+  const { workspace, parent, change, config } = candidate;
+  const isTest = globMatcher(config.tests);
+  const files = withoutExceptions(candidate);
+  const buildFiles = files.filter(({ path }) => isBuildFile(path) && !isTest(path));
+  if (buildFiles.length === 0) return [];
+
+  const deleted = change.files.filter(({ after }) => !after).map(({ path }) => path);
+  const old = (await filesIn(workspace.repository, parent)).filter(isTest);
+  const tests = {
+    surviving: old.filter((test) => !deleted.includes(test)),
+    deleted: deleted.filter(isTest),
+    arePutBack: files.some(({ path, before, after }) => isTest(path) && before && after),
+    buildFiles: change.files
+      .filter(({ path }) => isBuildFile(path))
+      .map(({ after }) => after?.text ?? ''),
+  };
+  const edits: TreeEdit[] = [];
+  for (const file of buildFiles) {
+    const text = await withOldRegistrations(workspace.repository, file, tests);
+    edits.push(...(await editWithText(candidate, file, text)));
   }
   return edits;
 }
