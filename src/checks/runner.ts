@@ -83,6 +83,12 @@ export class CheckRunner {
     return undefined;
   }
 
+  /** Puts a tree in the worktree, with the builds that a command needs, and does not run it. */
+  async prepareFor(command: string, tree: string, options: RunOptions): Promise<void> {
+    await this.#build(this.#builds.before(command, options.built), tree, options);
+    await this.#prepare(command, tree);
+  }
+
   /** A command that fails may only lack a build, so it is tried again with each further one. */
   async #tryWithBuilds(command: string, tree: string, options: RunOptions): Promise<CheckRun> {
     const { result, buildCount } = await this.#resultOn(command, tree, options);

@@ -146,6 +146,10 @@ export const ConfigFile = z.strictObject({
   protect: listOf(line)
     .default(['.github/**'])
     .describe('Globs for files that are never changed. `.harness/**` is always protected'),
+  proofTrials: z
+    .boolean()
+    .default(true)
+    .describe("Whether a task's check is run again with each changed function returning at once"),
   review: z
     .strictObject({
       eachTask: z.boolean().default(false).describe('Also review each task before the next starts'),

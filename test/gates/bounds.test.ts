@@ -191,9 +191,19 @@ describe('secrets', () => {
   );
   rejects(
     'secrets',
-    'adds a token to a test, even with an exception',
-    { ...adding('test/a.txt', `\n${TOKEN}`), exceptions: ['test/a.txt'] },
+    'adds a token to a file that is no test, even with an exception',
+    { ...adding('src/a.txt', `\n${TOKEN}`), exceptions: ['src/a.txt'] },
     /a\.txt:2 \(github\)/,
+  );
+  passes('adds a token to a test, with an exception', {
+    ...adding('test/a.txt', TOKEN),
+    exceptions: ['test/a.txt'],
+  });
+  rejects(
+    'secrets',
+    "adds the run's own key to a test, even with an exception",
+    { ...adding('test/a.txt', RUN_KEY), exceptions: ['test/a.txt'] },
+    /a key of this run/,
   );
   rejects(
     'secrets',

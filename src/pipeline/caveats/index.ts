@@ -7,11 +7,13 @@ import { configCaveats } from './config.ts';
 import { criteriaCaveats } from './criteria.ts';
 import { exceptionCaveats } from './exceptions.ts';
 import { revisionCaveats, specLoosenings, uncheckedCriteria } from './revisions.ts';
+import { weakProofCaveats } from './weak-proof.ts';
 
 const SOURCES: ((run: StoredRun) => Caveat[])[] = [
   checkCaveats,
   uncheckedCriteria,
   criteriaCaveats,
+  weakProofCaveats,
   changeCaveats,
   exceptionCaveats,
   revisionCaveats,

@@ -10,8 +10,18 @@ import { normalizePath } from '../../text/globs.ts';
 import { FileWatch } from '../../workspace/file-watch.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import { checkOptions, type Run } from '../run/run.ts';
+import { type Trials, tryProof } from '../trials/trials.ts';
+import { weaknessesOf } from '../trials/weaknesses.ts';
 
 const REJECTIONS_PER_ATTEMPT = 3;
+
+/** A submission that the gates have passed. */
+interface Passed {
+  handoff: TaskHandoff;
+  candidate: Candidate;
+  model: string;
+  trials?: Trials;
+}
 
 /** Judges each submission of one attempt by the gates, and commits the first that passes. */
 export function gateJudge(run: Run, task: Task, workspace: Workspace, dir: string) {
@@ -47,7 +57,10 @@ export function gateJudge(run: Run, task: Task, workspace: Workspace, dir: strin
       rejection,
       checks: candidate.runner.results,
     });
-    if (!rejection) return { accepted: await commitTask(run, dir, handoff, candidate, model) };
+    if (!rejection) {
+      const trials = candidate.proof && (await tryProof(run, candidate, candidate.proof));
+      return { accepted: await commitTask(run, dir, { handoff, candidate, model, trials }) };
+    }
     await savePatch(run, `${name}.patch`, candidate.change.tree);
     const reason = `${rejection.gate}: ${rejection.reason}`;
     return submissions < REJECTIONS_PER_ATTEMPT
@@ -67,9 +80,7 @@ export async function savePatch(run: Run, name: string, tree: string): Promise<v
 async function commitTask(
   run: Run,
   dir: string,
-  handoff: TaskHandoff,
-  candidate: Candidate,
-  model: string,
+  { handoff, candidate, model, trials }: Passed,
 ): Promise<FinishedTask> {
   const { task, change, parent, message, proof, exceptions } = candidate;
   const sha =
@@ -79,7 +90,7 @@ async function commitTask(
   const [title = task.title] = message.split('\n');
   const file = `${dir}/proof.json`;
   run.folder.writeJson(`${dir}/task.json`, handoff);
-  if (proof) run.folder.writeJson(file, proof);
+  if (proof) run.folder.writeJson(file, { ...proof, trials });
   const diff = sha && `${dir}/commit.diff`;
   if (diff) run.folder.writeText(diff, await diffOf(run.repository, parent, change.tree));
   run.emit({
@@ -100,5 +111,6 @@ async function commitTask(
       change.files.some((changed) => changed.path === normalizePath(path)),
     ),
     proof: proof && { command: proof.command, tests: proof.tests, file },
+    weaknesses: proof && trials && weaknessesOf(proof, trials),
   };
 }
