@@ -1,10 +1,10 @@
 import type { Judgement } from '../../agent/job.ts';
 import type { Candidate } from '../../gates/gate.ts';
 import { runGates } from '../../gates/index.ts';
-import { diffOf, patchOf } from '../../git/change.ts';
+import { changedPaths, diffOf, patchOf } from '../../git/change.ts';
 import { writeCommit } from '../../git/commit.ts';
 import { commitMessage } from '../../git/commit-message.ts';
-import type { Task, TaskHandoff } from '../../record/handoffs.ts';
+import type { Exception, Task, TaskHandoff } from '../../record/handoffs.ts';
 import type { FinishedTask } from '../../record/progress.ts';
 import { normalizePath } from '../../text/globs.ts';
 import { FileWatch } from '../../workspace/file-watch.ts';
@@ -82,7 +82,7 @@ async function commitTask(
   dir: string,
   { handoff, candidate, model, trials }: Passed,
 ): Promise<FinishedTask> {
-  const { task, change, parent, message, proof, exceptions } = candidate;
+  const { task, change, parent, message, proof } = candidate;
   const sha =
     change.files.length > 0
       ? await writeCommit(run.repository, change.tree, parent, message)
@@ -107,10 +107,22 @@ async function commitTask(
     summary: handoff.summary,
     commit: sha,
     diff,
-    exceptions: exceptions.filter(({ path }) =>
-      change.files.some((changed) => changed.path === normalizePath(path)),
-    ),
+    exceptions: await exceptionsInUse(run, candidate),
     proof: proof && { command: proof.command, tests: proof.tests, file },
     weaknesses: proof && trials && weaknessesOf(proof, trials),
   };
+}
+
+/**
+ * The exceptions that name a file which the task changed. A fix task's may also name one that an
+ * earlier commit changed, since verify judges the branch as a whole.
+ */
+async function exceptionsInUse(
+  run: Run,
+  { task, change, parent, exceptions }: Candidate,
+): Promise<Exception[]> {
+  const earlier =
+    task.kind === 'fix' ? await changedPaths(run.repository, run.state.record.base, parent) : [];
+  const changed = [...earlier, ...change.files.map(({ path }) => path)];
+  return exceptions.filter(({ path }) => changed.includes(normalizePath(path)));
 }

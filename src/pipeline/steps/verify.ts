@@ -10,6 +10,7 @@ import type { Workspace } from '../../workspace/workspace.ts';
 import type { Problems, Verdict } from '../progress-updates.ts';
 import { checkOptions, type Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
+import { failingBaseTests } from './base-tests.ts';
 
 /** Changes whenever the spec or the plan does, and so outdates a verification. */
 export const specAndPlanDigest = (folder: RunFolder): string =>
@@ -60,6 +61,8 @@ async function checkFreshCheckout(
     return { problems: [`In a fresh checkout of the branch: ${workspace.message}`] };
   const verdict = await runChecks(run, workspace, spec);
   if (verdict.problems.length > 0) return verdict;
+  const problems = await failingBaseTests(run, workspace);
+  if (problems.length > 0) return { problems };
   // Undo the checks' edits to tracked files. Their build output stays, for the verifier to use.
   await workspace.prepareForCheck(run.state.head);
   return { workspace };
