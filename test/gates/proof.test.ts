@@ -205,6 +205,14 @@ describe('fails-first', () => {
       vacuous,
     );
   }
+  rejects(
+    'fails-first',
+    'relies on a runner that finds no tests in the old code',
+    correctWorkWith({
+      task: { check: `grep -qF '*' src/area.sh || { echo 'No tests were found!!!'; exit 8; }` },
+    }),
+    /finds no tests on the old code/,
+  );
   passes('refactors without a new test', {
     files: { 'src/double.sh': 'echo $(($1 + $1))\n' },
     task: refactor,

@@ -59,9 +59,10 @@ async function prove(
     on: 'the old code, where it must fail',
     built,
   });
-  if (before.verdict === 'passed') {
+  if (before.verdict === 'passed' || foundNoTests(before)) {
     const files = bullets(applied.map(({ path }) => path)) || 'none';
-    return `\`${command}\` also passes on the old code with only your test files added, so it proves nothing. ${ADVICE} Taken as test files:\n${files}`;
+    const what = before.verdict === 'passed' ? 'also passes' : 'finds no tests';
+    return `\`${command}\` ${what} on the old code with only your test files added, so it proves nothing. ${ADVICE} Taken as test files:\n${files}`;
   }
 
   // Revert changes to how the checks run, so that an old failure does not count as fixed only
@@ -79,6 +80,9 @@ async function prove(
     ? `\`${command}\` failed and then passed on the same code, so it proves nothing. Make the test deterministic.`
     : `\`${command}\` keeps its old failures, and no named test goes from failing to passing. ${ADVICE}`;
 }
+
+const foundNoTests = ({ blamed }: CheckRun): boolean =>
+  blamed.length > 0 && blamed.every(({ hasNoTests }) => hasNoTests);
 
 /**
  * The tests that failed in every run. An import error aborts pytest before it lists any, so then
