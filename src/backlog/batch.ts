@@ -103,7 +103,7 @@ async function workOnTicket(
   const needsDelivery =
     !earlierResult || record.status === 'done' || record.delivered !== headOf(record);
   const delivery = needsDelivery ? await deliverPullRequest(host.repository, github, result) : {};
-  const commentProblem = await loaded.postOutcome?.(record, delivery);
+  const commentProblem = await loaded.postOutcome?.(result, delivery);
   return { ...result, delivery: { ...delivery, problem: delivery.problem ?? commentProblem } };
 }
 

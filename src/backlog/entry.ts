@@ -1,7 +1,6 @@
 import type { Delivery } from '../github/deliver.ts';
 import type { TicketWithAnswers } from '../github/issues.ts';
 import type { Pull } from '../github/pulls.ts';
-import type { RunRecord } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
 
 /** One item of a backlog, as it was read. */
@@ -37,7 +36,7 @@ export interface LoadedTicket extends TicketWithAnswers {
   hasNothingToChange?: boolean;
   labelledAt?: string;
   /** Posts a run's outcome on the issue, if needed. Returns the reason if posting fails. */
-  postOutcome?(record: RunRecord, delivery: Delivery): Promise<string | undefined>;
+  postOutcome?(run: StoredRun, delivery: Delivery): Promise<string | undefined>;
 }
 
 /** What work on a ticket has left: a run on this machine, a pull request, or both. */

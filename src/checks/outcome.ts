@@ -87,7 +87,7 @@ function reproduces(inParts: Outcome, asWritten: PartOutcome): boolean {
   );
 }
 
-async function partsOf(workspace: Workspace, command: string): Promise<Part[]> {
+export async function partsOf(workspace: Workspace, command: string): Promise<Part[]> {
   const files = (await workspace.worktree.files()).filter((file) => isReadable(workspace, file));
   return splitCheck(command, workspace.dir, files);
 }

@@ -1,6 +1,8 @@
 import { foundNothingToChange, type RunRecord } from '../record/run-record.ts';
+import type { StoredRun } from '../record/runs.ts';
+import { failureOf } from '../report/failure.ts';
 import { cost } from '../report/format.ts';
-import { block, code, list, prose } from '../report/markdown.ts';
+import { block, code, folded, list, prose } from '../report/markdown.ts';
 import { clip, paragraphs } from '../text/clip.ts';
 import type { Delivery } from './deliver.ts';
 
@@ -14,11 +16,12 @@ interface NextSteps {
 }
 
 /** How a run ended, for the status comment. */
-export function statusText(record: RunRecord, delivery: Delivery, nextSteps: NextSteps): string {
+export function statusText(run: StoredRun, delivery: Delivery, nextSteps: NextSteps): string {
+  const { record } = run;
   if (foundNothingToChange(record)) return nothingToChangeText(record, nextSteps.toRetry);
   const { pull, branch, problem, compareUrl } = delivery;
   return paragraphs(
-    verdict(record, nextSteps),
+    verdict(run, nextSteps),
     pull && (record.status === 'done' ? pull.url : `What was finished is in ${pull.url}`),
     problem && prose(problem),
     branch && compareUrl && `To open a pull request from ${code(branch)} by hand: ${compareUrl}`,
@@ -37,12 +40,13 @@ export function nothingToChangeText({ reason = '', spend }: RunRecord, toRetry?:
   );
 }
 
-function verdict(
-  { status, question, reason = '' }: RunRecord,
-  { toAnswer, toRetry }: NextSteps,
-): string {
+function verdict(run: StoredRun, { toAnswer, toRetry }: NextSteps): string {
+  const { status, question, reason = '' } = run.record;
   if (question)
     return paragraphs('**A question needs an answer.**', `> ${prose(question)}`, toAnswer);
   if (status === 'done') return '**Done,** verified and reviewed.';
-  return paragraphs(`**The run ${status}.**`, block(clip(reason, 3000)), toRetry);
+  const failure = failureOf(run);
+  const whole = block(clip(reason, 3000));
+  const why = failure ? [prose(failure.sentence), folded('The last failure', whole)] : [whole];
+  return paragraphs(`**The run ${status}.**`, ...why, toRetry);
 }

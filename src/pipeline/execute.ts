@@ -18,7 +18,7 @@ import { investigate } from './steps/investigate.ts';
 import { updateInvestigationCache } from './steps/investigation-cache.ts';
 import { recordLessons } from './steps/lessons.ts';
 import { plan } from './steps/plan.ts';
-import { prepare } from './steps/prepare.ts';
+import { ensureBaseline, prepare } from './steps/prepare.ts';
 import { review, reviewTask } from './steps/review.ts';
 import { spec } from './steps/spec.ts';
 import { verify, whyNothingChanges } from './steps/verify.ts';
@@ -39,6 +39,7 @@ export async function executeRun(run: Run, { resumed }: { resumed: boolean }): P
   try {
     state.save({ status: 'running', reason: undefined, question: undefined });
     await run.begin({ resumed });
+    await ensureBaseline(run);
     ending = await runMachine(run);
   } catch (error) {
     const cause: unknown = run.signal.aborted ? run.signal.reason : error;

@@ -1,4 +1,4 @@
-// After a change to the schema, `npx vitest run -u test/config` writes both files again.
+// After a change to the schema, `npx vitest run test/config -u` writes both files again.
 import { expect, test } from 'vitest';
 import { jsonSchema, keysIn, reference } from '../../scripts/config-reference.ts';
 import { assetPath } from '../../src/assets.ts';

@@ -10,6 +10,8 @@ import type { WorldOptions } from '../support/world.ts';
 /** Replaces the test's repository with a stored one, and restores its run and worktree. */
 async function restore(name: string, script?: WorldOptions['script']) {
   const world = await stage({ script });
+  // The stored worktree lies in the default cache folder.
+  delete world.env.XDG_CACHE_HOME;
   const stored = (part: string) => assetPath('fixtures/releases/format-1', name, part);
   const copy = (part: string, to: string) => fs.cpSync(stored(part), to, { recursive: true });
   world.git(

@@ -24,7 +24,7 @@ test("a criterion that only the verifier's word supports is named", async () => 
   const { status, caveats } = await world.run();
   expect([status, caveats]).toEqual([
     'done',
-    [{ kind: 'unproved', text: expect.stringContaining('Criterion C1 has no check') }],
+    [{ kind: 'unproved', text: expect.stringContaining('C1 has no check') }],
   ]);
 });
 

@@ -76,7 +76,8 @@ async function load(
     hasFailed: isUnchanged && thread.stamp.status === 'failed',
     labelledAt: labelled?.at,
     hasNothingToChange: hasNothingToChange(thread, fromIssue, labelled?.at),
-    async postOutcome(record, delivery) {
+    async postOutcome(run, delivery) {
+      const { record } = run;
       const { id, status, question } = record;
       const told = digest(id, status, question, delivery.problem);
       // A pull request needs no comment to announce it. But an earlier status comment would be out
@@ -90,7 +91,7 @@ async function load(
       const relabel = isAuthorUntrusted
         ? `, then take the ${code(label)} label off and put it on again`
         : '';
-      const text = statusText(record, delivery, {
+      const text = statusText(run, delivery, {
         toAnswer: `Answer in a comment${relabel}. The next batch goes on from there.`,
         toRetry: `For the next batch to try again, edit the issue${relabel}.`,
       });

@@ -16,7 +16,7 @@ const MISSED = anyOf(
 );
 /** The last words of a test run. Before them, "error" may be a passing test's title or log. */
 const SUMMARY = anyOf(
-  /^ {2}\d+ (?:passing|tests? passed)|^ *Tests:? +\d+ passed|^[#ℹ] pass +\d|^# \{ total: /,
+  /^ {2}\d+ (?:passing|tests? passed)|^ *Tests:? +\d+ passed|^[#ℹ] pass +\d|^# \{ total: |^# time=\d/,
   /^(?:=+ )?\d+ passed.* in [\d.]+s|^Ran \d+ tests? /,
   /^\d+ (?:examples?|runs), |^(?:\[\w+\] )?Tests run: \d+, .*Skipped: \d+$/,
 );

@@ -1,13 +1,11 @@
 // Runs a check once on code that was broken on purpose, and tells whether its tests noticed.
-import path from 'node:path';
-import { lstatIfReachable } from '../../files.ts';
 import type { CommandResult } from '../../process/shell.ts';
 import type { CheckResult, FailedTest } from '../../record/evidence.ts';
 import { relativeTo } from '../../workspace/commands.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
+import { partsOf } from '../outcome.ts';
 import { missesOnlyCoverage, readDiagnostics, readFailures } from '../parsers/index.ts';
 import type { Part } from '../parts/part.ts';
-import { splitCheck } from '../parts/split.ts';
 import { failedToCompile } from './signs.ts';
 
 const MAX_OUTPUT_BYTES = 8_000_000;
@@ -24,11 +22,7 @@ export async function runTrial(
   usual: CheckResult,
   timeoutMs: number,
 ): Promise<TrialResult> {
-  // A link could lead out of the worktree.
-  const files = (await workspace.worktree.files()).filter((file) =>
-    lstatIfReachable(path.join(workspace.dir, file))?.isFile(),
-  );
-  const parts = await splitCheck(usual.command, workspace.dir, files);
+  const parts = await partsOf(workspace, usual.command);
   // A linter's objection or an old failure must not keep the tests from running.
   const isSplit = usual.verdict === 'old' || (parts.some(isLinter) && !parts.every(isLinter));
   const steps: Step[] = isSplit ? parts : [{ command: usual.command, label: usual.command }];

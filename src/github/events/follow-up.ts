@@ -80,7 +80,7 @@ export async function onFollowUp(context: EventContext, trigger: FollowUp): Prom
   });
   const delivery = await pushToPull(context, pull, result);
   const { record } = result;
-  await postStatus(context, thread, statusText(record, delivery, NEXT_STEPS), {
+  await postStatus(context, thread, statusText(result, delivery, NEXT_STEPS), {
     waiting: waitingOn(record, request),
   });
   return { ...result, delivery };

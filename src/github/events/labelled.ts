@@ -61,7 +61,7 @@ export async function onLabelled(context: EventContext, { issue }: Labelled): Pr
   await postStatus(
     context,
     thread,
-    statusText(record, delivery, nextSteps),
+    statusText(result, delivery, nextSteps),
     record.question
       ? thread.stampForQuestion(record.question)
       : stampIfNothingToChange(record, fromIssue),

@@ -6,12 +6,11 @@ import { checkCaveats } from './checks.ts';
 import { configCaveats } from './config.ts';
 import { criteriaCaveats } from './criteria.ts';
 import { exceptionCaveats } from './exceptions.ts';
-import { revisionCaveats, specLoosenings, uncheckedCriteria } from './revisions.ts';
+import { revisionCaveats, specLoosenings } from './revisions.ts';
 import { weakProofCaveats } from './weak-proof.ts';
 
 const SOURCES: ((run: StoredRun) => Caveat[])[] = [
   checkCaveats,
-  uncheckedCriteria,
   criteriaCaveats,
   weakProofCaveats,
   changeCaveats,

@@ -15,17 +15,6 @@ const find = <Name extends keyof Artifacts>({ folder }: StoredRun, name: Name) =
 export const revisionCaveats = (run: StoredRun): Caveat[] =>
   [...specLoosenings(run), ...planLoosenings(run)].map((text) => ({ kind: 'loosened', text }));
 
-/** With no commit there is no proof, so only a criterion's own check shows that it holds. */
-export function uncheckedCriteria(run: StoredRun): Caveat[] {
-  if (!run.record.machine.progress.alreadyDone) return [];
-  return (find(run, 'spec')?.do ?? [])
-    .filter(({ check }) => !check)
-    .map(({ id, text }) => ({
-      kind: 'unproved',
-      text: `Criterion ${id} has no check, so only the verifier's word says that it holds already: ${oneLine(text)}`,
-    }));
-}
-
 export function specLoosenings(run: StoredRun): string[] {
   const first = find(run, 'first-spec');
   const last = first && find(run, 'spec');

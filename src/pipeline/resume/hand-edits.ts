@@ -1,3 +1,4 @@
+import { UsageError } from '../../errors.ts';
 import { violationsIn } from '../../gates/protected.ts';
 import { changeBetween } from '../../git/change.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -41,15 +42,16 @@ export async function checkHandoffs(
   const plan = folder.read('plan');
   const left = unfinishedTasks(plan, progress);
   refuseProblems('plan', [...planProblems(plan, spec), ...impossibleTasks(left, spec, config)]);
-  // The spec may have gained DO NOTs since the gates passed these commits.
+  // The config and the spec may have gained rules since the gates passed these commits.
   const change = await changeBetween(repository, base, commitsOf(progress).at(-1) ?? base);
-  const violations = await violationsIn({ config, spec, change });
+  const broken = (violation: string) =>
+    `the branch already changes ${violation}. Drop the rule, or resume with --from plan.`;
+  const [byConfig] = await violationsIn({ config, spec: { ...spec, doNot: [] }, change });
+  if (byConfig) throw new UsageError(`The config's protect cannot hold: ${broken(byConfig)}`);
+  const bySpec = await violationsIn({ config, spec, change });
   refuseProblems(
     'spec',
-    violations.map(
-      (violation) =>
-        `doNot: the branch already changes ${violation}. Drop the rule, or resume with --from plan.`,
-    ),
+    bySpec.map((violation) => `doNot: ${broken(violation)}`),
   );
   folder.find('review');
   const verification = step === 'verify' ? undefined : folder.find('verification');

@@ -10,8 +10,8 @@ import { executeRun } from '../execute.ts';
 import type { Host } from '../host.ts';
 import { intervene } from '../machine.ts';
 import { reclaimBranch } from '../run/branch.ts';
-import { openRun, type Run, timeLimited } from '../run/run.ts';
-import { ensureBaseline, reconfigure } from './config-changes.ts';
+import { openRun, timeLimited } from '../run/run.ts';
+import { reconfigure } from './config-changes.ts';
 import { checkHandoffs, editsIn } from './hand-edits.ts';
 import { redoEvent, rewindTo } from './rewind.ts';
 import { saveUnfinishedWork } from './unfinished-work.ts';
@@ -68,8 +68,7 @@ export async function resumeRun(
       if (rewound.dropped) run.emit({ type: 'notice', message });
     }
     run.state.amend({ machine });
-    const begin: Run['begin'] = (how) => run.begin(how).then(() => ensureBaseline(run));
-    return executeRun({ ...run, begin }, { resumed: true });
+    return executeRun(run, { resumed: true });
   });
 }
 

@@ -23,3 +23,13 @@ export async function prepare(run: Run): Promise<void> {
   });
   await run.baseline.establish(workspace, flags);
 }
+
+/**
+ * Takes the baseline of a run that is past prepare and has none. A changed config sets the old one
+ * aside before it is saved, so this also holds after a stop or a crash.
+ */
+export async function ensureBaseline({ state, baseline, workspaces, emit }: Run): Promise<void> {
+  if (state.record.machine.step === 'prepare' || baseline.get()) return;
+  emit({ type: 'notice', message: 'The baseline is taken again, with the new config.' });
+  await baseline.establish(await workspaces.atBase(), state.record.flags);
+}
