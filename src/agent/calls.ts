@@ -61,6 +61,7 @@ export class Calls<Value, Result> {
   async #submit(call: ToolCall, model: string): Promise<Answer<Result>> {
     const { phase, handoff } = this.#job;
     const judgement = await judgeSubmission(handoff, call.arguments, model);
+    if ('advice' in judgement) return { text: judgement.advice };
     if ('accepted' in judgement) {
       this.#options.emit({ type: 'submission', phase, model, accepted: true });
       return { text: 'Accepted.', ending: judgement };

@@ -9,8 +9,11 @@ import type { Tool } from '../tools/tool.ts';
 /** How a job ends. */
 export type JobResult<Result> = { accepted: Result } | { gaveUp: string };
 
-/** A judge's answer to a submission: the job's result, or what the model has to change. */
-export type Judgement<Result> = JobResult<Result> | { rejected: string };
+/**
+ * A judge's answer to a submission: the job's result, what the model has to change, or what it may
+ * improve before it submits again.
+ */
+export type Judgement<Result> = JobResult<Result> | { rejected: string } | { advice: string };
 
 /** What a job has to submit, and the judge that accepts or rejects it. */
 export interface HandoffContract<Value, Result = Value> {

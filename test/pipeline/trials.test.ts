@@ -92,3 +92,17 @@ test('a fix task has a proof only if its test fails first', async () => {
   const proved = record.machine.progress.finished.map(({ proof }) => proof !== undefined);
   expect([status, proved]).toEqual(['done', [true, false, true]]);
 });
+
+test('a builder that is told of a weak proof finds its own files, and can strengthen the test', async () => {
+  const { world, caveats } = await runWith([WEAK, FIX, submit.task(), STRONG, submit.task()]);
+  const rejections = world.events.filter((event) => event.type === 'submission' && !event.accepted);
+  expect([caveats, rejections]).toEqual([[], []]);
+});
+
+test.for([
+  ['runs out of turns', [], { limits: { turns: 3 } }],
+  ['then breaks it', [change('src/area.js', '*', '-'), submit.task()], {}],
+] as const)('a passing change is kept if the builder that is told %s', async ([, more, config]) => {
+  const { commits, weak } = await runWith([WEAK, FIX, submit.task(), ...more], { config });
+  expect([commits.length, weak.length]).toEqual([1, 1]);
+});

@@ -1,4 +1,6 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Judgement } from '../../agent/job.ts';
+import { promptText } from '../../config/phases.ts';
 import type { Candidate } from '../../gates/gate.ts';
 import { runGates } from '../../gates/index.ts';
 import { changedPaths, diffOf, patchOf } from '../../git/change.ts';
@@ -6,12 +8,13 @@ import { writeCommit } from '../../git/commit.ts';
 import { commitMessage } from '../../git/commit-message.ts';
 import type { Exception, Task, TaskHandoff } from '../../record/handoffs.ts';
 import type { FinishedTask } from '../../record/progress.ts';
+import { bullets, paragraphs } from '../../text/clip.ts';
 import { normalizePath } from '../../text/globs.ts';
 import { FileWatch } from '../../workspace/file-watch.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import { checkOptions, type Run } from '../run/run.ts';
 import { type Trials, tryProof } from '../trials/trials.ts';
-import { weaknessesOf } from '../trials/weaknesses.ts';
+import { unnoticedIn, weaknessesOf } from '../trials/weaknesses.ts';
 
 const REJECTIONS_PER_ATTEMPT = 3;
 
@@ -23,7 +26,10 @@ interface Passed {
   trials?: Trials;
 }
 
-/** Judges each submission of one attempt by the gates, and commits the first that passes. */
+/**
+ * Judges each submission of one attempt by the gates, and commits the first that passes. If its
+ * proof is weak, it is held instead, and the builder is told once.
+ */
 export function gateJudge(run: Run, task: Task, workspace: Workspace, dir: string) {
   const { config, secrets, folder } = run;
   const common = {
@@ -39,10 +45,15 @@ export function gateJudge(run: Run, task: Task, workspace: Workspace, dir: strin
   const setupOutputs = new FileWatch(workspace.dir);
   setupOutputs.watch(task.scope.map(normalizePath).filter((file) => workspace.preserved.has(file)));
   let submissions = 0;
+  let rejections = 0;
+  let held: Passed | undefined;
 
   const judge = async (handoff: TaskHandoff, model: string): Promise<Judgement<FinishedTask>> => {
-    submissions += 1;
     for (const file of setupOutputs.takeChanged()) workspace.preserved.release(file);
+    const isUnchanged = held && (await workspace.currentTree()) === held.candidate.change.tree;
+    if (held && isUnchanged && isDeepStrictEqual(handoff, held.handoff))
+      return { accepted: await commitTask(run, dir, held) };
+    submissions += 1;
     const message = commitMessage(
       run.redact(handoff.title ?? task.title),
       run.redact(handoff.summary),
@@ -58,16 +69,42 @@ export function gateJudge(run: Run, task: Task, workspace: Workspace, dir: strin
       checks: candidate.runner.results,
     });
     if (!rejection) {
-      const trials = candidate.proof && (await tryProof(run, candidate, candidate.proof));
-      return { accepted: await commitTask(run, dir, { handoff, candidate, model, trials }) };
+      const { proof } = candidate;
+      const trials = isUnchanged ? held?.trials : proof && (await tryProof(run, candidate, proof));
+      const submitted = { handoff, candidate, model, trials };
+      const unnoticed = proof && trials ? unnoticedIn(proof, trials) : [];
+      if (held || unnoticed.length === 0)
+        return { accepted: await commitTask(run, dir, submitted) };
+      held = submitted;
+      return { advice: await adviseOn(run, candidate, unnoticed) };
     }
+    rejections += 1;
     await savePatch(run, `${name}.patch`, candidate.change.tree);
     const reason = `${rejection.gate}: ${rejection.reason}`;
-    return submissions < REJECTIONS_PER_ATTEMPT
+    return rejections < REJECTIONS_PER_ATTEMPT
       ? { rejected: `Rejected by ${reason}` }
       : { gaveUp: reason };
   };
-  return (handoff: TaskHandoff, model: string) => run.inCheckQueue(() => judge(handoff, model));
+  return {
+    judge: (handoff: TaskHandoff, model: string) => run.inCheckQueue(() => judge(handoff, model)),
+    /** For a builder that gets no further: commits what it had passed the gates with, if anything. */
+    commitHeld: async () => held && commitTask(run, dir, held),
+  };
+}
+
+/** Gives the builder its files back, and words what the trials found. */
+async function adviseOn(
+  run: Run,
+  { workspace, change }: Candidate,
+  unnoticed: string[],
+): Promise<string> {
+  await workspace.prepareForCheck(change.tree);
+  await workspace.restoreSources(change.tree);
+  run.emit({
+    type: 'notice',
+    message: `The builder is asked for a stronger test: ${unnoticed[0]}`,
+  });
+  return paragraphs(promptText('weak-proof', run.config), bullets(unnoticed));
 }
 
 /** Keeps a tree that was not committed, as a patch in the run's folder. */

@@ -1,7 +1,8 @@
 import type { Judgement } from '../../agent/job.ts';
+import { RunStopped } from '../../errors.ts';
 import { FIX_PREFIX } from '../../record/consistency.ts';
 import { type Revisable, type Task, TaskHandoff } from '../../record/handoffs.ts';
-import { unfinishedTasks } from '../../record/progress.ts';
+import { type FinishedTask, unfinishedTasks } from '../../record/progress.ts';
 import { oneLine } from '../../text/clip.ts';
 import type { Attempt } from '../progress-updates.ts';
 import type { Run } from '../run/run.ts';
@@ -18,25 +19,33 @@ export async function implement(run: Run): Promise<Attempt> {
   const workspace = await run.workspaces.ensureMain();
   const dir = nextAttemptFolder(run, task);
 
-  const byGates = gateJudge(run, task, workspace, dir);
+  const gates = gateJudge(run, task, workspace, dir);
+  const finished = (done: FinishedTask): Attempt => ({
+    kind: 'finished',
+    task: { ...done, problems: progress.fix?.problems },
+  });
   const rejections: string[] = [];
   const judge = async (handoff: TaskHandoff, model: string): Promise<Judgement<Attempt>> => {
     if (handoff.blocked) return { accepted: await block(run, task, handoff, dir) };
-    const judgement = await byGates(handoff, model);
-    if ('accepted' in judgement)
-      return {
-        accepted: {
-          kind: 'finished',
-          task: { ...judgement.accepted, problems: progress.fix?.problems },
-        },
-      };
+    const judgement = await gates.judge(handoff, model);
+    if ('accepted' in judgement) return { accepted: finished(judgement.accepted) };
     rejections.push(...Object.values(judgement));
     return judgement;
   };
   // The model sees this as the tool `submit_task`.
   const handoff = { name: 'task', schema: TaskHandoff, judge };
-  const result = await runPhase({ phase: 'implement', run, workspace, task, handoff });
+  const result = await runPhase({ phase: 'implement', run, workspace, task, handoff }).catch(
+    async (error) => {
+      // A spent budget or an outage stops the next step too, and a passing change is then kept.
+      const isStop = error instanceof RunStopped && error.status === 'stopped';
+      const held = isStop && !run.signal.aborted && (await gates.commitHeld());
+      if (held) return { accepted: finished(held) };
+      throw error;
+    },
+  );
   if ('accepted' in result) return result.accepted;
+  const held = await gates.commitHeld();
+  if (held) return finished(held);
 
   const reason = result.gaveUp;
   await savePatch(run, `${dir}/abandoned.patch`, await workspace.currentTree());

@@ -4,7 +4,7 @@ import { codeSpan } from '../caveats/wording.ts';
 import type { Trials } from './trials.ts';
 
 /** A sentence for each function that the proof's tests say nothing about. */
-const unnoticedIn = ({ command }: Proof, { tried }: Trials): string[] =>
+export const unnoticedIn = ({ command }: Proof, { tried }: Trials): string[] =>
   tried
     .filter(({ result }) => result === 'unnoticed')
     .map(
