@@ -8,7 +8,6 @@ import type { Ticket } from '../../ticket/ticket.ts';
 import { checkPhases } from '../check-phases.ts';
 import type { Host } from '../host.ts';
 import { checkSettings } from '../run/baseline.ts';
-import type { Run } from '../run/run.ts';
 import { withTicket } from '../start.ts';
 
 interface Reconfigured {
