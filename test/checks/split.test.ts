@@ -130,6 +130,16 @@ test.for<[string, boolean]>([
   },
 );
 
+test.for<[string, string, string]>([
+  ['ruby bin/rails test', '', 'continues'],
+  ['ruby -Itest test/till_test.rb', '', 'continues'],
+  ['bundle exec rake test', 'Rake::TestTask.new(:test)\ntask default: :test\n', 'continues'],
+  ['rake test', 'Rake::TestTask.new(:unit)\ntask test: %i[lint unit]\n', 'unknown'],
+  ['rake test', 'Rake::TestTask.new(test: :lint)\n', 'unknown'],
+])('after a failure, %s with the Rakefile %j: %s', ([command, Rakefile, onFailure]) => {
+  expect(split(command, { Rakefile })).toMatchObject([{ onFailure }]);
+});
+
 describe('what cannot be split', () => {
   test.for<[string, Files]>([
     ['a && b || c', {}],

@@ -38,6 +38,7 @@ export function leafPart({ text, words = [], tail = '' }: Leaf, scope: Scope): P
     const changed = thorough + tail !== text && { thorough: inScope(thorough + tail), failsIf };
     return { ...common, ...changed, runsTests: true, onFailure: 'continues' };
   }
+  if (isPlainRakeTest(text, scope)) return { ...common, runsTests: true, onFailure: 'continues' };
   const everywhere = inAllPackages(words);
   return {
     ...common,
@@ -45,6 +46,15 @@ export function leafPart({ text, words = [], tail = '' }: Leaf, scope: Scope): P
     runsTests: /test|spec/i.test(words.length > 0 ? withoutInputs(words, scope) : text),
     onFailure: mayStopEarly(text, scope) ? 'stops' : 'unknown',
   };
+}
+
+/** A Rakefile's only `TestTask` is one run of minitest, unless `task :test` adds to it. */
+function isPlainRakeTest(command: string, { root, folder = '.' }: Scope): boolean {
+  if (!/^(bundle exec )?rake test$/.test(command)) return false;
+  const rakefile = root.read(path.join(folder, 'Rakefile'));
+  const testTasks = rakefile.match(/TestTask\.(new|create)\b.*/g) ?? [];
+  const hasPrerequisites = testTasks.some((line) => /=>|\w: /.test(line));
+  return testTasks.length === 1 && !hasPrerequisites && !/\btask[ (]+[:"']?test\b/.test(rakefile);
 }
 
 /**

@@ -49,6 +49,9 @@ const RUNNERS: Runner[] = [
     // The `f` may stand among other short options, as in `-vf`.
     drop: / (-f|--fail\w*)(?= |$)|(?<= -[bcqv]*)f/g,
   },
+  { command: /^rails test\b/, drop: / (-f|--fail-fast)(?= |$)/g },
+  // Test files that Ruby loads itself, by name or by a glob such as `{test_*,*_test}.rb`.
+  { command: /^ruby .*_test\}?\.rb\b/ },
   { command: /^rspec\b/, drop: / --fail-fast\S*/g, add: '--no-fail-fast' },
   {
     command: /^(phpunit|pest)\b/,
