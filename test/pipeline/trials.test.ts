@@ -40,19 +40,9 @@ test('a test that searches the source is named, though a linter objects to the t
   expect(weak).toEqual([expect.stringContaining('`area` (`src/area.js:1`) returns at once')]);
 });
 
-test('a test may expect no more than that an old function does not throw', async () => {
-  const world = await stage({
-    files: { 'src/area.js': 'exports.check = (a) => { if (a <= 0) throw new Error(); };\n' },
-    script: {
-      plan: [submit.plan({ ...AREA_TASK, scope: ['src'], check: CHECK })],
-      task: [
-        testing("require('../src/area.js').check(0);"),
-        change('src/area.js', '<=', '<'),
-        submit.task(),
-      ],
-    },
-  });
-  expect(await world.run()).toMatchObject({ status: 'done', caveats: [] });
+test('a test that only rules out the old result is named', async () => {
+  const notSeven = testing("assert.notEqual(require('../src/area.js').area(3, 4), 7);");
+  expect((await runWith([notSeven, FIX, submit.task()])).weak).toHaveLength(1);
 });
 
 test('with the trials off, a test that only missed a module is named, as in a run stored without them', async () => {

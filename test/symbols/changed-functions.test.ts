@@ -138,8 +138,7 @@ test.for(PROGRAMS)(
     needs(context, tool);
     const functions = (await functionsIn(file, source)).filter(({ name }) => name !== 'main');
     expect(functions).toHaveLength(count);
-    for (const { returning, throwing } of functions) {
-      const splice = returning ?? throwing;
+    for (const { splice } of functions) {
       const text = spliced(source, splice);
       const { stdout, stderr } = spawnSync('bash', ['-c', command], {
         cwd: folderOf({ [file]: text }),

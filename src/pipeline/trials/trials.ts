@@ -1,6 +1,4 @@
 // Tries a proof: breaks each changed function in turn, and sees whether the task's check notices.
-
-import { failedBeforeAsserting } from '../../checks/trials/signs.ts';
 import { runTrial, type TrialResult } from '../../checks/trials/trial.ts';
 import { messageOf } from '../../errors.ts';
 import type { Candidate } from '../../gates/gate.ts';
@@ -8,7 +6,7 @@ import { editWithText } from '../../gates/tests-kept/reverts.ts';
 import { editTree } from '../../git/trees.ts';
 import type { Proof } from '../../record/evidence.ts';
 import { type ChangedFunction, changedFunctions } from '../../symbols/functions/changed.ts';
-import { type Splice, spliced } from '../../symbols/functions/early-exits.ts';
+import { type EarlyExit, spliced } from '../../symbols/functions/early-exits.ts';
 import { oneLine, plural } from '../../text/clip.ts';
 import { globMatcher } from '../../text/globs.ts';
 import { SetupFailed } from '../../workspace/setup/setup.ts';
@@ -17,13 +15,11 @@ import type { Run } from '../run/run.ts';
 import { timeLimitsOf } from './time-limits.ts';
 
 const MAX_TRIALS = 5;
-const READS_SOURCE =
-  /readFile|read_text|\bopen\(|File\.read|file_get_contents|getsource|\.toString\(\)/;
 
 export interface Trial {
   /** Names the function and its file. */
   subject: string;
-  exit: 'returns' | 'throws';
+  exit: EarlyExit['how'];
   result: TrialResult;
 }
 
@@ -58,56 +54,38 @@ async function tryFunctions(run: Run, candidate: Candidate, proof: Proof): Promi
   const { tooSlow, timeoutMs, deadline } = timeLimitsOf(run, proof.command);
   if (tooSlow) return { tried: [], leftOut: tooSlow };
 
-  const tryWith = (target: ChangedFunction, splice: Splice) =>
-    tryBroken(run, candidate, { command: proof.command, target, splice, timeoutMs });
   const tried: Trial[] = [];
   for (const target of functions.slice(0, MAX_TRIALS)) {
     if (tried.length > 0 && Date.now() > deadline) break;
-    tried.push(await tryWith(target, target.returning ?? target.throwing));
+    tried.push(await tryBroken(run, candidate, { command: proof.command, target, timeoutMs }));
   }
   const untried = functions.length - tried.length;
   const why = tried.length < MAX_TRIALS ? 'time ran out' : `at most ${MAX_TRIALS} are tried`;
-  if (untried > 0) return { tried, leftOut: `${plural(untried, 'function')}, since ${why}` };
-
-  // A test may rightly expect nothing of a function, such as that it no longer throws. If nothing
-  // else explains why the test went green, it is enough that it calls the function.
-  const mayExpectNothing =
-    tried.every(({ result }) => result === 'unnoticed') &&
-    !failedBeforeAsserting(proof.before) &&
-    !files.some(({ path, after }) => isTest(path) && READS_SOURCE.test(after?.text ?? ''));
-  if (!mayExpectNothing) return { tried };
-  for (const [at, target] of functions.slice(0, MAX_TRIALS - tried.length).entries()) {
-    if (target.isNew || !target.returning) continue;
-    const throwing = await tryWith(target, target.throwing);
-    if (throwing.result === 'noticed') tried[at] = throwing;
-  }
-  return { tried };
+  return untried > 0
+    ? { tried, leftOut: `${plural(untried, 'function')}, since ${why}` }
+    : { tried };
 }
 
 interface Breakage {
   command: string;
   target: ChangedFunction;
-  splice: Splice;
   timeoutMs: number;
 }
 
 async function tryBroken(
   { emit }: Run,
   candidate: Candidate,
-  { command, target, splice, timeoutMs }: Breakage,
+  { command, target, timeoutMs }: Breakage,
 ): Promise<Trial> {
   const { change, workspace, runner } = candidate;
   const edits = await Promise.all(
     change.files
       .filter(({ path }) => path === target.path)
-      .map((file) => editWithText(candidate, file, spliced(file.after?.text ?? '', splice))),
+      .map((file) => editWithText(candidate, file, spliced(file.after?.text ?? '', target.splice))),
   );
   const tree = await editTree(workspace.repository, change.tree, edits.flat());
   const usual = await runner.run(command, change.tree);
-  const trial = {
-    subject: subjectOf(target),
-    exit: splice === target.returning ? 'returns' : 'throws',
-  } as const;
+  const trial = { subject: subjectOf(target), exit: target.how };
   const on = `a trial of ${target.name || target.path}`;
   try {
     await runner.prepareFor(command, tree, { on, built: usual.wasBuilt });

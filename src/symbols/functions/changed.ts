@@ -5,7 +5,6 @@ import { isGenerated, isVendoredOrGenerated } from '../vendored.ts';
 import { functionsIn, type SourceFunction } from './read.ts';
 
 export interface ChangedFunction extends SourceFunction {
-  isNew: boolean;
   /** How many tokens it gained or lost. */
   size: number;
 }
@@ -33,7 +32,7 @@ export async function changedFunctions(files: FileChange[]): Promise<ChangedFunc
     .filter(({ isCallback, parent }) => !(isCallback && parent && changed.includes(parent)))
     .map((each) => {
       const earlier = gone.find((other) => placeOf(other) === placeOf(each));
-      return { ...each, isNew: !earlier, size: distance(earlier?.tokens ?? [], each.tokens) };
+      return { ...each, size: distance(earlier?.tokens ?? [], each.tokens) };
     })
     .sort((a, b) => b.size - a.size);
   const inner = sized.filter(({ path, name }) => name !== 'main' && !ENTRY_POINT.test(path));

@@ -11,17 +11,20 @@ export interface Splice {
   after: string;
 }
 
-export interface EarlyExits {
-  /** Absent where a `return` would have to make up a value of the right type. */
-  returning?: Splice;
-  throwing: Splice;
+export interface EarlyExit {
+  /** A function throws where a `return` would have to make up a value of the right type. */
+  how: 'returns' | 'throws';
+  splice: Splice;
 }
 
 interface Dialect {
   /** The node types that are functions. */
   types: string[];
-  exits(body: Node, definition: Node): EarlyExits;
+  exit(body: Node, definition: Node): EarlyExit;
 }
+
+const returns = (splice: Splice): EarlyExit => ({ how: 'returns', splice });
+const throws = (splice: Splice): EarlyExit => ({ how: 'throws', splice });
 
 const insert = (at: number, before: string): Splice => ({ start: at, end: at, before, after: '' });
 
@@ -52,80 +55,62 @@ const ecmascript = (nothing: string): Dialect => ({
     'arrow_function',
     'method_definition',
   ],
-  exits(body, definition) {
+  exit(body, definition) {
     const always = "''.length === 0";
-    if (body.type !== 'statement_block')
-      return {
-        returning: wrap(body, `${always} ? ${nothing} : `),
-        throwing: wrap(body, `${always} ? (() => { throw new Error(); })() : `),
-      };
+    if (body.type !== 'statement_block') return returns(wrap(body, `${always} ? ${nothing} : `));
     const isSetter = definition.children.some(({ type }) => type === 'set');
-    return {
-      returning: atTop(body, `if (${always}) return${isSetter ? '' : ` ${nothing}`};`),
-      throwing: atTop(body, `if (${always}) throw new Error();`),
-    };
+    return returns(atTop(body, `if (${always}) return${isSetter ? '' : ` ${nothing}`};`));
   },
 });
 
 const python: Dialect = {
   types: ['function_definition', 'lambda'],
-  exits(body, definition) {
-    if (definition.type === 'lambda')
-      return {
-        returning: wrap(body, 'None if not "" else '),
-        throwing: wrap(body, '1 // 0 if not "" else '),
-      };
+  exit(body, definition) {
+    if (definition.type === 'lambda') return returns(wrap(body, 'None if not "" else '));
     // A docstring has to stay first, or its doctests would be gone.
     const first = body.namedChildren.find((node) => !isProse(node)) ?? body;
     const offset = first.startIndex - definition.startIndex;
     const lineStart = /\n[ \t]*$/.exec(definition.text.slice(0, offset))?.[0] ?? '; ';
-    return {
-      returning: insert(first.startIndex, `return${lineStart}`),
-      throwing: insert(first.startIndex, `raise SystemError${lineStart}`),
-    };
+    return returns(insert(first.startIndex, `return${lineStart}`));
   },
 };
 
 const ruby: Dialect = {
   types: ['method', 'singleton_method', 'lambda'],
-  exits(body, definition) {
+  exit(body, definition) {
     const inner = definition.type === 'lambda' ? (body.childForFieldName('body') ?? body) : body;
-    const leaving = (statement: string) =>
+    return returns(
       /^(body_statement|block_body)$/.test(inner.type)
-        ? wrap(inner, `${statement} if ''.empty?; `)
-        : wrap(inner, `(${statement} if ''.empty?; `, ')');
-    return { returning: leaving('return'), throwing: leaving('raise Exception') };
+        ? wrap(inner, "return if ''.empty?; ")
+        : wrap(inner, "(return if ''.empty?; ", ')'),
+    );
   },
 };
 
 const php: Dialect = {
   types: ['function_definition', 'method_declaration', 'anonymous_function', 'arrow_function'],
-  exits(body, definition) {
+  exit(body, definition) {
     const type = definition.childForFieldName('return_type')?.text;
     if (definition.type === 'arrow_function')
-      return {
-        returning: type ? undefined : wrap(body, 'true ? null : (', ')'),
-        throwing: wrap(body, 'true ? intdiv(1, 0) : (', ')'),
-      };
-    return {
-      returning: type && type !== 'void' ? undefined : atTop(body, 'if (true) return;'),
-      throwing: atTop(body, 'if (true) throw new \\Error();'),
-    };
+      return type
+        ? throws(wrap(body, 'true ? intdiv(1, 0) : (', ')'))
+        : returns(wrap(body, 'true ? null : (', ')'));
+    return type && type !== 'void'
+      ? throws(atTop(body, 'if (true) throw new \\Error();'))
+      : returns(atTop(body, 'if (true) return;'));
   },
 };
 
 const go: Dialect = {
   types: ['function_declaration', 'method_declaration', 'func_literal'],
-  exits: (body) => ({ throwing: atTop(body, 'if true { panic("trial") };') }),
+  exit: (body) => throws(atTop(body, 'if true { panic("trial") };')),
 };
 
 const rust: Dialect = {
   types: ['function_item', 'closure_expression'],
-  exits(body) {
+  exit(body) {
     const panic = 'if true { panic!() }';
-    return {
-      throwing: body.type === 'block' ? atTop(body, panic) : wrap(body, `{ ${panic}; `, ' }'),
-    };
+    return throws(body.type === 'block' ? atTop(body, panic) : wrap(body, `{ ${panic}; `, ' }'));
   },
 };
 
@@ -136,11 +121,12 @@ const java: Dialect = {
     'compact_constructor_declaration',
     'lambda_expression',
   ],
-  exits: (body) => ({
-    throwing: /^(block|constructor_body)$/.test(body.type)
-      ? atTop(body, 'if (true) throw new java.lang.Error();')
-      : replace(body, '{ throw new java.lang.Error(); }'),
-  }),
+  exit: (body) =>
+    throws(
+      /^(block|constructor_body)$/.test(body.type)
+        ? atTop(body, 'if (true) throw new java.lang.Error();')
+        : replace(body, '{ throw new java.lang.Error(); }'),
+    ),
 };
 
 const csharp: Dialect = {
@@ -152,18 +138,18 @@ const csharp: Dialect = {
     'local_function_statement',
     'lambda_expression',
   ],
-  exits(body) {
+  exit(body) {
     const raise = 'throw new System.Exception()';
-    if (body.type === 'block') return { throwing: atTop(body, `if ("".Length == 0) ${raise};`) };
+    if (body.type === 'block') return throws(atTop(body, `if ("".Length == 0) ${raise};`));
     const expression = body.type === 'arrow_expression_clause' ? body.lastNamedChild : body;
-    return { throwing: replace(expression ?? body, raise) };
+    return throws(replace(expression ?? body, raise));
   },
 };
 
 const cFamily: Dialect = {
   types: ['function_definition', 'lambda_expression'],
   // The old body becomes an inner block, since C89 allows no declaration after a statement.
-  exits: (body) => ({ throwing: wrap(body, '{ if (1) { __builtin_trap(); } ', ' }') }),
+  exit: (body) => throws(wrap(body, '{ if (1) { __builtin_trap(); } ', ' }')),
 };
 
 export const DIALECTS: Record<LanguageName, Dialect> = {

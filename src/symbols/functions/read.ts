@@ -3,9 +3,9 @@ import type { Node } from 'web-tree-sitter';
 import { applyGrammarWorkarounds } from '../parsing/grammar-workarounds.ts';
 import { languageOf } from '../parsing/languages.ts';
 import { type DefinitionNode, withSyntax } from '../parsing/syntax.ts';
-import { DIALECTS, type EarlyExits, isProse } from './early-exits.ts';
+import { DIALECTS, type EarlyExit, isProse } from './early-exits.ts';
 
-export interface SourceFunction extends EarlyExits {
+export interface SourceFunction extends EarlyExit {
   path: string;
   line: number;
   /** With its owners, as in `Basket.total`. A callback has the name of what it lies in, if any. */
@@ -26,7 +26,7 @@ const RUST_TEST = /^#\[(cfg\((all\(.*)?(?<!not\()\btest\b|(\w+::)?(test|bench)\b
 export async function functionsIn(path: string, source: string): Promise<SourceFunction[]> {
   const language = languageOf(path);
   if (!language) return [];
-  const { types, exits } = DIALECTS[language.name];
+  const { types, exit } = DIALECTS[language.name];
 
   function read(root: Node, definitions: DefinitionNode[]): SourceFunction[] {
     const named = new Map(definitions.map((definition) => [definition.node.id, definition]));
@@ -47,7 +47,7 @@ export async function functionsIn(path: string, source: string): Promise<SourceF
         isCallback: !lineage.slice(0, 2).some((each) => names(each, node, definition)),
         parent: lineage.map(({ id }) => found.get(id)).find(Boolean),
         tokens: [...(parameters ? tokensOf(parameters, types) : []), ...bodyTokens],
-        ...exits(body, node),
+        ...exit(body, node),
       });
     }
     return [...found.values()];
