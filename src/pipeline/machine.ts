@@ -6,6 +6,7 @@ import {
   afterAttempt,
   afterLastAttempt,
   afterLastFixRound,
+  afterPlan,
   doubtedAfter,
   isCheckDisputed,
   type Problems,
@@ -21,7 +22,7 @@ export interface StepResults {
   prepare: unknown;
   investigate: unknown;
   spec: { alreadyDone: boolean };
-  plan: unknown;
+  plan: { replacesFix: boolean };
   implement: Attempt;
   reviewTask: Problems;
   verify: Verdict;
@@ -107,7 +108,7 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
           input,
           onDone: {
             target: 'implement',
-            actions: assign({ revision: undefined, stillToDo: undefined }),
+            actions: assign(({ context, event }) => afterPlan(context, event.output.replacesFix)),
           },
         },
       },

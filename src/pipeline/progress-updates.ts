@@ -38,9 +38,17 @@ export const resetExcept = (kept: Partial<Progress>): Progress => ({
   failure: undefined,
   revisions: undefined,
   revision: undefined,
+  disputeHeard: undefined,
   alreadyDone: undefined,
   stillToDo: undefined,
   ...kept,
+});
+
+export const afterPlan = (progress: Progress, replacesFix: boolean): Progress => ({
+  ...progress,
+  revision: undefined,
+  stillToDo: undefined,
+  fix: replacesFix ? undefined : progress.fix,
 });
 
 export function afterAttempt(progress: Progress, attempt: Attempt): Progress {
@@ -64,7 +72,8 @@ export function doubtedAfter(
   limit: number,
 ): Revisable | undefined {
   if (attempt.kind === 'blocked') return attempt.suspect;
-  return attempt.kind === 'gave-up' && attempts === 0 && limit > 1 ? attempt.suspect : undefined;
+  const isFirstOfSeveral = attempts === 0 && limit > 1;
+  return attempt.kind === 'gave-up' && isFirstOfSeveral ? attempt.suspect : undefined;
 }
 
 /** Being blocked uses up a revision, and no attempt. */
@@ -77,14 +86,15 @@ export function revisingAfterAttempt(progress: Progress, attempt: Attempt): Prog
 }
 
 /** Whether a criterion's check still fails after a builder has stood by its work. */
-export function isCheckDisputed({ finished }: Progress, { criterionCheckFails }: Verdict): boolean {
-  const last = finished.at(-1);
-  return criterionCheckFails === true && last?.problems !== undefined && !last.commit;
+export function isCheckDisputed(progress: Progress, { criterionCheckFails }: Verdict): boolean {
+  const last = progress.finished.at(-1);
+  const changedNothing = last?.problems !== undefined && !last.commit;
+  return criterionCheckFails === true && changedNothing && !progress.disputeHeard;
 }
 
 export function revisingAfterVerify(progress: Progress, { problems }: Verdict): Progress {
   const answer = `The builder changed nothing, and answered: ${progress.finished.at(-1)?.summary}`;
-  return revising(progress, 'spec', [...problems, answer].join('\n\n'));
+  return revising({ ...progress, disputeHeard: true }, 'spec', [...problems, answer].join('\n\n'));
 }
 
 const revising = (progress: Progress, of: Revisable, evidence: string): Progress => ({

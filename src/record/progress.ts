@@ -49,6 +49,8 @@ export const Progress = z.object({
   revisions: z.int().optional(),
   /** The revision under way, and the evidence against the old hand-off. */
   revision: z.object({ of: Revisable, evidence: z.string() }).optional(),
+  /** Whether the last fix task's answer has already led to a revision. */
+  disputeHeard: z.boolean().optional(),
   /** Whether the criteria are being tried on the base, or have all been met there. */
   alreadyDone: z.boolean().optional(),
   /** For the planner: what verify found unmet on a base that was said to need no change. */

@@ -7,11 +7,12 @@ import { memoize } from '../lazy.ts';
  * `app/[id]/(shop)` also matches itself literally.
  */
 export function globMatcher(globs: readonly string[]): (path: string) => boolean {
-  const isNegated = (glob: string) => glob.startsWith('!') && !glob.startsWith('!(');
   const included = anyOf(globs.filter((glob) => !isNegated(glob)));
   const excluded = anyOf(globs.filter(isNegated).map((glob) => glob.slice(1)));
   return (path) => included(path) && !excluded(path);
 }
+
+export const isNegated = (glob: string): boolean => glob.startsWith('!') && !glob.startsWith('!(');
 
 function anyOf(globs: string[]): (path: string) => boolean {
   const tidy = globs.map(normalizePath).map((glob) => (glob === '' || glob === '.' ? '**' : glob));

@@ -24,7 +24,16 @@ test('a ticket becomes one commit per task, and the checkout, index, stash and c
 
   const result = JSON.parse(stdout);
   expect([code, result.status]).toEqual([0, 'done']);
-  expect(Object.keys(result)).toEqual(['id', 'status', 'branch', 'base', 'commits', 'dir', 'usd']);
+  expect(Object.keys(result)).toEqual([
+    'id',
+    'status',
+    'branch',
+    'base',
+    'commits',
+    'caveats',
+    'dir',
+    'usd',
+  ]);
   expect(checkout()).toEqual(before);
   expect(
     world.git('log', '--reverse', '--format=%H %s', `main..${result.branch}`).split('\n'),

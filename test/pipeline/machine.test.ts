@@ -35,7 +35,9 @@ async function play(rules: Rules, tasks: number, luck: Luck[], from = START, dra
     prepare: judge('prepare'),
     investigate: judge('investigate'),
     spec: (progress) => ({ alreadyDone: visit('spec', progress) !== 'pass' }),
-    plan: judge('plan'),
+    plan: (progress) => ({
+      replacesFix: visit('plan', progress) === 'no-change' && progress.fix?.from !== 'reviewTask',
+    }),
     reviewTask: judge('reviewTask'),
     verify(progress) {
       const problems = judge('verify')(progress);
@@ -133,6 +135,16 @@ test.for<[string, Partial<Rules['limits']>, Luck[], string]>([
   const thenPasses = [...luck, ...Array<Luck>(9).fill('pass')];
   const { visits } = await play(rules, 1, thenPasses, { ...START, step: 'implement' });
   expect(visits.map(({ step }) => step).join(' ')).toBe(`${steps} implement verify review`);
+});
+
+test('a disputed check that the revision upholds goes back to a builder', async () => {
+  const answered = { ...taskCalled('F1'), problems: ['wrong'] };
+  const from = at('verify', { finished: [taskCalled('T1'), answered], fixRounds: 1 });
+  const luck: Luck[] = ['fail', 'pass', 'pass', 'pass', 'fail', 'pass', 'pass', 'pass', 'pass'];
+  const { visits } = await play(RULES, 1, luck, from);
+  expect(visits.map(({ step }) => step).join(' ')).toBe(
+    'verify spec plan implement verify implement implement verify review',
+  );
 });
 
 test('a machine restored from any stored snapshot goes on as the original did', () =>

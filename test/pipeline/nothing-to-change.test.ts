@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { call, SPEC, submit, testOf } from '../support/project.ts';
+import { CHECK, call, FIX_AREA, SPEC, submit, testOf } from '../support/project.ts';
 import { stage } from '../support/stage.ts';
 
 const FIXED = { 'src/area.sh': 'echo $(($1 * $2))\n' };
@@ -28,8 +28,12 @@ test("a criterion that only the verifier's word supports is named", async () => 
   ]);
 });
 
-test('a claim that the base does not bear out leads to a plan, which is told what is unmet', async () => {
-  const world = await stage({ script: { investigation, spec: checkedSpec } });
+test("a claim that the base does not bear out leads to a plan, even if the criterion's test is an old failure", async () => {
+  const red = SPEC.do.map((each) => ({ ...each, check: `${CHECK} test/area.test.sh` }));
+  const world = await stage({
+    files: { 'test/area.test.sh': check },
+    script: { investigation, spec: [submit.spec({ do: red })], task: [FIX_AREA, submit.task()] },
+  });
   const { status, reason, commits } = await world.run();
   expect([status, reason ?? undefined, commits.length]).toEqual(['done', undefined, 1]);
   expect(world.contexts('plan')[0]?.brief).toMatch(/<still-to-do>.*expected 12, got 7/s);

@@ -68,6 +68,28 @@ test("a criterion's check that a builder disputes has the spec written again, wi
   expect(loosened(result)).toEqual([expect.stringMatching(/check of criterion C1/)]);
 });
 
+test('a fix task gives way to the task that its revision plans, and a path let out of a DO NOT is named', async () => {
+  const doNot = (...paths: string[]) => ({ doNot: [{ text: 'Half stays.', paths }] });
+  const world = await stage({
+    script: {
+      spec: (_, nth) => [
+        submit.spec(nth === 1 ? doNot('src/h*') : doNot('src/h*', '!src/half.sh')),
+      ],
+      plan: (_, nth) => [submit.plan(nth === 1 ? AREA_TASK : HALF_TASK)],
+      task: (_, nth) => [BUILD_AREA, blockedBy('spec')][nth - 1] ?? BUILD_HALF,
+      review: (_, nth) => [
+        nth === 1
+          ? submit.review({ severity: 'blocker', problem: 'Half is off.' })
+          : submit.review(),
+      ],
+    },
+  });
+  const result = await world.run();
+  const { finished } = result.record.machine.progress;
+  expect([result.status, finished.map(({ id }) => id)]).toEqual(['done', ['T1', 'T2']]);
+  expect(loosened(result)).toEqual([expect.stringContaining('`src/half.sh` out of the DO NOT')]);
+});
+
 test('a builder that is always blocked fails the run, after the revisions and attempts that are allowed', async () => {
   const world = await stage({
     config: { limits: { revisions: 1, attempts: 2 } },
@@ -107,10 +129,12 @@ test('a revision cannot drop what a person wrote into the spec, or change a fini
 
 test.for([
   ['names no program', 'no-such-program src/area.sh'],
+  ['names no script', 'npm run --no-update-notifier --prefix tool no-such-script'],
   ['is not valid shell', 'test "$(sh src/area.sh 3 4 = 12'],
 ])("a criterion's check that %s is sent back, and one that only fails is kept", async ([, bad]) => {
   const fails = testOf('sh src/area.sh 3 4', '12');
   const world = await stage({
+    files: { 'tool/package.json': '{}' },
     script: { spec: [bad ?? '', fails].map((check) => submit.spec({ do: withCheck(check) })) },
   });
   const { file } = await world.run({ until: 'spec' });

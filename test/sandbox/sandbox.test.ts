@@ -153,9 +153,10 @@ test("with the network off, setup on the model's manifests runs no install scrip
     sandbox,
     config,
   });
+  expect(has('users')).toBe(true);
   put(manifest('models'));
   await workspace.reset(base, await workspace.stage());
-  expect([setups.length, has('users'), has('models')]).toEqual([2, true, false]);
+  expect([setups.length, has('models')]).toEqual([2, false]);
 });
 
 test("the harness runs none of the model's hooks, filters, config or programs outside the sandbox", async (context) => {

@@ -1,13 +1,12 @@
 import { isUsageError, unless } from '../../errors.ts';
 import type { Caveat } from '../../record/evidence.ts';
-import { foundNothingToChange } from '../../record/run-record.ts';
 import type { StoredRun } from '../../record/runs.ts';
 import { oneLine } from '../../text/clip.ts';
 import { caveatsFrom } from './wording.ts';
 
 /** With nothing to change there is no proof or review, so only a check backs the verifier's word. */
 export function criteriaCaveats({ folder, record }: StoredRun): Caveat[] {
-  if (!foundNothingToChange(record)) return [];
+  if (!record.machine.progress.alreadyDone) return [];
   const remarks = (unless(isUsageError, () => folder.find('spec'))?.do ?? [])
     .filter(({ check }) => !check)
     .map(({ id, text }) => ({

@@ -5,7 +5,7 @@ import type { Artifacts } from '../../record/folder.ts';
 import type { Plan, PlannedTask, Spec } from '../../record/handoffs.ts';
 import type { StoredRun } from '../../record/runs.ts';
 import { oneLine } from '../../text/clip.ts';
-import { globMatcher, samplePath } from '../../text/globs.ts';
+import { globMatcher, isNegated, samplePath } from '../../text/globs.ts';
 import { codeSpan, codeSpans } from './wording.ts';
 
 /** A person may be editing a hand-off. An invalid one is left out. */
@@ -43,7 +43,11 @@ function ruleChange(
   const freed = [
     ...notCovered(
       rule.paths ?? [],
-      last.doNot.flatMap(({ paths = [] }) => paths),
+      // Another rule may have taken a path over.
+      [
+        ...last.doNot.flatMap(({ paths = [] }) => paths.filter((glob) => !isNegated(glob))),
+        ...(same.paths ?? []),
+      ],
     ),
     ...(rule.symbols ?? []).filter(
       (symbol) => !last.doNot.some(({ symbols }) => symbols?.includes(symbol)),
@@ -83,10 +87,17 @@ function checkChange(subject: string, before?: string, after?: string): string |
     : `A revision removed the check of ${subject}: ${codeSpan(before)}.`;
 }
 
-/** The globs that match a path which none of `others` does, going by one sample path of each. */
+/** What `globs` match and `others` do not, going by one sample path of each glob. */
 function notCovered(globs: string[], others: string[]): string[] {
-  const isCovered = globMatcher(others);
-  return globs.filter((glob) => !others.includes(glob) && !isCovered(samplePath(glob)));
+  const isCovered = globMatcher(others.filter((glob) => !isNegated(glob)));
+  return [
+    ...globs.filter(
+      (glob) => !isNegated(glob) && !others.includes(glob) && !isCovered(samplePath(glob)),
+    ),
+    ...others
+      .filter((glob) => isNegated(glob) && !globs.includes(glob))
+      .map((glob) => glob.slice(1)),
+  ];
 }
 
 const quoted = (text: string): string => `"${oneLine(text, 300)}"`;

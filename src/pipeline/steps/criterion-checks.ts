@@ -10,6 +10,9 @@ const LIMITS = { timeoutMs: 30_000, maxBytes: 4000 };
 /** What bash, Node and Python say of a command line, or of the code written in it. */
 const MALFORMED =
   /^bash: -c: line \d+: |^node: bad option|^(\[eval\d*\]:\d+|file:\S*\[eval\d*\]:\d+| *File "<string>", line \d+)\n(.*\n){1,5}(Syntax|Indentation)Error/m;
+/** What package managers and make say of a script or a target that is not there. */
+const NO_SUCH_SCRIPT =
+  /Missing script|Couldn't find a script named|Command "\S+" not found|Script not found|No rule to make target/;
 
 /**
  * Runs each criterion's check once, before any work depends on it. It may well fail now, but it has
@@ -46,5 +49,5 @@ function cannotStart({ baseline }: Run, { exitCode, output }: CommandResult): bo
   // A reset removes built programs, and verify builds them again.
   const hasBuilds = baseline.get()?.results.some(({ builds }) => builds);
   if (exitCode === 0 || (hasBuilds && /No such file or directory/.test(output))) return false;
-  return CANNOT_START.includes(exitCode) || MALFORMED.test(output);
+  return CANNOT_START.includes(exitCode) || MALFORMED.test(output) || NO_SUCH_SCRIPT.test(output);
 }

@@ -8,10 +8,11 @@ import { globMatcher, samplePath } from '../../text/globs.ts';
 import type { Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
 import { beginRevision, reusedIds, withFinishedTasks } from './revision.ts';
+import { specAndPlanDigest } from './verify.ts';
 
 const WIDE_SCOPE_FILES = 30;
 
-export async function plan(run: Run): Promise<void> {
+export async function plan(run: Run): Promise<{ replacesFix: boolean }> {
   beginRevision(run, 'plan');
   const workspace = await run.workspaces.ensureMain();
   const spec = run.folder.read('spec');
@@ -32,6 +33,17 @@ export async function plan(run: Run): Promise<void> {
   const handoff = { name: 'plan', schema: SubmittedPlan, judge };
   const accepted = await requireHandoff({ phase: 'plan', run, workspace, handoff });
   run.folder.write('plan', withFinishedTasks(run, accepted, spec));
+  return { replacesFix: replacesFix(run) };
+}
+
+/**
+ * Whether a revision has overtaken the fix task that asked for it: the work is now a planned task,
+ * or what verify found may no longer be a fault. Verify and review run again in any case.
+ */
+function replacesFix({ folder, state: { progress, record } }: Run): boolean {
+  const from = progress.fix?.from;
+  if (from === 'verify') return record.verifiedAgainst !== specAndPlanDigest(folder);
+  return from === 'review' && unfinishedTasks(folder.read('plan'), progress).length > 0;
 }
 
 export function impossibleTasks(tasks: PlannedTask[], spec: Spec, config: Config): string[] {

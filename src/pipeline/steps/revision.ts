@@ -6,11 +6,10 @@ import { oneLine } from '../../text/clip.ts';
 import { digest } from '../../text/digest.ts';
 import type { Run } from '../run/run.ts';
 
-/** Announces a revision, and keeps the first hand-offs, which the last are compared with. */
+/** Announces a revision, and keeps the first hand-off, which the last is compared with. */
 export function beginRevision({ folder, state, emit }: Run, of: Revisable): void {
   if (!state.progress.revision) return;
-  if (!folder.has('first-spec.json')) folder.write('first-spec', folder.read('spec'));
-  if (!folder.has('first-plan.json')) folder.write('first-plan', folder.read('plan'));
+  if (!folder.has(`first-${of}.json`)) folder.write(`first-${of}`, folder.read(of));
   emit({ type: 'notice', message: `The ${of} is looked at again.` });
 }
 
@@ -65,10 +64,9 @@ export function finishedPlan({ folder, state }: Pick<Run, 'folder' | 'state'>): 
   return tasks.filter((task) => state.progress.finished.some(({ id }) => id === task.id));
 }
 
-/** A plan that lists a finished task may say again what it covers, and nothing else. */
+/** A plan that lists a finished task may correct what it covers and its check, and nothing else. */
 export function reusedIds(run: Run, { tasks }: Plan): string[] {
-  const workOf = ({ title, goal, kind, scope, check }: PlannedTask) =>
-    digest(title, goal, kind, scope, check);
+  const workOf = ({ title, goal, kind, scope }: PlannedTask) => digest(title, goal, kind, scope);
   const finished = finishedPlan(run);
   return tasks
     .filter(({ id }) => run.state.progress.finished.some((task) => task.id === id))

@@ -1,5 +1,4 @@
 import { rejectOnProblems } from '../../agent/submission.ts';
-import { CheckRunner } from '../../checks/runner.ts';
 import { verificationProblems } from '../../record/consistency.ts';
 import type { RunFolder } from '../../record/folder.ts';
 import { type Spec, Verification } from '../../record/handoffs.ts';
@@ -8,9 +7,10 @@ import { digest } from '../../text/digest.ts';
 import { SetupFailed } from '../../workspace/setup/setup.ts';
 import type { Workspace } from '../../workspace/workspace.ts';
 import type { Problems, Verdict } from '../progress-updates.ts';
-import { checkOptions, type Run } from '../run/run.ts';
+import type { Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
 import { failingBaseTests } from './base-tests.ts';
+import { runFinalChecks } from './final-checks.ts';
 
 /** Changes whenever the spec or the plan does, and so outdates a verification. */
 export const specAndPlanDigest = (folder: RunFolder): string =>
@@ -59,51 +59,13 @@ async function checkFreshCheckout(
     .catch((error: unknown) => (error instanceof SetupFailed ? error : Promise.reject(error)));
   if (workspace instanceof SetupFailed)
     return { problems: [`In a fresh checkout of the branch: ${workspace.message}`] };
-  const verdict = await runChecks(run, workspace, spec);
+  const verdict = await runFinalChecks(run, workspace, spec);
   if (verdict.problems.length > 0) return verdict;
   const problems = await failingBaseTests(run, workspace);
   if (problems.length > 0) return { problems };
   // Undo the checks' edits to tracked files. Their build output stays, for the verifier to use.
   await workspace.prepareForCheck(run.state.head);
   return { workspace };
-}
-
-/** Every command that has to pass, with what it is for. With no change, only the criteria count. */
-function checksToRun(
-  { config, folder, state }: Run,
-  spec: Spec,
-): { check?: string; purpose: string }[] {
-  const ofCriteria = spec.do.map(({ id, check }) => ({
-    check,
-    purpose: `The check of criterion ${id}`,
-  }));
-  if (state.progress.alreadyDone) return ofCriteria;
-  return [
-    ...config.checks.map((check) => ({ check, purpose: "One of the repository's checks" })),
-    ...folder
-      .read('plan')
-      .tasks.map(({ id, check }) => ({ check, purpose: `The check of task ${id}` })),
-    ...ofCriteria,
-    ...spec.doNot.map(({ text, check }) => ({ check, purpose: `The check of a DO NOT (${text})` })),
-  ];
-}
-
-async function runChecks(run: Run, workspace: Workspace, spec: Spec): Promise<Verdict> {
-  const runner = new CheckRunner(workspace, checkOptions(run, run.checkResults.verify));
-  const problems = new Map<string, string>();
-  for (const { check, purpose } of checksToRun(run, spec)) {
-    const failure = check && (await runner.firstFailure([check], run.state.head));
-    if (failure && !problems.has(check))
-      problems.set(
-        check,
-        `${purpose} fails in a fresh checkout of the branch. ${failure.explanation}`,
-      );
-  }
-  run.folder.write('checks', runner.results);
-  // A fix task may change nothing, and the same commit then gets another try.
-  if (problems.size > 0) run.checkResults.verify.clear();
-  const criterionCheckFails = spec.do.some(({ check }) => check && problems.has(check));
-  return { problems: [...problems.values()], criterionCheckFails };
 }
 
 export const unmetCriteria = ({ criteria }: Verification, spec: Spec): Problems =>
