@@ -56,6 +56,17 @@ test.for<[string, string[], ...Edit[]]>([
     ['b.js', undefined, 'function h() { return 1; }'],
   ],
   [
+    'new and newly emptied functions, if that is all',
+    ['f', 'g'],
+    ['a.js', '', 'exports.f = (item) => {};\non(() => {});'],
+    ['a.py', 'def g():\n  a()\ndef old():\n  pass\n', 'def g():\n  pass\ndef old(x):\n  pass\n'],
+  ],
+  [
+    'no empty function beside real work',
+    ['g'],
+    ['a.js', '', 'function f() {}\nfunction g() { f(); }'],
+  ],
+  [
     "no inline test of Rust's",
     ['f'],
     ['a.rs', '', 'fn f() -> u8 { 1 }\n#[cfg(test)]\nmod cases { fn g() { f(); } }'],

@@ -26,8 +26,10 @@ export async function changedFunctions(files: FileChange[]): Promise<ChangedFunc
     if (after?.text) now.push(...(await functionsIn(path, after.text)));
   }
 
-  const { gone, changed } = withoutUnchanged(old, now);
-  const sized = changed
+  const hasCode = ({ isPlaceholder }: SourceFunction) => !isPlaceholder;
+  const { gone, changed } = withoutUnchanged(old.filter(hasCode), now.filter(hasCode));
+  // Beside real work, an empty function is a hook or a default. Alone, it is all that was built.
+  const sized = (changed.length > 0 ? changed : now.filter((each) => isNewStub(each, old)))
     // A callback is tried as a part of the function around it, if that has changed too.
     .filter(({ isCallback, parent }) => !(isCallback && parent && changed.includes(parent)))
     .map((each) => {
@@ -41,6 +43,13 @@ export async function changedFunctions(files: FileChange[]): Promise<ChangedFunc
 
 const placeOf = ({ path, name, isCallback }: SourceFunction): string =>
   `${path} ${name} ${isCallback}`;
+
+/** An empty callback or constructor is complete as it is. */
+const isNewStub = ({ isPlaceholder, isCallback, name }: SourceFunction, old: SourceFunction[]) =>
+  isPlaceholder &&
+  !isCallback &&
+  !/(^|\.)(constructor|__init__|__construct)$/.test(name) &&
+  !old.some((each) => each.isPlaceholder && each.name === name);
 
 /** Pairs off functions with the same code: first those that stayed, and then those that moved. */
 function withoutUnchanged(old: SourceFunction[], now: SourceFunction[]) {

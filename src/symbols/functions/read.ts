@@ -11,6 +11,8 @@ export interface SourceFunction extends EarlyExit {
   /** With its owners, as in `Basket.total`. A callback has the name of what it lies in, if any. */
   name: string;
   isCallback: boolean;
+  /** Whether its body is empty, or only stands in for one. */
+  isPlaceholder: boolean;
   parent?: SourceFunction;
   /** Its parameters and body, without comments, layout, type annotations and inner functions. */
   tokens: string[];
@@ -22,7 +24,7 @@ const LAYOUT = /^([,;]|const|let|var|)$/;
 const PLACEHOLDER = /^(\{ ?\}|pass|\.\.\.|raise NotImplementedError.*|)$/;
 const RUST_TEST = /^#\[(cfg\((all\(.*)?(?<!not\()\btest\b|(\w+::)?(test|bench)\b)/;
 
-/** Outer functions come first. Those with an empty body and Rust's inline tests are left out. */
+/** Outer functions come first. Rust's inline tests are left out. */
 export async function functionsIn(path: string, source: string): Promise<SourceFunction[]> {
   const language = languageOf(path);
   if (!language) return [];
@@ -36,8 +38,6 @@ export async function functionsIn(path: string, source: string): Promise<SourceF
       const lineage = lineageOf(node);
       if (!body || lineage.some(isRustTest)) continue;
       const bodyTokens = tokensOf(body, types);
-      if (PLACEHOLDER.test(bodyTokens.join(' ')) && body.descendantsOfType(types).length === 0)
-        continue;
       const definition = lineage.map(({ id }) => named.get(id)).find(Boolean);
       const parameters = node.childForFieldName('parameters');
       found.set(node.id, {
@@ -45,6 +45,8 @@ export async function functionsIn(path: string, source: string): Promise<SourceF
         line: node.startPosition.row + 1,
         name: definition ? [...definition.within, definition.name].join('.') : '',
         isCallback: !lineage.slice(0, 2).some((each) => names(each, node, definition)),
+        isPlaceholder:
+          PLACEHOLDER.test(bodyTokens.join(' ')) && body.descendantsOfType(types).length === 0,
         parent: lineage.map(({ id }) => found.get(id)).find(Boolean),
         tokens: [...(parameters ? tokensOf(parameters, types) : []), ...bodyTokens],
         ...exit(body, node),
