@@ -7,10 +7,12 @@ const COMPILER_ERROR = anyOf(
   /\bundefined reference to |^Undefined symbols /,
 );
 
-const MISSING_NAME = anyOf(
+const SOMETHING_MISSING = anyOf(
   /Cannot find (?:module|package) |_MODULE_NOT_FOUND|Failed to (?:resolve import|load url)/,
   /does not provide an export named|Export named .* not found|is not a (?:function|constructor)\b/,
-  /\b(?:ModuleNotFound|Import|Load)Error\b|AttributeError: (?:module|type object) /,
+  /\b(?:ModuleNotFound|Import|Load)Error\b/,
+  /\b(?:Reference|Name|Key|NoMethod)Error\b|\bhas no attribute /,
+  /Cannot (?:read|destructure) propert.* (?:of|as it is) (?:undefined|null)\b/,
   /uninitialized constant |Call to undefined (?:function|method) |Class ".*" not found/,
   /\bMissing script: |No such file or directory/,
 );
@@ -27,6 +29,6 @@ const shows = (sign: RegExp, output: string): boolean =>
 
 export const failedToCompile = (output: string): boolean => shows(COMPILER_ERROR, output);
 
-/** Whether tests failed for want of a module or a name, and no assertion did. */
+/** Whether tests failed for want of a module, a name or a value, and no assertion did. */
 export const failedBeforeAsserting = (output: string): boolean =>
-  (shows(MISSING_NAME, output) || failedToCompile(output)) && !shows(FAILED_ASSERTION, output);
+  (shows(SOMETHING_MISSING, output) || failedToCompile(output)) && !shows(FAILED_ASSERTION, output);

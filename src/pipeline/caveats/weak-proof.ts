@@ -15,7 +15,7 @@ export function weakProofCaveats({ record, folder }: StoredRun): Caveat[] {
   const remarks = record.machine.progress.finished.flatMap((task) =>
     (task.weaknesses ?? fromStoredProof(task)).map((weakness) => ({
       subjects: [task.id],
-      text: `${task.id} has a weak proof: ${weakness}`,
+      text: `${task.id} had a weak proof at its commit: ${weakness}`,
     })),
   );
   return caveatsFrom('weak-proof', remarks, 'There are more weak proofs in');
@@ -25,6 +25,6 @@ export function weakProofCaveats({ record, folder }: StoredRun): Caveat[] {
 export const redRunWeaknesses = ({ command, before }: Proof): string[] =>
   failedBeforeAsserting(before)
     ? [
-        `${codeSpan(command)} failed on the old code only because something was missing there. No assertion was seen to fail.`,
+        `${codeSpan(command)} failed on the old code with an error, such as for a missing name or value. No assertion was seen to fail.`,
       ]
     : [];
