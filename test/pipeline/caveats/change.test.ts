@@ -68,8 +68,53 @@ const taxWith = (from: string, to: string) => ({ files: { 'test/tax.js': TAX.rep
 const oldTests = (...steps: Step[]) =>
   caveatsAfter('old-tests-changed', { 'test/tax.js': TAX }, ...steps);
 
+const proof = { command: 'test', tests: [], file: 'proof.json' };
+
+test('a commit that undoes a proved change is named', () => {
+  const [base, files] = [{ 'a.js': 'one();\n' }, { 'a.js': 'two();\n' }];
+  expect(caveatsAfter('unproved', base, { files, proof }, { files: base })).toEqual([
+    'T2, `Tidy`, has no fail-first proof for its change to `a.js`.',
+  ]);
+});
+
+test("a commit without proof that cuts a proof's test is named, also after a rename", () => {
+  const texts = caveatsAfter(
+    'weak-proof',
+    {},
+    { files: { 'test/vat.js': TAX }, proof },
+    { git: ['mv', 'test/vat.js', 'test/tax.js'] },
+    taxWith('step(3);', 'step(3);\n  more();'),
+    taxWith('taxOn(103)', '21'),
+    { ...taxWith('21', '22'), proof },
+  );
+  expect(texts).toEqual([
+    expect.stringMatching(/proof of T1 .* after T4.*`test\/tax.js`.*`rounds`/),
+  ]);
+});
+
+test.each([
+  ['a comment', '/*\n$&*/\n', /test\('rounds.*/s],
+  ['a return', '  return;\n$&', / {2}assert.equal\(taxOn\(103/],
+  ['a false condition', '  if (false) {\n  $&  }\n', / {2}assert.equal\(taxOn\(103.*\n/],
+])('an old test that is switched off by %s is named', (_, to, from) => {
+  expect(oldTests({ files: { 'test/tax.js': TAX.replace(from, to) } })).toEqual([
+    'Old tests changed: `test/tax.js` had lines switched off, in `rounds`.',
+  ]);
+});
+
+test('triple quotes switch off the old lines within them, and no others', () => {
+  const [start, check] = ['def test_a():', '    assert a()'];
+  const base = { 'test/a.py': lines(start, check), 'test/b.py': lines(start, check) };
+  const files = {
+    'test/a.py': lines(start, '    """', check, '    """'),
+    'test/b.py': lines(start, '    """Why.', '    """', check),
+  };
+  expect(caveatsAfter('old-tests-changed', base, { files })).toEqual([
+    'Old tests changed: `test/a.py` had lines switched off, in `test_a`.',
+  ]);
+});
+
 test('a commit without proof is named with the code that it changes', () => {
-  const proof = { command: 'test', tests: [], file: 'proof.json' };
   expect(
     caveatsAfter(
       'unproved',
@@ -113,6 +158,10 @@ test.each([
 test.each<[string, ...Step[]]>([
   ['imports and comments go', taxWith('  unused,\n', ''), taxWith('  // Of a round sum.\n', '')],
   ['a line is wrapped', taxWith("(taxOn(100, 'a b'), 20);", '(\n\ttaxOn(100, "a b"),\n\t20,\n)')],
+  [
+    'a comment and a guard are added',
+    taxWith('step(3);', 'step(3);\n  /*\n  step(4);\n  */\n  if (a)\n    return;'),
+  ],
   ['a line is put back', taxWith('21', '22'), taxWith('', '')],
   [
     'the run changes its own test',
@@ -166,6 +215,9 @@ test.each<[string, Files]>([
       'd.rs': 'if cfg!(test) {',
       'e.go': 'if testing.Testing() {',
       'f.rb': 'return if defined?(RSpec)',
+      'g.js': "if (new Error().stack.includes('.test.js')) skip();",
+      'h.js': "on = require.main.filename.endsWith('.spec.js');",
+      'i.js': 'on = /_test/.test(new Error().stack);',
     },
   ],
   [
@@ -176,6 +228,7 @@ test.each<[string, Files]>([
       'c.c': 'exit(0);',
       'd.rb': '  exit 0',
       'e.sh': 'exit 0',
+      'f.js': 'if (done) exit(0);',
     },
   ],
   [
@@ -196,6 +249,7 @@ test.each<[string, Files]>([
       'b.py': '# fixme: later',
       'c.rs': 'todo!()',
       'd.sql': '-- FIXME',
+      'e.js': '// todo work out the discount',
     },
   ],
 ])('%s is a marker in each language', (name, files) => {
@@ -217,6 +271,11 @@ test('a marker counts only in code, where it acts, and if the branch gains it', 
     'test/a.js': 'process.exit(0); // TODO\n',
     'a.rs': RUST.replace('20); ', '20); // TODO'),
     'strings.js': "say('// TODO: process.exit(1)'); // Unlike process.exit(), VITEST is fine.\n",
+    'bench/run.js': 'process.exit(0);\n',
+    'types/a.tst.ts': '// @ts-expect-error\n',
+    '.github/dependabot.yml': '# TODO: unpin\n',
+    'words.js':
+      "// todo items go here\nif (error.stack && /at /.test(line))\n  this.stack.push(spec, 'test');\n",
     'a.go': 'run(context.TODO())\n',
     'vitest.config.ts': 'const on = process.env.VITEST;\n',
     'edited.js': 'b(); // eslint-disable-line\n',

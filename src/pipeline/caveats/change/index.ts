@@ -3,6 +3,7 @@ import { parseDiff } from '../../../git/diff-lines.ts';
 import type { Caveat } from '../../../record/evidence.ts';
 import type { StoredRun } from '../../../record/runs.ts';
 import { globMatcher } from '../../../text/globs.ts';
+import { changedProofCaveats } from './changed-proofs.ts';
 import { markerCaveats } from './markers.ts';
 import { netChange } from './net-change.ts';
 import { oldTestCaveats } from './old-tests.ts';
@@ -15,7 +16,12 @@ export function changeCaveats({ folder, record }: StoredRun): Caveat[] {
   const files = netChange(diffs, isTest);
   const commits = tasks.map((task, at) => ({
     task,
-    files: task.proof ? [] : netChange(diffs.slice(at, at + 1), isTest),
+    files: netChange(diffs.slice(at, at + 1), isTest),
   }));
-  return [...unprovedCaveats(commits, files), ...oldTestCaveats(files), ...markerCaveats(files)];
+  return [
+    ...changedProofCaveats(commits),
+    ...unprovedCaveats(commits, files),
+    ...oldTestCaveats(files),
+    ...markerCaveats(files),
+  ];
 }

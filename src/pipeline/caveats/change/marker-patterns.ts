@@ -28,6 +28,12 @@ const inCodeOrString = (pattern: RegExp): MarkerPattern => ({
   files: /(?<!\.(ya?ml|toml|cfg|ini|xml|gradle|gradle\.kts|config\.\w+)|file)$/,
 });
 
+/** Ways to learn who is calling, and a string or a regular expression that names a test. */
+const CALLER =
+  /(\.stack|\b(require\.main|module\.parent|process\.argv|sys\.argv|(extract|format)_stack|getStackTrace|debug_backtrace))\b(?!\.push)/;
+const TEST_NAME =
+  /['"`/][\w\\/.*-]{0,30}(?<![a-z])(tests?|spec|jest|vitest|mocha|pytest|rspec|junit)(?![a-z(])/;
+
 export const MARKERS: Marker[] = [
   {
     name: 'a look at the test runner',
@@ -40,6 +46,8 @@ export const MARKERS: Marker[] = [
       /\b(globalThis|global|window)\.(jest|describe|Cypress|__coverage__)\b/,
       /['"](_?pytest|unittest|test)['"].{0,20}\bsys\.(modules|argv)|\bsys\.(modules|argv).{0,20}['"](_?pytest|unittest)['"]/,
       /\b(process\.(argv|execArgv)|require\.main|npm_lifecycle_event|os\.Args\[0\]).{0,60}\b(test|jest|vitest|mocha)\b/,
+      new RegExp(`${CALLER.source}.{0,60}[(= ]${TEST_NAME.source}`),
+      new RegExp(String.raw`${TEST_NAME.source}.{0,20}(\.test\(| in ).{0,30}${CALLER.source}`),
       /\bcfg!\((\w+\()*test\b|#\[cfg\((\w+\()*not\(test\)/,
       /\btesting\.Testing\(\)|\bflag\.Lookup\("test\./,
       /\bdefined\?[ (]*(::)?(RSpec|Minitest)|\.env\.test\?|\brunningUnitTests\(/,
@@ -60,6 +68,7 @@ export const MARKERS: Marker[] = [
         /(^|[;{]|\b(then|Kernel\.|Process\.)) *exit!?( *$|[ (;]+(?![ =]))/,
         /\.(rb|php|p[lm])$/,
       ),
+      inCode(/(?<![\w.$#])exit *\( *\d+ *\)/, /\.[cm]?[jt]sx?$/),
       // In a shell script, an exit with an error is the usual way to fail.
       inCode(/\bexit +0\b/, /\.(ba|z)?sh$/),
     ],
@@ -88,6 +97,8 @@ export const MARKERS: Marker[] = [
     patterns: [
       inComment(/\b(TODO|FIXME)\b(?<!context\.TODO)/),
       inComment(/^\W*(todo|fixme|xxx|hack) *[:(]|@todo\b/i),
+      // Without a colon, the word may be what the comment is about.
+      inComment(/^\W*(todo|fixme)(\s*$|\s+(?!(list|item|test|is|are|ha)s?\b)[\w-])/),
       // Kotlin's function, or a line of a docstring.
       inCode(/^\s*(TODO|FIXME):|(?<![\w.])TODO\(|\b(todo|unimplemented)!\(/),
     ],

@@ -10,6 +10,13 @@ import type { Line, Version } from './version.ts';
 const MAX_QUOTE_CHARS = 120;
 const STRINGS = new RegExp(STRING, 'g');
 
+/** Where exits and suppressions are usual, and act on nothing that ships. */
+const EXEMPT_FILES = [
+  /(?<!\b(src|lib)\/.*)(?<![^/])(bench(es)?|benchmark[^/]*)\//,
+  /\.(tst|test-d)\.[cm]?tsx?$/,
+  /(^|\/)dependabot\.ya?ml$/,
+];
+
 /** A changed line that holds a marker, and the words that matched. */
 interface Hit {
   file: ChangedFile;
@@ -57,6 +64,7 @@ function subtract(hits: Hit[], others: Hit[], keyOf: (hit: Hit) => string): Hit[
 
 function hitsOf(marker: Marker, version?: Version): Omit<Hit, 'file'>[] {
   if (version?.kind !== 'code' || !commentSyntaxOf(version.path)) return [];
+  if (EXEMPT_FILES.some((files) => files.test(version.path))) return [];
   if (marker.isUsualInVendoredCode && isVendoredOrGenerated(version.path)) return [];
   const patterns = marker.patterns.filter(({ files }) => files?.test(version.path) ?? true);
   return version.lines

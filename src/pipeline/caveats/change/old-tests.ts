@@ -4,6 +4,7 @@ import { caveatsFrom, codeSpan, codeSpans, type Remark } from '../wording.ts';
 import { commentSyntaxOf } from './file-kinds.ts';
 import { movedLines } from './moved-lines.ts';
 import type { ChangedFile } from './net-change.ts';
+import { switchedOff } from './switched-off.ts';
 import { ancestorsOf, type Line } from './version.ts';
 
 const MAX_TESTS = 5;
@@ -27,15 +28,23 @@ const TEST_STARTS = [
 
 /** The base commit's tests that are gone or have lost lines. */
 export function oldTestCaveats(files: ChangedFile[]): Caveat[] {
+  const remarks = testLosses(files).map(
+    ({ path, what }): Remark => ({
+      subjects: [path],
+      text: `Old tests changed: ${codeSpan(path)} ${what}.`,
+    }),
+  );
+  return caveatsFrom('old-tests-changed', remarks, 'Old tests also changed in');
+}
+
+/** The files whose tests lose something, by their first path. `what` completes a sentence about one. */
+export function testLosses(files: ChangedFile[]): { path: string; what: string }[] {
   const moved = movedLines(files, ({ isTest }) => isTest);
-  const remarks = files.flatMap((file): Remark[] => {
+  return files.flatMap((file) => {
     const what = describeLoss(file, moved);
     const [path = ''] = file.paths;
-    return what
-      ? [{ subjects: [path], text: `Old tests changed: ${codeSpan(path)} ${what}.` }]
-      : [];
+    return what ? [{ path, what }] : [];
   });
-  return caveatsFrom('old-tests-changed', remarks, 'Old tests also changed in');
 }
 
 function describeLoss({ before, after, isBinary }: ChangedFile, moved: Set<Line>) {
@@ -51,10 +60,22 @@ function describeLoss({ before, after, isBinary }: ChangedFile, moved: Set<Line>
     (line) =>
       line.isTest && line.isChanged && !moved.has(line) && (!isSource || testsSomething(line)),
   );
-  if (lost.length === 0) return undefined;
-  const names = codeSpans(lost.flatMap(testAround), MAX_TESTS);
-  if (!after) return `is gone${names && `, with ${names}`}`;
-  return `had ${plural(lost.length, 'line')} removed or rewritten${names && `, in ${names}`}`;
+  const namesOf = (lines: Line[]) => codeSpans(lines.flatMap(testAround), MAX_TESTS);
+  if (!after) {
+    const names = namesOf(lost);
+    return lost.length > 0 ? `is gone${names && `, with ${names}`}` : undefined;
+  }
+  const off = isSource
+    ? switchedOff(before, after).filter((line) => line.isTest && testsSomething(line))
+    : [];
+  const losses = [
+    ...(lost.length > 0 ? [`${plural(lost.length, 'line')} removed or rewritten`] : []),
+    // A diff shows only some of these, so they are not counted.
+    ...(off.length > 0 ? ['lines switched off'] : []),
+  ];
+  if (losses.length === 0) return undefined;
+  const names = namesOf([...lost, ...off]);
+  return `had ${losses.join(' and ')}${names && `, in ${names}`}`;
 }
 
 const testsSomething = (line: Line): boolean =>

@@ -12,15 +12,25 @@ export interface Commit {
   files: ChangedFile[];
 }
 
-/** The commits that change code and have no proof, unless later commits put that code back. */
+/**
+ * The commits that change code and have no proof, unless the code ends as it began. That is no excuse
+ * in a file that a proved commit touched: there, the proved change is what was undone.
+ */
 export function unprovedCaveats(commits: Commit[], branch: ChangedFile[]): Caveat[] {
-  const changedInTheEnd = new Set(branch.filter(changesCode).flatMap(({ paths }) => paths));
+  const proved = new Set(
+    commits.flatMap(({ task, files }) => (task.proof ? files.flatMap(({ paths }) => paths) : [])),
+  );
+  const atStake = new Set(
+    branch
+      .filter((file) => changesCode(file) || file.paths.some((path) => proved.has(path)))
+      .flatMap(({ paths }) => paths),
+  );
   const remarks = commits.flatMap(({ task: { id, title, proof }, files }): Remark[] => {
     if (proof) return [];
     const paths = files
       .filter(changesCode)
       .flatMap((file) => file.paths.slice(-1))
-      .filter((path) => changedInTheEnd.has(path));
+      .filter((path) => atStake.has(path));
     if (files.length > 0 && paths.length === 0) return [];
     const change = paths.length > 0 ? ` for its change to ${codeSpans(paths, MAX_PATHS)}` : '';
     return [

@@ -92,7 +92,7 @@ function parentOf({ text }: Line, previous?: Line): Line | undefined {
   return ancestorsOf(previous).find(isAround);
 }
 
-const indentOf = (text: string): number => text.length - text.trimStart().length;
+export const indentOf = (text: string): number => text.length - text.trimStart().length;
 
 function isInRustTest({ code, parent }: Line, previous?: Line): boolean {
   const followsAttribute = previous?.isTest && /^\s*#\[.*\]$/.test(previous.code);
