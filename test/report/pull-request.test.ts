@@ -144,7 +144,7 @@ test('a rejected patch that was not searched for credentials is not published', 
 test('with nothing to change, no view claims a review or a commit, and unchecked criteria are caveats', () => {
   const { folder, record } = example();
   const reason = 'Nothing to change: it works.';
-  const machine = { step: 'done' as const, progress: START.progress };
+  const machine = { step: 'done' as const, progress: { ...START.progress, alreadyDone: true } };
   const run = { folder, record: { ...record, reason, machine } };
   const report = { ...readReportData(run), review: undefined };
 
