@@ -47,3 +47,17 @@ test('a base that cannot be set up is an error for the model, and the run goes o
   expect(world.results('verification')[0]).toMatch(/base cannot be set up.*no luck/s);
   expect(world.git('worktree', 'list').split('\n')).toHaveLength(1);
 });
+
+test('one call compares the branch with the base', async () => {
+  const compare = (command: string) => call('shell', { command, compare: true });
+  const world = await stage({
+    config: { lessons: false },
+    script: { verification: [compare(AREA), compare('echo same'), submit.verification()] },
+  });
+  const { file } = await world.run();
+  expect(world.results('verification')).toEqual([
+    '12\n[exit 0]\n\n[At the base:]\n7\n[exit 0]',
+    'same\n[exit 0]\n[The same at the base.]',
+  ]);
+  expect(JSON.parse(file('rounds.json'))[0].scripts[0].output).toBe('12\n[exit 0]');
+});
