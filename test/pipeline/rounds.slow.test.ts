@@ -52,17 +52,22 @@ test.each([
 
 test('output that differs only in what looks like a time is not called the same', () => {
   const printing = (output: string) => [{ command: 'format 90000', seconds: 1, output }];
-  expect(compareScripts(printing('1m 30s'), printing('90s'))).toContain('- 1m 30s\n+ 90s');
+  expect(compareScripts(printing('1m 30s'), printing('90s'), false)).toContain('- 1m 30s\n+ 90s');
 });
 
 test('after a hint, verify and review judge the whole change anew', async () => {
   const world = await stage({
     config: QUICK,
-    script: { task: (_, nth) => (nth === 1 ? BUILD_AREA : NAME_UNIT) },
+    script: {
+      task: (_, nth) => (nth === 1 ? BUILD_AREA : NAME_UNIT),
+      verification: [sh('sh src/area.sh 5 6'), submit.verification()],
+    },
   });
   await world.run();
   await world.resume({ hint: 'No arithmetic in the shell, anywhere.' });
-  expect(world.contexts('verification')[1]?.brief).not.toContain('<earlier-verification>');
+  const verify = world.contexts('verification')[1]?.brief;
+  expect(verify).not.toContain('<earlier-verification>');
+  expect(verify).toMatch(/area\.sh 5 6\n\[It prints the same.*leave no criterion out/s);
   expect(world.contexts('review')[1]?.brief).toContain('$1 * $2');
 });
 

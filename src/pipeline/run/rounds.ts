@@ -12,20 +12,24 @@ function standardOf({ folder, state: { record } }: Run): string {
 }
 
 /**
- * The round that the next one can build on: the last, if it judged earlier commits of this branch
- * by the same standard. A round that is done again on the same work starts over.
+ * The last round, if it judged earlier commits of this branch. A round that is done again on the
+ * same work has none, and starts over.
  */
-export function earlierRound(run: Run, judge: Judge): Round | undefined {
-  const { folder, state, config } = run;
-  // A brief that a person has put together may not show the earlier round.
-  const { brief } = phaseSettings(judge === 'review' ? 'review' : 'verify', config);
-  if (!brief.includes(`earlier-${judge}`)) return undefined;
+export function lastRound({ folder, state }: Run, judge: Judge): Round | undefined {
   const { finished } = state.progress;
   const last = folder.find('rounds')?.findLast((round) => round[judge]);
-  if (!last || last.tasks >= finished.length || last.spec !== standardOf(run)) return undefined;
+  if (!last || last.tasks >= finished.length) return undefined;
   return commitsOf({ finished: finished.slice(0, last.tasks) }).at(-1) === last.head
     ? last
     : undefined;
+}
+
+/** The round whose verdicts the next one can build on: the last, if it went by the same standard. */
+export function earlierRound(run: Run, judge: Judge): Round | undefined {
+  // A brief that a person has put together may not show the earlier round.
+  const { brief } = phaseSettings(judge === 'review' ? 'review' : 'verify', run.config);
+  const last = brief.includes(`earlier-${judge}`) ? lastRound(run, judge) : undefined;
+  return last?.spec === standardOf(run) ? last : undefined;
 }
 
 export function recordRound(run: Run, judged: Pick<Round, Judge | 'scripts'>): void {

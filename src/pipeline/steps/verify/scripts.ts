@@ -8,13 +8,19 @@ import type { Run } from '../../run/run.ts';
 
 const MAX_SCRIPTS = 20;
 const MAX_SHOWN_CHARS = 3000;
-/** A command that only looks at files tries nothing. */
-const ONLY_LOOKS =
-  /^(cat|ls|head|tail|grep|rg|find|wc|sed -n|git (log|diff|show|status))\b[^\n>&;]*$/;
+const LOOKS =
+  /^\s*((cat|ls|head|tail|grep|rg|wc|cut|pwd|echo|sed -n|git (log|diff|show|status))(\s|$)|find (?!.*-(exec|ok|delete))|\w+ (-v|--version)\s*$|$)/;
+
+/** A command that only looks at files tries nothing. Where that is in doubt, it is kept. */
+function onlyLooks(command: string): boolean {
+  if (/[<>`]|\$\(/.test(command.replace(/2>(&1|\/dev\/null)/g, ''))) return false;
+  const parts = command.replace(/'[^']*'|"[^"]*"|2>&1/g, 'text').split(/[;&|\n]/);
+  return parts.every((part) => LOOKS.test(part));
+}
 
 export const worthKeeping = (scripts: Script[]): Script[] =>
   [...new Map(scripts.map((script) => [script.command, script])).values()]
-    .filter(({ command }) => !ONLY_LOOKS.test(command))
+    .filter(({ command }) => !onlyLooks(command))
     .slice(-MAX_SCRIPTS);
 
 /** Runs scripts in their order, in one shell. Those that the time limit leaves out are dropped. */
@@ -61,12 +67,11 @@ export const verdictsMayStand = (before: Script[], after: Script[]): boolean =>
   before.every(({ output }, at) => output === after[at]?.output);
 
 /** For each script, whether its output has changed, and how. */
-export function compareScripts(before: Script[], after: Script[]): string {
+export function compareScripts(before: Script[], after: Script[], verdictsStand: boolean): string {
   if (before.length === 0) return '';
   return paragraphs(
     ...before.map((script, at) => compareScript(script, after[at]?.output)),
-    !verdictsMayStand(before, after) &&
-      '[These do not show that all is as before, so leave no criterion out.]',
+    !verdictsStand && '[These do not show that all is as before, so leave no criterion out.]',
   );
 }
 

@@ -8,7 +8,7 @@ import { relativeTo } from '../../../workspace/commands.ts';
 import { SetupFailed } from '../../../workspace/setup/setup.ts';
 import type { Workspace } from '../../../workspace/workspace.ts';
 import type { Problems, Verdict } from '../../progress-updates.ts';
-import { earlierRound, recordRound } from '../../run/rounds.ts';
+import { earlierRound, lastRound, recordRound } from '../../run/rounds.ts';
 import type { Run } from '../../run/run.ts';
 import { requireHandoff } from '../../run-phase.ts';
 import { failingBaseTests } from './base-tests.ts';
@@ -40,9 +40,10 @@ export async function verify(run: Run): Promise<Verdict> {
 
 async function askVerifier(run: Run, workspace: Workspace, spec: Spec): Promise<Verification> {
   const earlier = earlierRound(run, 'verification');
-  const before = earlier?.scripts ?? [];
+  // A revised spec voids the earlier verdicts, but the commands behind them still show something.
+  const before = lastRound(run, 'verification')?.scripts ?? [];
   const scripts = await runAgain(run, workspace, before);
-  const standing = verdictsMayStand(before, scripts) ? earlier?.verification?.criteria : [];
+  const standing = verdictsMayStand(before, scripts) ? earlier?.verification?.criteria : undefined;
   const completed = (value: Verification): Verification => {
     const left = standing?.filter(
       ({ id, met }) => met && !value.criteria.some((each) => each.id === id),
@@ -58,7 +59,7 @@ async function askVerifier(run: Run, workspace: Workspace, spec: Spec): Promise<
       run,
       workspace,
       earlier,
-      scripts: compareScripts(before, scripts),
+      scripts: compareScripts(before, scripts, standing !== undefined),
       onCommand: (script) =>
         scripts.push({ ...script, command: relativeTo(workspace.dir, script.command) }),
       handoff: { name: 'verification', schema: Verification, judge },
