@@ -13,5 +13,6 @@ brief:
   - finished-tasks
   - changed-files
   - code
+  - later-tasks
   - task
   - last-attempt

@@ -9,6 +9,7 @@ brief:
   - spec
   - one-task
   - exceptions
+  - check-results
   - proofs
   - caveats
   - verification

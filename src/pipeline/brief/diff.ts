@@ -8,6 +8,8 @@ import { isCode, isLockFile } from '../caveats/change/file-kinds.ts';
 const MAX_LISTED = 300;
 /** A change of up to this many lines to a file says little without the code around it. */
 const SMALL_CHANGE_LINES = 30;
+/** In a diff of up to this many lines, tests included, every file has room for that. */
+const SMALL_DIFF_LINES = 300;
 const WIDE_CONTEXT_LINES = 20;
 const SNAPSHOT = /\.(snap|ambr|golden)$/;
 const IN_SNAPSHOT_FOLDER = /(^|\/)__snapshots__\//;
@@ -41,11 +43,10 @@ export async function diffWithin(
     shown.set(path, text);
   };
   written.toSorted((a, b) => a.text.length - b.text.length).forEach(show);
+  const isSmall = written.reduce((sum, file) => sum + changedLines(file), 0) <= SMALL_DIFF_LINES;
   wide
-    .filter(
-      (file) =>
-        shown.has(file.path) && isCode(file.path) && changedLines(file) <= SMALL_CHANGE_LINES,
-    )
+    .filter(({ path }) => shown.has(path) && isCode(path))
+    .filter((file) => isSmall || changedLines(file) <= SMALL_CHANGE_LINES)
     .forEach(show);
 
   const named = (why: string, some: FileDiff[]) =>

@@ -4,6 +4,7 @@ import { promisorOf } from '../../git/clone/partial.ts';
 import { recentSubjects } from '../../git/history.ts';
 import { headline } from '../../knowledge/note.ts';
 import { readEvents } from '../../record/events.ts';
+import { unfinishedTasks } from '../../record/progress.ts';
 import { bullets, CHARS_PER_TOKEN, paragraphs } from '../../text/clip.ts';
 import { globMatcher } from '../../text/globs.ts';
 import { caveatsOf } from '../caveats/index.ts';
@@ -65,6 +66,14 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   'finished-tasks': ({ progress }) =>
     bullets(
       progress.finished.map(({ id, title }) => `${id}: ${title}`),
+      100,
+    ),
+  'later-tasks': ({ run, task, progress }) =>
+    task &&
+    bullets(
+      unfinishedTasks(run.folder.read('plan'), progress)
+        .filter(({ id }) => id !== task.id)
+        .map(({ id, title }) => `${id}: ${title}`),
       100,
     ),
   'recent-commits': ({ run }) => recentSubjects(run.repository, run.state.record.base),
