@@ -12,7 +12,7 @@ import { beginRevision, reusedIds, withFinishedTasks } from './revision.ts';
 import { specAndPlanDigest } from './verify/verify.ts';
 
 const WIDE_SCOPE_FILES = 30;
-const MAX_CRITERIA = 7;
+const MAX_CRITERIA = 10;
 
 export async function plan(run: Run): Promise<{ replacesFix: boolean }> {
   beginRevision(run, 'plan');
