@@ -6,6 +6,7 @@ import { openRepository } from '../../src/git/repository.ts';
 import { diffWithin } from '../../src/pipeline/brief/diff.ts';
 import { referencesIn } from '../../src/pipeline/brief/instructions/references.ts';
 import { layoutOf } from '../../src/pipeline/brief/layout.ts';
+import { worthKeeping } from '../../src/pipeline/steps/verify/scripts.ts';
 import {
   AREA_TASK,
   BUILD_AREA,
@@ -106,12 +107,84 @@ test("a builder is shown the investigation's lines, where earlier tasks have mov
   expect(first).toContain(
     '<code>\n--- src/list.txt:20-21\nline 20\nline 21\n\n--- src/list.txt:40-40\nline 40\n</code>',
   );
+  expect(first).toMatch(new RegExp(`<later-tasks>\n- T2: ${HALF_TASK.title}\n</later-tasks>`));
+  expect(second).not.toContain('<later-tasks>');
   expect(second).toMatch(
     /- src\/list.txt \(1 line changed\).*list\.txt:21-22\nline 20\nline 21\n/s,
   );
   expect(world.contexts('investigation')[0]?.brief).toMatch(
     /It runs 1 test.*test\/: double\.test\.sh/s,
   );
+});
+
+test('a builder is shown what earlier tasks wrote: new files, and for a fix every change but tests', async () => {
+  const edited = numbered(100).replace('line 50', 'fifty');
+  const world = await stage({
+    config: QUICK,
+    files: { 'src/list.js': numbered(100), 'src/short.js': numbered(10) },
+    script: {
+      investigation: investigation({
+        files: [{ path: 'src/short.js', why: 'To imitate.', lines: '1-3, 6-8' }],
+      }),
+      plan: [submit.plan({ ...AREA_TASK, scope: ['src/{area,new}.sh', 'src/list.js'] }, HALF_TASK)],
+      task: (_, nth) =>
+        [[put('src/new.sh', 'echo new\n'), put('src/list.js', edited), ...BUILD_AREA], BUILD_HALF][
+          nth - 1
+        ] ?? [submit.task()],
+      review: (_, nth) => [
+        nth === 1
+          ? submit.review({ severity: 'blocker', path: 'src/list.js', problem: 'A word.' })
+          : submit.review(),
+      ],
+    },
+  });
+  expect((await world.run()).status).toBe('done');
+  const [first, second, fix] = world
+    .contexts('task')
+    .map(({ brief }) => brief.match(/(?<=^--- ).*/gm));
+  expect(first).toEqual(['src/short.js, whole']);
+  expect(second).toEqual(['src/short.js, whole', 'src/new.sh, whole']);
+  expect(fix).toEqual([
+    'src/list.js:40-60',
+    'src/short.js, whole',
+    'src/area.sh, whole',
+    'src/half.sh, whole',
+    'src/new.sh, whole',
+  ]);
+});
+
+test.each([
+  ['small', 'meets no setback', BUILD_AREA, 0],
+  ['small', 'is rejected once', [submit.task(), ...BUILD_AREA], 1],
+  ['medium', 'meets no setback', BUILD_AREA, 1],
+])(
+  'a %s ticket that %s keeps its fix, and may be asked for lessons',
+  async (size, _, task, asked) => {
+    const world = await stage({
+      config: { proofTrials: false },
+      script: { investigation: investigation({ size }), task },
+    });
+    const { id, file } = await world.run();
+    expect(world.contexts('lessons')).toHaveLength(asked);
+    expect(JSON.parse(file('lessons.json'))).toEqual({ lessons: [] });
+    const kept = fs.readFileSync(
+      path.join(world.repo, `.harness/runs/.lessons/${id}.json`),
+      'utf8',
+    );
+    expect(JSON.parse(kept).solved.cause).toBe('A plus.');
+  },
+);
+
+test.each([
+  ['node -v; cat a.js | head -5 && git diff HEAD^ 2>&1', false],
+  ["sed -n '1,5p;9p' a.js; grep -E 'a|b' b.js", false],
+  ['cat input.txt | ./tool', true],
+  ['cat > try.js', true],
+  ['echo "$(./tool)"', true],
+  ['ls; node try.js', true],
+  ['find . -name "*.txt" -exec ./tool {} +', true],
+])("a verifier's command %j is run again: %s", (command, isKept) => {
+  expect(worthKeeping([{ command, seconds: 1, output: '' }])).toHaveLength(Number(isKept));
 });
 
 test.each([

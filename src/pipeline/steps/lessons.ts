@@ -12,6 +12,7 @@ import { namedFiles } from '../brief/nearby.ts';
 import { SECTIONS } from '../brief/sections.ts';
 import { wholeRun } from '../brief/subject.ts';
 import type { Run } from '../run/run.ts';
+import { isGoingEasily } from '../run/size.ts';
 
 const MAX_TURNS = 3;
 const MAX_SECTION_CHARS = 6000;
@@ -42,7 +43,7 @@ export async function recordLessons(run: Run): Promise<void> {
       ),
       run.redact,
     );
-    const lessons = await askForLessons(run, scrub).catch(warn);
+    const lessons = (await wasRoutine(run)) ? [] : await askForLessons(run, scrub).catch(warn);
     const files = folder.read('investigation').files.map(({ path }) => path);
     const all = await run.baseFiles();
     const experience: Experience = {
@@ -63,6 +64,12 @@ export async function recordLessons(run: Run): Promise<void> {
   } catch (error) {
     warn(error);
   }
+}
+
+/** A small ticket that met no setback has nothing to teach but its problem and its fix. */
+async function wasRoutine(run: Run): Promise<boolean> {
+  const isDone = run.state.record.machine.step === 'done';
+  return isDone && isGoingEasily(run) && !(await SECTIONS.setbacks?.(wholeRun(run)));
 }
 
 async function askForLessons(run: Run, scrub: Scrub): Promise<Lesson[]> {
