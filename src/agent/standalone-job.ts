@@ -1,6 +1,6 @@
 import { requireKey } from '../config/providers.ts';
-import type { Config, Environment } from '../config/schema.ts';
-import { redactorFor } from '../config/secrets.ts';
+import type { Config } from '../config/schema.ts';
+import { redactorFor, type SecretSources } from '../config/secrets.ts';
 import { RunStopped } from '../errors.ts';
 import { liveModels, type ModelLimits } from '../models/live.ts';
 import type { Emit, LoggedEvent } from '../record/events.ts';
@@ -14,8 +14,7 @@ export type StandaloneJob<Value> = Pick<
 >;
 
 /** What a job needs of the process that it runs in. */
-export interface JobHost {
-  env: Environment;
+export interface JobHost extends SecretSources {
   repository: { root: string };
   /** Aborted, with a `RunStopped`, to stop all work. */
   signal: AbortSignal;
@@ -31,13 +30,14 @@ export async function runStandaloneJob<Value>(
 ): Promise<Value> {
   const model = config.models.builder;
   requireKey(model, config, host.env);
-  const redact = redactorFor(host.env, config);
+  const redact = redactorFor(host, config);
   const emit: Emit = (event) =>
     host.listen(JSON.parse(redact(JSON.stringify({ ...event, time: Date.now() }))), job.phase);
   const meter = new Budget(config.limits, [], emit);
   const { signal, clear } = deadline(config.limits, host.signal);
-  const { env, limits, repository } = host;
-  const models = liveModels({ ...limits, env, root: repository.root, config, meter, emit, signal });
+  const { env, printedKeys, limits } = host;
+  const { root } = host.repository;
+  const models = liveModels({ ...limits, env, printedKeys, root, config, meter, emit, signal });
   const options = {
     config,
     models,

@@ -21,7 +21,15 @@ export function openHost(
     (await import('../github/attachments.ts')).fetchAttachment(link, ticket, env, signal);
   const signal = catchInterrupts();
   return createHost(
-    { repository, env, signal, listen, writeReports: writeRunReports, fetchAttachment },
+    {
+      repository,
+      env,
+      printedKeys: new Set(),
+      signal,
+      listen,
+      writeReports: writeRunReports,
+      fetchAttachment,
+    },
     limits,
   );
 }

@@ -8,6 +8,13 @@ import type { ConfigFile, Environment } from './schema.ts';
 type WithServers = Pick<ConfigFile, 'providers'> &
   Partial<Pick<ConfigFile, 'mcp' | 'models' | 'phases'>>;
 
+/** Where the harness's own secrets come from. */
+export interface SecretSources {
+  env: Environment;
+  /** The keys that a `keyCommand` has printed so far. It adds each new one. */
+  printedKeys: Set<string>;
+}
+
 const CREDENTIAL_NAME = /KEY|TOKEN|SECRET|PASS|CREDENTIAL|AUTH|COOKIE/i;
 
 const TOKEN_VARIABLES = [
@@ -19,16 +26,8 @@ const TOKEN_VARIABLES = [
   'GH_TOKEN',
 ];
 
-/** The keys that a `keyCommand` has printed in this process. No environment holds these. */
-const printedKeys = new Set<string>();
-
-/** Makes a key a secret from now on, also for the redactors that already exist. */
-export function keepSecret(key: string): void {
-  if (!isPlaceholder(key)) printedKeys.add(key);
-}
-
 /** The harness's own keys and tokens, which no command may see. */
-export function keysIn(env: Environment, config: WithServers): string[] {
+export function keysIn({ env, printedKeys }: SecretSources, config: WithServers): string[] {
   const builtIn = builtInsInUse(config);
   const providers = Object.values(config.providers);
   const forServers = Object.values(config.mcp ?? {}).flatMap((server) =>
@@ -83,22 +82,27 @@ export const strongPasswordsIn = (env: Environment): string[] =>
   );
 
 /** The values that no file may hold, and that no model may be shown. */
-export function secretsIn(env: Environment, config: WithServers): string[] {
-  const passwords = strongPasswordsIn(env).filter((password) => !isWrittenIn(config, password));
-  return [...keysIn(env, config), ...passwords];
+export function secretsIn(sources: SecretSources, config: WithServers): string[] {
+  const passwords = strongPasswordsIn(sources.env).filter(
+    (password) => !isWrittenIn(config, password),
+  );
+  return [...keysIn(sources, config), ...passwords];
 }
 
-/** Removes the secrets, and a weak password too where it stands in its address. */
-export function redactorFor(env: Environment, config: WithServers): Redact {
-  const secrets = secretsIn(env, config);
-  const inAddresses = Object.values(env)
+/**
+ * Removes the secrets, including keys that are printed later, and a weak password too where it
+ * stands in its address.
+ */
+export function redactorFor(sources: SecretSources, config: WithServers): Redact {
+  const secrets = secretsIn(sources, config);
+  const inAddresses = Object.values(sources.env)
     .flatMap((value = '') => passwordsIn(value))
     .filter(({ before, password, after }) => !isWrittenIn(config, before + password + after));
   return (text) =>
     inAddresses.reduce(
       (result, { before, password, after }) =>
         result.replaceAll(before + password + after, () => before + REDACTED + after),
-      redactor([...secrets, ...printedKeys])(text),
+      redactor([...secrets, ...sources.printedKeys])(text),
     );
 }
 

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import pLimit from 'p-limit';
 import { readConfigFile } from '../config/load.ts';
 import type { ConfigFile } from '../config/schema.ts';
-import { redactorFor } from '../config/secrets.ts';
+import { redactorFor, type SecretSources } from '../config/secrets.ts';
 import { messageOf, UsageError } from '../errors.ts';
 import { exists } from '../files.ts';
 import { createHost, type Host, type SharedLimits, sharedLimits } from '../pipeline/host.ts';
@@ -54,7 +54,8 @@ export async function evaluate(
       checkConfigOf(repo, evaluation);
 
     const limits = sharedLimits();
-    const options = { ...evaluation, store, hostFor: hostFactory(evaluation, limits) };
+    const shared = { ...evaluation, printedKeys: new Set<string>() };
+    const options = { ...shared, store, hostFor: hostFactory(shared, limits) };
     const results = await pLimit(evaluation.concurrency).map(instances, async (instance) => {
       if (signal.aborted || (pending.has(instance) && limits.rateLimiter.exhaustion()))
         return store.find(instance) ?? [];
@@ -94,9 +95,9 @@ function checkConfigOf(repo: string, evaluation: Evaluation): void {
 /** An error becomes this instance's result, so that it does not stop the others. */
 async function solveAndJudge(
   instance: Instance,
-  options: Evaluation & SolveOptions,
+  options: Evaluation & SolveOptions & SecretSources,
 ): Promise<InstanceResult> {
-  const { store, repos, env, judge: command } = options;
+  const { store, repos, judge: command } = options;
   const earlier = store.find(instance);
   try {
     const result =
@@ -111,16 +112,19 @@ async function solveAndJudge(
       judgement: await judge(instance, result, { ...options, command, clone, config }),
     });
   } catch (error) {
-    const reason = redactorFor(env, options.sharedConfig ?? { providers: {} })(messageOf(error));
+    const reason = redactorFor(
+      options,
+      options.sharedConfig ?? { providers: {} },
+    )(messageOf(error));
     const last = store.find(instance) ?? { id: instance.id, status: 'error', patch: '', spend: [] };
     if (isFinal(last)) return command ? { ...last, judgement: { command, problem: reason } } : last;
     return store.save({ ...last, status: 'error', reason });
   }
 }
 
-/** Makes a host for each instance's repository. The hosts share rate limits, but no caches. */
+/** Makes a host for each instance's repository. They share rate limits and keys, but no caches. */
 function hostFactory(
-  { env, signal, onEvent, source, repos, out }: Evaluation,
+  { env, printedKeys, signal, onEvent, source, repos, out }: Evaluation & SecretSources,
   limits: SharedLimits,
 ): SolveOptions['hostFor'] {
   return ({ id }, repository, clone) => {
@@ -128,6 +132,7 @@ function hostFactory(
       {
         repository,
         env,
+        printedKeys,
         signal,
         listen: (event) => onEvent(event, id),
         writeReports: writeRunReports,

@@ -1,4 +1,5 @@
-import type { ConfigFile, Environment } from '../config/schema.ts';
+import type { ConfigFile } from '../config/schema.ts';
+import type { SecretSources } from '../config/secrets.ts';
 import { messageOf } from '../errors.ts';
 import { removeAll, writeAtomically } from '../files.ts';
 import { commandEnvironment } from '../process/environment.ts';
@@ -15,12 +16,11 @@ import type { InstanceResult, JudgeVerdict, ResultStore } from './result-store.t
 const NO_VERDICT_FROM = 126;
 const MAX_OUTPUT_BYTES = 2_000_000;
 
-export interface JudgeOptions {
+export interface JudgeOptions extends SecretSources {
   command: string;
   clone: string;
   config: ConfigFile;
   store: ResultStore;
-  env: Environment;
   signal: AbortSignal;
 }
 
@@ -45,7 +45,7 @@ export async function judge(
     const { git } = await createIsolated(clone, instance, cwd, { env, signal });
     await git.text(['apply', '--whitespace=nowarn'], { input: result.patch });
     const variables = {
-      ...commandEnvironment(env, config),
+      ...commandEnvironment(options, config),
       HARNESS_INSTANCE_ID: instance.id,
       HARNESS_INSTANCE: writeInput('instance.jsonl', `${instance.line}\n`),
       HARNESS_PREDICTION: writeInput('prediction.jsonl', store.predictionOf(result)),

@@ -73,7 +73,7 @@ export function diagnoseKeys(config: Config, { env }: Host): Health {
 export async function diagnoseModel(
   model: string,
   config: Config,
-  { env, signal, repository }: Host,
+  { env, printedKeys, signal, repository }: Host,
 ): Promise<Health> {
   const cli = agentCliOf(model, config);
   if (cli) {
@@ -88,7 +88,7 @@ export async function diagnoseModel(
     return { warning: `The fallback ${model} will be passed over, because ${unset} is not set.` };
   requireKey(model, config, env, '');
   const endpoint = {
-    ...endpointFinder(config, env, repository.root)(model),
+    ...endpointFinder(config, { env, printedKeys, root: repository.root })(model),
     idleMs: LOOK_UP_MS,
     signal,
   };

@@ -75,7 +75,7 @@ export async function diagnose(
     (loaded) => diagnoseConfig(loaded, repository),
   );
   if (!config) return;
-  redact = redactorFor(env, config);
+  redact = redactorFor(host, config);
   await examine(
     'keys',
     () => config,

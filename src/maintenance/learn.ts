@@ -76,7 +76,7 @@ export async function learn(host: Host, config: Config): Promise<Learned> {
     },
   });
 
-  const scrub = scrubber('', redactorFor(host.env, config));
+  const scrub = scrubber('', redactorFor(host, config));
   const edits = await editsFor(repository, promotion, notes, scrub);
   const baseTree = await treeOf(repository, base);
   const tree = await editTree(repository, baseTree, edits);

@@ -49,7 +49,7 @@ type InWorkspace = <Value>(
 export async function proposeConfig(host: Host, config: Config): Promise<Detected> {
   const { repository, env, signal } = host;
   requireKey(config.models.builder, config, env);
-  const redact = redactorFor(env, config);
+  const redact = redactorFor(host, config);
   const emit: Emit = (event) =>
     host.listen(JSON.parse(redact(JSON.stringify({ ...event, time: Date.now() }))), 'config');
   const { base } = await findBase(repository);

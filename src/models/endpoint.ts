@@ -4,10 +4,10 @@ import {
   type ResolvedProvider,
   resolveProvider,
 } from '../config/providers.ts';
-import type { Config, Environment } from '../config/schema.ts';
+import type { Config } from '../config/schema.ts';
 import { type ConnectionOptions, proxyFor } from '../http.ts';
 import { memoize } from '../lazy.ts';
-import { type KeySource, keyCommand } from './key-command.ts';
+import { type KeyCommandOptions, type KeySource, keyCommand } from './key-command.ts';
 
 /** Where a model is, and how to reach it. */
 export interface Endpoint extends ResolvedProvider, ConnectionOptions {
@@ -16,19 +16,19 @@ export interface Endpoint extends ResolvedProvider, ConnectionOptions {
   keyFromCommand?: KeySource;
 }
 
-/** Finds the endpoints of a config's models. `root` is the user's checkout, for a `keyCommand`. */
+/** Finds the endpoints of a config's models. */
 export function endpointFinder(
   config: Config,
-  env: Environment,
-  root: string,
+  options: KeyCommandOptions,
 ): (model: string) => Endpoint {
+  const { env } = options;
   const serverOf = memoize((provider: string) => {
     const settings = resolveProvider(provider, config, env);
     const command = settings.keyCommand;
     return {
       ...settings,
       provider,
-      keyFromCommand: command ? keyCommand(provider, command, { cwd: root, env }) : undefined,
+      keyFromCommand: command ? keyCommand(provider, command, options) : undefined,
       idleMs: config.limits.idleSeconds * 1000,
       proxy: proxyFor(new URL(settings.baseUrl), env),
     };

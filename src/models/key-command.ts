@@ -1,9 +1,9 @@
-import { keepSecret } from '../config/secrets.ts';
+import type { SecretSources } from '../config/secrets.ts';
 import { RunStopped } from '../errors.ts';
 import { runProgram } from '../process/run-program.ts';
 import { BASH } from '../process/shell.ts';
-import type { SpawnOptions } from '../process/spawn.ts';
 import { oneLine } from '../text/clip.ts';
+import { isPlaceholder } from '../text/secrets/passwords.ts';
 import { redactor } from '../text/secrets/redact.ts';
 import { ProviderError } from './provider-error.ts';
 
@@ -16,11 +16,21 @@ export type KeySource = (call: {
   rejected?: string;
 }) => Promise<string>;
 
+export interface KeyCommandOptions extends SecretSources {
+  /** The user's checkout, in which a `keyCommand` runs. */
+  root: string;
+}
+
 /** The key that a provider's `keyCommand` prints. The command is the user's, and has no sandbox. */
-export function keyCommand(provider: string, command: string, where: SpawnOptions): KeySource {
+export function keyCommand(
+  provider: string,
+  command: string,
+  { root, env, printedKeys }: KeyCommandOptions,
+): KeySource {
   async function print(signal?: AbortSignal): Promise<string> {
     const { stdout, stderr, exitCode, timedOut } = await runProgram([...BASH, command], {
-      ...where,
+      cwd: root,
+      env,
       signal,
       mayPrompt: true,
       timeoutMs: TIMEOUT_SECONDS * 1000,
@@ -28,7 +38,7 @@ export function keyCommand(provider: string, command: string, where: SpawnOption
     });
     const key = stdout.toString().trim();
     if (exitCode === 0 && /^\S+$/.test(key)) {
-      keepSecret(key);
+      if (!isPlaceholder(key)) printedKeys.add(key);
       return key;
     }
     const problem =

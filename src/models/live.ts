@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { agentCliOf } from '../config/agent-clis.ts';
 import { providerOf } from '../config/providers.ts';
 import { sideOf } from '../config/roles.ts';
-import type { Config, Environment, Provider } from '../config/schema.ts';
+import type { Config, Provider } from '../config/schema.ts';
 import { RunStopped } from '../errors.ts';
 import { memoize } from '../lazy.ts';
 import type { Emit } from '../record/events.ts';
@@ -10,6 +10,7 @@ import { ModelAccount } from './account.ts';
 import { watchingForCutPrompts } from './cut-prompts.ts';
 import { endpointFinder } from './endpoint.ts';
 import { Fallbacks } from './fallbacks.ts';
+import type { KeyCommandOptions } from './key-command.ts';
 import { type Meter, type ModelRequest, type Models, RestartContext } from './models.ts';
 import { preflight } from './preflight.ts';
 import { costOf } from './prices.ts';
@@ -39,11 +40,8 @@ export interface ModelLimits {
   beforeCall?(): void;
 }
 
-export interface LiveModelOptions extends ModelLimits {
+export interface LiveModelOptions extends ModelLimits, KeyCommandOptions {
   config: Config;
-  env: Environment;
-  /** The user's checkout, in which a `keyCommand` runs. */
-  root: string;
   meter: Meter;
   emit: Emit;
   /** Closes the connections to the providers. */
@@ -52,10 +50,10 @@ export interface LiveModelOptions extends ModelLimits {
 
 /** Models at real providers: metered, retried, and replaced by a fallback if they cannot go on. */
 export function liveModels(options: LiveModelOptions): Models {
-  const { config, env, root, rateLimiter, meter, beforeCall, emit, signal } = options;
+  const { config, env, rateLimiter, meter, beforeCall, emit, signal } = options;
   // Every connection listens to it, and an outage makes many.
   if (signal) setMaxListeners(0, signal);
-  const endpointOf = endpointFinder(config, env, root);
+  const endpointOf = endpointFinder(config, options);
   const fallbacks = new Fallbacks(config, env, meter);
   const rejectedHistories = new Map<string, number>();
 

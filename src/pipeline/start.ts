@@ -51,7 +51,7 @@ export async function startRun(
   }
   const sandboxChoice = await host.cache.sandbox(config.sandbox);
 
-  const name = redactorFor(env, config)(withoutPrivate(`${ticket.id ?? ''} ${ticket.title}`));
+  const name = redactorFor(host, config)(withoutPrivate(`${ticket.id ?? ''} ${ticket.title}`));
   const record = newRecord({
     ...nameRun(name),
     title: ticket.title,

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import type { Config, Environment } from '../config/schema.ts';
-import { keysIn, strongPasswordsIn } from '../config/secrets.ts';
+import { keysIn, type SecretSources, strongPasswordsIn } from '../config/secrets.ts';
 import { passwordsIn, withoutLogins } from '../text/secrets/passwords.ts';
 import { SHORTEST_SECRET } from '../text/secrets/redact.ts';
 
@@ -99,8 +99,9 @@ type PassConfig = Pick<Config, 'providers' | 'mcp' | 'passEnv'>;
  * The environment for repository and model code. `passEnv` lets a variable through by name, unless
  * it holds one of the harness's own keys.
  */
-export function commandEnvironment(env: Environment, config: PassConfig): Environment {
-  const reasonToWithhold = withholding(env, config);
+export function commandEnvironment(sources: SecretSources, config: PassConfig): Environment {
+  const { env } = sources;
+  const reasonToWithhold = withholding(sources, config);
   const withoutPasswords = withheldVariables(env, config)
     .filter((name) => PROXY.test(name) || PACKAGE_SOURCE.test(name))
     .map((name) => [name, withoutLogins(env[name] ?? '')]);
@@ -114,7 +115,7 @@ export function commandEnvironment(env: Environment, config: PassConfig): Enviro
 
 /** The user's variables that commands do not get as they are, and that `passEnv` could let in. */
 export function withheldVariables(env: Environment, config: PassConfig): string[] {
-  const reasonToWithhold = withholding(env, config);
+  const reasonToWithhold = withholding({ env, printedKeys: new Set() }, config);
   return Object.keys(
     keep(env, (name, value) => value !== '' && reasonToWithhold(name, value) === 'credential'),
   ).sort();
@@ -124,9 +125,9 @@ export function withheldVariables(env: Environment, config: PassConfig): string[
 export const proxiesWithPasswords = (userEnv: Environment, commandEnv: Environment): Environment =>
   keep(userEnv, (name) => PROXY.test(name) && name in commandEnv);
 
-function withholding(env: Environment, config: PassConfig) {
-  const keys = keysIn(env, config);
-  const passwords = strongPasswordsIn(env);
+function withholding(sources: SecretSources, config: PassConfig) {
+  const keys = keysIn(sources, config);
+  const passwords = strongPasswordsIn(sources.env);
   return (name: string, value: string): 'key' | 'plumbing' | 'credential' | undefined => {
     const holds = (secret: string) =>
       secret.length < SHORTEST_SECRET ? value.trim() === secret : value.includes(secret);

@@ -32,11 +32,7 @@ export async function propose(
   config: Config,
   { snapshot, hunks, hint }: { snapshot: CheckoutSnapshot; hunks: Hunk[]; hint?: string },
 ): Promise<Proposal> {
-  const { textOf, suspects } = await hideSecrets(
-    snapshot,
-    secretsIn(host.env, config),
-    config.ignore,
-  );
+  const { textOf, suspects } = await hideSecrets(snapshot, secretsIn(host, config), config.ignore);
   const shown = hunks.map((hunk) => ({ ...hunk, text: textOf(hunk) }));
   const window = config.limits.contextTokens;
   const split = await runStandaloneJob(host, config, {

@@ -57,7 +57,7 @@ export async function split(
     if (!(await confirm(groups, warnings)))
       return { status: 'waiting', reason: 'The plan was not confirmed.', groups, commits: [] };
 
-    const env = commandEnvironment(host.env, config);
+    const env = commandEnvironment(host, config);
     const options = {
       ...hooks,
       names: verify ? hooks.names : [],

@@ -4,6 +4,7 @@ import { resolveProvider } from '../../src/config/providers.ts';
 import { ConfigFile, type Environment } from '../../src/config/schema.ts';
 import { secretsIn } from '../../src/config/secrets.ts';
 import { commandEnvironment } from '../../src/process/environment.ts';
+import { sourcesOf } from '../support/secrets.ts';
 
 const LOCAL = { api: 'chat', baseUrl: 'http://127.0.0.1:1/v1' };
 const resolve = (name: string, env: Environment, entry?: object) =>
@@ -84,9 +85,7 @@ describe('secrets', () => {
     providers: { own: { keyEnv: 'OWN', headers: { 'x-auth': 'Bearer ${GATE}', team: '${TEAM}' } } },
   });
 
-  // A key that a `keyCommand` printed stays a secret for the process, which test files share.
-  const secretsFrom = (env: Environment) =>
-    secretsIn(env, config).filter((secret) => !secretsIn({}, config).includes(secret));
+  const secretsFrom = (env: Environment) => secretsIn(sourcesOf(env), config);
 
   test('are every key and token, in a header too, whether or not a role uses it', () => {
     const env = {
@@ -113,7 +112,10 @@ describe('secrets', () => {
   test("include a named provider's key only if a model is on it, so passEnv can give it to tests", () => {
     const env = { GEMINI_API_KEY: 'pretend-gemini-key' };
     const passedWith = (settings: object) =>
-      commandEnvironment(env, ConfigFile.parse({ passEnv: 'GEMINI_API_KEY', ...settings }));
+      commandEnvironment(
+        sourcesOf(env),
+        ConfigFile.parse({ passEnv: 'GEMINI_API_KEY', ...settings }),
+      );
     expect(passedWith({})).toMatchObject(env);
     expect(passedWith({ models: { fallback: 'gemini:a' } })).not.toMatchObject(env);
     expect(passedWith({ phases: { plan: { model: 'gemini:a' } } })).not.toMatchObject(env);

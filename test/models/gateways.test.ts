@@ -4,6 +4,9 @@ import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { assetPath } from '../../src/assets.ts';
+import { redactorFor } from '../../src/config/secrets.ts';
+import { startRun } from '../../src/pipeline/start.ts';
+import { readTicketFile } from '../../src/ticket/read.ts';
 import { MODEL_ON, rig, stopped } from '../support/models.ts';
 import { call } from '../support/project.ts';
 import { BAD_KEY } from '../support/provider.ts';
@@ -86,6 +89,19 @@ describe('keyCommand', () => {
       .filter((entry) => entry.isFile())
       .map((entry) => fs.readFileSync(path.join(entry.parentPath, entry.name), 'utf8'));
     expect(stored.join()).not.toMatch(/pretend-token-\d/);
+  });
+
+  test('prints a secret for all runs of its host, and for no other host', async () => {
+    const world = await stage({ config: withCommand('echo pretend-token-$RANDOM$RANDOM') });
+    delete world.env.ANTHROPIC_API_KEY;
+    const [host, other] = [await world.host(), await world.host()];
+    const ticket = await readTicketFile(world.ticket);
+    const { record } = await startRun(host, ticket, { flags: {}, until: 'investigate' });
+
+    const key = world.provider.requests[0]?.headers.authorization?.replace('Bearer ', '') ?? '';
+    expect(key).toMatch(/^pretend-token-/);
+    expect(redactorFor(host, record.config)(key)).toBe('[redacted]');
+    expect(redactorFor(other, record.config)(key)).toBe(key);
   });
 
   test('that prints the rejected key again stops the run after one request', async () => {

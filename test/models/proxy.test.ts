@@ -56,7 +56,9 @@ test.each<[string, Record<string, string>, string | undefined]>([
   ['https://beta.invalid', { NO_PROXY: 'a.invalid,,beta.invalid:8443' }, 'upper'],
 ])('%s with %j takes the proxy %s', (baseUrl, more, proxy) => {
   const env = { ANTHROPIC_BASE_URL: baseUrl, HTTPS_PROXY: 'upper', ...more };
-  expect(endpointFinder(configOf({}), env, '.')('anthropic:any').proxy).toBe(proxy);
+  expect(
+    endpointFinder(configOf({}), { env, printedKeys: new Set(), root: '.' })('anthropic:any').proxy,
+  ).toBe(proxy);
 });
 
 test('a model is reached through the proxy, which sees no key and cannot impersonate the provider', async (context) => {

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { ConfigFile } from '../../src/config/schema.ts';
 import { redactorFor, secretsIn } from '../../src/config/secrets.ts';
 import { commandEnvironment, withheldVariables } from '../../src/process/environment.ts';
+import { sourcesOf } from '../support/secrets.ts';
 import { KEY } from '../support/workspace.ts';
 
 test.each([
@@ -22,9 +23,9 @@ test.each([
     'NODE_TEST_CONTEXT',
   ],
 ])('%s is withheld from commands', (name) => {
-  expect(Object.keys(commandEnvironment({ [name]: 'x' }, ConfigFile.parse({})))).not.toContain(
-    name,
-  );
+  expect(
+    Object.keys(commandEnvironment(sourcesOf({ [name]: 'x' }), ConfigFile.parse({}))),
+  ).not.toContain(name);
 });
 
 test('ordinary variables pass, and passEnv adds to them, but never one that holds a provider key', () => {
@@ -35,7 +36,7 @@ test('ordinary variables pass, and passEnv adds to them, but never one that hold
     NPM_TOKEN: 'wanted',
   };
   const env = commandEnvironment(
-    { ...passing, ANTHROPIC_API_KEY: KEY, HEADER: `Bearer ${KEY}` },
+    sourcesOf({ ...passing, ANTHROPIC_API_KEY: KEY, HEADER: `Bearer ${KEY}` }),
     ConfigFile.parse({ passEnv: ['NPM_TOKEN', 'HEADER'] }),
   );
   expect(env).toMatchObject(passing);
@@ -44,15 +45,21 @@ test('ordinary variables pass, and passEnv adds to them, but never one that hold
 
 const DEFAULTS = ConfigFile.parse({});
 
+test('a variable that holds a key which a keyCommand printed is withheld', () => {
+  const sources = { env: { GATEWAY: KEY }, printedKeys: new Set([KEY]) };
+  expect(commandEnvironment(sources, DEFAULTS)).not.toHaveProperty('GATEWAY');
+  expect(commandEnvironment(sourcesOf(sources.env), DEFAULTS)).toHaveProperty('GATEWAY');
+});
+
 test("commands get a terminal type, a UTF-8 locale and a user name, but not the user's colours", () => {
-  const env = commandEnvironment({ TERM: 'dumb', NO_COLOR: '1', LC_ALL: 'C' }, DEFAULTS);
+  const env = commandEnvironment(sourcesOf({ TERM: 'dumb', NO_COLOR: '1', LC_ALL: 'C' }), DEFAULTS);
   expect(env).toMatchObject({
     TERM: 'xterm',
     LANG: expect.stringMatching(/UTF-8$/),
     USER: expect.stringMatching(/./),
   });
   expect([env.NO_COLOR, env.LC_ALL]).toEqual([undefined, undefined]);
-  expect(commandEnvironment({ LANG: 'de_DE.UTF-8' }, DEFAULTS).LANG).toBe('de_DE.UTF-8');
+  expect(commandEnvironment(sourcesOf({ LANG: 'de_DE.UTF-8' }), DEFAULTS).LANG).toBe('de_DE.UTF-8');
 });
 
 test('the withheld variables are those that passEnv could let in', () => {
@@ -78,14 +85,19 @@ test.each([
   for (const password of ['q7%2Fmade-up-xk', 'postgres', 'pw']) {
     const env = { DATABASE: form.replace('PW', password) };
     const passing = ConfigFile.parse({ passEnv: ['DATABASE'] });
-    expect(commandEnvironment(env, DEFAULTS)).not.toHaveProperty('DATABASE');
-    expect(commandEnvironment(env, passing)).toMatchObject(env);
-    expect(redactorFor(env, passing)(env.DATABASE)).toBe(form.replace('PW', '[redacted]'));
+    expect(commandEnvironment(sourcesOf(env), DEFAULTS)).not.toHaveProperty('DATABASE');
+    expect(commandEnvironment(sourcesOf(env), passing)).toMatchObject(env);
+    expect(redactorFor(sourcesOf(env), passing)(env.DATABASE)).toBe(
+      form.replace('PW', '[redacted]'),
+    );
   }
 });
 
 test('a strong password is redacted by itself too, decoded or not', () => {
-  const redact = redactorFor({ DATABASE_URL: 'postgres://a:q7%2Fmade-up-xk@db' }, DEFAULTS);
+  const redact = redactorFor(
+    sourcesOf({ DATABASE_URL: 'postgres://a:q7%2Fmade-up-xk@db' }),
+    DEFAULTS,
+  );
   expect(redact('q7/made-up-xk q7%2Fmade-up-xk')).toBe('[redacted] [redacted]');
 });
 
@@ -93,9 +105,8 @@ test.each(['postgres', 'password', 'mysecretpassword', 'Password123!', 'shop_tes
   'the weak password %s is no secret outside its address',
   (password) => {
     const env = { DATABASE_URL: `postgres://shop:${password}@db/shop`, PGUSER: password };
-    // An empty environment has only the keys that a `keyCommand` printed in another test file.
-    expect(secretsIn(env, DEFAULTS)).toEqual(secretsIn({}, DEFAULTS));
-    expect(redactorFor(env, DEFAULTS)(`a ${password} b`)).toBe(`a ${password} b`);
+    expect(secretsIn(sourcesOf(env), DEFAULTS)).toEqual([]);
+    expect(redactorFor(sourcesOf(env), DEFAULTS)(`a ${password} b`)).toBe(`a ${password} b`);
     expect(withheldVariables(env, DEFAULTS)).toEqual(['DATABASE_URL']);
   },
 );
@@ -107,17 +118,19 @@ test.each([
   'http://[::1]:80/a@b',
   'Server=db;Password=;Port=1',
 ])('%s holds no password', (ADDRESS) => {
-  expect(commandEnvironment({ ADDRESS }, DEFAULTS)).toMatchObject({ ADDRESS });
+  expect(commandEnvironment(sourcesOf({ ADDRESS }), DEFAULTS)).toMatchObject({ ADDRESS });
 });
 
 test('a private index keeps its place without its password', () => {
   const env = { PIP_INDEX_URL: 'https://me:made-up-7731@pypi.example/simple' };
-  expect(commandEnvironment(env, DEFAULTS).PIP_INDEX_URL).toBe('https://pypi.example/simple');
+  expect(commandEnvironment(sourcesOf(env), DEFAULTS).PIP_INDEX_URL).toBe(
+    'https://pypi.example/simple',
+  );
   expect(withheldVariables(env, DEFAULTS)).toEqual(['PIP_INDEX_URL']);
 });
 
 test('an address that the config spells out is not redacted from it', () => {
   const address = 'postgres://postgres:postgres@localhost/shop';
   const config = ConfigFile.parse({ checks: [`DATABASE_URL=${address} npm test`] });
-  expect(redactorFor({ DATABASE_URL: address }, config)(address)).toBe(address);
+  expect(redactorFor(sourcesOf({ DATABASE_URL: address }), config)(address)).toBe(address);
 });

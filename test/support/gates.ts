@@ -13,6 +13,7 @@ import type { Spec, Task } from '../../src/record/handoffs.ts';
 import { Workspace } from '../../src/workspace/workspace.ts';
 import { AREA_TASK, CHECK, SPEC } from './project.ts';
 import { type Files, makeScratch, type Scratch, writeFiles } from './scratch.ts';
+import { sourcesOf } from './secrets.ts';
 
 export const RUN_KEY = 'made-up-key-of-this-run';
 export const OTHER_RUN_KEY = 'another-made-up-key';
@@ -67,7 +68,10 @@ async function gatesOf(scratch: Scratch, options: GateRigOptions) {
     detect,
   );
   const repository = await openRepository(scratch.repo, scratch.env);
-  const env = commandEnvironment({ ...scratch.env, SCRATCH: scratch.root, ...options.env }, config);
+  const env = commandEnvironment(
+    sourcesOf({ ...scratch.env, SCRATCH: scratch.root, ...options.env }),
+    config,
+  );
   const parent = scratch.git('rev-parse', 'HEAD');
   const parts = { repository, config, env, emit, base: parent, slots: pLimit(1) };
   const workspaceOptions = {

@@ -98,6 +98,7 @@ export async function rig(
   const models = liveModels({
     config,
     env,
+    printedKeys: new Set(),
     root,
     rateLimiter: new RateLimiter(),
     meter: budget,

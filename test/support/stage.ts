@@ -32,6 +32,7 @@ export async function stage(setting?: WorldOptions) {
     createHost({
       repository: await openRepository(world.repo, world.env),
       env: world.env,
+      printedKeys: new Set(),
       signal,
       listen: (event) => events.push(event),
       writeReports: writeRunReports,

@@ -13,6 +13,7 @@ import type { Sandbox } from '../../src/sandbox/sandbox.ts';
 import { TOOLS } from '../../src/tools/index.ts';
 import { Workspace } from '../../src/workspace/workspace.ts';
 import { type Files, makeScratch, type Scratch, writeFiles } from './scratch.ts';
+import { sourcesOf } from './secrets.ts';
 
 export const KEY = 'pretend-provider-key';
 
@@ -38,7 +39,7 @@ export async function workspaceIn(scratch: Scratch, { sandbox, ...options }: Opt
   const { signal } = controller;
   const repository = await openRepository(scratch.repo, userEnv, signal);
   const setups: string[] = [];
-  const env = commandEnvironment({ ANTHROPIC_API_KEY: KEY, ...userEnv }, config);
+  const env = commandEnvironment(sourcesOf({ ANTHROPIC_API_KEY: KEY, ...userEnv }), config);
   const emit = () => setups.push(config.setup);
   const parts = { repository, config, sandbox, env, slots: pLimit(2), base, emit };
   const workspaceOptions = {

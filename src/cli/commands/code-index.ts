@@ -71,7 +71,7 @@ async function ask(query: string | undefined, options: Options): Promise<void> {
     tokens,
     query: isRelativeToCwd ? path.resolve(query ?? '') : (query ?? '.'),
   };
-  const env = commandEnvironment(process.env, config);
+  const env = commandEnvironment({ env: process.env, printedKeys: new Set() }, config);
   const shell = directShell({ cwd: root, env });
   const servers = options.languageServers ? new LanguageServers(index, shell, config) : undefined;
   const { text, found } = await answerQuery(index, { ...question, servers }).finally(shell.close);

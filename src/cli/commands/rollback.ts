@@ -23,7 +23,7 @@ async function rollback(name: string, options: CommonOptions & { to: string }): 
   const repository = await repositoryOf(options);
   const folder = findRun(repository.root, name);
   const { record, dropped, droppedTasks, saved } = await rollBack(
-    { repository, env: process.env, writeReports: writeRunReports },
+    { repository, env: process.env, printedKeys: new Set(), writeReports: writeRunReports },
     folder,
     options.to,
   );

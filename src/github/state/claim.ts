@@ -1,6 +1,5 @@
 import pLimit from 'p-limit';
-import type { Environment } from '../../config/schema.ts';
-import { redactorFor } from '../../config/secrets.ts';
+import { redactorFor, type SecretSources } from '../../config/secrets.ts';
 import { messageOf, RunStopped } from '../../errors.ts';
 import { headOf } from '../../record/run-record.ts';
 import type { StoredRun } from '../../record/runs.ts';
@@ -16,11 +15,10 @@ export class TicketTaken extends RunStopped {
   }
 }
 
-interface Options {
+interface Options extends SecretSources {
   ref: StateRef;
   ticket: State['ticket'];
   base: string;
-  env: Environment;
   warn(message: string): void;
 }
 
@@ -72,7 +70,7 @@ export class Claim {
   }
 
   async #pack(run: StoredRun): Promise<void> {
-    const redact = redactorFor(this.#options.env, run.record.config);
+    const redact = redactorFor(this.#options, run.record.config);
     this.#saved = { run: await pack(run, redact), parent: headOf(run.record) };
   }
 

@@ -114,7 +114,7 @@ export class StateStore {
 
   /** Throws if this job may not push, or if another has taken the ticket since `find`. */
   async claim({ ticket, ref, damage }: Saved, base: string, earlier?: StoredRun): Promise<Claim> {
-    const { repository, env } = this.host;
+    const { repository, env, printedKeys } = this.host;
     this.#pushTried ??= tryPush(repository, this.github, this.#trialBase);
     await this.#pushTried;
     if (damage)
@@ -126,7 +126,7 @@ export class StateStore {
       key: ticketKey(ticket, repository.root),
       fingerprint: ticketFingerprint(ticket),
     };
-    const claim = new Claim({ ref, ticket: identity, base, env, warn: this.warn });
+    const claim = new Claim({ ref, ticket: identity, base, env, printedKeys, warn: this.warn });
     await claim.take(earlier);
     return claim;
   }

@@ -1,4 +1,4 @@
-import { redactorFor } from '../../config/secrets.ts';
+import { redactorFor, type SecretSources } from '../../config/secrets.ts';
 import { moveBranch } from '../../git/refs.ts';
 import type { RunFolder } from '../../record/folder.ts';
 import { withLock } from '../../record/lock.ts';
@@ -13,7 +13,11 @@ import { type SavedWork, saveUnfinishedWork } from './unfinished-work.ts';
 
 /** Takes the commits after a task off a run's branch, and leaves the run ready to resume. */
 export async function rollBack(
-  { repository, env, writeReports }: Pick<Host, 'repository' | 'env' | 'writeReports'>,
+  {
+    repository,
+    writeReports,
+    ...sources
+  }: Pick<Host, 'repository' | 'writeReports'> & SecretSources,
   folder: RunFolder,
   task: string,
 ): Promise<{
@@ -30,7 +34,7 @@ export async function rollBack(
     const tip = await reclaimBranch(repository, stored);
     const saved = await saveUnfinishedWork(
       repository,
-      folder.withRedaction(redactorFor(env, stored.config)),
+      folder.withRedaction(redactorFor(sources, stored.config)),
       stored,
     );
     await removeWorkspace(repository, stored.id);

@@ -28,7 +28,7 @@ interface Options {
 }
 
 export function createRunModels(
-  { env, limits, cache, repository }: Host,
+  { env, printedKeys, limits, cache, repository: { root } }: Host,
   { config, replay, reopenings, spend }: RunRecord,
   { earlierEvents, emit, signal, checksMs }: Options,
 ): RunModels {
@@ -44,7 +44,7 @@ export function createRunModels(
   earlierEvents.forEach(observe);
   const models = replay
     ? replayModels(replay, reopenings?.length)
-    : liveModels({ ...limits, env, root: repository.root, config, meter, emit, signal });
+    : liveModels({ ...limits, env, printedKeys, root, config, meter, emit, signal });
   return {
     ...models,
     open(assignment, opening) {

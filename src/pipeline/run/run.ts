@@ -60,7 +60,7 @@ export function openRun(
   const { id, config, base, createdAt } = record;
   const { signal, clear } = deadline(config.limits, stopSignalOf(host));
   const repository = withSignal(host.repository, signal);
-  const redact = redactorFor(host.env, config);
+  const redact = redactorFor(host, config);
   const folder = new RunFolder(dir, redact);
   const emit = eventLog(folder, (event) => {
     models.observe(event);
@@ -99,7 +99,7 @@ export function openRun(
     servers,
     emit,
     get secrets() {
-      return secretsIn(host.env, config);
+      return secretsIn(host, config);
     },
     redact,
     baseFiles: () => host.cache.files(base, () => filesIn(repository, base)),

@@ -85,10 +85,13 @@ async function removeSideWorkspaces(repository: Repository, runId: string): Prom
 }
 
 /** The workspace options that follow from the host and the config alone. */
-export const workspaceOptions = ({ repository, env, limits, cache }: Host, config: Config) => ({
+export const workspaceOptions = (
+  { repository, env, printedKeys, limits, cache }: Host,
+  config: Config,
+) => ({
   repository,
   config,
-  env: commandEnvironment(env, config),
+  env: commandEnvironment({ env, printedKeys }, config),
   slots: limits.commandSlots,
   packedRefs: (source: Repository) => cache.refs(source.commonDir, () => packedRefs(source)),
   setupFor: (dir: string) => setupFor(config, dir),
