@@ -1,7 +1,7 @@
 // Generates the config's JSON Schema and reference from its zod schema.
 // `test/config/reference.test.ts` writes the files.
 import * as z from 'zod';
-import { ConfigFile } from '../src/config/schema.ts';
+import { ConfigFile, ModelId } from '../src/config/schema.ts';
 import { DEFAULT_TEST_GLOBS } from '../src/config/test-globs.ts';
 
 type Schema = z.core.JSONSchema.JSONSchema;
@@ -35,7 +35,7 @@ export function keysIn(schema: Schema = SCHEMA, key = ''): [key: string, schema:
 
 export const reference = (): string => `# Config reference
 
-Every key of \`.harness/config.yaml\`. All are optional, and one item may stand for a list. [Config](config.md) says where each is explained.
+Every key of \`.harness/config.yaml\`. All are optional. One item may stand for a list, except in \`tools\`, \`brief\` and \`mcp.NAME.phases\`. [Config](config.md) says where each is explained.
 
 This page is generated from [\`schema.ts\`](../src/config/schema.ts). After a change there, run \`npx vitest run -u test/config\`.
 
@@ -47,11 +47,15 @@ ${keysIn().map(rowFor).join('\n')}
 const rowFor = ([key, schema]: [string, Schema]): string =>
   `| \`${key}\` | ${typeOf(schema)} | ${defaultOf(schema)} | ${schema.description} |`;
 
-function typeOf({ type, enum: choices, anyOf, propertyNames, pattern }: Schema): string {
+const MODEL_PATTERN = z.toJSONSchema(ModelId).pattern;
+
+function typeOf(schema: Schema): string {
+  const { type, enum: choices, const: only, anyOf, propertyNames, pattern } = schema;
+  if (only) return `\`${only}\``;
   if (choices) return choices.map((choice) => `\`${choice}\``).join(', ');
   if (anyOf || type === 'array') return 'a list';
   if (isSchema(propertyNames) && propertyNames.enum) return `a map from ${typeOf(propertyNames)}`;
-  if (pattern) return '`provider:model`';
+  if (pattern === MODEL_PATTERN) return '`provider:model`';
   return TYPES[String(type)] ?? String(type);
 }
 
