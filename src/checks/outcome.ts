@@ -54,22 +54,26 @@ export async function runCheck(
   workspace: Workspace,
   command: string,
   mayHideOthers: (failure: PartOutcome) => boolean,
+  timeoutMs?: number,
 ): Promise<Outcome> {
   const started = Date.now();
-  const result = await workspace.commands.run(command);
+  const result = await workspace.commands.run(command, { timeoutMs });
   const parts = result.exitCode === 0 ? [] : await partsOf(workspace, command);
   const asWritten = await readOutcome(workspace, asOnePart(command, parts), result, started);
   const partsReachFurther = parts.length > 1 || parts.some(({ thorough }) => thorough);
   if (!partsReachFurther || asWritten.timedOut || !mayHideOthers(asWritten))
     return { parts: [asWritten], inParts: false };
 
-  const inParts = await runParts(workspace, parts);
+  const inParts = await runParts(workspace, parts, timeoutMs);
   if (reproduces(inParts, asWritten)) return inParts;
   return { parts: [{ ...asWritten, onFailure: 'stops' }], inParts: false };
 }
 
-export const runInParts = async (workspace: Workspace, command: string): Promise<Outcome> =>
-  runParts(workspace, await partsOf(workspace, command));
+export const runInParts = async (
+  workspace: Workspace,
+  command: string,
+  timeoutMs?: number,
+): Promise<Outcome> => runParts(workspace, await partsOf(workspace, command), timeoutMs);
 
 /** Describes a check that is not split. If it has several parts, the first to fail ends it. */
 function asOnePart(command: string, [first, ...others]: Part[]): Part {
@@ -93,7 +97,7 @@ export async function partsOf(workspace: Workspace, command: string): Promise<Pa
 }
 
 /** The parts share a sandbox, since one may start a server or fill the temp folder for the next. */
-function runParts(workspace: Workspace, parts: Part[]): Promise<Outcome> {
+function runParts(workspace: Workspace, parts: Part[], timeoutMs?: number): Promise<Outcome> {
   return workspace.commands.inOneShell(async (run) => {
     async function runAs(part: Part, command: string): Promise<PartOutcome> {
       const started = Date.now();
@@ -112,7 +116,7 @@ function runParts(workspace: Workspace, parts: Part[]): Promise<Outcome> {
       );
     }
     return { parts: outcomes, inParts: true };
-  });
+  }, timeoutMs);
 }
 
 /** Whether it failed without saying what did. */

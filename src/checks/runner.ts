@@ -31,7 +31,12 @@ export interface RunOptions {
   built?: boolean;
   /** Takes a missed coverage threshold for no failure. */
   withoutCoverage?: boolean;
+  /** How long the command took on a similar tree. If it takes far longer, it is stopped early. */
+  usualMs?: number;
 }
+
+/** A result with `stoppedAtMs` has the verdict `failed`, but might have passed with more time. */
+export type TimedRun = CheckRun & Pick<Remembered, 'ms' | 'stoppedAtMs'> & { wasBuilt: boolean };
 
 /**
  * Runs checks against git trees. A command runs once per tree, and a second time if it fails, to
@@ -55,13 +60,9 @@ export class CheckRunner {
   }
 
   /** Runs a command on a tree or a commit, unless its result there is known. */
-  async run(
-    command: string,
-    tree: string,
-    options: RunOptions = {},
-  ): Promise<CheckRun & { wasBuilt: boolean }> {
-    const { result, buildCount } = await this.#resultOn(command, tree, options);
-    return { ...result, wasBuilt: buildCount > 0 };
+  async run(command: string, tree: string, options: RunOptions = {}): Promise<TimedRun> {
+    const { result, buildCount, ms, stoppedAtMs } = await this.#resultOn(command, tree, options);
+    return { ...result, ms, stoppedAtMs, wasBuilt: buildCount > 0 };
   }
 
   /** The first of `commands` that fails on a tree. Those in `knownFailing` are skipped. */
@@ -106,7 +107,7 @@ export class CheckRunner {
     this.#builds.note(command, runs.buildCount);
     const result = this.#judge(command, runs, options);
     this.#results.set(`${tree} ${command}`, resultOf(result));
-    return { result, buildCount: runs.buildCount };
+    return { ...runs, result };
   }
 
   /** Runs checks for the sake of their output. A pass is remembered, so it need not run again. */
@@ -114,7 +115,9 @@ export class CheckRunner {
     const { memory } = this.#options;
     for (const [buildCount, command] of builds.entries()) {
       if (this.#workspace.tree === tree && this.#workspace.checksRun.has(command)) continue;
-      const runs = { last: await this.#runOnce(command, tree, { on }), buildCount };
+      const started = Date.now();
+      const last = await this.#runOnce(command, tree, { on });
+      const runs = { last, buildCount, ms: Date.now() - started };
       if (!memory.get(command, tree) && this.#judge(command, runs, {}).verdict !== 'failed')
         memory.set(command, tree, runs);
     }
@@ -124,25 +127,39 @@ export class CheckRunner {
     const { memory, emit } = this.#options;
     await this.#prepare(command, tree);
     const buildCount = this.#builds.inPlaceFor(command).length;
+    const timeoutMs = this.#earlyLimitFor(command, tree, options);
 
     const started = Date.now();
-    const first = await this.#runOnce(command, tree, options);
-    let runs: Remembered = { last: first, buildCount };
+    const first = await this.#runOnce(command, tree, { ...options, timeoutMs });
+    let runs: Runs = { last: first };
     if (this.#deservesRetry(command, runs, options)) {
       stopIfDiskFull(this.#workspace.dir, command);
-      runs = {
-        earlier: first,
-        last: await this.#runOnce(command, tree, options, true),
-        buildCount,
-      };
+      const last = await this.#runOnce(command, tree, { ...options, timeoutMs, again: true });
+      runs = { earlier: first, last };
     }
+    const ms = Date.now() - started;
 
     const { verdict, failures, repeatedFailures } = this.#judge(command, runs, options);
     const flakyTests = verdict === 'flaky' ? subtractTests(failures, repeatedFailures) : undefined;
-    emit({ type: 'check', command, on: options.on, verdict, ms: Date.now() - started, flakyTests });
-    // A command that timed out may only have been slowed by others.
-    if (!timedOut(runs.last)) memory.set(command, tree, runs);
-    return runs;
+    emit({ type: 'check', command, on: options.on, verdict, ms, flakyTests });
+    const timed = { ...runs, buildCount, ms };
+    // A command that timed out may only have been slowed by others, so it is not remembered.
+    if (timedOut(runs.last)) {
+      if (timeoutMs) memory.earlyStops.noteStop(command, tree);
+      return { ...timed, stoppedAtMs: timeoutMs };
+    }
+    memory.earlyStops.noteEnd(command, tree, ms);
+    memory.set(command, tree, timed);
+    return timed;
+  }
+
+  /** Undefined if the command gets its full time. */
+  #earlyLimitFor(command: string, tree: string, { usualMs }: RunOptions): number | undefined {
+    if (usualMs === undefined) return undefined;
+    const { baseline, memory } = this.#options;
+    const expected = { usualMs, baselineMs: baseline.get()?.ms };
+    const limit = memory.earlyStops.limitFor(command, tree, expected);
+    return limit < this.#workspace.commands.timeoutMs ? limit : undefined;
   }
 
   #prepare(command: string, tree: string): Promise<void> {
@@ -152,8 +169,7 @@ export class CheckRunner {
   async #runOnce(
     command: string,
     tree: string,
-    options: RunOptions,
-    again?: true,
+    { timeoutMs, again, ...options }: RunOptions & { timeoutMs?: number; again?: true },
   ): Promise<Outcome> {
     const { baseline, memory, emit } = this.#options;
     const workspace = this.#workspace;
@@ -163,8 +179,13 @@ export class CheckRunner {
       memory.inParts.has(command) ||
       baseline.get()?.results.some((each) => each.command === command && each.inParts);
     const outcome = needsParts
-      ? await runInParts(workspace, command)
-      : await runCheck(workspace, command, (failure) => this.#mayExcuse(command, failure, options));
+      ? await runInParts(workspace, command, timeoutMs)
+      : await runCheck(
+          workspace,
+          command,
+          (failure) => this.#mayExcuse(command, failure, options),
+          timeoutMs,
+        );
     if (outcome.inParts) memory.inParts.add(command);
     await workspace.recordCheck(command);
     return outcome;

@@ -36,13 +36,15 @@ interface ExtraAccess {
 export interface Commands {
   /** Whether commands other than setup are cut off from the network. */
   offline: boolean;
+  /** How long a command may run, unless it is given a limit of its own. */
+  timeoutMs: number;
   /**
    * Runs one command, then stops every process that it started. Paths in the output are relative to
    * the worktree.
    */
-  run(command: string, access?: ExtraAccess): Promise<CommandResult>;
+  run(command: string, options?: ExtraAccess & { timeoutMs?: number }): Promise<CommandResult>;
   /** Like `run`, for commands that share their sandbox and their background processes. */
-  inOneShell<Value>(work: (run: RunCommand) => Promise<Value>): Promise<Value>;
+  inOneShell<Value>(work: (run: RunCommand) => Promise<Value>, timeoutMs?: number): Promise<Value>;
   openShell(): Shell;
 }
 
@@ -58,6 +60,7 @@ export function createCommands(
     throw new UsageError('bash was not found. Install it and put it on PATH.');
   const surroundings = prepareSurroundings(paths, options);
   const offline = sandbox !== undefined && !config.network;
+  const commandMs = config.limits.commandSeconds * 1000;
 
   function open(persistent: boolean, access: ExtraAccess = {}): Shell {
     const { network = !offline, readable = [] } = access;
@@ -91,8 +94,12 @@ export function createCommands(
     };
   }
 
-  function inShell<Value>(shell: Shell, work: (run: RunCommand) => Promise<Value>): Promise<Value> {
-    const limits = { timeoutMs: config.limits.commandSeconds * 1000, maxBytes: MAX_OUTPUT_BYTES };
+  function inShell<Value>(
+    shell: Shell,
+    work: (run: RunCommand) => Promise<Value>,
+    timeoutMs = commandMs,
+  ): Promise<Value> {
+    const limits = { timeoutMs, maxBytes: MAX_OUTPUT_BYTES };
     return work(async (command) => {
       const result = await shell.run(command, limits);
       return { ...result, output: relativeTo(paths.tree, result.output) };
@@ -101,9 +108,11 @@ export function createCommands(
 
   return {
     offline,
+    timeoutMs: commandMs,
     openShell: () => open(true),
-    run: async (command, access) => inShell(open(false, access), (run) => run(command)),
-    inOneShell: (work) => inShell(open(true), work),
+    run: async (command, { timeoutMs, ...access } = {}) =>
+      inShell(open(false, access), (run) => run(command), timeoutMs),
+    inOneShell: (work, timeoutMs) => inShell(open(true), work, timeoutMs),
   };
 }
 

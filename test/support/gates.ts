@@ -25,6 +25,8 @@ export interface GateRigOptions {
   /** What every task here has in common. */
   task?: Partial<Task>;
   env?: Record<string, string | undefined>;
+  /** Shared by all submissions. Without it, each starts with none. */
+  memory?: CheckMemory;
   /** Runs before the repository is opened. */
   prepare?(scratch: Scratch): void;
 }
@@ -104,7 +106,7 @@ async function gatesOf(scratch: Scratch, options: GateRigOptions) {
     return runGates(submission, {
       baseline: { get: () => baseline, renew: async () => false },
       finished: [],
-      memory: new CheckMemory(),
+      memory: options.memory ?? new CheckMemory(),
       knownFailing: config.knownFailing,
       emit,
     });

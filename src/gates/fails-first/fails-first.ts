@@ -1,3 +1,4 @@
+import { excerpt } from '../../checks/excerpt.ts';
 import { subtractTests } from '../../checks/old-failures.ts';
 import { readDiagnostics } from '../../checks/parsers/index.ts';
 import type { CheckRun } from '../../checks/verdict.ts';
@@ -11,6 +12,8 @@ import { testEdits } from './test-edits.ts';
 
 const ADVICE =
   'Write a test that fails on the old code for the reason in the task, in a test file that the check runs.';
+const HANG_ADVICE =
+  'If a test hangs there, make it fail instead: give it a time limit, and close what it opens even when it fails. If the old code is only slow, as in a build, or the hang cannot be limited, submit the same tests again, and they get the full time.';
 
 export const failsFirst: Gate = {
   name: 'fails-first',
@@ -52,13 +55,16 @@ async function prove(
 ): Promise<Proof | string> {
   const { parent, change, workspace, runner } = candidate;
   // If the check passed on a build, the old code gets its own. Without one, any test would fail.
-  const { wasBuilt: built } = await runner.run(command, change.tree);
+  const { wasBuilt: built, ms: usualMs } = await runner.run(command, change.tree);
 
   const oldCode = await editTree(workspace.repository, parent, applied);
   const before = await runner.run(command, oldCode, {
     on: 'the old code, where it must fail',
     built,
+    usualMs,
   });
+  if (before.stoppedAtMs)
+    return `\`${command}\` was stopped after ${Math.round(before.stoppedAtMs / 1000)} s on the old code, far longer than it takes on yours. It might still have passed, so it proves nothing. ${HANG_ADVICE} Its output until then:\n${excerpt(before.output, []) || 'none'}`;
   if (before.verdict === 'passed' || foundNoTests(before)) {
     const files = bullets(applied.map(({ path }) => path)) || 'none';
     const what = before.verdict === 'passed' ? 'also passes' : 'finds no tests';
