@@ -1,4 +1,5 @@
 // Which values are the harness's own secrets, to be kept from commands, models and files.
+import { existsSync } from 'node:fs';
 import { isPlaceholder, isWeak, passwordsIn, spellingsOf } from '../text/secrets/passwords.ts';
 import { REDACTED, type Redact, redactor, SHORTEST_SECRET } from '../text/secrets/redact.ts';
 import { BUILT_IN, type BuiltInProvider, DEFAULT_PROVIDERS } from './built-in-providers.ts';
@@ -6,7 +7,7 @@ import { providerOf, VARIABLE } from './providers.ts';
 import type { ConfigFile, Environment } from './schema.ts';
 
 type WithServers = Pick<ConfigFile, 'providers'> &
-  Partial<Pick<ConfigFile, 'mcp' | 'models' | 'phases'>>;
+  Partial<Pick<ConfigFile, 'mcp' | 'models' | 'phases' | 'passEnv'>>;
 
 /** Where the harness's own secrets come from. */
 export interface SecretSources {
@@ -16,6 +17,9 @@ export interface SecretSources {
 }
 
 const CREDENTIAL_NAME = /KEY|TOKEN|SECRET|PASS|CREDENTIAL|AUTH|COOKIE/i;
+
+/** Such a variable is the credential itself, where `TOKEN_URL` or `KEY_FILE` only bears on one. */
+const IS_CREDENTIAL = /(PASSWORD|PASSWD|SECRET|TOKEN|APIKEY|(^|_)(PASS|PAT|KEY)|_PWD)$/i;
 
 const TOKEN_VARIABLES = [
   'CLAUDE_CODE_OAUTH_TOKEN',
@@ -81,11 +85,20 @@ export const strongPasswordsIn = (env: Environment): string[] =>
       .filter((password) => password.length >= SHORTEST_SECRET),
   );
 
+/** The credentials that `passEnv` lets commands see, less paths and those that honest text could hold. */
+const passedCredentials = (env: Environment, { passEnv = [] }: WithServers): string[] =>
+  passEnv
+    .filter((name) => IS_CREDENTIAL.test(name))
+    .flatMap((name) => env[name]?.trim() || [])
+    .filter((value) => value.length >= SHORTEST_SECRET && !existsSync(value))
+    .filter((value) => !isWeak(value, '') && !isPlaceholder(value));
+
 /** The values that no file may hold, and that no model may be shown. */
 export function secretsIn(sources: SecretSources, config: WithServers): string[] {
-  const passwords = strongPasswordsIn(sources.env).filter(
-    (password) => !isWrittenIn(config, password),
-  );
+  const passwords = [
+    ...strongPasswordsIn(sources.env),
+    ...passedCredentials(sources.env, config),
+  ].filter((password) => !isWrittenIn(config, password));
   return [...keysIn(sources, config), ...passwords];
 }
 

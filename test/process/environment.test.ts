@@ -134,3 +134,16 @@ test('an address that the config spells out is not redacted from it', () => {
   const config = ConfigFile.parse({ checks: [`DATABASE_URL=${address} npm test`] });
   expect(redactorFor(sourcesOf({ DATABASE_URL: address }), config)(address)).toBe(address);
 });
+
+test('a credential that passEnv lets in reaches commands, and is a secret unless it is weak or a path', () => {
+  const env = {
+    PGPASSWORD: 'v8Qz-71kfPw2',
+    SHOP_TOKEN: 't-93hdkw7Qa1',
+    MYSQL_PWD: 'postgres123',
+    SIGNING_KEY: process.execPath,
+    TOKEN_URL: 'http://127.0.0.1:9/token',
+  };
+  const config = { ...DEFAULTS, passEnv: Object.keys(env) };
+  expect(commandEnvironment(sourcesOf(env), config)).toMatchObject(env);
+  expect(secretsIn(sourcesOf(env), config)).toEqual([env.PGPASSWORD, env.SHOP_TOKEN]);
+});
