@@ -3,7 +3,13 @@ import { takeBaseline } from '../checks/baseline.ts';
 import { describeGaps } from '../checks/gaps.ts';
 import { agentCliOf } from '../config/agent-clis.ts';
 import { cliAdvice } from '../config/key-advice.ts';
-import { ModelsRefused, missingKey, providerOf, requireKey } from '../config/providers.ts';
+import {
+  builtInOf,
+  ModelsRefused,
+  missingKey,
+  providerOf,
+  requireKey,
+} from '../config/providers.ts';
 import { checkModels } from '../config/roles.ts';
 import type { Config } from '../config/schema.ts';
 import { messageOf, UsageError } from '../errors.ts';
@@ -103,6 +109,11 @@ export async function diagnoseModel(
     },
   );
   if (betterBaseUrl) throw new UsageError(wrongAddress(endpoint, betterBaseUrl));
+  // A gateway may serve more than it lists, and a cloud lists models where a deployment is named.
+  if (found === 'no' && !builtInOf(provider, config))
+    return {
+      warning: `${provider} does not list ${endpoint.model}, and may or may not serve it.${didYouMean(endpoint.model, others)}`,
+    };
   if (found === 'no')
     throw new UsageError(
       `${provider} has no model ${endpoint.model}.${didYouMean(endpoint.model, others)} Choose one that it has, such as ${others.slice(0, 5).join(', ')}.`,

@@ -59,6 +59,20 @@ test('doctor passes a sound repository, and leaves nothing behind', async () => 
   ]).toEqual([1, '']);
 });
 
+test('doctor only warns of a model that a gateway does not list, as a run does', async () => {
+  const world = await stage();
+  await listModels(world, ['claude-opus-5-5', 'claude-haiku-5-5', 'gpt-6.2-sol']);
+  world.configure({
+    providers: {
+      cloud: { api: 'responses', baseUrl: world.env.OPENAI_BASE_URL, keyEnv: 'OPENAI_API_KEY' },
+    },
+    models: { reviewer: 'cloud:our-deployment' },
+  });
+  const { code, stdout } = await world.cli(['doctor']);
+  expect(stdout).toMatch(/warning +model +cloud does not list our-deployment/);
+  expect(code).toBe(0);
+});
+
 test('doctor finds every fault in one go, each with its fix', async () => {
   const world = await stage({ config: { checks: ['not-a-runner', 'false', 'true'] } });
   await listModels(world, ['claude-opus-5-5']);
