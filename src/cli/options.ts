@@ -35,7 +35,7 @@ export const withModelOptions = (command: Command): Command =>
   command
     .addOption(builderOption())
     .addOption(reviewerOption())
-    .option('--fresh', "investigate anew, and do not reuse a failed run's investigation")
+    .option('--fresh', "reuse neither a stored baseline nor a failed run's investigation")
     .addOption(sameProviderOption())
     .addOption(
       new Option('--sandbox <mode>', 'whether commands are sandboxed').choices(
