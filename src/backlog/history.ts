@@ -2,7 +2,8 @@ import { createLenientTrustCheck } from '../github/access.ts';
 import { type GitHub, orUsageError, statusOf } from '../github/client.ts';
 import { branchFor } from '../github/destination.ts';
 import { visibleText } from '../github/markdown/visible.ts';
-import { isReady, isSameRepo, listPulls, listRecentPulls, type Pull } from '../github/pulls.ts';
+import { isReady, listPulls, listRecentPulls, type Pull } from '../github/pulls.ts';
+import { fullNameOf, isSameRepo } from '../github/repo-name.ts';
 import { Thread } from '../github/thread.ts';
 import { groupBy } from '../lists.ts';
 import { cleanedRuns } from '../record/past-runs.ts';
@@ -82,7 +83,7 @@ export class BatchHistory {
     if (!github) return { run };
     const pulls = await asListing(listPulls(github, branchFor(ticket, key, github)));
     const { issue } = ticket;
-    const isInThisRepo = issue && isSameRepo(`${issue.owner}/${issue.repo}`, github.name);
+    const isInThisRepo = issue && isSameRepo(issue, github.name);
     const own = pulls.find(
       ({ state, stamp }) => state !== 'closed' && hasFingerprint(ticket, stamp.fingerprint),
     );
@@ -128,8 +129,7 @@ export class BatchHistory {
   async wasToldNothingToChange(name: string): Promise<boolean> {
     const github = this.#github;
     if (!github) return false;
-    const { owner, repo } = github.name;
-    const number = nameKey(name).replace(nameKey(`${owner}/${repo}#`), '');
+    const number = nameKey(name).replace(nameKey(`${fullNameOf(github.name)}#`), '');
     if (!/^\d+$/.test(number)) return false;
     return Thread.read(github, createLenientTrustCheck(github), Number(number)).then(
       ({ stamp }) => stamp.nothingToChange !== undefined,

@@ -9,17 +9,13 @@ import { messageOf, UsageError } from '../errors.ts';
 import type { Repository } from '../git/repository.ts';
 import { dispatcherFor, proxyFor } from '../http.ts';
 import { oneLine } from '../text/clip.ts';
+import { fullNameOf, type RepoName } from './repo-name.ts';
 
 const RATE_LIMIT_RETRIES = 3;
 const LONGEST_WAIT_SECONDS = 900;
 const REQUEST_TIMEOUT_MS = 60_000;
 /** A URL, or `git@host:path`. */
 const REMOTE = /^(?:\w+:\/\/)?(?:[^/@]+@)?(?<host>[^/:]+)(?::\d+\/|[:/])(?<path>.+?)(?:\.git)?\/?$/;
-
-export interface RepoName {
-  owner: string;
-  repo: string;
-}
 
 /** One repository on GitHub, and an API client for it. */
 export interface GitHub {
@@ -46,7 +42,7 @@ export function connect(name: RepoName, env: Environment): GitHub {
     request: { fetch: (url: string, init: RequestInit) => send(url, init, dispatcher) },
   });
   const server = env.GITHUB_SERVER_URL || baseUrl.replace('//api.', '//').replace(/\/api\/v3$/, '');
-  return { api, name, token, url: `${server}/${name.owner}/${name.repo}` };
+  return { api, name, token, url: `${server}/${fullNameOf(name)}` };
 }
 
 /**

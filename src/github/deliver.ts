@@ -15,7 +15,8 @@ import { type Destination, findDestination } from './destination.ts';
 import { specSummary } from './follow-up/spec-summary.ts';
 import type { TicketWithAnswers } from './issues.ts';
 import { Origin } from './origin.ts';
-import { isReady, isSameRepo, openOrUpdatePull, type Pull } from './pulls.ts';
+import { isReady, openOrUpdatePull, type Pull } from './pulls.ts';
+import { fullNameOf, isSameRepo } from './repo-name.ts';
 import { stamped } from './stamp.ts';
 
 /** Where a run's commits went. */
@@ -165,6 +166,5 @@ async function bundle(
 /** The `Closes #N` line. It goes first in the body, so that truncation cannot remove it. */
 export function closingLine({ issue }: Pick<Ticket, 'issue'>, { name }: GitHub): string {
   if (!issue) return '';
-  const repo = `${issue.owner}/${issue.repo}`;
-  return `Closes ${isSameRepo(repo, name) ? '' : repo}#${issue.number}`;
+  return `Closes ${isSameRepo(issue, name) ? '' : fullNameOf(issue)}#${issue.number}`;
 }

@@ -7,7 +7,8 @@ import { slug } from '../text/slug.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { type GitHub, orUsageError } from './client.ts';
 import { Origin } from './origin.ts';
-import { isSameRepo, listPulls, type Pull } from './pulls.ts';
+import { listPulls, type Pull } from './pulls.ts';
+import { isSameRepo } from './repo-name.ts';
 
 /** The one branch on GitHub that a ticket's work goes to, however often it is run. */
 export interface Destination {
@@ -64,6 +65,6 @@ export const branchFor = (
   key: string,
   { name }: GitHub,
 ): string =>
-  issue && isSameRepo(`${issue.owner}/${issue.repo}`, name)
+  issue && isSameRepo(issue, name)
     ? `harness/issue-${issue.number}`
     : `harness/${slug(key.replace(/^.*\/|\.(md|txt)$/g, '')) || 'ticket'}-${digest(key).slice(0, 6)}`;

@@ -6,6 +6,7 @@ import type { ReadTicket, Ticket } from '../ticket/ticket.ts';
 import { type Account, createLenientTrustCheck, type Trust } from './access.ts';
 import { checkHost, connect, type GitHub, orUsageError } from './client.ts';
 import { visibleText, visibleTitle } from './markdown/visible.ts';
+import { fullNameOf } from './repo-name.ts';
 import { stampIn } from './stamp.ts';
 import { type Comment, Thread } from './thread.ts';
 
@@ -25,7 +26,7 @@ export interface TicketWithAnswers {
 }
 
 export const referenceTo = ({ name }: GitHub, number: number): string =>
-  `${name.owner}/${name.repo}#${number}`;
+  `${fullNameOf(name)}#${number}`;
 
 /**
  * An issue as a ticket. Front matter is not parsed, so the text cannot set checks or other config.

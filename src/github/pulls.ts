@@ -2,6 +2,7 @@ import { messageOf } from '../errors.ts';
 import { type Account, createTrustCheck, mayStamp, type Trust } from './access.ts';
 import { type GitHub, statusOf } from './client.ts';
 import { markReady } from './graphql.ts';
+import { isSameRepo } from './repo-name.ts';
 import { type Stamp, stampIn } from './stamp.ts';
 
 /**
@@ -52,11 +53,6 @@ interface ApiPull {
   head: { ref: string; sha?: string; repo: { full_name: string } | null };
   base?: { ref: string; repo?: { full_name: string } };
 }
-
-export const isSameRepo = (
-  fullName: string | undefined,
-  { owner, repo }: GitHub['name'],
-): boolean => fullName?.toLowerCase() === `${owner}/${repo}`.toLowerCase();
 
 async function pullOf(
   github: GitHub,

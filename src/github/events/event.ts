@@ -4,10 +4,9 @@ import type { Environment } from '../../config/schema.ts';
 import { UsageError } from '../../errors.ts';
 import { parseFile } from '../../text/validate.ts';
 import type { Account } from '../access.ts';
-import type { RepoName } from '../client.ts';
 import { isFailure } from '../follow-up/ci.ts';
 import type { Issue } from '../issues.ts';
-import { isSameRepo } from '../pulls.ts';
+import { isSameRepo, type RepoName } from '../repo-name.ts';
 import { stampIn } from '../stamp.ts';
 
 const COMMAND = /^\s*\/harness(?=\s|$)/;

@@ -5,7 +5,7 @@ import { oneLine } from '../../text/clip.ts';
 import { clipLogs } from '../../text/clip-logs.ts';
 import type { GitHub } from '../client.ts';
 import { withoutInvisible } from '../markdown/visible.ts';
-import { isSameRepo } from '../pulls.ts';
+import { isSameRepo } from '../repo-name.ts';
 
 const MAX_LOG_CHARS = 5_000_000;
 const MAX_STEPS = 3;

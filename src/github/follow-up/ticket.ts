@@ -6,7 +6,8 @@ import type { Trust } from '../access.ts';
 import { type GitHub, orUsageError, statusOf } from '../client.ts';
 import { referenceTo, ticketFromIssue } from '../issues.ts';
 import { visibleText, visibleTitle } from '../markdown/visible.ts';
-import { bareTitle, isSameRepo, type Pull } from '../pulls.ts';
+import { bareTitle, type Pull } from '../pulls.ts';
+import { isSameRepo } from '../repo-name.ts';
 import { Thread } from '../thread.ts';
 import { isWhole } from './spec-summary.ts';
 
@@ -92,7 +93,7 @@ async function issueOf(
   { stamp, createdAt }: Pull,
 ): Promise<Ticket | undefined> {
   const named = issueNamedBy(stamp.key ?? '');
-  if (!named || !isSameRepo(`${named.owner}/${named.repo}`, github.name)) return undefined;
+  if (!named || !isSameRepo(named, github.name)) return undefined;
   const { data: issue } = await github.api.issues.get({
     ...github.name,
     issue_number: named.number,
