@@ -3,6 +3,7 @@ import type { Limits } from '../config/schema.ts';
 import { wasLeftAsDraft } from '../github/deliver.ts';
 import { findHold, type Hold } from '../github/holds.ts';
 import { newAnswer } from '../github/state/work.ts';
+import { isLater } from '../github/timestamps.ts';
 import { foundNothingToChange } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
 import type { EarlierWork, LoadedTicket, NotRun } from './entry.ts';
@@ -86,11 +87,11 @@ function stillStanding(earlier: EarlierWork, loaded: LoadedTicket): EarlierWork 
 }
 
 /** A comment, or labelling the issue again, disputes that there is nothing to change. */
-const isDisputed = (run: StoredRun, { ticket, answers, labelledAt = '' }: LoadedTicket): boolean =>
+const isDisputed = (run: StoredRun, { ticket, answers, labelledAt }: LoadedTicket): boolean =>
   foundNothingToChange(run.record) &&
   (ticket.discussion !== run.folder.read('ticket').discussion ||
     hasNewAnswers(answers, run) ||
-    Date.parse(labelledAt) > Date.parse(run.record.createdAt));
+    isLater(labelledAt, run.record.createdAt));
 
 const hasNewAnswers = (answers: LoadedTicket['answers'], { record }: StoredRun): boolean =>
   answers.length > 0 && !isDeepStrictEqual(answers, record.answers);

@@ -4,6 +4,7 @@ import type { GitHub } from './client.ts';
 import { lastEdit } from './graphql.ts';
 import type { Issue } from './issues.ts';
 import type { Thread } from './thread.ts';
+import { isLater } from './timestamps.ts';
 
 /** GitHub's timestamps for an event, and for the issue update that it causes, differ slightly. */
 const SAME_MOMENT_MS = 3000;
@@ -42,12 +43,11 @@ export async function hasUnapprovedEdit(
   since: string,
 ): Promise<boolean> {
   const updated = Date.parse(issue.updated_at ?? '');
-  const isLater = (time: string | null) => Date.parse(time ?? '') > Date.parse(since);
   if (!(updated > Date.parse(since) + SAME_MOMENT_MS) || (await trust(issue.user))) return false;
-  const renamed = events.findLast(({ kind, at }) => kind === 'renamed' && isLater(at));
+  const renamed = events.findLast(({ kind, at }) => kind === 'renamed' && isLater(at, since));
   if (renamed && !(await trust(renamed.by))) return true;
   const edit = await lastEdit(github, issue.number);
-  if (edit) return isLater(edit.lastEditedAt) && !(await trust(edit.editor));
+  if (edit) return isLater(edit.lastEditedAt, since) && !(await trust(edit.editor));
 
   // Without the history of edits, the last update has to be something else: an event, or the status comment.
   const times = [

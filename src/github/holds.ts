@@ -12,6 +12,7 @@ import type { Ticket } from '../ticket/ticket.ts';
 import type { Pull } from './pulls.ts';
 import type { Stamp } from './stamp.ts';
 import type { Thread } from './thread.ts';
+import { isLater } from './timestamps.ts';
 
 export interface Hold {
   kind: 'failed' | 'limit' | 'closed';
@@ -40,7 +41,7 @@ export function findHold(sources: HoldSources): Hold | undefined {
 }
 
 /** How the work on a ticket's current text was refused, whether or not anybody has asked since. */
-export function refusalsOf(sources: HoldSources): Hold[] {
+function refusalsOf(sources: HoldSources): Hold[] {
   const { ticket, limits, pulls } = sources;
   const pull = pulls.find(({ stamp }) => hasFingerprint(ticket, stamp.fingerprint));
   const { status, overLimit, endedAt: since } = lastEnding(sources, pull);
@@ -69,8 +70,6 @@ function lastEnding({ ticket, thread, run }: HoldSources, pull?: Pull): Stamp {
   if (told) return { ...told, endedAt: told.endedAt ?? thread?.status?.updated_at };
   return pull?.state === 'open' ? { endedAt: pull.changedAt, ...pull.stamp } : {};
 }
-
-const isLater = (time = '', than = ''): boolean => Date.parse(time) > Date.parse(than);
 
 type Used = NonNullable<Stamp['overLimit']>;
 

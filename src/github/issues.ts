@@ -9,6 +9,7 @@ import { visibleText, visibleTitle } from './markdown/visible.ts';
 import { fullNameOf } from './repo-name.ts';
 import { stampIn } from './stamp.ts';
 import { type Comment, Thread } from './thread.ts';
+import { isLater } from './timestamps.ts';
 
 export interface Issue {
   number: number;
@@ -72,8 +73,8 @@ export async function ticketFromIssue(
   };
 }
 
-const isAfter = ({ created_at, updated_at }: Comment, time = ''): boolean =>
-  [created_at, updated_at].some((written) => Date.parse(written) > Date.parse(time));
+const isAfter = ({ created_at, updated_at }: Comment, time?: string): boolean =>
+  isLater(created_at, time) || isLater(updated_at, time);
 
 /** The issue that a person named on the command line. */
 export async function fetchIssue(

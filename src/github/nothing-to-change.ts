@@ -12,6 +12,7 @@ import type { TicketWithAnswers } from './issues.ts';
 import type { Stamp } from './stamp.ts';
 import { nothingToChangeText } from './status.ts';
 import { Thread } from './thread.ts';
+import { isLater } from './timestamps.ts';
 
 const digestOf = ({ ticket, answers }: TicketWithAnswers): string =>
   digest(ticketFingerprint(ticket), ticket.discussion, answers);
@@ -33,10 +34,10 @@ export const stampIfNothingToChange = (record: RunRecord, issue: TicketWithAnswe
 export const hasNothingToChange = (
   { stamp, status }: Thread,
   issue: TicketWithAnswers,
-  labelledAt = '',
+  labelledAt?: string,
 ): boolean =>
   [digestOf(issue), earlierDigestOf(issue)].includes(stamp.nothingToChange ?? '') &&
-  !(Date.parse(labelledAt) > Date.parse(status?.updated_at ?? ''));
+  !isLater(labelledAt, status?.updated_at);
 
 /** Gives the evidence to the issue that a person ran with `--pr`. A failure is returned, not thrown. */
 export async function tellIssue(

@@ -5,6 +5,7 @@ import { visibleText } from '../markdown/visible.ts';
 import { getPull } from '../pulls.ts';
 import { WAITING } from '../status.ts';
 import { Thread } from '../thread.ts';
+import { isLater } from '../timestamps.ts';
 import { type EventContext, type Handled, postStatus } from './context.ts';
 import type { Request } from './event.ts';
 import { followUp } from './follow-up.ts';
@@ -27,7 +28,7 @@ export async function onRequest(context: EventContext, trigger: Request): Promis
     'pull-requests: write',
   );
   const { waiting, stopped } = thread.stamp;
-  const isBeforeQuestion = Date.parse(trigger.at ?? '') < Date.parse(thread.askedAt ?? '');
+  const isBeforeQuestion = isLater(thread.askedAt, trigger.at);
   if (trigger.isOnlyAnswer && (!waiting || isBeforeQuestion))
     return { ignored: 'the comment does not start with /harness, and answers no question' };
 
