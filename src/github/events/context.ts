@@ -5,14 +5,14 @@ import type { StoredRun } from '../../record/runs.ts';
 import { block } from '../../report/markdown.ts';
 import { clip, paragraphs } from '../../text/clip.ts';
 import type { Trust } from '../access.ts';
-import type { GitHub } from '../client.ts';
+import { type GitHub, orUsageError } from '../client.ts';
 import type { DeliveredRun, Delivery } from '../deliver.ts';
 import type { Stamp } from '../stamp.ts';
 import { TicketTaken } from '../state/claim.ts';
 import type { Saved, StateStore } from '../state/store.ts';
 import { resumeOrStart, type Work, withClaim } from '../state/work.ts';
 import { type NextSteps, tellOutcome } from '../status.ts';
-import type { Thread } from '../thread.ts';
+import { Thread } from '../thread.ts';
 import { MustWait } from './turns.ts';
 
 /** What handling one event works with. */
@@ -30,6 +30,14 @@ export type Handled = Required<DeliveredRun> | { ignored: string };
 const footerOf = ({ github, host: { env } }: EventContext): string | undefined =>
   env.GITHUB_RUN_ID && `[Log and evidence](${github.url}/actions/runs/${env.GITHUB_RUN_ID})`;
 
+/** The comments on an issue or a pull request. `scope` names the permission that a refusal points to. */
+export const readThread = (
+  { github, trust }: EventContext,
+  { number }: { number: number },
+  scope: 'issues' | 'pull-requests',
+): Promise<Thread> =>
+  orUsageError(Thread.read(github, trust, number), 'read the comments', `${scope}: write`);
+
 export async function postStatus(
   context: EventContext,
   thread: Thread,
@@ -40,7 +48,7 @@ export async function postStatus(
   if (problem) context.states.warn(problem);
 }
 
-interface Request extends Pick<Work, 'ticket' | 'answers' | 'earlier'> {
+interface RunRequest extends Pick<Work, 'ticket' | 'answers' | 'earlier'> {
   from: NonNullable<Work['from']>;
   saved: Saved;
   nextSteps: NextSteps;
@@ -56,7 +64,7 @@ interface Request extends Pick<Work, 'ticket' | 'answers' | 'earlier'> {
 export async function runWithStatus(
   context: EventContext,
   thread: Thread,
-  request: Request,
+  request: RunRequest,
 ): Promise<Handled> {
   const { host, flags, states } = context;
   const { saved, earlier, from, nextSteps } = request;

@@ -5,8 +5,7 @@ import { type GitHub, orUsageError } from '../client.ts';
 import { type FailedJob, failedJobs, failedJobsOn, logOf } from '../follow-up/ci.ts';
 import { followUpId } from '../follow-up/ticket.ts';
 import { listPulls } from '../pulls.ts';
-import { Thread } from '../thread.ts';
-import { type EventContext, type Handled, postStatus } from './context.ts';
+import { type EventContext, type Handled, postStatus, readThread } from './context.ts';
 import type { FailedCi, WorkflowRun } from './event.ts';
 import { followUp } from './follow-up.ts';
 import { MustWait } from './turns.ts';
@@ -17,7 +16,7 @@ const FAILURES_REMEMBERED = 20;
 
 /** Turns a failed workflow run on one of the harness's finished pull requests into a follow-up. */
 export async function onFailedCi(context: EventContext, { run }: FailedCi): Promise<Handled> {
-  const { github, trust, states } = context;
+  const { github, states } = context;
   const { fixCi } = context.config.github;
   if (fixCi === 0) return { ignored: 'github.fixCi is 0' };
   const [pull] = await orUsageError(
@@ -29,11 +28,7 @@ export async function onFailedCi(context: EventContext, { run }: FailedCi): Prom
     return { ignored: "the branch has no open pull request with the harness's finished work" };
   if (pull.head && pull.head !== run.head_sha)
     return { ignored: 'the branch has moved on since that commit' };
-  const thread = await orUsageError(
-    Thread.read(github, trust, pull.number),
-    'read the comments',
-    'pull-requests: write',
-  );
+  const thread = await readThread(context, pull, 'pull-requests');
   const { ciFixes = 0, ciSeen = [], ciFailure, stopped, base, waiting } = thread.stamp;
   const failure = digest(run.workflow_id ?? run.name, run.head_sha);
   const work = { pull, thread, head: run.head_sha };

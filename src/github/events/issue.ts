@@ -11,12 +11,13 @@ import { type Destination, findDestination } from '../destination.ts';
 import { stampOfEnding } from '../holds.ts';
 import { type Issue, type TicketWithAnswers, ticketFromIssue } from '../issues.ts';
 import { stampIfNothingToChange } from '../nothing-to-change.ts';
-import { Thread } from '../thread.ts';
+import type { Thread } from '../thread.ts';
 import {
   type EventContext,
   type Handled,
   postIfFails,
   postStatus,
+  readThread,
   runWithStatus,
 } from './context.ts';
 import type { Labelled, Reply } from './event.ts';
@@ -28,13 +29,13 @@ export async function onLabelled(context: EventContext, { issue }: Labelled): Pr
   const at =
     issue.updated_at ??
     lastLabelling(await eventsOf(github, issue.number).catch(() => []), config.github.label)?.at;
-  return workOn(context, issue, await readThread(context, issue), at);
+  return workOn(context, issue, await readThread(context, issue, 'issues'), at);
 }
 
 /** Goes on with the run that asked a question on this issue. */
 export async function onReply(context: EventContext, { issue, at }: Reply): Promise<Handled> {
   const { github, config } = context;
-  const thread = await readThread(context, issue);
+  const thread = await readThread(context, issue, 'issues');
   if (thread.stamp.status !== 'waiting')
     return { ignored: 'no question waits for an answer on this issue' };
   const events = await orUsageError(
@@ -51,9 +52,6 @@ export async function onReply(context: EventContext, { issue, at }: Reply): Prom
   }
   return workOn(context, issue, thread, at);
 }
-
-const readThread = ({ github, trust }: EventContext, { number }: Issue): Promise<Thread> =>
-  orUsageError(Thread.read(github, trust, number), 'read the comments', 'issues: write');
 
 async function workOn(
   context: EventContext,

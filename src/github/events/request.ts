@@ -4,9 +4,8 @@ import { lineComments } from '../follow-up/line-comments.ts';
 import { visibleText } from '../markdown/visible.ts';
 import { getPull } from '../pulls.ts';
 import { WAITING } from '../status.ts';
-import { Thread } from '../thread.ts';
 import { isLater } from '../timestamps.ts';
-import { type EventContext, type Handled, postStatus } from './context.ts';
+import { type EventContext, type Handled, postStatus, readThread } from './context.ts';
 import type { Request } from './event.ts';
 import { followUp } from './follow-up.ts';
 
@@ -14,7 +13,7 @@ const QUEUED_BYTES = 10_000;
 
 /** Runs what a person asks for on one of the harness's pull requests. */
 export async function onRequest(context: EventContext, trigger: Request): Promise<Handled> {
-  const { github, trust } = context;
+  const { github } = context;
   const pull = await orUsageError(
     getPull(github, trigger.pull),
     'read the pull request',
@@ -22,11 +21,7 @@ export async function onRequest(context: EventContext, trigger: Request): Promis
   );
   if (pull.state !== 'open' || !pull.isLocal || !pull.branch.startsWith('harness/'))
     return { ignored: "this is not one of the harness's open pull requests" };
-  const thread = await orUsageError(
-    Thread.read(github, trust, pull.number),
-    'read the comments',
-    'pull-requests: write',
-  );
+  const thread = await readThread(context, pull, 'pull-requests');
   const { waiting, stopped } = thread.stamp;
   const isBeforeQuestion = isLater(thread.askedAt, trigger.at);
   if (trigger.isOnlyAnswer && (!waiting || isBeforeQuestion))
