@@ -16,7 +16,7 @@ const MARKS = 'refs/harness/pushed';
 /** `bad object worktrees/` is a fetch that met another run's half-made worktree. */
 const RETRYABLE =
   /returned error: (5\d\d|429)|HTTP 5\d\d|Could not resolve host|timed out|Connection reset|Failed to connect|hung up|early EOF|Internal Server Error|bad object worktrees\//i;
-/** Git says `[rejected]` for its own comparison, and `[remote rejected]` for the server's word. */
+/** Git says `[rejected]` for its own comparison, and `[remote rejected]` for the server's refusal. */
 const MOVED = /\[rejected\]|but expected|reference already exists|incorrect old value/;
 
 /** Two fetches into a shallow clone would contend for one lock file. */
@@ -92,12 +92,7 @@ export class Origin {
 
   /** Records in a ref on origin that a run pushed this commit, for when no pull request says so. */
   async mark(commit: string, branch: string): Promise<void> {
-    await this.#git(branch, [
-      'push',
-      '--no-follow-tags',
-      'origin',
-      `+${commit}:${MARKS}/${branch}`,
-    ]);
+    await this.#push(branch, `+${commit}:${MARKS}/${branch}`);
   }
 
   async unmark(branch: string): Promise<void> {
@@ -136,11 +131,8 @@ export class Origin {
   }
 
   /** The refs that match any of the patterns, and what they point at. */
-  async refs(...patterns: string[]): Promise<Map<string, string>> {
-    const lines = await this.#git('origin', ['ls-remote', '--refs', 'origin', ...patterns]);
-    return new Map(
-      [...lines.matchAll(/^(\w+)\t(.+)$/gm)].map(([, id = '', ref = '']) => [ref, id]),
-    );
+  refs(...patterns: string[]): Promise<Map<string, string>> {
+    return this.#list('origin', patterns);
   }
 
   /**
@@ -148,14 +140,7 @@ export class Origin {
    * the ref, and an undefined `to` deletes it.
    */
   async swap(ref: string, from: string | undefined, to: string | undefined): Promise<void> {
-    const lease = `--force-with-lease=${ref}:${from ?? ''}`;
-    await this.#git(ref.replace('refs/heads/', ''), [
-      'push',
-      '--no-follow-tags',
-      lease,
-      'origin',
-      `${to ?? ''}:${ref}`,
-    ]);
+    await this.#push(ref.replace('refs/heads/', ''), `${to ?? ''}:${ref}`, [leaseOn(ref, from)]);
   }
 
   /** A pre-push hook would do this, but hooks are off. GitHub refuses a pointer without its content. */
@@ -167,18 +152,28 @@ export class Origin {
   /** Force-pushes if the branch is still at `expected`. Without `expected`, only fast-forwards. */
   async push(commit: string, branch: string, expected?: string): Promise<void> {
     const ref = `refs/heads/${branch}`;
-    const lease = expected ? [`--force-with-lease=${ref}:${expected}`] : [];
     await this.pushLfs(commit, branch);
-    await this.#git(branch, ['push', '--no-follow-tags', ...lease, 'origin', `${commit}:${ref}`]);
+    await this.#push(branch, `${commit}:${ref}`, expected ? [leaseOn(ref, expected)] : []);
   }
 
-  async #find(branch: string, ref: string): Promise<string | undefined> {
-    const lines = (await this.#git(branch, ['ls-remote', 'origin', ref])).split('\n');
-    return lines.find((line) => line.endsWith(`\t${ref}`))?.split('\t')[0];
+  async #push(subject: string, refspec: string, flags: string[] = []): Promise<void> {
+    await this.#git(subject, ['push', '--no-follow-tags', ...flags, 'origin', refspec]);
   }
 
+  async #find(subject: string, ref: string): Promise<string | undefined> {
+    return (await this.#list(subject, [ref])).get(ref);
+  }
+
+  async #list(subject: string, patterns: string[]): Promise<Map<string, string>> {
+    const lines = await this.#git(subject, ['ls-remote', '--refs', 'origin', ...patterns]);
+    return new Map(
+      [...lines.matchAll(/^(\w+)\t(.+)$/gm)].map(([, id = '', ref = '']) => [ref, id]),
+    );
+  }
+
+  /** `action` and `subject` word the error, as in "Git could not reach or update main". */
   async #git(
-    branch: string,
+    subject: string,
     args: string[],
     action = 'reach or update',
     tried = 1,
@@ -193,15 +188,18 @@ export class Origin {
       if (!(error instanceof GitFailed)) throw error;
       const message = error.message.replace(/\/\/[^/@\s]+@/g, '//');
       if (MOVED.test(message))
-        throw new RefMoved(`Someone pushed to ${branch} while the harness worked.`);
+        throw new RefMoved(`Someone pushed to ${subject} while the harness worked.`);
       const remedy = REMEDIES.find(([pattern]) => pattern.test(message))?.[1];
       if (remedy || !RETRYABLE.test(message) || tried === TRIES) {
-        const text = `Git could not ${action} ${branch} (${oneLine(message, 500)}). ${remedy ?? ''}`;
+        const text = `Git could not ${action} ${subject} (${oneLine(message, 500)}). ${remedy ?? ''}`;
         const isRefused = message.includes('[remote rejected]') && !RETRYABLE.test(message);
         throw isRefused ? new RefRefused(text.trim()) : new UsageError(text.trim());
       }
       await sleep(500 * 2 ** tried);
-      return this.#git(branch, args, action, tried + 1);
+      return this.#git(subject, args, action, tried + 1);
     }
   }
 }
+
+/** Makes a push fail unless the ref is at `expected`, or without that, unless it does not exist. */
+const leaseOn = (ref: string, expected = ''): string => `--force-with-lease=${ref}:${expected}`;
