@@ -12,7 +12,7 @@ import { checkRecording } from '../models/replay.ts';
 import { withLock } from '../record/lock.ts';
 import type { RunRecord } from '../record/run-record.ts';
 import { ensureRunsDir, nameRun, newRecord, type StoredRun } from '../record/runs.ts';
-import { ticketFingerprint, ticketKey } from '../ticket/identity.ts';
+import { ticketIdentity } from '../ticket/identity.ts';
 import type { ReadTicket, Ticket } from '../ticket/ticket.ts';
 import { checkPhases } from './check-phases.ts';
 import { executeRun } from './execute.ts';
@@ -55,7 +55,7 @@ export async function startRun(
   const record = newRecord({
     ...nameRun(name),
     title: ticket.title,
-    ticket: { key: ticketKey(ticket, repository.root), fingerprint: ticketFingerprint(ticket) },
+    ticket: ticketIdentity(ticket, repository.root),
     ...from,
     flags,
     config,

@@ -27,6 +27,12 @@ export function ticketFingerprint({ title, body, checks, protect }: Ticket): str
   return digest(title, lines.join('\n').replace(/\n{3,}/g, '\n\n'), checks, protect);
 }
 
+/** What is stored to know a ticket again, and to tell whether it has changed. */
+export const ticketIdentity = (ticket: Ticket, checkout: string) => ({
+  key: ticketKey(ticket, checkout),
+  fingerprint: ticketFingerprint(ticket),
+});
+
 /**
  * Whether a stored fingerprint is this ticket's. Earlier releases hashed the text as it was, and took
  * a form's first line for its title.

@@ -19,7 +19,7 @@ import { FORMAT, headOf, type RunRecord } from '../../record/run-record.ts';
 import { branchOf, ensureRunsDir, type StoredRun, tryOpenRun } from '../../record/runs.ts';
 import { dollarsOf } from '../../record/spend.ts';
 import { digest } from '../../text/digest.ts';
-import { ticketFingerprint, ticketKey } from '../../ticket/identity.ts';
+import { ticketIdentity } from '../../ticket/identity.ts';
 import type { ReadTicket } from '../../ticket/ticket.ts';
 import { KEPT_FILE, type SavedRun } from './saved-run.ts';
 
@@ -94,7 +94,7 @@ function recordFrom(
   return {
     ...saved.record,
     format: FORMAT,
-    ticket: { key: ticketKey(ticket, repository.root), fingerprint: ticketFingerprint(ticket) },
+    ticket: ticketIdentity(ticket, repository.root),
     status: status === 'running' ? 'stopped' : status,
     branch: branchOf(id),
     tip: commitsOf(machine.progress).at(-1) ?? base,

@@ -10,7 +10,7 @@ import { commitsOf } from '../../record/progress.ts';
 import type { StoredRun } from '../../record/runs.ts';
 import { oneLine } from '../../text/clip.ts';
 import { isRecord, validate } from '../../text/validate.ts';
-import { hasFingerprint, ticketFingerprint, ticketKey } from '../../ticket/identity.ts';
+import { hasFingerprint, ticketIdentity, ticketKey } from '../../ticket/identity.ts';
 import type { ReadTicket, Ticket } from '../../ticket/ticket.ts';
 import type { GitHub } from '../client.ts';
 import { branchFor } from '../destination.ts';
@@ -122,10 +122,7 @@ export class StateStore {
         `The state at ${ref.ref} on origin is set aside as ${await ref.setAside()}, and the run starts afresh: ${damage}.`,
       );
     await fetchLfsContent(repository, this.github, earlier?.record.tip ?? base);
-    const identity = {
-      key: ticketKey(ticket, repository.root),
-      fingerprint: ticketFingerprint(ticket),
-    };
+    const identity = ticketIdentity(ticket, repository.root);
     const claim = new Claim({ ref, ticket: identity, base, env, printedKeys, warn: this.warn });
     await claim.take(earlier);
     return claim;
