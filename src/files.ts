@@ -33,6 +33,21 @@ export const readIfExists = (file: string): string | undefined =>
 export const listIfExists = (dir: string): string[] =>
   unlessMissing(() => fs.readdirSync(dir)) ?? [];
 
+/** Undefined for more than `maxBytes`. It stops reading there, so an endless input ends too. */
+export async function readAtMost(
+  stream: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  maxBytes: number,
+): Promise<Buffer | undefined> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of stream) {
+    size += chunk.length;
+    if (size > maxBytes) return undefined;
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
 /** The paths that lie beside a missing one, written as it is. One of them may be what was meant. */
 export const pathsBeside = (file: string, from = '.'): string[] =>
   (unless(isPathError, () => fs.readdirSync(path.resolve(from, path.dirname(file)))) ?? []).map(

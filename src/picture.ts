@@ -3,6 +3,7 @@ import { imageDimensionsFromData } from 'image-dimensions';
 
 /** Providers take 5 MB of base64, which is this many bytes. */
 export const MAX_PICTURE_BYTES = 3_750_000;
+export const TOO_LARGE = { problem: `it is larger than ${MAX_PICTURE_BYTES / 1e6} MB` };
 const MAX_SIDE_PIXELS = 8000;
 /** A model reads a picture in squares of this size, one token each. */
 const PATCH_PIXELS = 28;
@@ -36,8 +37,7 @@ export function pictureFrom(
   const { type, width, height } = found;
   const format = FORMATS.find((each) => each === type);
   if (!format) return { problem: `it is ${type.toUpperCase()}, not PNG, JPEG, GIF or WebP` };
-  if (bytes.length > MAX_PICTURE_BYTES)
-    return { problem: `it is larger than ${MAX_PICTURE_BYTES / 1e6} MB` };
+  if (bytes.length > MAX_PICTURE_BYTES) return TOO_LARGE;
   if (Math.min(width, height) < 1 || Math.max(width, height) > MAX_SIDE_PIXELS)
     return { problem: `it has ${width}×${height} pixels, and a side may have ${MAX_SIDE_PIXELS}` };
   return { name, mediaType: `image/${format}`, width, height, data: bytes.toString('base64') };

@@ -1,13 +1,14 @@
 // Downloads what people attached to an issue. Anyone can write a link, so nothing else is fetched.
-import { fetch, type Response } from 'undici';
+import { fetch } from 'undici';
 import { timeLimit } from '../agent/budget.ts';
 import type { Environment } from '../config/schema.ts';
 import { messageOf } from '../errors.ts';
+import { readAtMost } from '../files.ts';
 import { dispatcherFor, proxyFor } from '../http.ts';
-import { MAX_PICTURE_BYTES } from '../picture.ts';
+import { MAX_PICTURE_BYTES, TOO_LARGE } from '../picture.ts';
 import { oneLine } from '../text/clip.ts';
 import { issueNamedBy } from '../ticket/identity.ts';
-import { type Linked, TOO_LARGE } from '../ticket/linked-file.ts';
+import type { Linked } from '../ticket/linked-file.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import { connect, type GitHub } from './client.ts';
 
@@ -68,7 +69,7 @@ async function download(
       headers: isTrusted ? { authorization: `token ${github.token}` } : {},
       signal: AbortSignal.any([signal, limit.signal]),
     });
-    if (response.ok) return await bodyOf(response);
+    if (response.ok) return (await readAtMost(response.body ?? [], MAX_PICTURE_BYTES)) ?? TOO_LARGE;
     const location = response.headers.get('location');
     const next = location === null ? undefined : new URL(location, address);
     if (next && redirects < MAX_REDIRECTS && ['https:', server.protocol].includes(next.protocol))
@@ -78,17 +79,6 @@ async function download(
     limit.clear();
     await dispatcher.destroy();
   }
-}
-
-async function bodyOf({ body }: Response): Promise<Linked> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of body ?? []) {
-    size += chunk.length;
-    if (size > MAX_PICTURE_BYTES) return TOO_LARGE;
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
 }
 
 /**

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { unless } from '../errors.ts';
 import { isInside, isPathError } from '../files.ts';
-import { MAX_PICTURE_BYTES } from '../picture.ts';
+import { MAX_PICTURE_BYTES, TOO_LARGE } from '../picture.ts';
 
 /** A linked file's bytes, or why they cannot be had. */
 export type Linked = Buffer | { problem: string };
@@ -29,7 +29,5 @@ export function readLinkedFile(link: string, folders: string[]): Linked {
   if (stats.size > MAX_PICTURE_BYTES) return TOO_LARGE;
   return unless(isPathError, () => fs.readFileSync(file)) ?? { problem: 'it may not be read' };
 }
-
-export const TOO_LARGE = { problem: `it is larger than ${MAX_PICTURE_BYTES / 1e6} MB` };
 
 const isMalformed = (error: unknown): boolean => error instanceof URIError;

@@ -2,7 +2,7 @@ import { createReadStream, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 import type { Readable } from 'node:stream';
 import { codeOf, messageOf, UsageError } from '../errors.ts';
-import { pathsBeside } from '../files.ts';
+import { pathsBeside, readAtMost } from '../files.ts';
 import { didYouMean } from '../text/suggest.ts';
 import { isEmail, parseEmail } from './email.ts';
 import { parseTicket } from './parse.ts';
@@ -20,7 +20,7 @@ export async function readTicketFile(file: string): Promise<ReadTicket> {
 }
 
 export async function readTicket(stream: Readable, source: string): Promise<ReadTicket> {
-  const bytes = await readAtMost(stream, source, MAX_FILE_BYTES);
+  const bytes = await readSource(stream, source, MAX_FILE_BYTES);
   if (!bytes) throw tooLarge(source);
   const ticket = isEmail(bytes, source)
     ? await parseEmail(bytes, source)
@@ -36,20 +36,14 @@ const tooLarge = (source: string): UsageError =>
     `The ticket ${source} is too large: the limit is 1 MB. Move logs and data into the repository.`,
   );
 
-/** Undefined for more than `maxBytes`. It stops reading there, so an endless input ends too. */
-export async function readAtMost(
+/** `readAtMost` for a ticket or an export, with errors that name it. */
+export async function readSource(
   stream: Readable,
   source: string,
   maxBytes: number,
 ): Promise<Buffer | undefined> {
-  const chunks: Buffer[] = [];
-  let size = 0;
   try {
-    for await (const chunk of stream as AsyncIterable<Buffer>) {
-      chunks.push(chunk);
-      size += chunk.length;
-      if (size > maxBytes) return undefined;
-    }
+    return await readAtMost(stream, maxBytes);
   } catch (error) {
     const advice = didYouMean(path.normalize(source), pathsBeside(source)) || ' Check the path.';
     if (codeOf(error) === 'ENOENT')
@@ -60,7 +54,6 @@ export async function readAtMost(
       );
     throw new UsageError(`The ticket ${source} cannot be read: ${messageOf(error)}`);
   }
-  return Buffer.concat(chunks);
 }
 
 /** Editors paste a picture as a `data:` address, which a model would be charged for as text. */
@@ -69,7 +62,7 @@ function withPicturesTakenOut(ticket: ReadTicket): ReadTicket {
   const body = ticket.body.replace(
     PASTED_PICTURE,
     (address, format: string, data: string, at: number) => {
-      // One that is not a link's target, may be the very data that the ticket is about.
+      // Unless it is a link's target, the address may be the data that the ticket is about.
       if (!/(\]\(|\]: <?|src=["'])$/.test(ticket.body.slice(Math.max(0, at - 5), at)))
         return address;
       const name = `pasted-${contents.size + 1}.${format}`;

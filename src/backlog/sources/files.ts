@@ -7,7 +7,7 @@ import { decodeText } from '../../text/decode.ts';
 import { decodeUserText } from '../../text/user-text.ts';
 import { ticketKey } from '../../ticket/identity.ts';
 import { linksIn } from '../../ticket/links.ts';
-import { readAtMost, readTicketFile } from '../../ticket/read.ts';
+import { readSource, readTicketFile } from '../../ticket/read.ts';
 import type { ReadTicket, Ticket } from '../../ticket/ticket.ts';
 import type { BacklogEntry, NotRun } from '../entry.ts';
 import { isTabbedTable, readCsv } from './csv.ts';
@@ -114,7 +114,7 @@ function isExport(file: string): boolean {
 
 async function rowsIn(file: string, { input, warn }: Reading): Promise<Found[]> {
   const isInput = input && file === '-';
-  const bytes = await readAtMost(
+  const bytes = await readSource(
     isInput ? input : fs.createReadStream(file),
     file,
     MAX_EXPORT_BYTES,
