@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { CONFIG_PATH, unusedConfigs } from '../config/load.ts';
 import { ConfigFile, Flags, ModelId, PHASES } from '../config/schema.ts';
 import { openRepository, type Repository } from '../git/repository.ts';
-import { stderr } from './output.ts';
+import { warn } from './output.ts';
 
 export interface CommonOptions {
   repo?: string;
@@ -53,8 +53,8 @@ export const flagsOf = (options: unknown): Flags => Flags.parse(options);
 export async function repositoryOf({ repo = process.cwd() }: CommonOptions): Promise<Repository> {
   const repository = await openRepository(repo, process.env);
   for (const file of unusedConfigs(repository.root, realpathSync(repo)))
-    stderr.print(
-      `warning: ${file} is not used. Move its settings to ${CONFIG_PATH} at the root of the repository, where commands run too.`,
+    warn(
+      `${file} is not used. Move its settings to ${CONFIG_PATH} at the root of the repository, where commands run too.`,
     );
   return repository;
 }

@@ -41,7 +41,7 @@ import {
   wholeNumber,
   withModelOptions,
 } from '../options.ts';
-import { printJson, stderr, stdout } from '../output.ts';
+import { printJson, stderr, stdout, warn } from '../output.ts';
 import { jsonOf } from '../run-output.ts';
 
 /** GitHub ends a hosted job after 360 minutes. */
@@ -106,7 +106,7 @@ async function batch(paths: string[], options: Options): Promise<void> {
   const github = githubFor(checkout, options);
   const warnings: string[] = [];
   let show = stderr.print;
-  const warn = (message: string) => {
+  const warnAndRecord = (message: string) => {
     warnings.push(message);
     show(`warning: ${message}`);
   };
@@ -117,7 +117,7 @@ async function batch(paths: string[], options: Options): Promise<void> {
     github,
     bots: config.github.bots,
   };
-  const backlog = await gatherBacklog({ ...options, ...sources, warn });
+  const backlog = await gatherBacklog({ ...options, ...sources, warn: warnAndRecord });
   checkPhases(config);
   checkModels(config, env);
   const baseRef = await findBase(checkout, options.base);
@@ -131,7 +131,7 @@ async function batch(paths: string[], options: Options): Promise<void> {
   };
   await checkClis(config, host);
   const { warning } = await host.cache.sandbox(config.sandbox);
-  if (warning) stderr.print(`warning: ${warning}`);
+  if (warning) warn(warning);
 
   const folder = batchFolder(repository.root);
   const report = replaceableReport(env);
@@ -146,7 +146,8 @@ async function batch(paths: string[], options: Options): Promise<void> {
     baseRef,
     history,
     github,
-    states: github && options.pr ? new StateStore(host, github, warn, baseRef.base) : undefined,
+    states:
+      github && options.pr ? new StateStore(host, github, warnAndRecord, baseRef.base) : undefined,
     onEvent: (event, { label, identity }) => view.listen(event, label, identity),
     onOutcome: (outcome) => view.logOutcome(lineOf(outcome), outcome.entry.label),
     onInterrupt: (soFar) =>

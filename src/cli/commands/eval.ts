@@ -16,7 +16,7 @@ import {
   wholeNumber,
   withModelOptions,
 } from '../options.ts';
-import { printJson, stderr, stdout } from '../output.ts';
+import { printJson, stderr, stdout, warn } from '../output.ts';
 
 interface Options {
   repos: string;
@@ -62,7 +62,7 @@ async function action(file: string, options: Options): Promise<void> {
   const { judge } = options;
   const { instances: all, problems } = readInstances(file);
   const instances = options.only === undefined ? all : pick(all, options.only);
-  for (const problem of problems) stderr.print(`warning: ${file}: ${problem}`);
+  for (const problem of problems) warn(`${file}: ${problem}`);
   const sharedConfig = options.config ? parseConfigFile('.', options.config) : undefined;
 
   const view = board(stderr, instances.length);
