@@ -70,8 +70,10 @@ export async function runBatch(backlog: Backlog, options: BatchOptions): Promise
       ...options.host,
       limits: { ...options.host.limits, beforeCall: () => budget.check() },
       listen(event) {
-        hasPaid ||= event.type === 'reply';
-        if (event.type === 'reply') allowance.charge(event);
+        if (event.type === 'reply') {
+          hasPaid = true;
+          allowance.charge(event);
+        }
         options.onEvent(event, entry);
       },
     };

@@ -3,26 +3,25 @@ import type { BacklogEntry } from './entry.ts';
 import { byPriority } from './priority.ts';
 
 /**
- * Runs `work` on the entries concurrently, and returns the outcomes in the backlog's order. An
- * entry waits for its predecessors without holding a slot, and receives their outcomes. A free slot
- * goes to an entry that was started earlier, or else to the most urgent one that is ready.
+ * Runs `work` on the entries concurrently. An entry waits for its predecessors without holding a
+ * slot, and receives their outcomes. A free slot goes to an entry that an earlier batch started, or
+ * else to the most urgent one that is ready.
  */
 export async function schedule<Outcome>(
   backlog: Backlog,
   concurrency: number,
   work: (entry: BacklogEntry, before: (Outcome | string)[]) => Promise<Outcome>,
   isStarted: (entry: BacklogEntry) => boolean = () => false,
-): Promise<Outcome[]> {
+): Promise<void> {
   const ordered = byPriority(backlog);
   const waiting = new Set([...ordered.filter(isStarted), ...ordered]);
   const running = new Map<BacklogEntry, Promise<void>>();
   const outcomes = new Map<BacklogEntry, Outcome>();
-  const outcomeOf = (entry: BacklogEntry) => outcomes.get(entry) ?? [];
 
   async function start(entry: BacklogEntry): Promise<void> {
     const links = backlog.get(entry) ?? [];
     const before = links.flatMap<Outcome | string>((each) =>
-      typeof each === 'string' ? each : outcomeOf(each),
+      typeof each === 'string' ? each : (outcomes.get(each) ?? []),
     );
     outcomes.set(entry, await work(entry, before));
     running.delete(entry);
@@ -37,5 +36,4 @@ export async function schedule<Outcome>(
     }
     await Promise.race(running.values());
   }
-  return [...backlog.keys()].flatMap(outcomeOf);
 }

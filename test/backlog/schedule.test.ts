@@ -54,11 +54,13 @@ test("every slot is used, and a waiting ticket holds none and receives its prede
     ...['a', 'b', 'd', 'e'].map((name) => entryOf(name)),
   ];
   const running = { now: 0, most: 0 };
-  const outcomes = await schedule<string>(backlogOf(entries), 3, async ({ identity }, before) => {
+  const received: Record<string, string> = {};
+  await schedule<string>(backlogOf(entries), 3, async ({ identity }, before) => {
     running.most = Math.max(running.most, ++running.now);
     await tick();
     running.now -= 1;
-    return `${before.join('')}${identity.toUpperCase()}`;
+    received[identity] = before.join('');
+    return identity.toUpperCase();
   });
-  expect([outcomes, running.most]).toEqual([['ABzC', 'A', 'B', 'D', 'E'], 3]);
+  expect([received, running.most]).toEqual([{ a: '', b: '', c: 'ABz', d: '', e: '' }, 3]);
 });

@@ -5,8 +5,8 @@ import { isPartOfText, isProse, normalised, type RowFields } from './row.ts';
 const FORMULA_GUARD = /^'(?=[-+=@>])/;
 /** A date, or a yes. */
 const IS_SET = /\d+[-/. ]\w+[-/. ]\d+|^\p{L}+ \d+,? \d{4}|^(y|yes|true|x|1|100 ?%|done|✓|✔)$/iu;
-/** Under Resolution, these are no verdict. Nor is a paragraph, or a screen's size. */
-const NO_VERDICT = /^([-–—]+|n\/a|none|no|false|unresolved|open|pending|tbd)$|\d|.{30}/is;
+/** A Resolution that does not close a ticket: a placeholder, a screen's size, or a long text. */
+const UNRESOLVED = /^([-–—]+|n\/a|none|no|false|unresolved|open|pending|tbd)$|\d|.{30}/is;
 const NO_ID = /^(|[-–—]+|n\/a|none)$/i;
 const COMMENT_COLUMN = /^(comments?\d*|discussion|history|environment|systeminfo)$/;
 /** An Azure tree query has a title column for each level. */
@@ -55,7 +55,7 @@ export class Columns {
 
   fieldsOf(record: string[]): RowFields {
     const cells = (column: Column) =>
-      this.#cells(record, (name) => name === this.#nameOf(column)).map(({ text }) => text);
+      this.#cells(record, (name) => name === this.#chosen(COLUMNS[column])).map(({ text }) => text);
     const isSet = (column: Column) =>
       this.#cells(record, (name, text) => COLUMNS[column].includes(name) && IS_SET.test(text))[0];
     const labelled = (isWanted: (name: string, text: string) => boolean) =>
@@ -67,7 +67,7 @@ export class Columns {
     const statuses = [...cells('status'), ...cells('category')];
     return {
       id: idsIn(cells('id'))[0],
-      summary: cells('title').at(this.#nameOf('title') === 'title' ? -1 : 0),
+      summary: cells('title').at(this.#chosen(COLUMNS.title) === 'title' ? -1 : 0),
       body: [
         ...cells('body'),
         ...cells('criteria').map((each) => `Acceptance criteria:\n${each}`),
@@ -81,7 +81,7 @@ export class Columns {
       after: idsIn(cells('after').flatMap((cell) => cell.split(/[,;\n]/))),
       statuses,
       endedAs:
-        cells('resolution').find((text) => !NO_VERDICT.test(text)) ??
+        cells('resolution').find((text) => !UNRESOLVED.test(text)) ??
         (isSet('archived') && 'archived') ??
         (isSet('completed') && 'finished'),
     };
@@ -101,14 +101,13 @@ export class Columns {
     ];
   }
 
-  #nameOf(column: Column): string | undefined {
-    return COLUMNS[column].find((name) => this.#names.includes(name));
+  /** The first of a column's accepted names that this export has. */
+  #chosen(accepted: string[]): string | undefined {
+    return accepted.find((name) => this.#names.includes(name));
   }
 
   #isKnown(name: string): boolean {
-    const isChosen = Object.values(COLUMNS).some(
-      (names) => names.find((each) => this.#names.includes(each)) === name,
-    );
+    const isChosen = Object.values(COLUMNS).some((accepted) => this.#chosen(accepted) === name);
     return isChosen || isPartOfText(name) || COMMENT_COLUMN.test(name);
   }
 
