@@ -3,7 +3,8 @@ import { RunStopped } from '../errors.ts';
 import { addCharge, type Charge, dollarsOf, type Spend } from '../record/spend.ts';
 import { dollars } from '../report/format.ts';
 
-const RUNS_TO_GO_BY = 20;
+/** A ticket's expected cost is the median of this many earlier runs, and of this batch's own. */
+const RECENT_COSTS = 20;
 /** A started run that has already cost more than usual is expected to need this share more. */
 const LEAST_SHARE_LEFT = 0.25;
 
@@ -19,13 +20,13 @@ export interface Allowance {
   close(total?: number): void;
 }
 
-interface Line {
+interface Reservation {
   isAdmitted: boolean;
   spent: number;
 }
 
 /**
- * A batch's budget. Money is set aside for each ticket that is at work, so that it goes to finishing
+ * A batch's budget. Money is set aside for each running ticket, so that it goes to finishing
  * some tickets and not to beginning all of them.
  */
 export class BatchBudget {
@@ -33,15 +34,15 @@ export class BatchBudget {
   readonly #budget: number;
   readonly #mostPerTicket: number;
   readonly #costs: number[];
-  /** In the order in which the tickets were taken up, which is the order of their claims. */
-  readonly #open = new Set<Line>();
+  /** Tickets are admitted in the order in which they were opened. */
+  readonly #open = new Set<Reservation>();
   readonly #changes = new EventEmitter().setMaxListeners(0);
 
   /** `costs` are those of earlier runs, newest first. Until one is known, a ticket is expected to take its limit. */
   constructor(budget: number | undefined, mostPerTicket: number, costs: number[]) {
     this.#budget = budget ?? Number.POSITIVE_INFINITY;
     this.#mostPerTicket = mostPerTicket;
-    this.#costs = costs.slice(0, RUNS_TO_GO_BY);
+    this.#costs = costs.slice(0, RECENT_COSTS);
   }
 
   check(): void {
@@ -53,40 +54,43 @@ export class BatchBudget {
   }
 
   open(): Allowance {
-    const line: Line = { isAdmitted: false, spent: 0 };
-    this.#open.add(line);
+    const reservation: Reservation = { isAdmitted: false, spent: 0 };
+    this.#open.add(reservation);
     return {
-      admit: (spentBefore) => this.#admit(line, spentBefore),
+      admit: (spentBefore) => this.#admit(reservation, spentBefore),
       charge: (charge) => {
         this.spend = addCharge(this.spend, charge);
-        line.spent += charge.usd ?? 0;
+        reservation.spent += charge.usd ?? 0;
       },
       close: (total) => {
         if (total !== undefined) this.#costs.unshift(total);
-        this.#open.delete(line);
+        this.#open.delete(reservation);
         this.#changes.emit('change');
       },
     };
   }
 
-  async #admit(line: Line, spentBefore?: number): Promise<void> {
-    line.spent = spentBefore ?? 0;
-    while (Number.isFinite(this.#budget) && !this.#mayBegin(line, spentBefore !== undefined))
+  async #admit(reservation: Reservation, spentBefore?: number): Promise<void> {
+    reservation.spent = spentBefore ?? 0;
+    while (Number.isFinite(this.#budget) && !this.#mayBegin(reservation, spentBefore !== undefined))
       await once(this.#changes, 'change');
-    line.isAdmitted = true;
+    reservation.isAdmitted = true;
     this.#changes.emit('change');
   }
 
-  #mayBegin(line: Line, isStarted: boolean): boolean {
+  #mayBegin(reservation: Reservation, isStarted: boolean): boolean {
     this.check();
     const open = [...this.#open];
-    if (open.find(({ isAdmitted }) => !isAdmitted) !== line) return false;
-    const atWork = open.filter(({ isAdmitted }) => isAdmitted);
+    if (open.find(({ isAdmitted }) => !isAdmitted) !== reservation) return false;
+    const running = open.filter(({ isAdmitted }) => isAdmitted);
     const left = this.#budget - dollarsOf(this.spend);
-    const needed = [line, ...atWork].reduce((sum, each) => sum + this.#stillNeededBy(each), 0);
+    const needed = [reservation, ...running].reduce(
+      (sum, each) => sum + this.#stillNeededBy(each),
+      0,
+    );
     if (needed <= left) return true;
-    if (atWork.length > 0) return false;
-    // What a started run does is kept, and a first run shows what one costs.
+    if (running.length > 0) return false;
+    // A resumed run keeps whatever progress it makes. With no known cost, one run has to measure it.
     if (isStarted || this.#costs.length === 0) return true;
     const advice =
       needed > this.#budget ? 'Give a larger --budget.' : 'Run the batch again to go on.';
@@ -96,7 +100,7 @@ export class BatchBudget {
     );
   }
 
-  #stillNeededBy({ spent }: Line): number {
+  #stillNeededBy({ spent }: Reservation): number {
     const sorted = this.#costs.toSorted((a, b) => a - b);
     const usual = Math.min(sorted[Math.floor(sorted.length / 2)] ?? Infinity, this.#mostPerTicket);
     return Math.max(usual - spent, usual * LEAST_SHARE_LEFT);

@@ -42,7 +42,7 @@ export interface LoadedTicket extends TicketWithAnswers {
   labelledAt?: string;
   /** Posts a run's outcome on the issue, if needed. Returns the reason if posting fails. */
   postOutcome?(run: StoredRun, delivery: Delivery): Promise<string | undefined>;
-  /** The same for why the issue is held. */
+  /** Posts on the issue why it is held, if needed. Returns the reason if posting fails. */
   postHold?(hold: Hold): Promise<string | undefined>;
 }
 
@@ -50,7 +50,7 @@ export interface LoadedTicket extends TicketWithAnswers {
 export interface EarlierWork {
   run?: StoredRun;
   pull?: Pull;
-  /** All those from the ticket's branch, whatever their state. */
+  /** All pull requests from the ticket's branch, whatever their state. */
   pulls?: Pull[];
   /** The pull request of `run`, if it was closed without a merge. */
   rejected?: Pull;
@@ -60,7 +60,7 @@ export interface EarlierWork {
 export interface NotRun {
   status: 'skipped' | 'held' | 'invalid';
   reason: string;
-  /** The refusal that would only be paid for again. */
+  /** Set if a new run would end as the last one did. */
   hold?: Hold;
   /** The unanswered question that holds the ticket back. */
   question?: string;

@@ -89,7 +89,7 @@ export class BatchHistory {
     );
     const rejectionOf = (each: StoredRun) =>
       pulls.find(({ state, stamp }) => state === 'closed' && stamp.head === headOf(each.record));
-    // A run that was begun after a refusal goes before the refused one, though that was done.
+    // If the best run's pull request was closed without a merge, prefer the saved run.
     const current = run && rejectionOf(run) && saved ? saved : run;
     return {
       run: current,
@@ -125,7 +125,7 @@ export class BatchHistory {
     );
   }
 
-  /** Whether such a name is that of an issue whose status comment says "nothing to change". */
+  /** Whether an `after` name is that of an issue whose status comment says "nothing to change". */
   async wasToldNothingToChange(name: string): Promise<boolean> {
     const github = this.#github;
     if (!github) return false;

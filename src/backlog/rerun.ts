@@ -9,7 +9,10 @@ import type { StoredRun } from '../record/runs.ts';
 import type { EarlierWork, LoadedTicket, NotRun } from './entry.ts';
 import { isDone } from './history.ts';
 
-/** Not to run the ticket, to report a run that needs no model, or to work: from `earlier`, if set. */
+/**
+ * One of three: leave the ticket alone, report an earlier run without calling a model, or run it.
+ * The last resumes `earlier` if that is set.
+ */
 export type Decision = NotRun | { report: StoredRun } | { earlier?: StoredRun };
 
 const NOTHING_TO_CHANGE: NotRun = {
@@ -31,7 +34,7 @@ export function decideRerun(
   { pr, retryFailed, limits }: { pr?: boolean; retryFailed?: boolean; limits: Limits },
 ): Decision {
   const { ticket, answers, thread, labelledAt, unanswered } = loaded;
-  const earlier = stillStanding(history, loaded);
+  const earlier = withoutDisputed(history, loaded);
   const { run, pull, pulls = [], rejected } = earlier;
   if (!isDone({ pull })) {
     if (loaded.hasNothingToChange) return NOTHING_TO_CHANGE;
@@ -74,7 +77,7 @@ export function decideRerun(
 }
 
 /** Earlier work, less what a person has since disputed. */
-function stillStanding(earlier: EarlierWork, loaded: LoadedTicket): EarlierWork {
+function withoutDisputed(earlier: EarlierWork, loaded: LoadedTicket): EarlierWork {
   const { run, pull } = earlier;
   // A person's merged fix does not settle an issue that was reopened. The harness's own pull
   // request does, because it was matched by the issue's current text.

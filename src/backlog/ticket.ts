@@ -33,7 +33,7 @@ export interface TicketOptions {
   states?: StateStore;
 }
 
-interface Turn extends TicketOptions {
+interface TicketContext extends TicketOptions {
   /** The outcomes of its predecessors. A string names one that is not in this batch. */
   before: (TicketOutcome | string)[];
   allowance: Allowance;
@@ -42,16 +42,16 @@ interface Turn extends TicketOptions {
 
 export async function workOnTicket(
   entry: BacklogEntry,
-  turn: Turn,
+  context: TicketContext,
 ): Promise<DeliveredRun | NotRun> {
-  const { host, flags, history, states } = turn;
+  const { host, flags, history, states } = context;
   stopSignalOf(host).throwIfAborted();
   const loaded = await entry.load();
   if ('status' in loaded) return loaded;
   const saved = await states?.find(loaded.ticket, flags, { asListed: true });
   if (saved?.taken) throw new TicketTaken();
   const decision = decideRerun(loaded, await history.of(loaded.ticket, saved?.run), {
-    ...turn,
+    ...context,
     pr: flags.pr,
   });
 
@@ -61,20 +61,20 @@ export async function workOnTicket(
     if (problem) states.warn(problem);
     return decision;
   }
-  if ('report' in decision) return report(loaded, decision.report, saved, turn);
+  if ('report' in decision) return report(loaded, decision.report, saved, context);
 
   const { earlier } = decision;
-  await waitForTurn(loaded, earlier, turn);
-  const from = earlier?.record ?? (await baseFor(turn));
+  await waitForAdmission(loaded, earlier, context);
+  const from = earlier?.record ?? (await baseFor(context));
   const work = {
     ...loaded,
-    ...turn,
+    ...context,
     earlier,
     from: { base: from.base, baseBranch: from.baseBranch },
   };
   const run = async (afterStep: Host['afterStep']) => {
     const saving = { ...host, afterStep };
-    return turn.usageLimit.waitOut(saving, await resumeOrStart(saving, work));
+    return context.usageLimit.waitOut(saving, await resumeOrStart(saving, work));
   };
   if (!states || !saved) return run(undefined);
   await checkDestination(states, loaded);
@@ -86,13 +86,14 @@ async function report(
   loaded: LoadedTicket,
   run: StoredRun,
   saved: Saved | undefined,
-  { states }: Turn,
+  { states }: TicketContext,
 ): Promise<DeliveredRun> {
   if (!states || !saved) return run;
   const { record } = run;
   const isDelivered =
     [record.base, record.delivered].includes(headOf(record)) && record.status !== 'done';
   const isNeededLater = !isFinished(record) || !loaded.thread;
+  // With nothing to push and no state on `origin` to remove, no claim is needed.
   if (isDelivered && (isNeededLater || !saved.run))
     return { ...run, delivery: { problem: await loaded.postOutcome?.(run, {}) } };
   return withClaim(states, saved, {
@@ -115,12 +116,12 @@ function deliveryOf({ thread, postOutcome }: LoadedTicket, { host, github }: Sta
 }
 
 /** Throws `RunStopped` if the ticket is not to be paid for in this batch. */
-async function waitForTurn(
+async function waitForAdmission(
   { untrustedEdit }: LoadedTicket,
   earlier: StoredRun | undefined,
-  turn: Turn,
+  context: TicketContext,
 ): Promise<void> {
-  const { host, allowance, usageLimit } = turn;
+  const { host, allowance, usageLimit } = context;
   if (untrustedEdit) throw new RunStopped('waiting', untrustedEdit);
   await allowance.admit(earlier && dollarsOf(earlier.record.spend));
   stopSignalOf(host).throwIfAborted();
@@ -129,9 +130,11 @@ async function waitForTurn(
   if (exhausted) throw new RunStopped('stopped', `Not started, since ${exhausted}.`);
 }
 
-async function baseFor(turn: Turn): Promise<BaseRef> {
-  const predecessors = await Promise.all(turn.before.map((each) => workOf(each, turn.history)));
-  return baseAfter(predecessors, { ...turn, repository: turn.host.repository });
+async function baseFor(context: TicketContext): Promise<BaseRef> {
+  const predecessors = await Promise.all(
+    context.before.map((each) => workOf(each, context.history)),
+  );
+  return baseAfter(predecessors, { ...context, repository: context.host.repository });
 }
 
 /**

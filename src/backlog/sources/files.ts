@@ -19,7 +19,7 @@ const IN_FOLDER = /^[^.]+$|\.(md|markdown|txt|text|eml|csv|tsv|tab)$/i;
 const NOT_A_TICKET = /^(\.|~\$|readme(\.|$))/i;
 const MAX_EXPORT_BYTES = 100_000_000;
 
-export interface Reading {
+export interface ReadOptions {
   checkout: string;
   /** What `-` stands for. */
   input?: Readable;
@@ -37,14 +37,14 @@ type Found = { label: string; name: string; id?: string } & ({ ticket: ReadTicke
 export async function entriesAt(
   paths: string[],
   duplicateKey: (ticket: Ticket) => string,
-  reading: Reading,
+  options: ReadOptions,
 ): Promise<BacklogEntry[]> {
   const listed = paths.flatMap(filesAt);
   const files = new Map(
     listed.filter(({ isTaken }) => isTaken).map(({ file }) => [path.resolve(file), file]),
   );
   const found: Found[] = [];
-  for (const file of files.values()) found.push(...(await ticketsIn(file, reading)));
+  for (const file of files.values()) found.push(...(await ticketsIn(file, options)));
 
   const linked = new Set(
     found.flatMap((each) => ('ticket' in each ? linkedFiles(each.ticket) : [])),
@@ -52,7 +52,7 @@ export async function entriesAt(
   for (const { file } of listed.filter(
     (each) => !files.has(path.resolve(each.file)) && !linked.has(path.basename(each.file)),
   ))
-    reading.warn(`${file} is left out. If it holds tickets, name it by itself.`);
+    options.warn(`${file} is left out. If it holds tickets, name it by itself.`);
 
   const firstByKey = new Map<string, Found>();
   const unique = found.map((each): Found => {
@@ -68,7 +68,7 @@ export async function entriesAt(
     firstByKey.set(duplicateKey(ticket), each);
     return each;
   });
-  return unique.map((each) => entryOf(each, reading.checkout));
+  return unique.map((each) => entryOf(each, options.checkout));
 }
 
 const linkedFiles = (ticket: Ticket): string[] =>
@@ -91,12 +91,12 @@ function filesAt(given: string): { file: string; isTaken: boolean }[] {
   }
 }
 
-async function ticketsIn(file: string, reading: Reading): Promise<Found[]> {
-  // A pipe that brings an error is a fault of the whole call.
-  if (file === '-') return rowsIn(file, reading);
+async function ticketsIn(file: string, options: ReadOptions): Promise<Found[]> {
+  // An error in standard input ends the command. One in a file only makes that file invalid.
+  if (file === '-') return rowsIn(file, options);
   const named = { label: file, name: path.basename(file) };
   try {
-    if (isExport(file)) return await rowsIn(file, reading);
+    if (isExport(file)) return await rowsIn(file, options);
     const ticket = await readTicketFile(file);
     return [{ ...named, id: ticket.id, ticket }];
   } catch (error) {
@@ -112,7 +112,7 @@ function isExport(file: string): boolean {
   return isText && isTabbedTable(decodeText(fs.readFileSync(file)) ?? '');
 }
 
-async function rowsIn(file: string, { input, warn }: Reading): Promise<Found[]> {
+async function rowsIn(file: string, { input, warn }: ReadOptions): Promise<Found[]> {
   const isInput = input && file === '-';
   const bytes = await readSource(
     isInput ? input : fs.createReadStream(file),

@@ -6,10 +6,10 @@ import { ticketFingerprint, ticketKey } from '../../ticket/identity.ts';
 import type { Ticket } from '../../ticket/ticket.ts';
 import { type Backlog, backlogOf } from '../backlog.ts';
 import { inShard, type Shard } from '../shard.ts';
-import { entriesAt, type Reading } from './files.ts';
+import { entriesAt, type ReadOptions } from './files.ts';
 import { labelledEntries } from './issues.ts';
 
-export interface Sources extends Reading {
+export interface Sources extends ReadOptions {
   paths: string[];
   label?: string;
   shard?: Shard;
