@@ -17,7 +17,7 @@ import { isLater } from './timestamps.ts';
 export interface Hold {
   kind: 'failed' | 'limit' | 'closed';
   reason: string;
-  /** When the work was refused. */
+  /** When the run ended, or the pull request was closed. */
   since?: string;
 }
 
@@ -25,7 +25,7 @@ export interface Hold {
 export interface HoldSources {
   ticket: Ticket;
   limits: Pick<Limits, 'usd' | 'tokens'>;
-  /** Those of the ticket's branch, in the order of `listPulls`. */
+  /** The pull requests from the ticket's branch, in the order of `listPulls`. */
   pulls: Pull[];
   /** The comments on its issue. */
   thread?: Pick<Thread, 'stamp' | 'status'>;
@@ -37,29 +37,29 @@ export interface HoldSources {
 
 /** What holds a ticket back, if anything does. */
 export function findHold(sources: HoldSources): Hold | undefined {
-  return refusalsOf(sources).find(({ since }) => !isLater(sources.askedAt, since));
+  return holdsOf(sources).find(({ since }) => !isLater(sources.askedAt, since));
 }
 
-/** How the work on a ticket's current text was refused, whether or not anybody has asked since. */
-function refusalsOf(sources: HoldSources): Hold[] {
+/** Every hold on a ticket's current text, even one that a person has lifted by asking again. */
+function holdsOf(sources: HoldSources): Hold[] {
   const { ticket, limits, pulls } = sources;
   const pull = pulls.find(({ stamp }) => hasFingerprint(ticket, stamp.fingerprint));
   const { status, overLimit, endedAt: since } = lastEnding(sources, pull);
-  const refusals: Hold[] = [];
+  const holds: Hold[] = [];
   if (pull?.state === 'closed') {
     const reason = `Its pull request was closed without a merge: ${pull.url}`;
-    refusals.push({ kind: 'closed', reason, since: pull.changedAt });
+    holds.push({ kind: 'closed', reason, since: pull.changedAt });
   }
   if (status === 'failed') {
     const reason = `It failed before, and has not changed${pull ? `: ${pull.url}` : '.'}`;
-    refusals.push({ kind: 'failed', reason, since });
+    holds.push({ kind: 'failed', reason, since });
   }
   const limit = status === 'stopped' && overLimit && limitReached(overLimit, limits);
-  if (limit) refusals.push({ kind: 'limit', reason: `It is over its limit: ${limit}.`, since });
-  return refusals;
+  if (limit) holds.push({ kind: 'limit', reason: `It is over its limit: ${limit}.`, since });
+  return holds;
 }
 
-/** The run knows best how it ended, unless the issue was told of a later one. */
+/** How the last run ended: by its record, unless the status comment is about a later run. */
 function lastEnding({ ticket, thread, run }: HoldSources, pull?: Pull): Stamp {
   const told =
     thread?.stamp.status && hasFingerprint(ticket, thread.stamp.fingerprint)
@@ -110,7 +110,7 @@ export function budgetToGoOn(
 
 const roundUp = (usd: number): number => Math.ceil(usd * 100) / 100;
 
-/** Tells an issue why it is held, unless it knows. A failure is returned, not thrown. */
+/** Posts why an issue is held, unless its status comment says so. A failure is returned, not thrown. */
 export async function tellHold(
   thread: Thread,
   { kind, reason, since }: Hold,

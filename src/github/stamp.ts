@@ -24,7 +24,7 @@ const Stamp = z.object({
   head: z.string().optional(),
   /** A digest of the issue and its comments, if a run on them found nothing to change. */
   nothingToChange: z.string().optional(),
-  /** A digest of the outcome that a batch last put in a status comment. */
+  /** A digest of the outcome or the hold that the status comment last reported. */
   told: z.string().optional(),
   /**
    * The questions that runs asked, oldest first. Each is answered by the comments with an id above

@@ -32,7 +32,7 @@ export const outcomeDigest = ({ record, delivery }: Required<DeliveredRun>): str
     ...(record.status === 'stopped' ? [record.reason] : []),
   );
 
-/** Tells a thread how a run ended. A failure is returned, not thrown. */
+/** Posts how a run ended. A failure is returned, not thrown. */
 export async function tellOutcome(
   thread: Thread,
   run: Required<DeliveredRun>,

@@ -13,7 +13,7 @@ import type { Saved, StateStore } from '../state/store.ts';
 import { resumeOrStart, type Work, withClaim } from '../state/work.ts';
 import { type NextSteps, tellOutcome } from '../status.ts';
 import { Thread } from '../thread.ts';
-import { MustWait } from './turns.ts';
+import { MustWait } from './wait.ts';
 
 /** What handling one event works with. */
 export interface EventContext {

@@ -8,7 +8,7 @@ import { listPulls } from '../pulls.ts';
 import { type EventContext, type Handled, postStatus, readThread } from './context.ts';
 import type { FailedCi, WorkflowRun } from './event.ts';
 import { followUp } from './follow-up.ts';
-import { MustWait } from './turns.ts';
+import { MustWait } from './wait.ts';
 
 const MAX_JOBS = 4;
 const LOG_CHARS = 10_000;
@@ -40,7 +40,7 @@ export async function onFailedCi(context: EventContext, { run }: FailedCi): Prom
   if (stopped && !ciFailure && base === run.head_sha)
     return { ignored: "a person's request on the pull request has stopped, and goes first" };
   const seen = { ciSeen: [...ciSeen, failure].slice(-FAILURES_REMEMBERED) };
-  const leave = async (ignored: string, text: string) => {
+  const decline = async (ignored: string, text: string) => {
     await postStatus(
       context,
       thread,
@@ -51,7 +51,7 @@ export async function onFailedCi(context: EventContext, { run }: FailedCi): Prom
   };
 
   if (ciFixes >= fixCi)
-    return leave(
+    return decline(
       'github.fixCi is used up',
       `CI has had its ${plural(ciFixes, 'follow-up')} (\`github.fixCi\`). For another, comment with \`/harness\` and what to do.`,
     );
@@ -73,11 +73,11 @@ export async function onFailedCi(context: EventContext, { run }: FailedCi): Prom
     10,
   )}.`;
   if (jobs.length === 0)
-    return leave(
+    return decline(
       'no job of the workflow failed',
       'None of its jobs failed, so there is no log to go by.',
     );
-  if (own.length === 0) return leave('the base branch fails in the same jobs', oldOnes);
+  if (own.length === 0) return decline('the base branch fails in the same jobs', oldOnes);
 
   const request = await requestFor(github, run, own);
   const handled = await followUp(context, {

@@ -9,7 +9,7 @@ import type { Pull } from '../pulls.ts';
 import type { Stamp } from '../stamp.ts';
 import type { Thread } from '../thread.ts';
 import { type EventContext, type Handled, postIfFails, runWithStatus } from './context.ts';
-import { MustWait } from './turns.ts';
+import { MustWait } from './wait.ts';
 
 /** So that a request fits a stamp, from which a later job takes it up again. */
 const REQUEST_BYTES = 14_000;

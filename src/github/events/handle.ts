@@ -4,7 +4,7 @@ import type { Trigger } from './event.ts';
 import { onFailedCi } from './failed-ci.ts';
 import { onLabelled, onReply } from './issue.ts';
 import { onRequest } from './request.ts';
-import { untilFree } from './turns.ts';
+import { untilFree } from './wait.ts';
 
 /** Handles an event from a trusted sender. Anyone else gets no reply and starts no run. */
 export async function handleEvent(context: EventContext, trigger: Trigger): Promise<Handled> {

@@ -21,7 +21,7 @@ import {
   runWithStatus,
 } from './context.ts';
 import type { Labelled, Reply } from './event.ts';
-import { MustWait } from './turns.ts';
+import { MustWait } from './wait.ts';
 
 export async function onLabelled(context: EventContext, { issue }: Labelled): Promise<Handled> {
   const { github, config } = context;

@@ -43,7 +43,7 @@ export async function deliverFollowUp(target: Target, run: StoredRun): Promise<D
   } catch (error) {
     return deliverToFallback(repository, github, run, messageOf(error));
   }
-  await describe(target, run).catch((error: unknown) =>
+  await updateDescription(target, run).catch((error: unknown) =>
     warn(
       explainApiError(
         error,
@@ -56,7 +56,7 @@ export async function deliverFollowUp(target: Target, run: StoredRun): Promise<D
 }
 
 /** The stamp keeps its old `head`, so that a new run on the ticket does not replace these commits. */
-async function describe(
+async function updateDescription(
   { github, pull: { number }, isCompleting }: Target,
   run: StoredRun,
 ): Promise<void> {

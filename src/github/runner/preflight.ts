@@ -31,7 +31,7 @@ export async function tryPush(repository: Repository, github: GitHub, base: stri
     const left = (await origin.refs(TRIAL_BRANCH)).get(TRIAL_BRANCH);
     return left ? origin.swap(TRIAL_BRANCH, left, undefined).catch(() => {}) : undefined;
   }
-  // A rule may forbid deleting. The branch then stays, and stands for later trials.
+  // A rule may forbid deleting. The branch then stays, and later trials take it as proof.
   await origin.swap(TRIAL_BRANCH, commit, undefined).catch(() => {});
 }
 

@@ -7,7 +7,8 @@ import type { StateStore } from './store.ts';
 
 const ABANDONED_MS = 90 * 24 * 3_600_000;
 
-const Outline = z.object({
+/** The fields that pruning reads, so that it also works on a state that is otherwise invalid. */
+const PartialState = z.object({
   holder: Holder.optional(),
   run: z.object({ record: z.object({ updatedAt: z.string() }) }).optional(),
 });
@@ -28,7 +29,7 @@ export async function pruneStates(
       if (inUse.has(name) || !(number ? await isClosed(store, Number(number)) : isWholeBacklog))
         continue;
       const ref = new StateRef(host.repository, github, name);
-      const { holder, run } = Outline.safeParse(await ref.read()).data ?? {};
+      const { holder, run } = PartialState.safeParse(await ref.read()).data ?? {};
       const isRecent =
         !number && run && Date.now() - Date.parse(run.record.updatedAt) < ABANDONED_MS;
       if (!isRecent && !(holder && (await isAlive(holder, github)))) await ref.remove();

@@ -54,6 +54,7 @@ export async function restore(
       // Work that is not yet delivered has to pass the checks as they now are.
       if (record.status === 'done') record.status = 'stopped';
     }
+    // Reading a file validates it.
     for (const name of [
       'baseline',
       'checks',

@@ -10,8 +10,8 @@ import { Origin, RefMoved, RefRefused } from '../origin.ts';
 import { Holder } from './holder.ts';
 import { SavedRun } from './saved-run.ts';
 
-/** The second place is for a host that takes only branches. */
-export const PLACES = ['refs/harness/runs/', 'refs/heads/harness/state/'] as const;
+/** The second is for a host that refuses every ref but a branch. */
+export const REF_PREFIXES = ['refs/harness/runs/', 'refs/heads/harness/state/'] as const;
 const FILE = 'harness-state.json';
 
 export const STATE_FORMAT = 1;
@@ -36,12 +36,12 @@ export class StateRef {
   #withGrace?: Repository;
   readonly #github: GitHub;
   #lfsPushed?: string;
-  /** Writes that seemed to fail. Only their reply may have been lost. */
+  /** The commits of pushes that seemed to fail. One may have arrived, with only its reply lost. */
   readonly #unconfirmed = new Set<string | undefined>();
 
   constructor(repository: Repository, github: GitHub, name: string) {
     this.name = name;
-    this.ref = PLACES[0] + name;
+    this.ref = REF_PREFIXES[0] + name;
     this.#given = repository;
     this.#github = github;
   }
@@ -77,7 +77,7 @@ export class StateRef {
       await this.#moveTo(commit);
     } catch (error) {
       if (this.commit || this.#isBranch || !(error instanceof RefRefused)) throw error;
-      this.ref = PLACES[1] + this.name;
+      this.ref = REF_PREFIXES[1] + this.name;
       await this.#moveTo(commit);
     }
   }
@@ -94,7 +94,7 @@ export class StateRef {
   }
 
   async #locate(): Promise<[ref: string, commit?: string]> {
-    const [found] = await this.#origin().refs(...PLACES.map((place) => place + this.name));
+    const [found] = await this.#origin().refs(...REF_PREFIXES.map((prefix) => prefix + this.name));
     return found ?? [this.ref];
   }
 
@@ -114,7 +114,7 @@ export class StateRef {
   }
 
   get #isBranch(): boolean {
-    return this.ref.startsWith(PLACES[1]);
+    return this.ref.startsWith(REF_PREFIXES[1]);
   }
 
   /** Once the job is stopped, each use gets a few seconds of its own. */

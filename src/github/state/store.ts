@@ -19,7 +19,7 @@ import { fetchLfsContent, tryPush } from '../runner/preflight.ts';
 import { Claim } from './claim.ts';
 import { isAlive } from './holder.ts';
 import { localCopy, restore } from './restore.ts';
-import { PLACES, STATE_FORMAT, State, StateRef } from './state-ref.ts';
+import { REF_PREFIXES, STATE_FORMAT, State, StateRef } from './state-ref.ts';
 
 /** What `origin` has for one ticket. */
 export interface Saved {
@@ -33,7 +33,7 @@ export interface Saved {
   damage?: string;
 }
 
-/** The part of a state that every format keeps, so that no release overruns a later one's job. */
+/** The part of a state that every format keeps, so that any release respects a newer one's claim. */
 const Claimed = z.object({
   holder: State.shape.holder.unwrap(),
   ticket: State.shape.ticket.optional(),
@@ -57,7 +57,7 @@ export class StateStore {
   /** The names that had a state when this was first asked. */
   readonly names = lazy(async () => {
     const refs = await new Origin(this.host.repository, this.github).refs(
-      ...PLACES.map((place) => `${place}*`),
+      ...REF_PREFIXES.map((prefix) => `${prefix}*`),
     );
     return new Set([...refs.keys()].map((ref) => ref.replace(/^.*\//, '')));
   });
@@ -72,7 +72,7 @@ export class StateStore {
     return (await this.#liveClaimIn(data)) !== undefined;
   }
 
-  /** With `asListed`, `origin` is asked only about a ticket that is among `names`. */
+  /** `asListed` saves a batch one git call for each ticket, by trusting `names` to be complete. */
   async find(ticket: ReadTicket, flags: Flags, { asListed = false } = {}): Promise<Saved> {
     const { repository, env } = this.host;
     const key = ticketKey(ticket, repository.root);

@@ -6,10 +6,10 @@ import { prose } from '../../report/markdown.ts';
 import type { StateStore } from '../state/store.ts';
 import type { Thread } from '../thread.ts';
 
-/** All of a repository's jobs share 1,000 API requests an hour, and each look may take one. */
+/** All of a repository's jobs share 1,000 API requests an hour, and each poll may use one. */
 const LONGEST_PAUSE_MS = 30_000;
 
-/** Another job holds the state of this name. */
+/** Thrown by an event's handler while another job has a claim on the state that it needs. */
 export class MustWait extends Error {
   readonly state: string;
   readonly thread: Thread;
@@ -21,7 +21,7 @@ export class MustWait extends Error {
   }
 }
 
-/** Whenever `handle` throws `MustWait`, calls it again once the other job is through. */
+/** Whenever `handle` throws `MustWait`, calls it again once the other job has finished. */
 export async function untilFree<T>(states: StateStore, handle: () => Promise<T>): Promise<T> {
   const signal = stopSignalOf(states.host);
   let pauses = 0;
