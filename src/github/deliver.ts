@@ -5,7 +5,7 @@ import { headOf, type RunRecord } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
 import { dollarsOf } from '../record/spend.ts';
 import { plainTitle } from '../report/markdown.ts';
-import { pullRequest } from '../report/pull-request.ts';
+import { pullRequestBody } from '../report/pull-request.ts';
 import { readReportData } from '../report/report-data.ts';
 import { paragraphs } from '../text/clip.ts';
 import { digest } from '../text/digest.ts';
@@ -82,7 +82,7 @@ export async function deliverPullRequest(
 
   const { branch, open } = destination;
   const discussion = discussionDigest({ ticket, answers: record.answers });
-  const report = paragraphs(closingLine(ticket, github), pullRequest(data).replace(/^# .*\n+/, ''));
+  const report = paragraphs(closingLine(ticket, github), pullRequestBody(data));
   const body = stamped(report, {
     ...record.ticket,
     discussion,

@@ -19,6 +19,10 @@ export interface NextSteps {
   toGoOn: string;
 }
 
+/** How a person asks for an issue again, as the end of a sentence. */
+export const relabelAdvice = (label: string): string =>
+  `take the ${code(label)} label off and put it on again`;
+
 export const WAITING = '**Waiting for an answer** to the question below.';
 
 /** Changes whenever there is something new to tell of a run. */

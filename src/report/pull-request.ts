@@ -14,6 +14,7 @@ import {
   alarmsOf,
   type Criterion,
   circumstancesOf,
+  criteriaMet,
   NOTHING_TO_CHANGE,
   proofClaim,
   proofOf,
@@ -82,6 +83,10 @@ export function pullRequest(report: ReportData, { staysLocal = false } = {}): st
   })}\n`;
 }
 
+/** `pr.md` without its heading, for a pull request, which has a title of its own. */
+export const pullRequestBody = (report: ReportData): string =>
+  pullRequest(report).replace(/^# .*\n+/, '');
+
 /** Those that are not met go first, if there is no room for all. */
 function criteriaOn(page: FirstPage, criteria: Criterion[]): string {
   const all = list(criteria.map(criterion));
@@ -106,7 +111,7 @@ function withThoseThatFit(top: string, parts: Record<string, string>): string {
 }
 
 function verdict({ record, criteria, tasks, caveats, failure }: ReportData): string {
-  const met = `${criteria.filter((each) => each.verdict?.met).length} of ${criteria.length} criteria`;
+  const met = `${criteriaMet(criteria)} criteria`;
   const commits = tasks.filter(({ commit }) => commit);
   const proved = commits.filter(({ proof }) => proof).length;
   if (failure) return `**Not done: the run failed.** ${prose(failure.sentence)}`;

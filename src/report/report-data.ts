@@ -93,6 +93,10 @@ export function circumstancesOf({ record: { spend, replay, config } }: ReportDat
   ];
 }
 
+/** Such as "2 of 3". */
+export const criteriaMet = (criteria: Criterion[]): string =>
+  `${criteria.filter(({ verdict }) => verdict?.met).length} of ${criteria.length}`;
+
 export const alarmsOf = ({ events }: ReportData): string[] =>
   events.flatMap((event) => (event.type === 'alarm' ? event.message : []));
 

@@ -15,10 +15,9 @@ import {
   ticketFromIssue,
 } from '../../github/issues.ts';
 import { hasNothingToChange, stampIfNothingToChange } from '../../github/nothing-to-change.ts';
-import { outcomeDigest, tellOutcome } from '../../github/status.ts';
+import { outcomeDigest, relabelAdvice, tellOutcome } from '../../github/status.ts';
 import { Thread } from '../../github/thread.ts';
 import { foundNothingToChange } from '../../record/run-record.ts';
-import { code } from '../../report/markdown.ts';
 import { hasFingerprint } from '../../ticket/identity.ts';
 import type { BacklogEntry, LoadedTicket, NotRun } from '../entry.ts';
 
@@ -67,7 +66,7 @@ async function load(
     !isUnchanged &&
     (await hasUnapprovedEdit({ github, trust }, { issue, thread, events }, labelledAt));
 
-  const relabel = `take the ${code(label)} label off and put it on again`;
+  const relabel = relabelAdvice(label);
   const ifStranger = (await trust(issue.user))
     ? ''
     : ` If you may not write to this repository, someone who may has to ${relabel}.`;

@@ -2,7 +2,7 @@
 import { findBase } from '../../git/refs.ts';
 import { foundNothingToChange, headOf } from '../../record/run-record.ts';
 import type { StoredRun } from '../../record/runs.ts';
-import { code, prose } from '../../report/markdown.ts';
+import { prose } from '../../report/markdown.ts';
 import { hasFingerprint, ticketKey } from '../../ticket/identity.ts';
 import { eventsOf, hasUnapprovedEdit, lastLabelling, UNAPPROVED_EDIT } from '../approval.ts';
 import { orUsageError } from '../client.ts';
@@ -11,6 +11,7 @@ import { type Destination, findDestination } from '../destination.ts';
 import { stampOfEnding } from '../holds.ts';
 import { type Issue, type TicketWithAnswers, ticketFromIssue } from '../issues.ts';
 import { stampIfNothingToChange } from '../nothing-to-change.ts';
+import { relabelAdvice } from '../status.ts';
 import type { Thread } from '../thread.ts';
 import {
   type EventContext,
@@ -85,7 +86,7 @@ async function workOn(
     return { ignored };
   }
 
-  const again = `take the ${code(context.config.github.label)} label off and put it on again`;
+  const again = relabelAdvice(context.config.github.label);
   return runWithStatus(context, thread, {
     ...fromIssue,
     saved,

@@ -5,7 +5,7 @@ import { callsForDraft } from '../../pipeline/caveats/index.ts';
 import { headOf } from '../../record/run-record.ts';
 import type { StoredRun } from '../../record/runs.ts';
 import { folded } from '../../report/markdown.ts';
-import { pullRequest } from '../../report/pull-request.ts';
+import { pullRequest, pullRequestBody } from '../../report/pull-request.ts';
 import { readReportData } from '../../report/report-data.ts';
 import { paragraphs } from '../../text/clip.ts';
 import { issueNamedBy } from '../../ticket/identity.ts';
@@ -62,7 +62,6 @@ async function updateDescription(
 ): Promise<void> {
   const pull = await getPull(github, number);
   const data = readReportData(run);
-  const report = pullRequest(data);
   const stamp = {
     ...pull.stamp,
     spec: specSummary(
@@ -72,29 +71,24 @@ async function updateDescription(
     ),
   };
   if (!isCompleting) {
-    const body = stamped(paragraphs(pull.body, report.replace(/^# /, '# Follow-up: ')), stamp);
+    const report = pullRequest(data).replace(/^# /, '# Follow-up: ');
+    const body = stamped(paragraphs(pull.body, report), stamp);
     await github.api.pulls.update({ ...github.name, pull_number: number, body });
     return;
   }
   const description = paragraphs(
     closingLine({ issue: issueNamedBy(stamp.key ?? '') }, github),
-    report.replace(/^# .*\n+/, ''),
+    pullRequestBody(data),
     'An earlier run made the commits before these. They passed its gates and were verified with the rest, but this review did not cover them.',
     folded("That run's report", pull.body),
   );
   const content = {
     title: bareTitle(pull),
     body: stamped(description, { ...stamp, status: 'done' }),
+    branch: pull.branch,
+    base: pull.base ?? '',
+    isDraft: callsForDraft(run),
+    isDone: true,
   };
-  await openOrUpdatePull(
-    github,
-    {
-      ...content,
-      branch: pull.branch,
-      base: pull.base ?? '',
-      isDraft: callsForDraft(run),
-      isDone: true,
-    },
-    pull,
-  );
+  await openOrUpdatePull(github, content, pull);
 }

@@ -8,6 +8,7 @@ import {
   alarmsOf,
   type Criterion,
   circumstancesOf,
+  criteriaMet,
   NOTHING_TO_CHANGE,
   proofClaim,
   proofOf,
@@ -57,7 +58,6 @@ export function runPage(report: ReportData): string {
 
 function header(report: ReportData): Content {
   const { record, spec, criteria, tasks } = report;
-  const met = criteria.filter(({ verdict }) => verdict?.met).length;
   const made = tasks.filter(({ commit }) => commit);
   return html`<p>${badge(record.status)} <code>${record.branch}</code></p>
 <h1>${spec?.title ?? record.title}</h1>
@@ -65,7 +65,7 @@ ${lead(report)}
 ${nextStepsHtml(record)}
 ${circumstancesOf(report).map((each) => html`<p><small>${each}</small></p>`)}
 ${facts([
-  ['Criteria met', `${met} of ${criteria.length}`],
+  ['Criteria met', criteriaMet(criteria)],
   ['Commits with proof', `${made.filter(({ proof }) => proof).length} of ${made.length}`],
   ['Time', duration(spansOf(report).reduce((sum, { ms }) => sum + ms, 0))],
   ['Tokens', tokens(tokensOf(record.spend))],

@@ -8,7 +8,7 @@ import { dollarsOf, tokensOf } from '../../record/spend.ts';
 import { clip, oneLine } from '../../text/clip.ts';
 import { cost, shortHash, tokens } from '../format.ts';
 import { nextSteps, pullRequestState } from '../next-steps.ts';
-import { type ReportData, readReportData } from '../report-data.ts';
+import { criteriaMet, type ReportData, readReportData } from '../report-data.ts';
 import { disputesOf, findingsOf } from '../review-notes.ts';
 import { columns, wrapped } from './layout.ts';
 import { pausedFor } from './paused.ts';
@@ -48,7 +48,6 @@ export function verdictText(
   const { paint } = screen;
   const report = readReportData(run);
   const { record, folder, criteria, caveats, spec, failure } = report;
-  const met = criteria.filter(({ verdict }) => verdict?.met).length;
   const notes = findingsOf(report).filter(({ severity }) => severity === 'note');
   const commits = record.machine.progress.finished.flatMap(({ id, commit, title, proof }) =>
     commit
@@ -75,7 +74,7 @@ export function verdictText(
     ...field('commits', commits.length > 0 ? commits : ['none']),
     ...field(
       'criteria',
-      criteria.some(({ verdict }) => verdict) ? [`${met} of ${criteria.length} met`] : [],
+      criteria.some(({ verdict }) => verdict) ? [`${criteriaMet(criteria)} met`] : [],
     ),
     ...field(
       'caveats',
