@@ -34,7 +34,7 @@ export function activityAfter(activity: Activity, event: LoggedEvent): Activity 
     case 'tool':
       return { ...activity, doing: `${event.name} ${event.detail}` };
     case 'command':
-      return { ...activity, doing: commandLine(event) };
+      return { ...activity, doing: commandText(event) };
     default:
       return activity;
   }
@@ -70,7 +70,7 @@ export function lineFor(event: LoggedEvent): Line | undefined {
     case 'tool':
       return { kind: 'detail', text: oneLine(`${event.name} ${event.detail}`) };
     case 'command':
-      return { kind: 'detail', text: oneLine(commandLine(event), 140) };
+      return { kind: 'detail', text: oneLine(commandText(event), 140) };
     case 'check':
       return event.verdict === 'flaky'
         ? news(`flaky: ${oneLine(event.command)} failed, then passed`, 'yellow')
@@ -106,7 +106,7 @@ export function lineFor(event: LoggedEvent): Line | undefined {
   }
 }
 
-const commandLine = ({
+const commandText = ({
   purpose,
   again,
   on,

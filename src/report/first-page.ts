@@ -10,7 +10,7 @@ export const IN_FULL = "`report.html`, in the run's folder";
 const wordsIn = (text: string): number =>
   text.replace(/<details>[\s\S]*?<\/details>/g, '').match(/\S+/g)?.length ?? 0;
 
-/** Gives out the page's words in the order that they are asked for. What gets none is folded. */
+/** A budget of words, spent in the order of the calls. What does not fit is folded. */
 export class FirstPage {
   /** For the end of the page. */
   readonly folds: string[] = [];
@@ -20,17 +20,17 @@ export class FirstPage {
     this.#wordsLeft = MAX_WORDS - wordsIn(alwaysShown.join(' '));
   }
 
-  /** Whether there is room for a text, which then takes it. */
-  takes(text: string): boolean {
+  /** Takes a text's words from the budget. If they do not fit, takes none and gives false. */
+  reserve(text: string): boolean {
     const words = wordsIn(text) + HEADING_WORDS;
     if (words > this.#wordsLeft) return false;
     this.#wordsLeft -= words;
     return true;
   }
 
-  /** As many items as fit, and at least `least`. The `noun` is plural. */
-  start(noun: string, items: string[], least = 0): string {
-    const count = items.findIndex((item, at) => !this.takes(item) && at >= least);
+  /** Lists as many items as fit, and at least `least`, and folds the rest. The `noun` is plural. */
+  listOrFold(noun: string, items: string[], least = 0): string {
+    const count = items.findIndex((item, at) => !this.reserve(item) && at >= least);
     if (count < 0) return boundedList(items);
     const label = `${items.length - count} ${count > 0 ? 'more' : 'in all'}`;
     this.fold(`${noun}: ${label}`, items.slice(count));

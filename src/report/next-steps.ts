@@ -1,4 +1,4 @@
-// What to type after a run has ended. The terminal, `pr.md`, the report and batch pages all ask here.
+// What to type after a run has ended. The terminal, `pr.md`, the report and batch pages all show these.
 import {
   foundNothingToChange,
   hasWorkLeft,
@@ -18,7 +18,7 @@ export interface NextStep {
   command: string;
 }
 
-export interface Whereabouts {
+export interface StepOptions {
   /** The repository, if the reader has to name it with `--repo`. */
   repo?: string;
   /** How far a pull request got, if one was asked for. */
@@ -26,7 +26,7 @@ export interface Whereabouts {
 }
 
 /** The commands that take a run further, the likeliest first. */
-export function nextSteps(record: RunRecord, { repo, pullRequest }: Whereabouts = {}): NextStep[] {
+export function nextSteps(record: RunRecord, { repo, pullRequest }: StepOptions = {}): NextStep[] {
   const harness = (purpose: string, name: string, flags = ''): NextStep => ({
     purpose,
     command: words(
@@ -68,15 +68,15 @@ export function nextSteps(record: RunRecord, { repo, pullRequest }: Whereabouts 
 }
 
 /** The steps as a Markdown list. */
-export const nextStepsList = (record: RunRecord, where?: Whereabouts): string =>
-  list(nextSteps(record, where).map(({ purpose, command }) => `${purpose}: ${code(command)}`));
+export const nextStepsList = (record: RunRecord, options?: StepOptions): string =>
+  list(nextSteps(record, options).map(({ purpose, command }) => `${purpose}: ${code(command)}`));
 
 /** The steps for a page. One click selects a whole command. */
-export const nextStepsHtml = (record: RunRecord, where?: Whereabouts): Markup =>
-  html`<dl class="next">${nextSteps(record, where).map(({ purpose, command }) => html`<dt>${purpose}</dt><dd><code>${command}</code></dd>`)}</dl>`;
+export const nextStepsHtml = (record: RunRecord, options?: StepOptions): Markup =>
+  html`<dl class="next">${nextSteps(record, options).map(({ purpose, command }) => html`<dt>${purpose}</dt><dd><code>${command}</code></dd>`)}</dl>`;
 
 /** How far a stored run's pull request got. A run's pages are written before that is known. */
-export function pullRequestState(record: RunRecord): Whereabouts['pullRequest'] {
+export function pullRequestState(record: RunRecord): StepOptions['pullRequest'] {
   if (record.delivered === headOf(record)) return 'open';
   return isFinished(record) && hasWorkLeft(record) ? 'undelivered' : undefined;
 }

@@ -45,7 +45,7 @@ export function pullRequest(report: ReportData, { staysLocal = false } = {}): st
   const top = paragraphs(
     `# ${text(spec?.title ?? record.title)}`,
     verdict(report),
-    failure && lastWords(report, failure, staysLocal),
+    failure && failureDetails(report, failure, staysLocal),
     record.status !== 'done' && whatIsLeft(report),
     circumstancesOf(report).join(' '),
     part('Caveats', list(caveats.map((each) => prose(each.text)))),
@@ -55,13 +55,13 @@ export function pullRequest(report: ReportData, { staysLocal = false } = {}): st
   const subjects = boundedList(report.tasks.flatMap(commitSubject));
   const page = new FirstPage(top, next, overview, subjects);
   const { urgent, others } = reviewNotes(report);
-  const asked = {
-    'Review notes': page.start('Review notes', [...urgent, ...others], urgent.length),
-    Hints: page.start(
+  const notes = {
+    'Review notes': page.listOrFold('Review notes', [...urgent, ...others], urgent.length),
+    Hints: page.listOrFold(
       'Hints',
       (record.hints ?? []).map((each) => prose(each)),
     ),
-    Assumptions: page.start(
+    Assumptions: page.listOrFold(
       'Assumptions',
       (spec?.assumptions ?? []).map((each) => prose(each)),
     ),
@@ -70,11 +70,11 @@ export function pullRequest(report: ReportData, { staysLocal = false } = {}): st
   const commits = report.tasks.flatMap(commitItem);
   const cause = report.investigation?.cause && `Cause: ${prose(report.investigation.cause)}`;
   const inFull = foundNothingToChange(record) ? '' : paragraphs(cause, boundedList(commits));
-  const hasRoom = page.takes(inFull);
+  const hasRoom = page.reserve(inFull);
   if (!hasRoom)
     page.fold('The cause, and each commit in full', [...(cause ? [cause] : []), ...commits]);
-  return `${withThoseThatFit(top, {
-    ...asked,
+  return `${withPartsThatFit(top, {
+    ...notes,
     'What changed and why': paragraphs(overview, hasRoom ? inFull : subjects),
     Criteria: criteria,
     Next: next,
@@ -87,18 +87,18 @@ export function pullRequest(report: ReportData, { staysLocal = false } = {}): st
 export const pullRequestBody = (report: ReportData): string =>
   pullRequest(report).replace(/^# .*\n+/, '');
 
-/** Those that are not met go first, if there is no room for all. */
+/** Unmet criteria go first, if there is no room for all. */
 function criteriaOn(page: FirstPage, criteria: Criterion[]): string {
   const all = list(criteria.map(criterion));
-  if (page.takes(all)) return all;
+  if (page.reserve(all)) return all;
   const isUnmet = ({ verdict }: Criterion) => verdict?.met === false;
   const sorted = [...criteria.filter(isUnmet), ...criteria.filter((each) => !isUnmet(each))];
-  if (sorted.some(isUnmet)) return page.start('Criteria', sorted.map(criterion), 1);
+  if (sorted.some(isUnmet)) return page.listOrFold('Criteria', sorted.map(criterion), 1);
   page.fold(`Criteria: ${criteria.length} in all`, criteria.map(criterion));
   return '';
 }
 
-function withThoseThatFit(top: string, parts: Record<string, string>): string {
+function withPartsThatFit(top: string, parts: Record<string, string>): string {
   let page = top;
   const leftOut: string[] = [];
   for (const [heading, body] of Object.entries(parts)) {
@@ -122,7 +122,11 @@ function verdict({ record, criteria, tasks, caveats, failure }: ReportData): str
   return `**${done}** ${met} verified in a fresh checkout, and no blocker left in review. ${plural(commits.length, 'commit')}, ${proved} with fail-first proof.`;
 }
 
-function lastWords({ folder, record }: ReportData, failure: Failure, staysLocal: boolean): string {
+function failureDetails(
+  { folder, record }: ReportData,
+  failure: Failure,
+  staysLocal: boolean,
+): string {
   const { details, summary, patch } = failure;
   const isSecret = patch?.gate === 'secrets';
   const isShown = staysLocal ? !isSecret : AFTER_SECRETS.includes(patch?.gate ?? '');

@@ -1,4 +1,4 @@
-// What the judges said that a person should still read.
+// What the verifier and the reviewer said that a person should still read.
 import type { Finding } from '../record/handoffs.ts';
 import { taskReviews } from '../record/reviews.ts';
 import { gistOf } from './failure.ts';

@@ -50,7 +50,7 @@ async function show(name: string | undefined, options: Options): Promise<void> {
   const run = { folder, record: currentRecord(folder) };
   if (options.json) printJson(summaryOf(run));
   else if (options.diff) await printDiff(repository, run);
-  else printStanding(run, options);
+  else printOverview(run, options);
 }
 
 async function watch(folder: RunFolder): Promise<void> {
@@ -78,7 +78,7 @@ async function printDiff(repository: Repository, { folder, record }: StoredRun):
   }
 }
 
-function printStanding({ folder, record }: StoredRun, options: Options): void {
+function printOverview({ folder, record }: StoredRun, options: Options): void {
   const { plan, tasks, criteria } = readReportData({ folder, record });
   const line = (mark: string, id: string, text: string) =>
     fitted(`  ${mark.padEnd(9)}${id}: ${oneLine(text)}`, stdout.isLive ? widthOf(stdout) : 120);
