@@ -1,5 +1,5 @@
 // Finds a wrong key, address or model name before anything has been paid for. Servers differ in
-// what they will say for nothing, so only a certain fault refuses the run.
+// what they tell at no cost, so only a certain fault refuses the run.
 import { setMaxListeners } from 'node:events';
 import { agentCliOf } from '../config/agent-clis.ts';
 import { builtInOf } from '../config/providers.ts';
@@ -45,29 +45,29 @@ export async function preflight(options: Options): Promise<void> {
   const needed = SIDES.flatMap(([side, phase]) =>
     modelsOn(side, config).map((model) => ({ phase, model })),
   );
-  const spare = config.models.fallback.filter((fallback) => {
+  const usableFallbacks = config.models.fallback.filter((fallback) => {
     const obstacles = SIDES.map(([, phase]) => fallbacks.obstacleTo(fallback, phase));
     if (obstacles.includes(undefined)) return true;
     warn(`The fallback ${fallback} will be passed over, because ${obstacles[0]}.`);
     return false;
   });
 
-  const models = [...new Set([...needed.map(({ model }) => model), ...spare])];
+  const models = [...new Set([...needed.map(({ model }) => model), ...usableFallbacks])];
   // Node keeps a socket in memory until its signal aborts, so these get a signal of their own.
   const connections = new AbortController();
   const own = AbortSignal.any([signal, connections.signal]);
   setMaxListeners(0, own);
-  const findings = await Promise.all(
+  const diagnoses = await Promise.all(
     models
       .filter((model) => !agentCliOf(model, config))
       .map(async (model) => {
         const uses = needed.filter((each) => each.model === model);
-        const finding = await examine(model, uses.length > 0, { ...options, signal: own });
-        return { model, uses, ...finding };
+        const diagnosis = await examine(model, uses.length > 0, { ...options, signal: own });
+        return { model, uses, ...diagnosis };
       }),
   ).finally(() => connections.abort());
   signal.throwIfAborted();
-  for (const { model, uses, problem, severity } of findings) {
+  for (const { model, uses, problem, severity } of diagnoses) {
     if (!problem) continue;
     if (severity === 'wrong' && uses.length > 0) throw new UsageError(problem);
     if (severity === 'absent' && uses.some((use) => !fallbacks.choose(use).fallback))
@@ -76,22 +76,23 @@ export async function preflight(options: Options): Promise<void> {
   }
 }
 
-interface Finding {
+interface Diagnosis {
   problem?: string;
+  /** `wrong` is a mistake in the config, and `absent` a server that is down or out of quota. */
   severity?: 'wrong' | 'absent' | 'doubtful';
 }
 
-async function examine(model: string, isNeeded: boolean, options: Options): Promise<Finding> {
+async function examine(model: string, isNeeded: boolean, options: Options): Promise<Diagnosis> {
   const { config, rateLimiter, signal } = options;
   const endpoint = { ...options.endpointOf(model), idleMs: LOOK_UP_MS, signal };
-  const attempt = (signal: AbortSignal) => lookUpModel(endpoint, signal).catch(unlessTelling);
+  const attempt = (signal: AbortSignal) => lookUpModel(endpoint, signal).catch(throwIfCertain);
   try {
     const retryForMs = config.limits.fallbackSeconds * 1000;
     // A bad key that the rate limiter sees ends a whole batch, which a fallback's must not.
     const answer = await (isNeeded
       ? rateLimiter.call(endpoint.provider, attempt, { signal, retryForMs })
       : attempt(signal));
-    return answer ? await judge(answer, endpoint, config) : {};
+    return answer ? await diagnoseListing(answer, endpoint, config) : {};
   } catch (error) {
     if (!(error instanceof ProviderError)) throw error;
     return {
@@ -102,7 +103,7 @@ async function examine(model: string, isNeeded: boolean, options: Options): Prom
 }
 
 /** Throws an error that a paid request would meet too, and ignores any other. */
-function unlessTelling(thrown: unknown): undefined {
+function throwIfCertain(thrown: unknown): undefined {
   const error = toProviderError(thrown);
   const { kind, status, message, unreachable } = error;
   const isBadKey = kind === 'key' && (error.stop || !NOT_FOR_LISTING.test(message));
@@ -111,11 +112,11 @@ function unlessTelling(thrown: unknown): undefined {
   if (isBadKey || isBadRoute || unreachable) throw error;
 }
 
-async function judge(
+async function diagnoseListing(
   { found, others, betterBaseUrl }: LookUp,
   endpoint: Endpoint,
   config: Config,
-): Promise<Finding> {
+): Promise<Diagnosis> {
   const { provider, model: name } = endpoint;
   if (betterBaseUrl) return { problem: wrongAddress(endpoint, betterBaseUrl), severity: 'wrong' };
   if (found !== 'no') return {};

@@ -13,22 +13,25 @@ interface LongPrompt {
 }
 
 const OPENAI_LONG: LongPrompt = { tokens: 272_000, input: 2, output: 1.5 };
-const listed = (input: number, cacheRead: number, output: number, long?: LongPrompt) => ({
+const listPrice = (input: number, cacheRead: number, output: number, long?: LongPrompt) => ({
   price: { input, cacheRead, cacheWrite: input * 1.25, output },
   long,
 });
 
 /** Dollars per million tokens in December 2026, for models that the price library may lack. */
 const CURRENT = new Map([
-  ['anthropic:claude-fable-5-2', listed(8, 0.2, 40)],
-  ['anthropic:claude-opus-5-5', listed(4, 0.2, 20)],
-  ['anthropic:claude-sonnet-5-5', listed(2, 0.1, 10)],
-  ['anthropic:claude-haiku-5-5', listed(0.1, 0.01, 0.5, { tokens: 100_000, input: 5, output: 5 })],
-  ['openai:gpt-6.3-astra', listed(8, 0.4, 40, OPENAI_LONG)],
-  ['openai:gpt-6.2-astra', listed(8, 0.4, 40, OPENAI_LONG)],
-  ['openai:gpt-6.2-sol', listed(2, 0.1, 10, OPENAI_LONG)],
-  ['openai:gpt-6.1-terra', listed(1, 0.05, 5, OPENAI_LONG)],
-  ['openai:gpt-6-luna', listed(0.1, 0.01, 0.5, OPENAI_LONG)],
+  ['anthropic:claude-fable-5-2', listPrice(8, 0.2, 40)],
+  ['anthropic:claude-opus-5-5', listPrice(4, 0.2, 20)],
+  ['anthropic:claude-sonnet-5-5', listPrice(2, 0.1, 10)],
+  [
+    'anthropic:claude-haiku-5-5',
+    listPrice(0.1, 0.01, 0.5, { tokens: 100_000, input: 5, output: 5 }),
+  ],
+  ['openai:gpt-6.3-astra', listPrice(8, 0.4, 40, OPENAI_LONG)],
+  ['openai:gpt-6.2-astra', listPrice(8, 0.4, 40, OPENAI_LONG)],
+  ['openai:gpt-6.2-sol', listPrice(2, 0.1, 10, OPENAI_LONG)],
+  ['openai:gpt-6.1-terra', listPrice(1, 0.05, 5, OPENAI_LONG)],
+  ['openai:gpt-6-luna', listPrice(0.1, 0.01, 0.5, OPENAI_LONG)],
 ]);
 
 /** The price library's names for the built-in providers, where they differ. */

@@ -13,9 +13,12 @@ interface Recording extends ModelRequest {
 /** How the place of a job ends after a run's nth revision. */
 const REVISION = /\/r(\d+)$/;
 
-/** Feeds a run's recorded replies back, at no cost: those from after it was `reopened` so often. */
+/**
+ * Feeds a run's recorded replies back, at no cost. A recording has one part for the first run and
+ * one for each time that it was reopened, and `reopened` picks the part.
+ */
 export function replayModels(dir: string, reopened = 0): Models {
-  const recordings = readRecordings(new RunFolder(dir), reopened);
+  const recordings = readRecordings(dir, reopened);
   return {
     async open({ phase, model, place }) {
       // If a job was redone, after a crash or on request, use its last recording. If a revision was
@@ -43,20 +46,21 @@ export function replayModels(dir: string, reopened = 0): Models {
 export const revisionsIn = (dir: string, reopened = 0): number =>
   Math.max(
     0,
-    ...readRecordings(new RunFolder(dir), reopened).map(({ phase, place = '' }) =>
+    ...readRecordings(dir, reopened).map(({ phase, place = '' }) =>
       phase === 'plan' ? Number(REVISION.exec(place)?.[1] ?? 0) : 0,
     ),
   );
 
 export function checkRecording(dir: string): void {
-  if (readRecordings(new RunFolder(dir), 0).length === 0) {
+  if (readRecordings(dir, 0).length === 0) {
     throw new UsageError(
       `${dir} holds no recorded replies. Give --replay a run's folder, one of those in .harness/runs.`,
     );
   }
 }
 
-function readRecordings(folder: RunFolder, reopened: number): Recording[] {
+function readRecordings(dir: string, reopened: number): Recording[] {
+  const folder = new RunFolder(dir);
   const starts = [0, ...(folder.find('run')?.reopenings ?? []).map((each) => each.transcripts)];
   const part = Math.min(reopened, starts.length - 1);
   const transcripts = readTranscripts(folder).slice(starts[part], starts[part + 1]);

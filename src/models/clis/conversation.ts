@@ -147,7 +147,7 @@ export class CliConversation implements Conversation {
     };
   }
 
-  /** With no history to lose, a new process gets the same message. A second exit is no accident. */
+  /** Before the first reply no history is lost, so the message is retried, but not after a second exit. */
   #lossOf({ why, message }: ProcessLost): Failure {
     const { cli, warn } = this.#model;
     if (this.#hasReplied) {

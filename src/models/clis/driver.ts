@@ -1,4 +1,4 @@
-// What the harness needs of each agent CLI, in words that belong to neither.
+// What the harness needs of each agent CLI, whichever protocol it speaks.
 import { labelOf, type Picture } from '../../picture.ts';
 import type { Usage } from '../../record/spend.ts';
 import type { Message, ToolCall } from '../../record/transcript.ts';
@@ -27,7 +27,7 @@ export interface Launcher {
  */
 export interface Session {
   /** Starts a turn. */
-  say(message: Words): Promise<void>;
+  say(message: TextWithPictures): Promise<void>;
   /** Answers the calls that the turn is waiting on. */
   answer(message: Message): Promise<void>;
   /** What has happened since the last call, once something has. Throws if the process is gone. */
@@ -37,7 +37,7 @@ export interface Session {
   stop(): Promise<void>;
 }
 
-export type Words = Pick<Message, 'text' | 'pictures'>;
+export type TextWithPictures = Pick<Message, 'text' | 'pictures'>;
 
 export type CliEvent =
   | { type: 'text'; text: string }
@@ -59,7 +59,7 @@ export interface Failure {
 
 /** A text and its pictures as a list of parts, each picture after its label. */
 export const partsOf = (
-  { text = '', pictures = [] }: Words,
+  { text = '', pictures = [] }: TextWithPictures,
   format: { text(text: string): object; picture(picture: Picture): object },
 ): object[] => [
   ...pictures.flatMap((picture) => [format.text(labelOf(picture)), format.picture(picture)]),

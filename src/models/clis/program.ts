@@ -84,14 +84,14 @@ export const notWorking = ({ cli, path }: Program, cause: string): UsageError =>
     `${cli.title} at ${path} does not start as expected (${cause}). Check that \`${cli.program}\` works by itself. The harness was tried with version ${cli.oldestVersion}, and ${cli.programEnv} can name another copy.`,
   );
 
-/** A private, empty working folder. `keep` writes a file beside it, and gives its path. */
+/** A private, empty working folder. `writeBeside` puts a file outside it, and gives its path. */
 export function makeEmptyFolder() {
   const root = fs.mkdtempSync(path.join(os.tmpdir(), 'harness-cli-'));
   const cwd = path.join(root, 'empty');
   fs.mkdirSync(cwd);
   return {
     cwd,
-    keep(name: string, content: string): string {
+    writeBeside(name: string, content: string): string {
       fs.writeFileSync(path.join(root, name), content);
       return path.join(root, name);
     },

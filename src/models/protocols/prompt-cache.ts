@@ -22,7 +22,7 @@ export function splitAtSharedBrief(text: string, shared = ''): { shared?: string
 
 /**
  * Asks Claude for text only. Forbidding tools would void its cached messages, so that is done only
- * once words alone have failed.
+ * after a request that merely asked for text got none.
  */
 export class TextRequests {
   mustForbidTools = false;

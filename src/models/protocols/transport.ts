@@ -3,6 +3,7 @@ import { Readable } from 'node:stream';
 import { type Dispatcher, request } from 'undici';
 import { dispatcherFor } from '../../http.ts';
 import { lazy } from '../../lazy.ts';
+import { LONGEST_TIMER_MS } from '../../process/start.ts';
 import { isRecord, tryParseJson } from '../../text/validate.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { ProviderError, toConnectionError } from '../provider-error.ts';
@@ -20,7 +21,7 @@ export const clientOptions = (endpoint: Endpoint) => ({
   // An explicit key stops the SDKs from looking for one elsewhere. `transport` sends the real one.
   apiKey: 'unused',
   maxRetries: 0,
-  timeout: 2 ** 31 - 1,
+  timeout: LONGEST_TIMER_MS,
   logLevel: 'off' as const,
   fetch: transport(endpoint),
 });

@@ -34,7 +34,7 @@ export function withEstimatedUsage<Reply extends { usage: BilledUsage }>(
   reply: Reply,
   request: object,
   answer: object,
-  pictures: Picture[] = [],
+  pictures: Picture[],
 ): Reply {
   const estimate = (value: object) => estimateTokens(JSON.stringify(value));
   const inputTokens = () => {

@@ -19,7 +19,7 @@ export function failureOf(result: Result, error = '', limit?: RateLimit): Failur
   if (reason === 'prompt_too_long' || reason === 'blocking_limit')
     return { kind: 'overflow', message };
 
-  // A passing rate limit is `rejected` too, but has no reset time.
+  // A short-lived rate limit is `rejected` too, but has no reset time.
   const resetsAt = limit?.status === 'rejected' ? limit.resetsAt : undefined;
   const isLimited = error === 'rate_limit' && resetsAt !== undefined && !limit?.isUsingOverage;
   if (isLimited || api_error === 'usage_limit_reached')

@@ -68,11 +68,11 @@ const launch = (
   model: string,
   { system, effort }: Pick<Opening, 'system' | 'effort'>,
 ) =>
-  startJsonProcess({ ...program, env: { ...program.env, ...VARIABLES } }, ({ keep }) => [
+  startJsonProcess({ ...program, env: { ...program.env, ...VARIABLES } }, ({ writeBeside }) => [
     ...FLAGS,
     `--model=${model}`,
     `--effort=${effort}`,
-    `--system-prompt-file=${keep('system.md', system)}`,
+    `--system-prompt-file=${writeBeside('system.md', system)}`,
   ]);
 
 async function initialize(child: JsonProcess) {

@@ -1,7 +1,13 @@
 import type { Message } from '../../../record/transcript.ts';
 import type { ToolDefinition } from '../../protocols/protocol.ts';
 import type { BilledUsage } from '../../protocols/usage.ts';
-import { type CliEvent, type Failure, partsOf, type Session, type Words } from '../driver.ts';
+import {
+  type CliEvent,
+  type Failure,
+  partsOf,
+  type Session,
+  type TextWithPictures,
+} from '../driver.ts';
 import type { JsonProcess } from '../json-process.ts';
 import { failureOf } from './failure.ts';
 import { type Counts, Output, type RateLimit, type Result, type StreamEvent } from './messages.ts';
@@ -24,8 +30,8 @@ export class ClaudeCodeSession implements Session {
     this.#tools = new ToolServer(child, tools);
   }
 
-  async say(words: Words): Promise<void> {
-    const content = partsOf(words, {
+  async say(message: TextWithPictures): Promise<void> {
+    const content = partsOf(message, {
       text: (text) => ({ type: 'text', text }),
       picture: ({ data, mediaType }) => ({
         type: 'image',

@@ -33,9 +33,11 @@ export const codex: Driver = async (program, model) => {
 };
 
 const launch = (program: Program, entry: CatalogueEntry) =>
-  startJsonProcess(program, ({ keep }) => [
+  startJsonProcess(program, ({ writeBeside }) => [
     'app-server',
-    ...settingFlags(keep('models.json', JSON.stringify({ models: [withoutOwnTools(entry)] }))),
+    ...settingFlags(
+      writeBeside('models.json', JSON.stringify({ models: [withoutOwnTools(entry)] })),
+    ),
   ]);
 
 async function catalogueEntry(program: Program, model: string): Promise<CatalogueEntry> {

@@ -3,7 +3,13 @@ import { dataUrlOf } from '../../../picture.ts';
 import type { Usage } from '../../../record/spend.ts';
 import type { Message, ToolResult } from '../../../record/transcript.ts';
 import type { Opening } from '../../protocols/protocol.ts';
-import { CLIENT_NAME, type CliEvent, partsOf, type Session, type Words } from '../driver.ts';
+import {
+  CLIENT_NAME,
+  type CliEvent,
+  partsOf,
+  type Session,
+  type TextWithPictures,
+} from '../driver.ts';
 import type { JsonProcess } from '../json-process.ts';
 import { Client } from './client.ts';
 import { failureOf, isCutOff } from './failure.ts';
@@ -42,12 +48,12 @@ export class CodexSession implements Session {
     this.#opening = opening;
   }
 
-  async say(words: Words): Promise<void> {
+  async say(message: TextWithPictures): Promise<void> {
     this.#threadId ??= await this.#startThread();
     const { turn } = await this.#client.request('turn/start', TurnStarted, {
       threadId: this.#threadId,
       effort: this.#opening.effort,
-      input: inputOf(words),
+      input: inputOf(message),
     });
     this.#turnId = turn.id;
   }
@@ -185,8 +191,8 @@ export class CodexSession implements Session {
   }
 }
 
-const inputOf = (words: Words) =>
-  partsOf(words, {
+const inputOf = (message: TextWithPictures) =>
+  partsOf(message, {
     text: (text) => ({ type: 'text', text }),
     picture: (picture) => ({ type: 'image', url: dataUrlOf(picture) }),
   });
