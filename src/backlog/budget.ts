@@ -3,7 +3,7 @@ import { RunStopped } from '../errors.ts';
 import { addCharge, type Charge, dollarsOf, type Spend } from '../record/spend.ts';
 import { dollars } from '../report/format.ts';
 
-/** A ticket's expected cost is the median of this many earlier runs, and of this batch's own. */
+/** A ticket's expected cost is the median over this many earlier runs and this batch's own. */
 const RECENT_COSTS = 20;
 /** A started run that has already cost more than usual is expected to need this share more. */
 const LEAST_SHARE_LEFT = 0.25;
@@ -90,7 +90,7 @@ export class BatchBudget {
     );
     if (needed <= left) return true;
     if (running.length > 0) return false;
-    // A resumed run keeps whatever progress it makes. With no known cost, one run has to measure it.
+    // A resumed run keeps its progress. With no known cost, one run has to measure it.
     if (isStarted || this.#costs.length === 0) return true;
     const advice =
       needed > this.#budget ? 'Give a larger --budget.' : 'Run the batch again to go on.';

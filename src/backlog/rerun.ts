@@ -3,9 +3,9 @@ import type { Limits } from '../config/schema.ts';
 import { wasLeftAsDraft } from '../github/deliver.ts';
 import { findHold, type Hold } from '../github/holds.ts';
 import { newAnswer } from '../github/state/work.ts';
-import { isLater } from '../github/timestamps.ts';
 import { foundNothingToChange } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
+import { isLater } from '../text/times.ts';
 import type { EarlierWork, LoadedTicket, NotRun } from './entry.ts';
 import { isDone } from './history.ts';
 

@@ -1,10 +1,11 @@
 // A label approves an issue's text as it was then. A stranger's later edit must not be run unread.
+
+import { isLater } from '../text/times.ts';
 import type { Account, Trust } from './access.ts';
 import type { GitHub } from './client.ts';
 import { lastEdit } from './graphql.ts';
 import type { Issue } from './issues.ts';
 import type { Thread } from './thread.ts';
-import { isLater } from './timestamps.ts';
 
 /** GitHub's timestamps for an event, and for the issue update that it causes, differ slightly. */
 const SAME_MOMENT_MS = 3000;

@@ -7,12 +7,12 @@ import { dollars } from '../report/format.ts';
 import { prose } from '../report/markdown.ts';
 import { paragraphs } from '../text/clip.ts';
 import { digest } from '../text/digest.ts';
+import { isLater } from '../text/times.ts';
 import { hasFingerprint } from '../ticket/identity.ts';
 import type { Ticket } from '../ticket/ticket.ts';
 import type { Pull } from './pulls.ts';
 import type { Stamp } from './stamp.ts';
 import type { Thread } from './thread.ts';
-import { isLater } from './timestamps.ts';
 
 export interface Hold {
   kind: 'failed' | 'limit' | 'closed';

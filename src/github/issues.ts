@@ -2,6 +2,7 @@ import type { Environment } from '../config/schema.ts';
 import { UsageError } from '../errors.ts';
 import type { RunRecord } from '../record/run-record.ts';
 import { oneLine } from '../text/clip.ts';
+import { isLater } from '../text/times.ts';
 import type { ReadTicket, Ticket } from '../ticket/ticket.ts';
 import { type Account, createLenientTrustCheck, type Trust } from './access.ts';
 import { checkHost, connect, type GitHub, orUsageError } from './client.ts';
@@ -9,7 +10,6 @@ import { visibleText, visibleTitle } from './markdown/visible.ts';
 import { fullNameOf } from './repo-name.ts';
 import { stampIn } from './stamp.ts';
 import { type Comment, Thread } from './thread.ts';
-import { isLater } from './timestamps.ts';
 
 export interface Issue {
   number: number;

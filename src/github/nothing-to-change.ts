@@ -4,6 +4,7 @@ import type { Environment } from '../config/schema.ts';
 import { foundNothingToChange, type RunRecord } from '../record/run-record.ts';
 import type { StoredRun } from '../record/runs.ts';
 import { digest } from '../text/digest.ts';
+import { isLater } from '../text/times.ts';
 import { ticketFingerprint } from '../ticket/identity.ts';
 import { createLenientTrustCheck } from './access.ts';
 import { connect, explainApiError } from './client.ts';
@@ -12,7 +13,6 @@ import type { TicketWithAnswers } from './issues.ts';
 import type { Stamp } from './stamp.ts';
 import { nothingToChangeText } from './status.ts';
 import { Thread } from './thread.ts';
-import { isLater } from './timestamps.ts';
 
 const digestOf = ({ ticket, answers }: TicketWithAnswers): string =>
   digest(ticketFingerprint(ticket), ticket.discussion, answers);

@@ -11,3 +11,7 @@ const TIME = new RegExp(TIMES.map(({ source }) => source).join('|'), 'g');
 
 /** A text without its timestamps and durations, which differ between two runs of one command. */
 export const withoutTimes = (text: string): string => text.replace(TIME, '');
+
+/** Whether one ISO time is after another. If either is missing or invalid, it is not. */
+export const isLater = (time?: string | null, than?: string | null): boolean =>
+  Date.parse(time ?? '') > Date.parse(than ?? '');

@@ -1,10 +1,10 @@
 import { clipBytes, paragraphs } from '../../text/clip.ts';
+import { isLater } from '../../text/times.ts';
 import { orUsageError } from '../client.ts';
 import { lineComments } from '../follow-up/line-comments.ts';
 import { visibleText } from '../markdown/visible.ts';
 import { getPull } from '../pulls.ts';
 import { WAITING } from '../status.ts';
-import { isLater } from '../timestamps.ts';
 import { type EventContext, type Handled, postStatus, readThread } from './context.ts';
 import type { Request } from './event.ts';
 import { followUp } from './follow-up.ts';

@@ -1,9 +1,9 @@
 import { appendFileSync, truncateSync } from 'node:fs';
-import type { Environment } from '../config/schema.ts';
-import { messageOf } from '../errors.ts';
-import { lstatIfExists } from '../files.ts';
-import { block } from '../report/markdown.ts';
-import { oneLine } from '../text/clip.ts';
+import type { Environment } from '../../config/schema.ts';
+import { messageOf } from '../../errors.ts';
+import { lstatIfExists } from '../../files.ts';
+import { block } from '../../report/markdown.ts';
+import { oneLine } from '../../text/clip.ts';
 
 /** GitHub drops a summary of over 1 MiB. */
 const MAX_SUMMARY_CHARS = 250_000;
