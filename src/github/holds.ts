@@ -110,7 +110,9 @@ export function budgetToGoOn(
 
 const roundUp = (usd: number): number => Math.ceil(usd * 100) / 100;
 
-/** Posts why an issue is held, unless its status comment says so. A failure is returned, not thrown. */
+/**
+ * Posts why an issue is held, unless its status comment says so. A failure is returned, not thrown.
+ */
 export async function tellHold(
   thread: Thread,
   { kind, reason, since }: Hold,

@@ -16,7 +16,9 @@ const MARKS = 'refs/harness/pushed';
 /** `bad object worktrees/` is a fetch that met another run's half-made worktree. */
 const RETRYABLE =
   /returned error: (5\d\d|429)|HTTP 5\d\d|Could not resolve host|timed out|Connection reset|Failed to connect|hung up|early EOF|Internal Server Error|bad object worktrees\//i;
-/** Git says `[rejected]` for its own comparison, and `[remote rejected]` for the server's refusal. */
+/**
+ * Git says `[rejected]` for its own comparison, and `[remote rejected]` for the server's refusal.
+ */
 const MOVED = /\[rejected\]|but expected|reference already exists|incorrect old value/;
 
 /** Two fetches into a shallow clone would contend for one lock file. */

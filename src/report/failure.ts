@@ -74,7 +74,10 @@ export function gistOf(problem: string): string {
   return oneLine(gist, MAX_PROBLEM_CHARS);
 }
 
-/** What a rejection says of a command, and the files or tests that it lists. Its advice to the builder is left out. */
+/**
+ * What a rejection says of a command, and the files or tests that it lists. Its advice to the
+ * builder is left out.
+ */
 function detailsIn(reason: string, gate: string): string[] {
   if (gate === 'blocked') return [];
   const [above = ''] = `${reason}\n`.split(/(?<=\n)Output:/);

@@ -1,4 +1,5 @@
-// What to type after a run has ended. The terminal, `pr.md`, the report and batch pages all show these.
+// What to type after a run has ended. The terminal, `pr.md`, the report and batch pages all show
+// these.
 import {
   foundNothingToChange,
   hasWorkLeft,

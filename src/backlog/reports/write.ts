@@ -32,7 +32,9 @@ export async function writeBatchReports(
   });
 }
 
-/** Writes both pages at once, without asking git, for a process that may be killed at any moment. */
+/**
+ * Writes both pages at once, without asking git, for a process that may be killed at any moment.
+ */
 export function writeBatchReportsNow(batch: Batch, folder: RunFolder): string {
   const unmerged = batch.outcomes.filter((each) => 'record' in each && !needsNoChange(each));
   return writePages(folder, { ...batch, unmerged, conflicts: { found: [] } });

@@ -30,7 +30,10 @@ export type Handled = Required<DeliveredRun> | { ignored: string };
 const footerOf = ({ github, host: { env } }: EventContext): string | undefined =>
   env.GITHUB_RUN_ID && `[Log and evidence](${github.url}/actions/runs/${env.GITHUB_RUN_ID})`;
 
-/** The comments on an issue or a pull request. `scope` names the permission that a refusal points to. */
+/**
+ * The comments on an issue or a pull request. `scope` names the permission that a refusal points
+ * to.
+ */
 export const readThread = (
   { github, trust }: EventContext,
   { number }: { number: number },

@@ -34,7 +34,10 @@ export function thisJob({ GITHUB_RUN_ID, GITHUB_RUN_ATTEMPT }: Environment): Hol
   };
 }
 
-/** A job that was killed cannot give up its claim, so look for its process, or ask GitHub about its workflow run. */
+/**
+ * A job that was killed cannot give up its claim, so look for its process, or ask GitHub about its
+ * workflow run.
+ */
 export async function isAlive(holder: Holder, { api, name }: GitHub): Promise<boolean> {
   const { seenAt, machine, pid, started, workflowRun } = holder;
   if (!(Math.abs(Date.now() - Date.parse(seenAt)) < SILENCE_MS)) return false;

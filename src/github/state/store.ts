@@ -33,7 +33,9 @@ export interface Saved {
   damage?: string;
 }
 
-/** The part of a state that every format keeps, so that any release respects a newer one's claim. */
+/**
+ * The part of a state that every format keeps, so that any release respects a newer one's claim.
+ */
 const Claimed = z.object({
   holder: State.shape.holder.unwrap(),
   ticket: State.shape.ticket.optional(),

@@ -147,7 +147,10 @@ export class CliConversation implements Conversation {
     };
   }
 
-  /** Before the first reply no history is lost, so the message is retried, but not after a second exit. */
+  /**
+   * Before the first reply no history is lost, so the message is retried, but not after a second
+   * exit.
+   */
   #lossOf({ why, message }: ProcessLost): Failure {
     const { cli, warn } = this.#model;
     if (this.#hasReplied) {

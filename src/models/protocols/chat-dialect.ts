@@ -9,7 +9,9 @@ import { EMPTY_REPLY_TEXT } from './protocol.ts';
 
 type Request = ChatCompletionCreateParamsStreaming;
 
-/** Mistral's models refuse this order of messages. Every other entry of `refused` is a field's name. */
+/**
+ * Mistral's models refuse this order of messages. Every other entry of `refused` is a field's name.
+ */
 const USER_AFTER_TOOL = 'a user message after a tool message';
 const STANDARD_FIELDS = ['role', 'content', 'tool_calls'];
 
