@@ -6,11 +6,15 @@ const MAX_LINE_CHARS = 300;
 const LINES_AFTER = 18;
 const TAIL_LINES = 12;
 const MAX_MATCHES = 200;
+const MESSAGE_LINES = 4;
+const MAX_MESSAGE_CHARS = 2000;
 
 const ERROR_LINE =
   /\bnot ok\b|\b\w*(Error|Exception)\b|\berror\b|\bFAIL|\bpanic|\b[Aa]ssert|\b[Ee]xpected\b|^E {2}|[✖✗×●]/;
 const ASSERTION =
   /Assertion(Failed)?Error|^E {2}|\b[Ee]xpected\b.*\b(got|but|to)\b|^\s*(Expected|Received)\b|\bgot\b.*\bwant\b|panicked at|\berror( TS\d+|\[E\d+\]):|:\d+:? +error\b/;
+const THROWN =
+  /\b\w*(Error|Exception): \S|^\s*error: [^|\s]|\btimed out\b|^Failed asserting|^panic: |Failure\/Error/;
 const NOISE =
   /node:internal|node:async_hooks|^\s*(ok \d|# Subtest|duration_ms|type: 'test'|failureType|[✔✓]|---$|\.\.\.$|$)/;
 
@@ -23,7 +27,7 @@ export function excerpt(output: string, failures: FailedTest[], maxChars = MAX_C
   const lines = all.map((line) =>
     line.length > MAX_LINE_CHARS ? `${line.slice(0, MAX_LINE_CHARS)}…` : line,
   );
-  const names = failures.slice(0, 10).map(({ name }) => name.split(/ > |::/).at(-1) ?? name);
+  const names = failures.slice(0, 10).map(titleOf);
   const where = (test: (line: string) => boolean) =>
     lines.flatMap((line, at) => (test(line) ? at : []));
   const assertions = where((line) => ASSERTION.test(line));
@@ -60,6 +64,33 @@ export function excerpt(output: string, failures: FailedTest[], maxChars = MAX_C
     failures.length > 0 ? [`Failing:\n${bullets(failures.map(testLabel), 10)}\nOutput:`] : [];
   return [...heading, ...body].join('\n').toWellFormed();
 }
+
+/**
+ * The few lines that say why a test failed: the error that follows its name most closely, since a
+ * runner may also name it in a list. With no such error, the lines at its name, or else the last ones.
+ */
+export function failureMessage(output: string, test?: FailedTest): string {
+  const lines = output.split('\n').filter((line) => !NOISE.test(line));
+  const where = (holds: (line: string) => boolean) =>
+    lines.flatMap((line, at) => (holds(line) ? at : []));
+  const title = test ? titleOf(test) : '';
+  // A test's own name may read like an error.
+  const errors = where((line) => isError(line.replace(title, '')));
+  const mentions = title ? where((line) => line.includes(title)).slice(0, MAX_MATCHES) : [];
+  const [closest] = mentions
+    .flatMap((mention) => {
+      const at = errors.find((error) => error >= mention);
+      return at === undefined ? [] : { at, distance: at - mention };
+    })
+    .sort((a, b) => a.distance - b.distance);
+  const start = closest?.at ?? mentions[0] ?? errors[0] ?? -MESSAGE_LINES;
+  const message = lines.slice(start).slice(0, MESSAGE_LINES).join('\n');
+  return message.slice(0, MAX_MESSAGE_CHARS).toWellFormed();
+}
+
+const isError = (line: string): boolean => ASSERTION.test(line) || THROWN.test(line);
+
+const titleOf = ({ name }: FailedTest): string => name.split(/ > |::/).at(-1) ?? name;
 
 const around = (before: number, after: number) => (at: number) =>
   Array.from({ length: before + 1 + after }, (_, step) => at - before + step);

@@ -4,8 +4,9 @@ import type { FinishedTask } from '../record/progress.ts';
 import { stopIfDiskFull } from '../workspace/disk.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 import { Builds } from './builds.ts';
+import { describeFlake } from './flakes.ts';
 import type { CheckMemory, Remembered } from './memory.ts';
-import { type Excuses, excusesFor, subtractTests } from './old-failures.ts';
+import { type Excuses, excusesFor } from './old-failures.ts';
 import { type Outcome, type PartOutcome, runCheck, runInParts } from './outcome.ts';
 import { isCoverage } from './parsers/index.ts';
 import { type CheckRun, judgeRuns, type Runs, resultOf } from './verdict.ts';
@@ -139,9 +140,12 @@ export class CheckRunner {
     }
     const ms = Date.now() - started;
 
-    const { verdict, failures, repeatedFailures } = this.#judge(command, runs, options);
-    const flakyTests = verdict === 'flaky' ? subtractTests(failures, repeatedFailures) : undefined;
-    emit({ type: 'check', command, on: options.on, verdict, ms, flakyTests });
+    const result = this.#judge(command, runs, options);
+    const { verdict } = result;
+    const flake =
+      verdict === 'flaky' && (await describeFlake(this.#workspace.repository, tree, result));
+    emit({ type: 'check', command, on: options.on, verdict, ms, ...flake });
+
     const timed = { ...runs, buildCount, ms };
     // A command that timed out may only have been slowed by others, so it is not remembered.
     if (timedOut(runs.last)) {

@@ -10,6 +10,8 @@ export interface FileDiff {
   path: string;
   /** Its path before the change. Absent for a new file. */
   oldPath?: string;
+  /** The start of the new content's id, or zeros for a deleted file. Absent if the content stays. */
+  newBlob?: string;
   isDeleted: boolean;
   isBinary: boolean;
   lines: DiffLine[];
@@ -43,6 +45,7 @@ export function parseDiff(diff: string): FileDiff[] {
       return {
         path,
         oldPath: field('new file') ? undefined : oldPath,
+        newBlob: field('index ')?.match(/\.\.(\w+)/)?.[1],
         isDeleted: field('deleted file') !== undefined,
         isBinary: field('Binary') !== undefined,
         lines: [...notes, ...numbered(body)],

@@ -55,8 +55,8 @@ export const treeOf = ({ git }: Repository, commit: string): Promise<string> =>
 export const filesIn = ({ git }: Repository, treeish: string): Promise<string[]> =>
   git.fields(['ls-tree', '-r', '-z', '--name-only', '--full-tree', treeish]);
 
-/** The text of a committed file, or undefined if there is no such text file. */
-export async function textAt(
+/** The id of a committed file's content, or undefined if there is no such file. */
+export async function blobAt(
   { git }: Repository,
   treeish: string,
   file: string,
@@ -64,7 +64,16 @@ export async function textAt(
   // A model may have made the path up, and git dies on one that leads outside the repository.
   if (/^\/|(^|\/)\.\.(\/|$)|\0/.test(file) || file === '') return undefined;
   const entries = await git.fields(['ls-tree', '-z', '--full-tree', treeish, `:(literal)${file}`]);
-  const [, type, blob = ''] =
-    entries.find((entry) => entry.endsWith(`\t${file}`))?.split(/\s/) ?? [];
-  return type === 'blob' ? decodeText(await git.bytes(['cat-file', 'blob', blob])) : undefined;
+  const [, type, blob] = entries.find((entry) => entry.endsWith(`\t${file}`))?.split(/\s/) ?? [];
+  return type === 'blob' ? blob : undefined;
+}
+
+/** The text of a committed file, or undefined if there is no such text file. */
+export async function textAt(
+  repository: Repository,
+  treeish: string,
+  file: string,
+): Promise<string | undefined> {
+  const blob = await blobAt(repository, treeish, file);
+  return blob ? decodeText(await repository.git.bytes(['cat-file', 'blob', blob])) : undefined;
 }

@@ -1,5 +1,5 @@
 import { type Level, pino } from 'pino';
-import type { CheckResult, FailedTest } from './evidence.ts';
+import type { CheckResult, Flake } from './evidence.ts';
 import type { RunFolder } from './folder.ts';
 import type { Step } from './progress.ts';
 import type { Status } from './run-record.ts';
@@ -16,14 +16,13 @@ export type RunEvent =
   | { type: 'tool'; model: string; name: string; detail: string }
   | { type: 'submission'; phase: string; model: string; accepted: boolean; reason?: string }
   | { type: 'command'; purpose: 'setup' | 'check'; command: string; on?: string; again?: boolean }
-  | {
+  | ({
       type: 'check';
       command: string;
       on?: string;
       verdict: CheckResult['verdict'];
       ms: number;
-      flakyTests?: FailedTest[];
-    }
+    } & Flake)
   | { type: 'attempt-failed'; task: string; attempt: number; reason: string }
   | {
       type: 'task-done';

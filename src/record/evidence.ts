@@ -42,6 +42,16 @@ export const CheckResult = z.object({
 });
 export type CheckResult = z.infer<typeof CheckResult>;
 
+/** What the log keeps of a flaky check. An earlier release may have left any of it out. */
+export interface Flake {
+  /** The tests that failed only once. */
+  flakyTests?: FailedTest[];
+  /** The version of each of their files, where the runner names the file. */
+  testBlobs?: { file: string; blob: string }[];
+  /** The lines that say why the first of them failed, or else why the check did. */
+  failure?: string;
+}
+
 /** The checks at the base commit. */
 export const Baseline = z.object({
   results: z.array(CheckResult),

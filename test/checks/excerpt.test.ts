@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { excerpt } from '../../src/checks/excerpt.ts';
+import { excerpt, failureMessage } from '../../src/checks/excerpt.ts';
+import { recorded } from './parsers/recordings.ts';
 
 const log = (line: string, count = 3000) =>
   Array.from({ length: count }, (_, at) => `${line} ${at}`);
@@ -53,4 +54,30 @@ test.for(['AssertionError: 7 !== 12', "a.ts(3,1): error TS2304: Cannot find name
 
 test('output with no error lines keeps its end, and marks the gap', () => {
   expect(excerpt(log('step').join('\n'), [])).toMatch(/^…\nstep \d+\n[\s\S]*step 2999$/);
+});
+
+test.for([
+  ['node-20', 'math > deep > twin', /^\s*error: 'no'/],
+  ['minitest', 'MathTest > test_raises', /^RuntimeError: no/],
+  ['minitest', 'till > adds [up]', /^Expected: 2\s+Actual: 1/],
+  ['phpunit', 'MathTest > testRaises', /^Exception: no/],
+  ['go', 'TestPlain', /a_test\.go:5: no/],
+] as const)('in the output of %s, the failure of %s is its own', ([runner, name, message]) => {
+  expect(failureMessage(recorded(runner), { file: '', name })).toMatch(message);
+});
+
+test('a failure is not read from a list of failed tests, nor from a name that reads like one', () => {
+  const name = 'is expected to open';
+  const list = ['✖ closes', `✖ ${name}`, 'failing tests:'];
+  const details = ['✖ closes', 'Error: stuck', `✖ ${name}`, 'Error: jammed'];
+  expect(failureMessage([...list, ...details].join('\n'), { file: '', name })).toBe(
+    'Error: jammed',
+  );
+});
+
+test('the failure of a check that names no test is its first error, or else its last lines', () => {
+  expect(failureMessage([...log('step'), 'Error: jammed', ...log('step')].join('\n'))).toMatch(
+    /^Error: jammed/,
+  );
+  expect(failureMessage(log('step').join('\n'))).toMatch(/^step 2996\n.*step 2999$/s);
 });

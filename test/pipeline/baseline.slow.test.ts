@@ -141,6 +141,25 @@ test('a flaky check is a caveat for both judges, and its failing output is kept'
   expect(file('tasks/T1/attempt-1/submission-1.json')).toMatch(/"failedOutput": ".*jammed/);
 });
 
+test('a flaky caveat quotes the failure, and names the task that then changed the test', async () => {
+  const tillTest = (body: string) =>
+    `const fs = require('node:fs');\nrequire('node:test')('opens', () => {${body}});\n`;
+  const failsOnce = `const { SWITCH } = process.env;
+    if (fs.existsSync(SWITCH)) return;
+    fs.writeFileSync(SWITCH, '');
+    throw new Error('jammed');`;
+  const world = await withSwitch({
+    files: { 'test/till.test.js': tillTest(failsOnce) },
+    config: { ...QUIET, checks: ['node --test test/till.test.js'] },
+    script: { task: [put('test/till.test.js', tillTest('')), ...BUILD_AREA] },
+  });
+  const { caveats } = await world.run();
+  expect(caveats).toContainEqual({
+    kind: 'flaky',
+    text: expect.stringMatching(/opens`\. .*jammed.* Changed since.*till\.test\.js` \(by T1\)/),
+  });
+});
+
 test('a detected linter that fails without naming anything is not judged, and does not stop the run', async () => {
   const scripts = { test: `sh style.sh && ${CHECK}` };
   const files = { 'package.json': JSON.stringify({ scripts }), 'style.sh': 'false\n' };

@@ -2,15 +2,7 @@
 import { describeGaps } from '../../checks/gaps.ts';
 import { oldFailures } from '../../checks/old-failures.ts';
 import { isUsageError, unless } from '../../errors.ts';
-import { groupBy } from '../../lists.ts';
-import { readEvents } from '../../record/events.ts';
-import {
-  type Baseline,
-  type Caveat,
-  type CheckResult,
-  type FailedTest,
-  testLabel,
-} from '../../record/evidence.ts';
+import { type Baseline, type Caveat, type CheckResult, testLabel } from '../../record/evidence.ts';
 import type { StoredRun } from '../../record/runs.ts';
 import { codeSpans } from './wording.ts';
 
@@ -22,7 +14,7 @@ interface Evidence extends StoredRun {
   latest: CheckResult[];
 }
 
-const SOURCES = [noChecks, knownFailing, gaps, oldFailuresAtBase, confinement, flaky];
+const SOURCES = [noChecks, knownFailing, gaps, oldFailuresAtBase, confinement];
 
 export function checkCaveats(run: StoredRun): Caveat[] {
   // A person may be editing a file. Leave out an invalid one, and still show the rest.
@@ -56,7 +48,8 @@ function gaps({ record, latest }: Evidence): Caveat[] {
 
 function oldFailuresAtBase({ record, baseline }: Evidence): Caveat[] {
   const tests = oldFailures(baseline, record.machine.progress.finished);
-  const text = `These failed before the change, and were excused: ${namesOf(tests)}.`;
+  const names = codeSpans(tests.map(testLabel), MAX_TESTS);
+  const text = `These failed before the change, and were excused: ${names}.`;
   return tests.length > 0 ? [{ kind: 'old-failures', text }] : [];
 }
 
@@ -66,18 +59,3 @@ function confinement({ baseline, latest }: Evidence): Caveat[] {
   const hasNames = baseline.results.some(({ verdict }) => verdict === 'old');
   return [{ kind: hasNames ? 'old-failures' : 'unjudged', text: baseline.confinement }];
 }
-
-function flaky({ folder }: Evidence): Caveat[] {
-  const events = readEvents(folder).flatMap((event) =>
-    event.type === 'check' && event.verdict === 'flaky' ? event : [],
-  );
-  return [...groupBy(events, ({ command }) => command)].map(([command, all]) => {
-    const names = namesOf(all.flatMap(({ flakyTests = [] }) => flakyTests));
-    return {
-      kind: 'flaky',
-      text: `\`${command}\` failed and then passed on the same code${names && `: ${names}`}.`,
-    };
-  });
-}
-
-const namesOf = (tests: FailedTest[]): string => codeSpans(tests.map(testLabel), MAX_TESTS);

@@ -6,12 +6,14 @@ import { checkCaveats } from './checks.ts';
 import { configCaveats } from './config.ts';
 import { criteriaCaveats } from './criteria.ts';
 import { exceptionCaveats } from './exceptions.ts';
+import { flakyCaveats } from './flaky.ts';
 import { revisionCaveats, specLoosenings } from './revisions.ts';
 import { unseenCaveats } from './unseen.ts';
 import { weakProofCaveats } from './weak-proof.ts';
 
 const SOURCES: ((run: StoredRun) => Caveat[])[] = [
   checkCaveats,
+  flakyCaveats,
   criteriaCaveats,
   weakProofCaveats,
   changeCaveats,
