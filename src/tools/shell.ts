@@ -45,7 +45,20 @@ function compared(output: string, atBase: string): string {
   if (output === atBase) return `${output}\n[The same at the base.]`;
   const beside = (text: string, other: string) =>
     clip(text, Math.max(MAX_RESULT_CHARS / 2, MAX_RESULT_CHARS - other.length));
-  return `${beside(output, atBase)}\n\n[At the base:]\n${beside(atBase, output)}`;
+  const old = describeBase(output, atBase);
+  return `${beside(output, old)}\n\n${beside(old, output)}`;
+}
+
+/** A script that prints a line for each trial has lines that pair up, and most stay the same. */
+function describeBase(output: string, atBase: string): string {
+  const [lines, oldLines] = [output.split('\n'), atBase.split('\n')];
+  const whole = `[At the base:]\n${atBase}`;
+  if (lines.length !== oldLines.length) return whole;
+  const differing = oldLines.flatMap((line, at) =>
+    line === lines[at] ? [] : `${at + 1}: ${line}`,
+  );
+  const short = `[At the base, only these lines differ:]\n${differing.join('\n')}`;
+  return short.length < whole.length ? short : whole;
 }
 
 /** A command's output and how it ended, as a model is shown them. */

@@ -52,12 +52,22 @@ test('one call compares the branch with the base', async () => {
   const compare = (command: string) => call('shell', { command, compare: true });
   const world = await stage({
     config: { lessons: false },
-    script: { verification: [compare(AREA), compare('echo same'), submit.verification()] },
+    script: {
+      verification: [
+        compare(AREA),
+        compare('echo same'),
+        compare(`seq 20; ${AREA}`),
+        submit.verification(),
+      ],
+    },
   });
   const { file } = await world.run();
   expect(world.results('verification')).toEqual([
     '12\n[exit 0]\n\n[At the base:]\n7\n[exit 0]',
     'same\n[exit 0]\n[The same at the base.]',
+    expect.stringMatching(
+      /\n20\n12\n\[exit 0]\n\n\[At the base, only these lines differ:]\n21: 7$/,
+    ),
   ]);
   expect(JSON.parse(file('rounds.json'))[0].scripts[0].output).toBe('12\n[exit 0]');
 });
