@@ -29,7 +29,7 @@ const FrontMatter = z.object({
 
 /** A ticket from the bytes of a Markdown or plain-text file. */
 export function parseTicket(bytes: Buffer, source: string): Ticket {
-  const name = source === '-' ? 'The ticket on standard input' : `The ticket ${source}`;
+  const name = source === '-' ? 'The ticket' : `The ticket ${source}`;
   const decoded = decodeUserText(bytes, name);
   const { fields, body } = explainErrors(
     () => splitFrontMatter(decoded),
