@@ -117,6 +117,31 @@ test("a builder is shown the investigation's lines, where earlier tasks have mov
   );
 });
 
+test('where the code does not all fit, the largest piece is named instead', async () => {
+  const lines = { 'src/long.txt': 3000, 'src/less.txt': 2500, 'src/short.txt': 900 };
+  const world = await stage({
+    config: QUICK,
+    files: Object.fromEntries(
+      Object.entries(lines).map(([file, count]) => [file, numbered(count)]),
+    ),
+    script: {
+      investigation: investigation({
+        files: Object.entries(lines).map(([path, count]) => ({
+          path,
+          why: 'A list.',
+          lines: `1-${count}`,
+        })),
+      }),
+    },
+  });
+  await world.run({ until: 'implement' });
+  expect(world.contexts('task')[0]?.brief.match(/^(--- |\[No room).*/gm)).toEqual([
+    '--- src/less.txt, whole',
+    '--- src/short.txt, whole',
+    '[No room for src/long.txt:1-3000.]',
+  ]);
+});
+
 test('a builder is shown what earlier tasks wrote: new files, and for a fix every change but tests', async () => {
   const edited = numbered(100).replace('line 50', 'fifty');
   const world = await stage({

@@ -4,7 +4,7 @@ import { diffsByFile } from '../../git/change.ts';
 import { textAt } from '../../git/trees.ts';
 import type { Task } from '../../record/handoffs.ts';
 import { isGenerated } from '../../symbols/vendored.ts';
-import { paragraphs } from '../../text/clip.ts';
+import { listed, paragraphs } from '../../text/clip.ts';
 import { globMatcher, normalizePath } from '../../text/globs.ts';
 import { isCode } from '../caveats/change/file-kinds.ts';
 import { changedRanges, joinRanges, type LineRange, rangeAfter, rangesIn } from './line-ranges.ts';
@@ -16,30 +16,54 @@ const MAX_CHARS = 48_000;
 const MARGIN_LINES = 10;
 /** A builder that is shown this much of a file tends to read all of it, and so pays twice. */
 const WHOLE_FILE_SHARE = 0.7;
+const MAX_LEFT_OUT = 30;
 
 interface Excerpt {
   path: string;
   ranges: LineRange[];
+  /** Whether the task is likely to change this file. */
+  isOwn: boolean;
+}
+
+interface Piece {
+  place: string;
+  text: string;
+  isOwn: boolean;
 }
 
 export async function codeFor(subject: BriefSubject): Promise<string> {
   const { run, task, range, maxChars = Infinity } = subject;
   if (!task) return '';
-  const shown: string[] = [];
-  let charsLeft = Math.min(maxChars, MAX_CHARS);
+  const room = Math.min(maxChars, MAX_CHARS);
+  const pieces: Piece[] = [];
   for (const excerpt of await excerptsFor(subject, task)) {
     const text = await textAt(run.repository, range.to, excerpt.path);
-    if (!text || isGenerated(text)) continue;
-    for (const piece of piecesOf(excerpt, text, charsLeft)) {
-      if (piece.length > charsLeft) continue;
-      shown.push(piece);
-      charsLeft -= piece.length + 2;
-    }
+    if (text && !isGenerated(text)) pieces.push(...piecesOf(excerpt, text, room / 2));
   }
-  return paragraphs(...shown);
+  const shown = thoseThatFit(pieces, room);
+  const leftOut = pieces.filter((piece) => !shown.has(piece)).map(({ place }) => place);
+  return paragraphs(
+    ...pieces.filter((piece) => shown.has(piece)).map(({ text }) => text),
+    leftOut.length > 0 && `[No room for ${listed(leftOut, MAX_LEFT_OUT, '; ')}.]`,
+  );
 }
 
-/** The files that the task is to change come first. For a fix, those are the ones that it names. */
+/** The task's own files come first, and then the smallest pieces, so that the fewest are left to read. */
+function thoseThatFit(pieces: Piece[], room: number): Set<Piece> {
+  const inOrder = pieces.toSorted(
+    (a, b) => Number(b.isOwn) - Number(a.isOwn) || a.text.length - b.text.length,
+  );
+  const shown = new Set<Piece>();
+  let charsLeft = room;
+  for (const piece of inOrder) {
+    if (piece.text.length > charsLeft) continue;
+    shown.add(piece);
+    charsLeft -= piece.text.length + 2;
+  }
+  return shown;
+}
+
+/** A planned task's own files are those of its scope, and a fix task's those that its problems name. */
 async function excerptsFor({ run, range }: BriefSubject, task: Task): Promise<Excerpt[]> {
   const { repository, folder, config } = run;
   const changes =
@@ -63,7 +87,7 @@ async function excerptsFor({ run, range }: BriefSubject, task: Task): Promise<Ex
     // A planned task may call what is in a new file. A fault may lie in any change.
     const needsChanges = isOwn || task.kind === 'fix' || /^new file mode/m.test(diff);
     const written = needsChanges && isCode(path) && !isTest(path) ? changedRanges(diff) : [];
-    return { path, ranges: [...pointedAt, ...written.map(withMargin)] };
+    return { path, isOwn, ranges: [...pointedAt, ...written.map(withMargin)] };
   };
   return [...new Set([...own, ...paths])].map(excerptOf).filter(({ ranges }) => ranges.length > 0);
 }
@@ -73,13 +97,18 @@ const withMargin = ([first, last]: LineRange): LineRange => [
   last + MARGIN_LINES,
 ];
 
-function piecesOf({ path, ranges }: Excerpt, text: string, maxChars: number): string[] {
+function piecesOf({ path, ranges, isOwn }: Excerpt, text: string, maxWholeChars: number): Piece[] {
   const lines = text.replace(/\n$/, '').split('\n');
+  const piece = (place: string, some: string[]): Piece => ({
+    place,
+    text: `--- ${place}\n${some.join('\n')}`,
+    isOwn,
+  });
   const joined = joinRanges(ranges, lines.length, MARGIN_LINES);
   const count = joined.reduce((sum, [first, last]) => sum + last - first + 1, 0);
-  const whole = `--- ${path}, whole\n${lines.join('\n')}`;
-  if (count >= lines.length * WHOLE_FILE_SHARE && whole.length <= maxChars) return [whole];
-  return joined.map(
-    ([first, last]) => `--- ${path}:${first}-${last}\n${lines.slice(first - 1, last).join('\n')}`,
+  if (count >= lines.length * WHOLE_FILE_SHARE && text.length <= maxWholeChars)
+    return [piece(`${path}, whole`, lines)];
+  return joined.map(([first, last]) =>
+    piece(`${path}:${first}-${last}`, lines.slice(first - 1, last)),
   );
 }
