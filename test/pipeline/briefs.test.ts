@@ -142,7 +142,7 @@ test('where the code does not all fit, the largest piece is named instead', asyn
   ]);
 });
 
-test('a builder is shown what earlier tasks wrote: new files, and for a fix every change but tests', async () => {
+test('a builder is shown what earlier tasks wrote: new files, and for a fix every change', async () => {
   const edited = numbered(100).replace('line 50', 'fifty');
   const world = await stage({
     config: QUICK,
@@ -175,6 +175,8 @@ test('a builder is shown what earlier tasks wrote: new files, and for a fix ever
     'src/area.sh, whole',
     'src/half.sh, whole',
     'src/new.sh, whole',
+    'test/area.test.sh, whole',
+    'test/half.test.sh, whole',
   ]);
 });
 

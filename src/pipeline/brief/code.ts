@@ -16,6 +16,7 @@ const MAX_CHARS = 48_000;
 const MARGIN_LINES = 10;
 /** A builder that is shown this much of a file tends to read all of it, and so pays twice. */
 const WHOLE_FILE_SHARE = 0.7;
+const SHORT_TEST_CHARS = 4000;
 const MAX_LEFT_OUT = 30;
 
 interface Excerpt {
@@ -77,6 +78,12 @@ async function excerptsFor({ run, range }: BriefSubject, task: Task): Promise<Ex
   const isPlanned = globMatcher(folder.read('plan').tasks.flatMap(({ scope }) => scope));
   const isTest = globMatcher(config.tests);
 
+  // A fault may lie in any change, and its test goes beside the last ones. A planned task has tests
+  // of its own, but may call what is in a new file.
+  const isWorthShowing = (path: string, diff: string, isOwn: boolean): boolean => {
+    if (isTest(path)) return task.kind === 'fix' && diff.length <= SHORT_TEST_CHARS;
+    return isCode(path) && (isOwn || task.kind === 'fix' || /^new file mode/m.test(diff));
+  };
   const excerptOf = (path: string): Excerpt => {
     const diff = changes.find((change) => change.path === path)?.text ?? '';
     const isOwn = own.includes(path);
@@ -84,9 +91,7 @@ async function excerptsFor({ run, range }: BriefSubject, task: Task): Promise<Ex
       .filter((file) => file.path === path && (isOwn || !isPlanned(path)))
       .flatMap(({ lines }) => rangesIn(lines))
       .map((each) => rangeAfter(diff, each));
-    // A planned task may call what is in a new file. A fault may lie in any change.
-    const needsChanges = isOwn || task.kind === 'fix' || /^new file mode/m.test(diff);
-    const written = needsChanges && isCode(path) && !isTest(path) ? changedRanges(diff) : [];
+    const written = isWorthShowing(path, diff, isOwn) ? changedRanges(diff) : [];
     return { path, isOwn, ranges: [...pointedAt, ...written.map(withMargin)] };
   };
   return [...new Set([...own, ...paths])].map(excerptOf).filter(({ ranges }) => ranges.length > 0);
