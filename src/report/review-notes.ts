@@ -28,16 +28,24 @@ export function findingsOf({ folder, tasks, review, rounds = [] }: ReportData): 
     ...last.filter(({ severity }) => severity === 'blocker'),
     ...[...last, ...earlier, ...ofTasks].filter(({ severity }) => severity === 'note'),
   ];
-  return all.filter(
-    (one, at) =>
-      all.findIndex(({ path, problem }) => path === one.path && problem === one.problem) === at,
-  );
+  return all
+    .filter(
+      (one, at) =>
+        all.findIndex(({ path, problem }) => path === one.path && problem === one.problem) === at,
+    )
+    .map((one) => (earlier.includes(one) ? { ...one, problem: dated(one.problem) } : one));
 }
 
 /** The last verification's notes, and those of earlier rounds. */
-export const verifierNotesOf = ({ tasks, verification, rounds = [] }: ReportData): string[] => [
-  ...new Set([
-    ...(verification?.notes ?? []),
-    ...rounds.flatMap((round) => (round.tasks < tasks.length && round.verification?.notes) || []),
-  ]),
-];
+export function verifierNotesOf({ tasks, verification, rounds = [] }: ReportData): string[] {
+  const last = verification?.notes ?? [];
+  const earlier = rounds.flatMap(
+    (round) => (round.tasks < tasks.length && round.verification?.notes) || [],
+  );
+  return [...new Set([...last, ...earlier])].map((note) =>
+    last.includes(note) ? note : dated(note),
+  );
+}
+
+/** A fix may have made an earlier round's note untrue. */
+const dated = (note: string): string => `Before a later fix: ${note}`;

@@ -287,7 +287,9 @@ test("a later round has the verifier's scripts run again, judges only the fix, a
   expect(verify).not.toContain('cat src');
   expect(review).toContain('+echo metres');
   expect(review).not.toContain('$1 * $2');
-  expect(file('pr.md')).toMatch(/2 of 2 criteria.*An early note.*An early remark/s);
+  expect(file('pr.md')).toMatch(
+    /2 of 2 criteria.*Before a later fix: An early note.*Before a later fix: An early remark/s,
+  );
 });
 
 test('a reviewer gets more of the code round a small change, and generated files by name', async () => {
