@@ -142,7 +142,7 @@ test('where the code does not all fit, the largest piece is named instead', asyn
   ]);
 });
 
-test('a builder is shown what earlier tasks wrote: new files, and for a fix every change', async () => {
+test('a builder is shown what earlier tasks wrote: new files, and for a fix their changes and tests', async () => {
   const edited = numbered(100).replace('line 50', 'fifty');
   const world = await stage({
     config: QUICK,
@@ -168,12 +168,11 @@ test('a builder is shown what earlier tasks wrote: new files, and for a fix ever
     .contexts('task')
     .map(({ brief }) => brief.match(/(?<=^--- ).*/gm));
   expect(first).toEqual(['src/short.js, whole']);
-  expect(second).toEqual(['src/short.js, whole', 'src/new.sh, whole']);
-  expect(fix).toEqual([
-    'src/list.js:40-60',
-    'src/short.js, whole',
+  expect(second).toEqual(['src/new.sh, whole', 'src/short.js, whole']);
+  expect(fix?.sort()).toEqual([
     'src/area.sh, whole',
     'src/half.sh, whole',
+    'src/list.js:40-60',
     'src/new.sh, whole',
     'test/area.test.sh, whole',
     'test/half.test.sh, whole',

@@ -7,6 +7,7 @@ import { isGenerated } from '../../symbols/vendored.ts';
 import { listed, paragraphs } from '../../text/clip.ts';
 import { globMatcher, normalizePath } from '../../text/globs.ts';
 import { isCode } from '../caveats/change/file-kinds.ts';
+import type { Run } from '../run/run.ts';
 import { changedRanges, joinRanges, type LineRange, rangeAfter, rangesIn } from './line-ranges.ts';
 import { namedFiles } from './nearby.ts';
 import type { BriefSubject } from './subject.ts';
@@ -16,13 +17,14 @@ const MAX_CHARS = 48_000;
 const MARGIN_LINES = 10;
 /** A builder that is shown this much of a file tends to read all of it, and so pays twice. */
 const WHOLE_FILE_SHARE = 0.7;
+const MOST_CHANGED_FILES = 4;
 const SHORT_TEST_CHARS = 4000;
 const MAX_LEFT_OUT = 30;
 
 interface Excerpt {
   path: string;
   ranges: LineRange[];
-  /** Whether the task is likely to change this file. */
+  /** Whether the task is likely to change or to call this file. */
   isOwn: boolean;
 }
 
@@ -64,38 +66,54 @@ function thoseThatFit(pieces: Piece[], room: number): Set<Piece> {
   return shown;
 }
 
-/** A planned task's own files are those of its scope, and a fix task's those that its problems name. */
 async function excerptsFor({ run, range }: BriefSubject, task: Task): Promise<Excerpt[]> {
-  const { repository, folder, config } = run;
   const changes =
-    range.from === range.to ? [] : await diffsByFile(repository, range.from, range.to, 0);
-  const investigated = folder
+    range.from === range.to ? [] : await diffsByFile(run.repository, range.from, range.to, 0);
+  const investigated = run.folder
     .read('investigation')
     .files.map(({ path, lines = '' }) => ({ path: normalizePath(path), lines }));
-  const paths = [...new Set([...investigated, ...changes].map(({ path }) => path))];
-  const own =
-    task.kind === 'fix' ? namedFiles(task.goal, paths) : paths.filter(globMatcher(task.scope));
-  const isPlanned = globMatcher(folder.read('plan').tasks.flatMap(({ scope }) => scope));
-  const isTest = globMatcher(config.tests);
-
-  // A fault may lie in any change, and its test goes beside the last ones. A planned task has tests
-  // of its own, but may call what is in a new file.
-  const isWorthShowing = (path: string, diff: string, isOwn: boolean): boolean => {
-    if (isTest(path)) return task.kind === 'fix' && diff.length <= SHORT_TEST_CHARS;
-    return isCode(path) && (isOwn || task.kind === 'fix' || /^new file mode/m.test(diff));
-  };
-  const excerptOf = (path: string): Excerpt => {
+  const { own, others } = filesFor(run, task, pathsOf(investigated), changes);
+  return [...new Set([...own, ...others])].flatMap((path) => {
     const diff = changes.find((change) => change.path === path)?.text ?? '';
-    const isOwn = own.includes(path);
     const pointedAt = investigated
-      .filter((file) => file.path === path && (isOwn || !isPlanned(path)))
-      .flatMap(({ lines }) => rangesIn(lines))
+      .flatMap((file) => (file.path === path ? rangesIn(file.lines) : []))
       .map((each) => rangeAfter(diff, each));
-    const written = isWorthShowing(path, diff, isOwn) ? changedRanges(diff) : [];
-    return { path, isOwn, ranges: [...pointedAt, ...written.map(withMargin)] };
-  };
-  return [...new Set([...own, ...paths])].map(excerptOf).filter(({ ranges }) => ranges.length > 0);
+    const written = isCode(path) ? changedRanges(diff).map(withMargin) : [];
+    const ranges = [...pointedAt, ...written];
+    return ranges.length > 0 ? { path, ranges, isOwn: own.includes(path) } : [];
+  });
 }
+
+function filesFor(
+  { folder, config }: Run,
+  task: Task,
+  investigated: string[],
+  changes: { path: string; text: string }[],
+): { own: string[]; others: string[] } {
+  const paths = [...new Set([...investigated, ...pathsOf(changes)])];
+  const isTest = globMatcher(config.tests);
+  const code = changes.filter(({ path }) => isCode(path) && !isTest(path));
+  if (task.kind === 'fix') {
+    // A fault is likely to lie where most was written, and its test goes beside the last ones.
+    const largestFirst = code.toSorted((a, b) => b.text.length - a.text.length);
+    const tests = changes.filter(
+      ({ path, text }) => isTest(path) && text.length <= SHORT_TEST_CHARS,
+    );
+    return {
+      own: [...namedFiles(task.goal, paths), ...pathsOf(largestFirst).slice(0, MOST_CHANGED_FILES)],
+      others: pathsOf(tests),
+    };
+  }
+  // A task may call what is in a new file. A file that no task changes is there to be imitated.
+  const added = code.filter(({ text }) => /^new file mode/m.test(text));
+  const isPlanned = globMatcher(folder.read('plan').tasks.flatMap(({ scope }) => scope));
+  return {
+    own: [...paths.filter(globMatcher(task.scope)), ...pathsOf(added)],
+    others: investigated.filter((path) => !isPlanned(path)),
+  };
+}
+
+const pathsOf = (files: { path: string }[]): string[] => files.map(({ path }) => path);
 
 const withMargin = ([first, last]: LineRange): LineRange => [
   first - MARGIN_LINES,
