@@ -84,8 +84,10 @@ export async function runPhase<Value, Result = Value>(
   const system = paragraphs(...prompts.map((name) => promptText(name, config)));
   const showsPictures = settings.brief.includes('ticket') || phase === 'implement';
   const pictures = showsPictures ? await ticketPictures(run) : [];
+  // Verify and review go by the ticket, so whoever answers their findings has to see it.
+  const forFix = task?.kind === 'fix' ? ['ticket'] : [];
   const brief = await composeBrief(
-    [...new Set([...settings.brief, ...ALWAYS_IN_A_BRIEF])],
+    [...new Set([...settings.brief, ...forFix, ...ALWAYS_IN_A_BRIEF])],
     subject,
     estimateTokens(system + JSON.stringify(tools)) + pictureTokens(pictures),
   );

@@ -167,6 +167,11 @@ test('a builder is shown what earlier tasks wrote: new files, and for a fix thei
   const [first, second, fix] = world
     .contexts('task')
     .map(({ brief }) => brief.match(/(?<=^--- ).*/gm));
+  expect(world.contexts('task').map(({ brief }) => brief.includes('<ticket>'))).toEqual([
+    false,
+    false,
+    true,
+  ]);
   expect(first).toEqual(['src/short.js, whole']);
   expect(second).toEqual(['src/new.sh, whole', 'src/short.js, whole']);
   expect(fix?.sort()).toEqual([
