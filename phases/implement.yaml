@@ -11,6 +11,7 @@ brief:
   - never-change
   - recent-commits
   - finished-tasks
+  - earlier-fixes
   - changed-files
   - code
   - later-tasks

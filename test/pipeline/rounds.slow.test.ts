@@ -55,6 +55,23 @@ test('output that differs only in what looks like a time is not called the same'
   expect(compareScripts(printing('1m 30s'), printing('90s'), false)).toContain('- 1m 30s\n+ 90s');
 });
 
+test('a second fix task is shown what the first was asked, and answered', async () => {
+  const world = await stage({
+    config: QUICK,
+    script: {
+      task: (_, nth) =>
+        nth === 1 ? BUILD_AREA : [call('submit_task', { summary: `Answer ${nth}.` })],
+      review: (_, nth) => [
+        nth < 3 ? submit.review({ ...BLOCKER, problem: `Problem ${nth}.` }) : submit.review(),
+      ],
+    },
+  });
+  await world.run();
+  const [, first, second] = world.contexts('task').map(({ brief }) => brief);
+  expect(first).not.toContain('<earlier-fixes>');
+  expect(second).toMatch(/<earlier-fixes>.*Problem 1.*Answer 2.*<\/earlier-fixes>.*Problem 2/s);
+});
+
 test('after a hint, verify and review judge the whole change anew', async () => {
   const world = await stage({
     config: QUICK,

@@ -124,6 +124,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   scripts: ({ scripts }) => scripts,
   settled,
   fixes,
+  'earlier-fixes': fixes,
   'last-fix-diff'(subject) {
     const { run, progress } = subject;
     const { problems, commit } = progress.finished.at(-1) ?? {};
