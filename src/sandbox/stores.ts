@@ -16,8 +16,6 @@ interface StorePaths {
 const CACHES = {
   XDG_CACHE_HOME: 'xdg',
   npm_config_cache: 'npm',
-  // pnpm reads the first up to version 10, and the second from 11.
-  npm_config_store_dir: 'pnpm',
   pnpm_config_store_dir: 'pnpm',
   // Holds the version of pnpm that a package.json asks for.
   PNPM_HOME: 'pnpm-home',
@@ -58,11 +56,15 @@ const unset = (names: string[]): Environment =>
 const joinPath = (...entries: (string | undefined)[]): string => entries.filter(Boolean).join(':');
 
 /** The environment with package managers pointed away from the user's own installations. */
-export function withStores(env: Environment, paths: StorePaths, sandboxed: boolean): Environment {
+export function withStores(
+  env: Environment,
+  paths: StorePaths,
+  { sandboxed, usesPnpm }: { sandboxed: boolean; usesPnpm: boolean },
+): Environment {
   // What sandboxed code left in its cache must not run outside a sandbox.
   const gems = sandboxed ? path.join(paths.toolCache, 'gems') : `${paths.toolCache}-gems`;
   const isolated = withGems(withPythonEnvironments(env, paths), gems);
-  return sandboxed ? withCaches(isolated, paths) : isolated;
+  return sandboxed ? withCaches(isolated, paths, usesPnpm) : isolated;
 }
 
 /**
@@ -92,7 +94,11 @@ const withGems = (env: Environment, dir: string): Environment => ({
 });
 
 /** Caches that only sandboxed commands use, so that a command cannot poison the user's builds. */
-function withCaches(env: Environment, { toolCache, settings }: StorePaths): Environment {
+function withCaches(
+  env: Environment,
+  { toolCache, settings }: StorePaths,
+  usesPnpm: boolean,
+): Environment {
   const inHome = (name: string) => path.join(env.HOME ?? '/', name);
   const browsers = inHome('.cache/ms-playwright');
   const pythons = env.UV_PYTHON_INSTALL_DIR ?? inHome('.local/share/uv/python');
@@ -106,6 +112,8 @@ function withCaches(env: Environment, { toolCache, settings }: StorePaths): Envi
     ...Object.fromEntries(
       Object.entries(CACHES).map(([name, dir]) => [name, path.join(toolCache, dir)]),
     ),
+    // Up to version 10, pnpm reads only this name, which makes npm 11 warn at every start.
+    npm_config_store_dir: usesPnpm ? path.join(toolCache, CACHES.pnpm_config_store_dir) : undefined,
     ...(existsSync(browsers) && {
       PLAYWRIGHT_BROWSERS_PATH: env.PLAYWRIGHT_BROWSERS_PATH ?? browsers,
     }),

@@ -13,7 +13,7 @@ import type { WorkspacePaths } from './paths.ts';
 
 export interface SurroundingsOptions {
   repository: Repository;
-  config: Pick<Config, 'network' | 'ports' | 'expose' | 'copy' | 'passEnv'>;
+  config: Pick<Config, 'setup' | 'checks' | 'network' | 'ports' | 'expose' | 'copy' | 'passEnv'>;
   sandbox?: Sandbox;
   env: Environment;
 }
@@ -35,7 +35,10 @@ export function prepareSurroundings(
   const move = { checkouts: userCheckouts(repository), worktree: paths.tree };
   const relocated = relocatedVariables(options.env, move, exposed);
   const redirected = withPythonRedirect(relocated, move, path.join(paths.settings, 'python'));
-  const env = withStores(deactivated(redirected, paths.tree, config), paths, sandbox !== undefined);
+  const env = withStores(deactivated(redirected, paths.tree, config), paths, {
+    sandboxed: sandbox !== undefined,
+    usesPnpm: usesPnpm(options),
+  });
   if (!sandbox) return { env: withWritableHome(env, paths) };
 
   fs.mkdirSync(paths.toolCache, { recursive: true });
@@ -44,6 +47,10 @@ export function prepareSurroundings(
   const homeFiles = writeFolder(path.join(paths.settings, 'home'), files);
   return { env: { ...env, ...variables }, policy: { ...policy, homeFiles } };
 }
+
+const usesPnpm = ({ repository, config }: SurroundingsOptions): boolean =>
+  [config.setup, ...config.checks].some((command) => command.includes('pnpm')) ||
+  fs.existsSync(path.join(repository.root, 'pnpm-lock.yaml'));
 
 /**
  * Poetry, Pipenv and PDM would install into the Python environment that the user has activated. It

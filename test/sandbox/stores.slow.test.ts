@@ -33,6 +33,28 @@ test.for(['bubblewrap', 'sandbox-runtime'] as const)(
   },
 );
 
+test.for([
+  { project: 'an npm project', files: {}, checks: ['npm test'], store: /^none$/ },
+  {
+    project: "pnpm's lock file",
+    files: { 'pnpm-lock.yaml': '' },
+    checks: ['make'],
+    store: /pnpm$/,
+  },
+  { project: 'a check by pnpm', files: {}, checks: ['cd web && pnpm test'], store: /pnpm$/ },
+])(
+  'the store setting that npm warns of is set only for pnpm: $project',
+  async ({ files, checks, store }, context) => {
+    const { workspace } = await workspaceOf(files, {
+      sandbox: await sandboxFor(context, 'bubblewrap'),
+      config: { checks },
+      env: { npm_config_store_dir: '/not/writable' },
+    });
+    const { output } = await workspace.commands.run('printenv npm_config_store_dir || echo none');
+    expect(output.trim()).toMatch(store);
+  },
+);
+
 test('an exposed .npmrc is read as it is', async (context) => {
   const scratch = repositoryOf();
   writeFiles(scratch.root, { 'home/.npmrc': NPMRC });
