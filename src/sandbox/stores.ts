@@ -59,12 +59,12 @@ const joinPath = (...entries: (string | undefined)[]): string => entries.filter(
 export function withStores(
   env: Environment,
   paths: StorePaths,
-  { sandboxed, usesPnpm }: { sandboxed: boolean; usesPnpm: boolean },
+  { sandboxed, mayUsePnpm }: { sandboxed: boolean; mayUsePnpm: boolean },
 ): Environment {
   // What sandboxed code left in its cache must not run outside a sandbox.
   const gems = sandboxed ? path.join(paths.toolCache, 'gems') : `${paths.toolCache}-gems`;
   const isolated = withGems(withPythonEnvironments(env, paths), gems);
-  return sandboxed ? withCaches(isolated, paths, usesPnpm) : isolated;
+  return sandboxed ? withCaches(isolated, paths, mayUsePnpm) : isolated;
 }
 
 /**
@@ -97,7 +97,7 @@ const withGems = (env: Environment, dir: string): Environment => ({
 function withCaches(
   env: Environment,
   { toolCache, settings }: StorePaths,
-  usesPnpm: boolean,
+  mayUsePnpm: boolean,
 ): Environment {
   const inHome = (name: string) => path.join(env.HOME ?? '/', name);
   const browsers = inHome('.cache/ms-playwright');
@@ -113,7 +113,9 @@ function withCaches(
       Object.entries(CACHES).map(([name, dir]) => [name, path.join(toolCache, dir)]),
     ),
     // Up to version 10, pnpm reads only this name, which makes npm 11 warn at every start.
-    npm_config_store_dir: usesPnpm ? path.join(toolCache, CACHES.pnpm_config_store_dir) : undefined,
+    npm_config_store_dir: mayUsePnpm
+      ? path.join(toolCache, CACHES.pnpm_config_store_dir)
+      : undefined,
     ...(existsSync(browsers) && {
       PLAYWRIGHT_BROWSERS_PATH: env.PLAYWRIGHT_BROWSERS_PATH ?? browsers,
     }),

@@ -37,7 +37,7 @@ export function prepareSurroundings(
   const redirected = withPythonRedirect(relocated, move, path.join(paths.settings, 'python'));
   const env = withStores(deactivated(redirected, paths.tree, config), paths, {
     sandboxed: sandbox !== undefined,
-    usesPnpm: usesPnpm(options),
+    mayUsePnpm: mayUsePnpm(options),
   });
   if (!sandbox) return { env: withWritableHome(env, paths) };
 
@@ -48,9 +48,12 @@ export function prepareSurroundings(
   return { env: { ...env, ...variables }, policy: { ...policy, homeFiles } };
 }
 
-const usesPnpm = ({ repository, config }: SurroundingsOptions): boolean =>
-  [config.setup, ...config.checks].some((command) => command.includes('pnpm')) ||
-  fs.existsSync(path.join(repository.root, 'pnpm-lock.yaml'));
+/** Only a project with npm's lock file, and no sign of pnpm, is taken not to use it. */
+function mayUsePnpm({ repository, config }: SurroundingsOptions): boolean {
+  const has = (name: string) => fs.existsSync(path.join(repository.root, name));
+  const isNamed = [config.setup, ...config.checks].some((command) => command.includes('pnpm'));
+  return isNamed || has('pnpm-lock.yaml') || !has('package-lock.json');
+}
 
 /**
  * Poetry, Pipenv and PDM would install into the Python environment that the user has activated. It

@@ -33,21 +33,19 @@ test.for(['bubblewrap', 'sandbox-runtime'] as const)(
   },
 );
 
+const NPM_LOCK = { 'package-lock.json': '{}' };
+
 test.for([
-  { project: 'an npm project', files: {}, checks: ['npm test'], store: /^none$/ },
-  {
-    project: "pnpm's lock file",
-    files: { 'pnpm-lock.yaml': '' },
-    checks: ['make'],
-    store: /pnpm$/,
-  },
-  { project: 'a check by pnpm', files: {}, checks: ['cd web && pnpm test'], store: /pnpm$/ },
+  { files: NPM_LOCK, check: 'npm test', store: /^none$/ },
+  { files: NPM_LOCK, check: 'cd web && pnpm test', store: /pnpm$/ },
+  { files: { ...NPM_LOCK, 'pnpm-lock.yaml': '' }, check: 'make', store: /pnpm$/ },
+  { files: {}, check: './test.sh', store: /pnpm$/ },
 ])(
-  'the store setting that npm warns of is set only for pnpm: $project',
-  async ({ files, checks, store }, context) => {
+  "pnpm's store setting, which npm warns of, is left out only in an npm project: $check",
+  async ({ files, check, store }, context) => {
     const { workspace } = await workspaceOf(files, {
       sandbox: await sandboxFor(context, 'bubblewrap'),
-      config: { checks },
+      config: { checks: [check] },
       env: { npm_config_store_dir: '/not/writable' },
     });
     const { output } = await workspace.commands.run('printenv npm_config_store_dir || echo none');
