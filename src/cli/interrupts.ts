@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { fstatSync } from 'node:fs';
+import { closeSync, fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { RunStopped } from '../errors.ts';
 
@@ -34,7 +34,19 @@ export function catchInterrupts(): AbortSignal {
       controller.abort(new Interrupted(name, code));
     });
   }
+  releaseClosedTerminalAtExit();
   return controller.signal;
+}
+
+/**
+ * Node restores the terminal's settings as it exits, and aborts if the terminal has been closed. It
+ * skips a descriptor that is no longer open.
+ */
+function releaseClosedTerminalAtExit(): void {
+  const onTerminal = [0, 1, 2].filter((fd) => isatty(fd));
+  process.once('exit', () => {
+    for (const fd of onTerminal) if (!isatty(fd)) closeSync(fd);
+  });
 }
 
 /** The exit code for the first signal, once one has come. */

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { chmodSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
+import { readIfExists } from '../../src/files.ts';
 import { shellQuote } from '../../src/text/shell-quote.ts';
 import { needs } from '../support/needs.ts';
 import { call, submit } from '../support/project.ts';
@@ -65,3 +66,24 @@ test.for([
     expect(screen).toMatch(new RegExp(`Which unit.*${ending}`, 's'));
   },
 );
+
+test('closing the terminal stops a run with exit 129', async (context) => {
+  needs(context, "util-linux's script", 'script -qec true /dev/null');
+  const world = await stage({
+    first() {
+      terminal.kill('SIGKILL');
+      return { trouble: 'silent' };
+    },
+  });
+  const run = [process.execPath, BIN, 'run', world.ticket].map(shellQuote).join(' ');
+  // The inner shell outlives the terminal, and notes the exit code.
+  const command = `sh -c ${shellQuote(`trap : HUP; ${run}; echo $? >../code`)}; true`;
+  const terminal = spawn('script', ['-qec', command, '/dev/null'], {
+    cwd: world.repo,
+    env: world.env,
+  });
+
+  const code = () => readIfExists(`${world.root}/code`);
+  await expect.poll(code, { timeout: 30_000 }).toBeTruthy();
+  expect(code()).toBe('129\n');
+});
