@@ -39,6 +39,7 @@ export async function diagnose(
 ): Promise<void> {
   const { repository, env, signal } = host;
   let redact = redactor([]);
+  const faults = new Set<string>();
   async function examine<Value>(
     subject: string,
     attempt: () => Value | Promise<Value>,
@@ -59,7 +60,10 @@ export async function diagnose(
         error instanceof SetupFailed
           ? `\nCorrect setup in .harness/config.yaml; "" means none. ${askHint(repository)}`
           : '';
-      report({ subject, state: 'fault', text: redact(messageOf(error) + fix) });
+      const text = redact(messageOf(error) + fix);
+      // Several models may lack the same key or program.
+      if (!faults.has(text)) report({ subject, state: 'fault', text });
+      faults.add(text);
       return undefined;
     }
   }

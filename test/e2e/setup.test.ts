@@ -73,6 +73,15 @@ test('doctor only warns of a model that a gateway does not list, as a run does',
   expect(code).toBe(0);
 });
 
+test('doctor names a missing agent CLI once, though several models need it', async () => {
+  const world = await stage();
+  world.env.HARNESS_CLAUDE_CODE = `${world.root}/nothing`;
+  const flags = ['--same-provider', '--builder', 'claude-code:claude-opus-5-5'];
+  const { code, stdout } = await world.cli(['doctor', ...flags]);
+  expect(stdout.match(/^fault +model/gm)).toHaveLength(1);
+  expect(code).toBe(2);
+});
+
 test('doctor finds every fault in one go, each with its fix', async () => {
   const world = await stage({ config: { checks: ['not-a-runner', 'false', 'true'] } });
   await listModels(world, ['claude-opus-5-5']);
