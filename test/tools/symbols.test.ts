@@ -58,6 +58,19 @@ describe('a question', () => {
     );
   });
 
+  test('about callers follows a name that an import changes, in that file alone', async () => {
+    const { ask } = await shop({
+      'a.js': "import { rate as levy } from './tax.js';\nlevy(1);\ntown.levy(2);\n",
+      'b.js': "const { rate: duty } = require('./tax.js');\nduty(3);\nlevy(4);\n",
+      'c.py': 'from tax import rate as r\nr(5)\n',
+    });
+    expect((await ask('rate', 'callers')).match(/^\S+|\w+\(\d\)/gm)).toEqual([
+      ...['a.js', 'levy(1)'],
+      ...['b.js', 'duty(3)'],
+      ...['c.py', 'r(5)'],
+    ]);
+  });
+
   test('with no answer says what to try', async () => {
     const { ask } = await shop();
     expect(await ask('bask')).toBe('No definition of bask. Similar: Basket.');

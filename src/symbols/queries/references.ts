@@ -3,7 +3,7 @@ import { oneLine } from '../../text/clip.ts';
 import { shareLines } from '../../text/share-lines.ts';
 import type { CodeIndex, IndexedFile } from '../code-index.ts';
 import { visibilityTest } from '../parsing/imports.ts';
-import { usesOf } from '../parsing/uses.ts';
+import { type Use, usesOf } from '../parsing/uses.ts';
 import type { Found } from './found.ts';
 import { fullName, isNarrowed, type NameQuery, type SourceLine } from './lookup.ts';
 
@@ -27,7 +27,7 @@ export function referencesTo(files: IndexedFile[], wanted: NameQuery, found: Fou
   const isNear = (file: IndexedFile) =>
     definingFiles.includes(file) || importTests.some((sees) => sees(file));
   return files
-    .map((file) => ({ file, uses: usesOf(file.uses, wanted.name) }))
+    .map((file) => ({ file, uses: usesUnderAnyName(file, wanted.name) }))
     .filter(({ uses }) => uses.length > 0)
     .map((each) => ({ ...each, isNear: isNear(each.file) }))
     .sort((a, b) => Number(b.isNear) - Number(a.isNear))
@@ -38,6 +38,15 @@ export function referencesTo(files: IndexedFile[], wanted: NameQuery, found: Fou
         caller: caller === undefined ? undefined : nameOf(file, caller),
       })),
     );
+}
+
+/** A file's uses of a name, and of any other name under which it imports it. */
+function usesUnderAnyName({ uses, bindings = [] }: IndexedFile, name: string): Use[] {
+  const aliases = bindings
+    .filter((each) => each.from && each.original === name && each.name !== name)
+    .flatMap((each) => usesOf(uses, each.name))
+    .filter(({ receiver }) => receiver === undefined);
+  return [...usesOf(uses, name), ...aliases].sort((a, b) => a.line - b.line);
 }
 
 function nameOf(file: IndexedFile, caller: number): string {
