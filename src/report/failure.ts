@@ -1,12 +1,12 @@
 // Retells a failed run for a person. Its `reason` was written for the builder.
 import * as z from 'zod';
+import { gistOf } from '../pipeline/problem-gist.ts';
 import type { RunFolder } from '../record/folder.ts';
 import type { StoredRun } from '../record/runs.ts';
 import { oneLine, plural } from '../text/clip.ts';
 import { tryParseJson } from '../text/validate.ts';
 
 const MAX_DETAILS = 10;
-const MAX_PROBLEM_CHARS = 1400;
 
 export interface Failure {
   sentence: string;
@@ -65,13 +65,6 @@ export function failureOf({ folder, record }: StoredRun): Failure | undefined {
     details: fix.problems.slice(0, MAX_DETAILS).map(gistOf),
     summary: finished.at(-1)?.summary,
   };
-}
-
-/** A fix task's problem on one line, without a check's output or the fix that was suggested. */
-export function gistOf(problem: string): string {
-  const isFromModel = /^(Blocker|Criterion|A person asks)\b/.test(problem);
-  const [gist = ''] = problem.split(isFromModel ? '\nSuggested fix:' : '\n');
-  return oneLine(gist, MAX_PROBLEM_CHARS);
 }
 
 /**

@@ -1,11 +1,12 @@
 import { excerpt } from '../checks/excerpt.ts';
 import { groupBy } from '../lists.ts';
+import { gistOf } from '../pipeline/problem-gist.ts';
 import type { Finding } from '../record/handoffs.ts';
 import type { FinishedTask } from '../record/progress.ts';
 import { foundNothingToChange } from '../record/run-record.ts';
 import { sumOf } from '../record/spend.ts';
 import { clip, paragraphs, plural } from '../text/clip.ts';
-import { type Failure, gistOf } from './failure.ts';
+import type { Failure } from './failure.ts';
 import { boundedList, FirstPage, IN_FULL } from './first-page.ts';
 import { cost, shortHash, tokens } from './format.ts';
 import { block, code, folded, list, nested, part, prose, table, text } from './markdown.ts';

@@ -1,7 +1,8 @@
 // What the verifier and the reviewer said that a person should still read.
+
+import { gistOf } from '../pipeline/problem-gist.ts';
 import type { Finding } from '../record/handoffs.ts';
 import { taskReviews } from '../record/reviews.ts';
-import { gistOf } from './failure.ts';
 import type { ReportData } from './report-data.ts';
 
 /** What a fix task was asked to fix, and why its builder changed nothing. */

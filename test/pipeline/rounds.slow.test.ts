@@ -72,6 +72,22 @@ test('a second fix task is shown what the first was asked, and answered', async 
   expect(second).toMatch(/<earlier-fixes>.*Problem 1.*Answer 2.*<\/earlier-fixes>.*Problem 2/s);
 });
 
+test('a later round is shown what was settled, also for a criterion with a long text', async () => {
+  const unmet = (evidence: string) =>
+    call('submit_verification', { criteria: [{ id: 'C1', met: false, evidence }] });
+  const world = await stage({
+    config: QUICK,
+    script: {
+      spec: [submit.spec({ do: [{ id: 'C1', text: 'It multiplies. '.repeat(35) }] })],
+      task: (_, nth) =>
+        nth === 1 ? BUILD_AREA : [put('src/unit.sh', `echo ${nth}\n`), submit.task()],
+      verification: (_, nth) => [nth < 3 ? unmet(`Finding ${nth}.`) : met('C1')],
+    },
+  });
+  expect((await world.run()).status).toBe('done');
+  expect(world.contexts('verification')[2]?.brief).toMatch(/<settled>.*Finding 1.*<\/settled>/s);
+});
+
 test('after a hint, verify and review judge the whole change anew', async () => {
   const world = await stage({
     config: QUICK,

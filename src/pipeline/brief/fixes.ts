@@ -1,6 +1,7 @@
 // What earlier rounds found, and what has become of it.
 import { blockersIn } from '../../record/reviews.ts';
-import { bullets, oneLine } from '../../text/clip.ts';
+import { bullets } from '../../text/clip.ts';
+import { gistOf } from '../problem-gist.ts';
 import type { BriefSubject } from './subject.ts';
 import { yaml } from './yaml.ts';
 
@@ -8,10 +9,7 @@ import { yaml } from './yaml.ts';
 export function settled({ progress, earlier }: BriefSubject): string {
   const judged = progress.finished.slice(0, earlier?.tasks ?? 0);
   const problems = judged.flatMap((task) => task.problems ?? []);
-  return bullets(
-    problems.map((each) => oneLine(each, 300)),
-    50,
-  );
+  return bullets(problems.map(gistOf), 50);
 }
 
 /** The problems that have been worked on since the earlier round, or in the whole run. */

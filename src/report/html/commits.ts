@@ -1,8 +1,8 @@
 import { type DiffLine, type FileDiff, locate, parseDiff } from '../../git/diff-lines.ts';
 import { groupBy } from '../../lists.ts';
+import { gistOf } from '../../pipeline/problem-gist.ts';
 import type { Finding } from '../../record/handoffs.ts';
 import { normalizePath } from '../../text/globs.ts';
-import { gistOf } from '../failure.ts';
 import { shortHash } from '../format.ts';
 import type { ReportData } from '../report-data.ts';
 import { badge, type Content, fold, html, prose } from './markup.ts';
