@@ -17,3 +17,14 @@ export const Round = z.object({
   review: Review.optional(),
 });
 export type Round = z.infer<typeof Round>;
+
+/** What the verifier and the reviewer noted in the rounds before the last of `tasks` was finished. */
+export function notesBefore(rounds: Round[], tasks: number) {
+  const earlier = rounds.filter((round) => round.tasks < tasks);
+  return {
+    verifier: [...new Set(earlier.flatMap(({ verification }) => verification?.notes ?? []))],
+    reviewer: earlier
+      .flatMap(({ review }) => review?.findings ?? [])
+      .filter(({ severity }) => severity === 'note'),
+  };
+}

@@ -3,6 +3,7 @@
 import { gistOf } from '../pipeline/problem-gist.ts';
 import type { Finding } from '../record/handoffs.ts';
 import { taskReviews } from '../record/reviews.ts';
+import { notesBefore } from '../record/rounds.ts';
 import type { ReportData } from './report-data.ts';
 
 /** What a fix task was asked to fix, and why its builder changed nothing. */
@@ -21,9 +22,7 @@ export function findingsOf({ folder, tasks, review, rounds = [] }: ReportData): 
   const ofTasks = tasks
     .flatMap(({ id }) => taskReviews(folder, id))
     .flatMap(({ findings }) => findings);
-  const earlier = rounds.flatMap(
-    (round) => (round.tasks < tasks.length && round.review?.findings) || [],
-  );
+  const earlier = notesBefore(rounds, tasks.length).reviewer;
   const last = review?.findings ?? [];
   const all = [
     ...last.filter(({ severity }) => severity === 'blocker'),
@@ -40,9 +39,7 @@ export function findingsOf({ folder, tasks, review, rounds = [] }: ReportData): 
 /** The last verification's notes, and those of earlier rounds. */
 export function verifierNotesOf({ tasks, verification, rounds = [] }: ReportData): string[] {
   const last = verification?.notes ?? [];
-  const earlier = rounds.flatMap(
-    (round) => (round.tasks < tasks.length && round.verification?.notes) || [],
-  );
+  const earlier = notesBefore(rounds, tasks.length).verifier;
   return [...new Set([...last, ...earlier])].map((note) =>
     last.includes(note) ? note : dated(note),
   );

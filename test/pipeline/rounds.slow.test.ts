@@ -88,6 +88,28 @@ test('a later round is shown what was settled, also for a criterion with a long 
   expect(world.contexts('verification')[2]?.brief).toMatch(/<settled>.*Finding 1.*<\/settled>/s);
 });
 
+test("a third round is shown the first round's notes, which the second did not repeat", async () => {
+  const criteria = [{ id: 'C1', met: true, evidence: 'Ran it.' }];
+  const world = await stage({
+    config: QUICK,
+    script: {
+      task: (_, nth) =>
+        nth === 1 ? BUILD_AREA : [put('src/unit.sh', `echo ${nth}\n`), submit.task()],
+      verification: (_, nth) => [
+        call('submit_verification', { criteria, notes: [`Edge ${nth}.`] }),
+      ],
+      review: (_, nth) => [
+        nth < 3
+          ? submit.review(BLOCKER, { severity: 'note', problem: `Remark ${nth}.` })
+          : submit.review(),
+      ],
+    },
+  });
+  expect((await world.run()).status).toBe('done');
+  expect(world.contexts('verification')[2]?.brief).toMatch(/Edge 1.*Edge 2/s);
+  expect(world.contexts('review')[2]?.brief).toMatch(/Remark 1.*Remark 2/s);
+});
+
 test('after a hint, verify and review judge the whole change anew', async () => {
   const world = await stage({
     config: QUICK,

@@ -1,9 +1,25 @@
 // What earlier rounds found, and what has become of it.
 import { blockersIn } from '../../record/reviews.ts';
+import { notesBefore } from '../../record/rounds.ts';
 import { bullets } from '../../text/clip.ts';
 import { gistOf } from '../problem-gist.ts';
 import type { BriefSubject } from './subject.ts';
 import { yaml } from './yaml.ts';
+
+const notesSoFar = ({ run, progress }: BriefSubject) =>
+  notesBefore(run.folder.find('rounds') ?? [], progress.finished.length);
+
+/** The last round's verdicts, with the notes of every round. */
+export function earlierVerification(subject: BriefSubject): string | undefined {
+  const last = subject.earlier?.verification;
+  return yaml(last && { ...last, notes: notesSoFar(subject).verifier });
+}
+
+/** The last round's summary, with the notes of every round. Its blockers are among the fixes. */
+export function earlierReview(subject: BriefSubject): string | undefined {
+  const last = subject.earlier?.review;
+  return yaml(last && { ...last, findings: notesSoFar(subject).reviewer });
+}
 
 /** The problems whose fixes an earlier round has judged. */
 export function settled({ progress, earlier }: BriefSubject): string {

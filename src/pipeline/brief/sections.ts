@@ -12,7 +12,7 @@ import type { Run } from '../run/run.ts';
 import { describeChecks, listTests } from './checks.ts';
 import { codeFor } from './code.ts';
 import { changedFiles, diffWithin } from './diff.ts';
-import { fixes, settled } from './fixes.ts';
+import { earlierReview, earlierVerification, fixes, settled } from './fixes.ts';
 import { instructionsFor, instructionsText } from './instructions/instructions.ts';
 import { workPaths } from './instructions/work-paths.ts';
 import { layoutOf } from './layout.ts';
@@ -113,14 +113,8 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
       100,
     ),
   'earlier-findings': ({ run }) => yaml(run.folder.find('review')?.findings),
-  'earlier-review': ({ earlier }) =>
-    yaml(
-      earlier?.review && {
-        ...earlier.review,
-        findings: earlier.review.findings.filter(({ severity }) => severity === 'note'),
-      },
-    ),
-  'earlier-verification': ({ earlier }) => yaml(earlier?.verification),
+  'earlier-review': earlierReview,
+  'earlier-verification': earlierVerification,
   scripts: ({ scripts }) => scripts,
   settled,
   fixes,
