@@ -110,6 +110,29 @@ test("a third round is shown the first round's notes, which the second did not r
   expect(world.contexts('review')[2]?.brief).toMatch(/Remark 1.*Remark 2/s);
 });
 
+test('a run that is given new fix rounds keeps the scripts and notes of its earlier ones', async () => {
+  const criteria = [{ id: 'C1', met: true, evidence: 'Ran it.' }];
+  const world = await stage({
+    config: { ...QUICK, limits: { fixRounds: 0 } },
+    script: {
+      task: (_, nth) => (nth === 1 ? BUILD_AREA : NAME_UNIT),
+      verification: (_, nth) =>
+        nth === 1
+          ? [
+              sh('sh src/area.sh 5 6'),
+              call('submit_verification', { criteria, notes: ['An edge.'] }),
+            ]
+          : [met('C1')],
+      review: blocksOnce,
+    },
+  });
+  expect((await world.run()).status).toBe('failed');
+  const { status, dir } = await world.resume({ from: 'implement' });
+  expect(status).toBe('done');
+  expect(world.contexts('verification')[1]?.brief).toMatch(/area\.sh 5 6\n\[It prints the same/);
+  expect(fs.readFileSync(path.join(dir, 'pr.md'), 'utf8')).toContain('An edge.');
+});
+
 test('after a hint, verify and review judge the whole change anew', async () => {
   const world = await stage({
     config: QUICK,

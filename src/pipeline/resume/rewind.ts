@@ -84,6 +84,9 @@ export async function rewindTo(
     headOf(rewound) === headOf(record) ? undefined : await saveDroppedCommits(repository, record);
   folder.write('run', rewound);
   forgetSolution(repository.root, record.id);
-  for (const [name, step] of WRITTEN_BY) if (!isPast(machine.step, step)) folder.archive(name);
+  // A fix that is still to be made continues the earlier rounds, with their scripts and notes.
+  const kept = machine.progress.fix && !dropped ? 'rounds' : undefined;
+  for (const [name, step] of WRITTEN_BY)
+    if (name !== kept && !isPast(machine.step, step)) folder.archive(name);
   return { record: rewound, dropped };
 }
