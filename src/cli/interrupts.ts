@@ -39,8 +39,8 @@ export function catchInterrupts(): AbortSignal {
 }
 
 /**
- * Node restores the terminal's settings as it exits, and aborts if the terminal has been closed. It
- * skips a descriptor that is no longer open.
+ * Node restores the terminal's settings as it exits, and aborts if the terminal has been closed. So
+ * close each descriptor that has lost its terminal, which makes Node skip it.
  */
 function releaseClosedTerminalAtExit(): void {
   const onTerminal = [0, 1, 2].filter((fd) => isatty(fd));

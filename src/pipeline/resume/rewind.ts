@@ -85,8 +85,10 @@ export async function rewindTo(
   folder.write('run', rewound);
   forgetSolution(repository.root, record.id);
   // A fix that is still to be made continues the earlier rounds, with their scripts and notes.
-  const kept = machine.progress.fix && !dropped ? 'rounds' : undefined;
-  for (const [name, step] of WRITTEN_BY)
-    if (name !== kept && !isPast(machine.step, step)) folder.archive(name);
+  const keepsRounds = machine.progress.fix && !dropped;
+  for (const [name, step] of WRITTEN_BY) {
+    if (name === 'rounds' && keepsRounds) continue;
+    if (!isPast(machine.step, step)) folder.archive(name);
+  }
   return { record: rewound, dropped };
 }
