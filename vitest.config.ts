@@ -8,6 +8,9 @@ const common = {
   // Tests spend much of their time waiting for processes, and no module is mocked, so files can share a worker.
   maxWorkers: availableParallelism() + 2,
   isolate: false,
+  // V8 stops optimising regular expressions in a process that has compiled many, and some then need
+  // far more stack. With that from the start, no result depends on which files a worker ran before.
+  execArgv: ['--no-regexp-optimization'],
   testTimeout: 120_000,
   hookTimeout: 120_000,
   // It imports JSON in a way that Node alone refuses.

@@ -37,7 +37,8 @@ export function blankCommentsAndStrings(path: string, text: string): string {
   const nonCode = NON_CODE.find(([files]) => files.test(path))?.[1];
   if (!nonCode) return text;
   return text.replace(nonCode, (found) => {
-    const blank = found.replace(/[^\n]+/g, (line) => ' '.repeat(line.length));
+    // With `+`, V8 can run out of stack on a line of megabytes.
+    const blank = found.replace(/[^\n]*/g, (line) => ' '.repeat(line.length));
     return /^(#|\/[/*])/.test(found) ? blank : `"${blank.slice(1, -1)}"`;
   });
 }

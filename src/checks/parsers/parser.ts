@@ -1,4 +1,5 @@
 import type { FailedTest } from '../../record/evidence.ts';
+import { shortenIfHuge } from '../../text/long-lines.ts';
 
 /**
  * Finds the failed tests in every run of one test runner, and ignores all other lines. Undefined
@@ -16,7 +17,8 @@ export const indentOf = (line: string): number => line.length - line.trimStart()
 export const countOf = (summary: string, word: string): number =>
   Number(new RegExp(`(?:^|, |\\| |; )(\\d+) ${word}`).exec(summary)?.[1] ?? 0);
 
-export const linesOf = (output: string): string[] => output.split(/\r\n|[\n\r\u2028\u2029]/);
+export const linesOf = (output: string): string[] =>
+  output.split(/\r\n|[\n\r\u2028\u2029]/).map(shortenIfHuge);
 
 /** One pattern that matches wherever any of `patterns` does. Their flags are dropped. */
 export const anyOf = (...patterns: RegExp[]): RegExp =>

@@ -368,6 +368,11 @@ describe('8 MB of output', () => {
     );
   });
 
+  test('on one line does not hide the failures after it', () => {
+    const output = recorded('node-20');
+    expect(readFailures(`${fill('a')}\n${output}`)).toEqual(readFailures(output));
+  });
+
   test('in very long lines that only begin like failures gives none', () => {
     const starts = [
       '',

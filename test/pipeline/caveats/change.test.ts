@@ -311,3 +311,12 @@ test('exceptions give their reason, and a long list ends in bare names', () => {
     'There are also exceptions for: `f11`, `f12`.',
   ]);
 });
+
+test('a change at the end of a line of megabytes is a change to an old test', () => {
+  const expecting = (end: string) => ({
+    'test/data.test.js': lines(`assert.equal(hash(), 0x${'a'.repeat(5_000_000)}${end}n);`),
+  });
+  expect(caveatsAfter('old-tests-changed', expecting('1'), { files: expecting('2') })).toEqual([
+    expect.stringContaining('test/data.test.js'),
+  ]);
+});

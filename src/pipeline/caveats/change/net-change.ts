@@ -1,5 +1,6 @@
 // Replays a series of diffs, to see what they come to together.
 import { type FileDiff, headingOf } from '../../../git/diff-lines.ts';
+import { shortenIfHuge } from '../../../text/long-lines.ts';
 import { readVersion, type ShownLine, type Version } from './version.ts';
 
 export interface ChangedFile {
@@ -56,7 +57,7 @@ function apply(replay: Replay, diff: FileDiff): void {
   let heading = '';
   for (const line of diff.lines) {
     heading = headingOf(line) ?? heading;
-    const shown = { text: line.text, heading };
+    const shown = { text: shortenIfHuge(line.text), heading };
     if (line.kind === 'added') added.set(line.now ?? 0, shown);
     if (!line.old) continue;
     const old = Object.assign(lineAt(replay, line.old), shown);
