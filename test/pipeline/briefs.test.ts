@@ -142,7 +142,7 @@ test('where the code does not all fit, the largest piece is named instead', asyn
   ]);
 });
 
-test('a builder is shown what earlier tasks wrote: new files, and for a fix their changes and tests', async () => {
+test('a builder is shown what earlier tasks wrote: new files, and for a fix their changes and last tests', async () => {
   const edited = numbered(100).replace('line 50', 'fifty');
   const world = await stage({
     config: QUICK,
@@ -179,7 +179,6 @@ test('a builder is shown what earlier tasks wrote: new files, and for a fix thei
     'src/half.sh, whole',
     'src/list.js:40-60',
     'src/new.sh, whole',
-    'test/area.test.sh, whole',
     'test/half.test.sh, whole',
   ]);
 });

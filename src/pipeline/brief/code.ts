@@ -1,8 +1,9 @@
 // The code that a task bears on, so that its builder need not spend a turn reading it: the lines that
 // the investigation points at, and those that earlier tasks wrote.
-import { diffsByFile } from '../../git/change.ts';
+import { changedPaths, diffsByFile } from '../../git/change.ts';
 import { textAt } from '../../git/trees.ts';
 import type { Task } from '../../record/handoffs.ts';
+import { commitsOf } from '../../record/progress.ts';
 import { isGenerated } from '../../symbols/vendored.ts';
 import { listed, paragraphs } from '../../text/clip.ts';
 import { globMatcher, normalizePath } from '../../text/globs.ts';
@@ -18,7 +19,6 @@ const MARGIN_LINES = 10;
 /** A builder that is shown this much of a file tends to read all of it, and so pays twice. */
 const WHOLE_FILE_SHARE = 0.7;
 const MOST_CHANGED_FILES = 4;
-const SHORT_TEST_CHARS = 4000;
 const MAX_LEFT_OUT = 30;
 
 interface Excerpt {
@@ -27,6 +27,9 @@ interface Excerpt {
   /** Whether the task is likely to change or to call this file. */
   isOwn: boolean;
 }
+
+type Files = { own: string[]; others: string[] };
+type FileDiff = { path: string; text: string };
 
 interface Piece {
   place: string;
@@ -72,7 +75,10 @@ async function excerptsFor({ run, range }: BriefSubject, task: Task): Promise<Ex
   const investigated = run.folder
     .read('investigation')
     .files.map(({ path, lines = '' }) => ({ path: normalizePath(path), lines }));
-  const { own, others } = filesFor(run, task, pathsOf(investigated), changes);
+  const { own, others } =
+    task.kind === 'fix'
+      ? await filesForFix(run, task, pathsOf(investigated), changes)
+      : filesForPlannedTask(run, task, pathsOf(investigated), changes);
   return [...new Set([...own, ...others])].flatMap((path) => {
     const diff = changes.find((change) => change.path === path)?.text ?? '';
     const pointedAt = investigated
@@ -84,33 +90,42 @@ async function excerptsFor({ run, range }: BriefSubject, task: Task): Promise<Ex
   });
 }
 
-function filesFor(
+/** A fault is likely to lie where most was written, and its test goes beside the last ones. */
+async function filesForFix(
+  { repository, config, state }: Run,
+  task: Task,
+  investigated: string[],
+  changes: FileDiff[],
+): Promise<Files> {
+  const paths = [...new Set([...investigated, ...pathsOf(changes)])];
+  const largestFirst = codeIn(changes, config).toSorted((a, b) => b.text.length - a.text.length);
+  const before = commitsOf(state.progress).at(-2) ?? state.record.base;
+  const lastChanged = await changedPaths(repository, before, state.head);
+  return {
+    own: [...namedFiles(task.goal, paths), ...pathsOf(largestFirst).slice(0, MOST_CHANGED_FILES)],
+    others: lastChanged.filter(globMatcher(config.tests)),
+  };
+}
+
+/** A task may call what is in a new file. A file that no task changes is there to be imitated. */
+function filesForPlannedTask(
   { folder, config }: Run,
   task: Task,
   investigated: string[],
-  changes: { path: string; text: string }[],
-): { own: string[]; others: string[] } {
+  changes: FileDiff[],
+): Files {
   const paths = [...new Set([...investigated, ...pathsOf(changes)])];
-  const isTest = globMatcher(config.tests);
-  const code = changes.filter(({ path }) => isCode(path) && !isTest(path));
-  if (task.kind === 'fix') {
-    // A fault is likely to lie where most was written, and its test goes beside the last ones.
-    const largestFirst = code.toSorted((a, b) => b.text.length - a.text.length);
-    const tests = changes.filter(
-      ({ path, text }) => isTest(path) && text.length <= SHORT_TEST_CHARS,
-    );
-    return {
-      own: [...namedFiles(task.goal, paths), ...pathsOf(largestFirst).slice(0, MOST_CHANGED_FILES)],
-      others: pathsOf(tests),
-    };
-  }
-  // A task may call what is in a new file. A file that no task changes is there to be imitated.
-  const added = code.filter(({ text }) => /^new file mode/m.test(text));
+  const added = codeIn(changes, config).filter(({ text }) => /^new file mode/m.test(text));
   const isPlanned = globMatcher(folder.read('plan').tasks.flatMap(({ scope }) => scope));
   return {
     own: [...paths.filter(globMatcher(task.scope)), ...pathsOf(added)],
     others: investigated.filter((path) => !isPlanned(path)),
   };
+}
+
+function codeIn(changes: FileDiff[], { tests }: Run['config']): FileDiff[] {
+  const isTest = globMatcher(tests);
+  return changes.filter(({ path }) => isCode(path) && !isTest(path));
 }
 
 const pathsOf = (files: { path: string }[]): string[] => files.map(({ path }) => path);
