@@ -13,6 +13,7 @@ brief:
   - proofs
   - caveats
   - verification
+  - unmet
   - settled
   - earlier-review
   - fixes

@@ -8,7 +8,9 @@ import {
   afterLastFixRound,
   afterPlan,
   asRequest,
+  awaitingReview,
   doubtedAfter,
+  foundWithReview,
   isCheckDisputed,
   type Problems,
   resetExcept,
@@ -58,6 +60,7 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
     fromPromise<StepResults[Name], Progress>(({ input }) => runStep(step, input));
   const input = ({ context }: { context: Progress }) => context;
   const hasRevisionsLeft = ({ revisions = 0 }: Progress) => revisions < limits.revisions;
+  const hasFixRoundsLeft = ({ fixRounds }: Progress) => fixRounds < limits.fixRounds;
   const revisedAfter = (progress: Progress, attempt: Attempt) =>
     hasRevisionsLeft(progress) && doubtedAfter(progress, attempt, limits.attempts);
 
@@ -75,12 +78,12 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
     },
     guards: {
       hasAttemptsLeft: ({ context }) => context.attempts + 1 < limits.attempts,
-      hasFixRoundsLeft: ({ context }) => context.fixRounds < limits.fixRounds,
-      isUnverified: ({ context }) => !context.verified,
+      hasFixRoundsLeft: ({ context }) => hasFixRoundsLeft(context),
+      lacksVerdict: ({ context }) => !context.verified && !context.fix,
     },
     actions: {
       startOver: assign(() => resetExcept(START.progress)),
-      markUnverified: assign({ verified: false }),
+      markUnverified: assign({ verified: false, fix: undefined }),
       markUnfinished: assign({ verified: false, alreadyDone: undefined }),
     },
   }).createMachine({
@@ -192,13 +195,13 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
               guard: 'hasFixRoundsLeft',
               target: 'implement',
               actions: assign(({ context, event }) =>
-                withFixTask(context, 'reviewTask', event.output),
+                withFixTask(context, { from: 'reviewTask', problems: event.output }),
               ),
             },
             {
               target: 'failed',
               actions: assign(({ context, event }) =>
-                afterLastFixRound(context, 'reviewTask', event.output),
+                afterLastFixRound(context, { from: 'reviewTask', problems: event.output }),
               ),
             },
           ],
@@ -233,16 +236,24 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
               actions: assign(({ context, event }) => revisingAfterVerify(context, event.output)),
             },
             {
+              guard: ({ context, event }) =>
+                hasFixRoundsLeft(context) && event.output.needsEarlyReview === true,
+              target: 'review',
+              actions: assign(({ context, event }) =>
+                awaitingReview(context, event.output.problems),
+              ),
+            },
+            {
               guard: 'hasFixRoundsLeft',
               target: 'implement',
               actions: assign(({ context, event }) =>
-                withFixTask(context, 'verify', event.output.problems),
+                withFixTask(context, { from: 'verify', problems: event.output.problems }),
               ),
             },
             {
               target: 'failed',
               actions: assign(({ context, event }) =>
-                afterLastFixRound(context, 'verify', event.output.problems),
+                afterLastFixRound(context, { from: 'verify', problems: event.output.problems }),
               ),
             },
           ],
@@ -251,26 +262,38 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
       },
 
       review: {
-        always: { guard: 'isUnverified', target: 'verify' },
+        always: { guard: 'lacksVerdict', target: 'verify' },
         invoke: {
           src: 'review',
           input,
           onDone: [
-            { guard: ({ event }) => event.output.length === 0, target: 'done' },
+            {
+              guard: ({ context, event }) => context.verified && event.output.length === 0,
+              target: 'done',
+            },
             {
               guard: 'hasFixRoundsLeft',
               target: 'implement',
-              actions: assign(({ context, event }) => withFixTask(context, 'review', event.output)),
+              actions: assign(({ context, event }) =>
+                withFixTask(context, foundWithReview(context, event.output)),
+              ),
             },
             {
               target: 'failed',
               actions: assign(({ context, event }) =>
-                afterLastFixRound(context, 'review', event.output),
+                afterLastFixRound(context, foundWithReview(context, event.output)),
               ),
             },
           ],
         },
         on: {
+          problemsEdited: {
+            actions: assign(({ context, event: { problems } }) =>
+              problems.length > 0
+                ? awaitingReview(context, problems)
+                : { fix: undefined, verified: true },
+            ),
+          },
           taskAdded: { target: 'implement', actions: 'markUnfinished' },
           verificationOutdated: { target: 'verify', actions: 'markUnverified' },
         },

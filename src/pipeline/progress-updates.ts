@@ -20,12 +20,18 @@ export interface Verdict {
   problems: Problems;
   /** Whether a criterion's own check is among the failures. */
   criterionCheckFails?: boolean;
+  /** Whether review is to add its blockers to these problems before they are fixed. */
+  needsEarlyReview?: boolean;
 }
 
 /** What verify or a review found wrong. An empty list means that the work has passed. */
 export type Problems = string[];
 
-type JudgingStep = 'reviewTask' | 'verify' | 'review';
+/** Problems, and the last step that found any of them. */
+interface Findings {
+  problems: Problems;
+  from: 'reviewTask' | 'verify' | 'review';
+}
 
 /**
  * The progress of a new run, except for the `kept` fields. The optional fields are spelled out
@@ -106,21 +112,26 @@ const revising = (progress: Progress, of: Revisable, evidence: string): Progress
   verified: false,
 });
 
-export const withFixTask = (
-  progress: Progress,
-  from: JudgingStep,
-  problems: Problems,
-): Progress => ({
+export const withFixTask = (progress: Progress, fix: Findings): Progress => ({
   ...progress,
-  fix: { problems, from },
+  fix,
   fixRounds: progress.fixRounds + 1,
 });
 
-export function afterLastFixRound(
-  progress: Progress,
-  from: JudgingStep,
-  problems: Problems,
-): Progress {
+/** Holds verify's problems while review looks for more. No fix round is counted yet. */
+export const awaitingReview = (progress: Progress, problems: Problems): Progress => ({
+  ...progress,
+  fix: { problems, from: 'verify' },
+  verified: false,
+});
+
+/** A review's blockers, after any problems of verify's that were held for it. */
+export const foundWithReview = ({ fix }: Progress, blockers: Problems): Findings => ({
+  problems: [...(fix?.problems ?? []), ...blockers],
+  from: blockers.length > 0 ? 'review' : 'verify',
+});
+
+export function afterLastFixRound(progress: Progress, { problems, from }: Findings): Progress {
   const phase = from === 'verify' ? 'verify' : 'review';
   const heading = `${phase}: still not passed, and limits.fixRounds (${progress.fixRounds}) is used up.`;
   return { ...progress, fix: { problems, from }, failure: [heading, ...problems].join('\n') };

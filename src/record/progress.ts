@@ -41,7 +41,10 @@ export const Progress = z.object({
   lastFailure: z.string().optional(),
   /** Fix tasks made for the work now being judged. */
   fixRounds: z.int(),
-  /** The problems that the next task has to fix, and the step that found them, or a hint. */
+  /**
+   * The problems that the next task has to fix, and the step that found them, or a hint. During a
+   * review, they are those that verify has just found.
+   */
   fix: z
     .object({
       problems: z.array(z.string()),

@@ -16,7 +16,10 @@ interface Visit extends Snapshot {
   passed: boolean;
 }
 
-/** How a step turns out. Steps other than `implement` read all but `pass` as a failure. */
+/**
+ * How a step turns out. Steps other than `implement` read all but `pass` as a failure, and `verify`
+ * reads `no-change` as one that asks for an early review.
+ */
 const LUCK = ['pass', 'fail', 'blocked-by-plan', 'blocked-by-spec', 'no-change'] as const;
 type Luck = (typeof LUCK)[number];
 
@@ -40,8 +43,10 @@ async function play(rules: Rules, tasks: number, luck: Luck[], from = START, dra
     }),
     reviewTask: judge('reviewTask'),
     verify(progress) {
-      const problems = judge('verify')(progress);
-      return { problems, criterionCheckFails: problems.length > 0 };
+      const drew = visit('verify', progress);
+      if (drew === 'pass') return { problems: [] };
+      if (drew === 'no-change') return { problems: ['unmet'], needsEarlyReview: true };
+      return { problems: ['wrong'], criterionCheckFails: true };
     },
     review: judge('review'),
     implement(progress) {
@@ -147,6 +152,23 @@ test('a disputed check that the revision upholds goes back to a builder', async 
   );
 });
 
+test.for<[string, Luck, Progress['fix']]>([
+  ['adds its blockers', 'fail', { from: 'review', problems: ['unmet', 'wrong'] }],
+  ['finds nothing', 'pass', { from: 'verify', problems: ['unmet'] }],
+])('an early review that %s leads to one fix round', async ([, review, fix]) => {
+  const { visits } = await play(RULES, 2, ['no-change', review, 'pass'], at('verify'));
+  expect(visits.slice(0, 3)).toMatchObject([
+    { step: 'verify' },
+    { step: 'review' },
+    { step: 'implement', progress: { fix, fixRounds: 1, verified: false } },
+  ]);
+});
+
+test('no early review is paid for when no fix round is left', async () => {
+  const { visits, end } = await play(RULES, 2, ['no-change'], at('verify', { fixRounds: 2 }));
+  expect([visits.map(({ step }) => step), end]).toEqual([['verify'], 'failed']);
+});
+
 test('a machine restored from any stored snapshot goes on as the original did', () =>
   fc.assert(
     fc.asyncProperty(games, fc.nat(), async ([rules, tasks, luck], pick) => {
@@ -207,6 +229,18 @@ test.for<[string, Snapshot, Intervention[], Snapshot]>([
     'overruling the reviewer is not enough if the spec has changed too',
     at('implement', { fix: fixFor('review'), verified: true }),
     [{ type: 'problemsEdited', problems: [] }, { type: 'verificationOutdated' }],
+    at('verify'),
+  ],
+  [
+    'overruling the verifier before an early review makes it the final one',
+    at('review', { fix: fixFor('verify') }),
+    [{ type: 'problemsEdited', problems: [] }],
+    at('review', { verified: true }),
+  ],
+  [
+    'an edit of the spec drops the problems that waited for an early review',
+    at('review', { fix: fixFor('verify') }),
+    [{ type: 'problemsEdited', problems: ['wrong'] }, { type: 'verificationOutdated' }],
     at('verify'),
   ],
   [

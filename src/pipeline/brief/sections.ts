@@ -98,6 +98,12 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
       100,
     ),
   verification: ({ run }) => yaml(run.folder.find('verification')),
+  unmet: ({ run, progress }) =>
+    progress.fix &&
+    run.folder
+      .find('verification')
+      ?.criteria.flatMap(({ id, met }) => (met ? [] : id))
+      .join(', '),
   exceptions: ({ progress }) =>
     yaml(
       progress.finished.flatMap(({ id, exceptions }) =>

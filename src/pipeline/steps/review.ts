@@ -14,9 +14,9 @@ import { reportProblems, unmetCriteria } from './verify/verify.ts';
 /** Has the whole branch reviewed. */
 export async function review(run: Run): Promise<Problems> {
   const { folder } = run;
-  // Verify has passed, so a criterion is unmet here only if a person edited the verification.
+  // Once verify has passed, a criterion is unmet only if a person edited the verification.
   const unmet = unmetCriteria(folder.read('verification'), folder.read('spec'));
-  if (unmet.length > 0) return reportProblems(run, unmet);
+  if (run.state.progress.verified && unmet.length > 0) return reportProblems(run, unmet);
 
   const result = await reviewOf(run, { earlier: earlierRound(run, 'review') });
   recordRound(run, { review: result });

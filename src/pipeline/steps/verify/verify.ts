@@ -35,7 +35,11 @@ export async function verify(run: Run): Promise<Verdict> {
   const { workspace } = checked;
   const verification = await askVerifier(run, workspace, spec);
   folder.write('verification', verification);
-  return { problems: reportProblems(run, unmetCriteria(verification, spec)) };
+  return {
+    problems: reportProblems(run, unmetCriteria(verification, spec)),
+    // Both judges tend to find fault with a large change, and each in turn would use up the rounds.
+    needsEarlyReview: folder.find('investigation')?.size === 'large',
+  };
 }
 
 async function askVerifier(run: Run, workspace: Workspace, spec: Spec): Promise<Verification> {
