@@ -1,14 +1,16 @@
 /**
- * Matches a string literal. The usual `(a|b)*` form would overflow the stack on a string of several
- * megabytes.
+ * Matches a string literal, up to the first quote that is not escaped. The usual `(a|b)*` form would
+ * overflow the stack on a string of several megabytes.
  */
-const quoted = (quote: string, excluded = '') => {
-  const plain = `[^${quote}\\\\${excluded}]*`;
-  return new RegExp(`${quote}${plain}(?:\\\\[\\s\\S]${plain})*${quote}`);
-};
+const quoted = (quote: string, content: RegExp) =>
+  new RegExp(`${quote}${content.source}(?<!\\\\)(?:\\\\\\\\)*${quote}`);
 
-const DOUBLE = quoted('"', '\\n');
-const SINGLE = quoted("'", '\\n');
+const ANY_LINES = /[\s\S]*?/;
+/** One line, or more if they end with a backslash. */
+const ONE_LINE = /(?:[^\n]*\\\n)*?[^\n]*?/;
+
+const DOUBLE = quoted('"', ONE_LINE);
+const SINGLE = quoted("'", ONE_LINE);
 const SLASH_COMMENT = /\/\/.*|\/\*[\s\S]*?\*\//;
 const HASH_COMMENT = /#.*/;
 const TRIPLE = /"""[\s\S]*?"""/;
@@ -21,9 +23,9 @@ const anyOf = (...parts: RegExp[]) => new RegExp(parts.map(({ source }) => sourc
 
 /** Comments and literals, by kind of file. */
 const NON_CODE: [files: RegExp, nonCode: RegExp][] = [
-  [SCRIPT_FILES, anyOf(SLASH_COMMENT, REGEX_LITERAL, DOUBLE, SINGLE, quoted('`'))],
+  [SCRIPT_FILES, anyOf(SLASH_COMMENT, REGEX_LITERAL, DOUBLE, SINGLE, quoted('`', ANY_LINES))],
   [/\.go$/, anyOf(SLASH_COMMENT, DOUBLE, SINGLE, /`[^`]*`/)],
-  [/\.rs$/, anyOf(SLASH_COMMENT, /\br(#*)"[\s\S]*?"\1/, quoted('"'), /'\\?.'/)],
+  [/\.rs$/, anyOf(SLASH_COMMENT, /\br(#*)"[\s\S]*?"\1/, quoted('"', ANY_LINES), /'\\?.'/)],
   [/\.(py|rb|toml)$/, anyOf(HASH_COMMENT, TRIPLE, /'''[\s\S]*?'''/, DOUBLE, SINGLE)],
   [/\.(java|kts?|scala|gradle|cs|php)$/, anyOf(SLASH_COMMENT, TRIPLE, DOUBLE, SINGLE)],
   [/\.mdx?$/, /^```[\s\S]*?^```/gm],

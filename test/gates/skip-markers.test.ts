@@ -38,11 +38,14 @@ test.for([
   expect(skipsIn(path, text)).toHaveLength(1);
 });
 
-test('a marker is found after a string of megabytes', () => {
-  expect(skipsIn('a.js', `const data = '${'a'.repeat(9_000_000)}';\nit.only('a', f);`)).toEqual([
-    "a.js:2: it.only('a', f);",
-  ]);
-});
+test.for(['ab', '\\n', "\\'", '\\\\'])(
+  'a marker is found after a string of megabytes of %s',
+  (unit) => {
+    expect(skipsIn('a.js', `const data = '${unit.repeat(4_500_000)}';\nit.only('a', f);`)).toEqual([
+      "a.js:2: it.only('a', f);",
+    ]);
+  },
+);
 
 test.for([
   ['a.js', "test('does not skip', () => query.skip(1).only('a')) // test.skip('a')"],
