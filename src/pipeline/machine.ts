@@ -10,8 +10,10 @@ import {
   asRequest,
   awaitingReview,
   doubtedAfter,
+  type Findings,
   foundWithReview,
   isCheckDisputed,
+  isReviewed,
   type Problems,
   resetExcept,
   revisingAfterAttempt,
@@ -31,7 +33,7 @@ export interface StepResults {
   implement: Attempt;
   reviewTask: Problems;
   verify: Verdict;
-  review: Problems;
+  review: Findings;
 }
 
 /** Does a state's work. If it throws, the machine halts, and a resume begins in that state. */
@@ -172,7 +174,7 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
               })),
             },
             {
-              guard: ({ context }) => context.fix?.from === 'review',
+              guard: ({ context }) => isReviewed(context),
               target: 'done',
               actions: assign({ fix: undefined, verified: true }),
             },
@@ -268,7 +270,7 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
           input,
           onDone: [
             {
-              guard: ({ context, event }) => context.verified && event.output.length === 0,
+              guard: ({ context, event }) => context.verified && event.output.problems.length === 0,
               target: 'done',
             },
             {

@@ -27,11 +27,8 @@ export interface Verdict {
 /** What verify or a review found wrong. An empty list means that the work has passed. */
 export type Problems = string[];
 
-/** Problems, and the last step that found any of them. */
-interface Findings {
-  problems: Problems;
-  from: 'reviewTask' | 'verify' | 'review';
-}
+/** Problems, and the step that found them. */
+export type Findings = NonNullable<Progress['fix']>;
 
 /**
  * The progress of a new run, except for the `kept` fields. The optional fields are spelled out
@@ -125,16 +122,18 @@ export const awaitingReview = (progress: Progress, problems: Problems): Progress
   verified: false,
 });
 
-/** A review's blockers, after any problems of verify's that were held for it. */
-export const foundWithReview = ({ fix }: Progress, blockers: Problems): Findings => ({
-  problems: [...(fix?.problems ?? []), ...blockers],
-  from: blockers.length > 0 ? 'review' : 'verify',
-});
+/** What a review found, after any problems of verify's that were held for it. */
+export const foundWithReview = ({ fix }: Progress, found: Findings): Findings =>
+  fix ? { ...fix, problems: [...fix.problems, ...found.problems], hadEarlyReview: true } : found;
 
-export function afterLastFixRound(progress: Progress, { problems, from }: Findings): Progress {
-  const phase = from === 'verify' ? 'verify' : 'review';
+/** Whether the commits that the pending fix task is about have been through the final review. */
+export const isReviewed = ({ fix }: Progress): boolean =>
+  fix?.from === 'review' || fix?.hadEarlyReview === true;
+
+export function afterLastFixRound(progress: Progress, fix: Findings): Progress {
+  const phase = fix.from === 'verify' ? 'verify' : 'review';
   const heading = `${phase}: still not passed, and limits.fixRounds (${progress.fixRounds}) is used up.`;
-  return { ...progress, fix: { problems, from }, failure: [heading, ...problems].join('\n') };
+  return { ...progress, fix, failure: [heading, ...fix.problems].join('\n') };
 }
 
 export const asRequest = (hint: string): string => `A person asks: ${hint}`;

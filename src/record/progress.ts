@@ -42,13 +42,15 @@ export const Progress = z.object({
   /** Fix tasks made for the work now being judged. */
   fixRounds: z.int(),
   /**
-   * The problems that the next task has to fix, and the step that found them, or a hint. During a
-   * review, they are those that verify has just found.
+   * The problems that the next task has to fix, and the step that found them, or a hint. During an
+   * early review, they are those that verify has just found.
    */
   fix: z
     .object({
       problems: z.array(z.string()),
       from: z.enum(['reviewTask', 'verify', 'review', 'hint']),
+      /** Whether an early review has added its blockers, if any, to verify's problems. */
+      hadEarlyReview: z.boolean().optional(),
     })
     .optional(),
   /** Revisions begun so far. */

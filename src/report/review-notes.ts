@@ -24,6 +24,9 @@ export function findingsOf({ folder, tasks, review, rounds = [] }: ReportData): 
     .flatMap(({ findings }) => findings);
   const earlier = notesBefore(rounds, tasks.length).reviewer;
   const last = review?.findings ?? [];
+  const isLastOutdated =
+    (rounds.findLast((round) => round.review)?.tasks ?? Infinity) < tasks.length;
+  const outdated = isLastOutdated ? [...last, ...earlier] : earlier;
   const all = [
     ...last.filter(({ severity }) => severity === 'blocker'),
     ...[...last, ...earlier, ...ofTasks].filter(({ severity }) => severity === 'note'),
@@ -33,7 +36,7 @@ export function findingsOf({ folder, tasks, review, rounds = [] }: ReportData): 
       (one, at) =>
         all.findIndex(({ path, problem }) => path === one.path && problem === one.problem) === at,
     )
-    .map((one) => (earlier.includes(one) ? { ...one, problem: dated(one.problem) } : one));
+    .map((one) => (outdated.includes(one) ? { ...one, problem: dated(one.problem) } : one));
 }
 
 /** The last verification's notes, and those of earlier rounds. */
@@ -45,5 +48,5 @@ export function verifierNotesOf({ tasks, verification, rounds = [] }: ReportData
   );
 }
 
-/** A fix may have made an earlier round's note untrue. */
+/** A fix may have made what an earlier round said untrue. */
 const dated = (note: string): string => `Before a later fix: ${note}`;

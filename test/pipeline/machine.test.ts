@@ -48,7 +48,7 @@ async function play(rules: Rules, tasks: number, luck: Luck[], from = START, dra
       if (drew === 'no-change') return { problems: ['unmet'], needsEarlyReview: true };
       return { problems: ['wrong'], criterionCheckFails: true };
     },
-    review: judge('review'),
+    review: (progress) => ({ from: 'review', problems: judge('review')(progress) }),
     implement(progress) {
       const drew = visit('implement', progress);
       const { fix, finished } = progress;
@@ -152,10 +152,11 @@ test('a disputed check that the revision upholds goes back to a builder', async 
   );
 });
 
-test.for<[string, Luck, Progress['fix']]>([
-  ['adds its blockers', 'fail', { from: 'review', problems: ['unmet', 'wrong'] }],
-  ['finds nothing', 'pass', { from: 'verify', problems: ['unmet'] }],
-])('an early review that %s leads to one fix round', async ([, review, fix]) => {
+test.for<[string, Luck, string[]]>([
+  ['adds its blockers', 'fail', ['unmet', 'wrong']],
+  ['finds nothing', 'pass', ['unmet']],
+])('an early review that %s leads to one fix round', async ([, review, problems]) => {
+  const fix = { from: 'verify', problems, hadEarlyReview: true };
   const { visits } = await play(RULES, 2, ['no-change', review, 'pass'], at('verify'));
   expect(visits.slice(0, 3)).toMatchObject([
     { step: 'verify' },

@@ -5,7 +5,6 @@ import { compareScripts } from '../../src/pipeline/steps/verify/scripts.ts';
 import {
   AREA_TASK,
   BUILD_AREA,
-  BUILD_HALF,
   call,
   HALF_TASK,
   put,
@@ -55,37 +54,6 @@ test('output that differs only in what looks like a time is not called the same'
   const printing = (output: string) => [{ command: 'format 90000', seconds: 1, output }];
   expect(compareScripts(printing('1m 30s'), printing('90s'), false)).toContain('- 1m 30s\n+ 90s');
 });
-
-test.each([
-  ['large', true, 2],
-  ['medium', false, 1],
-])(
-  "on a %s ticket, the fix for an unmet criterion has review's blockers too: %s",
-  async (size, isJoined, reviews) => {
-    const world = await stage({
-      config: { ...QUICK, limits: { fixRounds: 1 } },
-      script: {
-        investigation: [call('submit_investigation', { summary: 'It adds.', files: [], size })],
-        plan: [submit.plan(AREA_TASK, HALF_TASK)],
-        task: (_, nth) => [BUILD_AREA, BUILD_HALF][nth - 1] ?? NAME_UNIT,
-        verification: (_, nth) => [
-          call('submit_verification', {
-            criteria: [{ id: 'C1', met: nth > 1, evidence: 'It adds.' }],
-          }),
-        ],
-        review: blocksOnce,
-      },
-    });
-    await world.run({ until: 'verify' });
-    expect((await world.resume()).status).toBe(isJoined ? 'done' : 'failed');
-    const fix = world.contexts('task')[2]?.brief;
-    expect(fix).toContain('Criterion C1 is not met');
-    expect(fix?.includes(BLOCKER.problem)).toBe(isJoined);
-    expect(world.contexts('review').map(({ brief }) => brief.includes('<unmet>'))).toEqual(
-      [isJoined, false].slice(0, reviews),
-    );
-  },
-);
 
 test('a second fix task is shown what the first was asked, and answered', async () => {
   const world = await stage({

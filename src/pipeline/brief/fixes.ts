@@ -43,6 +43,6 @@ export function fixes({ run, task, progress, earlier }: BriefSubject): string | 
   const review = task ? undefined : run.folder.find('review');
   const inFixTasks = progress.finished.flatMap(({ problems = [] }) => problems);
   const others = (review ? blockersIn(review) : []).filter((each) => !inFixTasks.includes(each));
-  const replanned = others.length > 0 ? [{ problems: others, change: 'the later commits' }] : [];
+  const replanned = others.length > 0 ? [{ problems: others, change: 'any later commits' }] : [];
   return yaml([...made, ...replanned]);
 }

@@ -16,7 +16,7 @@ import type { RunRecord } from '../../record/run-record.ts';
 import type { StoredRun } from '../../record/runs.ts';
 import { invalidFile } from '../../text/validate.ts';
 import type { Intervention } from '../machine.ts';
-import type { Problems } from '../progress-updates.ts';
+import { isReviewed, type Problems } from '../progress-updates.ts';
 import { impossibleTasks } from '../steps/plan.ts';
 import { unknownSymbols } from '../steps/spec.ts';
 import { specAndPlanDigest, unmetCriteria } from '../steps/verify/verify.ts';
@@ -91,9 +91,9 @@ export function wasEditedSinceFinished({ folder, record }: StoredRun): boolean {
 }
 
 /** The problems for the pending fix task, read again from the verification and the review. */
-function problemsToFix(folder: RunFolder, { fix }: Progress): Problems | undefined {
+function problemsToFix(folder: RunFolder, progress: Progress): Problems | undefined {
   const [review, verification] = [folder.find('review'), folder.find('verification')];
   const unmet = verification && unmetCriteria(verification, folder.read('spec'));
-  if (fix?.from === 'verify') return unmet;
-  return fix?.from === 'review' && review ? [...(unmet ?? []), ...blockersIn(review)] : undefined;
+  if (isReviewed(progress)) return review && [...(unmet ?? []), ...blockersIn(review)];
+  return progress.fix?.from === 'verify' ? unmet : undefined;
 }

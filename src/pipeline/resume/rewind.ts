@@ -32,7 +32,8 @@ export function redoEvent({ id, machine }: RunRecord, phase: Phase): Interventio
       `Run ${id} found nothing to change, so it has no ${phase} phase. To have the work done anyway, resume it with --from plan.`,
     );
   if (!isPast(phase, furthestStep(machine))) return { type: `redo.${phase}` };
-  throw new UsageError(`Run ${id} has not reached ${phase} yet, and --from cannot skip forward.`);
+  const missing = phase === 'review' ? 'passed verify' : `reached ${phase}`;
+  throw new UsageError(`Run ${id} has not ${missing} yet, and --from cannot skip forward.`);
 }
 
 function furthestStep({ step, progress: { fix, verified, revision } }: Snapshot): Step {

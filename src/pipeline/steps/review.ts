@@ -4,7 +4,7 @@ import { Review } from '../../record/handoffs.ts';
 import { commitsOf } from '../../record/progress.ts';
 import { blockersIn } from '../../record/reviews.ts';
 import type { BriefSubject } from '../brief/subject.ts';
-import type { Problems } from '../progress-updates.ts';
+import type { Findings, Problems } from '../progress-updates.ts';
 import { earlierRound, recordRound } from '../run/rounds.ts';
 import type { Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
@@ -12,17 +12,18 @@ import { missingPaths } from './missing-paths.ts';
 import { reportProblems, unmetCriteria } from './verify/verify.ts';
 
 /** Has the whole branch reviewed. */
-export async function review(run: Run): Promise<Problems> {
+export async function review(run: Run): Promise<Findings> {
   const { folder } = run;
   // Once verify has passed, a criterion is unmet only if a person edited the verification.
   const unmet = unmetCriteria(folder.read('verification'), folder.read('spec'));
-  if (run.state.progress.verified && unmet.length > 0) return reportProblems(run, unmet);
+  if (run.state.progress.verified && unmet.length > 0)
+    return { from: 'verify', problems: reportProblems(run, unmet) };
 
   const result = await reviewOf(run, { earlier: earlierRound(run, 'review') });
   recordRound(run, { review: result });
   folder.archive('review');
   folder.write('review', result);
-  return reportProblems(run, blockersIn(result));
+  return { from: 'review', problems: reportProblems(run, blockersIn(result)) };
 }
 
 /** Has the last task reviewed, with any fixes that its review has led to. */

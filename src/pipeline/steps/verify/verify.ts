@@ -37,7 +37,7 @@ export async function verify(run: Run): Promise<Verdict> {
   folder.write('verification', verification);
   return {
     problems: reportProblems(run, unmetCriteria(verification, spec)),
-    // Both judges tend to find fault with a large change, and each in turn would use up the rounds.
+    // A large change tends to have blockers too. If review waited, no round might be left for them.
     needsEarlyReview: folder.find('investigation')?.size === 'large',
   };
 }
