@@ -55,7 +55,7 @@ function describeBase(output: string, atBase: string): string {
   const whole = `[At the base:]\n${atBase}`;
   if (lines.length !== oldLines.length) return whole;
   const differing = oldLines.flatMap((line, at) =>
-    line === lines[at] ? [] : `${at + 1}: ${line}`,
+    line === lines[at] ? [] : `base: ${line}\nnow:  ${lines[at]}`,
   );
   const short = `[At the base, only these lines differ:]\n${differing.join('\n')}`;
   return short.length < whole.length ? short : whole;

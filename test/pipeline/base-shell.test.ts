@@ -56,7 +56,7 @@ test('one call compares the branch with the base', async () => {
       verification: [
         compare(AREA),
         compare('echo same'),
-        compare(`seq 20; ${AREA}`),
+        compare(`seq 40; ${AREA}`),
         submit.verification(),
       ],
     },
@@ -66,7 +66,7 @@ test('one call compares the branch with the base', async () => {
     '12\n[exit 0]\n\n[At the base:]\n7\n[exit 0]',
     'same\n[exit 0]\n[The same at the base.]',
     expect.stringMatching(
-      /\n20\n12\n\[exit 0]\n\n\[At the base, only these lines differ:]\n21: 7$/,
+      /\n40\n12\n\[exit 0]\n\n\[At the base, only these lines differ:]\nbase: 7\nnow: {2}12$/,
     ),
   ]);
   expect(JSON.parse(file('rounds.json'))[0].scripts[0].output).toBe('12\n[exit 0]');
