@@ -55,6 +55,15 @@ test('output that differs only in what looks like a time is not called the same'
   expect(compareScripts(printing('1m 30s'), printing('90s'), false)).toContain('- 1m 30s\n+ 90s');
 });
 
+test('output in which every line has a new timing is shown whole, with the failure in its middle', () => {
+  const printing = (ms: number, middle: string) => {
+    const lines = Array.from({ length: 200 }, (_, at) => `case ${at} took=${ms}`);
+    return [{ command: 'trials', seconds: 1, output: lines.with(100, middle).join('\n') }];
+  };
+  const now = printing(12, 'case 100 crashed');
+  expect(compareScripts(printing(11, 'case 100 ok'), now, false)).toContain(now[0]?.output);
+});
+
 test('a second fix task is shown what the first was asked, and answered', async () => {
   const world = await stage({
     config: QUICK,

@@ -7,7 +7,8 @@ import type { Workspace } from '../../../workspace/workspace.ts';
 import type { Run } from '../../run/run.ts';
 
 const MAX_SCRIPTS = 20;
-const MAX_SHOWN_CHARS = 3000;
+const MAX_SHOWN_CHARS = 6000;
+const SHORT_CHARS = 1000;
 const LOOKS =
   /^\s*((cat|ls|head|tail|grep|rg|wc|cut|pwd|echo|sed -n|git (log|diff|show|status))(\s|$)|find (?!.*-(exec|ok|delete))|\w+ (-v|--version)\s*$|$)/;
 
@@ -79,8 +80,12 @@ function compareScript({ command, output: old }: Script, now: string | undefined
   const heading = `$ ${clip(command, MAX_SHOWN_CHARS)}`;
   if (now === undefined) return `${heading}\n[Not run again, for want of time.]`;
   if (now === old)
-    return `$ ${oneLine(command, 300)}\n[It prints the same as before:]\n${clip(now, MAX_SHOWN_CHARS / 3)}`;
-  return `${heading}\n[Its output has changed. - marks a line that is gone, and + one that is new:]\n${clip(changedLines(old, now), MAX_SHOWN_CHARS)}`;
+    return `$ ${oneLine(command, 300)}\n[It prints the same as before:]\n${clip(now, SHORT_CHARS)}`;
+  const changes = changedLines(old, now);
+  // Where every line has a timing, the changes are twice as long as the output, and would be cut.
+  if (changes.length > Math.max(now.length, SHORT_CHARS))
+    return `${heading}\n[Most of its output has changed. This is all that it now prints:]\n${clip(now, MAX_SHOWN_CHARS)}`;
+  return `${heading}\n[Its output has changed. - marks a line that is gone, and + one that is new:]\n${clip(changes, MAX_SHOWN_CHARS)}`;
 }
 
 /** Lines that differ only in a time come last. That is mostly noise, but may be the very result. */
