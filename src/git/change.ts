@@ -60,13 +60,19 @@ export const diffOf = (
     ...(file ? ['--', `:(top,literal)${file}`] : []),
   ]);
 
-/** The same split by file. A renamed file goes by its new path. */
+/** One file's part of a diff. */
+export interface DiffText {
+  path: string;
+  text: string;
+}
+
+/** A diff for reading, split by file. A renamed file goes by its new path. */
 export async function diffsByFile(
   repository: Repository,
   from: string,
   to: string,
   context?: number,
-): Promise<{ path: string; text: string }[]> {
+): Promise<DiffText[]> {
   const [paths, diff] = await Promise.all([
     repository.git.fields([...DIFF, '-z', '-M', '--name-only', from, to]),
     diffOf(repository, from, to, undefined, context),

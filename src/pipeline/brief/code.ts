@@ -1,24 +1,21 @@
 // The code that a task bears on, so that its builder need not spend a turn reading it: the lines that
 // the investigation points at, and those that earlier tasks wrote.
-import { changedPaths, diffsByFile } from '../../git/change.ts';
+import { diffsByFile } from '../../git/change.ts';
 import { textAt } from '../../git/trees.ts';
 import type { Task } from '../../record/handoffs.ts';
-import { commitsOf } from '../../record/progress.ts';
 import { isGenerated } from '../../symbols/vendored.ts';
 import { listed, paragraphs } from '../../text/clip.ts';
-import { globMatcher, normalizePath } from '../../text/globs.ts';
+import { normalizePath } from '../../text/globs.ts';
 import { isCode } from '../caveats/change/file-kinds.ts';
-import type { Run } from '../run/run.ts';
 import { changedRanges, joinRanges, type LineRange, rangeAfter, rangesIn } from './line-ranges.ts';
-import { namedFiles } from './nearby.ts';
 import type { BriefSubject } from './subject.ts';
+import { filesFor } from './task-files.ts';
 
 const MAX_CHARS = 48_000;
 /** What is shown round the lines that an earlier task changed, and of a gap between two ranges. */
 const MARGIN_LINES = 10;
 /** A builder that is shown this much of a file tends to read all of it, and so pays twice. */
 const WHOLE_FILE_SHARE = 0.7;
-const MOST_CHANGED_FILES = 4;
 const MAX_LEFT_OUT = 30;
 
 interface Excerpt {
@@ -27,9 +24,6 @@ interface Excerpt {
   /** Whether the task is likely to change or to call this file. */
   isOwn: boolean;
 }
-
-type Files = { own: string[]; others: string[] };
-type FileDiff = { path: string; text: string };
 
 interface Piece {
   place: string;
@@ -75,10 +69,8 @@ async function excerptsFor({ run, range }: BriefSubject, task: Task): Promise<Ex
   const investigated = run.folder
     .read('investigation')
     .files.map(({ path, lines = '' }) => ({ path: normalizePath(path), lines }));
-  const { own, others } =
-    task.kind === 'fix'
-      ? await filesForFix(run, task, pathsOf(investigated), changes)
-      : filesForPlannedTask(run, task, pathsOf(investigated), changes);
+  const investigatedPaths = investigated.map(({ path }) => path);
+  const { own, others } = await filesFor(run, task, investigatedPaths, changes);
   return [...new Set([...own, ...others])].flatMap((path) => {
     const diff = changes.find((change) => change.path === path)?.text ?? '';
     const pointedAt = investigated
@@ -89,46 +81,6 @@ async function excerptsFor({ run, range }: BriefSubject, task: Task): Promise<Ex
     return ranges.length > 0 ? { path, ranges, isOwn: own.includes(path) } : [];
   });
 }
-
-/** A fault is likely to lie where most was written, and its test goes beside the last ones. */
-async function filesForFix(
-  { repository, config, state }: Run,
-  task: Task,
-  investigated: string[],
-  changes: FileDiff[],
-): Promise<Files> {
-  const paths = [...new Set([...investigated, ...pathsOf(changes)])];
-  const largestFirst = codeIn(changes, config).toSorted((a, b) => b.text.length - a.text.length);
-  const before = commitsOf(state.progress).at(-2) ?? state.record.base;
-  const lastChanged = await changedPaths(repository, before, state.head);
-  return {
-    own: [...namedFiles(task.goal, paths), ...pathsOf(largestFirst).slice(0, MOST_CHANGED_FILES)],
-    others: lastChanged.filter(globMatcher(config.tests)),
-  };
-}
-
-/** A task may call what is in a new file. A file that no task changes is there to be imitated. */
-function filesForPlannedTask(
-  { folder, config }: Run,
-  task: Task,
-  investigated: string[],
-  changes: FileDiff[],
-): Files {
-  const paths = [...new Set([...investigated, ...pathsOf(changes)])];
-  const added = codeIn(changes, config).filter(({ text }) => /^new file mode/m.test(text));
-  const isPlanned = globMatcher(folder.read('plan').tasks.flatMap(({ scope }) => scope));
-  return {
-    own: [...paths.filter(globMatcher(task.scope)), ...pathsOf(added)],
-    others: investigated.filter((path) => !isPlanned(path)),
-  };
-}
-
-function codeIn(changes: FileDiff[], { tests }: Run['config']): FileDiff[] {
-  const isTest = globMatcher(tests);
-  return changes.filter(({ path }) => isCode(path) && !isTest(path));
-}
-
-const pathsOf = (files: { path: string }[]): string[] => files.map(({ path }) => path);
 
 const withMargin = ([first, last]: LineRange): LineRange => [
   first - MARGIN_LINES,

@@ -1,5 +1,5 @@
 import { section } from '../../agent/brief.ts';
-import { changeBetween, diffsByFile, type FileChange } from '../../git/change.ts';
+import { changeBetween, type DiffText, diffsByFile, type FileChange } from '../../git/change.ts';
 import type { Repository } from '../../git/repository.ts';
 import { hasGeneratedName, hasGeneratedNotice, isGenerated } from '../../symbols/vendored.ts';
 import { bullets, paragraphs, plural } from '../../text/clip.ts';
@@ -15,7 +15,6 @@ const SNAPSHOT = /\.(snap|ambr|golden)$/;
 const IN_SNAPSHOT_FOLDER = /(^|\/)__snapshots__\//;
 
 type Range = { from: string; to: string };
-type FileDiff = { path: string; text: string };
 
 /**
  * A diff for a reviewer. Generated files and snapshots are only named, as are the largest files if
@@ -36,7 +35,7 @@ export async function diffWithin(
   const written = files.filter(({ path }) => !isOnlyNamed(path));
   const shown = new Map<string, string>();
   let charsLeft = sizeOf(written) <= maxChars * 0.9 ? maxChars * 0.9 : maxChars * 0.75;
-  const show = ({ path, text }: FileDiff) => {
+  const show = ({ path, text }: DiffText) => {
     const extra = text.length - (shown.get(path)?.length ?? 0);
     if (extra > charsLeft) return;
     charsLeft -= extra;
@@ -49,7 +48,7 @@ export async function diffWithin(
     .filter((file) => isSmall || changedLines(file) <= SMALL_CHANGE_LINES)
     .forEach(show);
 
-  const named = (why: string, some: FileDiff[]) =>
+  const named = (why: string, some: DiffText[]) =>
     some.length > 0 && `${why}\n${bullets(some.map(withSize), MAX_LISTED)}`;
   return paragraphs(
     files.map(({ path }) => shown.get(path) ?? '').join(''),
@@ -75,12 +74,12 @@ export async function changedFiles(repository: Repository, { from, to }: Range):
   return bullets(files.map(withSize), 50);
 }
 
-const withSize = (file: FileDiff): string =>
+const withSize = (file: DiffText): string =>
   `${file.path} (${plural(changedLines(file), 'line')} changed)`;
 
-const sizeOf = (files: FileDiff[]): number => files.reduce((sum, { text }) => sum + text.length, 0);
+const sizeOf = (files: DiffText[]): number => files.reduce((sum, { text }) => sum + text.length, 0);
 
-const changedLines = ({ text }: FileDiff): number =>
+const changedLines = ({ text }: DiffText): number =>
   text.slice(text.indexOf('\n@@')).match(/^[-+]/gm)?.length ?? 0;
 
 /**
