@@ -10,8 +10,7 @@ import {
   asRequest,
   awaitingReview,
   doubtedAfter,
-  type Findings,
-  foundWithReview,
+  type FoundProblems,
   isCheckDisputed,
   isReviewed,
   type Problems,
@@ -21,6 +20,7 @@ import {
   revisingAfterVerify,
   type Verdict,
   withFixTask,
+  withHeldProblems,
   withHintAsFix,
 } from './progress-updates.ts';
 
@@ -33,7 +33,7 @@ export interface StepResults {
   implement: Attempt;
   reviewTask: Problems;
   verify: Verdict;
-  review: Findings;
+  review: FoundProblems;
 }
 
 /** Does a state's work. If it throws, the machine halts, and a resume begins in that state. */
@@ -81,7 +81,7 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
     guards: {
       hasAttemptsLeft: ({ context }) => context.attempts + 1 < limits.attempts,
       hasFixRoundsLeft: ({ context }) => hasFixRoundsLeft(context),
-      lacksVerdict: ({ context }) => !context.verified && !context.fix,
+      needsVerifying: ({ context }) => !context.verified && !context.fix,
     },
     actions: {
       startOver: assign(() => resetExcept(START.progress)),
@@ -264,7 +264,7 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
       },
 
       review: {
-        always: { guard: 'lacksVerdict', target: 'verify' },
+        always: { guard: 'needsVerifying', target: 'verify' },
         invoke: {
           src: 'review',
           input,
@@ -277,13 +277,13 @@ export function pipeline({ limits, review }: Rules, from: Snapshot, runStep: Run
               guard: 'hasFixRoundsLeft',
               target: 'implement',
               actions: assign(({ context, event }) =>
-                withFixTask(context, foundWithReview(context, event.output)),
+                withFixTask(context, withHeldProblems(context, event.output)),
               ),
             },
             {
               target: 'failed',
               actions: assign(({ context, event }) =>
-                afterLastFixRound(context, foundWithReview(context, event.output)),
+                afterLastFixRound(context, withHeldProblems(context, event.output)),
               ),
             },
           ],

@@ -28,7 +28,7 @@ export interface Verdict {
 export type Problems = string[];
 
 /** Problems, and the step that found them. */
-export type Findings = NonNullable<Progress['fix']>;
+export type FoundProblems = NonNullable<Progress['fix']>;
 
 /**
  * The progress of a new run, except for the `kept` fields. The optional fields are spelled out
@@ -109,7 +109,7 @@ const revising = (progress: Progress, of: Revisable, evidence: string): Progress
   verified: false,
 });
 
-export const withFixTask = (progress: Progress, fix: Findings): Progress => ({
+export const withFixTask = (progress: Progress, fix: FoundProblems): Progress => ({
   ...progress,
   fix,
   fixRounds: progress.fixRounds + 1,
@@ -123,14 +123,14 @@ export const awaitingReview = (progress: Progress, problems: Problems): Progress
 });
 
 /** What a review found, after any problems of verify's that were held for it. */
-export const foundWithReview = ({ fix }: Progress, found: Findings): Findings =>
+export const withHeldProblems = ({ fix }: Progress, found: FoundProblems): FoundProblems =>
   fix ? { ...fix, problems: [...fix.problems, ...found.problems], hadEarlyReview: true } : found;
 
 /** Whether the commits that the pending fix task is about have been through the final review. */
 export const isReviewed = ({ fix }: Progress): boolean =>
   fix?.from === 'review' || fix?.hadEarlyReview === true;
 
-export function afterLastFixRound(progress: Progress, fix: Findings): Progress {
+export function afterLastFixRound(progress: Progress, fix: FoundProblems): Progress {
   const phase = fix.from === 'verify' ? 'verify' : 'review';
   const heading = `${phase}: still not passed, and limits.fixRounds (${progress.fixRounds}) is used up.`;
   return { ...progress, fix, failure: [heading, ...fix.problems].join('\n') };

@@ -4,7 +4,7 @@ import { Review } from '../../record/handoffs.ts';
 import { commitsOf } from '../../record/progress.ts';
 import { blockersIn } from '../../record/reviews.ts';
 import type { BriefSubject } from '../brief/subject.ts';
-import type { Findings, Problems } from '../progress-updates.ts';
+import type { FoundProblems, Problems } from '../progress-updates.ts';
 import { earlierRound, recordRound } from '../run/rounds.ts';
 import type { Run } from '../run/run.ts';
 import { requireHandoff } from '../run-phase.ts';
@@ -12,7 +12,7 @@ import { missingPaths } from './missing-paths.ts';
 import { reportProblems, unmetCriteria } from './verify/verify.ts';
 
 /** Has the whole branch reviewed. */
-export async function review(run: Run): Promise<Findings> {
+export async function review(run: Run): Promise<FoundProblems> {
   const { folder } = run;
   // Once verify has passed, a criterion is unmet only if a person edited the verification.
   const unmet = unmetCriteria(folder.read('verification'), folder.read('spec'));

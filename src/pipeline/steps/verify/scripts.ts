@@ -8,6 +8,7 @@ import type { Run } from '../../run/run.ts';
 
 const MAX_SCRIPTS = 20;
 const MAX_SHOWN_CHARS = 6000;
+/** An unchanged output is cut to this, and a list of changes within it is always shown as a list. */
 const SHORT_CHARS = 1000;
 const LOOKS =
   /^\s*((cat|ls|head|tail|grep|rg|wc|cut|pwd|echo|sed -n|git (log|diff|show|status))(\s|$)|find (?!.*-(exec|ok|delete))|\w+ (-v|--version)\s*$|$)/;
